@@ -1,0 +1,21 @@
+"""Spectral clustering that finds the number of clusters itself, by LTM-Rounding."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ltmr_core.errors import InputError
+
+if TYPE_CHECKING:
+    from ltmr_core.estimator import LTMRounding
+    from ltmr_core.images import segment_image
+
+__all__ = ["InputError", "LTMRounding", "segment_image"]
+
+# Imported on first use, so that `ltmr --help` and the app's first screen load only what they need.
+_HOMES = {"LTMRounding": "ltmr_core.estimator", "segment_image": "ltmr_core.images"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

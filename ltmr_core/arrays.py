@@ -1,0 +1,27 @@
+"""Array types, and small helpers that every stage shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def number_by_size(labels: Ints) -> Ints:
+    """Renumber non-negative labels 0, 1, … from the largest group down; ties keep their order."""
+    order = np.argsort(-np.bincount(labels), kind="stable")
+    return np.argsort(order)[labels]
+
+
+def sum_by_group(rows: Floats, group: Ints, n_groups: int) -> Floats:
+    """Add up the rows of each group, giving (n_groups, n_columns)."""
+    from scipy import sparse
+
+    n_rows = len(group)
+    membership = sparse.csc_array(
+        (np.ones(n_rows, rows.dtype), group, np.arange(n_rows + 1)), shape=(n_groups, n_rows)
+    )
+    return membership @ rows

@@ -1,0 +1,4 @@
+"""The largest inputs accepted. Each is checked before the work that it guards."""
+
+MIN_EIGENVECTORS = 4
+MAX_EIGENVECTORS = 400

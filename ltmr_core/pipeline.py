@@ -1,0 +1,66 @@
+"""The stages in order. The estimator, the command and the app all go this way."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ltmr_core.graph import SimilarityGraph, build_graph
+from ltmr_core.progress import report
+from ltmr_core.rounding.binarize import BinaryVectors
+from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.choose import round_spectrum
+from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.settings import Settings
+from ltmr_core.spectrum import Spectrum, compute_spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Everything that every stage found."""
+
+    settings: Settings
+    graph: SimilarityGraph
+    spectrum: Spectrum
+    bits: BinaryVectors
+    candidates: dict[int, Candidate]  # by q
+    clustering: Clustering
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return self.graph.remarks + self.spectrum.remarks + self.clustering.remarks
+
+
+def analyse(data: Any, settings: Settings) -> Analysis:
+    graph = graph_stage(data, settings)
+    return rounding_stage(graph, spectrum_stage(graph, settings), settings)
+
+
+def graph_stage(data: Any, settings: Settings) -> SimilarityGraph:
+    report("Linking similar points")
+    return build_graph(
+        data,
+        similarity=settings.similarity,
+        n_neighbors=settings.n_neighbors,
+        sigma=settings.sigma,
+        metric=settings.metric,
+        solver=settings.solver,
+    )
+
+
+def spectrum_stage(graph: SimilarityGraph, settings: Settings) -> Spectrum:
+    report("Computing eigenvectors")
+    return compute_spectrum(graph, n_eigenvectors=settings.n_eigenvectors, solver=settings.solver)
+
+
+def rounding_stage(graph: SimilarityGraph, spectrum: Spectrum, settings: Settings) -> Analysis:
+    report("Choosing the clusters")
+    rounding = round_spectrum(
+        graph,
+        spectrum,
+        method=settings.method,
+        delta=settings.delta,
+        n_clusters=settings.n_clusters,
+        random_state=settings.random_state,
+    )
+    return Analysis(
+        settings, graph, spectrum, rounding.bits, rounding.candidates, rounding.clustering
+    )

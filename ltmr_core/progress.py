@@ -1,0 +1,24 @@
+"""Lets a caller watch long work, and abandon it, without a callback in every signature."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def report(stage: str) -> None:
+    """Say what is being worked on. Long loops call this every round, so that they can be left."""
+    listener = _listener.get()
+    if listener is not None:
+        listener(stage)
+
+
+@contextmanager
+def watching(listener: Callable[[str], None]) -> Iterator[None]:
+    """Pass this thread's reports to `listener`, which may raise to abandon the work."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -1,0 +1,75 @@
+"""One candidate partition for each q, with its models and scores."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ltmr_core.arrays import Ints
+from ltmr_core.progress import report
+from ltmr_core.rounding.binarize import BinaryVectors
+from ltmr_core.rounding.class_search import fit_classes, search_classes
+from ltmr_core.rounding.latent_class import LatentClassModel
+from ltmr_core.rounding.latent_tree import LatentTree, extend_to_tree
+from ltmr_core.rounding.patterns import Patterns, find_patterns
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """The partition from the first q eigenvectors. Cluster r is class r of `model`."""
+
+    q: int
+    model: LatentClassModel  # classes in order of size; any that won no point come last
+    bic_by_k: dict[int, float]  # of each latent class model tried for this q
+    tree: LatentTree
+    label_of_pattern: Ints
+    pattern_of_point: Ints
+
+    @property
+    def labels(self) -> Ints:
+        return self.label_of_pattern[self.pattern_of_point]
+
+    @property
+    def n_clusters(self) -> int:
+        return int(self.label_of_pattern.max()) + 1
+
+    @property
+    def bic(self) -> float:
+        return self.tree.bic
+
+
+def q_range(n_eigenvectors: int) -> range:
+    """2 … ⌊K/2⌋. Data too small to have four eigenvectors still gets one candidate."""
+    first = min(2, n_eigenvectors)
+    return range(first, max(first, n_eigenvectors // 2) + 1)
+
+
+def paper_candidates(
+    bits: BinaryVectors, *, n_clusters: int | None = None, random_state: int = 0
+) -> dict[int, Candidate]:
+    """Steps 4(a) to 4(d) of LTM-ROUNDING, for every q."""
+    patterns = find_patterns(bits.matrix)
+    candidates = {}
+    for q in q_range(bits.n_eigenvectors):
+        report("Fitting latent class models")
+        primary = patterns.leading(2 * q)
+        rng = np.random.default_rng([random_state, q])
+        if n_clusters is None:
+            model, bic_by_k = search_classes(primary, rng)
+        else:
+            model = fit_classes(primary, min(n_clusters, len(primary.counts)), rng)
+            bic_by_k = {model.n_classes: model.bic}
+        candidates[q] = make_candidate(model, bic_by_k, primary, patterns)
+    return candidates
+
+
+def make_candidate(
+    model: LatentClassModel, bic_by_k: dict[int, float], primary: Patterns, patterns: Patterns
+) -> Candidate:
+    """Assign each point to its likeliest class, and build the tree on that partition."""
+    classes = model.posterior(primary.rows).argmax(axis=1)
+    order = np.argsort(-np.bincount(classes, primary.counts, model.n_classes), kind="stable")
+    model = replace(model, priors=model.priors[order], probabilities=model.probabilities[order])
+    labels = np.argsort(order)[classes][primary.pattern_of_row]
+    tree = extend_to_tree(model, patterns, labels)
+    q = primary.rows.shape[1] // 2
+    return Candidate(q, model, bic_by_k, tree, labels, patterns.pattern_of_row)

@@ -1,0 +1,19 @@
+"""LTM-ROUNDING's choice as published: the candidate whose latent tree has the highest BIC."""
+
+from ltmr_core.rounding.binarize import BinaryVectors
+from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.clustering import Clustering
+
+
+def choose_by_bic(bits: BinaryVectors, candidates: dict[int, Candidate]) -> Clustering:
+    best, *others = sorted(candidates.values(), key=lambda candidate: -candidate.bic)
+    reason = f"The latent tree for q = {best.q} has the highest BIC"
+    if others:
+        reason += f", {best.bic - others[0].bic:,.0f} above that for q = {others[0].q}"
+    return adopt(best, bits, reason=f"{reason}.")
+
+
+def adopt(candidate: Candidate, bits: BinaryVectors, *, reason: str) -> Clustering:
+    """A candidate's partition as the result, with its posteriors as the confidence."""
+    confidence = candidate.model.posterior(bits.matrix).max(axis=1)
+    return Clustering(candidate.labels, confidence, candidate.q, reason)

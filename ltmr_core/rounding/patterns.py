@@ -1,0 +1,48 @@
+"""Points with equal bits as one weighted row, which is all that the models need to see."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ltmr_core.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Distinct rows of bits in dictionary order, which does not depend on the points' order."""
+
+    rows: Floats  # (n_patterns, n_bits), 0 or 1
+    counts: Floats  # (n_patterns,)
+    pattern_of_row: Ints  # for each row that these patterns were made from
+    first_change: Ints  # (n_patterns,), the first bit that differs from the pattern before
+
+    def leading(self, n_bits: int) -> "Patterns":
+        """The patterns of the first bits. Its `pattern_of_row` is indexed by these patterns."""
+        is_new = self.first_change < n_bits
+        starts = np.flatnonzero(is_new)
+        return Patterns(
+            rows=self.rows[starts, :n_bits],
+            counts=np.add.reduceat(self.counts, starts),
+            pattern_of_row=np.cumsum(is_new) - 1,
+            first_change=self.first_change[starts],
+        )
+
+
+def find_patterns(bits: Bools, weights: Floats | None = None) -> Patterns:
+    """Group the equal rows of `bits`, each of which stands for `weights` points (default 1)."""
+    packed = np.packbits(bits, axis=1)
+    padded = np.zeros((len(bits), -(-packed.shape[1] // 8) * 8), dtype=np.uint8)
+    padded[:, : packed.shape[1]] = packed
+    words = padded.view(">u8").astype(np.uint64)
+    order = np.lexsort(words.T[::-1])
+    words = words[order]
+    is_new = np.r_[True, (words[1:] != words[:-1]).any(axis=1)]
+    pattern_of_row = np.empty(len(bits), dtype=np.intp)
+    pattern_of_row[order] = np.cumsum(is_new) - 1
+    rows = bits[order[is_new]]
+    return Patterns(
+        rows=rows.astype(float),
+        counts=np.bincount(pattern_of_row, weights).astype(float),
+        pattern_of_row=pattern_of_row,
+        first_change=np.r_[-1, (rows[1:] != rows[:-1]).argmax(axis=1)],
+    )

@@ -1,0 +1,72 @@
+"""Every choice that decides a clustering, checked once."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from ltmr_core.errors import InputError
+from ltmr_core.limits import MAX_EIGENVECTORS, MIN_EIGENVECTORS
+from ltmr_core.methods import METHODS
+
+SIMILARITIES = ("local", "knn", "gaussian", "precomputed")
+SOLVERS = ("auto", "exact")
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of `LTMRounding`, which documents them. Bad values raise `InputError`."""
+
+    method: str = "refined"
+    similarity: str = "local"
+    n_neighbors: int = 10
+    sigma: float | None = None
+    metric: str = "euclidean"
+    n_eigenvectors: int = 40
+    delta: float = 0.1
+    n_clusters: int | None = None
+    solver: str = "auto"
+    random_state: int = 0
+
+    def __post_init__(self) -> None:
+        _check_choice("method", self.method, tuple(METHODS))
+        _check_choice("similarity", self.similarity, SIMILARITIES)
+        _check_choice("solver", self.solver, SOLVERS)
+        _check_whole("The number of neighbours (n_neighbors)", self.n_neighbors, 1, None, usual=10)
+        _check_whole(
+            "The number of eigenvectors K (n_eigenvectors)",
+            self.n_eigenvectors,
+            MIN_EIGENVECTORS,
+            MAX_EIGENVECTORS,
+            usual=40,
+        )
+        _check_whole("The seed (random_state)", self.random_state, 0, MAX_SEED, usual=0)
+        if not (isinstance(self.delta, Real) and 0 < float(self.delta) < 1):
+            raise InputError(
+                f"δ (delta) must lie strictly between 0 and 1, but is {self.delta!r}. Try 0.1."
+            )
+        if self.sigma is not None and not (
+            isinstance(self.sigma, Real) and 0 < float(self.sigma) < math.inf
+        ):
+            raise InputError(
+                f"σ (sigma) must be a positive number, but is {self.sigma!r}. "
+                "Leave it out to derive it from the data."
+            )
+        if self.n_clusters is not None:
+            _check_whole("The number of clusters (n_clusters)", self.n_clusters, 1, None, usual=2)
+        elif METHODS[self.method].needs_n_clusters:
+            raise InputError(
+                f"The method {self.method!r} must be told the number of clusters. "
+                "Give n_clusters, or use 'refined', which finds it."
+            )
+
+
+def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if not (isinstance(value, str) and value in choices):
+        raise InputError(f"Unknown {name} {value!r}. Choose one of: {', '.join(choices)}.")
+
+
+def _check_whole(name: str, value: object, least: int, most: int | None, *, usual: int) -> None:
+    if not (isinstance(value, Integral) and least <= int(value) <= (most or math.inf)):
+        span = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {span}, but is {value!r}. Try {usual}.")
