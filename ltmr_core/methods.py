@@ -21,4 +21,40 @@ METHODS = {
         "LTM as published",
         "LTM-Rounding exactly as in the paper: the q whose latent tree has the highest BIC.",
     ),
+    "rotation": Method(
+        "ROT-Rounding",
+        "Zelnik-Manor and Perona: as many clusters as the eigenvectors that can best be rotated "
+        "onto the axes.",
+    ),
+    "eigengap": Method(
+        "Largest eigengap",
+        "k-means, with k read off the largest step between one eigenvalue and the next.",
+        accepts_n_clusters=False,
+    ),
+    "naive2": Method(
+        "Naive rounding 2",
+        "The paper's first attempt: overlays binary vectors until a later one straddles a cut. "
+        "Exact in the ideal case, and fragile outside it.",
+        accepts_n_clusters=False,
+    ),
+    "kmeans": Method(
+        "k-means",
+        "The textbook method: told k, it runs k-means on the first k eigenvectors.",
+        needs_n_clusters=True,
+    ),
+    "discretize": Method(
+        "Yu and Shi",
+        "Told k, it finds the partition that lies closest to a rotation of k eigenvectors.",
+        needs_n_clusters=True,
+    ),
+    "gmm": Method(
+        "Gaussian mixture",
+        "Told k, it takes the first k eigenvectors, and chooses the number of Gaussians by BIC.",
+        needs_n_clusters=True,
+    ),
+    "naive1": Method(
+        "Naive rounding 1",
+        "Told k, it makes a cluster of each pattern of bits in the first k eigenvectors.",
+        needs_n_clusters=True,
+    ),
 }
