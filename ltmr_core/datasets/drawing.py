@@ -50,7 +50,7 @@ def arc(
     def figure(n: int, rng: np.random.Generator) -> Floats:
         along = _evenly(n, rng)
         across = width * np.sin(np.pi * along) * rng.uniform(-0.5, 0.5, n)
-        return (x, y) + _polar(radius + across, np.radians(start + (end - start) * along))
+        return np.add((x, y), _polar(radius + across, np.radians(start + (end - start) * along)))
 
     return figure
 
@@ -69,7 +69,8 @@ def disc(x: float, y: float, radius: float) -> Figure:
     """An evenly filled circle, which has no stray points."""
 
     def figure(n: int, rng: np.random.Generator) -> Floats:
-        return (x, y) + _polar(radius * np.sqrt(_evenly(n, rng)), rng.uniform(0, 2 * np.pi, n))
+        distance = radius * np.sqrt(_evenly(n, rng))
+        return np.add((x, y), _polar(distance, rng.uniform(0, 2 * np.pi, n)))
 
     return figure
 

@@ -7,7 +7,7 @@ from ltmr_core.datasets.drawing import LabelledPoints, arc, disc, draw, spiral
 from ltmr_core.errors import InputError
 
 # The standard deviation of the noise in the eight sets of Table 1, and the σ that goes with them.
-NOISE_LEVELS = (0.02, 0.04, 0.06, 0.08, 0.10, 0.12, 0.14, 0.16)
+NOISE_LEVELS = (0.03, 0.06, 0.09, 0.12, 0.15, 0.18, 0.21, 0.24)
 CRESCENT_SIGMA = 0.2
 
 
@@ -18,14 +18,14 @@ def six_discs(n_points: int = 480, *, noise: float = 0.02, seed: int = 0) -> Lab
     return draw([disc(*place) for place in places], n_points, noise, seed)
 
 
-def crescents(n_points: int = 500, *, noise: float = 0.02, seed: int = 0) -> LabelledPoints:
+def crescents(n_points: int = 500, *, noise: float = 0.03, seed: int = 0) -> LabelledPoints:
     """Like Figure 5(b): five crescents with equal numbers of points."""
     figures = [
-        arc(0, -0.3, 1.7, 50, 130, width=0.2),
-        arc(0, 0.3, 1.7, 230, 310, width=0.2),
-        arc(-1.15, -0.15, 0.45, 0, 180, width=0.2),
-        arc(0, 0.15, 0.45, 180, 360, width=0.2),
-        arc(1.15, -0.15, 0.45, 0, 180, width=0.2),
+        arc(0, -0.7, 2.3, 55, 125, width=0.25),
+        arc(0, 0.7, 2.3, 235, 305, width=0.25),
+        arc(-1.4, 0, 0.8, 115, 245, width=0.25),
+        arc(1.4, 0, 0.8, -65, 65, width=0.25),
+        arc(0, 0.4, 0.8, 190, 350, width=0.25),
     ]
     return draw(figures, n_points, noise, seed)
 
