@@ -1,0 +1,1 @@
+"""Plotly figures of every stage, as plain functions for the app, notebooks and the report."""

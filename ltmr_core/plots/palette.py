@@ -1,0 +1,75 @@
+"""Colours and shapes that read on light and dark backgrounds alike."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltmr_core.arrays import Floats, Ints
+
+# Each of the last twenty is the mid-tone farthest from all before it, by CIEDE2000.
+COLOURS = (
+    *("#3f74d9", "#f08a24", "#1aa583", "#d9437e", "#8f62d6", "#d4b106", "#45b8e6", "#a8623a"),
+    *("#7fb83a", "#f293c0", "#506814", "#146874", "#bcbcf8", "#f87468", "#bc142c", "#ecbca4"),
+    *("#988c5c", "#805074", "#08d4d4", "#c8c898", "#08e08c", "#087450", "#9880a4", "#745c2c"),
+    *("#e074f8", "#0898a4", "#088c14", "#bc20a4", "#985c5c", "#5c5c8c"),
+)
+# Seven shapes and thirty colours make 210 different marks.
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x")
+
+ACCENT = "#4a7be0"
+POSITIVE = "#e0502f"
+NEGATIVE = "#2f7fe0"
+ZERO = "#b4b7bd"
+MUTED = "#8a909c"
+FAINT = "rgba(138,144,156,0.3)"
+DIVERGING = ((0.0, NEGATIVE), (0.5, ZERO), (1.0, POSITIVE))
+
+
+def colour_of(slot: int) -> str:
+    return COLOURS[slot % len(COLOURS)]
+
+
+def symbol_of(slot: int) -> str:
+    return SYMBOLS[slot % len(SYMBOLS)]
+
+
+def to_rgb(colour: str) -> tuple[int, int, int]:
+    """
+    >>> to_rgb("#ff8000")
+    (255, 128, 0)
+    """
+    return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)
+
+
+def slot_rgb(slots: Ints) -> NDArray[np.uint8]:
+    """The colour of each slot, with a last axis of red, green and blue."""
+    return np.array([to_rgb(colour) for colour in COLOURS], np.uint8)[slots % len(COLOURS)]
+
+
+def diverging_rgb(values: Floats) -> NDArray[np.uint8]:
+    """Blue through grey at zero to red, scaled to the largest magnitude."""
+    position = 0.5 + values / (2 * (np.abs(values).max() or 1))
+    stops = [stop for stop, _ in DIVERGING]
+    channels = np.array([to_rgb(colour) for _, colour in DIVERGING]).T
+    return np.stack([np.interp(position, stops, c) for c in channels], axis=-1).astype(np.uint8)
+
+
+def match_slots(labels: Ints, earlier_slot_of_point: Ints) -> Ints:
+    """A palette slot for each cluster, such that as many points as possible keep their colour.
+
+    >>> match_slots(np.array([0, 0, 1, 1, 2]), np.array([4, 4, 0, 0, 0])).tolist()
+    [4, 0, 1]
+    """
+    width = int(earlier_slot_of_point.max()) + 1
+    pairs, overlap = np.unique(
+        labels.astype(np.int64) * width + earlier_slot_of_point, return_counts=True
+    )
+    slots = np.full(int(labels.max()) + 1, -1)
+    taken = set()
+    for pair in pairs[np.argsort(-overlap, kind="stable")].tolist():
+        cluster, slot = divmod(pair, width)
+        if slots[cluster] < 0 and slot not in taken:
+            slots[cluster] = slot
+            taken.add(slot)
+    new = slots < 0
+    slots[new] = np.setdiff1d(np.arange(len(slots)), list(taken))[: new.sum()]
+    return slots

@@ -1,0 +1,39 @@
+"""Small PNG pictures, for galleries and matrices that would be too heavy as Plotly marks."""
+
+import base64
+import io
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from ltmr_core.arrays import Floats
+from ltmr_core.plots.point_map import thin
+
+MAX_IN_THUMBNAIL = 4_000
+
+
+def thumbnail(
+    coordinates: Floats, colours: NDArray[np.uint8], *, width: int = 240, height: int = 180
+) -> NDArray[np.uint8]:
+    """Dots of the given (n_points, 3) colours on a transparent ground, later rows on top."""
+    rows = thin(len(coordinates), MAX_IN_THUMBNAIL)
+    radius = int(np.clip(round(width / 3.6 / len(rows) ** 0.5), 1, width // 40 + 1))
+    places = coordinates[rows, :2] * (1, -1)
+    places = places - (places.min(axis=0) + places.max(axis=0)) / 2
+    room = np.array([width, height]) / 2 - radius - 2
+    scale = (np.abs(places).max(axis=0) / room).max() or 1.0
+    x, y = np.rint(places / scale + (width / 2, height / 2)).astype(int).T
+    dy, dx = np.mgrid[-radius : radius + 1, -radius : radius + 1]
+    disc = dx**2 + dy**2 <= radius**2 + 1
+    pixels = np.zeros((height, width, 4), np.uint8)
+    opaque = np.column_stack([colours[rows], np.full(len(rows), 255, np.uint8)])
+    pixels[y[:, None] + dy[disc], x[:, None] + dx[disc]] = opaque[:, None]
+    return pixels
+
+
+def png_address(pixels: NDArray[np.uint8]) -> str:
+    """RGB or RGBA pixels as a `data:` address, for an <img> or a Plotly image."""
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "PNG", compress_level=3)
+    return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()

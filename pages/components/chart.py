@@ -1,0 +1,69 @@
+"""Plotly charts that follow the theme, update in place and report clicks.
+
+`st.plotly_chart` builds a new chart for every new figure, which flickers during a drag, forgets the
+zoom, and cannot take both a click and a lasso.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import plotly
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from ltmr_core.plots.style import INK, PAPER
+from pages.components.web import mount
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A click on a chart, or a lasso."""
+
+    ids: list[Any]  # the `customdata` of the marks; one entry for a click
+    x: Any = None  # where the clicked mark, cell or pixel is
+    y: Any = None
+    outline: dict[str, list[float]] | None = None  # a lasso's "x" and "y"
+
+
+def show_chart(
+    figure: go.Figure,
+    *,
+    key: str,
+    title: str = "",
+    note: str = "",
+    height: int | None = None,
+    on_click: Callable[[Pick], None] | None = None,
+    on_lasso: Callable[[Pick], None] | None = None,
+) -> None:
+    """Draw `figure` under a literal title and note. The callbacks run before the page does."""
+
+    def dispatch() -> None:
+        if event := st.session_state[key].get("picked"):
+            pick = Pick(**event)
+            if callback := on_lasso if pick.outline else on_click:
+                callback(pick)
+
+    data = {
+        "figure": figure.to_json(validate=False),
+        "height": height or figure.layout.height or 380,
+        "name": key,
+        "title": title,
+        "note": note,
+        "clickable": on_click is not None,
+        "selectable": on_lasso is not None,
+        "plotly": _plotly_address(),
+        "ink": INK,
+        "paper": PAPER,
+    }
+    mount("chart", key=key, data=data, on_picked_change=dispatch)
+
+
+@cache
+def _plotly_address() -> str:
+    """Have this server serve the plotly.js that comes with the Python package."""
+    folder = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
+    return f"component/{folder.name}/plotly.min.js?v={plotly.__version__}"

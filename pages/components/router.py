@@ -1,0 +1,53 @@
+"""The list of pages, and what every page runs inside."""
+
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from ltmr_core import InputError
+from pages.components.link import read_link
+from pages.components.progress import showing_progress
+from pages.components.text import show_error
+from pages.components.web import WEB_FOLDER, read_asset
+
+PAGES_FOLDER = Path(__file__).parents[1]
+
+# Script, title and icon. A page's address is its script's name; the first is the home page.
+PAGES = (("explore.py", "Explore", ":material/scatter_plot:"),)
+
+_routed: ContextVar[bool] = ContextVar("routed", default=False)
+
+
+def run_app() -> None:
+    """Show the page that the address names. An `InputError` ends it with the error's message."""
+    page = _navigate()
+    read_link()
+    token = _routed.set(True)
+    try:
+        with showing_progress():
+            page.run()
+    except InputError as error:
+        show_error(str(error))
+    finally:
+        _routed.reset(token)
+
+
+def ensure_routed() -> None:
+    """Every page calls this first: on a fresh server, a deep link runs the page without app.py."""
+    if not _routed.get():
+        run_app()
+        st.stop()
+
+
+def _navigate() -> st.Page:
+    st.set_page_config(page_icon=str(WEB_FOLDER / "icon.svg"), layout="wide")
+    st.logo(str(WEB_FOLDER / "logo.svg"), icon_image=str(WEB_FOLDER / "icon.svg"), size="large")
+    st.html(f"<style>{read_asset('app.css')}</style>")
+    pages = [
+        st.Page(PAGES_FOLDER / script, title=title, icon=icon, default=index == 0)
+        for index, (script, title, icon) in enumerate(PAGES)
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · LTM Rounding Explorer")
+    return page
