@@ -28,7 +28,7 @@ METHODS = {
     ),
     "eigengap": Method(
         "Largest eigengap",
-        "k-means, with k read off the largest step between one eigenvalue and the next.",
+        "k-means, with k read off the largest relative step from one eigenvalue to the next.",
         accepts_n_clusters=False,
     ),
     "naive2": Method(

@@ -85,10 +85,7 @@ def _encode_both(
 
 def _encode(labels: np.ndarray) -> tuple[list[Any], Ints]:
     """The distinct labels in order, and each point's place among them."""
-    if labels.dtype == object and len(set(map(type, labels))) > 1:
+    if labels.dtype == object:
         labels = labels.astype(str)  # text mixed with numbers or gaps has no order of its own
-    try:
-        names, codes = np.unique(labels, return_inverse=True)
-    except TypeError:
-        names, codes = np.unique(labels.astype(str), return_inverse=True)
+    names, codes = np.unique(labels, return_inverse=True)
     return names.tolist(), codes.astype(np.int64)

@@ -16,6 +16,9 @@ from ltmr_core.rounding.rivals.embedding import (
 )
 from ltmr_core.spectrum import Spectrum
 
+# This share of the largest eigenvalue searched is added to each, so that the tiny ones count alike.
+SMALL_SHARE = 0.01
+
 
 def round_by_kmeans(spectrum: Spectrum, n_clusters: int, *, random_state: int = 0) -> Clustering:
     """Section 2 of the paper. The confidence compares the distances to the two nearest centres."""
@@ -31,16 +34,20 @@ def round_by_kmeans(spectrum: Spectrum, n_clusters: int, *, random_state: int = 
 
 
 def round_by_eigengap(spectrum: Spectrum, *, random_state: int = 0) -> Clustering:
-    """k-means with the k, up to ⌊K/2⌋, after which the eigenvalues take their largest step."""
+    """k-means with the k, up to ⌊K/2⌋, after which the eigenvalues grow by the largest factor.
+
+    Von Luxburg (2007) asks for k very small eigenvalues and then a relatively large one. Plain
+    differences will not do: within a long cluster they widen with k, and the last one wins.
+    """
     if spectrum.n_components >= spectrum.n_eigenvectors:
         k = spectrum.n_eigenvectors
         reason = f"Every eigenvalue is 0, so there is no gap, and k-means was run with k = K = {k}."
     else:
-        # Before the last zero there is no gap to find, however many components there are.
-        gaps = np.diff(spectrum.values)[: max(spectrum.n_eigenvectors // 2, spectrum.n_components)]
-        k = int(gaps.argmax()) + 1
+        # There is no gap before the last zero, however many components there are.
+        values = spectrum.values[: max(spectrum.n_eigenvectors // 2, spectrum.n_components) + 1]
+        k = int(np.diff(np.log(values + SMALL_SHARE * values[-1] + 1e-12)).argmax()) + 1
         reason = (
-            f"The largest gap, {gaps.max():.3g}, follows eigenvalue {k}, "
-            f"so k-means was run with k = {k}."
+            f"The largest relative gap, from {values[k - 1]:.2g} to {values[k]:.2g}, "
+            f"follows eigenvalue {k}, so k-means was run with k = {k}."
         )
     return replace(round_by_kmeans(spectrum, k, random_state=random_state), reason=reason)
