@@ -1,0 +1,56 @@
+"""The Berkeley Segmentation Data Set (Arbeláez, Maire, Fowlkes and Malik, 2011) and its measures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from scipy.io import loadmat
+
+from ltmr_core.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Photograph:
+    name: str
+    pixels: Ints  # (height, width, 3)
+    references: Ints  # (n_people, height, width), each person's segmentation
+
+
+def photographs(data: Path, split: str, *, every: int = 1) -> Iterator[Photograph]:
+    folder = data / "bsds500"
+    paths = sorted((folder / "images" / split).glob("*.jpg"))
+    if not paths:
+        raise SystemExit(f"No photographs in {folder / 'images' / split}. Check --data.")
+    for path in paths[::every]:
+        people = loadmat(folder / "groundTruth" / split / f"{path.stem}.mat")["groundTruth"][0]
+        references = np.stack([person[0, 0][0] for person in people])
+        yield Photograph(path.stem, np.asarray(Image.open(path).convert("RGB")), references)
+
+
+def overlaps(labels: Ints, reference: Ints) -> Floats:
+    """The number of pixels that each of our segments shares with each of a person's."""
+    shape = int(labels.max()) + 1, int(reference.max()) + 1
+    pairs = labels.ravel().astype(np.intp) * shape[1] + reference.ravel()
+    return np.bincount(pairs, minlength=shape[0] * shape[1]).reshape(shape).astype(float)
+
+
+def measures(table: Floats) -> tuple[float, float, float]:
+    """Covering, Rand index and variation of information (bits), from a table of `overlaps`."""
+    ours, theirs, n = table.sum(axis=1), table.sum(axis=0), table.sum()
+    jaccard = table / np.maximum(ours[:, None] + theirs - table, 1)
+    covering = theirs @ jaccard.max(axis=0) / n
+    rand = 1 - (ours @ ours + theirs @ theirs - 2 * (table**2).sum()) / (n * (n - 1))
+    variation = 2 * _entropy(table / n) - _entropy(ours / n) - _entropy(theirs / n)
+    return float(covering), float(rand), variation
+
+
+def score(labels: Ints, references: Ints) -> Floats:
+    """The three measures, averaged over the people who segmented the photograph."""
+    return np.mean([measures(overlaps(labels, reference)) for reference in references], axis=0)
+
+
+def _entropy(shares: Floats) -> float:
+    shares = shares[shares > 0]
+    return float(-shares @ np.log2(shares))

@@ -1,0 +1,15 @@
+"""Image segmentation: boundary map, superpixels, affinities, and then the stages that points use."""
+
+from ltmr_core.images.painting import cutout_png, labels_png, overlay_png, paint
+from ltmr_core.images.reading import read_image
+from ltmr_core.images.segmentation import Segmentation, segment_image
+
+__all__ = [
+    "Segmentation",
+    "cutout_png",
+    "labels_png",
+    "overlay_png",
+    "paint",
+    "read_image",
+    "segment_image",
+]

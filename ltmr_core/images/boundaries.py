@@ -1,0 +1,57 @@
+"""The boundary map: how likely a person is to draw an outline through each place."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.special import expit
+
+from ltmr_core.arrays import Floats
+from ltmr_core.images.cues import local_cues, to_lab
+from ltmr_core.images.network import STRIDE, NumpyOperations, run_network
+from ltmr_core.images.picture import Picture
+
+WEIGHTS = Path(__file__).parent / "weights"
+WORKING_AREA = 480 * 320  # every picture is analysed at about this many pixels
+MAX_ZOOM = 2
+
+
+@dataclass(frozen=True, eq=False)
+class BoundaryMap:
+    """Planes on a grid of about 240 × 160 cells, and never finer than the picture's pixels."""
+
+    strength: Floats  # (rows, columns), from 0 to 1
+    cues: Floats  # (8, rows, columns), see `local_cues`
+    appearance: Floats  # (8, about rows / 4, about columns / 4); alike within an object
+
+
+def find_boundaries(picture: Picture) -> BoundaryMap:
+    cues = local_cues(to_lab(picture.resized(working_shape(picture.shape))))
+    log_odds, appearance = run_network(cues, NumpyOperations(load_weights("boundaries")))
+    rows, columns = np.minimum(cues.shape[1:], picture.shape)
+    grid = int(rows), int(columns)
+    return BoundaryMap(resample(expit(log_odds[0]), grid), resample(cues, grid), appearance)
+
+
+def working_shape(shape: tuple[int, int]) -> tuple[int, int]:
+    zoom = min(MAX_ZOOM, (WORKING_AREA / (shape[0] * shape[1])) ** 0.5)
+    height, width = (
+        min(max(round(side * zoom / STRIDE), 1) * STRIDE, WORKING_AREA // STRIDE) for side in shape
+    )
+    return height, width
+
+
+def resample(planes: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Bring the last two axes to `shape`, taking each value from the nearest cell."""
+    for axis in (-1, -2):
+        old, new = planes.shape[axis], shape[axis]
+        if old != new:
+            planes = planes.take((2 * np.arange(new) + 1) * old // (2 * new), axis=axis)
+    return planes
+
+
+@cache
+def load_weights(name: str) -> dict[str, Floats]:
+    with np.load(WEIGHTS / f"{name}.npz") as arrays:
+        return {key: arrays[key].astype(np.float32) for key in arrays}

@@ -1,0 +1,105 @@
+"""Recognise a flat drawing, whose regions are known exactly: its patches of one colour."""
+
+import numpy as np
+
+from ltmr_core.arrays import Bools, Ints
+from ltmr_core.images.regions import connected_groups
+
+MAX_REGIONS = 4096
+MAX_INKS = 8  # thin marks in more colours than this are taken for smoothed edges
+MAX_FRINGE = 3  # pixels; smoothed edges are no wider than twice this
+_SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0))
+_CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+
+
+def flat_regions(pixels: Ints) -> Ints | None:
+    """Each pixel's region, or None if the picture is not made of flat colours."""
+    if not _looks_flat(pixels):
+        return None
+    from skimage.measure import label
+
+    colours = _packed(pixels)
+    patches = label(colours, background=-1, connectivity=1) - 1
+    is_solid = _has_square(patches)
+    if not is_solid.all():
+        thin = np.nonzero(~is_solid[patches])
+        if len(np.unique(colours[thin])) <= MAX_INKS or not is_solid.any():
+            patches = _join_diagonally(patches, colours, thin)
+        elif _absorb_fringe(patches, pixels.copy(), is_solid, thin):
+            patches = (np.cumsum(is_solid) - 1)[patches]
+        else:
+            return None
+    return patches if patches.max() < MAX_REGIONS else None
+
+
+def _looks_flat(pixels: Ints) -> bool:
+    """Judge from some rows and columns: colours seldom change, and then by a clear step."""
+    lines = [pixels[:: max(1, len(pixels) // 48)], pixels[:, :: max(1, pixels.shape[1] // 48)]]
+    steps = np.concatenate(
+        [
+            np.abs(np.diff(line.astype(np.int16), axis=axis)).reshape(-1, 3) @ np.ones(3, np.int16)
+            for line, axis in zip(lines, (1, 0), strict=True)
+        ]
+    )
+    changes = steps[steps > 0]
+    if pixels[..., 0].size <= 64 or len(changes) == 0:
+        return True
+    if len(changes) > 0.35 * len(steps):
+        return False
+    is_gradient = np.median(changes) <= 6 and (
+        sum(len(np.unique(_packed(line))) for line in lines) > 4 * MAX_INKS
+    )
+    return not is_gradient
+
+
+def _packed(pixels: Ints) -> Ints:
+    colours = pixels[..., 0].astype(np.int32)
+    for channel in (1, 2):
+        colours <<= 8
+        colours |= pixels[..., channel]
+    return colours
+
+
+def _has_square(patches: Ints) -> Bools:
+    """Whether each patch holds a block of 2 × 2 pixels."""
+    corner = patches[1:, 1:]
+    inside = (corner == patches[:-1, 1:]) & (corner == patches[1:, :-1])
+    inside &= corner == patches[:-1, :-1]
+    inside[:, 1:] &= ~(inside[:, :-1].copy())  # one block per run is enough
+    found = np.zeros(patches.max() + 1, dtype=bool)
+    found[corner[inside]] = True
+    return found
+
+
+def _beside(places: tuple[Ints, ...], step: tuple[int, int], shape: tuple[int, ...]) -> tuple:
+    return tuple((places[axis] + step[axis]).clip(0, shape[axis] - 1) for axis in (0, 1))
+
+
+def _join_diagonally(patches: Ints, colours: Ints, thin: tuple[Ints, ...]) -> Ints:
+    """A slanting line is one region, although its pixels touch only at their corners."""
+    links = []
+    for step in _CORNERS:
+        other = _beside(thin, step, patches.shape)
+        links.append(np.c_[patches[thin], patches[other]][colours[thin] == colours[other]])
+    return connected_groups(int(patches.max()) + 1, np.vstack(links))[patches]
+
+
+def _absorb_fringe(patches: Ints, pixels: Ints, is_solid: Bools, thin: tuple[Ints, ...]) -> bool:
+    """Give blended pixels to the solid neighbour nearest in colour. False if some have none."""
+    for _ in range(MAX_FRINGE):
+        others = [_beside(thin, step, patches.shape) for step in _SIDES + _CORNERS]
+        own = pixels[thin].astype(np.int16)
+        gaps = np.array(
+            [
+                np.where(is_solid[patches[other]], np.abs(pixels[other] - own).sum(axis=1), np.inf)
+                for other in others
+            ]
+        )
+        reached = np.isfinite(gaps.min(axis=0))
+        nearest = tuple(np.array(others)[gaps.argmin(axis=0), :, np.arange(len(own))][reached].T)
+        taken = thin[0][reached], thin[1][reached]
+        patches[taken], pixels[taken] = patches[nearest], pixels[nearest]
+        thin = thin[0][~reached], thin[1][~reached]
+        if reached.all():
+            return True
+    return False

@@ -1,0 +1,90 @@
+"""A small convolutional network that weighs the cues at five scales.
+
+The wiring is written once, over an `Operations` object, so that fitting (in PyTorch) and use (in
+NumPy) cannot drift apart.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import numpy as np
+
+from ltmr_core.arrays import Floats
+
+STRIDE = 32  # the sides of the network's picture are multiples of this
+N_APPEARANCE = 8
+
+# name: (channels in, channels out, side of the kernel)
+LAYERS = {
+    "down1": (8, 16, 3),
+    "down2a": (16, 32, 3),
+    "down2b": (32, 32, 3),
+    "down3a": (32, 32, 3),
+    "down3b": (32, 32, 3),
+    "down4a": (32, 32, 3),
+    "down4b": (32, 32, 3),
+    "down5a": (32, 32, 3),
+    "down5b": (32, 32, 3),
+    "up4": (32, 32, 3),
+    "up3": (32, 32, 3),
+    "up2": (32, 16, 3),
+    "up1": (16, 16, 3),
+    "boundary": (16, 1, 1),
+    "appearance": (32, N_APPEARANCE, 1),
+}
+
+
+class Operations(Protocol):
+    def convolve(self, name: str, planes: Any) -> Any: ...
+    def rectify(self, planes: Any) -> Any: ...
+    def halve(self, planes: Any) -> Any: ...
+    def double(self, planes: Any) -> Any: ...
+
+
+def run_network(cues: Any, do: Operations) -> tuple[Any, Any]:
+    """The log-odds of a boundary at the cues' size, and appearance vectors at a quarter of it."""
+
+    def layer(name: str, planes: Any) -> Any:
+        return do.rectify(do.convolve(name, planes))
+
+    scales = [layer("down1", cues)]
+    for level in (2, 3, 4, 5):
+        scales.append(layer(f"down{level}b", layer(f"down{level}a", do.halve(scales[-1]))))
+    rising = {5: scales.pop()}
+    for level in (4, 3, 2, 1):
+        rising[level] = layer(f"up{level}", scales.pop() + do.double(rising[level + 1]))
+    return do.convolve("boundary", rising[1]), do.convolve("appearance", rising[3])
+
+
+class NumpyOperations:
+    """The operations on (channels, height, width) arrays."""
+
+    def __init__(self, weights: Mapping[str, Floats]) -> None:
+        self._weights = weights
+
+    def convolve(self, name: str, planes: Floats) -> Floats:
+        kernel, bias = self._weights[name], self._weights[f"{name}_bias"]
+        n_in, height, width = planes.shape
+        if LAYERS[name][2] == 1:
+            return (kernel @ planes.reshape(n_in, -1) + bias[:, None]).reshape(-1, height, width)
+        # In a padded plane laid out flat, each of the nine neighbours is a plain slice.
+        pitch, length = width + 2, height * (width + 2)
+        padded = np.zeros((n_in, height + 3, pitch), dtype=np.float32)
+        padded[:, 1 : height + 1, 1:-1] = planes
+        flat = padded.reshape(n_in, -1)
+        taps = np.ascontiguousarray(kernel.reshape(-1, n_in, 9).transpose(2, 0, 1))
+        total = np.repeat(bias[:, None], length, axis=1)
+        for index, tap in enumerate(taps):
+            start = index // 3 * pitch + index % 3
+            total += tap @ flat[:, start : start + length]
+        return total.reshape(-1, height, pitch)[:, :, :width]
+
+    def rectify(self, planes: Floats) -> Floats:
+        return np.maximum(planes, 0)
+
+    def halve(self, planes: Floats) -> Floats:
+        rows = np.maximum(planes[:, 0::2], planes[:, 1::2])
+        return np.maximum(rows[:, :, 0::2], rows[:, :, 1::2])
+
+    def double(self, planes: Floats) -> Floats:
+        return planes.repeat(2, axis=2).repeat(2, axis=1)

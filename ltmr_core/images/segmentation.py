@@ -1,0 +1,184 @@
+"""The stages for an image, in order. `segment_image`, the command and the app all go this way."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ltmr_core.arrays import Ints
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.images import refined
+from ltmr_core.images.boundaries import resample
+from ltmr_core.images.merging import MergeOrder
+from ltmr_core.images.picture import Picture, as_picture
+from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.settings import ImageSettings
+from ltmr_core.progress import report
+from ltmr_core.rounding.binarize import BinaryVectors, binarize
+from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.choose import round_spectrum
+from ltmr_core.rounding.quick_candidates import quick_candidates
+from ltmr_core.spectrum import Spectrum, compute_spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    """Everything that every stage found. The graph's points are `scene.superpixels`."""
+
+    settings: ImageSettings
+    scene: Scene
+    graph: SimilarityGraph
+    spectrum: Spectrum
+    bits: BinaryVectors
+    candidates: dict[int, Candidate]  # by q
+    segment_of_superpixel: Ints
+    reason: str  # why this answer, in a sentence or two of plain text
+    q: int | None = None  # the number of eigenvectors used; None for "refined", which uses every q
+    merges: MergeOrder | None = None  # "refined" only
+    rounding_remarks: tuple[str, ...] = ()
+    is_exact: bool = False  # the segments are a flat drawing's own regions
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Each pixel's segment, (height, width), numbered from 0 and about in order of size."""
+        return self.labels_for(self.picture).astype(np.int32)
+
+    def labels_for(self, picture: Picture) -> Ints:
+        """The labels at the size of `picture`, a reduced copy of the one that was segmented."""
+        if self.is_exact and self.scene.drawing is not None:
+            return resample(self.scene.drawing.region_of_pixel, picture.shape)
+        return self.scene.on_pixels(self.segment_of_superpixel, picture)
+
+    @property
+    def picture(self) -> Picture:
+        return self.scene.picture
+
+    @property
+    def n_segments(self) -> int:
+        if self.is_exact and self.scene.drawing is not None:
+            return self.scene.drawing.n_regions
+        return int(self.segment_of_superpixel.max()) + 1
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        remarks = self.picture.remarks + self.rounding_remarks
+        wanted = self.settings.n_segments
+        if wanted not in (None, self.n_segments):
+            remarks += (f"{wanted:,} segments were asked for, and {self.n_segments:,} found.",)
+        return remarks
+
+
+def segment_image(
+    image: Any,
+    method: str = ImageSettings.method,
+    *,
+    similarity: str = ImageSettings.similarity,
+    n_eigenvectors: int = ImageSettings.n_eigenvectors,
+    delta: float = ImageSettings.delta,
+    n_segments: int | None = None,
+    random_state: int = ImageSettings.random_state,
+) -> Segmentation:
+    """Divide an image into segments. The result's `labels` has the image's height and width.
+
+    Parameters
+    ----------
+    image
+        A Pillow image, what `read_image` returns, or an array (height, width) or (height, width,
+        channels) of uint8, uint16 or float. A second or fourth channel is opacity.
+    method
+        "refined" keeps uniform regions whole; "paper" is LTM-Rounding as published. The rival
+        roundings of `ltmr_core.methods.METHODS` work too.
+    similarity
+        "contour" links places with no boundary between them; "colour" those alike in colour.
+    n_eigenvectors, delta
+        The paper's K and δ.
+    n_segments
+        The number of segments, or None to have it found.
+    random_state
+        The seed of the methods that draw random numbers; "refined" draws none.
+
+    >>> flag = np.zeros((60, 90, 3), dtype=np.uint8)
+    >>> flag[:, 60:] = 200, 30, 30
+    >>> segment_image(flag).labels[0, [0, 59, 60, 89]].tolist()
+    [0, 0, 1, 1]
+    """
+    settings = ImageSettings(
+        method=method,
+        similarity=similarity,
+        n_eigenvectors=n_eigenvectors,
+        delta=delta,
+        n_segments=n_segments,
+        random_state=random_state,
+    )
+    scene = survey(as_picture(image), min_superpixels=n_segments or 1)
+    graph = image_graph(scene, similarity)
+    return round_image(scene, graph, image_spectrum(graph, n_eigenvectors), settings)
+
+
+def image_spectrum(graph: SimilarityGraph, n_eigenvectors: int) -> Spectrum:
+    report("Computing eigenvectors")
+    return compute_spectrum(graph, n_eigenvectors=n_eigenvectors)
+
+
+def round_image(
+    scene: Scene, graph: SimilarityGraph, spectrum: Spectrum, settings: ImageSettings
+) -> Segmentation:
+    """Turn the eigenvectors into segments. Only this stage depends on δ and the method."""
+    report("Choosing the segments")
+    if settings.method == "refined":
+        return _refine(scene, graph, spectrum, settings)
+    rounding = round_spectrum(
+        graph,
+        spectrum,
+        method=settings.method,
+        delta=settings.delta,
+        n_clusters=settings.n_segments and min(settings.n_segments, graph.n_nodes),
+        random_state=settings.random_state,
+    )
+    found = rounding.clustering
+    stages = settings, scene, graph, spectrum, rounding.bits, rounding.candidates
+    labels = _number_by_area(found.labels, scene)
+    result = Segmentation(*stages, labels, found.reason, found.q, rounding_remarks=found.remarks)
+    if scene.drawing is not None and scene.drawing.n_regions == 1 and not settings.n_segments:
+        return _exact(result)  # the published methods cannot answer "one"
+    return result
+
+
+def _refine(
+    scene: Scene, graph: SimilarityGraph, spectrum: Spectrum, settings: ImageSettings
+) -> Segmentation:
+    bits = binarize(spectrum, delta=settings.delta)
+    candidates = quick_candidates(bits)
+    report("Merging across weak boundaries")
+    merges = refined.plan_merges(
+        scene, spectrum, bits, candidates, at_least=settings.n_segments or 1
+    )
+    count = min(settings.n_segments or merges.n_segments_at(refined.LEAST_CHANCE), merges.n_regions)
+    end = "as asked" if settings.n_segments else "each more likely a thing apart than not"
+    reason = (
+        f"The latent class models cut the picture into {merges.n_regions:,} pieces. "
+        f"Merging across the weakest boundaries left {count:,}, {end}."
+    )
+    labels = _number_by_area(merges.labels(count), scene)
+    result = Segmentation(
+        settings, scene, graph, spectrum, bits, candidates, labels, reason, merges=merges
+    )
+    if scene.drawing is not None and settings.n_segments in (None, scene.drawing.n_regions):
+        return _exact(result)
+    return result
+
+
+def _exact(result: Segmentation) -> Segmentation:
+    assert result.scene.drawing is not None
+    return replace(
+        result,
+        segment_of_superpixel=result.scene.drawing.region_of_superpixel,
+        reason="The picture is made of flat colours, so each patch of one colour is a segment.",
+        is_exact=True,
+    )
+
+
+def _number_by_area(labels: Ints, scene: Scene) -> Ints:
+    areas = np.bincount(labels, scene.superpixels.regions.areas)
+    return np.argsort(np.argsort(-areas, kind="stable"))[labels]

@@ -1,0 +1,47 @@
+"""Every choice that decides a segmentation, checked once."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+from ltmr_core.errors import InputError
+from ltmr_core.methods import METHODS
+from ltmr_core.settings import Settings
+
+IMAGE_SIMILARITIES = {"contour": "Intervening contour", "colour": "Colour and position"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImageSettings:
+    """The options of `segment_image`, which documents them. Bad values raise `InputError`."""
+
+    method: str = "refined"
+    similarity: str = "contour"
+    n_eigenvectors: int = 40
+    delta: float = 0.1
+    n_segments: int | None = None
+    random_state: int = 0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.similarity, str) and self.similarity in IMAGE_SIMILARITIES):
+            raise InputError(
+                f"Unknown similarity {self.similarity!r} for an image. "
+                f"Choose one of: {', '.join(IMAGE_SIMILARITIES)}."
+            )
+        count = self.n_segments
+        if count is not None and not (isinstance(count, Integral) and int(count) >= 1):
+            raise InputError(
+                "The number of segments (n_segments) must be a whole number of at least 1, "
+                f"but is {count!r}. Leave it out to have it found."
+            )
+        Settings(  # checks the options that points and images share
+            method=self.method,
+            n_eigenvectors=self.n_eigenvectors,
+            delta=self.delta,
+            n_clusters=1,
+            random_state=self.random_state,
+        )
+        if count is None and METHODS[self.method].needs_n_clusters:
+            raise InputError(
+                f"The method {self.method!r} must be told the number of segments. "
+                "Give n_segments, or use 'refined', which finds it."
+            )
