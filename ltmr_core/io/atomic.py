@@ -1,0 +1,48 @@
+"""Write a file whole or not at all, and never over an input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from ltmr_core.errors import InputError
+from ltmr_core.io.wording import quoted
+
+
+def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a place that cannot be written, before the work rather than after it."""
+    shown = quoted(path, 200)
+    if path.is_dir():
+        raise InputError(f"The output {shown} is a folder. Give the name of a file.")
+    if path.is_file() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"The output {shown} is the input file. Choose another name for it.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder for {shown} does not exist. Create it, or choose another.")
+
+
+def write_whole(path: Path | str, data: bytes, inputs: Iterable[Path] = ()) -> None:
+    """Write beside `path`, then rename, so that a failure leaves any earlier file as it was."""
+    path = Path(path)
+    check_output(path, inputs)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(data)
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(path)) from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".ltmr-{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

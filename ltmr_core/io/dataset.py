@@ -1,0 +1,74 @@
+"""Data that is ready to cluster, and the way back from clusters to the user's rows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.io.table import Column, Guess, Table
+
+UNASSIGNED = -1
+WRITTEN_NAMES = "written_names"  # in DataFrame.attrs: the file's own names, where they differ
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dataset:
+    table: Table
+    kind: str
+    frame: pd.DataFrame  # a row for each point or node
+    values: Any  # (n_usable, n_features), or a square matrix that may be sparse
+    usable: Bools  # the rows of `frame` that `values` holds
+    n_incomplete: int = 0  # rows with a missing value, whether left out or filled in
+    features: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    name_column: str | None = None
+    label_column: str | None = None
+    guesses: tuple[Guess, ...] = ()
+    remarks: tuple[str, ...] = ()
+    digest: str = ""  # of the file and of every option that decides `values`
+
+    @property
+    def graph_settings(self) -> dict[str, Any]:
+        """The settings that tell the estimator what `values` is."""
+        if self.kind == "points":
+            return {}
+        return {"metric" if self.kind == "distance" else "similarity": "precomputed"}
+
+    @property
+    def names(self) -> NDArray[Any] | None:
+        return self._text(self.name_column)
+
+    @property
+    def true_labels(self) -> NDArray[Any] | None:
+        return self._text(self.label_column)
+
+    def with_clusters(self, labels: Ints, confidence: Floats | None = None) -> pd.DataFrame:
+        """Every row, plus a last column `cluster`, which is -1 where a row was not usable."""
+        added: dict[str, NDArray[Any]] = {}
+        if confidence is not None:
+            added["confidence"] = np.full(len(self.frame), np.nan)
+            added["confidence"][self.usable] = np.round(confidence, 4)
+        added["cluster"] = np.full(len(self.frame), UNASSIGNED)
+        added["cluster"][self.usable] = labels
+        renamed = {name: self._free_name(name) for name in added if name in self.frame.columns}
+        result = self.frame.rename(columns=renamed).assign(**added)
+        written = self.frame.attrs.get(WRITTEN_NAMES, {})
+        result.attrs = {WRITTEN_NAMES: {k: v for k, v in written.items() if v not in added}}
+        return result
+
+    def _free_name(self, name: str) -> str:
+        free, number = f"previous_{name}", 1
+        while free in self.frame.columns:
+            number += 1
+            free = f"previous_{name}_{number}"
+        return free
+
+    def _text(self, column: str | None) -> NDArray[Any] | None:
+        if column is None:
+            return None
+        is_own_frame = self.frame is not self.table.frame
+        text = self.frame[column] if is_own_frame else self.table.text(column)
+        return text.to_numpy(dtype=object)[self.usable]

@@ -1,0 +1,143 @@
+"""A table as a graph, with an edge in each row."""
+
+import numpy as np
+import pandas as pd
+
+from ltmr_core.arrays import Bools, Floats
+from ltmr_core.errors import InputError
+from ltmr_core.io.dataset import Dataset
+from ltmr_core.io.header import edge_ends
+from ltmr_core.io.options import ReadOptions
+from ltmr_core.io.points import final_roles
+from ltmr_core.io.spellings import name_words
+from ltmr_core.io.table import Notes, Table
+from ltmr_core.io.wording import counted, quoted
+
+_SUFFIXES = (".edges", ".edgelist", ".edge", ".el", ".ncol")
+_WEIGHT_WORDS = {"weight", "weights", "w", "value", "similarity", "strength", "score", "count"}
+_SAMPLE = 100_000
+
+
+def why_edges(table: Table) -> str | None:
+    """The evidence that a table is an edge list, if there is enough."""
+    names = list(table.frame.columns)
+    if len(names) < 2:
+        return None
+    if table.name.lower().removesuffix(".gz").endswith(_SUFFIXES):
+        return "by the name of the file"
+    ends = edge_ends(names)
+    n_features = sum(column.role == "feature" for column in table.columns)
+    if ends and all(_could_be_nodes(table, names[end]) for end in ends):
+        if n_features <= 3 or _share_nodes(table, names[ends[0]], names[ends[1]]):
+            return "by the names of its columns"
+    elif len(names) <= 3 and all(column.role == "text" for column in table.columns[:2]):
+        if _share_nodes(table, *names[:2]):
+            return "because its first two columns name the same things"
+    elif len(names) <= 3 and table.cells.headers is None and _are_numbered_pairs(table, names):
+        return "because its rows are distinct pairs of nodes, numbered without gaps"
+    return None
+
+
+def as_edges(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
+    from scipy import sparse
+
+    used = _choose_columns(table, options)
+    starts, ends = table.text(used[0]), table.text(used[1])
+    weights = _weights(table, used[2]) if len(used) == 3 else np.ones(len(starts))
+    # Taken in turn, so that the nodes come out in the order in which the file first names them.
+    in_turn = np.arange(2 * len(starts)).reshape(2, -1).T.ravel()
+    named = pd.concat([starts, ends], ignore_index=True).take(in_turn)
+    codes, nodes = pd.factorize(named.where(named != ""))
+    pairs = codes.reshape(-1, 2)
+    whole = (pairs >= 0).all(axis=1) & ~np.isnan(weights)
+    _report_incomplete(table, whole, notes)
+    shape = (len(nodes), len(nodes))
+    directed = sparse.csr_array((weights[whole], tuple(pairs[whole].T)), shape=shape)
+    directed.eliminate_zeros()
+    # An edge that is listed in both directions is one edge, with the mean of the two weights.
+    listings = (directed > 0).astype(float)
+    matrix = (directed + directed.T).multiply((listings + listings.T).power(-1))
+    if (directed.multiply(listings.T) != directed.T.multiply(listings)).nnz:
+        notes.remark("Some edges have another weight in each direction. The mean was used.")
+    return Dataset(
+        table=table,
+        kind="edges",
+        frame=pd.DataFrame({"node": nodes}),
+        values=sparse.csr_array(matrix),
+        usable=np.ones(len(nodes), dtype=bool),
+        features=tuple(used),
+        columns=final_roles(table, used),
+        name_column="node",
+    )
+
+
+def _could_be_nodes(table: Table, name: str) -> bool:
+    if name not in table.numbers:
+        return True
+    values = table.numbers[name].values
+    return not (values != np.round(values))[~np.isnan(values)].any()
+
+
+def _share_nodes(table: Table, first: str, second: str) -> bool:
+    starts, ends = (set(table.text(name).head(_SAMPLE)) - {""} for name in (first, second))
+    return len(starts & ends) > 0.2 * min(len(starts), len(ends)) and len(starts | ends) > 2
+
+
+def _are_numbered_pairs(table: Table, names: list[str]) -> bool:
+    """Whole-number points look much the same, but repeat, leave gaps or touch the diagonal."""
+    if len(table.frame) < 6 or not all(name in table.numbers for name in names):
+        return False
+    starts, ends = (table.numbers[name].values for name in names[:2])
+    if not all(_could_be_nodes(table, name) for name in names[:2]) or (starts == ends).any():
+        return False
+    nodes = np.union1d(starts, ends)
+    if nodes[0] not in (0, 1) or nodes[-1] - nodes[0] != len(nodes) - 1:
+        return False
+    is_distinct = len(pd.unique(starts * (len(nodes) + 1) + ends)) == len(starts)
+    return is_distinct and _share_nodes(table, *names[:2])
+
+
+def _choose_columns(table: Table, options: ReadOptions) -> list[str]:
+    excluded = {table.find(name) for name in options.exclude}
+    names = [name for name in table.frame.columns if name not in excluded]
+    if options.columns is not None:
+        used = [table.find(name) for name in options.columns]
+    else:
+        ends = edge_ends(names)
+        if not ends and len(names) > 2 and table.cells.headers and not table.cells.headers[0]:
+            names = names[1:]  # a saved index
+        used = [names[end] for end in ends] if ends else names[:2]
+        others = [name for name in names if name in table.numbers and name not in used]
+        weights = [name for name in others if _WEIGHT_WORDS.intersection(name_words(name))]
+        roles = {column.name: column.role for column in table.columns}
+        if table.cells.headers is None or (len(others) == 1 and roles[others[0]] == "feature"):
+            weights = others
+        used += weights[:1]
+    if len(used) not in (2, 3):
+        raise InputError(
+            "An edge list needs two columns for the ends of each edge, and may have a third for "
+            f"its weight, but here there are {len(used)}. Choose the columns, or the separator."
+        )
+    return used
+
+
+def _weights(table: Table, name: str) -> Floats:
+    if name not in table.numbers:
+        raise InputError(f"The weights in {quoted(name)} are not numbers. Leave that column out.")
+    weights = table.numbers[name].values
+    if len(wrong := np.flatnonzero((weights < 0) | np.isinf(weights))):
+        raise InputError(
+            f"The weight in {table.place(wrong[0])} is {weights[wrong[0]]:g}, but weights cannot "
+            f"be negative or infinite. Correct it, or leave out the column {quoted(name)}."
+        )
+    return weights
+
+
+def _report_incomplete(table: Table, whole: Bools, notes: Notes) -> None:
+    if not whole.any():
+        raise InputError("No row holds a whole edge. Each needs the names of two nodes.")
+    if len(rows := np.flatnonzero(~whole)):
+        notes.remark(
+            f"A node's name or a numeric weight is missing in {counted(len(rows), 'row')}, first "
+            f"in {table.place(rows[0])}. The nodes there were kept, without the edge."
+        )

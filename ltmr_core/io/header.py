@@ -1,0 +1,180 @@
+"""Tell column names from titles above them, units below them, and the data itself."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ltmr_core.io.spellings import is_date, is_missing, is_number, name_words, unit_of
+
+Row = list[str]
+
+_UNIT = re.compile(
+    r"|-|%|°.?|[(\[].*[)\]]|[kcmnµμ]?(?:m|g|s|l|hz|pa|v|w|wh|mol)[²³23]?(?:/\w+)?"
+    r"|min|h|sec|deg|ppm|years?|days?|usd|eur|[$€£]",
+    re.IGNORECASE,
+)
+_EDGE_ENDS = {
+    ("source", "target"),
+    ("source", "destination"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("vertex1", "vertex2"),
+    ("id1", "id2"),
+    ("protein1", "protein2"),
+}
+
+
+@dataclass(frozen=True)
+class Top:
+    header: int | None  # the row that holds the names
+    first: int  # the first row of data
+    doubtful: bool = False  # names that are numbers could also be data
+
+
+def edge_ends(names: Row) -> tuple[int, int] | None:
+    """The positions of two columns named like the ends of an edge."""
+    keys = ["".join(name_words(name)) for name in names]
+    for spelled in (keys, [re.sub(r"(?:node)?(?:id)?$", "", key) for key in keys]):
+        for start, end in sorted(_EDGE_ENDS):
+            if start in spelled and end in spelled:
+                return spelled.index(start), spelled.index(end)
+    return None
+
+
+def find_top(rows: list[Row], usual: int) -> Top:
+    """Look at the first rows of a table that is usually `usual` cells wide."""
+    width = max(map(len, rows))
+    padded = [row + [""] * (width - len(row)) for row in rows]
+    numeric = _numeric_columns(padded[len(rows) // 2 :])
+    if not numeric:
+        return _top_of_text(rows, usual)
+    is_names = [_could_be_names(row, numeric) for row in padded]
+    fullness = sorted(map(_n_filled, rows[len(rows) // 2 :]))[len(rows) // 4 - 1]
+    is_data = [
+        not names and _n_filled(row) >= 0.6 * fullness and any(is_number(row[c]) for c in numeric)
+        for row, names in zip(padded, is_names, strict=True)
+    ]
+    solid = _first_solid_row(is_data, is_names, rows)
+    candidates = [
+        index
+        for index in range(solid)
+        if is_names[index] and _covers(rows[index], padded[index], numeric, usual)
+    ]
+    if candidates:
+        header = max(candidates, key=lambda index: _rank(padded, index, numeric))
+        first = header + 1
+        while first < solid and is_names[first] and _is_units(padded[first], numeric):
+            first += 1
+        return Top(header, first)
+    if _names_are_numbers(padded[solid], padded[solid + 1 :], numeric):
+        return Top(solid, solid + 1, doubtful=bool(padded[solid][0]))
+    first = solid
+    while first and len(rows[first - 1]) >= usual and not _is_title(rows[first - 1], numeric):
+        first -= 1
+    return Top(None, first)
+
+
+def _n_filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _numeric_columns(rows: list[Row]) -> list[int]:
+    numeric = []
+    for index, column in enumerate(zip(*rows, strict=True)):
+        cells = [cell for cell in column if not is_missing(cell)]
+        if cells and 2 * sum(map(is_number, cells)) >= len(cells):
+            numeric.append(index)
+    return numeric
+
+
+def _could_be_names(row: Row, numeric: list[int]) -> bool:
+    cells = [row[column] for column in numeric if not is_missing(row[column])]
+    numbers = [cell for cell in cells if is_number(cell)]
+    n_words = len(cells) - len(numbers)
+    if not numbers:
+        return n_words > 0
+    # Years and wavelengths make names, but a stray word among measurements does not.
+    if not all(cell.isdecimal() or unit_of(cell) for cell in numbers):
+        return False
+    return n_words > len(numbers) or (n_words > 0 and _is_series(numbers))
+
+
+def _is_series(cells: Row) -> bool:
+    """Positions from 0 or 1, years in order, or at least four evenly spaced numbers."""
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return False
+    values = [int(cell) for cell in cells]
+    steps = {after - before for before, after in pairwise(values)}
+    if all(1900 <= value <= 2100 for value in values):
+        return all(step > 0 for step in steps)
+    if steps == {1} and values[0] <= 1:
+        return len(values) > 2 or values[0] == 0
+    return len(values) >= 4 and len(steps) == 1 and min(steps) > 0
+
+
+def _first_solid_row(is_data: list[bool], is_names: list[bool], rows: list[Row]) -> int:
+    """The first row of data, passing over details such as "Samples,150" above the names."""
+    first = is_data.index(True) if True in is_data else len(rows) - 1
+    if any(is_names[index] and _n_filled(rows[index]) >= 2 for index in range(first)):
+        return first
+    for index in range(first + 1, min(first + 12, len(rows) - 1)):
+        is_full = _n_filled(rows[index]) >= max(2, _n_filled(rows[-1]))
+        are_details = not any(is_number(row[0]) for row in rows[first:index])
+        if is_names[index] and is_full and are_details and is_number(rows[index + 1][0]):
+            return index + 1
+    return first
+
+
+def _covers(row: Row, padded: Row, numeric: list[int], usual: int) -> bool:
+    """Whether a row has names for most columns, as a title has not."""
+    n_named = sum(bool(padded[column]) for column in numeric)
+    if len(row) == usual - 1:  # R gives row names no heading
+        return _n_filled(row) == len(row) and (len(row) > 1 or " " not in row[0])
+    return 2 * n_named > len(numeric) or (n_named == 1 and len(numeric) == 2 and not row[0])
+
+
+def _rank(rows: list[Row], index: int, numeric: list[int]) -> tuple[bool, bool, int]:
+    """Of several rows of words, the names are the last full one that is not units."""
+    fullest = max(_n_filled(row) for row in rows[index:])
+    is_full = _n_filled(rows[index]) >= fullest - (not rows[index][0] or not rows[index][-1])
+    # Over a single column of numbers, the later word is more likely a stray in the data.
+    return not _is_units(rows[index], numeric), is_full, index if len(numeric) > 1 else -index
+
+
+def _is_units(row: Row, numeric: list[int]) -> bool:
+    n_units = sum(_UNIT.fullmatch(row[column]) is not None for column in numeric)
+    return 2 * n_units > len(numeric)
+
+
+def _is_title(row: Row, numeric: list[int]) -> bool:
+    return _n_filled(row) == 1 and len(numeric) > 1 and not any(map(is_number, row))
+
+
+def _names_are_numbers(row: Row, below: list[Row], numeric: list[int]) -> bool:
+    """pandas' 0, 1, 2, years, or a matrix whose first row repeats its first column."""
+    if not below:
+        return False
+    n_compared = min(len(row) - 1, len(below))
+    if not row[0] and n_compared > 1:
+        if row[1 : n_compared + 1] == [other[0] for other in below[:n_compared]]:
+            return True
+        if 0 in numeric and _is_series(row[1:]):
+            return True
+    names = [row[column] for column in numeric if row[column]]
+    if all(map(is_date, names)) or not (_is_series(names) or names == ["0"]):
+        return False
+    cells = [other[column] for other in below for column in numeric if row[column]]
+    if 1900 <= int(names[0]) <= 2100:
+        return not any(cell.isdecimal() and len(cell) == 4 for cell in cells)
+    return sum(cell.lstrip("-").isdecimal() for cell in cells) < 0.4 * len(cells)
+
+
+def _top_of_text(rows: list[Row], usual: int) -> Top:
+    """With no numbers to go by, the first row holds names unless its cells come again."""
+    top = next((i for i, row in enumerate(rows) if _n_filled(row) >= min(usual, 2)), 0)
+    later = {cell for row in rows[top + 1 :] for cell in row}
+    is_data = not edge_ends(rows[top]) and any(cell in later for cell in rows[top] if cell)
+    return Top(None, top) if is_data else Top(top, top + 1)

@@ -1,0 +1,199 @@
+"""Find the table among a file's rows: past titles and comments, and short of totals and notes."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ltmr_core.errors import InputError
+from ltmr_core.io.grid import Grid
+from ltmr_core.io.header import Top, find_top
+from ltmr_core.io.numbers import as_mask, read_numbers
+from ltmr_core.io.options import ReadOptions
+from ltmr_core.io.separators import COMMENT
+from ltmr_core.io.spellings import is_number, is_word
+from ltmr_core.io.table import Cells, Notes, check_size
+from ltmr_core.io.wording import counted, quoted
+
+_HEAD_ROWS, _HEAD_COLUMNS = 100, 60
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)
+_RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
+
+
+def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool) -> Cells:
+    grid = grid[grid.n_filled > 0]
+    grid, comments = _split_off_comments(grid)
+    grid = _without_rules(grid)
+    if not len(grid):
+        raise InputError("The file has no rows of data, only empty or comment lines. Check it.")
+    usual = grid.usual_width()
+    check_size(len(grid) - 1, usual)
+    top = _choose_top(grid, usual, options)
+    names = None if top.header is None else grid.row(top.header)
+    body = grid[top.first :]
+    if not len(body):
+        raise InputError(
+            "The file has column names but no rows of data, so there are no numbers to cluster. "
+            "Add a row for each point."
+        )
+    usual = body.usual_width()
+    if names is None and options.header is not False:
+        names = _commented_names(comments[comments.lines < body.lines[0]], usual)
+    _describe_top(grid, top, names is not None, options, notes)
+    if names is not None:
+        if len(names) == usual - 1 and _starts_with_row_names(body):
+            names = ["", *names]
+        body = _without_repeats(body, names, notes)
+    body = _without_footer(body, usual, options, notes)
+    width = max(usual, len(names or ()))
+    check_size(len(body), width)
+    if is_text:
+        _check_widths(body, width, usual, notes)
+    return _cells(body, names, width)
+
+
+def _split_off_comments(grid: Grid) -> tuple[Grid, Grid]:
+    first = grid.column(0)
+    is_comment = as_mask(pc.match_substring_regex(first, COMMENT))
+    if is_comment.any():
+        # #N/A, #1 and #ff0000 are cells, if the row is as full as the others.
+        attached = as_mask(pc.match_substring_regex(first, r"^\s*[#%][^\s#%]"))
+        others = grid if is_comment.all() else grid[~is_comment]
+        is_full = (grid.widths == others.usual_width()) & (grid.n_filled > 1)
+        is_error = as_mask(pc.match_substring_regex(first, r"^#(N/A|[A-Z/0]+[!?])$"))
+        is_comment = is_comment & ~(attached & is_full) & ~is_error
+    return grid[~is_comment], grid[is_comment]
+
+
+def _without_rules(grid: Grid) -> Grid:
+    """Drop the lines of dashes that Markdown and printed tables have near either end."""
+    keep = np.ones(len(grid), dtype=bool)
+    for index in {*range(min(6, len(grid))), *range(len(grid))[-1:]}:
+        keep[index] = not _RULE.fullmatch(" ".join(grid.row(index, _HEAD_COLUMNS)))
+    return grid[keep]
+
+
+def _choose_top(grid: Grid, usual: int, options: ReadOptions) -> Top:
+    rows = [grid.row(index, _HEAD_COLUMNS) for index in range(min(len(grid), _HEAD_ROWS))]
+    top = find_top(rows, min(usual, _HEAD_COLUMNS))
+    start = top.first if top.header is None else top.header
+    if options.skip_rows is not None and start > 0:
+        start, top = 0, Top(0, 1) if top.header is not None else Top(None, 0)
+    if options.header is None or options.header == (top.header is not None):
+        return top
+    return Top(start, start + 1) if options.header else Top(None, start)
+
+
+def _commented_names(comments: Grid, width: int) -> list[str] | None:
+    """NumPy and others write the names as the last comment above the data."""
+    if not len(comments):
+        return None
+    names = comments.row(len(comments) - 1)
+    if names[0] in ("#", "%", "//") and len(names) > width:
+        names = names[1:]
+    names[0] = re.sub(r"^# (?!of )", "", names[0])
+    are_names = all(is_word(name) and not name.endswith(":") for name in names[:_HEAD_COLUMNS])
+    return names if len(names) == width > 1 and are_names else None
+
+
+def _describe_top(grid: Grid, top: Top, named: bool, options: ReadOptions, notes: Notes) -> None:
+    notes.guess("header", named, "with column names" if named else "without column names")
+    start = top.first if top.header is None else top.header
+    if start:
+        n_lines = int(grid.lines[start]) - 1
+        notes.guess("skip_rows", n_lines, f"starting at line {n_lines + 1}")
+        title = quoted(" ".join(grid.row(0, 8)).strip())
+        notes.remark(f"Passed over {counted(start, 'row')} above the table, from {title}.")
+    if top.header is not None and top.first > top.header + 1:
+        notes.remark(f"Line {grid.lines[top.header + 1]} was taken for units and passed over.")
+    if top.doubtful and options.header is None:
+        notes.remark(
+            "The first row is a series of whole numbers, and was taken for column names. "
+            "If it is data, say that there is no header."
+        )
+
+
+def _starts_with_row_names(body: Grid) -> bool:
+    """R and pandas print no name over the row names. An empty last cell is another matter."""
+    return all(body.row(index)[-1] for index in range(min(len(body), 3)))
+
+
+def _without_repeats(body: Grid, names: list[str], notes: Notes) -> Grid:
+    """Files that were joined end to end repeat their header."""
+    last = max(index for index, name in enumerate(names) if name or not index)
+    if not is_word(names[last]):
+        return body
+    suspects = np.flatnonzero(as_mask(pc.equal(body.column(last), names[last])))
+    repeats = [index for index in suspects[:10_000] if body.row(index) == names]
+    if not repeats or len(repeats) == len(body):
+        return body
+    notes.remark(f"Passed over the repeated column names on line {body.lines[repeats[0]]}.")
+    return body[np.delete(np.arange(len(body)), repeats)]
+
+
+def _without_footer(body: Grid, usual: int, options: ReadOptions, notes: Notes) -> Grid:
+    for _ in range(10):
+        if len(body) < 3 or not (what := _footer(body, usual, options)):
+            break
+        notes.remark(f"Line {body.lines[-1]} was taken for {what} and passed over.")
+        body = body[:-1]
+    return body
+
+
+def _footer(body: Grid, usual: int, options: ReadOptions) -> str | None:
+    """What the last row is, if it is not data."""
+    row = body.row(len(body) - 1, _HEAD_COLUMNS)
+    numeric = [index for index, cell in enumerate(row) if is_number(cell)]
+    first = next((cell for cell in row if cell), "")
+    if _TOTAL.match(first) and numeric:
+        columns = [body.column(index) for index in numeric[:5]]
+        for numbers in read_numbers(columns, options.decimal, None, Notes()):
+            if numbers is not None and _ends_in_summary(numbers.values):
+                return "totals"
+    above = body.row(len(body) // 2 - 1, _HEAD_COLUMNS)
+    if is_word(first) and not numeric and sum(map(is_number, above)) > 1:
+        is_apart = np.diff(body.lines[-5:]).max() > 1
+        if body.widths[-1] != usual or (body.n_filled[-1] == 1 and is_apart):
+            return "a note"
+    return None
+
+
+def _ends_in_summary(values: np.ndarray) -> bool:
+    above = values[:-1][np.isfinite(values[:-1])]
+    if not len(above):
+        return False
+    return bool(np.isclose(values[-1], [above.sum(), above.mean()], rtol=5e-3).any())
+
+
+def _check_widths(body: Grid, width: int, usual: int, notes: Notes) -> None:
+    for index in np.flatnonzero(body.widths > width):
+        if any(body.row(index)[width:]):
+            raise InputError(
+                f"Line {body.lines[index]} has {body.widths[index]} cells, but the table has "
+                f"{counted(width, 'column')}. Put quotes around any cell that holds the "
+                "separator, or choose another separator."
+            )
+    short = np.flatnonzero(body.widths < usual)
+    if len(short):
+        notes.remark(
+            f"Line {body.lines[short[0]]} has fewer cells than the others "
+            f"({counted(len(short), 'such line')} in all). The last cells count as missing."
+        )
+
+
+def _cells(body: Grid, names: list[str] | None, width: int) -> Cells:
+    """The table's columns, without those that have neither a name nor a value."""
+    headers = (names or []) + [""] * (width - len(names or ()))
+    columns = [body.column(index) for index in range(width)]
+    kept = [
+        index
+        for index, column in enumerate(columns)
+        if headers[index]
+        or column[0].as_py().strip()
+        or pc.any(pc.not_equal(pc.utf8_trim_whitespace(column), "")).as_py()
+    ]
+    return Cells(
+        None if names is None else [headers[index] for index in kept],
+        [columns[index] for index in kept],
+        body.lines,
+    )

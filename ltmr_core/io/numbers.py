@@ -1,0 +1,156 @@
+"""Read columns of text as numbers, and work out the decimal mark from the whole table."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ltmr_core.arrays import Bools, Floats
+from ltmr_core.io.spellings import MISSING_WORDS, NUMBER, REWRITES, unit_of
+from ltmr_core.io.table import TEXT, Notes, Numbers
+from ltmr_core.io.wording import quoted
+
+_MISSING = pa.array(sorted(MISSING_WORDS), TEXT)
+_SAMPLE = 200
+_TWO_READINGS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+
+
+@dataclass(frozen=True, eq=False)
+class _Spelled:
+    """A column whose numbers need more than a plain conversion."""
+
+    text: pa.Array  # null where missing
+    fits: dict[str, Bools]  # by decimal mark, the cells that it can read
+
+    @property
+    def mark(self) -> str | None:
+        lead = int(self.fits["."].sum()) - int(self.fits[","].sum())
+        return None if lead == 0 else "." if lead > 0 else ","
+
+    def read(self, mark: str) -> Numbers:
+        text = pc.if_else(self.fits[mark], self.text, None)
+        for character in " '_" + ("," if mark == "." else "."):
+            text = pc.replace_substring(text, character, "")
+        for old, new in ((",", "."), ("d", "e"), ("D", "e")):
+            text = pc.replace_substring(text, old, new)
+        return Numbers(_floats(text), as_mask(self.text.is_null()))
+
+
+def as_mask(flags: pa.Array) -> Bools:
+    return flags.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def spread_sample(column: pa.Array, size: int = _SAMPLE) -> list:
+    """Cells from the whole length of a column."""
+    rows = np.linspace(0, len(column) - 1, min(size, len(column))).astype(np.int64)
+    return column.take(rows).to_pylist()
+
+
+def without_missing(column: pa.Array) -> pa.Array:
+    """Trimmed text, with null for every spelling of a missing value."""
+    text = pc.utf8_trim_whitespace(column)
+    return pc.if_else(pc.is_in(pc.ascii_lower(text), _MISSING), None, text)
+
+
+def read_numbers(
+    columns: list[pa.Array], decimal: str | None, separator: str | None, notes: Notes
+) -> list[Numbers | None]:
+    """Each column as numbers, or None for a column of text."""
+    found = [_first_reading(column) for column in columns]
+    has_text = [column.type == TEXT for column in columns]
+    is_spelled = any(isinstance(reading, _Spelled) for reading in found)
+    if not is_spelled and decimal != "," and separator != ";":
+        if separator:
+            notes.guess("decimal", ".", "decimal points")
+        return [reading if isinstance(reading, Numbers) else None for reading in found]
+    # A plain 1.234 may be a thousand here, but not where the format stores real numbers.
+    if separator or decimal:
+        for index, column in enumerate(columns):
+            if has_text[index] and isinstance(found[index], Numbers):
+                text = without_missing(column)
+                if decimal == "," or _spell(text[:1000]).mark is None:
+                    found[index] = _spell(text)
+    spelled = [reading for reading in found if isinstance(reading, _Spelled)]
+    has_points = bool(separator) and any(isinstance(reading, Numbers) for reading in found)
+    mark = decimal or _table_mark(spelled, has_points, separator, notes)
+    notes.guess("decimal", mark, "decimal points" if mark == "." else "decimal commas")
+    return [
+        reading.read(decimal or reading.mark or mark) if isinstance(reading, _Spelled) else reading
+        for reading in found
+    ]
+
+
+def _first_reading(column: pa.Array) -> Numbers | _Spelled | None:
+    if column.type != TEXT:
+        values = _floats(column)
+        return Numbers(values, np.isnan(values))
+    if plain := _plain(column):
+        return plain
+    text = without_missing(column)
+    if plain := _plain(text):
+        return plain
+    units = Counter(map(unit_of, spread_sample(text.drop_null())))
+    n_cells, n_words = units.total(), units.pop(None, 0)
+    if n_words > 0.7 * n_cells:
+        return None
+    text = _tidy(text)
+    unit, count = units.most_common(1)[0]
+    # One unit throughout is dropped. Among several, as in 5 kg and 300 g, the rest are strays.
+    if unit and count > 0.5 * n_cells:
+        text = pc.replace_substring_regex(text, f" ?{re.escape(unit)}$", "")
+    return _spell(text)
+
+
+def _floats(column: pa.Array) -> Floats:
+    return pc.cast(column, pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+
+
+def _plain(text: pa.Array) -> Numbers | None:
+    try:
+        _floats(text[:20])  # Arrow is slow to fail on a whole column of words
+        values = _floats(text)
+    except pa.ArrowInvalid:
+        return None
+    return Numbers(values, np.isnan(values))
+
+
+def _tidy(text: pa.Array) -> pa.Array:
+    """Rewrite currency signs, typographic minus signs, accountants' negatives and the like."""
+    if not pc.any(pc.match_substring_regex(text, r"[^\w.,+ -]|-$")).as_py():
+        return text
+    text = pc.utf8_normalize(text, "NFKC")
+    for pattern, replacement in REWRITES:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    return text
+
+
+def _spell(text: pa.Array) -> _Spelled:
+    fits = {
+        mark: as_mask(pc.match_substring_regex(text, f"^(?:{pattern})$"))
+        for mark, pattern in NUMBER.items()
+    }
+    return _Spelled(text, fits)
+
+
+def _table_mark(
+    spelled: list[_Spelled], has_points: bool, separator: str | None, notes: Notes
+) -> str:
+    """The mark for columns such as 1,234 that cannot tell by themselves."""
+    marks = {column.mark for column in spelled if column.mark} | ({"."} if has_points else set())
+    if len(marks) == 1:
+        return marks.pop()
+    for column in spelled:
+        doubtful = column.text.filter(pc.match_substring_regex(column.text, _TWO_READINGS))
+        if column.mark is None and len(doubtful):
+            example = doubtful[0].as_py()
+            mark = "," if "," in example and separator == ";" else "."
+            reading = example.replace(",", "." if mark == "," else "")
+            notes.remark(
+                f"Numbers such as {quoted(example)} can be read in two ways, and this one was "
+                f"read as {reading}. If that is wrong, give the decimal mark."
+            )
+            return mark
+    return "."

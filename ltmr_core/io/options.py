@@ -1,0 +1,97 @@
+"""What a user can say about a file, in place of each of the reader's guesses."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ltmr_core.errors import InputError
+
+FILE_TYPES = (
+    "CSV and other text tables, Excel, OpenDocument, Parquet, NumPy, MATLAB, ARFF, JSON, "
+    "edge lists and Matrix Market, also compressed"
+)
+SEPARATORS = {
+    "comma": "Commas",
+    "semicolon": "Semicolons",
+    "tab": "Tabs",
+    "pipe": "Pipes",
+    "space": "Spaces",
+}
+SEPARATOR_CHARACTERS = dict(zip(SEPARATORS, ",;\t| ", strict=True))
+KINDS = {
+    "points": "Points, one in each row",
+    "edges": "A graph, one edge in each row",
+    "similarity": "A matrix of similarities",
+    "distance": "A matrix of distances",
+}
+SCALES = {
+    "none": "As they are",
+    "standard": "Standardised: mean 0, standard deviation 1",
+    "range": "From 0 to 1",
+    "robust": "Robust: median 0, interquartile range 1",
+}
+MISSING = ("skip", "fill")
+_PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Overrides for reading a file. `None` leaves the choice to the reader."""
+
+    encoding: str | None = None
+    separator: str | None = None  # one character, or a name in SEPARATORS
+    decimal: str | None = None  # "." or ","
+    header: bool | None = None
+    skip_rows: int | None = None  # lines above the table
+    sheet: str | None = None  # or the variable of a MATLAB, .npz or JSON file
+    kind: str | None = None
+    columns: tuple[str, ...] | None = None  # the features; of an edge list: from, to, weight
+    exclude: tuple[str, ...] = ()
+    name_column: str | None = None  # "" for none
+    label_column: str | None = None  # "" for none
+    scale: str = "none"
+    missing: str | None = None  # None is "skip", except that it refuses infinity
+
+    def __post_init__(self) -> None:
+        for name in ("columns", "exclude"):
+            if (names := getattr(self, name)) is not None:
+                object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
+        _check_choice("decimal mark", self.decimal, (".", ","))
+        _check_choice("kind", self.kind, KINDS)
+        _check_choice("scale", self.scale, SCALES)
+        _check_choice("treatment of missing values", self.missing, MISSING)
+        if self.skip_rows is not None and self.skip_rows < 0:
+            raise InputError(f"The rows to skip must be 0 or more, but are {self.skip_rows}.")
+        character = self.separator_character
+        if character is not None and (len(character) != 1 or character in '"\r\n'):
+            raise InputError(
+                f"The separator {self.separator!r} cannot be used. "
+                f"Give one character, or one of: {', '.join(SEPARATORS)}."
+            )
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"Unknown encoding {self.encoding!r}. Try utf-8, utf-16 or cp1252."
+                ) from None
+
+    @property
+    def separator_character(self) -> str | None:
+        if self.separator is None:
+            return None
+        return SEPARATOR_CHARACTERS.get(self.separator, self.separator.replace("\\t", "\t"))
+
+    def parsing(self) -> "ReadOptions":
+        """Only the options that `read_table` uses: its cache key."""
+        return ReadOptions(**{name: getattr(self, name) for name in _PARSING})
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {field.name: value for field, value in values if value != field.default}
+
+
+def _check_choice(name: str, value: str | None, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"Unknown {name} {value!r}. Choose {' or '.join(map(repr, choices))}.")

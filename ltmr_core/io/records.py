@@ -1,0 +1,99 @@
+"""JSON: records, lines of records, rows, or columns."""
+
+import json
+import re
+from typing import Any
+
+import pyarrow as pa
+
+from ltmr_core.errors import InputError
+from ltmr_core.io.grid import Grid
+from ltmr_core.io.layout import find_table
+from ltmr_core.io.options import ReadOptions
+from ltmr_core.io.parts import choose_part
+from ltmr_core.io.table import TEXT, Cells, Notes, check_size
+
+JSON_START = re.compile(
+    r"""(?:\s*(?:```|//)[^\n]*\n)*\s*(?=\{\s*["'}]|\[\s*[\[{\]]|\[[-+\d.eE,\s]+\]\s*(?:\[|$))"""
+)
+_BETWEEN_VALUES = re.compile(r"(?:[\s,]+|```)*")
+# Numbers stay text, so that they reach the output as they were written.
+_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+
+
+def read_json(text: str, options: ReadOptions, notes: Notes) -> Cells:
+    check_size(0, 0, text.count(","))
+    values = _parse(text)
+    content = values[0] if len(values) == 1 else values
+    if isinstance(content, dict):
+        content = _rows_within(content, options, notes)
+    if not isinstance(content, list) or not content:
+        raise InputError("The JSON holds no records. Give a list with an object for each point.")
+    check_size(len(content), 1)
+    if all(isinstance(row, dict) for row in content):
+        return _from_records(content)
+    rows = (list(_flatten(row).values()) for row in content)
+    return find_table(Grid.from_rows(rows), options, notes, is_text=True)
+
+
+def _parse(text: str) -> list[Any]:
+    start = JSON_START.match(text)
+    position, values = start.end() if start else len(text) - len(text.lstrip()), []
+    try:
+        while position < len(text):
+            value, position = _DECODER.raw_decode(text, position)
+            values.append(value)
+            gap = _BETWEEN_VALUES.match(text, position)
+            position = gap.end() if gap else position
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"The JSON is not valid at line {error.lineno}, column {error.colno}: {error.msg}. "
+            "Look there for a stray comma, or a missing quote or bracket."
+        ) from None
+    return values
+
+
+def _rows_within(content: dict[str, Any], options: ReadOptions, notes: Notes) -> list[Any]:
+    """The rows of an object that wraps them, or that holds columns or records by name."""
+    lists = {key: value for key, value in content.items() if isinstance(value, list) and value}
+    if isinstance(content.get("columns"), list) and isinstance(content.get("data"), list):
+        names = [str(name) for name in content["columns"]]
+        return [dict(zip(names, row, strict=True)) for row in content["data"]]
+    tables = [key for key, value in lists.items() if isinstance(value[0], dict | list)]
+    if tables:
+        usual = max(tables, key=lambda key: (key in ("links", "edges"), len(lists[key])))
+        return lists[choose_part("list", tables, usual, options, notes)]
+    if lists and len({len(value) for value in lists.values()}) == 1:
+        return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+    if content and all(isinstance(value, dict) for value in content.values()):
+        inner = list(dict.fromkeys(key for value in content.values() for key in value))
+        if len(content) == 1 and not all(key.isdecimal() for key in inner):
+            return _rows_within(next(iter(content.values())), options, notes)
+        check_size(0, 0, len(inner) * len(content))
+        if len(inner) >= len(content):  # pandas writes {column: {index: cell}}
+            return [{"": key} | {name: content[name].get(key) for name in content} for key in inner]
+        return [{"": key} | value for key, value in content.items()]
+    return [content] if content else []
+
+
+def _from_records(records: list[dict[str, Any]]) -> Cells:
+    rows = [_flatten(record) for record in records]
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    if not names:
+        raise InputError("The JSON records are empty. Give each of them some numbers.")
+    check_size(len(rows), len(names))
+    return Cells(names, [pa.array([row.get(name, "") for row in rows], TEXT) for name in names])
+
+
+def _flatten(value: Any, name: str = "") -> dict[str, str]:
+    """Nested objects and lists as cells, named like `position.x` and `vector.0`."""
+    if not isinstance(value, dict | list):
+        return {name: "" if value is None else value if type(value) is str else json.dumps(value)}
+    cells = {}
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        inner = f"{name}.{key}" if name else str(key)
+        if type(item) is str:
+            cells[inner] = item
+        else:
+            cells |= _flatten(item, inner)
+    return cells

@@ -1,0 +1,122 @@
+"""Tables as files in which no cell can run as a spreadsheet formula."""
+
+import gzip
+import io
+import re
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ltmr_core.errors import InputError
+from ltmr_core.io.dataset import WRITTEN_NAMES
+from ltmr_core.io.table import TEXT
+from ltmr_core.io.wording import quoted
+
+_FORMULA = r"^[\s\x{a0}]*[=+\-@＝＋－＠]"
+# Signed numbers, in any of their spellings, and the lone dashes that stand for a missing value.
+_HARMLESS = r"^\s*(?:[+-][$€£]?[.,]?\d[\d.,' \x{a0}\x{202f}]*(?:[eEdD][+-]?\d+)?[%€]?|-+)\s*$"
+_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
+_NOT_WRITTEN = (".xls", ".ods", ".npy", ".npz", ".mat", ".arff", ".mtx", ".zip", ".bz2", ".xz")
+
+
+def output_format(path: Path) -> str:
+    """The suffix that `table_bytes` needs for this file. Any unknown one means CSV."""
+    suffix = path.suffix.lower()
+    if suffix == ".gz":
+        return output_format(path.with_suffix("")) + suffix
+    if suffix in _NOT_WRITTEN:
+        raise InputError(
+            f"Cannot write {quoted(suffix)} files. Use .csv, .tsv, .xlsx, .parquet or .json."
+        )
+    return suffix if suffix in (".tsv", ".xlsx", ".parquet", ".json") else ".csv"
+
+
+def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
+    """The content of a .csv, .tsv, .xlsx, .parquet or .json file that holds `frame`."""
+    if suffix.endswith(".gz"):
+        return gzip.compress(table_bytes(frame, suffix.removesuffix(".gz")), 6, mtime=0)
+    if suffix == ".parquet":
+        return _typed(frame).to_parquet(index=False)
+    if suffix == ".json":
+        return _typed(frame).to_json(orient="records", double_precision=15).encode()
+    written = frame.attrs.get(WRITTEN_NAMES, {})
+    names = [str(written.get(name, name)) for name in frame.columns]
+    if suffix == ".xlsx":
+        return _workbook(frame, names)
+    return _delimited(frame, names, "\t" if suffix == ".tsv" else ",")
+
+
+def _delimited(frame: pd.DataFrame, names: list[str], separator: str) -> bytes:
+    header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
+    columns = [_column_fields(column, separator) for _, column in frame.items()]
+    rows = pc.binary_join_element_wise(*columns, pa.scalar(separator, TEXT))
+    lines = pa.concat_arrays([pa.array([header], TEXT), rows, pa.array([""], TEXT)])
+    whole = pa.LargeListArray.from_arrays([0, len(lines)], lines)
+    return pc.binary_join(whole, pa.scalar("\n", TEXT))[0].as_buffer().to_pybytes()
+
+
+def _column_fields(column: pd.Series, separator: str) -> pa.Array:
+    is_number = column.dtype.kind in "iuf"
+    cells = pa.array(column if is_number else column.astype("str"), from_pandas=True)
+    if isinstance(cells, pa.ChunkedArray):
+        cells = cells.combine_chunks()
+    text = cells.cast(TEXT).fill_null("")
+    return text if is_number else _as_fields(text, separator)
+
+
+def _as_fields(text: pa.Array, separator: str) -> pa.Array:
+    """Put an apostrophe before what would be a formula, and quotes around what would split."""
+    risky = pc.and_not(
+        pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _HARMLESS)
+    )
+    if pc.any(risky).as_py():
+        text = pc.if_else(risky, _surround("'", text, ""), text)
+    # Semicolons and tabs too, because some spreadsheets split a .csv at those.
+    splits = pc.match_substring_regex(text, f'[{separator};\t"\r\n]')
+    if pc.any(splits).as_py():
+        text = pc.if_else(splits, _surround('"', pc.replace_substring(text, '"', '""'), '"'), text)
+    return text
+
+
+def _surround(before: str, text: pa.Array, after: str) -> pa.Array:
+    start, end, nothing = (pa.scalar(piece, TEXT) for piece in (before, after, ""))
+    return pc.binary_join_element_wise(start, text, end, nothing)
+
+
+def _typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Columns of plainly written numbers as numbers. 007 and long identifiers stay text."""
+    typed = frame.copy(deep=False)
+    typed.attrs = {}
+    for name, column in frame.items():
+        if isinstance(column.dtype, pd.StringDtype):
+            cells = column.where(column != "")
+            if cells.dropna().str.fullmatch(_PLAIN_NUMBER.pattern).all():
+                is_whole = cells.notna().all() and not cells.str.contains("[.eE]").any()
+                typed[name] = cells.astype("int64" if is_whole else "float64")
+    return typed
+
+
+def _workbook(frame: pd.DataFrame, names: list[str]) -> bytes:
+    import xlsxwriter
+
+    if len(frame) >= _SHEET_ROWS or len(names) > _SHEET_COLUMNS:
+        raise InputError(
+            f"An Excel sheet holds {_SHEET_ROWS - 1:,} rows and {_SHEET_COLUMNS:,} columns, and "
+            "this table has more. Save it as CSV or Parquet."
+        )
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("Clusters")
+        for position, (_, column) in enumerate(frame.items()):
+            sheet.write_string(0, position, names[position])
+            for row, cell in enumerate(column.astype("str").fillna(""), start=1):
+                if _PLAIN_NUMBER.fullmatch(cell):
+                    sheet.write_number(row, position, float(cell))
+                elif len(cell) > _SHEET_CHARACTERS:
+                    raise InputError(f"Row {row} has a cell too long for Excel. Save it as CSV.")
+                elif cell:
+                    sheet.write_string(row, position, cell)
+    return content.getvalue()
