@@ -1,0 +1,157 @@
+"""The paper's Table 1, Table 2 and Figure 6, ours beside the published, as Markdown.
+
+python -m benchmarks.paper_tables --data DIR
+"""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.data import load_digit_features
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
+from ltmr_core.explore.comparison import LTM_METHODS, TOLD_K, run_trial, settings_for
+from ltmr_core.explore.sensitivity import DELTAS, EIGENVECTOR_COUNTS
+from ltmr_core.methods import METHODS
+from ltmr_core.pipeline import graph_stage, spectrum_stage
+from ltmr_core.settings import Settings
+
+GAUSSIAN = Settings(similarity="gaussian", sigma=CRESCENT_SIGMA)
+LEVELS = range(1, 9)
+FIGURE_6_LEVELS = (2, 5, 8)
+CLUSTERS, RI, VI = range(3)  # the last axis of what `measure` returns
+
+# The means printed by Poon, Liu, Liu and Zhang (UAI 2012).
+TABLE_1 = {
+    RI: {
+        "paper": (1.0, 1.0, 1.0, 0.99, 0.97, 0.98, 0.94, 0.88),
+        "rotation": (0.92, 0.92, 1.0, 0.98, 0.52, 0.52, 0.88, 0.90),
+        "kmeans": (1.0, 1.0, 1.0, 1.0, 0.85, 0.72, 0.71, 0.75),
+        "gmm": (1.0, 1.0, 1.0, 1.0, 0.94, 0.88, 0.91, 0.88),
+    },
+    VI: {
+        "paper": (0.0, 0.0, 0.0, 0.06, 0.29, 0.28, 0.79, 1.64),
+        "rotation": (0.40, 0.40, 0.0, 0.20, 1.60, 1.60, 1.85, 1.42),
+        "kmeans": (0.0, 0.0, 0.0, 0.0, 1.04, 1.41, 1.52, 1.97),
+        "gmm": (0.0, 0.0, 0.0, 0.0, 0.85, 0.91, 1.25, 1.74),
+    },
+}
+TABLE_2 = {
+    "paper": (9.3, 0.91, 2.17),
+    "rotation": (19.0, 0.92, 2.40),
+    "kmeans": (10.0, 0.90, 1.83),
+    "gmm": (16.0, 0.91, 2.14),
+}
+SD_CRP = (9.3, 0.89, 2.72)  # which the paper quotes from Socher, Maas and Manning (2011)
+
+
+def measure(points: Floats, truth: Ints, variants: Sequence[Settings]) -> Floats:
+    """(n_variants, 3): the clusters, RI and VI of settings that share one graph."""
+    graph = graph_stage(points, variants[0])
+    spectra, results = {}, []
+    for settings in variants:
+        if settings.n_eigenvectors not in spectra:
+            spectra[settings.n_eigenvectors] = spectrum_stage(graph, settings)
+        trial = run_trial(graph, spectra[settings.n_eigenvectors], settings)
+        scores = trial.against(truth)
+        results.append((trial.clustering.n_clusters, scores.ri, scores.vi))
+    return np.array(results)
+
+
+def on_crescents(levels: Iterable[int], variants: Sequence[Settings], runs: int) -> Floats:
+    """(n_variants, 3, n_levels, runs). Each run has its own draw of the data and its own seed."""
+
+    def run(level: int, seed: int) -> Floats:
+        sample = noisy_crescents(level, seed=seed)
+        seeded = [replace(settings, random_state=seed) for settings in variants]
+        return measure(sample.points, sample.labels, seeded)
+
+    results = np.array([[run(level, seed) for seed in range(runs)] for level in levels])
+    return results.transpose(2, 3, 0, 1)
+
+
+def table_1(runs: int) -> str:
+    variants = [settings_for(method, GAUSSIAN, 5) for method in METHODS]
+    results = dict(zip(METHODS, on_crescents(LEVELS, variants, runs), strict=True))
+    parts = []
+    for score, name in ((RI, "Rand index"), (VI, "VI in bits")):
+        rows = []
+        for method, result in results.items():
+            rows.append([title(method), *map(spread, result[score]), f"{result[score].mean():.3f}"])
+            if published := TABLE_1[score].get(method):
+                cells = [f"{value:.2f}" for value in published] + [f"{np.mean(published):.3f}"]
+                rows.append([f"*{cell}*" for cell in ("in the paper", *cells)])
+        heading = f"### Table 1: {name} on the eight noisy crescent sets, {runs} runs"
+        parts += [heading, markdown(["Method", *map(str, LEVELS), "Mean"], rows)]
+    means = ", ".join(f"{method} {results[method][RI].mean():.4f}" for method in LTM_METHODS)
+    return "\n\n".join([*parts, f"Mean RI over the eight sets: {means}."])
+
+
+def table_2(data_dir: Path, runs: int) -> str:
+    features, truth = load_digit_features(data_dir)
+    variants = [
+        settings_for(method, Settings(random_state=seed), 10)
+        for method in METHODS
+        for seed in range(runs)
+    ]
+    results = measure(features, truth, variants).reshape(len(METHODS), runs, 3)
+    rows = []
+    for method, result in zip(METHODS, results, strict=True):
+        ours = [spread(result[:, CLUSTERS], 1), spread(result[:, RI]), spread(result[:, VI])]
+        rows.append([title(method), *ours, *published_digits(TABLE_2.get(method))])
+    rows.append(["SD-CRP (told q; not built here)", "", "", "", *published_digits(SD_CRP)])
+    header = ["Method", "Clusters", "RI", "VI", "Paper's clusters", "Paper's RI", "Paper's VI"]
+    return f"### Table 2: 1,000 MNIST digits, {runs} runs\n\n{markdown(header, rows)}"
+
+
+def figure_6(runs: int) -> str:
+    panels = (("(a)", "delta", "δ", DELTAS), ("(b)", "n_eigenvectors", "K", EIGENVECTOR_COUNTS))
+    parts = []
+    for panel, setting, symbol, values in panels:
+        rows = []
+        for method in LTM_METHODS:
+            variants = [replace(GAUSSIAN, method=method, **{setting: value}) for value in values]
+            means = on_crescents(FIGURE_6_LEVELS, variants, runs)[:, RI].mean(axis=-1)
+            for level, row in zip(FIGURE_6_LEVELS, means.T, strict=True):
+                rows.append([title(method), str(level), *(f"{value:.2f}" for value in row)])
+        heading = f"### Figure 6{panel}: Rand index against {symbol}, {runs} runs"
+        parts += [heading, markdown(["Method", "Set", *(f"{v:g}" for v in values)], rows)]
+    return "\n\n".join(parts)
+
+
+def title(method: str) -> str:
+    return METHODS[method].title + (" (told k)" if method in TOLD_K else "")
+
+
+def spread(values: Floats, decimals: int = 2) -> str:
+    return f"{values.mean():.{decimals}f}±{values.std():.{decimals}f}"
+
+
+def published_digits(row: tuple[float, float, float] | None) -> list[str]:
+    return ["", "", ""] if row is None else [f"{row[0]:.1f}", f"{row[1]:.2f}", f"{row[2]:.2f}"]
+
+
+def markdown(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, help="the folder with mnist_1000.npz, for Table 2")
+    parser.add_argument("--runs", type=int, default=10, help="per table; Figure 6 has half as many")
+    arguments = parser.parse_args()
+    if arguments.runs < 1:
+        parser.error("--runs must be at least 1")
+    if arguments.data and not (arguments.data / "mnist_1000.npz").is_file():
+        parser.error(f"there is no mnist_1000.npz in {arguments.data}")
+    print(table_1(arguments.runs), end="\n\n", flush=True)
+    digits = table_2(arguments.data, arguments.runs) if arguments.data else "Table 2 needs --data."
+    print(digits, end="\n\n", flush=True)
+    print(figure_6(max(1, arguments.runs // 2)))
+
+
+if __name__ == "__main__":
+    main()
