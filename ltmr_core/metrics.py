@@ -67,6 +67,15 @@ def confusion_table(truth: ArrayLike, labels: ArrayLike) -> ConfusionTable:
     return ConfusionTable(classes, clusters, counts.reshape(len(classes), len(clusters)))
 
 
+def encode_labels(labels: ArrayLike) -> tuple[list[Any], Ints]:
+    """The distinct labels in order, and each point's place among them."""
+    values = np.asarray(labels)
+    if values.dtype == object:
+        values = values.astype(str)  # text mixed with numbers or gaps has no order of its own
+    names, codes = np.unique(values, return_inverse=True)
+    return names.tolist(), codes.astype(np.int64)
+
+
 def _pairs(sizes: Ints) -> int:
     return int((sizes * (sizes - 1) // 2).sum())
 
@@ -80,12 +89,4 @@ def _encode_both(
             f"Cannot compare {len(first):,} true labels with {len(second):,} cluster labels. "
             "Give one of each for every point."
         )
-    return _encode(first), _encode(second)
-
-
-def _encode(labels: np.ndarray) -> tuple[list[Any], Ints]:
-    """The distinct labels in order, and each point's place among them."""
-    if labels.dtype == object:
-        labels = labels.astype(str)  # text mixed with numbers or gaps has no order of its own
-    names, codes = np.unique(labels, return_inverse=True)
-    return names.tolist(), codes.astype(np.int64)
+    return encode_labels(first), encode_labels(second)

@@ -84,18 +84,19 @@ def comparison_rows(trials: Iterable[Trial], reference: ArrayLike) -> list[dict[
 def comparison_verdict(trials: Iterable[Trial], truth: ArrayLike | None) -> str:
     """One sentence on how the methods that were not told k fared."""
     unaided = [trial for trial in trials if trial.settings.n_clusters is None]
-    who = f"the {len(unaided)} methods that find k themselves"
+    who = f"{len(unaided)} methods that find k themselves"
     if truth is None:
         counts = [trial.clustering.n_clusters for trial in unaided]
         if min(counts) == max(counts):
-            return f"All of {who} find {count_of(counts[0], 'cluster')}."
-        return f"{who.capitalize()} find from {min(counts):,} to {max(counts):,} clusters."
+            return f"All {who} give {count_of(counts[0], 'cluster')}."
+        return f"The {who} give from {min(counts):,} to {max(counts):,} clusters."
     scores = [trial.against(truth).ari for trial in unaided]
     best = [t.title for t, score in zip(unaided, scores, strict=True) if score == max(scores)]
     if max(scores) == 1 and len(best) > 1:
-        return f"{len(best)} of {who} recover the true clusters exactly."
+        share = "All" if len(best) == len(unaided) else f"{len(best)} of the"
+        return f"{share} {who} recover the true clusters."
     names = f"{best[0]} comes" if len(best) == 1 else f"{', '.join(best[:-1])} and {best[-1]} come"
-    return f"Of {who}, {names} closest to the truth, with ARI {score_text(max(scores))}."
+    return f"Not told k, {names} closest to the truth, with ARI {score_text(max(scores))}."
 
 
 def count_of(number: int, noun: str) -> str:

@@ -55,9 +55,8 @@ class Sweep:
 
     def scores(self, reference: ArrayLike, score: str) -> Floats:
         """Like `cluster_counts`, for one of `SCORE_NAMES`."""
-        classes = np.unique(np.asarray(reference).astype(str), return_inverse=True)[1]
         done = self.labels.items()
-        return self._grid({cell: getattr(agreement(classes, x), score) for cell, x in done})
+        return self._grid({cell: getattr(agreement(reference, x), score) for cell, x in done})
 
     def verdict(self) -> str:
         """One sentence on how much of the grid gives the current result."""

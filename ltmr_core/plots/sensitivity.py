@@ -1,9 +1,9 @@
 """Maps of δ by K, and the two curves of the paper's Figure 6.
 
-A map's coordinates, and a curve's `customdata`, are places in the sweep's lists of δ and K.
+A map's coordinates are places in the sweep's lists of δ and K.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -93,7 +93,6 @@ def _curve(values: Sequence[float], scores: Floats, current: float, symbol: str)
         "mode": "lines+markers",
         "x": list(values),
         "y": scores,
-        "customdata": list(range(len(values))),
         "line": {"color": ACCENT},
         "marker": {
             "size": [12 if value == current else 7 for value in values],
@@ -116,5 +115,5 @@ def _score_range(scores: Floats, score: str) -> tuple[float, float]:
     return (0, float(done.max(initial=1))) if score == "vi" else (float(done.min(initial=0.7)), 1)
 
 
-def _texts(values: Floats, write: Any) -> list[list[str]]:
+def _texts(values: Floats, write: Callable[[float], str]) -> list[list[str]]:
     return [["" if np.isnan(value) else write(value) for value in row] for row in values]

@@ -34,7 +34,7 @@ def round_by_kmeans(spectrum: Spectrum, n_clusters: int, *, random_state: int = 
 
 
 def round_by_eigengap(spectrum: Spectrum, *, random_state: int = 0) -> Clustering:
-    """k-means with the k, up to ⌊K/2⌋, after which the eigenvalues grow by the largest factor.
+    """k-means with the k in 2 … ⌊K/2⌋ after which the eigenvalues grow by the largest factor.
 
     Von Luxburg (2007) asks for k very small eigenvalues and then a relatively large one. Plain
     differences will not do: within a long cluster they widen with k, and the last one wins.
@@ -44,8 +44,10 @@ def round_by_eigengap(spectrum: Spectrum, *, random_state: int = 0) -> Clusterin
         reason = f"Every eigenvalue is 0, so there is no gap, and k-means was run with k = K = {k}."
     else:
         # There is no gap before the last zero, however many components there are.
-        values = spectrum.values[: max(spectrum.n_eigenvectors // 2, spectrum.n_components) + 1]
-        k = int(np.diff(np.log(values + SMALL_SHARE * values[-1] + 1e-12)).argmax()) + 1
+        values = spectrum.values[: max(spectrum.n_eigenvectors // 2, spectrum.n_components, 2) + 1]
+        gaps = np.diff(np.log(values + SMALL_SHARE * values[-1] + 1e-12))
+        # The first eigenvalue is 0 in every graph, so the step after it says nothing.
+        k = int(gaps[1:].argmax()) + 2 if len(gaps) > 1 else 1
         reason = (
             f"The largest relative gap, from {values[k - 1]:.2g} to {values[k]:.2g}, "
             f"follows eigenvalue {k}, so k-means was run with k = {k}."

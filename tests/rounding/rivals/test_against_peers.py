@@ -53,12 +53,13 @@ def test_rotation_reaches_the_quality_that_a_scan_of_all_angles_does(seed):
     ("values", "k"),
     [
         ([0, 0.001, 0.002, 0.3, 0.35, 0.4, 0.5, 0.6], 3),
-        ([0, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8], 1),
+        ([0, 0.1, 0.12, 0.15, 0.4, 0.45, 0.5, 0.6], 4),
+        ([0, 0.5], 1),
         ([0, 1e-12, 1e-6, 0.1, 0.4, 0.9, 1, 1.1], 3),
     ],
 )
 def test_eigengap_stops_after_the_small_eigenvalues(values, k):
-    vectors = np.random.default_rng(0).normal(size=(30, 8))
+    vectors = np.random.default_rng(0).normal(size=(30, len(values)))
     assert round_by_eigengap(spectrum_of(vectors, values)).n_clusters == k
 
 
