@@ -1,0 +1,213 @@
+"""The project's terms in plain words, for the glossary page and for every help text."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    short: str  # one sentence of plain text
+    more: str = ""
+    lesson: str = ""  # the slug of the lesson that shows it
+
+
+def explain(key: str) -> str:
+    """A term's whole entry, as a help text.
+
+    >>> explain("support")
+    'The points where a vector is not 0.'
+    """
+    return f"{GLOSSARY[key].short} {GLOSSARY[key].more}".strip()
+
+
+GLOSSARY = {
+    "similarity": Term(
+        "Similarity",
+        "A number that says how alike two points are; 0 means unrelated.",
+        "The similarities of all pairs fill the matrix S.",
+        "graph",
+    ),
+    "knn": Term(
+        "k-NN similarity",
+        "1 if either point is among the other's k nearest neighbours, and otherwise 0.",
+        lesson="graph",
+    ),
+    "gaussian": Term(
+        "Gaussian similarity",
+        "Nearly 1 for points that almost touch, fading smoothly with distance at a rate set by σ.",
+        lesson="graph",
+    ),
+    "local": Term(
+        "Local similarity",
+        "Links nearest neighbours, with weights that adapt to how crowded each place is.",
+        "It suits clusters of different densities.",
+    ),
+    "neighbours": Term(
+        "Neighbours, k",
+        "How many of its nearest points each point is linked to.",
+        "Too few shatter a cluster, and too many join clusters.",
+        "graph",
+    ),
+    "sigma": Term(
+        "Width, σ",
+        "The distance at which the Gaussian similarity has fallen to 0.37.",
+        "It should be wider than the gaps within a cluster, and narrower than those between two.",
+        "graph",
+    ),
+    "graph": Term(
+        "Graph",
+        "The points, with a link between each pair whose similarity is above 0.",
+        "A link is also called an edge, a point a node, and the similarity the link's weight.",
+        "graph",
+    ),
+    "component": Term(
+        "Component",
+        "A piece of a graph: points that can reach one another along links, and no others.",
+        lesson="graph",
+    ),
+    "ideal-case": Term(
+        "Ideal case", "Each true cluster is exactly one component of the graph.", lesson="zeros"
+    ),
+    "degree": Term(
+        "Degree",
+        "The total weight of a point's links.",
+        "The degrees fill the diagonal of the matrix D.",
+        "laplacian",
+    ),
+    "laplacian": Term(
+        "Laplacian",
+        "The matrix that takes a value at each point, and subtracts its neighbours' average.",
+        "This is the random-walk Laplacian, I − D⁻¹S.",
+        "laplacian",
+    ),
+    "eigenvector": Term(
+        "Eigenvector",
+        "A value for each point, in a pattern that the Laplacian only rescales.",
+        "They are numbered e1, e2, … from the smoothest on.",
+        "laplacian",
+    ),
+    "eigenvalue": Term(
+        "Eigenvalue, λ",
+        "The factor by which the Laplacian rescales an eigenvector.",
+        "The smaller it is, the less the eigenvector changes along links.",
+        "laplacian",
+    ),
+    "eigengap": Term(
+        "Eigengap",
+        "The step from one eigenvalue to the next.",
+        "A few tiny eigenvalues and then a large step suggest that many clusters.",
+        "bridge",
+    ),
+    "primary": Term(
+        "Primary vector",
+        "In the ideal case, an eigenvector with eigenvalue 0: it is flat on every cluster.",
+        "In a latent tree, the primary binary vectors are those of the first q eigenvectors.",
+        "zeros",
+    ),
+    "secondary": Term(
+        "Secondary vector",
+        "In the ideal case, an eigenvector with an eigenvalue above 0: it lives in one cluster.",
+        "In a latent tree, the secondary binary vectors are those of the eigenvectors after q.",
+        "vibrations",
+    ),
+    "support": Term("Support", "The points where a vector is not 0.", lesson="vibrations"),
+    "delta": Term(
+        "Threshold, δ",
+        "An eigenvector marks the points where it passes this share of its peak.",
+        "A higher δ marks fewer points. The paper recommends 0.1.",
+        "binarize",
+    ),
+    "binary-vector": Term(
+        "Binary vector",
+        "A 1 or a 0, called a bit, for each point.",
+        "Each eigenvector gives two: e⁺ marks where it is clearly positive, e⁻ clearly negative.",
+        "binarize",
+    ),
+    "rounding": Term(
+        "Rounding",
+        "The step from eigenvectors to clusters.",
+        "It decides how many eigenvectors to use, how many clusters there are, and who is in each.",
+        "overlay",
+    ),
+    "K": Term(
+        "Eigenvectors computed, K",
+        "How many eigenvectors are computed.",
+        "Up to half of them form the clusters, and the rest judge the result.",
+        "overlay",
+    ),
+    "q": Term(
+        "Eigenvectors used, q",
+        "How many of the first eigenvectors the clusters are made from.",
+        "It need not equal the number of clusters.",
+        "overlay",
+    ),
+    "containment": Term(
+        "Containment test",
+        "Passes when the support of each later binary vector lies inside a single cluster.",
+        lesson="overlay",
+    ),
+    "latent-class": Term(
+        "Latent class model",
+        "Supposes that each point is in a hidden class, which sets the chance of each of its bits.",
+        "The classes become the clusters.",
+        "latent-class",
+    ),
+    "em": Term(
+        "EM",
+        "Expectation-maximization: fits a model by sharing the points among its classes, "
+        "updating the classes, and repeating.",
+        lesson="latent-class",
+    ),
+    "likelihood": Term(
+        "Log-likelihood",
+        "The logarithm of the chance that a model gives to the bits seen; higher is a better fit.",
+        lesson="latent-class",
+    ),
+    "bic": Term(
+        "BIC",
+        "A model's fit, less a penalty for each number that it is free to tune; higher is better.",
+        "The letters stand for Bayesian information criterion.",
+        "latent-class",
+    ),
+    "confidence": Term("Confidence", "How firmly a point belongs to its cluster, from 0 to 1."),
+    "latent-tree": Term(
+        "Latent tree",
+        "A latent class model with a branch for each cluster, where later binary vectors hang.",
+        "It fits well when each of them stays inside its own cluster.",
+        "tree",
+    ),
+    "spill": Term(
+        "Spill",
+        "The part of a binary vector's support outside the cluster that holds most of it.",
+        "Much spill means that a cut runs through something that belongs together.",
+        "tree",
+    ),
+    "refined": Term(
+        "Refined method",
+        "This project's extension of the paper: keeps only the cuts that later eigenvectors "
+        "respect.",
+    ),
+    "superpixel": Term(
+        "Superpixel",
+        "A small patch of similar pixels, which is one point of an image's graph.",
+        lesson="images",
+    ),
+    "kmeans": Term(
+        "k-means",
+        "Places a given number of centres, and gives each point to the nearest.",
+        "Its borders are always straight.",
+        "graph",
+    ),
+    "ri": Term(
+        "Rand index, RI",
+        "The share of pairs of points that two partitions treat alike; 1 is full agreement.",
+    ),
+    "ari": Term(
+        "Adjusted Rand index, ARI",
+        "Agreement between two partitions: 1 when they are equal, and about 0 by chance.",
+    ),
+    "vi": Term(
+        "Variation of information, VI",
+        "How far apart two partitions are, in bits; 0 when they are equal.",
+    ),
+}
