@@ -19,7 +19,7 @@ from ltmr_core.io.delimited import read_delimited
 from ltmr_core.io.edges import as_edges, why_edges
 from ltmr_core.io.matrices import read_matlab, read_matrix_market, read_npy, read_npz
 from ltmr_core.io.numbers import read_numbers
-from ltmr_core.io.options import KINDS, ReadOptions
+from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.points import as_points
 from ltmr_core.io.records import JSON_START, read_json
 from ltmr_core.io.roles import assign_roles
@@ -31,6 +31,12 @@ from ltmr_core.io.wording import quoted
 Source = bytes | str | PathLike[str]
 
 _GUESS_ALL = ReadOptions()
+_KIND_NAMES = {
+    "points": "points",
+    "edges": "an edge list",
+    "similarity": "a matrix of similarities",
+    "distance": "a matrix of distances",
+}
 _REFUSED = {
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded because it can run code",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyp": (
@@ -73,7 +79,7 @@ def prepare(table: Table, options: ReadOptions = _GUESS_ALL) -> Dataset:
     """Take from a table the points, the graph or the matrix that it holds."""
     notes = Notes(list(table.guesses), list(table.remarks))
     kind = options.kind or _guess_kind(table, options, notes)
-    notes.guess("kind", kind, KINDS[kind].lower())
+    notes.guess("kind", kind, f"read as {_KIND_NAMES[kind]}")
     if kind in ("similarity", "distance") or table.cells.matrix is not None:
         dataset = as_matrix(table, kind, options, notes)
     else:
@@ -95,8 +101,9 @@ def _guess_kind(table: Table, options: ReadOptions, notes: Notes) -> str:
         return "points"
     if kind != "edges" and options.columns and len(options.columns) != len(table.frame):
         return "points"
-    what = "an edge list" if kind == "edges" else KINDS[kind].lower()
-    notes.remark(f"The file was read as {what}, {why}. If that is wrong, choose its kind.")
+    notes.remark(
+        f"The file was read as {_KIND_NAMES[kind]}, {why}. To change that, choose its kind."
+    )
     return kind
 
 

@@ -1,0 +1,82 @@
+"""`ltmr cluster`."""
+
+import os
+import sys
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from ltmr_core.cli.console import say, showing_stages, write_output
+from ltmr_core.cli.options import given, read_options
+from ltmr_core.errors import InputError
+from ltmr_core.io import Dataset, write_whole
+from ltmr_core.io.atomic import check_output
+from ltmr_core.io.describing import describe
+from ltmr_core.io.unpacking import load_bytes, read_stream
+from ltmr_core.io.wording import counted, quoted
+from ltmr_core.io.writing import output_format
+from ltmr_core.jobs.tasks import fitted_to, load_dataset, table_result
+from ltmr_core.pipeline import Analysis, analyse
+from ltmr_core.settings import Settings
+
+_MOST_SIZES_SHOWN = 10
+
+
+def run(arguments: Namespace) -> int:
+    settings = Settings(**given(arguments, Settings))
+    output = None if arguments.output in (None, Path("-")) else arguments.output
+    inputs = [Path("/dev/stdin" if arguments.file == "-" else arguments.file)]
+    suffix = output_format(output) if output else ".csv"
+    if output:
+        check_output(output, inputs)
+    else:
+        _check_redirect(inputs[0])
+    dataset = read_and_describe(arguments, settings)
+    if arguments.describe:
+        return 0
+    with showing_stages(quiet=arguments.quiet):
+        analysis = analyse(dataset.values, fitted_to(dataset, settings))
+    result = table_result(dataset, analysis.clustering, (), arguments.confidence, suffix)
+    if not arguments.quiet:
+        _describe_result(dataset, analysis, result.facts["ari"])
+    if output:
+        write_whole(output, result.content, inputs)
+    else:
+        write_output(result.content)
+    return 0
+
+
+def read_and_describe(arguments: Namespace, settings: Settings) -> Dataset:
+    options = read_options(arguments)
+    if arguments.file == "-":
+        data, name = read_stream(sys.stdin.buffer), ""
+    else:
+        data, name = load_bytes(Path(arguments.file)), Path(arguments.file).name
+    dataset = load_dataset(data, name, options, settings)
+    if not arguments.quiet:
+        for line in (*describe(dataset), *(f"Note: {remark}" for remark in dataset.remarks)):
+            say(line)
+    return dataset
+
+
+def _check_redirect(source: Path) -> None:
+    """`>> data.csv` would add the result to its own input."""
+    with suppress(OSError):
+        if source.is_file() and os.path.samestat(source.stat(), os.fstat(sys.stdout.fileno())):
+            raise InputError("The output is redirected to the input file. Choose another file.")
+
+
+def _describe_result(dataset: Dataset, analysis: Analysis, ari: float | None) -> None:
+    clustering = analysis.clustering
+    for remark in analysis.remarks:
+        say(f"Note: {remark}")
+    if "cluster" in dataset.frame.columns:
+        say("Note: The file's own column 'cluster' is kept, with 'previous_' before its name.")
+    sizes = [f"{size:,}" for size in np.bincount(clustering.labels)[:_MOST_SIZES_SHOWN]]
+    sizes += ["..."] * (clustering.n_clusters > _MOST_SIZES_SHOWN)
+    found = counted(clustering.n_clusters, "cluster")
+    say(f"Found {found} ({' + '.join(sizes)} rows). {clustering.reason}")
+    if ari is not None:
+        say(f"Agreement with {quoted(dataset.label_column)}: adjusted Rand index {ari:.2f}.")

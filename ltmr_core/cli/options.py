@@ -1,0 +1,121 @@
+"""Options that several commands share. Each is named after the field that it sets."""
+
+import argparse
+import csv
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from ltmr_core.io.options import KINDS, MISSING, SCALES, SEPARATORS, ReadOptions
+from ltmr_core.methods import METHODS
+from ltmr_core.settings import Settings
+
+_TABLE_SIMILARITIES = (
+    "local (default) adapts to the density around each point; knn and gaussian are the "
+    "paper's; precomputed says that the file is a square matrix of similarities"
+)
+_IMAGE_SIMILARITIES = "for pictures, contour (default) follows edges, and colour only colour"
+
+
+def add_method_options(
+    command: argparse.ArgumentParser,
+    *,
+    tables: bool = False,
+    images: bool = False,
+    several: bool = False,
+) -> None:
+    """Their default is None, so that `Settings` and `ImageSettings` alone hold the defaults."""
+    group = command.add_argument_group(
+        "finding the clusters", "Each takes one value or several: 10,20,30" if several else None
+    )
+
+    def add(flags: str, kind: type, metavar: str, text: str) -> None:
+        many: dict[str, Any] = {"type": _list_of(kind), "nargs": "+", "action": "extend"}
+        how = many if several else {"type": kind}
+        group.add_argument(*flags.split(), metavar=metavar, help=text, **how)
+
+    rivals = ", ".join(name for name in METHODS if name not in ("refined", "paper"))
+    similarities = "; ".join([_TABLE_SIMILARITIES] * tables + [_IMAGE_SIMILARITIES] * images)
+    add("--method", str, "NAME", f"refined (default); paper, as published; or a rival: {rivals}")
+    if tables:
+        add("--n-clusters", int, "N", "the number of clusters, if you know it (default: found)")
+    if images:
+        add("--n-segments", int, "N", "the number of segments (default: found)")
+    add("--similarity", str, "NAME", f"what counts as alike: {similarities}")
+    if tables:
+        add(
+            "--n-neighbors",
+            int,
+            "N",
+            f"the nearest points that each is linked to; more gives fewer, broader clusters "
+            f"(default: {Settings.n_neighbors})",
+        )
+        add("--sigma", float, "σ", "the reach of the gaussian similarity (default: from the data)")
+        add("--metric", str, "NAME", "the distance: euclidean (default), manhattan, cosine, ...")
+        add("--solver", str, "NAME", "auto (default) may approximate on large data; exact does not")
+    add(
+        "-K --n-eigenvectors",
+        int,
+        "K",
+        "the eigenvectors to look at, from 4; raise it if you expect very many clusters"
+        + f" (default: {Settings.n_eigenvectors})" * tables,
+    )
+    add(
+        "--delta",
+        float,
+        "δ",
+        "how far from zero an eigenvector must be to count, between 0 and 1"
+        + f" (default: {Settings.delta})" * tables,
+    )
+    add("--random-state --seed", int, "N", "the same seed gives the same result (default: 0)")
+
+
+def add_reading_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "reading the file", "Each is guessed if left out."
+    ).add_argument
+    names: dict[str, Any] = {"type": _list_of(str), "action": "append", "metavar": "A,B"}
+    add("--columns", **names, help="the columns to cluster on, by name or by position from 1")
+    add("--exclude", **names, help="columns to leave out")
+    add("--label-column", metavar="NAME", help="known classes, to score the clusters against")
+    add("--name-column", metavar="NAME", help="the rows' names, which are not clustered on")
+    add("--scale", choices=SCALES, help="use standard when units differ (default: none)")
+    add(
+        "--missing",
+        choices=MISSING,
+        help="leave rows with gaps unassigned (default), or fill in the column's median",
+    )
+    add(
+        "--kind", choices=KINDS, help="a point in each row, an edge in each row, or a square matrix"
+    )
+    add("--sheet", metavar="NAME", help="the sheet, or the variable of a MATLAB or .npz file")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is names")
+    add("--skip-rows", type=int, metavar="N", help="lines above the table")
+    add("--separator", metavar="SEP", help=f"{', '.join(SEPARATORS)}, or any one character")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as utf-8, utf-16, cp1252 or shift_jis")
+
+
+def given(arguments: argparse.Namespace, target: type) -> dict[str, Any]:
+    """The fields of the dataclass `target` that the user set, with lists of lists joined."""
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(target)}
+    return {
+        name: [item for part in value for item in part] if isinstance(value, list) else value
+        for name, value in values.items()
+        if value is not None
+    }
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**given(arguments, ReadOptions))
+
+
+def _list_of(kind: type) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        items = next(csv.reader([text.replace("\n", " ")], skipinitialspace=True))
+        if not any(items):
+            raise ValueError(text)
+        return [kind(item) for item in items if item]
+
+    parse.__name__ = kind.__name__  # argparse names it in its message
+    return parse

@@ -1,0 +1,168 @@
+"""The commands and their help."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ltmr_core import launcher
+from ltmr_core.cli.options import add_method_options, add_reading_options
+from ltmr_core.errors import InputError
+from ltmr_core.io.options import FILE_TYPES
+
+_ABOUT = """\
+Find the clusters in a table, a graph or a picture, without being told how many there are.
+On its own, `ltmr` opens the LTM Rounding Explorer in your browser."""
+_EXAMPLES = """\
+examples:
+  ltmr                                    explore by point and click
+  ltmr cluster data.csv -o clusters.csv   add a column `cluster` to a table
+  ltmr segment photo.jpg -o labels.png    divide a picture into segments
+  ltmr cluster --help                     explain one command"""
+_CLUSTER = """\
+Find the clusters in a file. The result has the file's rows and columns, plus a last column
+`cluster`: 0 is the largest cluster, and -1 marks a row with a missing value. No option is
+needed. What was understood about the file is printed to standard error; if a guess is
+wrong, an option under "reading the file" overrides it.
+
+examples:
+  ltmr cluster data.csv -o clusters.csv
+  ltmr cluster data.xlsx --columns height,weight --scale standard
+  ltmr cluster friends.txt --kind edges"""
+_SEGMENT = """\
+Divide a picture into segments. The result is a PNG in which each pixel's value is the
+number of its segment, so it looks nearly black: ask for an overlay to see the segments.
+
+example:
+  ltmr segment photo.jpg -o labels.png --overlay overlay.png"""
+_BATCH = """\
+Cluster every table and segment every picture in a folder and its subfolders. A file that
+fails does not stop the others. Run the same command again to go on after an interruption.
+
+example:
+  ltmr batch measurements -o results"""
+_SWEEP = """\
+Cluster one file with every combination of the values given, and compare the results in
+summary.csv. Run the same command again to go on after an interruption.
+
+example:
+  ltmr sweep data.csv -o results --delta 0.05,0.1,0.2 --n-neighbors 10,20"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could become ambiguous with the next new option.
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(**options, allow_abbrev=False, formatter_class=formatter)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="ltmr", description=_ABOUT, epilog=_EXAMPLES)
+    parser.add_argument("--version", action="store_true", help="print the version")
+    parser.add_argument(
+        "--port",
+        type=int,
+        metavar="N",
+        help=f"the app's port (default: the first free one from {launcher.USUAL_PORT})",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--host",
+        default=launcher.LOOPBACK,
+        metavar="ADDRESS",
+        help="where the app listens (default: this machine only; 0.0.0.0 lets your network in)",
+    )
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    for name, summary, description, add_arguments in (
+        ("cluster", "cluster a table or a graph", _CLUSTER, _add_cluster),
+        ("segment", "segment a picture", _SEGMENT, _add_segment),
+        ("batch", "cluster or segment every file in a folder", _BATCH, _add_batch),
+        ("sweep", "cluster one file with a grid of settings", _SWEEP, _add_sweep),
+    ):
+        usage = f"ltmr {name} {_OPERANDS[name]} [options]"
+        command = commands.add_parser(name, help=summary, description=description, usage=usage)
+        add_arguments(command)
+        command.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+    return parser
+
+
+_OPERANDS = {
+    "cluster": "FILE [-o OUT.csv]",
+    "segment": "IMAGE -o LABELS.png",
+    "batch": "FOLDER -o RESULTS",
+    "sweep": "FILE -o RESULTS",
+}
+
+
+def _add_cluster(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help=f"{FILE_TYPES}; - reads standard input")
+    command.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT.csv",
+        help="a .csv, .tsv, .xlsx, .parquet or .json file (default: CSV on standard output)",
+    )
+    command.add_argument(
+        "--describe", action="store_true", help="only say how the file is understood"
+    )
+    _add_confidence(command)
+    add_method_options(command, tables=True)
+    add_reading_options(command)
+
+
+def _add_segment(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "image", type=Path, metavar="IMAGE", help="JPEG, PNG, WebP, TIFF, BMP, GIF or HEIC"
+    )
+    command.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="LABELS.png", help="the result"
+    )
+    command.add_argument(
+        "--overlay", type=Path, metavar="OVERLAY.png", help="also draw the segments on the picture"
+    )
+    command.add_argument(
+        "--overlay-style",
+        choices=("tint", "outlines", "mean"),
+        default="tint",
+        help="tinted segments (default), their outlines, or their mean colours",
+    )
+    add_method_options(command, images=True)
+
+
+def _add_batch(command: argparse.ArgumentParser) -> None:
+    command.add_argument("folder", type=Path, metavar="FOLDER", help="tables, graphs and pictures")
+    _add_job_options(command)
+    add_method_options(command, tables=True, images=True)
+    add_reading_options(command)
+
+
+def _add_sweep(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="any file that `ltmr cluster` takes")
+    _add_job_options(command)
+    add_method_options(command, tables=True, several=True)
+    add_reading_options(command)
+
+
+def _add_confidence(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--confidence", action="store_true", help="add a column with each row's certainty, 0 to 1"
+    )
+
+
+def _add_job_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="RESULTS", help="a folder for results"
+    )
+    _add_confidence(command)
+    where = command.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="processes on this machine (default: one per core)"
+    )
+    where.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on a Dask cluster instead, such as tcp://127.0.0.1:8786",
+    )

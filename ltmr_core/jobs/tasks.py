@@ -1,0 +1,97 @@
+"""The work on one file. `ltmr cluster`, `batch` and `sweep` share it, and so agree."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from ltmr_core.errors import InputError
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.io import Dataset, ReadOptions, prepare, read_table, table_bytes
+from ltmr_core.io.describing import describe
+from ltmr_core.io.edges import why_edges
+from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.settings import Settings
+from ltmr_core.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from ltmr_core.images.settings import ImageSettings
+
+
+@dataclass(frozen=True)
+class Result:
+    content: bytes  # of the output file
+    facts: dict[str, Any]  # its row in summary.csv
+
+
+def load_dataset(data: bytes, name: str, options: ReadOptions, settings: Settings) -> Dataset:
+    """Read a file. A "precomputed" setting says that it is a matrix, unless it lists edges."""
+    table = read_table(data, name, options)
+    if options.kind is None and settings.metric == "precomputed":
+        options = replace(options, kind="distance")
+    elif options.kind is None and settings.similarity == "precomputed":
+        is_edge_list = len(table.columns) < len(table.frame) and why_edges(table)
+        options = replace(options, kind="edges" if is_edge_list else "similarity")
+    return prepare(table, options)
+
+
+def fitted_to(dataset: Dataset, settings: Settings) -> Settings:
+    if dataset.kind == "distance" and settings.similarity == "precomputed":
+        raise InputError("Distances are not similarities. Use local, knn or gaussian on them.")
+    return replace(settings, **dataset.graph_settings)
+
+
+def agreement_with_labels(dataset: Dataset, clustering: Clustering) -> float | None:
+    """The adjusted Rand index, over the rows whose class is known."""
+    truth = dataset.true_labels
+    if truth is None or not (known := truth != "").any():
+        return None
+    return round(adjusted_rand_index(truth[known], clustering.labels[known]), 4)
+
+
+def table_result(
+    dataset: Dataset,
+    clustering: Clustering,
+    remarks: tuple[str, ...],
+    confidence: bool,
+    suffix: str = ".csv",
+) -> Result:
+    frame = dataset.with_clusters(clustering.labels, clustering.confidence if confidence else None)
+    facts = {
+        "clusters": clustering.n_clusters,
+        "q": int(clustering.q),
+        "rows": len(frame),
+        "unassigned": int((~dataset.usable).sum()),
+        "ari": agreement_with_labels(dataset, clustering),
+        "remarks": " ".join(remarks),
+    }
+    return Result(table_bytes(frame, suffix), facts)
+
+
+def cluster_file(
+    data: bytes, name: str, options: ReadOptions, settings: Settings, confidence: bool
+) -> Result:
+    dataset = load_dataset(data, name, options, settings)
+    analysis = analyse(dataset.values, fitted_to(dataset, settings))
+    remarks = (*describe(dataset), *dataset.remarks, *analysis.remarks)
+    return table_result(dataset, analysis.clustering, remarks, confidence)
+
+
+def segment_file(data: bytes, settings: "ImageSettings") -> Result:
+    from ltmr_core.images import labels_png, read_image, segment_image
+
+    found = segment_image(read_image(data), **asdict(settings))
+    facts = {"clusters": found.n_segments, "remarks": " ".join(found.remarks)}
+    return Result(labels_png(found.labels), facts)
+
+
+def find_spectrum(values: Any, settings: Settings) -> tuple[SimilarityGraph, Spectrum]:
+    graph = graph_stage(values, settings)
+    return graph, spectrum_stage(graph, settings)
+
+
+def round_shared(
+    graph: SimilarityGraph, spectrum: Spectrum, settings: Settings
+) -> tuple[Clustering, tuple[str, ...]]:
+    analysis = rounding_stage(graph, spectrum, settings)
+    return analysis.clustering, analysis.remarks

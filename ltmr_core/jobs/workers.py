@@ -1,0 +1,194 @@
+"""Where jobs run: in this process, in local processes, or on a Dask cluster."""
+
+import signal
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ltmr_core.errors import InputError
+
+_CONNECT_SECONDS = 10
+_IDLE_SECONDS = 60  # after which a local process ends, as it should if its parent was killed
+
+
+@dataclass(frozen=True)
+class Job:
+    """`function(*arguments)` runs on a worker; the two callbacks run here."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    succeeded: Callable[[Any], Iterable["Job"] | None]  # may give jobs that follow from it
+    failed: Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class _Failure:
+    message: str
+
+
+def _attempt(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    try:
+        return function(*arguments)
+    except InputError as error:
+        return _Failure(str(error))
+    except MemoryError:
+        return _Failure("Out of memory. Use fewer workers.")
+    except Exception as error:
+        return _Failure(f"A fault in ltmr itself: {error!r}.")
+
+
+class Workers:
+    """Runs each job at once, in this process. The subclasses run them elsewhere."""
+
+    def capacity(self) -> int:
+        return 1
+
+    def submit(self, job: Job) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(_attempt(job.function, job.arguments))
+        return future
+
+    def collect(self, future: Future[Any]) -> Any:
+        return future.result()
+
+    def close(self) -> None:
+        pass
+
+    def run(self, jobs: Iterable[Job]) -> None:
+        """Jobs are drawn only as there is room, so few inputs are in memory at a time."""
+        waiting = iter(jobs)
+        following: deque[Job] = deque()
+        running: dict[Future[Any], Job] = {}
+        while True:
+            while len(running) < self.capacity():
+                job = following.popleft() if following else next(waiting, None)
+                if job is None:
+                    break
+                running[self.submit(job)] = job
+            if not running:
+                return
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                job, outcome = running.pop(future), self.collect(future)
+                if isinstance(outcome, _Failure):
+                    job.failed(outcome.message)
+                else:
+                    following.extend(job.succeeded(outcome) or ())
+
+
+class LocalWorkers(Workers):
+    """A pool of one process for each worker, so that a process that dies takes one job along."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._idle: list[Any] = []
+        self._busy: dict[Future[Any], Any] = {}
+
+    def capacity(self) -> int:
+        return self._count
+
+    def submit(self, job: Job) -> Future[Any]:
+        from joblib import cpu_count
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        threads = str(max(1, cpu_count() // self._count))
+        env = {f"{library}_NUM_THREADS": threads for library in ("OMP", "OPENBLAS", "MKL")}
+        pool = self._idle.pop() if self._idle else None
+        pool = pool or ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=env)
+        with _children_ignore_ctrl_c():
+            future = pool.submit(_attempt, job.function, job.arguments)
+        self._busy[future] = pool
+        return future
+
+    def collect(self, future: Future[Any]) -> Any:
+        pool = self._busy.pop(future)
+        if future.exception() is None:
+            self._idle.append(pool)
+            return future.result()
+        pool.shutdown(kill_workers=True)
+        return _Failure("Its process died, perhaps for lack of memory. Use fewer workers.")
+
+    def close(self) -> None:
+        for pool in (*self._idle, *self._busy.values()):
+            pool.shutdown(kill_workers=True)
+
+
+class DaskWorkers(Workers):
+    """Inputs and results travel through the scheduler, so workers need no shared disk."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask. Install the extra 'dask', or: pip install distributed"
+            ) from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError):
+            raise InputError(
+                f"No Dask scheduler answers at {address!r}. Start one with `dask scheduler`, "
+                "and give its address, such as tcp://127.0.0.1:8786."
+            ) from None
+        self._executor = self._client.get_executor(pure=False)
+
+    def capacity(self) -> int:
+        self._check_connection()
+        # Twice the threads, so that each has its next job at hand.
+        return 2 * max(1, sum(self._client.nthreads().values()))
+
+    def submit(self, job: Job) -> Future[Any]:
+        with warnings.catch_warnings():
+            # Data that is scattered instead would be lost with the worker that holds it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # As one callable, because Dask would look inside the arguments for tasks of its own.
+            return self._executor.submit(partial(_attempt, job.function, job.arguments))
+
+    def collect(self, future: Future[Any]) -> Any:
+        self._check_connection()
+        if future.cancelled():
+            return _Failure("The Dask cluster cancelled it.")
+        if (error := future.exception()) is not None:
+            return _Failure(f"The Dask cluster could not run it: {error}")
+        return future.result()
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _check_connection(self) -> None:
+        if self._client.status != "running":
+            raise InputError("The Dask scheduler was lost. Run the same command again to go on.")
+
+
+@contextmanager
+def open_workers(count: int | None, scheduler: str | None) -> Iterator[Workers]:
+    from joblib import cpu_count
+
+    if count is not None and count < 1:
+        raise InputError(f"The number of workers must be at least 1, but is {count}.")
+    count = count or cpu_count()
+    workers = (
+        DaskWorkers(scheduler) if scheduler else LocalWorkers(count) if count > 1 else Workers()
+    )
+    try:
+        yield workers
+    finally:
+        workers.close()
+
+
+@contextmanager
+def _children_ignore_ctrl_c() -> Iterator[None]:
+    """A process started now inherits this, and so prints no traceback. Its parent stops it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
