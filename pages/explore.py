@@ -1,16 +1,11 @@
 """Cluster some data, and look at every stage on the way."""
 
-from ltmr_core.plots.bic import bic_figure
-from ltmr_core.plots.points import cluster_figure
-from pages.components.chart import show_chart
-from pages.components.controls import choose_data_and_settings
+from pages.components.controls import show_sidebar
 from pages.components.router import ensure_routed
-from pages.components.stages import analysis_of
+from pages.components.views import choose_view, show_view
+from pages.components.views.header import show_answer
 
 ensure_routed()
-dataset, settings = choose_data_and_settings()
-analysis = analysis_of(dataset, settings)
-show_chart(
-    cluster_figure(dataset.data, analysis.clustering.labels), key="clusters", title="Clusters"
-)
-show_chart(bic_figure(analysis.candidates, analysis.clustering.q), key="bic")
+show_sidebar()
+scene = show_answer()
+show_view(choose_view(), scene)

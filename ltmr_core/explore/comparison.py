@@ -8,6 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ltmr_core.explore.why_q import count_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.methods import METHODS
 from ltmr_core.metrics import Agreement, agreement
@@ -97,10 +98,6 @@ def comparison_verdict(trials: Iterable[Trial], truth: ArrayLike | None) -> str:
         return f"{share} {who} recover the true clusters."
     names = f"{best[0]} comes" if len(best) == 1 else f"{', '.join(best[:-1])} and {best[-1]} come"
     return f"Not told k, {names} closest to the truth, with ARI {score_text(max(scores))}."
-
-
-def count_of(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def score_text(score: float) -> str:

@@ -1,15 +1,20 @@
 """Data to cluster, with all that is known about it."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.datasets import DEFAULT_SAMPLE, SAMPLES, load_sample
+
+if TYPE_CHECKING:
+    from ltmr_core.io import Dataset, ReadOptions
 
 
 @dataclass(frozen=True)
@@ -23,19 +28,57 @@ class SampleChoice:
 
 
 @dataclass(frozen=True, eq=False)
+class Reading:
+    """How a user's table was read."""
+
+    result: "Dataset"
+    options: "ReadOptions"
+    pasted_text: str | None = None  # None for a file
+
+
+@dataclass(frozen=True, eq=False)
 class ExploredData:
     name: str  # may be a user's text
-    data: Any  # points (n_points, n_features), or a graph's similarity matrix
+    data: Any  # points (n_points, n_features), or a square matrix
     feature_names: tuple[str, ...] = ()
     truth: NDArray[Any] | None = None  # (n_points,), numbers or text
     names: NDArray[Any] | None = None  # (n_points,)
-    is_graph: bool = False
+    graph_settings: Mapping[str, str] = field(default_factory=dict)  # what a matrix demands
     sample: SampleChoice | None = None
-    remarks: tuple[str, ...] = ()
+    reading: Reading | None = None
 
     @property
     def n_points(self) -> int:
         return int(self.data.shape[0])
+
+    @property
+    def is_graph(self) -> bool:
+        """Whether `data` holds similarities or distances rather than coordinates."""
+        return bool(self.graph_settings)
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        return self.feature_names or tuple(f"x{i + 1}" for i in range(self.data.shape[1]))
+
+    @cached_property
+    def row_numbers(self) -> Ints:
+        """Each point's row in its table, from 1. Rows with missing values are no points."""
+        if self.reading is None:
+            return np.arange(1, self.n_points + 1)
+        return np.flatnonzero(self.reading.result.usable) + 1
+
+    @cached_property
+    def truth_codes(self) -> Ints | None:
+        """The true labels as 0, 1, 2, …, which are far quicker to score than text."""
+        return None if self.truth is None else np.unique(self.truth, return_inverse=True)[1]
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """Each column's standard deviation."""
+        return np.std(self.data, axis=0)
+
+    def point_name(self, row: int) -> str:
+        return f"Row {self.row_numbers[row]:,}" if self.names is None else str(self.names[row])
 
     @cached_property
     def key(self) -> str:
@@ -61,3 +104,16 @@ def sample_dataset(choice: SampleChoice) -> ExploredData:
     truth = sample.labels if names is None else np.asarray(names)[sample.labels]
     title = SAMPLES[choice.key].title
     return ExploredData(title, sample.points, tuple(sample.feature_names), truth, sample=choice)
+
+
+def table_dataset(name: str, reading: Reading) -> ExploredData:
+    table = reading.result
+    return ExploredData(
+        name,
+        table.values,
+        tuple(table.features),
+        table.true_labels,
+        table.names,
+        table.graph_settings,
+        reading=reading,
+    )

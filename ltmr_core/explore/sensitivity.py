@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.explore.comparison import count_of
+from ltmr_core.explore.why_q import count_of
 from ltmr_core.metrics import agreement
 
 # The ends are those of Figure 6.

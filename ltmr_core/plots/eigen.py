@@ -55,7 +55,7 @@ def profile_figure(
             "y": values[rows].astype(np.float32),
             "customdata": rows,
             "marker": {"size": 4, **marker},
-            "hovertemplate": "Point %{customdata}: %{y:.3g}<extra></extra>",
+            "hovertemplate": "Value %{y:.3g}<extra></extra>",
         }
 
     above, below = values[rows] > high, values[rows] < low

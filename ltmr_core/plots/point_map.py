@@ -1,7 +1,7 @@
 """Where the points lie on the page: what every picture of the points starts from."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class PointMap:
     def is_3d(self) -> bool:
         return self.coordinates.shape[1] == 3
 
-    @cached_property
+    @property
     def drawn(self) -> Ints:
         """The rows that are drawn: all of them, or a fixed random sample of very many."""
         return thin(self.n_points, MAX_DRAWN)
@@ -45,12 +45,12 @@ class PointMap:
         return round(size / 2 + 0.5 if self.is_3d else size, 1)
 
     def trace(self, rows: Ints, marker: dict[str, Any], label: str = "", **options: Any) -> Trace:
-        """Marks at `rows`. `label` is added to their hover text."""
+        """Marks at `rows`. `label` is their hover text, under any name."""
         trace = self.positions(self.coordinates[rows]) | {
             "mode": "markers",
             "marker": {"size": self.mark_size, "opacity": 0.9, "line": {"width": 0}} | marker,
             "customdata": rows.astype(np.int32),
-            "hovertemplate": f"Point %{{customdata}}<br>{label}<extra></extra>",
+            "hovertemplate": f"{label}<extra></extra>",
         }
         if self.names is not None:
             trace["text"] = [plain(name) for name in self.names[rows]]
@@ -106,7 +106,14 @@ def thin(count: int, most: int) -> Ints:
     """0 … count − 1, or always the same ordered sample of `most` of them."""
     if count <= most:
         return np.arange(count)
-    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
+    return _fixed_sample(count, most)
+
+
+@lru_cache(maxsize=16)
+def _fixed_sample(count: int, size: int) -> Ints:
+    sample = np.sort(np.random.default_rng(0).choice(count, size, replace=False))
+    sample.flags.writeable = False
+    return sample
 
 
 def _compact(coordinates: Floats) -> Floats:

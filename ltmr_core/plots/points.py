@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.plots.palette import DIVERGING, FAINT, MUTED, POSITIVE, colour_of, symbol_of
 from ltmr_core.plots.point_map import PointMap, as_map
-from ltmr_core.plots.style import Trace, plain
+from ltmr_core.plots.style import INK, Trace, plain
 
 MAX_IN_LEGEND = 12
 MAX_TRACES = 60
@@ -36,6 +36,7 @@ def cluster_traces(
     *,
     slots: Ints | None = None,
     names: Sequence[object] | None = None,
+    word: str = "Cluster",
 ) -> list[Trace]:
     sizes = np.bincount(labels)
     slots = np.arange(len(sizes)) if slots is None else slots
@@ -44,7 +45,7 @@ def cluster_traces(
     traces = []
     for cluster in np.flatnonzero(sizes[:MAX_TRACES]):
         name = str(cluster) if names is None else plain(names[cluster])
-        label = f"{'Cluster ' if names is None else ''}{name} ({sizes[cluster]:,} points)"
+        label = f"{word if names is None else ''} {name} ({sizes[cluster]:,} points)".strip()
         symbol = symbol_of(slots[cluster])
         symbol = _SYMBOLS_IN_3D.get(symbol, symbol) if view.is_3d else symbol
         marker = {"color": colour_of(slots[cluster]), "symbol": symbol}
@@ -52,7 +53,9 @@ def cluster_traces(
     if len(sizes) > MAX_TRACES:  # a trace each would take the browser seconds
         rest = rows[drawn_labels >= MAX_TRACES]
         colours = [colour_of(slot) for slot in slots[labels[rest]]]
-        traces.append(view.trace(rest, {"color": colours}, "A smaller cluster", name="others"))
+        traces.append(
+            view.trace(rest, {"color": colours}, f"A small {word.lower()}", name="others")
+        )
     return traces
 
 
@@ -84,6 +87,27 @@ def support_figure(
         view.trace(view.drawn[on], {"color": colour}, "1", name="1"),
     ]
     return view.figure(traces, showlegend=False)
+
+
+def spill_figure(
+    points: PointMap | Floats, support: Bools, labels: Ints, *, slots: Ints | None = None
+) -> go.Figure:
+    """A binary vector's support: in the cluster that holds most of it, and spilling out of it."""
+    view = as_map(points)
+    home = int(np.bincount(labels[support], minlength=1).argmax())
+    at_home = (labels == home) & support.any()
+    colour = colour_of(home if slots is None else slots[home])
+    parts = (
+        (~support & ~at_home, "Other points", {"color": FAINT}),
+        (~support & at_home, f"Rest of cluster {home}", {"color": colour, "opacity": 0.25}),
+        (support & at_home, "Support", {"color": colour, "opacity": 1}),
+        (support & ~at_home, "Spill", {"color": INK, "symbol": "x", "opacity": 1}),
+    )
+    traces = [
+        view.trace(view.drawn[where[view.drawn]], marker, name, name=name)
+        for where, name, marker in parts
+    ]
+    return view.figure(traces, showlegend=True)
 
 
 def _with_small_clusters(view: PointMap, labels: Ints, sizes: Ints) -> Ints:

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ltmr_core.arrays import Floats
-from ltmr_core.plots.point_map import thin
+from ltmr_core.plots.palette import diverging_rgb
+from ltmr_core.plots.point_map import PointMap, thin
 
 MAX_IN_THUMBNAIL = 4_000
 
@@ -30,6 +31,20 @@ def thumbnail(
     opaque = np.column_stack([colours[rows], np.full(len(rows), 255, np.uint8)])
     pixels[y[:, None] + dy[disc], x[:, None] + dx[disc]] = opaque[:, None]
     return pixels
+
+
+def eigenvector_thumbnails(view: PointMap, vectors: Floats) -> list[str]:
+    """A picture of each column of `vectors`, as PNG addresses."""
+    rows = thin(view.n_points, MAX_IN_THUMBNAIL)
+    places = view.coordinates[rows]
+    if not view.keep_aspect:
+        places = places / np.maximum(np.ptp(places, axis=0), 1e-300)
+    pictures = []
+    for values in vectors[rows].T:
+        order = np.argsort(np.abs(values), kind="stable")
+        pixels = thumbnail(places[order], diverging_rgb(values[order]), width=160, height=120)
+        pictures.append(png_address(pixels))
+    return pictures
 
 
 def png_address(pixels: NDArray[np.uint8]) -> str:

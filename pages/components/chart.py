@@ -36,10 +36,14 @@ def show_chart(
     title: str = "",
     note: str = "",
     height: int | None = None,
+    grow: bool = False,
     on_click: Callable[[Pick], None] | None = None,
     on_lasso: Callable[[Pick], None] | None = None,
 ) -> None:
-    """Draw `figure` under a literal title and note. The callbacks run before the page does."""
+    """Draw `figure` under a literal title and note. The callbacks run before the page does.
+
+    With `grow`, `height` is for a laptop's screen, and the chart is taller on a taller one.
+    """
 
     def dispatch() -> None:
         if event := st.session_state[key].get("picked"):
@@ -50,6 +54,7 @@ def show_chart(
     data = {
         "figure": figure.to_json(validate=False),
         "height": height or figure.layout.height or 380,
+        "grow": grow,
         "name": key,
         "title": title,
         "note": note,

@@ -1,18 +1,71 @@
 """The sidebar: which data, and the settings that cluster it."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from ltmr_core.explore.dataset import ExploredData
+from ltmr_core import InputError
+from ltmr_core.datasets import SAMPLES
+from ltmr_core.explore.dataset import ExploredData, SampleChoice
 from ltmr_core.settings import Settings
-from pages.components.slider import delta_slider
-from pages.components.state import change_settings, current_dataset, current_settings
+from pages.components import state
+from pages.components.binding import bound
+from pages.components.files import read_new_file, reading_error, uploader
+from pages.components.link import follow_link, update_address
+from pages.components.setting_controls import show_settings
+from pages.components.slider import live_slider
+
+_OWN = "own"
+_NOISE_STEP = 0.005
 
 
 def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[ExploredData, Settings]:
-    """Draw the sidebar, without the controls of the `Settings` fields named in `hide`."""
+    """Draw the sidebar, and return the choices. Raises `InputError` for an unusable upload."""
+    show_sidebar(hide=hide)
+    if message := reading_error():
+        raise InputError(message)
+    return state.current_dataset(), state.current_settings()
+
+
+def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
+    """`hide` names the fields of `Settings` whose controls a page has no use for."""
+    follow_link()
+    read_new_file()
+    dataset = state.current_dataset()
     with st.sidebar:
-        if "delta" not in hide:
-            delta_slider(
-                current_settings().delta, key="delta", on_change=lambda v: change_settings(delta=v)
-            )
-    return current_dataset(), current_settings()
+        with st.container(key="data-controls"):
+            _choose_data(dataset)
+            uploader("sidebar-upload", label_visibility="collapsed")
+            if dataset.sample is not None:
+                _choose_noise(dataset.sample)
+        show_settings(dataset, state.current_settings(), hide)
+        update_address()
+
+
+def _choose_data(dataset: ExploredData) -> None:
+    own = st.session_state.get("own_dataset")
+    titles = {key: sample.title for key, sample in SAMPLES.items()}
+    if own is not None:
+        titles = {f"{_OWN} {own.name}": f"Yours: {own.name}", **titles}
+
+    def choose(key: str) -> None:
+        if key in SAMPLES:
+            state.use_sample(SampleChoice(key))
+        else:
+            state.use_dataset(st.session_state["own_dataset"])
+
+    current = dataset.sample.key if dataset.sample else next(iter(titles))
+    choice = bound("data-choice", None if reading_error() else current, choose)
+    st.selectbox("Data", titles, format_func=titles.__getitem__, **choice)
+
+
+def _choose_noise(choice: SampleChoice) -> None:
+    sample = SAMPLES[choice.key]
+    if sample.max_noise is None or sample.default_noise is None:
+        return
+    noise = sample.default_noise if choice.noise is None else choice.noise
+
+    def shake(noise: float) -> None:
+        state.use_sample(replace(choice, noise=noise))
+
+    live_slider("Noise", 0.0, sample.max_noise, noise, _NOISE_STEP, key="noise", on_change=shake)

@@ -1,12 +1,14 @@
 """The list of pages, and what every page runs inside."""
 
 from contextvars import ContextVar
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from ltmr_core import InputError
-from pages.components.link import read_link
 from pages.components.progress import showing_progress
 from pages.components.text import show_error
 from pages.components.web import WEB_FOLDER, read_asset
@@ -14,7 +16,11 @@ from pages.components.web import WEB_FOLDER, read_asset
 PAGES_FOLDER = Path(__file__).parents[1]
 
 # Script, title and icon. A page's address is its script's name; the first is the home page.
-PAGES = (("explore.py", "Explore", ":material/scatter_plot:"),)
+PAGES = (
+    ("explore.py", "Explore", ":material/scatter_plot:"),
+    ("compare.py", "Compare", ":material/compare:"),
+    ("sensitivity.py", "Sensitivity", ":material/grid_on:"),
+)
 
 _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
@@ -22,7 +28,7 @@ _routed: ContextVar[bool] = ContextVar("routed", default=False)
 def run_app() -> None:
     """Show the page that the address names. An `InputError` ends it with the error's message."""
     page = _navigate()
-    read_link()
+    _use_one_blas_thread()
     token = _routed.set(True)
     try:
         with showing_progress():
@@ -51,3 +57,10 @@ def _navigate() -> st.Page:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · LTM Rounding Explorer")
     return page
+
+
+@cache
+def _use_one_blas_thread() -> None:
+    """The matrices here are small, and visitors' runs would fight over a pool of BLAS threads."""
+    import_module("scipy.linalg")  # the limit reaches only the libraries that are loaded
+    threadpool_limits(1, user_api="blas")

@@ -5,8 +5,10 @@ from collections.abc import Hashable
 import numpy as np
 
 from ltmr_core.explore.dataset import ExploredData
+from ltmr_core.explore.projection import Projection, project
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.pipeline import Analysis, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.plots.point_map import PointMap
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 from pages.components.cache import CACHE, cached
@@ -45,6 +47,17 @@ def analysis_of(dataset: ExploredData, settings: Settings) -> Analysis:
     graph, spectrum = graph_of(dataset, settings), spectrum_of(dataset, settings)
     key = ("analysis", dataset.key, settings)
     return cached(key, lambda: rounding_stage(graph, spectrum, settings))
+
+
+def map_of(dataset: ExploredData, settings: Settings, projection: Projection) -> PointMap:
+    """Without the points' names, which a digest of the numbers does not cover."""
+    graph, spectrum = graph_of(dataset, settings), spectrum_of(dataset, settings)
+    inputs = {
+        "layout": graph_key(dataset, settings),
+        "spectral": (graph_key(dataset, settings), settings.n_eigenvectors),
+    }.get(projection.kind, dataset.key)
+    key = ("map", inputs, projection, dataset.feature_names)
+    return cached(key, lambda: project(dataset, projection, graph, spectrum))
 
 
 def _can_slice(spectrum: Spectrum, count: int) -> bool:

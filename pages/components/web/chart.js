@@ -17,6 +17,12 @@ function hasWebGL() {
   return (window.ltmrWebGL ??= !!document.createElement("canvas").getContext("webgl"));
 }
 
+function heightOf({ data, root }) {
+  if (!data.grow) return data.height;
+  const spare = (data.height * (window.innerHeight - 768)) / 500;
+  return Math.round(Math.max(data.height, Math.min(data.height + spare, 0.8 * root.clientWidth)));
+}
+
 function themed(chart) {
   const style = getComputedStyle(chart.root);
   const read = (name) => style.getPropertyValue(`--st-${name}`).trim();
@@ -28,15 +34,15 @@ function themed(chart) {
   for (const trace of data) if (trace.type === "scattergl" && !hasWebGL()) trace.type = "scatter";
   layout.font = { color: colours[ink], ...layout.font, family: read("font") };
   layout.paper_bgcolor = colours[paper];
-  layout.height = chart.data.height;
+  layout.height = heightOf(chart);
   layout.width = chart.root.clientWidth;
   return { data, layout };
 }
 
 function config(Plotly, chart) {
-  const save = (format, icon) => ({
+  const save = (format) => ({
     name: `Download as ${format.toUpperCase()}`,
-    icon,
+    icon: { svg: `<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 20 20'><text x='10' y='14' font-size='10' font-weight='700' text-anchor='middle' fill='#8a909c'>${format.toUpperCase()}</text></svg>` },
     click: (plot) =>
       Plotly.downloadImage(plot, { format, filename: chart.data.name, scale: format === "png" ? 2 : 1 }),
   });
@@ -45,7 +51,7 @@ function config(Plotly, chart) {
     showTips: false,
     modeBarButtons: [
       chart.data.selectable ? ["lasso2d", "zoom2d", "pan2d", "resetViews"] : ["zoom2d", "pan2d", "resetViews"],
-      [save("png", Plotly.Icons.camera), save("svg", Plotly.Icons.disk)],
+      [save("png"), save("svg")],
     ],
   });
 }
@@ -66,7 +72,7 @@ async function draw(chart) {
   const Plotly = await loadPlotly(chart.data.plotly);
   if (!chart.root.isConnected || !chart.root.clientWidth) return;
   const style = getComputedStyle(chart.root);
-  const look = [chart.root.clientWidth, chart.data.height, style.getPropertyValue("--st-text-color")].join();
+  const look = [chart.root.clientWidth, heightOf(chart), style.getPropertyValue("--st-text-color")].join();
   if (chart.drawn?.figure === chart.data.figure && chart.drawn.look === look) return;
   const first = !chart.drawn;
   chart.drawn = { figure: chart.data.figure, look };
@@ -90,7 +96,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   Object.assign(chart, { data, report: setTriggerValue });
   chart.root.querySelector("b").textContent = data.title;
   chart.root.querySelector("span").textContent = data.note;
-  chart.plot.style.height = `${data.height}px`;
+  chart.plot.style.minHeight = `${data.height}px`;
   draw(chart);
   return () => {
     chart.observer.disconnect();

@@ -1,0 +1,109 @@
+"""Why this q? The answer, and its comparison with the runner-up, in numbers and in words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ltmr_core.arrays import Floats
+from ltmr_core.pipeline import Analysis
+from ltmr_core.rounding.binarize import binary_vector_name
+from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.rounding.latent_class import keep_from_certainty
+from ltmr_core.rounding.paper import adopt
+
+
+@dataclass(frozen=True)
+class Objection:
+    """A secondary vector that the runner-up's tree explains worse than the chosen tree does."""
+
+    column: int
+    cost: float  # in log-likelihood
+    support: int
+    spill: int  # in the runner-up's tree
+
+
+def count_of(number: int, noun: str) -> str:
+    """
+    >>> count_of(1, "cluster"), count_of(1200, "point")
+    ('1 cluster', '1,200 points')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def verdict(clustering: Clustering) -> str:
+    clusters = count_of(clustering.n_clusters, "cluster")
+    return f"{clusters}, from {count_of(clustering.q, 'eigenvector')}"
+
+
+def with_chosen_q(analysis: Analysis, q: int) -> Analysis:
+    """The analysis with one candidate's partition as its result."""
+    reason = f"You chose q = {q}. The method's own answer is {verdict(analysis.clustering)}."
+    return replace(analysis, clustering=adopt(analysis.candidates[q], analysis.bits, reason=reason))
+
+
+def nearest_candidate(candidates: Mapping[int, Candidate], q: int) -> Candidate:
+    """Some methods use a q outside the candidates' range."""
+    return candidates[min(candidates, key=lambda other: abs(other - q))]
+
+
+def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
+    others = (candidate for candidate in candidates.values() if candidate.q != q)
+    return max(others, key=lambda candidate: candidate.bic, default=None)
+
+
+def objections(chosen: Candidate, rival: Candidate) -> list[Objection]:
+    """The rival's secondary vectors that count against it, the costliest first."""
+    first = 2 * rival.q
+    costs = (fit_by_vector(chosen) - fit_by_vector(rival))[first:]
+    support, spill = rival.tree.support, rival.tree.spill
+    return [
+        Objection(first + index, float(costs[index]), int(support[index]), int(spill[index]))
+        for index in np.argsort(-costs, kind="stable").tolist()
+        if costs[index] >= 0.5
+    ]
+
+
+def fit_by_vector(candidate: Candidate) -> Floats:
+    """Each binary vector's log-likelihood in the tree, given the clusters. (2K,)"""
+    model, tree = candidate.model, candidate.tree
+    sizes = model.priors * model.n_points
+    home = sizes[tree.attached_to]
+    secondary = home * _fit(tree.inside) + (model.n_points - home) * _fit(tree.outside)
+    return np.concatenate([sizes @ _fit(model.probabilities), secondary])
+
+
+def compare_with_runner_up(candidates: Mapping[int, Candidate], q: int) -> str:
+    """One or two sentences; none if there is nothing to compare."""
+    rival = runner_up(candidates, q)
+    if rival is None or q not in candidates:
+        return ""
+    lead = candidates[q].bic - rival.bic
+    clusters = count_of(rival.n_clusters, "cluster")
+    if lead >= 0:
+        opening = f"The runner-up, q = {rival.q} with {clusters}, is {lead:,.0f} lower in BIC."
+    else:
+        opening = f"BIC alone would choose q = {rival.q} with {clusters}, by {-lead:,.0f}."
+    return f"{opening} {_case_against(candidates[q], rival)}".strip()
+
+
+def _case_against(chosen: Candidate, rival: Candidate) -> str:
+    worst = objections(chosen, rival)[:3]
+    if not worst:
+        extra = rival.tree.penalty - chosen.tree.penalty
+        return f"Its extra parameters cost it {extra:,.0f}." if extra > 0 else ""
+    *others, last = [binary_vector_name(objection.column) for objection in worst]
+    subject = f"{', '.join(others)} and {last} count" if others else f"{last} counts"
+    support, spill = sum(o.support for o in worst), sum(o.spill for o in worst)
+    if spill:
+        cause = f"{spill:,} of the {support:,} marks there spill over its cuts"
+    else:
+        cause = "its clusters are too coarse to say where the marks lie"
+    return f"{subject} most against it: {cause}."
+
+
+def _fit(probability: Floats) -> Floats:
+    """The mean log-likelihood of bits that are 1 with this probability."""
+    p = keep_from_certainty(probability)
+    return p * np.log(p) + (1 - p) * np.log1p(-p)

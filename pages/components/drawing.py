@@ -1,0 +1,37 @@
+"""A canvas to paint points on. They take their clusters' colours after every stroke."""
+
+import numpy as np
+import streamlit as st
+
+from ltmr_core.arrays import Ints
+from ltmr_core.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.plots.palette import colour_of
+from pages.components.state import current_dataset, use_dataset, use_sample
+from pages.components.web import mount
+
+DRAWING_NAME = "Your drawing"
+MAX_POINTS = 5_000
+_KEY = "canvas"
+
+
+def is_drawing(dataset: ExploredData) -> bool:
+    return dataset.name == DRAWING_NAME and dataset.reading is None
+
+
+def show_canvas(slot_of_point: Ints | None) -> None:
+    """`slot_of_point` holds the palette slots of the drawing's points, once they are clustered."""
+    colours = [] if slot_of_point is None else [colour_of(slot) for slot in slot_of_point]
+    data = {"points": st.session_state.get("drawing", []), "colours": colours, "most": MAX_POINTS}
+    mount("canvas", key=_KEY, data=data, on_drawn_change=_take_drawing)
+
+
+def _take_drawing() -> None:
+    if not (event := st.session_state[_KEY].get("drawn")):
+        return
+    points = np.array(event["points"][:MAX_POINTS], dtype=float).reshape(-1, 2)
+    st.session_state["drawing"] = points.tolist()
+    if len(points):
+        use_dataset(ExploredData(DRAWING_NAME, points, ("x", "y")))
+    elif is_drawing(current_dataset()):
+        use_sample(SampleChoice())
+        del st.session_state["own_dataset"]

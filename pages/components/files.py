@@ -1,0 +1,82 @@
+"""The visitor's uploaded or pasted table. It lives in their session, never in the shared cache."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import streamlit as st
+
+from ltmr_core import InputError, io
+from ltmr_core.explore.dataset import Reading, table_dataset
+from ltmr_core.progress import report
+from pages.components.state import open_view, use_dataset
+
+if TYPE_CHECKING:
+    from ltmr_core.io import Dataset, Table
+
+PASTED_NAME = "Pasted table"
+
+
+@dataclass
+class OpenFile:
+    name: str
+    content: bytes = field(repr=False)
+    is_pasted: bool = False
+    options: io.ReadOptions = field(default_factory=io.ReadOptions)
+    is_read: bool = False
+    table: "Table | None" = None  # None if even the cells could not be read
+    result: "Dataset | None" = None
+
+
+def current_file() -> OpenFile | None:
+    return st.session_state.get("file")
+
+
+def reading_error() -> str | None:
+    """Why the table given last cannot be used, until other data is chosen."""
+    return st.session_state.get("reading_error")
+
+
+def uploader(key: str, *, label_visibility: Literal["visible", "collapsed"] = "visible") -> None:
+    def received() -> None:
+        if (upload := st.session_state[key]) is not None:
+            st.session_state.update(file=OpenFile(upload.name, upload.getvalue()), source="upload")
+
+    label = "Upload a table or a graph"
+    st.file_uploader(label, key=key, on_change=received, label_visibility=label_visibility)
+
+
+def open_text(text: str, name: str = PASTED_NAME) -> None:
+    content = text.encode(errors="replace")
+    st.session_state.update(file=OpenFile(name, content, is_pasted=True), source="paste")
+
+
+def change_reading(**changes: Any) -> None:
+    """Override some of the reader's guesses."""
+    if (file := current_file()) is None:
+        return
+    options = replace(file.options, **changes)
+    if options.parsing() != file.options.parsing() or options.kind != file.options.kind:
+        options = replace(options, columns=None, name_column=None, label_column=None)
+    if options.parsing() != file.options.parsing():
+        file.table = None
+    file.options, file.is_read = options, False
+
+
+def read_new_file() -> None:
+    """Make a new table, or one with new options, the current data; or else note why not."""
+    file = current_file()
+    if file is None or file.is_read:
+        return
+    report("Reading the table")
+    options, file.result = file.options, None
+    try:
+        name = "" if file.is_pasted else file.name
+        file.table = file.table or io.read_table(file.content, name, options)
+        file.result = io.prepare(file.table, options)
+    except InputError as error:
+        st.session_state["reading_error"] = str(error)
+        open_view("data")
+    else:
+        text = file.content.decode() if file.is_pasted else None
+        use_dataset(table_dataset(file.name, Reading(file.result, options, text)))
+    file.is_read = file.options == options

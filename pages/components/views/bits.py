@@ -1,0 +1,67 @@
+"""Stage 3: the matrix of binary vectors."""
+
+import numpy as np
+import streamlit as st
+
+from ltmr_core.arrays import Ints
+from ltmr_core.explore.why_q import count_of
+from ltmr_core.plots.matrices import MAX_COLUMNS, bits_figure
+from ltmr_core.plots.points import spill_figure
+from ltmr_core.rounding.binarize import binary_vector_name
+from pages.components.binding import bound
+from pages.components.chart import show_chart
+from pages.components.text import show_remarks
+from pages.components.views.scene import HEIGHT, Scene, open_bit, show_map, side_by_side
+
+
+def show(scene: Scene) -> None:
+    bits = scene.analysis.bits
+    columns = {binary_vector_name(column): column for column in range(bits.matrix.shape[1])}
+    left, right = side_by_side()
+    with left:
+        show_support(scene, scene.labels, scene.slots)
+    with right:
+        show_chart(
+            bits_figure(
+                bits,
+                scene.labels,
+                scene.q,
+                slots=scene.slots,
+                opened=scene.bit,
+                selected=scene.map.selected,
+            ),
+            key="bits",
+            title=f"All {len(columns)} binary vectors",
+            note="A row for each vector, a column for each point. Click a row to see it.",
+            height=HEIGHT,
+            grow=True,
+            on_click=lambda pick: open_bit(columns.get(pick.y)),
+        )
+    with st.container(horizontal=True, gap="medium"):
+        st.markdown(
+            "**Step 3 of 4.** Each point is now a pattern of bits. The *primary* bits, from the "
+            f"first q = {scene.q} eigenvectors, group the points. The *secondary* bits test the "
+            "groups: if they are real clusters, each secondary vector stays inside one of them.",
+            width="stretch",
+        )
+        choose_bit(scene)
+    if scene.dataset.n_points > MAX_COLUMNS:
+        show_remarks([f"The matrix shows {MAX_COLUMNS} points, drawn at random."])
+
+
+def show_support(scene: Scene, labels: Ints, slots: Ints) -> None:
+    """The open binary vector on the map, and how much of it leaves its main cluster."""
+    support = scene.analysis.bits.matrix[:, scene.bit]
+    shares = np.bincount(labels[support], minlength=1)
+    size, spill = int(shares.sum()), int(shares.sum() - shares.max())
+    note = f"Of these, {spill:,} spill out of cluster {shares.argmax()}."
+    if not spill:
+        note = f"All of them lie in cluster {shares.argmax()}." if size else "It plays no part."
+    title = f"{binary_vector_name(scene.bit)} marks {count_of(size, 'point')}"
+    show_map(scene, spill_figure(scene.map, support, labels, slots=slots), title, note)
+
+
+def choose_bit(scene: Scene) -> None:
+    columns = range(scene.analysis.bits.matrix.shape[1])
+    choice = bound("bit-choice", scene.bit, open_bit)
+    st.selectbox("Binary vector", columns, format_func=binary_vector_name, width=130, **choice)

@@ -1,0 +1,120 @@
+"""The first screen: the clusters beside BIC against q, then advice, reasons and scores."""
+
+import streamlit as st
+
+from ltmr_core.explore.advice import Advice, advise
+from ltmr_core.explore.why_q import compare_with_runner_up, count_of
+from ltmr_core.metrics import agreement, confusion_table
+from ltmr_core.plots.bars import confusion_figure
+from ltmr_core.plots.bic import bic_figure
+from ltmr_core.plots.points import cluster_figure
+from pages.components import state
+from pages.components.chart import Pick, show_chart
+from pages.components.files import change_reading
+from pages.components.text import literal, show_remarks
+from pages.components.views.scene import (
+    HEIGHT,
+    Scene,
+    open_q,
+    select_picked,
+    show_map,
+    side_by_side,
+)
+
+
+def show(scene: Scene) -> None:
+    left, right = side_by_side()
+    with left:
+        _show_clusters(scene)
+    with right:
+        show_bic(scene)
+    with st.container(gap="xsmall"):
+        offer_candidate(scene)
+        for advice in advise(scene.dataset, scene.analysis):
+            _show_advice(advice)
+    left, right = side_by_side()
+    with left:
+        st.markdown(f"**Why this q?** {reasons(scene)}")
+        reading = scene.dataset.reading
+        show_remarks((*(reading.result.remarks if reading else ()), *scene.analysis.remarks))
+    with right:
+        _show_scores(scene)
+
+
+def reasons(scene: Scene) -> str:
+    comparison = compare_with_runner_up(scene.analysis.candidates, scene.q)
+    return literal(f"{scene.analysis.clustering.reason} {comparison}")
+
+
+def show_bic(scene: Scene, height: int = HEIGHT) -> None:
+    show_chart(
+        bic_figure(scene.analysis.candidates, scene.q, opened=scene.focus.opened_q),
+        key="bic",
+        title="How many eigenvectors to trust",
+        note="Each q gives a clustering, and BIC scores how well it fits. Click one to see it.",
+        height=height,
+        grow=True,
+        on_click=open_q,
+    )
+
+
+def offer_candidate(scene: Scene) -> None:
+    """Let the q that was clicked on become the result, or go back to the method's."""
+    focus, opened = scene.focus, scene.opened
+
+    def choose(q: int | None) -> None:
+        focus.chosen_q, focus.opened_q = q, None
+
+    if opened is not None:
+        with st.container(horizontal=True, vertical_alignment="center", key="notice-candidate"):
+            clusters = count_of(opened.n_clusters, "cluster")
+            st.markdown(f"You are looking at **q = {opened.q}**: {clusters}.", width="stretch")
+            st.button("Make it the result", type="primary", on_click=choose, args=(opened.q,))
+            st.button("Back", on_click=choose, args=(focus.chosen_q,))
+    elif focus.chosen_q is not None:
+        with st.container(horizontal=True, vertical_alignment="center", key="notice-chosen"):
+            st.markdown(f"The result is your choice, **q = {focus.chosen_q}**.", width="stretch")
+            st.button("Let the method choose", on_click=choose, args=(None,))
+
+
+def _show_clusters(scene: Scene) -> None:
+    def ask_why(pick: Pick) -> None:
+        select_picked(pick)
+        state.open_view("why-point")
+
+    labels, slots, title = scene.labels, scene.slots, "The clusters"
+    if scene.opened is not None:
+        labels, title = scene.opened.labels, f"The clusters that q = {scene.opened.q} would give"
+        slots = state.stable_slots(labels)
+    note = "Click a point to ask why it is there, or drag around some to select them."
+    show_map(scene, cluster_figure(scene.map, labels, slots=slots), title, note, on_click=ask_why)
+
+
+def _show_advice(advice: Advice) -> None:
+    def follow() -> None:
+        state.change_settings(**advice.settings)
+        if advice.reading:
+            change_reading(**advice.reading)
+
+    with st.container(horizontal=True, vertical_alignment="center", key=f"notice-{advice.key}"):
+        st.markdown(f":material/lightbulb: {literal(advice.problem)}", width="stretch")
+        st.button(advice.remedy, on_click=follow, key=f"advice-{advice.key}")
+
+
+def _show_scores(scene: Scene) -> None:
+    truth, codes = scene.dataset.truth, scene.dataset.truth_codes
+    if truth is None or codes is None:
+        return
+    scores = agreement(codes, scene.labels)
+    st.markdown(
+        f"**Against the true labels** RI **{scores.ri:.3f}** · ARI **{scores.ari:.3f}** · "
+        f"VI **{scores.vi:.3f}** bits",
+        help="A perfect match has a Rand index (RI) of 1, an adjusted Rand index (ARI) of 1 and a "
+        "variation of information (VI) of 0. Chance has an ARI of 0.",
+    )
+    table = st.expander("Confusion table", key="confusion-open", on_change="rerun")
+    if table.open:
+        with table:
+            show_chart(
+                confusion_figure(confusion_table(truth, scene.labels)), key="confusion", height=320
+            )

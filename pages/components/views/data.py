@@ -1,0 +1,131 @@
+"""Where the data comes from: a sample, a file, pasted text or a drawing."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from ltmr_core import io
+from ltmr_core.datasets import SAMPLES
+from ltmr_core.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.explore.projection import principal_components
+from ltmr_core.exports.tables import input_table
+from ltmr_core.plots.palette import slot_rgb
+from ltmr_core.plots.points import cluster_figure
+from ltmr_core.plots.raster import png_address, thumbnail
+from pages.components.binding import bound
+from pages.components.cache import cached
+from pages.components.drawing import is_drawing, show_canvas
+from pages.components.files import current_file, open_text, uploader
+from pages.components.gallery import Tile, show_gallery
+from pages.components.state import current_dataset, load_sample_dataset, use_sample
+from pages.components.views.clusters import show_bic
+from pages.components.views.reading import show_cells, show_choices
+from pages.components.views.scene import Scene, show_map, side_by_side
+
+_SOURCES = {
+    "samples": ":material/apps: Samples",
+    "upload": ":material/upload: Upload",
+    "paste": ":material/content_paste: Paste",
+    "draw": ":material/brush: Draw",
+}
+_MAX_AS_TABLE = 20_000
+
+
+def show(scene: Scene | None) -> None:
+    left, right = side_by_side()
+    with left:
+        source = _choose_source()
+        if source == "samples":
+            _show_samples()
+        elif source == "draw":
+            drawn = scene.slots[scene.labels] if scene and is_drawing(scene.dataset) else None
+            show_canvas(drawn)
+        else:
+            _ask_for_table(source)
+    file = current_file()
+    is_open = file is not None and source == ("paste" if file.is_pasted else "upload")
+    with right:
+        if scene is not None:
+            _show_result(scene, source)
+        if file is not None and is_open:
+            show_cells(file)
+    if file is not None and is_open:
+        with left:
+            show_choices(file)
+
+
+def _choose_source() -> str:
+    source = st.session_state.get("source", "samples")
+    choice = bound("source-choice", source, lambda chosen: st.session_state.update(source=chosen))
+    st.segmented_control(
+        "Source",
+        _SOURCES,
+        format_func=_SOURCES.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+        **choice,
+    )
+    return source
+
+
+def _show_samples() -> None:
+    keys, choice = list(SAMPLES), current_dataset().sample
+    show_gallery(
+        [cached(("tile", key), partial(_tile, key)) for key in keys],
+        keys.index(choice.key) if choice else None,
+        key="sample-gallery",
+        on_choose=lambda index: use_sample(SampleChoice(keys[index])),
+        tile_width=92,
+    )
+
+
+def _tile(key: str) -> Tile:
+    sample, dataset = SAMPLES[key], load_sample_dataset(SampleChoice(key))
+    places = (
+        dataset.data if dataset.data.shape[1] == 2 else principal_components(dataset.data, 2)[0]
+    )
+    picture = thumbnail(places, slot_rgb(np.asarray(dataset.truth_codes)))
+    return Tile(sample.title, png_address(picture), sample.description, sample.group)
+
+
+def _ask_for_table(source: str) -> None:
+    if source == "upload":
+        uploader("upload", label_visibility="collapsed")
+        if current_file() is None:
+            st.caption(
+                f"{io.FILE_TYPES}. The file goes no further than the machine that runs this app."
+            )
+        return
+    with st.form("paste", border=False):
+        hint = "Paste cells from a spreadsheet, or lines such as\nx,y\n1.5,2.0\n1.7,2.2"
+        st.text_area(
+            "Table", placeholder=hint, height=130, key="pasted", label_visibility="collapsed"
+        )
+        st.form_submit_button("Cluster it", on_click=lambda: open_text(st.session_state["pasted"]))
+
+
+def _show_result(scene: Scene, source: str) -> None:
+    dataset = scene.dataset
+    if source == "draw" and is_drawing(dataset):
+        show_bic(scene)
+        return
+    note = SAMPLES[dataset.sample.key].description if dataset.sample else "As it is clustered now."
+    height = 390 if source in ("samples", "draw") else 280
+    show_map(
+        scene,
+        cluster_figure(scene.map, scene.labels, slots=scene.slots),
+        dataset.name,
+        note,
+        height=height,
+    )
+    if source == "samples" and dataset.sample and dataset.n_points <= _MAX_AS_TABLE:
+        st.button("Choose its columns and scaling", on_click=_open_as_table, args=(dataset,))
+
+
+def _open_as_table(dataset: ExploredData) -> None:
+    open_text(
+        io.table_bytes(input_table(dataset), ".csv").decode("utf-8-sig"),
+        f"{dataset.name}, as a table",
+    )

@@ -1,0 +1,39 @@
+"""Stage 4: the latent tree of one q."""
+
+import streamlit as st
+
+from ltmr_core.plots.tree import NOTABLE_SPILL, tree_figure
+from pages.components.chart import show_chart
+from pages.components.state import stable_slots
+from pages.components.views.bits import choose_bit, show_support
+from pages.components.views.clusters import offer_candidate
+from pages.components.views.scene import HEIGHT, Scene, choose_q, open_bit, side_by_side
+
+
+def show(scene: Scene) -> None:
+    candidate = scene.candidate
+    labels = candidate.labels
+    slots = stable_slots(labels)
+    left, right = side_by_side()
+    with left:
+        show_support(scene, labels, slots)
+    with right:
+        show_chart(
+            tree_figure(candidate, slots=slots, opened=scene.bit),
+            key="tree",
+            title=f"The latent tree for q = {candidate.q}",
+            note=f"Click a leaf to light it up. ■ is primary; ✕ spills by over {NOTABLE_SPILL:.0%}.",
+            height=HEIGHT,
+            grow=True,
+            on_click=lambda pick: open_bit(pick.ids[0]),
+        )
+    with st.container(horizontal=True):
+        st.markdown(
+            "**Step 4 of 4.** Y is a point's cluster, learnt from the primary bits. Each secondary "
+            "vector hangs under the cluster that holds most of it, and what spills out lowers the "
+            f"tree's score. Here {candidate.tree.misfit:.1%} spills, and BIC is {candidate.bic:,.0f}.",
+            width="stretch",
+        )
+        choose_q(scene)
+        choose_bit(scene)
+    offer_candidate(scene)

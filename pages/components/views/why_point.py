@@ -1,0 +1,136 @@
+"""Why this point? Its row, its neighbours, its posterior, and the bits that decided it."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.explore.why_point import Decision, class_names, decide, neighbours_of
+from ltmr_core.exports.tables import clustered_table
+from ltmr_core.plots.bars import bar_figure
+from ltmr_core.plots.graph import neighbours_figure
+from ltmr_core.plots.palette import MUTED, colour_of
+from ltmr_core.rounding.binarize import binary_vector_name
+from pages.components.binding import bound
+from pages.components.chart import Pick, show_chart
+from pages.components.state import open_view, stable_slots
+from pages.components.text import literal
+from pages.components.views.scene import Scene, open_bit, show_map, side_by_side
+
+_MAX_BARS = 5
+_MAX_LISTED = 1_000
+_MAX_COLUMNS = 100
+
+
+def show(scene: Scene) -> None:
+    """Of several selected points, or of all when none is, explain the least certain."""
+    selection, confidence = scene.focus.selection, scene.analysis.clustering.confidence
+    row = int(
+        confidence.argmin() if selection is None else selection[confidence[selection].argmin()]
+    )
+    neighbours, weights = neighbours_of(scene.analysis.graph, row)
+    left, right = side_by_side()
+    with left:
+        figure = neighbours_figure(scene.map, scene.labels, row, neighbours, slots=scene.slots)
+        note = "Click any other point."
+        if selection is None or len(selection) > 1:
+            note = (
+                f"This is the least certain {'' if selection is None else 'selected '}point. {note}"
+            )
+        show_map(scene, figure, f"{scene.dataset.point_name(row)} and its neighbours", note)
+        _choose_row(scene, row)
+    with right:
+        _explain(scene, row, neighbours)
+    _list_rows(scene, row, neighbours, weights)
+
+
+def _choose_row(scene: Scene, row: int) -> None:
+    numbers = scene.dataset.row_numbers
+
+    def select(number: int) -> None:
+        scene.focus.selection = np.searchsorted(numbers, [number])
+
+    choice = bound("row-choice", int(numbers[row]), select)
+    st.number_input("Go to row", int(numbers[0]), int(numbers[-1]), width=160, **choice)
+
+
+def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
+    cluster, confidence = scene.labels[row], scene.analysis.clustering.confidence[row]
+    sentence = f"is in **cluster {cluster}**, with a confidence of {confidence:.0%}."
+    if len(neighbours):
+        alike = int((scene.labels[neighbours] == cluster).sum())
+        sentence += f" So are {alike} of its {len(neighbours)} closest neighbours."
+    st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}")
+    candidate = scene.candidate
+    decision = decide(candidate, scene.analysis.bits.matrix[row])
+    names = class_names(candidate, scene.labels)
+    colours = [colour_of(slot) for slot in stable_slots(candidate.labels)]
+    colours += [MUTED] * (len(names) - len(colours))
+    _show_posterior(decision, names, colours, candidate.q)
+    if len(decision.ranking) > 1:
+        _show_evidence(scene, row, decision, names, colours)
+
+
+def _show_posterior(decision: Decision, names: list[str], colours: list[str], q: int) -> None:
+    likeliest = decision.ranking[:_MAX_BARS]
+    figure = bar_figure(
+        [names[r] for r in likeliest],
+        decision.posterior[likeliest].tolist(),
+        title="",
+        number_format=".1%",
+        colours=[colours[r] for r in likeliest],
+    )
+    note = f"The chance of each class in the model for q = {q}, given the point's bits."
+    show_chart(figure, key="posterior", title="Its posterior", note=note, height=140)
+
+
+def _show_evidence(
+    scene: Scene, row: int, decision: Decision, names: list[str], colours: list[str]
+) -> None:
+    def show_bit(pick: Pick) -> None:
+        open_bit(pick.ids[0])
+        open_view("bits")
+
+    (best, second), evidence = decision.ranking[:2], decision.evidence
+    strongest = np.argsort(-np.abs(evidence), kind="stable")[:_MAX_BARS].tolist()
+    columns = [column for column in strongest if abs(evidence[column]) >= 0.05]
+    bits = scene.analysis.bits.matrix[row]
+    figure = bar_figure(
+        [f"{binary_vector_name(column)} is {int(bits[column])}" for column in columns],
+        evidence[columns].tolist(),
+        title="",
+        number_format="+.1f",
+        colours=[colours[best if evidence[column] > 0 else second] for column in columns],
+        ids=columns,
+    )
+    note = (
+        f"Log-odds for {names[best].lower()} over {names[second].lower()}. Click a bit to see it."
+    )
+    title = "The bits that decided it"
+    show_chart(figure, key="evidence", title=title, note=note, height=150, on_click=show_bit)
+
+
+def _list_rows(scene: Scene, row: int, neighbours: Ints, weights: Floats) -> None:
+    st.markdown("**Its row, then those of its neighbours**")
+    table = _rows(scene, np.r_[row, neighbours])
+    table.insert(0, "similarity", np.r_[np.nan, weights], allow_duplicates=True)
+    st.dataframe(table.set_axis(_distinct(table.columns), axis=1), placeholder="")
+    selection = scene.focus.selection
+    if selection is not None and len(selection) > 1:
+        first = f", the first {_MAX_LISTED:,}" if len(selection) > _MAX_LISTED else ""
+        st.markdown(f"**The {len(selection):,} selected rows**{first}")
+        st.dataframe(_rows(scene, selection[:_MAX_LISTED]))
+
+
+def _rows(scene: Scene, rows: Ints) -> pd.DataFrame:
+    """With cluster and confidence first, since a wide table hides its last columns."""
+    table = clustered_table(scene.dataset, scene.analysis.clustering, rows)
+    table = table[["cluster", "confidence", *table.columns[:-2][:_MAX_COLUMNS]]]
+    return table.set_axis(pd.Index(scene.dataset.row_numbers[rows], name="row"))
+
+
+def _distinct(names: pd.Index) -> list[str]:
+    """The user's table may have a column called similarity too."""
+    return [
+        f"{name} " if again else name for name, again in zip(names, names.duplicated(), strict=True)
+    ]

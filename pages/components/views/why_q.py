@@ -1,0 +1,96 @@
+"""Why this q? Every score behind the choice."""
+
+import numpy as np
+import streamlit as st
+
+from ltmr_core.explore.why_q import objections, runner_up
+from ltmr_core.exports.tables import score_table
+from ltmr_core.methods import METHODS
+from ltmr_core.plots.bars import bar_figure
+from ltmr_core.plots.bic import bic_by_k_figure, score_parts_figure
+from ltmr_core.rounding.binarize import binary_vector_name
+from ltmr_core.rounding.class_search import search_classes
+from ltmr_core.rounding.patterns import find_patterns
+from pages.components.chart import Pick, show_chart
+from pages.components.state import open_view
+from pages.components.text import literal
+from pages.components.views.clusters import offer_candidate, reasons, show_bic
+from pages.components.views.scene import Scene, open_bit, open_q
+
+_HEIGHT = 290
+_MAX_OBJECTIONS = 8
+
+
+def show(scene: Scene) -> None:
+    method = METHODS[scene.analysis.settings.method]
+    with st.container(gap="xsmall"):
+        st.markdown(reasons(scene))
+        st.caption(f"**{method.title}.** {literal(method.summary)}")
+    with st.grid(2, min_column_width=330, gap="medium"):
+        show_bic(scene, _HEIGHT)
+        _show_objections(scene)
+        show_chart(
+            score_parts_figure(scene.analysis.candidates),
+            key="parts",
+            title="BIC is fit less penalty",
+            note="More eigenvectors mean more parameters, which have to earn their keep.",
+            height=_HEIGHT,
+            on_click=open_q,
+        )
+        _show_classes(scene)
+    with st.container():
+        offer_candidate(scene)
+    table = st.expander("Every candidate's scores", key="scores-open", on_change="rerun")
+    if table.open:
+        table.dataframe(score_table(scene.analysis.candidates).round(3), hide_index=True)
+
+
+def _show_objections(scene: Scene) -> None:
+    candidates = scene.analysis.candidates
+    rival = scene.opened if scene.focus.opened_q != scene.q else None
+    rival = rival or runner_up(candidates, scene.q)
+    if rival is None or scene.q not in candidates:
+        return
+    worst = objections(candidates[scene.q], rival)[:_MAX_OBJECTIONS]
+
+    def show_in_tree(pick: Pick) -> None:
+        scene.focus.opened_q = rival.q
+        open_bit(pick.ids[0])
+        open_view("tree")
+
+    figure = bar_figure(
+        [f"{binary_vector_name(o.column)}: {o.spill:,} of {o.support:,} spill" for o in worst],
+        [objection.cost for objection in worst],
+        title=f"Log-likelihood lost, against q = {scene.q}",
+        ids=[objection.column for objection in worst],
+    )
+    note = "The secondary vectors that its tree explains worse. Click one to see it."
+    show_chart(
+        figure,
+        key="objections",
+        title=f"What counts against q = {rival.q}",
+        note=note if worst else "No secondary vector does.",
+        height=_HEIGHT,
+        grow=True,
+        on_click=show_in_tree,
+    )
+
+
+def _show_classes(scene: Scene) -> None:
+    candidate, settings = scene.candidate, scene.analysis.settings
+    bic_by_k, note = candidate.bic_by_k, "k is raised from 2 until BIC falls."
+    best = candidate.model.n_classes
+    if settings.method != "paper":
+
+        def search() -> dict[int, float]:
+            patterns = find_patterns(scene.analysis.bits.matrix[:, : 2 * candidate.q])
+            rng = np.random.default_rng([settings.random_state, candidate.q])
+            return search_classes(patterns, rng)[1]
+
+        bic_by_k = scene.cached(("classes", candidate.q), search)
+        note = f"The paper's full search over k. This method's quicker search gave k = {best}."
+        best = max(bic_by_k, key=bic_by_k.__getitem__)
+    title = f"How many classes, within q = {candidate.q}"
+    show_chart(
+        bic_by_k_figure(bic_by_k, best), key="classes", title=title, note=note, height=_HEIGHT
+    )
