@@ -20,6 +20,7 @@ PAGES = (
     ("explore.py", "Explore", ":material/scatter_plot:"),
     ("compare.py", "Compare", ":material/compare:"),
     ("sensitivity.py", "Sensitivity", ":material/grid_on:"),
+    ("learn.py", "Learn", ":material/school:"),
 )
 
 _routed: ContextVar[bool] = ContextVar("routed", default=False)

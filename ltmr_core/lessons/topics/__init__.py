@@ -1,0 +1,1 @@
+"""One module for each lesson, holding a `LESSON`. The file names give the order."""

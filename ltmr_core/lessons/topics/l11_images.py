@@ -1,0 +1,113 @@
+"""Lesson 11: the eigenvectors of a picture."""
+
+import numpy as np
+
+from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.explore.dataset import digest
+from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import edges
+from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
+from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.segmentation import image_spectrum
+from ltmr_core.lessons.checks import Check
+from ltmr_core.lessons.controls import Choice, Slider, with_lesson_data
+from ltmr_core.lessons.lab import Lab
+from ltmr_core.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.plots.images import eigenvector_image, image_figure
+from ltmr_core.rounding.binarize import binarize
+from ltmr_core.spectrum import Spectrum
+
+N_VECTORS, CLEAR_OUTLINE, ENOUGH = 16, 0.1, 0.8
+PICTURES = {"landscape": "Landscape", "flower": "Flower", "temple": "Temple", "coffee": "Coffee"}
+
+
+def cut_and_plain(scene: Scene, marks: Ints) -> tuple[Bools, Bools]:
+    """The cells where the marks change, and those of them that are near no outline."""
+    from scipy.ndimage import maximum_filter
+
+    cut = edges(scene.on_grid(marks))
+    return cut, cut & (maximum_filter(scene.boundaries.strength, 5) < CLEAR_OUTLINE)
+
+
+def check_outlines(cut: Bools, plain: Bools) -> Check:
+    if not cut.any():
+        return Check(False, 0, np.flatnonzero(plain), "It is flat, so it outlines nothing.")
+    share = 1 - plain.sum() / cut.sum()
+    finding = f"{share:.0%} of its border follows an outline."
+    if plain.any():
+        finding += " The rest, drawn in pink, runs through plain areas."
+    return Check(bool(share >= ENOUGH), float(share), np.flatnonzero(plain), finding)
+
+
+def with_borders(pixels: Ints, cut: Bools, plain: Bools) -> Floats:
+    from scipy.ndimage import binary_dilation
+
+    drawn = pixels.copy()
+    for where, colour in ((cut, (255, 255, 255)), (plain, (255, 0, 140))):
+        drawn[binary_dilation(resample(where, pixels.shape[:2]))] = colour
+    return drawn
+
+
+def show(lab: Lab, picture: str, vector: int) -> Display:
+    source = lab.own_picture or load_image_sample(picture)
+
+    def solve() -> tuple[Scene, Spectrum]:
+        scene = survey(source)
+        return scene, image_spectrum(image_graph(scene), N_VECTORS)
+
+    scene, spectrum = lab.remember(("lesson image", digest(source.pixels)), solve)
+    column = min(vector, spectrum.n_eigenvectors) - 1
+    bits = binarize(spectrum, delta=0.1)
+    cut, plain = cut_and_plain(scene, bits.positive[:, column] + 2 * bits.negative[:, column])
+
+    borders = image_figure(with_borders(source.reduced(600).pixels, cut, plain))
+    colours = image_figure(eigenvector_image(scene, spectrum.vectors[:, column]), lossless=True)
+    credit = "" if lab.has_own else IMAGE_SAMPLES[picture].credit
+    patches = f"Red +, grey 0, blue −, on {len(scene.superpixels):,} patches."
+    columns = [
+        [Chart("vector", f"e{column + 1} as a picture", colours, patches)],
+        [Chart("borders", "The border of its marks", borders, credit)],
+    ]
+    return Display(check_outlines(cut, plain), columns, picture)
+
+
+LESSON = Lesson(
+    slug="images",
+    title="An image is a graph too, and its eigenvectors outline objects",
+    text="""Cut a picture into small patches, and call each a point. Link nearby patches strongly,
+unless an outline runs between them. Objects are then clusters joined by weak bridges, and the first
+eigenvectors light them up. But a wide sky is a large cluster with slow vibrations of its own. Soon
+an eigenvector splits it where there is nothing to see.""",
+    statement=f"at least {ENOUGH:.0%} of this eigenvector's border follows the picture's outlines",
+    controls=(
+        Choice(
+            "picture",
+            "Picture",
+            {key: title for key, title in PICTURES.items() if key in IMAGE_SAMPLES},
+            shown=with_lesson_data,
+        ),
+        Slider("vector", "Eigenvector", 2, N_VECTORS, 2),
+    ),
+    show=show,
+    prediction=Prediction(
+        "The landscape has five things in it. Will the 10th eigenvector outline one of them?",
+        {"vector": 10},
+        "The things are used up. It is a vibration inside one of them, as in lesson 4.",
+    ),
+    challenge="Find the first eigenvector that splits the sky.",
+    breaking={"vector": 6},
+    formulas=r"""The patches are **superpixels**. Let $b_{ij}$, from 0 to 1, be the strength of the
+strongest outline on the straight line between patches $i$ and $j$. For nearby patches,
+
+$$
+s_{ij} = \exp(-b_{ij} / \rho) ,
+$$
+
+with a small constant $\rho$. From there on, nothing differs from points. The border drawn is that
+of $e^+$ and $e^-$ at $\delta = 0.1$. The paper notes that uniform regions are broken up, and leaves
+it at that. The Images page merges such pieces again.""",
+    section="Section 6.8",
+    cover="vector",
+    cover_setting={"vector": 3},
+    takes="a picture",
+)

@@ -1,0 +1,27 @@
+"""Every term, with a link to the lesson that shows it."""
+
+import streamlit as st
+
+from ltmr_core.glossary import GLOSSARY, Term
+from ltmr_core.lessons.catalogue import LESSONS, number_of
+from pages.components.learn.place import link_to
+
+
+def entry_of(term: Term) -> str:
+    return f"**{term.name}.** {term.short} {term.more}"
+
+
+def show_glossary() -> None:
+    link_to("", "All lessons", icon=":material/grid_view:")
+    st.header("Glossary", anchor=False)
+    wanted = st.text_input("Find a word", key="learn-search", width=360).strip().casefold()
+    terms = [term for term in GLOSSARY.values() if wanted in entry_of(term).casefold()]
+    if not terms:
+        st.caption("No entry holds that word.")
+    with st.container(width=1000, gap="xsmall"):
+        for term in sorted(terms, key=lambda term: term.name.casefold()):
+            text, link = st.columns([7, 1], vertical_alignment="top")
+            text.markdown(entry_of(term))
+            if term.lesson in LESSONS:
+                with link:
+                    link_to(term.lesson, f":blue[Lesson {number_of(LESSONS[term.lesson])}]")

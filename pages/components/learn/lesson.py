@@ -1,0 +1,121 @@
+"""One lesson: the words and controls beside the charts and the verdict."""
+
+import streamlit as st
+
+from ltmr_core.errors import InputError
+from ltmr_core.glossary import GLOSSARY
+from ltmr_core.lessons.catalogue import LESSONS, number_of
+from ltmr_core.lessons.lab import Lab
+from ltmr_core.lessons.lesson import Display, Lesson
+from pages.components.learn.controls import show_challenge, show_controls, show_prediction
+from pages.components.learn.display import show_charts, show_verdict
+from pages.components.learn.glossary import entry_of
+from pages.components.learn.lab import LAB, open_elsewhere, own_lab
+from pages.components.learn.place import (
+    GLOSSARY_SLUG,
+    go_to,
+    is_presenting,
+    place,
+    present,
+    track_window,
+)
+from pages.components.text import literal, show_remarks
+
+OWN_DATA = "learn-own-data"
+
+
+def show_lesson(lesson: Lesson) -> None:
+    st.set_page_config(page_title=f"{lesson.title} · Learn")
+    height = track_window(lesson)
+    with st.container(key="learn-presenting" if is_presenting() else None):
+        with st.container(key="learn-lesson"):
+            bar = st.container(horizontal=True, vertical_alignment="center", key="learn-bar")
+            st.header(lesson.title, anchor=False)
+            words, pictures = st.columns([1, 3] if is_presenting() else [1, 2.1], gap="medium")
+            lab, remarks = _choose_lab(lesson)
+            with words:
+                _show_words(lesson, lab, remarks)
+            display = lesson.run(lab, **place().values)
+            with pictures:
+                show_charts(lesson, display, height)
+                show_verdict(lesson, display.check)
+            with bar:
+                _show_bar(lesson, display, lab)
+        if not is_presenting():
+            _show_folded(lesson)
+
+
+def _choose_lab(lesson: Lesson) -> tuple[Lab, list[str]]:
+    if lesson.takes == "nothing" or not st.session_state.get(OWN_DATA):
+        return LAB, []
+    try:
+        lab, note = own_lab(lesson)
+        lesson.run(lab, **place().values)
+    except InputError as error:
+        return LAB, [f"{error} The lesson's own data is shown instead."]
+    return lab, [note]
+
+
+def _show_words(lesson: Lesson, lab: Lab, remarks: list[str]) -> None:
+    with st.container(key="learn-text"):
+        for complaint in place().complaints:
+            st.warning(literal(complaint))
+        if not is_presenting():
+            st.markdown(lesson.text)
+    # The question comes before the controls that would give its answer away.
+    with st.container():
+        if lesson.prediction and not lab.has_own:
+            show_prediction(lesson, lesson.prediction, lab)
+        show_remarks(remarks)
+    show_controls(lesson, lab)
+    if not lab.has_own:
+        with st.container(key="learn-challenge"):
+            show_challenge(lesson)
+
+
+def _show_bar(lesson: Lesson, display: Display, lab: Lab) -> None:
+    number, slugs, presenting = number_of(lesson), ["", *LESSONS, ""], is_presenting()
+    quiet = {"type": "tertiary", "on_click": go_to}
+    if not presenting:
+        st.button("All lessons", icon=":material/grid_view:", args=("",), **quiet)
+        st.button("Glossary", icon=":material/menu_book:", args=(GLOSSARY_SLUG,), **quiet)
+    st.caption(f"Lesson {number} of {len(LESSONS)}", width="stretch")
+    if not presenting:
+        _show_ways_out(lesson, display, lab)
+    st.button(
+        "Leave" if presenting else "Present",
+        icon=":material/co_present:",
+        type="tertiary",
+        shortcut="Esc" if presenting else None,
+        on_click=present,
+        args=(lesson, not presenting),
+    )
+    st.button(
+        "Previous",
+        disabled=number == 1,
+        shortcut="PageUp" if presenting else None,
+        on_click=go_to,
+        args=(slugs[number - 1],),
+    )
+    st.button(
+        "Next" if number < len(LESSONS) else "Finish",
+        type="primary",
+        shortcut="PageDown" if presenting else None,
+        on_click=go_to,
+        args=(slugs[number + 1],),
+    )
+
+
+def _show_ways_out(lesson: Lesson, display: Display, lab: Lab) -> None:
+    if lesson.takes != "nothing":
+        st.toggle("Try it on my data", key=OWN_DATA, persist_state="session")
+    if st.button("Open in the explorer", icon=":material/open_in_new:", type="tertiary"):
+        open_elsewhere(display.subject, lab)
+
+
+def _show_folded(lesson: Lesson) -> None:
+    with st.expander(f"The formulas (in the paper: {lesson.section})"):
+        st.markdown(lesson.formulas)
+    if terms := [term for term in GLOSSARY.values() if term.lesson == lesson.slug]:
+        with st.expander("New words in this lesson"):
+            st.markdown("\n\n".join(entry_of(term) for term in terms))
