@@ -67,7 +67,7 @@ def confusion_table(truth: ArrayLike, labels: ArrayLike) -> ConfusionTable:
     return ConfusionTable(classes, clusters, counts.reshape(len(classes), len(clusters)))
 
 
-def encode_labels(labels: ArrayLike) -> tuple[list[Any], Ints]:
+def _encode(labels: ArrayLike) -> tuple[list[Any], Ints]:
     """The distinct labels in order, and each point's place among them."""
     values = np.asarray(labels)
     if values.dtype == object:
@@ -89,4 +89,4 @@ def _encode_both(
             f"Cannot compare {len(first):,} true labels with {len(second):,} cluster labels. "
             "Give one of each for every point."
         )
-    return encode_labels(first), encode_labels(second)
+    return _encode(first), _encode(second)

@@ -72,13 +72,17 @@ def _map(
         "ygap": 3,
     }
     x, y = deltas.index(sweep.current[0]), counts.index(sweep.current[1])
-    frame = {"type": "rect", "x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
     return make_figure(
         [trace],
         xaxis=_cell_axis(DELTA_TITLE, deltas),
         yaxis=_cell_axis(COUNT_TITLE, counts),
-        shapes=[frame | {"line": {"color": INK, "width": 3}}],
+        shapes=[_frame(x, y, 0.5, INK), _frame(x, y, 0.45, CELL_TEXT)],
     )
+
+
+def _frame(x: int, y: int, reach: float, colour: str) -> dict[str, Any]:
+    corners = {"x0": x - reach, "x1": x + reach, "y0": y - reach, "y1": y + reach}
+    return {"type": "rect", "line": {"color": colour, "width": 2.5}, **corners}
 
 
 def _cell_axis(title: str, values: Sequence[float]) -> dict[str, Any]:

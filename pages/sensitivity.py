@@ -1,0 +1,25 @@
+"""How the result depends on δ and K."""
+
+import streamlit as st
+
+from pages.components.controls import choose_data_and_settings
+from pages.components.router import ensure_routed
+from pages.components.sensitivity import (
+    advance_sweep,
+    choose_scoring,
+    show_curves,
+    show_maps,
+    show_verdict,
+    wants_sweep,
+)
+
+ensure_routed()
+dataset, settings = choose_data_and_settings()
+if wants_sweep(dataset):
+    sweep = advance_sweep(dataset, settings)
+    show_verdict(sweep, settings)
+    scoring = choose_scoring(dataset, sweep)
+    show_maps(sweep, scoring)
+    show_curves(sweep, scoring)
+    if sweep.pending():
+        st.rerun()

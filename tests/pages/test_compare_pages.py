@@ -1,0 +1,69 @@
+"""The Compare and Sensitivity pages on data that the browser tests do not cover."""
+
+import numpy as np
+import pytest
+from scipy.linalg import block_diag
+from streamlit.testing.v1 import AppTest
+
+from ltmr_core.datasets import load_sample
+from ltmr_core.explore.dataset import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.methods import METHODS
+from ltmr_core.settings import Settings
+from pages.components.router import PAGES_FOLDER
+
+CLIQUES = block_diag(*[1 - np.eye(6)] * 2)
+DATASETS = {
+    "no labels": ExploredData("<b>mine</b>", load_sample("six-discs", 120).points),
+    "three points": ExploredData("few", np.array([[0.0], [1], [5]]), truth=np.array([*"aab"])),
+    "one place": ExploredData("same", np.ones((5, 3))),
+    "graph": ExploredData("graph", CLIQUES, graph_settings={"similarity": "precomputed"}),
+}
+
+
+def open_page(name, dataset, **settings):
+    app = AppTest.from_file(PAGES_FOLDER.parent / "app.py", default_timeout=120)
+    app.session_state["dataset"] = dataset
+    app.session_state["settings"] = Settings(n_eigenvectors=14, **settings)
+    app.switch_page(f"pages/{name}.py").run()
+    assert not app.exception
+    assert not app.error
+    return app
+
+
+def page_html(app):
+    return " ".join(element.proto.body for element in app.main.get("html"))
+
+
+@pytest.mark.parametrize("name", DATASETS)
+def test_compare_scores_every_method_on_any_data(name):
+    app = open_page("compare", DATASETS[name])
+    assert len(app.table[0].value) == len(METHODS)
+    assert "<b>mine" not in page_html(app)
+
+
+@pytest.mark.parametrize("name", DATASETS)
+def test_sensitivity_finishes_on_any_data(name):
+    app = open_page("sensitivity", DATASETS[name], method="naive2")
+    assert "nearly the current result" in page_html(app)
+
+
+def test_the_noise_sweep_scores_eight_levels(monkeypatch):
+    figures = []
+    monkeypatch.setattr("pages.components.compare.show_chart", lambda f, **_: figures.append(f))
+    app = open_page("compare", sample_dataset(SampleChoice("blobs", 60)))
+    app.main.toggle[0].set_value(True).run()
+    [kmeans] = [line.y for line in figures[0].data if line.name == "k-means"]
+    assert (len(kmeans), kmeans[0]) == (8, 1)
+    assert kmeans[-1] < 1
+
+
+def test_slow_work_on_large_data_waits_until_it_is_asked_for(monkeypatch):
+    monkeypatch.setattr("pages.components.compare.MAX_POINTS_UNASKED", 10)
+    monkeypatch.setattr("pages.components.sensitivity.MAX_POINTS_UNASKED", 10)
+    compare = open_page("compare", DATASETS["graph"])
+    assert len(compare.table[0].value) == len(METHODS) - 1
+    assert len(compare.main.checkbox[0].check().run().table[0].value) == len(METHODS)
+
+    sensitivity = open_page("sensitivity", DATASETS["graph"])
+    assert "sweep" not in sensitivity.session_state
+    assert "2 clusters" in page_html(sensitivity.main.checkbox[0].check().run())
