@@ -108,17 +108,18 @@ def table_2(data_dir: Path, runs: int) -> str:
 
 
 def figure_6(runs: int) -> str:
-    panels = (("(a)", "delta", "δ", DELTAS), ("(b)", "n_eigenvectors", "K", EIGENVECTOR_COUNTS))
+    by_delta = {f"{delta:g}": replace(GAUSSIAN, delta=delta) for delta in DELTAS}
+    by_count = {str(K): replace(GAUSSIAN, n_eigenvectors=K) for K in EIGENVECTOR_COUNTS}
     parts = []
-    for panel, setting, symbol, values in panels:
+    for panel, symbol, columns in (("(a)", "δ", by_delta), ("(b)", "K", by_count)):
         rows = []
         for method in LTM_METHODS:
-            variants = [replace(GAUSSIAN, method=method, **{setting: value}) for value in values]
+            variants = [replace(settings, method=method) for settings in columns.values()]
             means = on_crescents(FIGURE_6_LEVELS, variants, runs)[:, RI].mean(axis=-1)
             for level, row in zip(FIGURE_6_LEVELS, means.T, strict=True):
                 rows.append([title(method), str(level), *(f"{value:.2f}" for value in row)])
         heading = f"### Figure 6{panel}: Rand index against {symbol}, {runs} runs"
-        parts += [heading, markdown(["Method", "Set", *(f"{v:g}" for v in values)], rows)]
+        parts += [heading, markdown(["Method", "Set", *columns], rows)]
     return "\n\n".join(parts)
 
 

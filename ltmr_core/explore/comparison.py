@@ -93,11 +93,12 @@ def comparison_verdict(trials: Iterable[Trial], truth: ArrayLike | None) -> str:
         return f"The {who} give from {min(counts):,} to {max(counts):,} clusters."
     scores = [trial.against(truth).ari for trial in unaided]
     best = [t.title for t, score in zip(unaided, scores, strict=True) if score == max(scores)]
-    if max(scores) == 1 and len(best) > 1:
-        share = "All" if len(best) == len(unaided) else f"{len(best)} of the"
-        return f"{share} {who} recover the true clusters."
-    names = f"{best[0]} comes" if len(best) == 1 else f"{', '.join(best[:-1])} and {best[-1]} come"
-    return f"Not told k, {names} closest to the truth, with ARI {score_text(max(scores))}."
+    top = score_text(max(scores))
+    if len(best) == 1:
+        return f"Without being told k, {best[0]} does best, with ARI {top}."
+    share = "All" if len(best) == len(unaided) else f"{len(best)} of the"
+    feat = "recover the true clusters" if max(scores) == 1 else f"tie at ARI {top}"
+    return f"{share} {who} {feat}."
 
 
 def score_text(score: float) -> str:

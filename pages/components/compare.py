@@ -33,6 +33,7 @@ from pages.components.chart import show_chart
 from pages.components.stages import graph_of, spectrum_of
 from pages.components.state import current_map, open_explorer, stable_slots
 from pages.components.text import literal
+from pages.components.web import read_asset
 
 # Beyond this many points, slow work waits until it is asked for.
 MAX_POINTS_UNASKED = 20_000
@@ -65,10 +66,12 @@ def choose_told_k(dataset: ExploredData, settings: Settings) -> int:
 
 def show_cards(dataset: ExploredData, settings: Settings, k: int) -> list[Trial]:
     """The paper's Figure 7, a picture per method. Each appears when it is ready."""
-    st.markdown("**Methods that find k themselves**")
-    places = dict(zip(UNAIDED, st.columns(len(UNAIDED)), strict=True))
-    st.markdown(f"**Methods that are told k = {k}**")
-    *columns, truth_place = st.columns(len(TOLD_K) + 1)
+    st.html(f"<style>{read_asset('compare.css')}</style>")
+    with st.container(key="cards"):
+        st.markdown("**Methods that find k themselves**")
+        places = dict(zip(UNAIDED, st.columns(len(UNAIDED)), strict=True))
+        st.markdown(f"**Methods that are told k = {k}**")
+        *columns, truth_place = st.columns(len(TOLD_K) + 1)
     places |= dict(zip(TOLD_K, columns, strict=True))
 
     classes = dataset.truth_codes
@@ -95,7 +98,7 @@ def show_table(dataset: ExploredData, trials: list[Trial]) -> None:
     reference = trials[0].clustering.labels if truth is None else truth
     table = pd.DataFrame(comparison_rows(trials, reference))
     st.markdown(f"**Scores against {trials[0].title if truth is None else 'the true labels'}**")
-    st.table(_as_text(table), hide_index=True, border="horizontal")
+    st.container(key="scores").table(_as_text(table), hide_index=True, border="horizontal")
     st.caption(
         "q is the number of eigenvectors used. The Rand index (RI) is 1 for a perfect match, and "
         "so is its adjusted form (ARI), on which chance scores 0. The variation of information "
@@ -170,7 +173,6 @@ def _wants_paper(dataset: ExploredData) -> bool:
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     """For `st.table`, which wraps the long reasons but reads its cells as Markdown."""
     formats: dict[str, Callable[[Any], str]] = {
-        "Method": lambda title: title.replace(" ", "\N{NO-BREAK SPACE}"),
         "Told k": lambda told: "yes" if told else "no",
         **dict.fromkeys(("RI", "ARI", "VI", "Seconds"), "{:z.3f}".format),
     }

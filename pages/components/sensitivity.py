@@ -22,6 +22,7 @@ from pages.components.chart import Pick, show_chart
 from pages.components.headline import show_headline
 from pages.components.stages import graph_of, spectrum_of
 from pages.components.state import change_settings, current_map, stable_slots
+from pages.components.web import read_asset
 
 MAX_POINTS_UNASKED = 10_000
 SECONDS_BETWEEN_PICTURES = 1.0
@@ -103,7 +104,8 @@ def show_maps(sweep: Sweep, scoring: Scoring) -> None:
         delta, count = sweep.deltas[int(pick.x)], sweep.eigenvector_counts[int(pick.y)]
         change_settings(delta=delta, n_eigenvectors=count)
 
-    left, right = st.columns(2)
+    st.html(f"<style>{read_asset('compare.css')}</style>")
+    left, right = st.container(key="sweep-maps").columns(2)
     with left:
         show_chart(
             cluster_count_map(sweep, scoring.n_clusters),
@@ -128,7 +130,7 @@ def show_maps(sweep: Sweep, scoring: Scoring) -> None:
 def show_curves(sweep: Sweep, scoring: Scoring) -> None:
     """The paper's Figure 6 through the current setting, and that setting's clusters."""
     delta, count = sweep.current
-    left, middle, right = st.columns(3)
+    left, middle, right = st.container(key="sweep-curves").columns(3)
     with left:
         show_chart(
             delta_curve(sweep, scoring.values, scoring.score),

@@ -44,8 +44,8 @@ def test_rows_hold_the_scores_and_say_who_was_told_k():
     ("first", "second", "truth", "words"),
     [
         (TRUTH, TRUTH, TRUTH, "All 2 methods that find k themselves recover the true clusters"),
-        (FAR, NEAR, TRUTH, "ROT-Rounding comes closest to the truth, with ARI 0.71."),
-        (NEAR, NEAR, TRUTH, "LTM as published and ROT-Rounding come closest"),
+        (FAR, NEAR, TRUTH, "ROT-Rounding does best, with ARI 0.71."),
+        (NEAR, NEAR, TRUTH, "All 2 methods that find k themselves tie at ARI 0.71."),
         (NEAR, FAR, None, "give from 2 to 3 clusters."),
         (TRUTH, FAR, None, "give 2 clusters."),
     ],

@@ -53,7 +53,7 @@ def _remarks(
     if n_clusters is None:
         return
     if not METHODS[method].accepts_n_clusters:
-        yield f"The method {method!r} finds the number of clusters itself, so it ignores yours."
+        yield "This method finds the number of clusters itself, so it ignores the one given."
     elif n_clusters > spectrum.n_eigenvectors:
         yield (
             f"{n_clusters:,} clusters call for as many eigenvectors, but there are only "
@@ -61,6 +61,6 @@ def _remarks(
         )
     elif n_clusters != found.n_clusters:
         yield (
-            f"The method {method!r} takes the number given, {n_clusters}, as the number of "
-            f"eigenvectors. The number of clusters that it found in them is {found.n_clusters:,}."
+            f"This method uses the k it is told, {n_clusters}, to choose the eigenvectors, "
+            f"and found k = {found.n_clusters:,} in them."
         )

@@ -92,7 +92,7 @@ def test_fitting_on_a_sample_still_finds_a_tiny_cluster(method):
         ("kmeans", 9, "only 4"),
         ("kmeans", 2, "6 separate parts"),
         ("eigengap", 2, "ignores"),
-        ("naive1", 2, "found in them is 3"),
+        ("naive1", 2, "found k = 3"),
     ],
 )
 def test_remarks_say_what_could_not_be_done(method, k, words):
