@@ -42,7 +42,7 @@ def spilled(support: Bools, labels: Ints) -> Ints:
 
 
 def worst_spill(matrix: Bools, labels: Ints, first: int) -> int:
-    """Of the binary vectors from column `first` on, the one that spills most, or else the widest."""
+    """Of the binary vectors from column `first` on, the one that spills most, else the widest."""
     later = matrix[:, first:].T
     return first + max(
         range(len(later)), key=lambda i: (len(spilled(later[i], labels)), later[i].sum())

@@ -13,7 +13,7 @@ from ltmr_core.plots.graph import graph_figure
 from ltmr_core.plots.palette import ACCENT, FAINT, NEGATIVE, POSITIVE, ZERO, match_slots
 from ltmr_core.plots.point_map import PointMap
 from ltmr_core.plots.points import cluster_figure, spill_figure
-from ltmr_core.plots.style import Trace, axis, make_figure
+from ltmr_core.plots.style import INK, Trace, make_figure
 from ltmr_core.rounding.binarize import BinaryVectors
 
 TIGHT = {"l": 4, "r": 4, "t": 6, "b": 4}
@@ -28,9 +28,14 @@ class LessonMap(PointMap):
         return round(0.8 * super().mark_size, 1)
 
     def figure(self, traces: list[Trace], **layout: Any) -> go.Figure:
+        """The rings go beneath the marks, whose colours a crowd of them would hide."""
+        if self.selected is not None:
+            ring = {"symbol": "circle-open", "color": INK, "size": self.mark_size + 4}
+            ring["line"] = {"width": 1.5}
+            traces = [self.trace(self.selected, ring, hoverinfo="skip", name="Culprits"), *traces]
         bare = {"xaxis": {"visible": False}, "yaxis": {"visible": False, "scaleanchor": "x"}}
         quiet = {"showlegend": False, "dragmode": "zoom", "margin": TIGHT}
-        return super().figure(traces, **(layout | bare | quiet))
+        return PointMap(self.coordinates).figure(traces, **(layout | bare | quiet))
 
 
 def partition_figure(view: PointMap, labels: Ints, truth: Ints) -> go.Figure:
@@ -83,9 +88,9 @@ def values_figure(
 
 
 def eigenvalues_figure(
-    values: Floats, colours: list[str] | None = None, *, top: float | None = None
+    values: Floats, colours: list[str] | None = None, *, opened: int | None = None
 ) -> go.Figure:
-    """Eigenvalues as dots on stalks. Unless colours are given, the zeros stand out."""
+    """Dots on stalks, with column `opened` enlarged. Without colours, the zeros stand out."""
     numbers = np.arange(1, len(values) + 1)
     stalks = {
         "type": "bar",
@@ -95,29 +100,25 @@ def eigenvalues_figure(
         "marker": {"color": FAINT, "line": {"width": 0}},
         "hoverinfo": "skip",
     }
+    marker = {
+        "size": [18 if column == opened else 11 for column in range(len(values))],
+        "color": colours or [ZERO if value else ACCENT for value in values],
+        "line": {"color": INK, "width": [2 * (column == opened) for column in range(len(values))]},
+        "opacity": 1,
+    }
     dots = {
         "type": "scatter",
         "mode": "markers",
         "x": numbers,
         "y": values,
-        "marker": {"size": 11, "color": colours or [ZERO if v else ACCENT for v in values]},
+        "customdata": numbers,
+        "marker": marker,
         "hovertemplate": "e%{x}: eigenvalue %{y:.4g}<extra></extra>",
     }
-    top = top or float(values.max()) or 1.0
-    return make_figure(
-        [stalks, dots],
-        xaxis={
-            "showgrid": False,
-            "dtick": 1 + len(values) // 17,
-            "tickprefix": "e",
-            "tickangle": 0,
-        },
-        yaxis=axis(
-            "", range=[-0.08 * top, 1.1 * top], nticks=4, zeroline=True, zerolinecolor=FAINT
-        ),
-        margin=TIGHT,
-        showlegend=False,
-    )
+    top = float(values.max()) or 1.0
+    xaxis = {"showgrid": False, "dtick": 1 + len(values) // 11, "tickprefix": "e", "tickangle": 0}
+    yaxis = {"range": [-0.12 * top, 1.12 * top], "zeroline": True, "zerolinecolor": FAINT}
+    return make_figure([stalks, dots], xaxis=xaxis, yaxis=yaxis, margin=TIGHT, showlegend=False)
 
 
 def spill_map(view: PointMap, support: Bools, labels: Ints, truth: Ints) -> go.Figure:

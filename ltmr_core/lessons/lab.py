@@ -20,7 +20,7 @@ from ltmr_core.spectrum import Spectrum
 
 # What of a reader's data a lesson can draw and recompute while a slider moves.
 FEWEST_POINTS, MOST_POINTS, MOST_NODES = 20, 1_500, 5_000
-MOST_CLUSTERS = 20
+MOST_CLUSTERS = 15  # fewer than the points, so that there is always a secondary eigenvector
 
 Remember = Callable[[Hashable, Callable[[], Any]], Any]
 
@@ -99,26 +99,31 @@ def as_graph(subject: Subject, matrix: Any) -> Subject:
 
 def own_subject(dataset: ExploredData, settings: Settings, truth: Ints, places: Floats) -> Subject:
     """A reader's data, thinned to a size that lessons can follow live."""
-    most = MOST_NODES if dataset.is_graph else MOST_POINTS
-    if dataset.n_points < FEWEST_POINTS or (dataset.is_graph and dataset.n_points > most):
+    if dataset.is_graph and dataset.n_points > MOST_NODES:
         raise InputError(
-            f"The lessons need at least {FEWEST_POINTS} points, and take graphs of up to "
-            f"{MOST_NODES:,}. Your data has {dataset.n_points:,}. Load other data on the Explore page."
+            f"The lessons take graphs of up to {MOST_NODES:,} points, and yours has "
+            f"{dataset.n_points:,}. Load a smaller one in Explore."
         )
-    rows = thin(dataset.n_points, most)
+    rows = thin(dataset.n_points, MOST_NODES if dataset.is_graph else MOST_POINTS)
+    count = len(rows) if dataset.is_graph else len(np.unique(dataset.data[rows], axis=0))
+    if count < FEWEST_POINTS:
+        raise InputError(
+            f"The lessons need at least {FEWEST_POINTS} different points, and your data has "
+            f"{count}. Load other data in Explore."
+        )
     classes, codes = np.unique(truth[rows], return_inverse=True)
     if not 2 <= len(classes) <= MOST_CLUSTERS:
         raise InputError(
             f"The lessons need from 2 to {MOST_CLUSTERS} clusters, and your data has "
-            f"{len(classes):,}. Choose other labels, or the number of clusters, on the Explore page."
+            f"{len(classes):,}. Choose other labels, or a number of clusters, in Explore."
         )
     if len(rows) < dataset.n_points:
         names = None if dataset.names is None else dataset.names[rows]
         name = f"{dataset.name} ({len(rows):,} of its points)"
         dataset = ExploredData(name, dataset.data[rows], dataset.feature_names, codes, names)
     # The lessons look well past the primary eigenvectors, and always let the method find k.
-    count = max(settings.n_eigenvectors, Settings.n_eigenvectors)
-    settings = replace(settings, method="paper", n_clusters=None, n_eigenvectors=count)
+    n_vectors = max(settings.n_eigenvectors, Settings.n_eigenvectors)
+    settings = replace(settings, method="paper", n_clusters=None, n_eigenvectors=n_vectors)
     return Subject(dataset, codes, places[rows, :2], settings)
 
 

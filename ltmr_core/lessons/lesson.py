@@ -62,6 +62,7 @@ class Lesson:
     cover: str  # the chart on the overview
     cover_setting: Values = field(default_factory=dict)
     prediction: Prediction | None = None
+    view: str = "clusters"  # of the Explore page, which "Open in the explorer" opens
     takes: Literal["nothing", "points", "points or a graph", "a picture"] = "nothing"
 
     @property

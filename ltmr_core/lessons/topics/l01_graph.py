@@ -16,7 +16,7 @@ WEAKEST_LINK = 0.01
 def check_pieces(components: Ints, truth: Ints) -> Check:
     count, wrong = int(components.max()) + 1, misplaced(components, truth)
     finding = f"{count_of(count, 'piece')} for {truth.max() + 1} true clusters. "
-    finding += ringed(wrong, "is in the wrong piece", "lack a piece that matches their cluster")
+    finding += ringed(wrong, "is in the wrong piece", "are in the wrong piece")
     return Check(len(wrong) == 0, count, wrong, finding)
 
 
@@ -73,7 +73,12 @@ nearest of a few centres, can only cut straight.""",
         Choice("similarity", "Link by", {"knn": "Nearest neighbours", "gaussian": "Distance"}),
         neighbours_slider(6, shown=lambda lab, values: values["similarity"] == "knn"),
         Slider(
-            *("sigma", "Reach σ, in % of the data's width", 0.5, 15.0, 4.0, 0.25),
+            "sigma",
+            "Reach σ, in % of the data's width",
+            0.5,
+            15.0,
+            4.0,
+            0.25,
             help="A link fades with distance, and is gone at about twice σ.",
             shown=lambda lab, values: values["similarity"] == "gaussian",
         ),
@@ -102,6 +107,7 @@ $$
 
 When the components are exactly the true clusters, the paper speaks of the **ideal case**.""",
     section="Section 2",
+    view="graph",
     cover="graph",
     takes="points",
 )

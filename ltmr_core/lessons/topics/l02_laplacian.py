@@ -102,5 +102,6 @@ $$
 
 A point with no edge has degree 0. It counts as a component of its own, with a row of zeros.""",
     section="Section 2",
+    view="eigenvectors",
     cover="graph",
 )

@@ -96,8 +96,9 @@ $$
 U = U_c R \qquad \text{for any rotation } R .
 $$
 
-Two points have the same row in $U$ exactly when they are in the same component, whatever $R$ is.""",
+Two points have the same row in $U$ exactly when they share a component, whatever $R$ is.""",
     section="Section 2, Proposition 1.1",
+    view="eigenvectors",
     cover="map-1",
     cover_setting={"angle": 50},
     takes="points or a graph",

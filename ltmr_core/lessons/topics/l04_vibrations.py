@@ -13,6 +13,7 @@ from ltmr_core.plots.points import value_figure
 from ltmr_core.spectrum import Spectrum
 
 UPPER, N_MODES = 80, 10
+SAME_PITCH = 1e-12
 
 
 def two_strings(lower: int) -> Subject:
@@ -26,7 +27,7 @@ def two_strings(lower: int) -> Subject:
 
 def blended(spectrum: Spectrum, column: int) -> tuple[Floats, Ints]:
     """An even blend of all the eigenvectors that share this one's eigenvalue, and their columns."""
-    equal = np.flatnonzero(np.abs(spectrum.values - spectrum.values[column]) < TOLERANCE**1.5)
+    equal = np.flatnonzero(np.abs(spectrum.values - spectrum.values[column]) < SAME_PITCH)
     signs = np.where(equal < column, -1, 1)
     return spectrum.vectors[:, equal] @ signs / np.sqrt(len(equal)), equal
 
@@ -36,9 +37,10 @@ def home_of(vector: Floats, truth: Ints) -> int:
 
 
 def check_inside(vector: Floats, truth: Ints) -> Check:
+    """The share is of the sum of squares, which is 1."""
     away = (np.abs(vector) > TOLERANCE) & (truth != home_of(vector, truth))
     share, culprits = float((vector[away] ** 2).sum()), np.flatnonzero(away)
-    finding = f"{100 * share:.3g}% of its squared values lie outside its main cluster. "
+    finding = f"{100 * share:.3g}% of the vibration lies outside its main cluster. "
     finding += ringed(culprits, "should be 0", "should be 0")
     return Check(not away.any(), share, culprits, finding)
 
@@ -52,10 +54,10 @@ def show(lab: Lab, mode: int, lower: int) -> Display:
 
     title = f"e{column + 1}, with eigenvalue {spectrum.values[column]:.3g}"
     if len(equal) > 1:
-        title = f"A blend of e{equal[0] + 1} and its equals: an eigenvector too"
+        title = f"e{equal[0] + 1} and e{equal[1] + 1} share an eigenvalue, so this blend has it too"
     colours = value_figure(subject.map(check.culprits), vector, scale=False)
     homes = [colour_of(home_of(each, truth)) for each in spectrum.vectors.T]
-    values = eigenvalues_figure(spectrum.values, homes)
+    values = eigenvalues_figure(spectrum.values, homes, opened=column)
     columns = [
         [
             Chart("map", title, colours, "Red is above 0, blue is below, and grey is 0."),
@@ -77,7 +79,11 @@ wiggles, or a shorter string, make it higher.""",
     controls=(
         Slider("mode", "Vibration", 1, N_MODES, 1, help="From the lowest pitch up."),
         Slider(
-            *("lower", "Points in the lower string", 30, UPPER, 55),
+            "lower",
+            "Points in the lower string",
+            30,
+            UPPER,
+            55,
             help=f"The upper string has {UPPER}.",
             shown=with_lesson_data,
         ),
@@ -90,8 +96,8 @@ wiggles, or a shorter string, make it higher.""",
     ),
     challenge="Make the strings identical. Equal pitches can sound together.",
     breaking={"lower": UPPER},
-    formulas=r"""With the points in order of cluster, the Laplacian is made of blocks. An eigenvector
-of one block, padded with zeros, is an eigenvector of the whole:
+    formulas=r"""With the points in order of cluster, the Laplacian is made of blocks. An
+eigenvector of one block, padded with zeros, is an eigenvector of the whole:
 
 $$
 \begin{pmatrix} L_1 & 0 \\ 0 & L_2 \end{pmatrix} \begin{pmatrix} v \\ 0 \end{pmatrix}
@@ -103,6 +109,7 @@ too, and it covers both clusters. That is why the paper assumes that the eigenva
 distinct. The explorer avoids blends by solving each component on its own; this lesson shows the
 blend that another solver could return.""",
     section="Section 2, Proposition 1.2",
+    view="eigenvectors",
     cover="values",
     cover_setting={"mode": 5},
     takes="points or a graph",

@@ -26,8 +26,8 @@ def check_marks(bits: BinaryVectors, primary: int, secondary: int, truth: Ints) 
     n_marked = int(bits.positive[:, secondary].sum() + bits.negative[:, secondary].sum())
     culprits = np.union1d(broken, astray)
     finding = (
-        f"e{primary + 1} parts {len(broken):,} points from their cluster. e{secondary + 1} marks "
-        f"{n_marked:,}, of which {len(astray):,} lie outside their colour's main cluster. "
+        f"e{primary + 1} breaks {len(broken):,} points off their clusters. Of the {n_marked:,} "
+        f"marks of e{secondary + 1}, {len(astray):,} stray into another cluster. "
     ) + ringed(culprits, "is at fault", "are at fault")
     return Check(len(culprits) == 0, len(culprits), culprits, finding)
 
@@ -65,7 +65,7 @@ give e⁻. The marked points are a binary vector's **support**.""",
         {"delta": 0.9},
         "A flat level passes a line whole or not at all, and fewer marks cannot leave a cluster.",
     ),
-    challenge="No δ can break it here. Raise k until the stripes join, and then try δ again.",
+    challenge="Raise k until the stripes join, and then try δ again.",
     breaking={"k": 14},
     formulas=r"""For eigenvector $e_i$, with the value $e_{ij}$ at point $j$, and $0 < \delta < 1$:
 
@@ -81,6 +81,7 @@ In the ideal case, the support of a primary binary vector is a true cluster or a
 that of a secondary one lies inside one true cluster. The lesson shows the last eigenvector that
 should be primary, and the first that should be secondary.""",
     section="Section 3, Proposition 2",
+    view="bits",
     cover="secondary-marks",
     takes="points or a graph",
 )

@@ -56,9 +56,7 @@ def show(lab: Lab, q: int) -> Display:
     name, support = binary_vector_name(witness), bits.matrix[:, witness]
     n_out = len(spilled(support, labels))
     story = (
-        f"{name} straddles groups: {n_out:,} marks (×) spill"
-        if n_out
-        else f"{name} fits in one group"
+        f"{name} straddles a cut, by {n_out:,} marks (×)" if n_out else f"{name} fits in one group"
     )
     search = naive_rounding2(bits)
     state = "No pass has been followed by a failure, so the search goes on."
@@ -70,7 +68,7 @@ def show(lab: Lab, q: int) -> Display:
     columns = [
         [
             Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added),
-            Chart("witness", f"3. Test: {story}", test),
+            Chart("witness", f"3. Test the later ones: {story}", test),
         ],
         [
             Chart(
@@ -90,7 +88,7 @@ LESSON = Lesson(
     text="""Lay the marks of the first **q** eigenvectors over one another, and group the points
 whose marks all agree. While those are primary, no cluster is cut. But when should we stop? Ask the
 later eigenvectors. Each lives inside one true cluster, so if its marks straddle two groups, we have
-cut too far. That is the **containment test**.""",
+cut too far. This **containment test** completes the paper's **naive method**.""",
     statement="the overlay cuts no true cluster",
     controls=(
         Slider("q", "Eigenvectors overlaid, q", 1, MOST_Q, 2, help="Step up one at a time."),
@@ -99,11 +97,11 @@ cut too far. That is the **containment test**.""",
     prediction=Prediction(
         "There are five crescents. What will a sixth eigenvector do to them?",
         {"q": 6},
-        "e6 is a vibration of one crescent, and cuts it in three. Later vibrations straddle the cuts.",
+        "e6 is a vibration of one crescent, and cuts it in three. Later ones straddle the cuts.",
         if_holds="Leave them whole",
         if_fails="Cut one up",
     ),
-    challenge="Find the first q that cuts a crescent. Does the test notice?",
+    challenge="Cut a crescent. Does the test notice?",
     breaking={"q": 6},
     formulas=r"""**NAIVE-ROUNDING1** makes the partition $P_q$: two points share a group when they
 agree in all of $e_1^+, e_1^-, \dots, e_q^+, e_q^-$. With $K$ eigenvectors computed (here 40), the

@@ -48,10 +48,12 @@ def show(lab: Lab, weight: float) -> Display:
     check = check_naive(labels, truth)
 
     view = subject.map(check.culprits)
-    bridge = link_trace(view, ends[None], INK, 1 + 5 * weight**0.5) | {"opacity": int(weight > 0)}
+    bridge = link_trace(view, ends[None], INK, 1 + 6 * weight**0.5) | {"opacity": int(weight > 0)}
     result = view.figure([bridge, *cluster_traces(view, labels, slots=match_slots(labels, truth))])
     second, third = spectrum.values[1:3]
-    gap = f"The gap: e3's is {third / second:,.0f} times e2's." if weight else "Two are exactly 0."
+    gap = (
+        f"The third is {third / second:,.1f} times the second." if weight else "Two are exactly 0."
+    )
     values = eigenvalues_figure(spectrum.values[:N_SHOWN])
     worst = worst_spill(bits.matrix, truth, 4)
     leaked = spilled(bits.matrix[:, worst], truth)
@@ -76,20 +78,20 @@ weight 1. Now there is one component, so the second eigenvalue leaves 0, and the
 it starts to close. Vibrations leak across the bridge. One leaked mark fails the containment test,
 and the method of the last lesson no longer knows where to stop.""",
     statement="the naive method finds the true clusters",
-    controls=(Slider("weight", "Weight of the bridge", 0.0, 2.0, 0.0, 0.01),),
+    controls=(Slider("weight", "Weight of the bridge", 0.0, 1.0, 0.0, 0.01),),
     show=show,
     prediction=Prediction(
         "Add a bridge a tenth as strong as any other link. Will the method still find two arcs?",
         {"weight": 0.1},
-        "The right answer fails the test by a few marks, and every later overlay is worse.",
+        "The right answer fails the test because of the leaks, and every later overlay is worse.",
     ),
     challenge="Find the weakest bridge that breaks it.",
     breaking={"weight": 0.2},
-    formulas=r"""Let $\operatorname{vol} A$ be the sum of the degrees in cluster $A$. A bridge of small
-weight $w$ between $A$ and $B$ lifts the second eigenvalue to about
+    formulas=r"""Let $\operatorname{vol} A$ be the sum of the degrees in cluster $A$. A bridge
+of small weight $w$ between $A$ and $B$ lifts the second eigenvalue to just under
 
 $$
-\lambda_2 \approx w \left( \frac{1}{\operatorname{vol} A} + \frac{1}{\operatorname{vol} B} \right).
+w \left( \frac{1}{\operatorname{vol} A} + \frac{1}{\operatorname{vol} B} \right).
 $$
 
 The graph is no longer the ideal case, so Propositions 1 to 3 hold only roughly. A secondary

@@ -25,7 +25,7 @@ N_STEPS, N_STARTS, ENOUGH = 12, 8, 0.95
 
 
 def spoiled_bits(lab: Lab, subject: Subject, percent: int) -> tuple[BinaryVectors, Bools]:
-    """The primary bits with some flipped, and which. A rotation gives each cluster several marks."""
+    """The primary bits, some flipped, and which. Rotating gives each cluster several marks."""
     primary = lab.spectrum(subject).leading(subject.n_clusters)
     rng = np.random.default_rng(0)
     rotation = np.linalg.qr(rng.normal(size=(subject.n_clusters,) * 2))[0]
@@ -52,7 +52,6 @@ def check_forgiven(labels: Ints, flipped: Bools, truth: Ints) -> Check:
 
 
 def bits_picture(bits: BinaryVectors, flipped: Bools) -> go.Figure:
-    """Blue is 1 and blank is 0; a flip shows as red where it added a 1, and pale where it took one."""
     colours = (PAPER, ACCENT, "#f3c9bd", POSITIVE)
     cells = {
         "type": "heatmap",
@@ -77,7 +76,7 @@ def show(lab: Lab, flips: int, step: int) -> Display:
     classes = partition_figure(subject.map(check.culprits), labels, truth)
     naive = partition_figure(subject.map(), overlay, truth)
     legend = "Blue is 1. Red was flipped to 1, and pink to 0."
-    fitness = f"Its fit (log-likelihood) is {model.log_likelihood:,.0f}."
+    fitness = f"Its fit (log-likelihood) is −{-model.log_likelihood:,.0f}. Nearer 0 is better."
     scores = bic_by_k_figure(bic_by_k, model.n_classes).update_layout(margin=TIGHT)
     columns = [
         [
@@ -112,8 +111,8 @@ it by turns: share the points among the classes, then update each class's typica
     ),
     challenge="Flip more, until the wrong bits win the vote.",
     breaking={"flips": 25},
-    formulas=r"""A hidden class $Y$ has $k$ states. Given the class, a point's bits $b_1, \dots, b_{2q}$
-are independent:
+    formulas=r"""A hidden class $Y$ has $k$ states. Given the class, a point's bits
+$b_1, \dots, b_{2q}$ are independent:
 
 $$
 P(b_1, \dots, b_{2q}) = \sum_{r=1}^{k} P(Y = r) \prod_{s=1}^{2q} P(b_s \mid Y = r) .

@@ -4,35 +4,51 @@ from dataclasses import replace
 
 import numpy as np
 
+from ltmr_core.arrays import Ints
 from ltmr_core.lessons.checks import Check, spilled, worst_spill
 from ltmr_core.lessons.controls import Choice, Slider
 from ltmr_core.lessons.figures import TIGHT, partition_figure, spill_map
 from ltmr_core.lessons.lab import Lab, sample
 from ltmr_core.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.pipeline import Analysis
 from ltmr_core.plots.bic import bic_figure
 from ltmr_core.plots.palette import match_slots
 from ltmr_core.plots.tree import tree_figure
 from ltmr_core.rounding.binarize import BinaryVectors, binary_vector_name
 from ltmr_core.rounding.candidates import Candidate
 
-STEPS = {"1": "1. Branch", "2": "2. Attach", "3": "3. Score"}
+STEPS = {"1": "Branch", "2": "Attach", "3": "Score"}
 NOTES = {
-    "1": "Y is the class. Each branch asks: is the point in this cluster?",
-    "2": "Each later vector hangs under the cluster that holds most of it.",
-    "3": "A cross is a vector that spills. It fits badly, and lowers the score.",
+    "1": "Step 1. Y is the class, from the grey bits. Each branch asks: in this cluster or not?",
+    "2": "Step 2. Each later vector hangs under the cluster that holds most of it. × spills.",
+    "3": "Step 3. Counting gives each mark's chance. A vector that spills (×) fits badly.",
 }
 
 
 def check_contained(candidate: Candidate, bits: BinaryVectors, best: Candidate) -> Check:
     tree, later = candidate.tree, bits.matrix[:, 2 * candidate.q :].T
     culprits = np.unique(np.concatenate([spilled(each, candidate.labels) for each in later]))
-    finding = (
-        f"{np.count_nonzero(tree.spill)} of the {len(later)} later vectors spill, with "
-        f"{tree.misfit:.0%} of the later marks. "
-    )
+    finding = f"{np.count_nonzero(tree.spill)} of the {len(later)} later vectors spill"
+    finding += f", by {tree.misfit:.1%} of all later marks. " if len(culprits) else ". "
     behind = best.bic - candidate.bic
     finding += f"BIC is {behind:,.0f} below the best." if behind else "No q has a higher BIC."
     return Check(len(culprits) == 0, tree.misfit, culprits, finding)
+
+
+def tree_chart(candidate: Candidate, truth: Ints, step: str, witness: int) -> Chart:
+    if step == "1":
+        bare = replace(candidate.tree, attached_to=candidate.tree.attached_to[:0])
+        candidate = replace(candidate, tree=bare)
+    figure = tree_figure(candidate, slots=match_slots(candidate.labels, truth), opened=witness)
+    figure.update_layout(margin=TIGHT, yaxis={"range": [0, 1.1]})
+    return Chart("tree", f"The tree for q = {candidate.q}", figure, NOTES[step], share=1.5)
+
+
+def vote_chart(analysis: Analysis, q: int) -> Chart:
+    figure = bic_figure(analysis.candidates, analysis.clustering.q, opened=q)
+    figure.layout.annotations = ()
+    figure.update_layout(margin=TIGHT, yaxis={"title": {"text": "BIC"}})
+    return Chart("bic", f"The vote: q = {analysis.clustering.q} scores highest", figure, sets="q")
 
 
 def show(lab: Lab, q: int, step: str) -> Display:
@@ -45,52 +61,40 @@ def show(lab: Lab, q: int, step: str) -> Display:
     check = check_contained(candidate, bits, candidates[analysis.clustering.q])
 
     witness = worst_spill(bits.matrix, labels, 2 * q)
-    name, index = binary_vector_name(witness), witness - 2 * q
-    bare = replace(candidate, tree=replace(tree, attached_to=tree.attached_to[:0]))
-    slots = match_slots(labels, truth)
-    drawing = tree_figure(bare if step == "1" else candidate, slots=slots, opened=witness)
     clusters = partition_figure(subject.map(), labels, truth)
-    side = [Chart("clusters", f"The {candidate.n_clusters} clusters from q = {q}", clusters)]
+    main = [tree_chart(candidate, truth, step, witness)]
+    side = [Chart("clusters", f"Its {candidate.n_clusters} clusters", clusters)]
     if step != "1":
-        note = f"It marks {tree.inside[index]:.0%} of its cluster, {tree.outside[index]:.0%} of the rest."
+        name, index = binary_vector_name(witness), witness - 2 * q
+        spill = f"spills most: {tree.spill[index]:.0f} marks (×)"
+        title = f"{name} {spill if tree.spill[index] else 'stays inside its cluster'}"
+        odds = f"Chance of a mark: {tree.inside[index]:.0%} in, {tree.outside[index]:.0%} out."
         support = spill_map(subject.map(), bits.matrix[:, witness], labels, truth)
-        side.append(
-            Chart("witness", f"{name}: {tree.spill[index]:.0f} marks (×) spill", support, note)
-        )
-    middle = [
-        Chart(
-            "tree",
-            f"The tree for q = {q}",
-            drawing.update_layout(margin=TIGHT),
-            NOTES[step],
-            share=1.5,
-        )
-    ]
+        side.append(Chart("witness", title, support, odds if step == "3" else ""))
     if step == "3":
-        scores = bic_figure(candidates, analysis.clustering.q, opened=q).update_layout(margin=TIGHT)
-        middle.append(Chart("bic", "The vote: each q's score", scores, sets="q"))
-    return Display(check, [middle, side], subject, widths=(2, 1))
+        main.append(vote_chart(analysis, q))
+    return Display(check, [main, side], subject, widths=(2, 1))
 
 
 LESSON = Lesson(
     slug="tree",
     title="Later eigenvectors vote on q",
-    text="""The containment test let one mark veto a partition. A **latent tree** takes a vote
+    text="""The containment test let one mark veto the clusters. A **latent tree** takes a vote
 instead. Give each cluster a branch, attach each later binary vector to the cluster that holds most
 of it, and score how well the clusters predict its marks. Marks that **spill** over a cut lower the
 score, and so do clusters that are too coarse. The best q wins: this is LTM-Rounding.""",
     statement="every later binary vector stays inside the cluster that it hangs under",
     controls=(
-        Choice("step", "Build the tree", STEPS),
+        Choice("step", "Build the tree, in three steps", STEPS),
         Slider("q", "Eigenvectors used, q", 2, 10, 4),
     ),
     show=show,
     prediction=Prediction(
-        "With q = 5 the model cuts up the face's outline. Will the later vectors stay inside the parts?",
+        "q = 5 cuts the face's outline. Will the later vectors stay inside the parts?",
         {"q": 5, "step": "3"},
         "The outline's other vibrations straddle the new cuts, so the score falls.",
     ),
-    challenge="Raise q, and watch the crosses appear.",
+    challenge="At the last step, raise q and watch the score.",
     breaking={"q": 6, "step": "3"},
     formulas=r"""Start from the latent class model of the first $q$ eigenvectors, with clusters
 $C_1, \dots, C_k$.
@@ -108,6 +112,7 @@ $$
 LTM-Rounding does this for $q = 2, \dots, \lfloor K/2 \rfloor$, and keeps the tree with the highest
 BIC. The lesson's own data uses $K = 20$, which keeps the tree small enough to read.""",
     section="Section 5, equations 1 to 3",
+    view="tree",
     cover="tree",
     cover_setting={"step": "2"},
     takes="points or a graph",

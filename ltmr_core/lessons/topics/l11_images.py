@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.arrays import Bools, Ints
 from ltmr_core.explore.dataset import digest
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.enlarging import edges
@@ -11,13 +11,14 @@ from ltmr_core.images.scene import Scene, image_graph, survey
 from ltmr_core.images.segmentation import image_spectrum
 from ltmr_core.lessons.checks import Check
 from ltmr_core.lessons.controls import Choice, Slider, with_lesson_data
+from ltmr_core.lessons.figures import eigenvalues_figure
 from ltmr_core.lessons.lab import Lab
 from ltmr_core.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.plots.images import eigenvector_image, image_figure
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.spectrum import Spectrum
 
-N_VECTORS, CLEAR_OUTLINE, ENOUGH = 16, 0.1, 0.8
+N_VECTORS, CLEAR_OUTLINE, ENOUGH = 16, 0.1, 0.9
 PICTURES = {"landscape": "Landscape", "flower": "Flower", "temple": "Temple", "coffee": "Coffee"}
 
 
@@ -39,7 +40,7 @@ def check_outlines(cut: Bools, plain: Bools) -> Check:
     return Check(bool(share >= ENOUGH), float(share), np.flatnonzero(plain), finding)
 
 
-def with_borders(pixels: Ints, cut: Bools, plain: Bools) -> Floats:
+def with_borders(pixels: Ints, cut: Bools, plain: Bools) -> Ints:
     from scipy.ndimage import binary_dilation
 
     drawn = pixels.copy()
@@ -60,13 +61,23 @@ def show(lab: Lab, picture: str, vector: int) -> Display:
     bits = binarize(spectrum, delta=0.1)
     cut, plain = cut_and_plain(scene, bits.positive[:, column] + 2 * bits.negative[:, column])
 
-    borders = image_figure(with_borders(source.reduced(600).pixels, cut, plain))
+    pixels = source.reduced(600).pixels
+    borders = image_figure(with_borders(pixels, cut, plain))
     colours = image_figure(eigenvector_image(scene, spectrum.vectors[:, column]), lossless=True)
+    seams = edges(resample(scene.superpixels.index, pixels.shape[:2]))
+    patches = image_figure(np.where(seams[..., None], pixels // 2, pixels))
+    values = eigenvalues_figure(spectrum.values, opened=column)
     credit = "" if lab.has_own else IMAGE_SAMPLES[picture].credit
-    patches = f"Red +, grey 0, blue −, on {len(scene.superpixels):,} patches."
+    legend = "White follows an outline, and pink does not."
     columns = [
-        [Chart("vector", f"e{column + 1} as a picture", colours, patches)],
-        [Chart("borders", "The border of its marks", borders, credit)],
+        [
+            Chart("vector", f"e{column + 1} as a picture", colours, "Red +, grey 0, blue −.", 1.8),
+            Chart("eigenvalues", "The eigenvalues: click one", values, sets="vector"),
+        ],
+        [
+            Chart("borders", "The border of its marks", borders, legend, 1.8),
+            Chart("patches", f"The graph's {len(scene.superpixels):,} patches", patches, credit),
+        ],
     ]
     return Display(check_outlines(cut, plain), columns, picture)
 
@@ -76,8 +87,8 @@ LESSON = Lesson(
     title="An image is a graph too, and its eigenvectors outline objects",
     text="""Cut a picture into small patches, and call each a point. Link nearby patches strongly,
 unless an outline runs between them. Objects are then clusters joined by weak bridges, and the first
-eigenvectors light them up. But a wide sky is a large cluster with slow vibrations of its own. Soon
-an eigenvector splits it where there is nothing to see.""",
+eigenvectors light them up. But a wide, plain sky is a large cluster, and large clusters have slow
+vibrations of their own.""",
     statement=f"at least {ENOUGH:.0%} of this eigenvector's border follows the picture's outlines",
     controls=(
         Choice(
@@ -90,9 +101,9 @@ an eigenvector splits it where there is nothing to see.""",
     ),
     show=show,
     prediction=Prediction(
-        "The landscape has five things in it. Will the 10th eigenvector outline one of them?",
+        "Sky, sun, mountain, meadow, lake: five things. Will e10 follow their outlines?",
         {"vector": 10},
-        "The things are used up. It is a vibration inside one of them, as in lesson 4.",
+        "Five things use up five eigenvectors. The rest are vibrations of plain areas.",
     ),
     challenge="Find the first eigenvector that splits the sky.",
     breaking={"vector": 6},

@@ -30,10 +30,8 @@ def show_prediction(lesson: Lesson, prediction: Prediction, lab: Lab) -> None:
                     st.button(answer, on_click=_reveal, args=(holds, setting), width="stretch")
             return
         holds = lesson.run(lab, **setting).check.holds
-        mark = "Right" if guess == holds else "Not so"
-        st.markdown(
-            f"{prediction.question} **{mark}: {answers[holds].lower()}.** {prediction.because}"
-        )
+        mark = ":green[**You were right.**]" if guess == holds else ":orange[**Not quite.**]"
+        st.markdown(f"{prediction.question} {mark} *{answers[holds]}.* {prediction.because}")
 
 
 def show_challenge(lesson: Lesson) -> None:

@@ -14,15 +14,15 @@ from pages.components.chart import Pick, show_chart
 from pages.components.learn.place import is_presenting, place, set_values
 
 # In rem: what the page needs besides the charts, and a chart's caption with and without a note.
-AROUND, AROUND_IN_PRESENTATION = 17.5, 12.2
+AROUND, AROUND_IN_PRESENTATION = 17.5, 10.9
 CAPTION, NOTE = 2.0, 1.15
-LEAST_ROOM, MOST_ROOM = 27, 42
+LEAST_ROOM, MOST_ROOM = 26, 42
 
 
 def show_charts(lesson: Lesson, display: Display, window_height: int) -> None:
     rem = max(17, 0.026 * window_height) if is_presenting() else 15  # as in learn.css
     room = window_height / rem - (AROUND_IN_PRESENTATION if is_presenting() else AROUND)
-    room = min(max(room, LEAST_ROOM if not is_presenting() else 0), MOST_ROOM)
+    room = min(max(room, LEAST_ROOM), MOST_ROOM)
     columns = st.columns(display.widths or len(display.columns))
     for column, charts in zip(columns, display.columns, strict=True):
         total = sum(chart.share for chart in charts)

@@ -1,16 +1,21 @@
 """The lessons' cache, and the way between a lesson and the visitor's own data."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ltmr_core.errors import InputError
-from ltmr_core.explore.projection import Projection, kinds_for, project
+from ltmr_core.explore.projection import Projection, kinds_for
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.reading import read_image
+from ltmr_core.images.settings import ImageSettings
 from ltmr_core.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.lessons.lesson import Lesson
+from ltmr_core.settings import Settings
 from pages.components.cache import Cache, cached
 from pages.components.learn.place import LEARN_PAGE
-from pages.components.state import current_analysis, current_dataset, open_explorer
+from pages.components.stages import analysis_of, map_of
+from pages.components.state import current_dataset, current_settings, open_explorer
 
 # Apart from the shared cache, so that a long drag cannot push a visitor's results out of that.
 _CACHE = Cache(max_bytes=300_000_000, max_entries=400)
@@ -22,39 +27,39 @@ def own_lab(lesson: Lesson) -> tuple[Lab, str]:
     if lesson.takes == "a picture":
         name, picture = _own_picture()
         return Lab(_CACHE.get, own_picture=picture), f"Showing {name}, from the Images page."
-    dataset, analysis = current_dataset(), current_analysis()
+    dataset = st.session_state.get("own_dataset") or current_dataset()
     if dataset.is_graph and lesson.takes == "points":
         raise InputError(
             "This lesson makes a graph from points, and your data is a graph already. "
             "Load a table of points on the Explore page."
         )
-    projection = Projection(kinds_for(dataset)[0])
-    view = _CACHE.get(
-        ("places", dataset.key, analysis.settings if dataset.is_graph else None),
-        lambda: project(dataset, projection, analysis.graph, analysis.spectrum),
-    )
-    labelled = dataset.truth is not None
-    truth = dataset.truth_codes if labelled else analysis.clustering.labels
-    own = own_subject(dataset, analysis.settings, truth, view.coordinates)
-    source = "Its labels" if labelled else "It has no labels, so the clusters found there"
-    note = (
-        f"Showing {own.dataset.name}, from the Explore page. {source} count as the true clusters."
-    )
+    settings = current_settings()
+    if dataset is not current_dataset():
+        settings = replace(Settings(), **dataset.graph_settings)
+    truth, source = dataset.truth_codes, "The clusters in its labels"
+    if truth is None:
+        truth = analysis_of(dataset, settings).clustering.labels
+        source = "It has no labels, so the clusters that the explorer finds"
+    places = map_of(dataset, settings, Projection(kinds_for(dataset)[0])).coordinates
+    own = own_subject(dataset, settings, truth, places)
+    note = f"Showing {own.dataset.name}, from the Explore page. {source} count as the true ones."
     return Lab(_CACHE.get, own=own), note
 
 
-def open_elsewhere(subject: Subject | str, lab: Lab) -> None:
-    """Go to the Explore page, or for a picture to the Images page."""
+def open_elsewhere(subject: Subject | str, lab: Lab, *, view: str) -> None:
+    """Go to this view of the Explore page, or for a picture to the Images page."""
     if isinstance(subject, Subject):
         # The lesson may have thinned the visitor's data, which must not replace the whole.
-        open_explorer(None if lab.has_own else subject.dataset, subject.settings)
+        dataset = st.session_state.get("own_dataset") if lab.has_own else subject.dataset
+        open_explorer(dataset, subject.settings, view=view)
         return
-    shown = (
-        {"image-source": "Upload"}
-        if lab.has_own
-        else {"image-source": "Sample", "image-sample": subject}
+    source = "Sample"
+    if lab.has_own:
+        source = "Upload" if "image-Upload" in st.session_state else "Camera"
+    st.session_state.update(
+        {"image-source": source, "image-sample": subject}
+        | {"image-similarity": ImageSettings.similarity, "image-delta": ImageSettings.delta}
     )
-    st.session_state.update(shown | {"image-similarity": "contour", "image-delta": 0.1})
     st.switch_page(LEARN_PAGE.with_name("images.py"))
 
 

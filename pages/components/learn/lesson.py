@@ -17,43 +17,42 @@ from pages.components.learn.place import (
     is_presenting,
     place,
     present,
-    track_window,
+    window_height,
 )
-from pages.components.text import literal, show_remarks
+from pages.components.text import literal
 
 OWN_DATA = "learn-own-data"
 
 
 def show_lesson(lesson: Lesson) -> None:
     st.set_page_config(page_title=f"{lesson.title} · Learn")
-    height = track_window(lesson)
-    with st.container(key="learn-presenting" if is_presenting() else None):
-        with st.container(key="learn-lesson"):
-            bar = st.container(horizontal=True, vertical_alignment="center", key="learn-bar")
-            st.header(lesson.title, anchor=False)
-            words, pictures = st.columns([1, 3] if is_presenting() else [1, 2.1], gap="medium")
-            lab, remarks = _choose_lab(lesson)
-            with words:
-                _show_words(lesson, lab, remarks)
-            display = lesson.run(lab, **place().values)
-            with pictures:
-                show_charts(lesson, display, height)
-                show_verdict(lesson, display.check)
-            with bar:
-                _show_bar(lesson, display, lab)
-        if not is_presenting():
-            _show_folded(lesson)
+    height, presenting = window_height(), is_presenting()
+    lab, display, remarks = _run(lesson)
+    page = st.container(key="learn-presenting" if presenting else "learn-reading")
+    with page.container(key="learn-lesson"):
+        with st.container(horizontal=True, vertical_alignment="center", key="learn-bar"):
+            _show_bar(lesson, display, lab)
+        st.header(lesson.title, anchor=False)
+        words, pictures = st.columns([1, 2.8 if presenting else 2.1], gap="medium")
+        with words:
+            _show_words(lesson, lab, remarks)
+        with pictures:
+            show_charts(lesson, display, height)
+            show_verdict(lesson, display.check)
+    if not presenting:
+        _show_folded(lesson)
 
 
-def _choose_lab(lesson: Lesson) -> tuple[Lab, list[str]]:
-    if lesson.takes == "nothing" or not st.session_state.get(OWN_DATA):
-        return LAB, []
-    try:
-        lab, note = own_lab(lesson)
-        lesson.run(lab, **place().values)
-    except InputError as error:
-        return LAB, [f"{error} The lesson's own data is shown instead."]
-    return lab, [note]
+def _run(lesson: Lesson) -> tuple[Lab, Display, list[str]]:
+    """On the visitor's data if they ask and it suits, and otherwise on the lesson's."""
+    remarks = []
+    if lesson.takes != "nothing" and st.session_state.get(OWN_DATA):
+        try:
+            lab, note = own_lab(lesson)
+            return lab, lesson.run(lab, **place().values), [note]
+        except InputError as error:
+            remarks = [f"{error} The lesson's own data is shown instead."]
+    return LAB, lesson.run(LAB, **place().values), remarks
 
 
 def _show_words(lesson: Lesson, lab: Lab, remarks: list[str]) -> None:
@@ -66,7 +65,8 @@ def _show_words(lesson: Lesson, lab: Lab, remarks: list[str]) -> None:
     with st.container():
         if lesson.prediction and not lab.has_own:
             show_prediction(lesson, lesson.prediction, lab)
-        show_remarks(remarks)
+        for remark in remarks:
+            st.info(literal(remark))
     show_controls(lesson, lab)
     if not lab.has_own:
         with st.container(key="learn-challenge"):
@@ -110,7 +110,7 @@ def _show_ways_out(lesson: Lesson, display: Display, lab: Lab) -> None:
     if lesson.takes != "nothing":
         st.toggle("Try it on my data", key=OWN_DATA, persist_state="session")
     if st.button("Open in the explorer", icon=":material/open_in_new:", type="tertiary"):
-        open_elsewhere(display.subject, lab)
+        open_elsewhere(display.subject, lab, view=lesson.view)
 
 
 def _show_folded(lesson: Lesson) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -25,12 +26,13 @@ class Place:
 
 
 def arrive() -> str:
-    """The slug in the address. The values in it are read on arrival, and only written after that."""
+    """The slug in the address. Its values are read on arrival, and only written after that."""
     st.html(f"<style>{read_asset('learn.css')}</style>")
     slug = st.query_params.get("lesson", "")
     if "learn-place" not in st.session_state or place().slug != slug:
         found = LESSONS[slug].read_link(st.query_params.to_dict()) if slug in LESSONS else ({}, [])
         st.session_state["learn-place"] = Place(slug, *found)
+    update_address()
     return slug
 
 
@@ -49,31 +51,38 @@ def is_presenting() -> bool:
 
 def go_to(slug: str) -> None:
     """For callbacks. A presentation goes on from lesson to lesson."""
-    mode = {"present": "1"} if is_presenting() and slug in LESSONS else {}
+    mode = _mode(is_presenting() and slug in LESSONS)
     st.query_params.from_dict(({"lesson": slug} if slug else {}) | mode)
 
 
 def present(lesson: Lesson, on: bool) -> None:
-    st.query_params.from_dict(lesson.write_link(place().values) | ({"present": "1"} if on else {}))
+    st.query_params.from_dict(lesson.write_link(place().values) | _mode(on))
 
 
 def link_to(slug: str, label: str, **options: Any) -> None:
     st.page_link(LEARN_PAGE, label=label, query_params={"lesson": slug} if slug else {}, **options)
 
 
-def track_window(lesson: Lesson) -> int:
-    """Keep the lesson's state in the address bar, and return the window's height in pixels.
+def update_address() -> None:
+    """`st.query_params` would add an entry to the browser's history for every step of a drag."""
+    slug = place().slug
+    link = {"lesson": slug} if slug else {}
+    if slug in LESSONS:
+        link = LESSONS[slug].write_link(place().values) | _mode(is_presenting())
+    mount("address", key="address", data=urlencode(link))
 
-    `st.query_params` would add an entry to the browser's history for every step of a drag.
-    """
-    link = lesson.write_link(place().values) | ({"present": "1"} if is_presenting() else {})
-    height = st.session_state.get("learn-height", LAPTOP_HEIGHT)
+
+def window_height() -> int:
+    """In pixels, as last reported by the browser."""
 
     def resized() -> None:
-        reported = st.session_state["learn-window"].get("resized")
-        if isinstance(reported, int):
-            st.session_state["learn-height"] = reported
+        if reported := st.session_state["learn-window"].get("resized"):
+            st.session_state["learn-height"] = int(reported)
 
-    data = {"link": link, "height": height}
-    mount("learn", key="learn-window", data=data, on_resized_change=resized)
+    height = st.session_state.get("learn-height", LAPTOP_HEIGHT)
+    mount("height", key="learn-window", data=height, on_resized_change=resized)
     return height
+
+
+def _mode(presenting: bool) -> dict[str, str]:
+    return {"present": "1"} if presenting else {}
