@@ -1,4 +1,4 @@
-"""The Berkeley Segmentation Data Set (Arbeláez, Maire, Fowlkes and Malik, 2011) and its measures."""
+"""The BSDS500 photographs (Arbeláez, Maire, Fowlkes and Malik, 2011), and their measures."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -29,7 +29,7 @@ from ltmr_core.images.settings import ImageSettings
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.rounding.quick_candidates import quick_candidates
 
-N_ROUNDS, N_HIDDEN, N_EPOCHS, N_DRAWN = 3, 32, 6, 150_000
+N_ROUNDS, N_HIDDEN, N_EPOCHS, N_DRAWN = 2, 32, 6, 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,8 @@ class Example:
     tables: list[Floats]  # for each person, the overlaps of superpixels with their segments
 
 
-def make_example(photograph: Photograph, settings: ImageSettings) -> Example:
+def make_example(photograph: Photograph) -> Example:
+    settings = ImageSettings()
     scene = survey(as_picture(photograph.pixels))
     spectrum = image_spectrum(image_graph(scene), settings.n_eigenvectors)
     bits = binarize(spectrum, delta=settings.delta)
@@ -105,10 +106,10 @@ def judge_with(weights: dict[str, Floats]) -> Judge:
     return lambda regions: chance_of_one_thing(border_features(regions), weights)
 
 
-def fit(examples: list[Example], n_rounds: int = N_ROUNDS) -> dict[str, Floats]:
+def fit(examples: list[Example]) -> dict[str, Floats]:
     judge: Judge = judge_by_strength
     borders: list[Floats] = []
-    for _ in range(n_rounds):
+    for _ in range(N_ROUNDS):
         borders += [meet_borders(example, judge) for example in examples]
         weights = fit_judge(np.vstack(borders))
         judge = judge_with(weights)
@@ -118,11 +119,10 @@ def fit(examples: list[Example], n_rounds: int = N_ROUNDS) -> dict[str, Floats]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="the folder that holds bsds500/")
-    parser.add_argument("--every", type=int, default=1, help="use only every n-th photograph")
     parser.add_argument("--output", type=Path, default=WEIGHTS / "merging.npz")
     arguments = parser.parse_args()
-    train = photographs(arguments.data, "train", every=arguments.every)
-    weights = fit([make_example(photograph, ImageSettings()) for photograph in train])
+    train = photographs(arguments.data, "train")
+    weights = fit([make_example(photograph) for photograph in train])
     np.savez_compressed(arguments.output, allow_pickle=False, **weights)
 
 

@@ -1,4 +1,4 @@
-"""Image segmentation: boundary map, superpixels, affinities, and then the stages that points use."""
+"""Image segmentation: boundary map, superpixels, affinities, then the stages that points use."""
 
 from ltmr_core.images.painting import cutout_png, labels_png, overlay_png, paint
 from ltmr_core.images.reading import read_image

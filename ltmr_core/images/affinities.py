@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images.superpixels import COLOUR, Superpixels
 
-REACH = 2.5  # superpixels are linked up to this many of their mean widths apart
+REACH = 2.0  # superpixels are linked up to this many of their mean widths apart
 CONTOUR_SCALE = 0.1
 COLOUR_SCALE = 0.5
 WEAKEST = 1e-4  # keeps an outlying speck from taking an eigenvector for itself

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 from scipy.special import expit
 
 from ltmr_core.arrays import Floats
@@ -15,6 +16,7 @@ from ltmr_core.images.picture import Picture
 WEIGHTS = Path(__file__).parent / "weights"
 WORKING_AREA = 480 * 320  # every picture is analysed at about this many pixels
 MAX_ZOOM = 2
+SECOND_LOOK = 0.72  # its size, as a share of the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +29,23 @@ class BoundaryMap:
 
 
 def find_boundaries(picture: Picture) -> BoundaryMap:
-    cues = local_cues(to_lab(picture.resized(working_shape(picture.shape))))
-    log_odds, appearance = run_network(cues, NumpyOperations(load_weights("boundaries")))
+    """Look twice, the second time smaller and mirrored, since the two looks err differently."""
+    operations = NumpyOperations(load_weights("boundaries"))
+    cues, coarse_cues = (
+        local_cues(to_lab(picture.resized(working_shape(picture.shape, share))[:, ::direction]))
+        for share, direction in ((1, 1), (SECOND_LOOK, -1))
+    )
+    log_odds, appearance = run_network(cues, operations)
+    second = Image.fromarray(run_network(coarse_cues, operations)[0][0, :, ::-1])
+    second = second.resize(cues.shape[:0:-1], Image.Resampling.BILINEAR)
+    strength = expit(0.6 * log_odds[0] + 0.4 * np.asarray(second))
     rows, columns = np.minimum(cues.shape[1:], picture.shape)
     grid = int(rows), int(columns)
-    return BoundaryMap(resample(expit(log_odds[0]), grid), resample(cues, grid), appearance)
+    return BoundaryMap(resample(strength, grid), resample(cues, grid), appearance)
 
 
-def working_shape(shape: tuple[int, int]) -> tuple[int, int]:
-    zoom = min(MAX_ZOOM, (WORKING_AREA / (shape[0] * shape[1])) ** 0.5)
+def working_shape(shape: tuple[int, int], share: float = 1) -> tuple[int, int]:
+    zoom = share * min(MAX_ZOOM, (WORKING_AREA / (shape[0] * shape[1])) ** 0.5)
     height, width = (
         min(max(round(side * zoom / STRIDE), 1) * STRIDE, WORKING_AREA // STRIDE) for side in shape
     )

@@ -36,7 +36,7 @@ def halve(planes: Floats) -> Floats:
 
 
 def local_cues(lab: Floats) -> Floats:
-    """Eight planes at half size: L, a and b, then five measures of the texture that halving hides."""
+    """Eight planes at half size: L, a, b, and five measures of the texture that halving hides."""
     across = np.diff(lab, axis=2, append=lab[:, :, -1:])
     down = np.diff(lab, axis=1, append=lab[:, -1:])
     energies = [

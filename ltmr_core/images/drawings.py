@@ -6,6 +6,7 @@ from ltmr_core.arrays import Bools, Ints
 from ltmr_core.images.regions import connected_groups
 
 MAX_REGIONS = 4096
+ICON_AREA = 64 * 64  # pixels; drawings this small may change colour more often
 MAX_INKS = 8  # thin marks in more colours than this are taken for smoothed edges
 MAX_FRINGE = 3  # pixels; smoothed edges are no wider than twice this
 _SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0))
@@ -33,23 +34,21 @@ def flat_regions(pixels: Ints) -> Ints | None:
 
 
 def _looks_flat(pixels: Ints) -> bool:
-    """Judge from some rows and columns: colours seldom change, and then by a clear step."""
-    lines = [pixels[:: max(1, len(pixels) // 48)], pixels[:, :: max(1, pixels.shape[1] // 48)]]
-    steps = np.concatenate(
-        [
-            np.abs(np.diff(line.astype(np.int16), axis=axis)).reshape(-1, 3) @ np.ones(3, np.int16)
-            for line, axis in zip(lines, (1, 0), strict=True)
-        ]
-    )
-    changes = steps[steps > 0]
-    if pixels[..., 0].size <= 64 or len(changes) == 0:
+    """Judge from some rows and columns: colours change seldom, abruptly and by a clear step."""
+    height, width = pixels.shape[:2]
+    lines = pixels[:: 1 + height // 32], pixels[:, :: 1 + width // 32].swapaxes(0, 1)
+    gaps = np.vstack([np.diff(line.astype(np.int16), axis=1).reshape(-1, 3) for line in lines])
+    steps = np.abs(gaps[:, 0]) + np.abs(gaps[:, 1]) + np.abs(gaps[:, 2])
+    changes = np.flatnonzero(steps)
+    if height * width <= 64 or len(changes) == 0:
         return True
-    if len(changes) > 0.35 * len(steps):
+    if len(changes) > (0.35 if height * width > ICON_AREA else 0.6) * len(steps):
         return False
-    is_gradient = np.median(changes) <= 6 and (
-        sum(len(np.unique(_packed(line))) for line in lines) > 4 * MAX_INKS
-    )
-    return not is_gradient
+    span = 2 * MAX_FRINGE + 1
+    if (changes[span:] - changes[:-span] == span).sum() > len(changes) / 2:
+        return False  # most changes come in long runs, as in a photograph on a plain ground
+    n_colours = max(len(np.unique(_packed(line))) for line in lines)
+    return bool(np.median(steps[changes]) > 6 or n_colours <= 2 * MAX_INKS)
 
 
 def _packed(pixels: Ints) -> Ints:

@@ -8,9 +8,12 @@ from ltmr_core.images.picture import Picture
 
 # The neighbours that vote: a ring at distance 1, and a sparser one at about 3.
 _VOTERS = np.array(
-    [(0, 1), (1, 0), (0, -1), (-1, 0), (2, 2), (2, -2), (-2, 2), (-2, -2)]
-    + [(0, 3), (3, 0), (0, -3), (-3, 0)]
+    [
+        *((0, 1), (1, 0), (0, -1), (-1, 0)),
+        *((2, 2), (2, -2), (-2, 2), (-2, -2), (0, 3), (3, 0), (0, -3), (-3, 0)),
+    ]
 )
+SECOND_PASS_AREA = 1_000_000  # pixels; a larger step has had smaller ones to straighten its edges
 COLOUR_TOLERANCE = 24.0  # the summed difference in R, G and B at which a vote counts half
 
 
@@ -24,7 +27,8 @@ def enlarge(labels: Ints, picture: Picture) -> Ints:
     for pixels in reversed(picture.pyramid):
         if pixels.shape[0] >= labels.shape[0] and pixels.shape[1] >= labels.shape[1]:
             labels = np.ascontiguousarray(resample(labels, pixels.shape[:2]))
-            _settle_edges(labels, pixels)
+            for _ in range(2 if labels.size < SECOND_PASS_AREA else 1):
+                _settle_edges(labels, pixels)
     return labels
 
 

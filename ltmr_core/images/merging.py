@@ -10,6 +10,7 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images import superpixels as column
 from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.regions import Regions, connected_groups, join_cheapest
+from ltmr_core.progress import report
 
 Judge = Callable[[Regions], Floats]  # the chance, for each border, that its two sides are one thing
 
@@ -49,6 +50,7 @@ def order_merges(superpixels: Regions, start: Ints, judge: Judge) -> MergeOrder:
 def merge_rounds(regions: Regions, judge: Judge) -> Iterator[tuple[Regions, Floats, Ints, Ints]]:
     """Each round's regions, their borders' chances, the borders removed, and the new numbering."""
     while len(regions.pairs):
+        report("Merging across weak boundaries")
         chance = judge(regions)
         # Merges that are nearly as safe as the safest share its round, which saves most rounds.
         n_safe = int((chance >= chance.max() - 0.05).sum())

@@ -4,9 +4,11 @@ Spectral clustering finds real outlines, but also cuts through sky and walls. Th
 candidates are laid over one another, and the pieces are merged across the cuts that lack support.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from ltmr_core.arrays import Bools, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.images.merging import MergeOrder, fitted_judge, order_merges
 from ltmr_core.images.regions import Regions, connected_groups
 from ltmr_core.images.scene import Scene
@@ -14,7 +16,7 @@ from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.spectrum import Spectrum
 
-LEAST_CHANCE = 0.5
+LEAST_CHANCE = 0.6  # merging stops when no pair is this likely to be one thing
 
 
 def plan_merges(
@@ -25,17 +27,24 @@ def plan_merges(
     *,
     at_least: int = 1,
 ) -> MergeOrder:
-    """Order the merges, starting from single superpixels if the pieces are too few."""
-    superpixels = scene.superpixels.regions
-    cuts = cuts_of(superpixels, candidates)
-    start = pieces(superpixels, cuts)
-    if scene.drawing is not None:
+    """Order the merges of the pieces or, if there are not `at_least` so many, within them too."""
+    cuts = cuts_of(scene.superpixels.regions, candidates)
+    superpixels = with_spectral_evidence(scene.superpixels.regions, spectrum, bits, cuts)
+    if scene.drawing is None:
+        start = pieces(superpixels, cuts)
+    else:
         start = np.unique(scene.drawing.region_of_superpixel, return_inverse=True)[1]
-    if start.max() + 1 < at_least:
-        start = np.arange(len(superpixels))
-    return order_merges(
-        with_spectral_evidence(superpixels, spectrum, bits, cuts), start, fitted_judge
-    )
+    if start.max() + 1 >= at_least:
+        return order_merges(superpixels, start, fitted_judge)
+    first, second = start[superpixels.pairs.T]
+    marked = superpixels.extended(np.empty((len(start), 0)), (first != second)[:, None] * 1.0)
+    return order_merges(marked, np.arange(len(start)), _within_pieces_first)
+
+
+def _within_pieces_first(regions: Regions) -> Floats:
+    """The borders' last quantity is 1 between pieces, and 0 within one."""
+    unmarked = replace(regions, border_totals=regions.border_totals[:, :-1])
+    return fitted_judge(unmarked) - 2 * regions.border_means[:, -1]
 
 
 def cuts_of(superpixels: Regions, candidates: dict[int, Candidate]) -> Bools:
@@ -54,7 +63,7 @@ def pieces(superpixels: Regions, cuts: Bools) -> Ints:
 def with_spectral_evidence(
     superpixels: Regions, spectrum: Spectrum, bits: BinaryVectors, cuts: Bools
 ) -> Regions:
-    """Add each superpixel's bits, and three measures of how firmly the spectrum cuts each border."""
+    """Add each superpixel's bits, and three measures of how firmly each border is cut."""
     first, second = superpixels.pairs.T
     # As in gPb, the smoother an eigenvector is, the more a step in it counts.
     weights = 1 / np.sqrt(spectrum.values + 1e-3)

@@ -1,6 +1,6 @@
 """The stages for an image, in order. `segment_image`, the command and the app all go this way."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,8 @@ from ltmr_core.rounding.choose import round_spectrum
 from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
+_FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
+
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
@@ -35,7 +37,7 @@ class Segmentation:
     segment_of_superpixel: Ints
     reason: str  # why this answer, in a sentence or two of plain text
     q: int | None = None  # the number of eigenvectors used; None for "refined", which uses every q
-    merges: MergeOrder | None = None  # "refined" only
+    merges: MergeOrder | None = None  # only where "refined" had to merge
     rounding_remarks: tuple[str, ...] = ()
     is_exact: bool = False  # the segments are a flat drawing's own regions
 
@@ -139,10 +141,10 @@ def round_image(
     found = rounding.clustering
     stages = settings, scene, graph, spectrum, rounding.bits, rounding.candidates
     labels = _number_by_area(found.labels, scene)
-    result = Segmentation(*stages, labels, found.reason, found.q, rounding_remarks=found.remarks)
     if scene.drawing is not None and scene.drawing.n_regions == 1 and not settings.n_segments:
-        return _exact(result)  # the published methods cannot answer "one"
-    return result
+        # The published methods cannot answer "one".
+        return Segmentation(*stages, scene.drawing.region_of_superpixel, _FLAT, is_exact=True)
+    return Segmentation(*stages, labels, found.reason, found.q, rounding_remarks=found.remarks)
 
 
 def _refine(
@@ -150,33 +152,25 @@ def _refine(
 ) -> Segmentation:
     bits = binarize(spectrum, delta=settings.delta)
     candidates = quick_candidates(bits)
-    report("Merging across weak boundaries")
-    merges = refined.plan_merges(
-        scene, spectrum, bits, candidates, at_least=settings.n_segments or 1
-    )
-    count = min(settings.n_segments or merges.n_segments_at(refined.LEAST_CHANCE), merges.n_regions)
-    end = "as asked" if settings.n_segments else "each more likely a thing apart than not"
-    reason = (
-        f"The latent class models cut the picture into {merges.n_regions:,} pieces. "
-        f"Merging across the weakest boundaries left {count:,}, {end}."
-    )
+    stages = settings, scene, graph, spectrum, bits, candidates
+    wanted = settings.n_segments
+    if scene.drawing is not None and wanted in (None, scene.drawing.n_regions):
+        return Segmentation(*stages, scene.drawing.region_of_superpixel, _FLAT, is_exact=True)
+    merges = refined.plan_merges(scene, spectrum, bits, candidates, at_least=wanted or 1)
+    count = min(wanted or merges.n_segments_at(refined.LEAST_CHANCE), merges.n_regions)
     labels = _number_by_area(merges.labels(count), scene)
-    result = Segmentation(
-        settings, scene, graph, spectrum, bits, candidates, labels, reason, merges=merges
-    )
-    if scene.drawing is not None and settings.n_segments in (None, scene.drawing.n_regions):
-        return _exact(result)
-    return result
+    return Segmentation(*stages, labels, _explain(merges, count, wanted), merges=merges)
 
 
-def _exact(result: Segmentation) -> Segmentation:
-    assert result.scene.drawing is not None
-    return replace(
-        result,
-        segment_of_superpixel=result.scene.drawing.region_of_superpixel,
-        reason="The picture is made of flat colours, so each patch of one colour is a segment.",
-        is_exact=True,
-    )
+def _explain(merges: MergeOrder, count: int, wanted: int | None) -> str:
+    if wanted and merges.n_regions == len(merges.start):
+        return "The latent class models cut too few pieces, so those were divided further."
+    if merges.n_regions == 1:
+        return "No latent class model found anything to cut."
+    cut = f"The latent class models cut the picture into {merges.n_regions:,} pieces."
+    if wanted:
+        return f"{cut} They were merged across the weakest boundaries until {count:,} remained."
+    return f"{cut} Merging across weak boundaries left {count:,}."
 
 
 def _number_by_area(labels: Ints, scene: Scene) -> Ints:

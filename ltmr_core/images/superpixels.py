@@ -9,7 +9,7 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images.boundaries import BoundaryMap, resample
 from ltmr_core.images.regions import Regions, join_cheapest, touching_cells
 
-N_SUPERPIXELS = 380
+N_SUPERPIXELS = 500
 MIN_CELLS = 9  # in the average superpixel of a small picture
 SEED_SPACING = 7
 STRENGTH_FLOOR = 0.03  # where boundaries are fainter than this, size decides what is joined
