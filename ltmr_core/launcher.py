@@ -30,7 +30,8 @@ def launch(host: str = LOOPBACK, port: int | None = None, *, open_browser: bool 
     from streamlit.web import cli
 
     # Streamlit asks outside hosts for this machine's address when it meets an unknown origin.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     arguments = ["run", str(app_folder() / "app.py"), *streamlit_flags(host, port)]
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)

@@ -15,7 +15,8 @@ def find_spans(lines: list[str]) -> list[Span] | None:
     counts = [sum(map(is_number, line.split()[:200])) for line in lines]
     least = max(1, median(counts) / 2)
     body = [line for line, count in zip(lines, counts, strict=True) if count >= least]
-    if not body or len({len(line.split()) for line in lines}) == 1:
+    is_even = len({len(line.split()) for line in lines}) == 1
+    if not body or is_even or not any("  " in line for line in lines):
         return None
     inked = np.zeros(max(map(len, body)) + 2, dtype=bool)
     for line in body:

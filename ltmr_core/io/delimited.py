@@ -17,7 +17,7 @@ from ltmr_core.io.layout import find_table
 from ltmr_core.io.options import SEPARATOR_CHARACTERS, ReadOptions
 from ltmr_core.io.separators import guess_separator, sample_lines
 from ltmr_core.io.table import TEXT, Cells, Notes, check_size
-from ltmr_core.limits import MAX_COLUMNS, MAX_FILE_BYTES
+from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES
 
 _NAMES = {character: name for name, character in SEPARATOR_CHARACTERS.items()}
 _END = "\0"  # decoding removes it, so no cell can hold it
@@ -38,19 +38,31 @@ def read_delimited(text: str, options: ReadOptions, notes: Notes) -> Cells:
     if separator == " ":
         grid = _split_at_spaces(text, lines)
     else:
-        check_size(0, 0, text.count(separator))
-        grid = split_rows(text, separator, padded=any(f'{separator} "' in line for line in lines))
+        n_columns = 0 if '"' in lines[-1] else lines[-1].count(separator)
+        check_size(0, n_columns, text.count(separator))
+        grid = _split_rows(text, separator, padded=any(f'{separator} "' in line for line in lines))
     return replace(find_table(grid, options, notes, is_text=True), separator=separator)
 
 
-def split_rows(text: str, separator: str, *, quote: str = '"', padded: bool = False) -> Grid:
-    if quote not in text:
-        return Grid.from_lists(pc.split_pattern(_lines(text), separator))
+def _split_rows(text: str, separator: str, *, padded: bool) -> Grid:
+    """Cut at every separator, which is quick, and right unless quotes protect some of them."""
+    rows = pc.split_pattern(_lines(text), separator)
+    if n_quotes := text.count('"'):
+        cells = rows.values
+        enclosed = pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"'))
+        enclosed = pc.and_(enclosed, pc.greater(pc.binary_length(cells), 1))
+        if 2 * enclosed.true_count != n_quotes:
+            return _parse_quoted(text, separator, padded=padded)
+        rows = pa.ListArray.from_arrays(rows.offsets, pc.ascii_trim(cells, '"'))
+    return Grid.from_lists(rows)
+
+
+def _parse_quoted(text: str, separator: str, *, padded: bool) -> Grid:
     line_ends: list[int] = [0]
 
     def rows() -> Iterator[list[str]]:
         lines = chain((match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text + "\n")), [_END])
-        reader = csv.reader(lines, delimiter=separator, quotechar=quote, skipinitialspace=padded)
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=padded)
         for row in reader:
             if row and row[-1].endswith(_END):
                 if row == [_END]:
@@ -82,13 +94,18 @@ def _lines(text: str) -> pa.Array:
 
 
 def _split_at_spaces(text: str, sample: list[str]) -> Grid:
-    width = len(sample[-1].split(maxsplit=MAX_COLUMNS))
-    check_size(text.count("\n"), width)
+    if " # " in text:  # NumPy allows a comment after a row of numbers
+        text = re.sub(r"(?m)^([-+.\deE \t]*[\d.] +)# .*", r"\1", text)
+        sample = sample_lines(text)
+    width = len(sample[-1].split(maxsplit=2 * MAX_COLUMNS))
+    check_size(text.count("\n") - 1, width)
+    if len(text) > 2 * MAX_CELLS:  # any shorter text has too few cells to matter
+        check_size(0, 0, pc.count_substring_regex(pa.scalar(text, TEXT), r"\S+").as_py())
     if re.match(r"\S+ \S+ \{.*\}$", sample[0]):  # NetworkX writes: a b {'weight': 3}
         text = re.sub(r"(?m) \{(?:.*'weight': ([^,}]+))?.*\}$", r" \1", text)
     elif any('"' in line for line in sample):
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
-        return split_rows(text, " ", padded=True)
+        return _parse_quoted(text, " ", padded=True)
     elif width <= _MOST_ALIGNED_COLUMNS and "\t" not in text and (spans := find_spans(sample)):
         return Grid.from_rows(split_aligned(line, spans) for line in text.split("\n"))
     return Grid.from_lists(pc.ascii_split_whitespace(pc.ascii_trim_whitespace(_lines(text))))

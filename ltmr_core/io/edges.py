@@ -33,16 +33,28 @@ def why_edges(table: Table) -> str | None:
     elif len(names) <= 3 and all(column.role == "text" for column in table.columns[:2]):
         if _share_nodes(table, *names[:2]):
             return "because its first two columns name the same things"
-    elif len(names) <= 3 and table.cells.headers is None and _are_numbered_pairs(table, names):
+    elif len(names) <= 3 and "x" not in map(str.lower, names) and _are_numbered_pairs(table, names):
         return "because its rows are distinct pairs of nodes, numbered without gaps"
     return None
+
+
+def might_be_edges(table: Table) -> bool:
+    """Too little evidence to read it so, but enough to mention: two columns share whole numbers."""
+    names = list(table.frame.columns)
+    if table.cells.headers is not None or len(names) not in (2, 3) or len(table.frame) < 10:
+        return False
+    if not all(_could_be_nodes(table, name) for name in names[:2]):
+        return False
+    return table.frame[names[0]].nunique() < len(table.frame) / 2 and _share_nodes(
+        table, *names[:2]
+    )
 
 
 def as_edges(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
     from scipy import sparse
 
     used = _choose_columns(table, options)
-    starts, ends = table.text(used[0]), table.text(used[1])
+    starts, ends = (_node_names(table, name) for name in used[:2])
     weights = _weights(table, used[2]) if len(used) == 3 else np.ones(len(starts))
     # Taken in turn, so that the nodes come out in the order in which the file first names them.
     in_turn = np.arange(2 * len(starts)).reshape(2, -1).T.ravel()
@@ -51,6 +63,7 @@ def as_edges(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
     pairs = codes.reshape(-1, 2)
     whole = (pairs >= 0).all(axis=1) & ~np.isnan(weights)
     _report_incomplete(table, whole, notes)
+    _report_lookalikes(nodes, notes)
     shape = (len(nodes), len(nodes))
     directed = sparse.csr_array((weights[whole], tuple(pairs[whole].T)), shape=shape)
     directed.eliminate_zeros()
@@ -69,6 +82,25 @@ def as_edges(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
         columns=final_roles(table, used),
         name_column="node",
     )
+
+
+def _node_names(table: Table, column: str) -> pd.Series:
+    """One gap makes pandas save a column of node numbers as 1.0, 2.0, …"""
+    names = table.text(column)
+    if column in table.numbers and _could_be_nodes(table, column):
+        return names.str.removesuffix(".0").where(~table.numbers[column].missing, "")
+    return names
+
+
+def _report_lookalikes(nodes: pd.Index, notes: Notes) -> None:
+    keys = nodes if nodes.str.isascii().all() else nodes.str.normalize("NFKC")
+    keys = keys.str.lower().str.rstrip(".")
+    if keys.has_duplicates:
+        first, second = nodes[keys == keys[keys.duplicated()][0]][:2]
+        notes.remark(
+            f"{quoted(first)} and {quoted(second)} were taken for two nodes. "
+            "If they are one, spell them alike."
+        )
 
 
 def _could_be_nodes(table: Table, name: str) -> bool:
@@ -94,7 +126,8 @@ def _are_numbered_pairs(table: Table, names: list[str]) -> bool:
     if nodes[0] not in (0, 1) or nodes[-1] - nodes[0] != len(nodes) - 1:
         return False
     is_distinct = len(pd.unique(starts * (len(nodes) + 1) + ends)) == len(starts)
-    return is_distinct and _share_nodes(table, *names[:2])
+    is_series = (np.diff(starts) == 1).all() and 2 * len(pd.unique(ends)) < len(ends)
+    return is_distinct and not is_series and _share_nodes(table, *names[:2])
 
 
 def _choose_columns(table: Table, options: ReadOptions) -> list[str]:

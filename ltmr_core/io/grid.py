@@ -20,6 +20,7 @@ class Grid:
     cells: pa.Array  # all rows, end to end
     starts: Ints  # of each row in `cells`
     widths: Ints
+    reach: Ints  # the width without the blank cells at the end
     n_filled: Ints  # cells that are not blank
     lines: Ints  # of each row in the file, from 1
 
@@ -27,10 +28,13 @@ class Grid:
     def from_lists(cls, rows: pa.Array, lines: Ints | None = None) -> "Grid":
         offsets, cells = rows.offsets.to_numpy(), rows.values
         blank = pc.or_(pc.equal(pc.binary_length(cells), 0), pc.utf8_is_space(cells))
-        filled_before = np.concatenate([[0], np.cumsum(~as_mask(blank), dtype=np.int32)])
+        filled_before = np.zeros(len(cells) + 1, dtype=np.int32)
+        np.cumsum(~as_mask(blank), out=filled_before[1:])
         if lines is None:
             lines = np.arange(1, len(rows) + 1)
-        return cls(cells, offsets[:-1], np.diff(offsets), np.diff(filled_before[offsets]), lines)
+        starts, at_offsets = offsets[:-1], filled_before[offsets]
+        reach = np.searchsorted(filled_before, at_offsets[1:]) - starts
+        return cls(cells, starts, np.diff(offsets), reach, np.diff(at_offsets), lines)
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
@@ -44,9 +48,8 @@ class Grid:
         return len(self.starts)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> "Grid":
-        return Grid(
-            self.cells, self.starts[rows], self.widths[rows], self.n_filled[rows], self.lines[rows]
-        )
+        by_row = self.starts, self.widths, self.reach, self.n_filled, self.lines
+        return Grid(self.cells, *(values[rows] for values in by_row))
 
     def row(self, index: int, most: int | None = None) -> list[str]:
         """The first `most` cells of a row, trimmed."""

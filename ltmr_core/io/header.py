@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ltmr_core.io.spellings import is_date, is_missing, is_number, name_words, unit_of
+from ltmr_core.io.spellings import is_missing, is_number, name_words, unit_of
 
 Row = list[str]
 
@@ -13,6 +13,7 @@ _UNIT = re.compile(
     r"|min|h|sec|deg|ppm|years?|days?|usd|eur|[$€£]",
     re.IGNORECASE,
 )
+_ELEMENTS = ("Na", "Nd")  # not missing values
 _EDGE_ENDS = {
     ("source", "target"),
     ("source", "destination"),
@@ -51,7 +52,7 @@ def find_top(rows: list[Row], usual: int) -> Top:
     numeric = _numeric_columns(padded[len(rows) // 2 :])
     if not numeric:
         return _top_of_text(rows, usual)
-    is_names = [_could_be_names(row, numeric) for row in padded]
+    is_names = [_could_be_names(row, padded[-1], numeric) for row in padded]
     fullness = sorted(map(_n_filled, rows[len(rows) // 2 :]))[len(rows) // 4 - 1]
     is_data = [
         not names and _n_filled(row) >= 0.6 * fullness and any(is_number(row[c]) for c in numeric)
@@ -61,12 +62,15 @@ def find_top(rows: list[Row], usual: int) -> Top:
     candidates = [
         index
         for index in range(solid)
-        if is_names[index] and _covers(rows[index], padded[index], numeric, usual)
+        if is_names[index] and _covers(rows[index], padded[-1], numeric, usual)
     ]
     if candidates:
         header = max(candidates, key=lambda index: _rank(padded, index, numeric))
         first = header + 1
-        while first < solid and is_names[first] and _is_units(padded[first], numeric):
+        dashes = [index for index, row in enumerate(rows) if "-" in row]
+        while first < solid and (is_names[first] or dashes == [first]):
+            if not _is_units(padded[first], numeric):
+                break
             first += 1
         return Top(header, first)
     if _names_are_numbers(padded[solid], padded[solid + 1 :], numeric):
@@ -90,14 +94,19 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
     return numeric
 
 
-def _could_be_names(row: Row, numeric: list[int]) -> bool:
-    cells = [row[column] for column in numeric if not is_missing(row[column])]
-    numbers = [cell for cell in cells if is_number(cell)]
-    n_words = len(cells) - len(numbers)
+def _could_be_names(row: Row, data: Row, numeric: list[int]) -> bool:
+    present = [c for c in numeric if not is_missing(row[c]) or row[c] in _ELEMENTS]
+    # "5km" over plain numbers is a name.
+    numbers = [
+        row[c]
+        for c in present
+        if is_number(row[c]) and not (unit_of(row[c]) and unit_of(data[c]) == "")
+    ]
+    n_words = len(present) - len(numbers)
     if not numbers:
         return n_words > 0
     # Years and wavelengths make names, but a stray word among measurements does not.
-    if not all(cell.isdecimal() or unit_of(cell) for cell in numbers):
+    if not all(cell.isdecimal() for cell in numbers):
         return False
     return n_words > len(numbers) or (n_words > 0 and _is_series(numbers))
 
@@ -118,22 +127,31 @@ def _is_series(cells: Row) -> bool:
 def _first_solid_row(is_data: list[bool], is_names: list[bool], rows: list[Row]) -> int:
     """The first row of data, passing over details such as "Samples,150" above the names."""
     first = is_data.index(True) if True in is_data else len(rows) - 1
-    if any(is_names[index] and _n_filled(rows[index]) >= 2 for index in range(first)):
-        return first
-    for index in range(first + 1, min(first + 12, len(rows) - 1)):
-        is_full = _n_filled(rows[index]) >= max(2, _n_filled(rows[-1]))
-        are_details = not any(is_number(row[0]) for row in rows[first:index])
-        if is_names[index] and is_full and are_details and is_number(rows[index + 1][0]):
+    fullest = max(map(_n_filled, rows[: first + 1]))
+    for index in range(first + 1, len(rows) - 1):
+        if is_number(rows[index - 1][0]):
+            break  # a detail begins with its name
+        n_filled = _n_filled(rows[index])
+        is_full = n_filled >= max(2, _n_filled(rows[-1]))
+        if is_names[index] and is_full and (n_filled > fullest or is_number(rows[index + 1][0])):
             return index + 1
+        fullest = max(fullest, n_filled)
     return first
 
 
-def _covers(row: Row, padded: Row, numeric: list[int], usual: int) -> bool:
+def _covers(row: Row, data: Row, numeric: list[int], usual: int) -> bool:
     """Whether a row has names for most columns, as a title has not."""
-    n_named = sum(bool(padded[column]) for column in numeric)
-    if len(row) == usual - 1:  # R gives row names no heading
+    if len(row) == usual - 1 and could_name_a_row(data[0]):  # R gives row names no heading
         return _n_filled(row) == len(row) and (len(row) > 1 or " " not in row[0])
-    return 2 * n_named > len(numeric) or (n_named == 1 and len(numeric) == 2 and not row[0])
+    n_index = 0  # nor does pandas give its index one
+    while n_index < len(row) and not row[n_index] and could_name_a_row(data[n_index]):
+        n_index += 1
+    named = [column < len(row) and bool(row[column]) for column in numeric if column >= n_index]
+    return 2 * sum(named) > len(named)
+
+
+def could_name_a_row(cell: str) -> bool:
+    return cell.isdecimal() or not is_number(cell)
 
 
 def _rank(rows: list[Row], index: int, numeric: list[int]) -> tuple[bool, bool, int]:
@@ -164,12 +182,24 @@ def _names_are_numbers(row: Row, below: list[Row], numeric: list[int]) -> bool:
         if 0 in numeric and _is_series(row[1:]):
             return True
     names = [row[column] for column in numeric if row[column]]
-    if all(map(is_date, names)) or not (_is_series(names) or names == ["0"]):
-        return False
     cells = [other[column] for other in below for column in numeric if row[column]]
+    if not (names and (_is_series(names) or names == ["0"])):
+        return len(below) >= 5 and _are_wavelengths(names, cells)
+    if len(names) >= 5 and int(names[0]) <= 1:
+        return not any(_is_series([other[column] for column in numeric]) for other in below)
     if 1900 <= int(names[0]) <= 2100:
         return not any(cell.isdecimal() and len(cell) == 4 for cell in cells)
     return sum(cell.lstrip("-").isdecimal() for cell in cells) < 0.4 * len(cells)
+
+
+def _are_wavelengths(names: Row, cells: Row) -> bool:
+    """Five or more numbers in order, each far above every measurement below."""
+    try:
+        positions, values = list(map(float, names)), [float(cell) for cell in cells if cell]
+    except ValueError:
+        return False
+    is_ordered = sorted(set(positions)) in (positions, positions[::-1])
+    return len(names) >= 5 and is_ordered and min(positions) > 2 * max(map(abs, values), default=0)
 
 
 def _top_of_text(rows: list[Row], usual: int) -> Top:

@@ -7,15 +7,15 @@ import pyarrow.compute as pc
 
 from ltmr_core.errors import InputError
 from ltmr_core.io.grid import Grid
-from ltmr_core.io.header import Top, find_top
+from ltmr_core.io.header import Top, could_name_a_row, find_top
 from ltmr_core.io.numbers import as_mask, read_numbers
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.separators import COMMENT
+from ltmr_core.io.separators import COMMENT, HEAD_ROWS
 from ltmr_core.io.spellings import is_number, is_word
 from ltmr_core.io.table import Cells, Notes, check_size
 from ltmr_core.io.wording import counted, quoted
 
-_HEAD_ROWS, _HEAD_COLUMNS = 100, 60
+_HEAD_COLUMNS = 60
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)
 _RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
 
@@ -74,8 +74,11 @@ def _without_rules(grid: Grid) -> Grid:
 
 
 def _choose_top(grid: Grid, usual: int, options: ReadOptions) -> Top:
-    rows = [grid.row(index, _HEAD_COLUMNS) for index in range(min(len(grid), _HEAD_ROWS))]
+    rows = [grid.row(index, _HEAD_COLUMNS) for index in range(min(len(grid), HEAD_ROWS))]
     top = find_top(rows, min(usual, _HEAD_COLUMNS))
+    if usual == 1 and top == Top(0, 1) and len(rows) > 2 and is_word(rows[1][0]):
+        is_title = grid.lines[1] > grid.lines[0] + 1 or " " in rows[0][0]
+        top = Top(1, 2) if is_title else top
     start = top.first if top.header is None else top.header
     if options.skip_rows is not None and start > 0:
         start, top = 0, Top(0, 1) if top.header is not None else Top(None, 0)
@@ -108,14 +111,15 @@ def _describe_top(grid: Grid, top: Top, named: bool, options: ReadOptions, notes
         notes.remark(f"Line {grid.lines[top.header + 1]} was taken for units and passed over.")
     if top.doubtful and options.header is None:
         notes.remark(
-            "The first row is a series of whole numbers, and was taken for column names. "
+            "The first row is a series of numbers, and was taken for column names. "
             "If it is data, say that there is no header."
         )
 
 
 def _starts_with_row_names(body: Grid) -> bool:
     """R and pandas print no name over the row names. An empty last cell is another matter."""
-    return all(body.row(index)[-1] for index in range(min(len(body), 3)))
+    rows = (body.row(index) for index in range(min(len(body), 3)))
+    return all(row[-1] and could_name_a_row(row[0]) for row in rows)
 
 
 def _without_repeats(body: Grid, names: list[str], notes: Notes) -> Grid:
@@ -166,14 +170,13 @@ def _ends_in_summary(values: np.ndarray) -> bool:
 
 
 def _check_widths(body: Grid, width: int, usual: int, notes: Notes) -> None:
-    for index in np.flatnonzero(body.widths > width):
-        if any(body.row(index)[width:]):
-            raise InputError(
-                f"Line {body.lines[index]} has {body.widths[index]} cells, but the table has "
-                f"{counted(width, 'column')}. Put quotes around any cell that holds the "
-                "separator, or choose another separator."
-            )
-    short = np.flatnonzero(body.widths < usual)
+    if len(long := np.flatnonzero(body.reach > width)):
+        raise InputError(
+            f"Line {body.lines[long[0]]} has {body.reach[long[0]]:,} cells, but the table has "
+            f"{counted(width, 'column')}. Put quotes around any cell that holds the separator, "
+            "or choose another separator."
+        )
+    short = np.flatnonzero(body.widths < min(usual, body.reach.max()))
     if len(short):
         notes.remark(
             f"Line {body.lines[short[0]]} has fewer cells than the others "

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +25,7 @@ class _Spelled:
 
     text: pa.Array  # null where missing
     fits: dict[str, Bools]  # by decimal mark, the cells that it can read
+    with_commas: Numbers | None = None  # if read already; `fits` then covers the first cells only
 
     @property
     def mark(self) -> str | None:
@@ -31,6 +33,8 @@ class _Spelled:
         return None if lead == 0 else "." if lead > 0 else ","
 
     def read(self, mark: str) -> Numbers:
+        if self.with_commas:
+            return self.with_commas if mark == "," else _spell(self.text).read(mark)
         text = pc.if_else(self.fits[mark], self.text, None)
         for character in " '_" + ("," if mark == "." else "."):
             text = pc.replace_substring(text, character, "")
@@ -77,6 +81,10 @@ def read_numbers(
     has_points = bool(separator) and any(isinstance(reading, Numbers) for reading in found)
     mark = decimal or _table_mark(spelled, has_points, separator, notes)
     notes.guess("decimal", mark, "decimal points" if mark == "." else "decimal commas")
+    if mark == "," and not (separator or decimal):
+        plain = (c for c, n in zip(columns, found, strict=True) if isinstance(n, Numbers))
+        texts = (_spell(column[:1000]) for column in plain if column.type == TEXT)
+        _settle_doubt(texts, None, notes)
     return [
         reading.read(decimal or reading.mark or mark) if isinstance(reading, _Spelled) else reading
         for reading in found
@@ -96,6 +104,8 @@ def _first_reading(column: pa.Array) -> Numbers | _Spelled | None:
     n_cells, n_words = units.total(), units.pop(None, 0)
     if n_words > 0.7 * n_cells:
         return None
+    if commas := _plain_with_commas(text):
+        return commas
     text = _tidy(text)
     unit, count = units.most_common(1)[0]
     # One unit throughout is dropped. Among several, as in 5 kg and 300 g, the rest are strays.
@@ -115,6 +125,15 @@ def _plain(text: pa.Array) -> Numbers | None:
     except pa.ArrowInvalid:
         return None
     return Numbers(values, np.isnan(values))
+
+
+def _plain_with_commas(text: pa.Array) -> _Spelled | None:
+    """A short cut for a column of nothing but numbers such as 1,5."""
+    head = _spell(text[:1000])
+    if head.mark != "," or pc.any(pc.match_substring(text, ".")).as_py():
+        return None
+    numbers = _plain(pc.replace_substring(text, ",", "."))
+    return replace(head, text=text, with_commas=numbers) if numbers else None
 
 
 def _tidy(text: pa.Array) -> pa.Array:
@@ -142,6 +161,11 @@ def _table_mark(
     marks = {column.mark for column in spelled if column.mark} | ({"."} if has_points else set())
     if len(marks) == 1:
         return marks.pop()
+    return _settle_doubt(spelled, separator, notes)
+
+
+def _settle_doubt(spelled: Iterable[_Spelled], separator: str | None, notes: Notes) -> str:
+    """With no evidence to go by, take the likelier mark and say so."""
     for column in spelled:
         doubtful = column.text.filter(pc.match_substring_regex(column.text, _TWO_READINGS))
         if column.mark is None and len(doubtful):

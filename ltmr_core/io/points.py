@@ -20,7 +20,7 @@ def as_points(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
     features = _choose_features(table, options, notes)
     points = np.column_stack([table.numbers[name].values for name in features])
     known = np.isfinite(points)
-    complete = usable = known.all(axis=1)
+    complete = usable = np.asarray(known.all(axis=1))
     if not complete.all():
         _report_strays(table, features, options, notes)
         if options.missing == "fill":
@@ -120,6 +120,8 @@ def _choose_features(table: Table, options: ReadOptions, notes: Notes) -> list[s
     raise InputError(
         f"The table has no numbers to cluster ({found}). Each row needs at least one "
         "measurement. If it has them, check the separator and the decimal mark."
+        + " If the rows are edges of a graph, choose that kind."
+        * (len(table.columns) == 2)
     )
 
 

@@ -8,6 +8,7 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -16,11 +17,12 @@ from ltmr_core.io.arff import ARFF_START, read_arff
 from ltmr_core.io.dataset import WRITTEN_NAMES, Dataset
 from ltmr_core.io.decoding import decode
 from ltmr_core.io.delimited import read_delimited
-from ltmr_core.io.edges import as_edges, why_edges
+from ltmr_core.io.edges import as_edges, might_be_edges, why_edges
 from ltmr_core.io.matrices import read_matlab, read_matrix_market, read_npy, read_npz
 from ltmr_core.io.numbers import read_numbers
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.points import as_points
+from ltmr_core.io.printed import is_printed, read_printed
 from ltmr_core.io.records import JSON_START, read_json
 from ltmr_core.io.roles import assign_roles
 from ltmr_core.io.square import as_matrix, guess_matrix
@@ -53,10 +55,12 @@ def read_data(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL)
     return prepare(read_table(source, name, options), options)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # cells may be as large as floats go
 def read_table(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL) -> Table:
     """Read a file's cells, and judge what each column is. The content decides the format."""
     if not isinstance(source, bytes):
-        source, name = load_bytes(Path(source)), name or Path(source).name
+        path = Path(source)
+        source, name = load_bytes(path), name or path.name
     notes = Notes()
     cells = _read_cells(source, name, options, notes)
     names = _unique_names(cells)
@@ -75,6 +79,7 @@ def read_table(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL
     )
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def prepare(table: Table, options: ReadOptions = _GUESS_ALL) -> Dataset:
     """Take from a table the points, the graph or the matrix that it holds."""
     notes = Notes(list(table.guesses), list(table.remarks))
@@ -98,6 +103,8 @@ def _guess_kind(table: Table, options: ReadOptions, notes: Notes) -> str:
     elif evidence := why_edges(table):
         kind, why = "edges", evidence
     else:
+        if might_be_edges(table):
+            notes.remark("The rows were read as points. If they are edges, choose that kind.")
         return "points"
     if kind != "edges" and options.columns and len(options.columns) != len(table.frame):
         return "points"
@@ -144,10 +151,12 @@ def _binary_reader(data: bytes) -> Callable[[bytes, ReadOptions, Notes], Cells] 
 def _text_reader(text: str, name: str) -> Callable[[str, ReadOptions, Notes], Cells]:
     if not text or text.isspace():
         raise InputError("The file is empty. Choose one that has a row for each point.")
-    if re.match(r"\s*%%MatrixMarket", text):
+    if re.match(r"\s*%%MatrixMarket", text) or name.lower().endswith(".mtx"):
         return read_matrix_market
-    if ARFF_START.match(text):
+    if ARFF_START.match(text) or name.lower().endswith(".arff"):
         return read_arff
+    if is_printed(text):
+        return read_printed
     if JSON_START.match(text) or name.lower().endswith((".json", ".jsonl", ".ndjson")):
         return read_json
     return read_delimited

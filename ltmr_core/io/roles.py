@@ -5,8 +5,7 @@ or its name and its values together, show that it numbers, names, dates or class
 """
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -30,7 +29,10 @@ _ID = re.compile(
     r"(.+ )?(id|uid|uuid|identifier|key|code|zip|zipcode|postcode|phone|isbn|sku)|id .+"
     r"|subject|patient|participant|index|idx|level 0|unnamed \d+"
 )
-_ID_IF_UNIQUE = re.compile(r"(.+ )?(no|nr|num|number|index)|.*id|row|sample|case|obs|record|serial")
+_ID_IF_UNIQUE = re.compile(
+    r"(.+ )?(no|nr|num|number|index)|user|row|sample|case|obs|record|serial"
+    r"|(customer|user|passenger|patient|row|order|item|object|sample|[fgops])id"
+)
 _COORDINATE = re.compile(r"(.+ )?[xyzt] ?\d?|[xyz] .+|(dim|pc|feature|coord|v|f) ?\d+|pos(ition)?")
 _DATE = re.compile(r"(.+ )?(date|datetime|timestamp|datum)( .+)?")
 _MOMENT = re.compile(r"(.+ )?(time|ts|epoch|at|created|updated)( .+)?")
@@ -44,7 +46,7 @@ class _Candidate:
     header: str | None  # None in a file without column names
     position: int
     cells: pa.Array
-    values: Floats  # the finite ones
+    values: Floats  # without the missing ones
 
     @cached_property
     def words(self) -> str:
@@ -81,20 +83,20 @@ def assign_roles(names: list[str], cells: Cells, numbers: list[Numbers | None]) 
         verdict = _by_content(column, found)
         if verdict is None and position in cells.categorical:
             verdict = "label", "categories"
-        values = found.values[np.isfinite(found.values)] if found else np.empty(0)
+        values = found.values[~np.isnan(found.values)] if found else np.empty(0)
         if verdict is None and len(values):
             header = cells.headers[position] if cells.headers else None
             candidates.append(_Candidate(header, position, column, values))
         is_numeric = found is not None and not np.isnan(found.values).all()
         columns.append(Column(name, *(verdict or ("feature", "numbers")), is_numeric))
-    n_fractional = sum(not candidate.is_whole for candidate in candidates)
-    around = _Surroundings(cells.headers or [], len(names), len(candidates), n_fractional)
-    for candidate in candidates:
-        if verdict := next(filter(None, (rule(candidate, around) for rule in _RULES)), None):
-            role, reason = verdict
-            columns[candidate.position] = replace(
-                columns[candidate.position], role=role, reason=reason
-            )
+    # Each rule judges a column among those that the rules before it have left.
+    for rule in (_earlier_result, _identifiers, _dates, _row_numbers, _labels, _constant):
+        n_fractional = sum(not candidate.is_whole for candidate in candidates)
+        around = _Surroundings(cells.headers or [], len(names), len(candidates), n_fractional)
+        for candidate in candidates:
+            if verdict := rule(candidate, around):
+                columns[candidate.position] = Column(names[candidate.position], *verdict, True)
+        candidates = [kept for kept in candidates if columns[kept.position].role == "feature"]
     return columns
 
 
@@ -109,7 +111,7 @@ def _by_content(column: pa.Array, numbers: Numbers | None) -> Verdict:
         n_words = n_present - int((~np.isnan(numbers.values)).sum())
         if not n_present:
             return "empty", "no values"
-        if n_words < n_present and (n_words <= 0.1 * n_present or n_words == 1):
+        if n_words < n_present and (n_words <= 0.2 * n_present or n_words == 1):
             return ("sparse", "mostly empty") if 2 * n_present < len(column) else None
         if 2 * n_words <= n_present:
             return "mixed", "a mix of numbers and words"
@@ -129,12 +131,12 @@ def _earlier_result(column: _Candidate, around: _Surroundings) -> Verdict:
 def _identifiers(column: _Candidate, around: _Surroundings) -> Verdict:
     if not column.is_whole or is_label_name(column.words):
         return None
-    if column.header in ("", "#") and column.position == 0:
+    if column.header in ("", "#") and not "".join(around.headers[: column.position]):
         return "index", "a saved index"
     is_named_so = _ID.fullmatch(column.words) or (
         _ID_IF_UNIQUE.fullmatch(column.words) and column.is_unique and len(column.values) > 2
     )
-    if is_named_so:
+    if is_named_so or (column.lies_in(1e15, 1e20) and around.n_fractional and column.is_unique):
         return "id", "identifiers"
     if column.cells.type == TEXT and not _COORDINATE.fullmatch(column.words):
         padded = pc.match_substring_regex(column.cells[:10_000], r"^\s*0\d+\s*$")
@@ -151,6 +153,8 @@ def _row_numbers(column: _Candidate, around: _Surroundings) -> Verdict:
     is_from_r = column.header == "X" and "Y" not in around.headers and around.n_numeric > 2
     if _COORDINATE.fullmatch(column.words) and not is_from_r:
         return None
+    if around.n_columns == 1:
+        return None
     if around.n_numeric <= 2 and (column.header is None or values[0] not in (0, 1)):
         return None  # beside a single measurement, this is its x axis
     if values[0] in (0, 1):
@@ -166,12 +170,12 @@ def _dates(column: _Candidate, around: _Surroundings) -> Verdict:
     )
     if not is_dated and column.is_whole and column.lies_in(19000101, 21001231):
         month, day = column.values // 100 % 100, column.values % 100
-        is_dated = ((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all()
+        is_dated = bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
     return ("date", "dates") if is_dated else None
 
 
 def _labels(column: _Candidate, around: _Surroundings) -> Verdict:
-    if not column.is_whole or around.n_numeric < 2:
+    if not column.is_whole:
         return None
     if is_label_name(column.words):
         return "label", "class labels"
@@ -195,13 +199,3 @@ def _labels(column: _Candidate, around: _Surroundings) -> Verdict:
 def _constant(column: _Candidate, around: _Surroundings) -> Verdict:
     is_constant = column.values.min() == column.values.max()
     return ("constant", "the same in every row") if is_constant else None
-
-
-_RULES: tuple[Callable[[_Candidate, _Surroundings], Verdict], ...] = (
-    _earlier_result,
-    _identifiers,
-    _dates,
-    _row_numbers,
-    _labels,
-    _constant,
-)

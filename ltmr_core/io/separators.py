@@ -9,7 +9,7 @@ from itertools import islice
 from ltmr_core.io.spellings import is_number, is_word
 
 COMMENT = r"^\s*(?:#|%|//|```)"
-_SAMPLE_LINES = 120
+HEAD_ROWS = 400  # how far to look for the start of the table
 _SAMPLE_CHARACTERS = 200_000
 
 
@@ -22,10 +22,19 @@ class _Fit:
 
 def sample_lines(text: str) -> list[str]:
     """The first lines that hold something, without comments if there is anything else."""
-    lines = [match[0] for match in islice(re.finditer(r"[^\n]+", text), 1000) if match[0].strip()]
-    lines = [line for line in lines if not re.match(COMMENT, line)] or lines
-    longest = max(map(len, lines[:_SAMPLE_LINES]), default=1)
-    return lines[: min(_SAMPLE_LINES, max(4, _SAMPLE_CHARACTERS // longest))]
+    found = (match[0] for match in islice(re.finditer(r"[^\n]+", text), 50_000))
+    lines, comments, size = [], [], 0
+    for line in filter(str.strip, found):
+        if re.match(COMMENT, line):
+            comments.append(line)
+            continue
+        lines.append(line)
+        size += len(line)
+        if len(lines) == HEAD_ROWS or (size > _SAMPLE_CHARACTERS and len(lines) >= 4):
+            break
+    if len(lines) <= 1:  # rows may all begin with #1, #2, …
+        lines += comments[:HEAD_ROWS]
+    return lines[:20] + lines[20:][-100:]  # the later ones are past any long preamble
 
 
 def guess_separator(lines: list[str]) -> str:
@@ -39,6 +48,10 @@ def guess_separator(lines: list[str]) -> str:
     least = max(fit.evenness for fit in fits) - max(0.2, 1.01 / len(lines))
     even = [fit for fit in fits if fit.evenness >= least]
     best = max(even, key=lambda fit: fit.numeric)
+    if best.separator == ",":
+        # Cutting at decimal commas makes numbers too, so a rarer mark in every row goes first.
+        rarer = (fit for fit in even if fit.separator in "\t;|" and fit.evenness >= best.evenness)
+        return next((fit.separator for fit in rarer if fit.numeric), ",")
     marked = [fit for fit in even if fit.separator != " "]
     if best.separator == " " and marked:
         # Spaces also occur inside names, so they win only over commas that are decimal marks,

@@ -1,8 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
-import zipfile
 from collections.abc import Sequence
 from datetime import datetime, time
 
@@ -13,15 +11,14 @@ from ltmr_core.io.grid import Grid
 from ltmr_core.io.layout import find_table
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.parts import choose_part
+from ltmr_core.io.sheet_extent import check_extent
 from ltmr_core.io.spellings import is_number
 from ltmr_core.io.table import Cells, Notes, check_size
-
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 
 
 def read_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Cells:
     if data.startswith(b"PK"):
-        _check_extent(data)
+        check_extent(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
@@ -38,27 +35,6 @@ def read_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Cells:
     rows = sheet.to_python(skip_empty_area=False)
     grid = Grid.from_rows([_as_text(cell) for cell in row] for row in rows)
     return find_table(grid[options.skip_rows or 0 :], options, notes, is_text=False)
-
-
-def _check_extent(data: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one far cell could take all the memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                continue
-            n_rows = n_columns = 0
-            with archive.open(name) as sheet:
-                tail = b""
-                while piece := sheet.read(1 << 20):
-                    if cells := _FILLED_CELL.findall(tail + piece):
-                        n_rows = max(n_rows, int(cells[-1][1]))
-                        n_columns = max(n_columns, *map(_position, {cell[0] for cell in cells}))
-                        check_size(n_rows, n_columns)
-                    tail = piece[-200:]
-
-
-def _position(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
 def _first_with_data(book: CalamineWorkbook, names: Sequence[str]) -> str:

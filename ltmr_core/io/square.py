@@ -46,7 +46,8 @@ def as_matrix(table: Table, kind: str, options: ReadOptions, notes: Notes) -> Da
         names = _chosen_columns(table, options)
         matrix = _filled(table, names, kind, notes)
     used = set(names)
-    name_column = table.columns[0].name if table.columns[0].name not in used else None
+    others = (column for column in table.columns if column.role != "result")
+    name_column = next((column.name for column in others if column.name not in used), None)
     if options.name_column is not None:
         name_column = table.find(options.name_column) if options.name_column else None
     label_column = choose_label_column(table, options)
@@ -67,10 +68,11 @@ def _matrix_columns(table: Table) -> tuple[list[str], bool]:
     """The matrix's columns in the order of its rows, and whether their names are the rows'."""
     names, n_rows = list(table.frame.columns), len(table.frame)
     if table.cells.headers and len(names) > n_rows:
-        first = table.text(names[0])
-        entries = {column.name for column in table.columns[1:] if column.role != "text"}
-        if first.is_unique and entries.issuperset(first):
-            return list(first), True
+        entries = {column.name for column in table.columns if column.role != "text"}
+        for name in (names[0], names[-1]):
+            rows = table.text(name)
+            if rows.is_unique and (entries - {name}).issuperset(rows):
+                return list(rows), True
     numeric = [column for column in table.columns if column.is_numeric or column.role == "empty"]
     if len(numeric) > n_rows:
         numeric = [column for column in numeric if column.role not in ("index", "id", "result")]
@@ -130,6 +132,8 @@ def _behaves_like_distances(matrix: Floats) -> bool:
     """Few zeros, and the triangle inequality for square roots, which squared distances pass too."""
     spread = np.linspace(0, len(matrix) - 1, min(len(matrix), 60)).astype(int)
     sample = np.nan_to_num(matrix[np.ix_(spread, spread)])
+    if np.isinf(matrix).any():
+        return True  # nothing is infinitely similar
     apart = sample[~np.eye(len(sample), dtype=bool)]
     if (apart < 0).any() or (apart == 0).mean() > 0.2 or len(np.unique(apart)) <= 2:
         return False

@@ -98,7 +98,9 @@ class Table:
     def text(self, name: str) -> pd.Series:
         """A column as trimmed text in one Unicode form, so that equal names compare equal."""
         text = self.frame[name].astype("str").fillna("").str.strip()
-        return text if text.str.isascii().all() else text.str.normalize("NFC")
+        return (
+            text if text.str.isascii().all() else text.str.normalize("NFC").str.replace("\xa0", " ")
+        )
 
 
 def check_size(n_rows: int, n_columns: int, n_cells: int | None = None) -> None:

@@ -18,6 +18,7 @@ _FORMULA = r"^[\s\x{a0}]*[=+\-@＝＋－＠]"
 # Signed numbers, in any of their spellings, and the lone dashes that stand for a missing value.
 _HARMLESS = r"^\s*(?:[+-][$€£]?[.,]?\d[\d.,' \x{a0}\x{202f}]*(?:[eEdD][+-]?\d+)?[%€]?|-+)\s*$"
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_CELLS_AT_ONCE = 100_000
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
 _NOT_WRITTEN = (".xls", ".ods", ".npy", ".npz", ".mat", ".arff", ".mtx", ".zip", ".bz2", ".xz")
 
@@ -38,11 +39,13 @@ def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
     """The content of a .csv, .tsv, .xlsx, .parquet or .json file that holds `frame`."""
     if suffix.endswith(".gz"):
         return gzip.compress(table_bytes(frame, suffix.removesuffix(".gz")), 6, mtime=0)
+    written = frame.attrs.get(WRITTEN_NAMES, {})
+    frame = frame.copy(deep=False)
+    frame.attrs = {}  # pandas would copy them for every column that is taken
     if suffix == ".parquet":
         return _typed(frame).to_parquet(index=False)
     if suffix == ".json":
         return _typed(frame).to_json(orient="records", double_precision=15).encode()
-    written = frame.attrs.get(WRITTEN_NAMES, {})
     names = [str(written.get(name, name)) for name in frame.columns]
     if suffix == ".xlsx":
         return _workbook(frame, names)
@@ -51,20 +54,28 @@ def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
 
 def _delimited(frame: pd.DataFrame, names: list[str], separator: str) -> bytes:
     header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
-    columns = [_column_fields(column, separator) for _, column in frame.items()]
+    columns = [_as_text(column) for _, column in frame.items()]
+    # Many short columns are checked as one, because each check has a cost of its own.
+    texts = [index for index, kind in enumerate(frame.dtypes) if kind.kind not in "iuf"]
+    n_rows = len(frame)
+    n_together = max(1, _CELLS_AT_ONCE // max(1, n_rows))
+    for start in range(0, len(texts), n_together):
+        group = texts[start : start + n_together]
+        fields = _as_fields(pa.concat_arrays([columns[index] for index in group]), separator)
+        for position, index in enumerate(group):
+            columns[index] = fields.slice(position * n_rows, n_rows)
     rows = pc.binary_join_element_wise(*columns, pa.scalar(separator, TEXT))
     lines = pa.concat_arrays([pa.array([header], TEXT), rows, pa.array([""], TEXT)])
     whole = pa.LargeListArray.from_arrays([0, len(lines)], lines)
     return pc.binary_join(whole, pa.scalar("\n", TEXT))[0].as_buffer().to_pybytes()
 
 
-def _column_fields(column: pd.Series, separator: str) -> pa.Array:
+def _as_text(column: pd.Series) -> pa.Array:
     is_number = column.dtype.kind in "iuf"
     cells = pa.array(column if is_number else column.astype("str"), from_pandas=True)
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
-    text = cells.cast(TEXT).fill_null("")
-    return text if is_number else _as_fields(text, separator)
+    return cells.cast(TEXT).fill_null("")
 
 
 def _as_fields(text: pa.Array, separator: str) -> pa.Array:
@@ -89,7 +100,6 @@ def _surround(before: str, text: pa.Array, after: str) -> pa.Array:
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
     """Columns of plainly written numbers as numbers. 007 and long identifiers stay text."""
     typed = frame.copy(deep=False)
-    typed.attrs = {}
     for name, column in frame.items():
         if isinstance(column.dtype, pd.StringDtype):
             cells = column.where(column != "")

@@ -1,0 +1,32 @@
+import socket
+
+import pytest
+
+from ltmr_core import launcher
+
+
+@pytest.fixture
+def busy_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        yield server.getsockname()[1]
+
+
+def test_a_port_in_use_gets_one_line(ltmr, busy_port):
+    run = ltmr("--port", busy_port, "--no-browser")
+    assert (run.status, run.err.count("\n")) == (2, 1)
+    assert f"Port {busy_port} is already in use" in run.err
+
+
+def test_without_a_port_the_next_free_one_is_taken(busy_port, monkeypatch):
+    monkeypatch.setattr(launcher, "USUAL_PORT", busy_port)
+    assert launcher.choose_port("127.0.0.1", None) > busy_port
+
+
+@pytest.mark.parametrize("port", [0, -1, 70000])
+def test_an_impossible_port_is_refused(ltmr, port):
+    assert ltmr("--port", port).status == 2
+
+
+def test_other_host_names_are_let_in_only_when_asked():
+    assert "--server.allowedHosts=*" not in launcher.streamlit_flags("127.0.0.1", 8501)
+    assert "--server.allowedHosts=*" in launcher.streamlit_flags("0.0.0.0", 8501)

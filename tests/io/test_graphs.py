@@ -1,0 +1,137 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import io as scipy_io
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+from ltmr_core import InputError
+from ltmr_core.io import ReadOptions, read_data
+
+WEIGHTS = [[0, 1.5, 2, 0], [1.5, 0, 3, 0], [2, 3, 0, 1], [0, 0, 1, 0]]
+NAMES = list("abcdefgh")
+POINTS = np.random.default_rng(0).normal(size=(8, 2)) + np.repeat([0, 4], 4)[:, None]
+DISTANCES = cdist(POINTS, POINTS)
+SIMILARITIES = np.exp(-(DISTANCES**2))
+
+
+def read(text, name="", **options):
+    return read_data(text.encode(), name, ReadOptions(**options))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,weight\na,b,1.5\na,c,2\nb,c,3\nc,d,1\n",
+        "weight,year,From,To\n1.5,1999,a,b\n2,2000,a,c\n3,1998,b,c\n1,1999,c,d\n",
+        "a b 1.5\na c 2\nb c 3\nc d 1\n",
+        "a;b;1,5\na;c;2,0\nb;c;3,0\nc;d;1,0\n",
+        "a b 1.5\nb a 1.5\na c 1\na c 1\nb c 3\nc d 1\n",
+        "a b {'weight': 1.5}\na c {'weight': 2}\nb c {'x': 1, 'weight': 3}\nc d {'weight': 1}\n",
+        '{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b", "value": 1.5},'
+        '{"source": "a", "target": "c", "value": 2}, {"source": "b", "target": "c", "value": 3},'
+        '{"source": "c", "target": "d", "value": 1}]}',
+    ],
+)
+def test_edge_lists(text):
+    data = read(text)
+    assert (data.kind, data.graph_settings) == ("edges", {"similarity": "precomputed"})
+    assert data.values.toarray().tolist() == WEIGHTS
+    assert data.with_clusters([0, 0, 0, 1]).to_dict("list") == {
+        "node": ["a", "b", "c", "d"],
+        "cluster": [0, 0, 0, 1],
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("Ann,Bob\nBob,Cy\nCy,Ann\n", ""),
+        ("Ann Bob {}\nBob Cy {}\nCy Ann {}\n", ""),
+        ("# A graph\n# FromNodeId\tToNodeId\n10\t20\n20\t30\n30\t10\n", ""),
+        ("source,target\n1,2.0\n2,3.0\n3,1.0\n", ""),
+        ("u,v\n0,1\n1,0\n1,2\n2,1\n2,0\n0,2\n", ""),
+        ("7 8\n8 9\n9 7\n", "ring.edges"),
+        ("0 1\n1 0\n1 2\n2 1\n2 0\n0 2\n", ""),
+    ],
+)
+def test_unweighted_triangles(text, name):
+    np.testing.assert_array_equal(read(text, name).values.toarray(), 1 - np.eye(3))
+
+
+def test_whole_number_points_are_not_taken_for_edges():
+    text = "".join(f"{x} {y}\n" for x in range(5) for y in range(5))
+    assert read(text).kind == "points"
+    assert "If they are edges" in read(text).remarks[0]
+    assert read(text, kind="edges").values.shape == (5, 5)
+    assert read("source,target\n0.5,1.5\n2.5,0.5\n").kind == "points"
+
+
+def test_a_node_without_an_edge_is_kept():
+    data = read("from,to\na,b\nb,c\nd,\n")
+    assert data.names.tolist() == ["a", "b", "c", "d"]
+    assert data.values.sum(axis=1).tolist() == [1, 2, 1, 0]
+
+
+def test_names_that_differ_only_in_case_are_pointed_out():
+    assert "'Ann' and 'ANN'" in read("from,to\nAnn,Bob\nBob,ANN\n").remarks[-1]
+
+
+def test_a_negative_weight_is_named():
+    with pytest.raises(InputError, match=r"row 2 .* is -3"):
+        read("from,to,weight\na,b,1\nb,c,-3\n")
+
+
+@pytest.mark.parametrize(
+    "write", [scipy_io.mmwrite, sparse.save_npz, lambda file, a: scipy_io.savemat(file, {"A": a})]
+)
+def test_sparse_square_matrices_are_graphs(write):
+    file = io.BytesIO()
+    write(file, sparse.csr_array(WEIGHTS))
+    data = read_data(file.getvalue())
+    assert (data.kind, data.values.toarray().tolist()) == ("similarity", WEIGHTS)
+    assert len(data.with_clusters([0, 0, 0, 1])) == 4
+
+
+@pytest.mark.parametrize("names", [NAMES, list(range(8)), [9, 3, 70, 4, 12, 5, 8, 2], None])
+@pytest.mark.parametrize(
+    ("matrix", "kind"),
+    [
+        (DISTANCES, "distance"),
+        (DISTANCES**2, "distance"),
+        (SIMILARITIES, "similarity"),
+        (SIMILARITIES - np.eye(8), "similarity"),
+        ((DISTANCES > 2).astype(int), "similarity"),
+    ],
+)
+def test_matrices_and_their_kind(matrix, kind, names):
+    frame = pd.DataFrame(matrix, index=names, columns=names)
+    data = read(frame.to_csv(index=bool(names), header=bool(names)))
+    assert data.kind == kind
+    np.testing.assert_array_equal(data.values, matrix)
+    if names:
+        assert data.names.tolist() == list(map(str, names))
+
+
+def test_columns_are_matched_to_rows_by_name():
+    frame = pd.DataFrame(DISTANCES, index=NAMES, columns=NAMES)[NAMES[::-1]]
+    np.testing.assert_array_equal(read(frame.to_csv()).values, DISTANCES)
+
+
+@pytest.mark.parametrize("diagonal", [0, -1])
+def test_one_triangle_is_enough(diagonal):
+    lower = np.where(np.tri(8, k=diagonal, dtype=bool), DISTANCES, np.nan)
+    data = read(pd.DataFrame(lower, index=NAMES, columns=NAMES).to_csv())
+    assert data.graph_settings == {"metric": "precomputed"}
+    np.testing.assert_array_equal(data.values, DISTANCES)
+
+
+def test_a_square_table_of_features_stays_points():
+    assert read("a,b,c\n1.5,2,3\n4,5.5,6\n7,8,9.5\n").kind == "points"
+
+
+def test_a_feature_table_given_as_a_matrix_must_be_square():
+    with pytest.raises(InputError, match=r"must be square.*8 rows and 2 columns"):
+        read(pd.DataFrame(POINTS, columns=["x", "y"]).to_csv(index=False), kind="similarity")

@@ -1,0 +1,93 @@
+"""Files past each limit are refused in a process that has little memory and little time."""
+
+import gzip
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+import xlsxwriter
+
+from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sets Linux's resource limits")
+
+CAPPED_READER = """
+import json, pathlib, resource, sys
+from ltmr_core.io import read_data
+from ltmr_core import InputError
+resource.setrlimit(resource.RLIMIT_DATA, (900 << 20, 900 << 20))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+messages = {}
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    try:
+        messages[path.name] = f"read {read_data(path).values.shape}"
+    except InputError as error:
+        messages[path.name] = str(error)
+print(json.dumps(messages))
+"""
+
+
+def write_oversized_files(folder):
+    with (folder / "bytes.csv").open("wb") as file:
+        file.truncate(MAX_FILE_BYTES + 1)  # a hole, which takes no room on disk
+    (folder / "unpacked.gz").write_bytes(gzip.compress(b"1" * (MAX_FILE_BYTES // 100)) * 101)
+    (folder / "rows.csv").write_bytes(b"1\n" * (MAX_ROWS + 2))
+    (folder / "columns.csv").write_bytes(b"1," * 20 * MAX_COLUMNS + b"1\n")
+    row = b"," * 9_999 + b"1\n"
+    (folder / "cells.csv.gz").write_bytes(gzip.compress(row * 1000) * (MAX_CELLS // 10**7 + 1))
+    with (folder / "shape.npy").open("wb") as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**5)}
+        np.lib.format.write_array_header_1_0(file, header)
+    banner = "%%MatrixMarket matrix coordinate real general\n"
+    (folder / "nodes.mtx").write_text(f"{banner}{10**10} {10**10} 1\n1 1 1\n")
+    (folder / "dense.mtx").write_text(f"{banner}{10**6} {10**4} 1\n1 1 1\n")
+    with xlsxwriter.Workbook(folder / "far-cell.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", 1)
+        sheet.write("XFD1048576", 1)
+    (folder / "far-cell.ods").write_bytes(far_cell_ods())
+    pq.write_table(pa.table({"x": pa.nulls(MAX_ROWS + 1, pa.int8())}), folder / "rows.parquet")
+    (folder / "keys.json").write_text(json.dumps([{str(key): 1} for key in range(20_000)]))
+    (folder / "usual.csv").write_text("x,y\n" + "1.5,2.5\n3.5,1\n" * 50_000)
+
+
+def far_cell_ods():
+    cell = '<table:table-cell office:value-type="float" office:value="1" {}/>'
+    row = cell.format('table:number-columns-repeated="16000"')
+    content = (
+        '<office:document-content xmlns:office="o" xmlns:table="t"><office:body>'
+        '<office:spreadsheet><table:table table:name="A">'
+        f'<table:table-row table:number-rows-repeated="1000000">{row}</table:table-row>'
+        "</table:table></office:spreadsheet></office:body></office:document-content>"
+    )
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", content)
+    return file.getvalue()
+
+
+def test_refusals_need_little_memory_and_time(tmp_path):
+    write_oversized_files(tmp_path)
+    command = [sys.executable, "-c", CAPPED_READER, str(tmp_path)]
+    # Otherwise both libraries reserve, without using it, more than the cap.
+    frugal = os.environ | {"ARROW_DEFAULT_MEMORY_POOL": "system", "OPENBLAS_NUM_THREADS": "1"}
+    messages = json.loads(subprocess.check_output(command, env=frugal))
+    assert messages.pop("usual.csv") == "read (100000, 2)"
+    expected = {
+        "bytes.csv": "limit of 1,000 MB.",
+        "unpacked.gz": "once unpacked",
+        "shape.npy": "once unpacked",
+        "columns.csv": f"limit is {MAX_COLUMNS:,}.",
+    }
+    expected |= dict.fromkeys(["rows.csv", "rows.parquet", "nodes.mtx"], f"limit is {MAX_ROWS:,}.")
+    for name, message in messages.items():
+        assert expected.get(name, f"limit is {MAX_CELLS:,}.") in message, name

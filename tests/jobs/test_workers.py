@@ -1,0 +1,29 @@
+import operator
+import os
+import socket
+
+import pytest
+
+from ltmr_core import InputError
+from ltmr_core.jobs import workers
+from ltmr_core.jobs.workers import Job, open_workers
+
+
+def test_a_process_that_dies_fails_only_its_own_job():
+    results, failures = [], []
+    calls = [(os._exit, (1,)), *((operator.neg, (number,)) for number in range(4))]
+    with open_workers(2, None) as pool:
+        pool.run(Job(*call, results.append, failures.append) for call in calls)
+    assert sorted(results) == [-3, -2, -1, 0]
+    assert len(failures) == 1
+    assert "process died" in failures[0]
+
+
+def test_an_absent_scheduler_is_named(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as reserved:  # ours, and not listening
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(InputError, match="No Dask scheduler"), open_workers(None, address):
+            pass
