@@ -2,6 +2,9 @@
 
 MIN_EIGENVECTORS = 4
 MAX_EIGENVECTORS = 400
+MAX_DENSE_SIDE = 20_000  # of a dense similarity or distance matrix: 3.2 GB
+MAX_EDGES = 200_000_000  # points × neighbours
+MAX_EIGENVECTOR_ENTRIES = 500_000_000  # points × K
 MAX_IMAGE_PIXELS = 80_000_000
 
 # Data files
