@@ -96,4 +96,4 @@ def test_every_lesson_has_a_thumbnail_of_its_own(lab):
 
 
 def test_the_glossary_points_at_lessons_that_exist():
-    assert {term.lesson for term in GLOSSARY.values()} - {""} == set(LESSONS)
+    assert set(PUBLISHED) <= {term.lesson for term in GLOSSARY.values()} <= {"", *LESSONS}

@@ -1,0 +1,73 @@
+"""The Learn page's ways to and from a visitor's own data, and its glossary."""
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+from ltmr_core.datasets import load_sample
+from ltmr_core.explore.dataset import ExploredData
+from ltmr_core.images.painting import png_bytes
+from pages.components.learn.lesson import OWN_DATA
+from pages.components.router import PAGES_FOLDER
+
+DISCS = load_sample("six-discs", 150)
+
+
+def open_learn(slug, own=None, **state):
+    app = AppTest.from_file(PAGES_FOLDER.parent / "app.py", default_timeout=120)
+    for key, value in (state | ({"dataset": own, "own_dataset": own} if own else {})).items():
+        app.session_state[key] = value
+    app.switch_page("pages/learn.py")
+    app.query_params["lesson"] = slug
+    assert not app.run().exception
+    return app
+
+
+def try_own(app):
+    assert not app.toggle(OWN_DATA).set_value(True).run().exception
+    verdict = next(e.proto.body for e in app.get("html") if 'class="ltmr-verdict' in e.proto.body)
+    return verdict, app.info[0].value.replace("\\", "")
+
+
+def open_in_explorer(app):
+    assert not next(b for b in app.button if "explorer" in b.label).click().run().exception
+
+
+def test_unlabelled_data_is_checked_against_the_explorers_clusters():
+    verdict, note = try_own(open_learn("zeros", ExploredData("mine", DISCS.points)))
+    assert "Holds" in verdict and "for 6 clusters" in verdict
+    assert "It has no labels" in note
+
+
+def test_a_graph_cannot_be_linked_anew_and_the_lesson_goes_on():
+    graph = ExploredData("mine", 1 - np.eye(30), graph_settings={"similarity": "precomputed"})
+    verdict, note = try_own(open_learn("graph", graph))
+    assert "3 pieces" in verdict and "a graph already" in note
+
+
+def test_the_image_lesson_takes_the_picture_from_the_images_page():
+    assert "no picture of yours" in try_own(open_learn("images"))[1]
+    flag = np.zeros((40, 60, 3), np.uint8)
+    flag[:, 30:] = 220
+    upload = {"image-Upload": ("flag digest", "flag.png", png_bytes(flag))}
+    assert "Showing flag.png" in try_own(open_learn("images", **upload))[1]
+
+
+def test_opening_a_lessons_data_does_not_lose_the_visitors():
+    mine = ExploredData("mine", DISCS.points)
+    app = open_learn("vibrations", mine)
+    open_in_explorer(app)
+    assert app.session_state["dataset"].name == "Two strings"
+    assert app.session_state["settings"].similarity == "knn"
+    assert app.session_state["own_dataset"] is mine
+
+
+def test_an_unknown_lesson_leads_to_the_overview():
+    app = open_learn("no-such-lesson")
+    assert "does not exist" in app.warning[0].value
+    assert app.header[0].value == "How eigenvectors find clusters"
+
+
+def test_the_glossary_can_be_searched():
+    app = open_learn("glossary")
+    app.text_input[0].set_value("Bayesian").run()
+    assert [entry.value.split(".")[0] for entry in app.markdown] == ["**BIC"]
