@@ -1,4 +1,4 @@
-"""Start the app and drive it in Chromium. The browser tests, benchmarks and screenshots share this."""
+"""Start the app and drive it in Chromium, for the browser tests, benchmarks and screenshots."""
 
 import shutil
 import socket
@@ -6,10 +6,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from playwright.sync_api import Browser, Locator, Page, Playwright
 
@@ -38,6 +39,18 @@ _PLACE_OF = """(plot, [x, y]) => {
   plot.scrollIntoView({block: 'nearest'});
   const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
   return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+}"""
+
+# The last chart on the page is the last to be drawn, and its values change with every move of δ.
+_START_CLOCK = """() => {
+  const last = () => [...document.querySelectorAll('.js-plotly-plot')].at(-1)?._fullData?.[0]?.y;
+  const before = String(last().slice(0, 50));
+  window.moveTime = null;
+  document.addEventListener('keydown', ({timeStamp}) => {
+    const watch = () => requestAnimationFrame(last() && String(last().slice(0, 50)) !== before
+      ? () => (window.moveTime = performance.now() - timeStamp) : watch);
+    watch();
+  }, {once: true, capture: true});
 }"""
 
 
@@ -95,6 +108,42 @@ def click_chart(plot: Locator, x: object, y: object) -> None:
     plot.locator(".hovertext").first.wait_for()  # Plotly clicks what it hovers over
     plot.page.mouse.click(*place_of(plot, x, y))
     settle(plot.page)
+
+
+def drag_on_chart(plot: Locator, corners: Sequence[tuple[float, float]]) -> None:
+    mouse, (first, *others) = plot.page.mouse, [place_of(plot, *corner) for corner in corners]
+    mouse.move(*first)
+    mouse.down()
+    for place in others:
+        mouse.move(*place, steps=2)
+    mouse.up()
+    settle(plot.page)
+
+
+def values_of(plot: Locator, name: str, *, trace: int = 0) -> list[Any]:
+    """An array of one of the chart's traces, such as "y"."""
+    return plot.evaluate(
+        "(plot, [t, name]) => Array.from(plot._fullData.at(t)[name])", [trace, name]
+    )
+
+
+def open_view(page: Page, title: str) -> None:
+    page.locator(".st-key-view-choice").get_by_role("radio", name=title, exact=True).click()
+    settle(page)
+
+
+def start_move(page: Page, key: str = "ArrowRight") -> None:
+    """Move δ one step with the keyboard, and start a clock in the browser."""
+    slider = page.get_by_role("slider", name="Threshold δ")
+    slider.focus()
+    page.evaluate(_START_CLOCK)
+    page.keyboard.press(key)
+
+
+def finish_move(page: Page) -> float:
+    """The milliseconds from the key to the frame after the charts were redrawn."""
+    handle = page.wait_for_function("window.moveTime", polling=100, timeout=PATIENCE_SECONDS * 1000)
+    return float(handle.json_value())
 
 
 def _wait_for_port(port: int, process: subprocess.Popen[bytes]) -> None:

@@ -7,9 +7,10 @@ import plotly.graph_objects as go
 
 from ltmr_core.metrics import ConfusionTable
 from ltmr_core.plots.palette import ACCENT
-from ltmr_core.plots.style import PAPER, axis, make_figure, plain
+from ltmr_core.plots.style import INK, PAPER, axis, make_figure, plain
 
 MAX_IN_CONFUSION = 40
+_LEAST_ROWS = 5  # so that a lone bar is no thicker than the usual ones
 
 
 def bar_figure(
@@ -32,6 +33,7 @@ def bar_figure(
         "texttemplate": f"%{{x:{number_format}}}",
         "textposition": "outside",
         "cliponaxis": False,
+        "constraintext": "none",
         "hovertemplate": f"%{{y}}: %{{x:{number_format}}}<extra></extra>",
     }
     low, high = min([0, *values]), max([0, *values])
@@ -40,8 +42,15 @@ def bar_figure(
     return make_figure(
         [bars],
         xaxis=axis(title, showticklabels=False, showgrid=False, range=span),
-        yaxis={"autorange": "reversed", "type": "category", "ticklabelstandoff": 6},
+        yaxis={
+            "type": "category",
+            "range": [max(len(names), _LEAST_ROWS) - 0.5, -0.5],
+            "tickfont": {"color": INK},
+            "ticklabelstandoff": 6,
+            "showgrid": False,
+        },
         bargap=0.3,
+        margin={"t": 8},
     )
 
 

@@ -66,7 +66,8 @@ def profile_figure(
         size = 14 if len(ringed) == 1 else 7
         traces.append(marks(ringed, color=INK, symbol="circle-open", size=size))
     thresholds = [(high, POSITIVE, "δ × highest"), (low, NEGATIVE, "δ × lowest")]
-    shapes = [_threshold(*line) for line in thresholds if line[0] != 0]
+    free_side = "start" if place[np.abs(values).argmax()] > len(values) / 2 else "end"
+    shapes = [_threshold(*line, free_side) for line in thresholds if line[0] != 0]
     xaxis, dividers = (axis("Point"), []) if labels is None else group_axis(labels)
     return make_figure(
         traces,
@@ -88,8 +89,8 @@ def group_axis(labels: Ints) -> tuple[dict[str, object], list[dict[str, object]]
     return axis("Points, grouped by cluster", **ticks), dividers
 
 
-def _threshold(level: float, colour: str, name: str) -> dict[str, object]:
-    label = {"text": name, "textposition": "end", "font": {"color": colour, "size": 12}}
+def _threshold(level: float, colour: str, name: str, side: str) -> dict[str, object]:
+    label = {"text": name, "textposition": side, "font": {"color": colour, "size": 12}}
     return {
         "type": "line",
         "xref": "paper",

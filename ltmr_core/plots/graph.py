@@ -54,7 +54,7 @@ def graph_figure(
     marks = cluster_traces(view, groups, slots=slots, word=group_word)
     for trace in marks:
         trace["marker"]["size"] = max(view.mark_size * 0.7, 2.5)
-        trace["showlegend"] = len(marks) <= MAX_IN_LEGEND // 2
+        trace["showlegend"] = False
     inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
     cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
     return view.figure([inner, *([cut] if is_cut.any() else []), *marks], showlegend=True)

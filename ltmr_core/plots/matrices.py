@@ -92,11 +92,11 @@ def bits_figure(
     if selected is not None:
         keys.append(_ticks(np.flatnonzero(np.isin(rows, selected)), names[-1]))
     across = {"xref": "paper", "x0": 0, "x1": 1}
-    line = {"color": MUTED, "width": 1.5, "dash": "dot"}
+    line = {"color": MUTED, "width": 1, "dash": "dot"}
     shapes = [{"type": "line", **across, "y0": 2 * q - 0.5, "y1": 2 * q - 0.5, "line": line}]
     if opened is not None:
-        box = {"y0": opened - 0.6, "y1": opened + 0.6, "line": {"color": INK, "width": 1.5}}
-        shapes.append({"type": "rect", **across, **box})
+        box = {"y0": opened - 0.8, "y1": opened + 0.8, "fillcolor": "#f0a924", "opacity": 0.4}
+        shapes.append({"type": "rect", "line": {"width": 0}, **across, **box})
     strip = {"type": "rect", "yref": "paper", "y0": -0.018, "y1": -0.003, "line": {"width": 0}}
     shapes += [
         strip | {"x0": start, "x1": end, "fillcolor": colour}

@@ -25,6 +25,7 @@ class PointMap:
     names: NDArray[Any] | None = None  # (n_points,), shown on hovering
     selected: Ints | None = None  # rows to ring
     keep_aspect: bool = True
+    small: bool = False  # for a small chart: finer marks, and no numbers on the axes
 
     @property
     def n_points(self) -> int:
@@ -42,7 +43,7 @@ class PointMap:
     @property
     def mark_size(self) -> float:
         size = float(np.clip(70 / len(self.drawn) ** 0.36, 3, 10))
-        return round(size / 2 + 0.5 if self.is_3d else size, 1)
+        return round(size / 2 + 1 if self.is_3d or self.small else size, 1)
 
     def trace(self, rows: Ints, marker: dict[str, Any], label: str = "", **options: Any) -> Trace:
         """Marks at `rows`. `label` is their hover text, under any name."""
@@ -73,7 +74,15 @@ class PointMap:
         return "none" if self.selected is None else f"{len(self.selected)} {self.selected.sum()}"
 
     def _axes(self) -> dict[str, Any]:
-        axes = [axis(plain(name), showgrid=False, nticks=6) for name in self.axis_names]
+        axes = [
+            axis(
+                "" if self.small else plain(name),
+                showgrid=False,
+                nticks=6,
+                showticklabels=not self.small,
+            )
+            for name in self.axis_names
+        ]
         if self.is_3d:
             grid = {"showgrid": True, "gridcolor": FAINT, "tickfont": {"color": MUTED, "size": 10}}
             scene = {f"{name}axis": axes[index] | grid for index, name in enumerate("xyz")}

@@ -18,6 +18,7 @@ _AXIS = {
     "gridcolor": "rgba(138,144,156,0.16)",
     "linecolor": FAINT,
     "zeroline": False,
+    "ticks": "",
     "automargin": True,
     "tickfont": {"color": MUTED, "size": 12},
     "title": {"standoff": 6, "font": {"size": 13}},

@@ -16,6 +16,7 @@ MAX_NAMED_DEPTH = 18
 NOTABLE_SPILL = 0.05
 
 _ROOT_Y, _CLUSTER_Y, _FORK_Y, _FIRST_LEAF_Y = 1.0, 0.83, 0.73, 0.69
+_PRIMARY_FORK_Y = 0.92  # clear of the first cluster's node
 _TWIG = 0.2
 
 Place = tuple[float, float]
@@ -42,7 +43,8 @@ def tree_figure(
             levels = [_FIRST_LEAF_Y * (1 - rank / depth) for rank in range(len(stack))]
             leaves |= {int(c): (x + _TWIG, y) for c, y in zip(stack, levels, strict=True)}
             edges += [[(x, y), (x + _TWIG, y)] for y in levels]
-            edges += [[parent, (x, _FORK_Y), (x, y)] for y in levels[-1:]]
+            fork = (x, _PRIMARY_FORK_Y if parent is root else _FORK_Y)
+            edges += [[parent, fork, (x, y)] for y in levels[-1:]]
 
     named = starts[-1] <= MAX_NAMED_STACKS and depth <= MAX_NAMED_DEPTH
     colours = [colour_of(slot) for slot in slots]
@@ -65,7 +67,7 @@ def tree_figure(
 def _depth(sizes: list[int]) -> int:
     """How many leaves to stack, so that the tree is narrow enough for their names."""
     depth = 6
-    while sum(max(1, -(-size // depth)) for size in sizes) > 12 and depth < max(sizes):
+    while sum(max(1, -(-size // depth)) for size in sizes) > 11 and depth < max(sizes):
         depth += 1
     return min(depth, max(MAX_NAMED_DEPTH, int(sum(sizes) ** 0.5)))
 

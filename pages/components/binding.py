@@ -1,4 +1,4 @@
-"""Widgets that only show a value kept elsewhere, so that links, resets and other pages can set it."""
+"""Widgets that show a value kept elsewhere, so that links, resets and other pages can set it."""
 
 from collections.abc import Callable
 from typing import Any

@@ -15,6 +15,7 @@ from ltmr_core.progress import report
 
 MAX_BYTES = 1_500_000_000
 MAX_ENTRIES = 300
+MIN_ENTRIES = 8  # the stages of one result, however large, or every run would recompute them all
 
 Value = TypeVar("Value")
 
@@ -62,7 +63,7 @@ class Cache:
             self._entries[key] = (value, blocks)
             self.n_bytes += sum(size for block, size in blocks.items() if not self._holders[block])
             self._holders.update(blocks.keys())
-            while len(self._entries) > 1 and (
+            while len(self._entries) > MIN_ENTRIES and (
                 self.n_bytes > self._max_bytes or len(self._entries) > self._max_entries
             ):
                 self._drop(next(iter(self._entries)))

@@ -10,12 +10,11 @@ from ltmr_core.explore.dataset import ExploredData, SampleChoice
 from ltmr_core.settings import Settings
 from pages.components import state
 from pages.components.binding import bound
-from pages.components.files import read_new_file, reading_error, uploader
+from pages.components.files import read_new_file, reading_error, reopen_usable_file, uploader
 from pages.components.link import follow_link, update_address
 from pages.components.setting_controls import show_settings
 from pages.components.slider import live_slider
 
-_OWN = "own"
 _NOISE_STEP = 0.005
 
 
@@ -35,7 +34,7 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
     with st.sidebar:
         with st.container(key="data-controls"):
             _choose_data(dataset)
-            uploader("sidebar-upload", label_visibility="collapsed")
+            _offer_other_data()
             if dataset.sample is not None:
                 _choose_noise(dataset.sample)
         show_settings(dataset, state.current_settings(), hide)
@@ -43,20 +42,28 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
 
 
 def _choose_data(dataset: ExploredData) -> None:
-    own = st.session_state.get("own_dataset")
-    titles = {key: sample.title for key, sample in SAMPLES.items()}
-    if own is not None:
-        titles = {f"{_OWN} {own.name}": f"Yours: {own.name}", **titles}
+    kept = {f"{origin}: {data.name}": data for origin, data in state.kept_datasets().items()}
+    titles = {key: key for key in kept} | {key: sample.title for key, sample in SAMPLES.items()}
 
-    def choose(key: str) -> None:
+    def choose(key: str | None) -> None:
         if key in SAMPLES:
             state.use_sample(SampleChoice(key))
-        else:
-            state.use_dataset(st.session_state["own_dataset"])
+        elif key in kept:
+            state.use_dataset(kept[key])
+            if kept[key].reading is not None:
+                reopen_usable_file()
 
-    current = dataset.sample.key if dataset.sample else next(iter(titles))
+    own = next((key for key, data in kept.items() if data is dataset), None)
+    current = dataset.sample.key if dataset.sample else own
     choice = bound("data-choice", None if reading_error() else current, choose)
     st.selectbox("Data", titles, format_func=titles.__getitem__, **choice)
+
+
+def _offer_other_data() -> None:
+    with st.container(horizontal=True, gap="xsmall", key="other-data"):
+        uploader("sidebar-upload", label_visibility="collapsed")
+        if st.button("Browse", icon=":material/apps:", help="See the samples, paste or draw."):
+            state.open_explorer(view="data")
 
 
 def _choose_noise(choice: SampleChoice) -> None:

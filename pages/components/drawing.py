@@ -6,12 +6,12 @@ import streamlit as st
 from ltmr_core.arrays import Ints
 from ltmr_core.explore.dataset import ExploredData, SampleChoice
 from ltmr_core.plots.palette import colour_of
-from pages.components.state import current_dataset, use_dataset, use_sample
+from pages.components.state import current_dataset, kept_datasets, use_own_dataset, use_sample
 from pages.components.web import mount
 
 DRAWING_NAME = "Your drawing"
 MAX_POINTS = 5_000
-_KEY = "canvas"
+_KEY, _ORIGIN = "canvas", "Drawing"
 
 
 def is_drawing(dataset: ExploredData) -> bool:
@@ -31,7 +31,8 @@ def _take_drawing() -> None:
     points = np.array(event["points"][:MAX_POINTS], dtype=float).reshape(-1, 2)
     st.session_state["drawing"] = points.tolist()
     if len(points):
-        use_dataset(ExploredData(DRAWING_NAME, points, ("x", "y")))
-    elif is_drawing(current_dataset()):
+        use_own_dataset(ExploredData(DRAWING_NAME, points, ("x", "y")), _ORIGIN)
+        return
+    kept_datasets().pop(_ORIGIN, None)
+    if is_drawing(current_dataset()):
         use_sample(SampleChoice())
-        del st.session_state["own_dataset"]

@@ -8,7 +8,7 @@ import streamlit as st
 from ltmr_core import InputError, io
 from ltmr_core.explore.dataset import Reading, table_dataset
 from ltmr_core.progress import report
-from pages.components.state import open_view, use_dataset
+from pages.components.state import open_view, use_own_dataset
 
 if TYPE_CHECKING:
     from ltmr_core.io import Dataset, Table
@@ -62,6 +62,11 @@ def change_reading(**changes: Any) -> None:
     file.options, file.is_read = options, False
 
 
+def reopen_usable_file() -> None:
+    """Forget a table, or options, that could not be used."""
+    st.session_state["file"] = replace(st.session_state["usable_file"])
+
+
 def read_new_file() -> None:
     """Make a new table, or one with new options, the current data; or else note why not."""
     file = current_file()
@@ -78,5 +83,6 @@ def read_new_file() -> None:
         open_view("data")
     else:
         text = file.content.decode() if file.is_pasted else None
-        use_dataset(table_dataset(file.name, Reading(file.result, options, text)))
+        use_own_dataset(table_dataset(file.name, Reading(file.result, options, text)), "Table")
+        st.session_state["usable_file"] = replace(file, is_read=True)
     file.is_read = file.options == options

@@ -20,6 +20,7 @@ PAGES = (
     ("explore.py", "Explore", ":material/scatter_plot:"),
     ("compare.py", "Compare", ":material/compare:"),
     ("sensitivity.py", "Sensitivity", ":material/grid_on:"),
+    ("images.py", "Images", ":material/image:"),
     ("learn.py", "Learn", ":material/school:"),
 )
 

@@ -8,6 +8,7 @@ import streamlit as st
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.explore import link
 from ltmr_core.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.glossary import explain
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.methods import METHODS
 from ltmr_core.settings import MAX_SEED, Settings
@@ -62,19 +63,33 @@ def _choose_similarity(settings: Settings) -> None:
         if settings.similarity == "precomputed":
             st.selectbox("Similarity", ["Given by your file"], disabled=True)
             return
-        kind, reach = st.columns([3, 2], gap="xsmall", wrap=False)
-        kind.selectbox(
+        row = st.container(horizontal=True, wrap=False, gap="xsmall")
+        row.selectbox(
             "Similarity",
             link.POINT_SIMILARITIES,
             format_func=lambda name: _SIMILARITIES[name][0],
+            help=explain("similarity"),
             **_setting("similarity", settings),
         )
         if settings.similarity == "gaussian":
             sigma = _setting("sigma", settings)
-            reach.number_input("Width σ", value=None, format="%g", placeholder="auto", **sigma)
+            row.number_input(
+                "Width σ",
+                value=None,
+                width=85,
+                format="%g",
+                placeholder="auto",
+                help=explain("sigma"),
+                **sigma,
+            )
         else:
-            reach.number_input(
-                "Nearest", 1, link.MAX_NEIGHBOURS, **_setting("n_neighbors", settings)
+            row.number_input(
+                "Nearest",
+                1,
+                link.MAX_NEIGHBOURS,
+                width=85,
+                help=explain("neighbours"),
+                **_setting("n_neighbors", settings),
             )
         st.caption(_SIMILARITIES[settings.similarity][1])
 
@@ -107,8 +122,12 @@ def _guess_n_clusters(dataset: ExploredData) -> int:
 def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
     method = METHODS[settings.method]
     with st.grid(2, min_column_width=150, width=380):
-        st.number_input("Exact δ", step=0.01, format="%g", **_setting("delta", settings))
-        st.number_input("Exact K", step=1, **_setting("n_eigenvectors", settings))
+        st.number_input(
+            "Exact δ", step=0.01, format="%g", help=explain("delta"), **_setting("delta", settings)
+        )
+        st.number_input(
+            "Exact K", step=1, help=explain("K"), **_setting("n_eigenvectors", settings)
+        )
         if method.accepts_n_clusters and not method.needs_n_clusters and "n_clusters" not in hide:
             told = bound("told", settings.n_clusters, lambda k: change_settings(n_clusters=k))
             st.number_input("Clusters k", 1, link.MAX_CLUSTERS, None, placeholder="find it", **told)

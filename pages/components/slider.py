@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import streamlit as st
 
+from ltmr_core.glossary import GLOSSARY
 from pages.components.web import mount
 
 Number = TypeVar("Number", int, float)
@@ -58,7 +59,7 @@ def delta_slider(
     value: float = 0.1, *, key: str, on_change: Callable[[float], None] | None = None
 ) -> float:
     """The δ control, worded alike on every page."""
-    help = "An eigenvector marks the points where it passes this share of its peak."
+    help = GLOSSARY["delta"].short
     return live_slider(
         "Threshold δ", 0.01, 0.99, value, 0.01, key=key, help=help, on_change=on_change
     )

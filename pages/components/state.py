@@ -102,7 +102,12 @@ def change_settings(**changes: Any) -> None:
     use_settings(replace(current_settings(), **changes))
 
 
-def use_dataset(dataset: ExploredData) -> None:
+def kept_datasets() -> dict[str, ExploredData]:
+    """The last data of each origin but the samples, so that the visitor can go back to it."""
+    return st.session_state.setdefault("kept", {})
+
+
+def use_dataset(dataset: ExploredData, origin: str = "Lesson") -> None:
     """Switch to other data. A σ, and what a sample suggests, go when their data goes."""
     old, settings = current_dataset(), _own_settings()
     if old.name != dataset.name:
@@ -115,8 +120,13 @@ def use_dataset(dataset: ExploredData) -> None:
     ):
         st.session_state["focus"] = Focus()
     st.session_state.update(dataset=dataset, settings=settings, reading_error=None)
-    if dataset.sample is None:
-        st.session_state["own_dataset"] = dataset
+    if dataset.sample is None and dataset not in kept_datasets().values():
+        kept_datasets()[origin] = dataset
+
+
+def use_own_dataset(dataset: ExploredData, origin: str) -> None:
+    use_dataset(dataset, origin)
+    st.session_state["own_dataset"] = dataset
 
 
 def use_sample(choice: SampleChoice) -> None:
@@ -131,14 +141,16 @@ def reset() -> None:
     st.session_state.update(settings=Settings(**_suggestions(dataset)), focus=Focus())
 
 
-def open_explorer(dataset: ExploredData | None = None, settings: Settings | None = None) -> None:
+def open_explorer(
+    dataset: ExploredData | None = None, settings: Settings | None = None, *, view: str = Link.view
+) -> None:
     """Go to the Explore page with this data and these settings. Call it from a page's body."""
     if dataset is not None:
         use_dataset(dataset)
     if settings is not None:
         use_settings(settings)
-    focus().chosen_q = focus().opened_q = None
-    open_view(Link.view)
+        focus().chosen_q = focus().opened_q = None
+    open_view(view)
     st.switch_page(Path(__file__).parents[1] / "explore.py")
 
 

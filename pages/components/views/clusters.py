@@ -11,7 +11,7 @@ from ltmr_core.plots.points import cluster_figure
 from pages.components import state
 from pages.components.chart import Pick, show_chart
 from pages.components.files import change_reading
-from pages.components.text import literal, show_remarks
+from pages.components.text import glossary_help, literal, show_remarks
 from pages.components.views.scene import (
     HEIGHT,
     Scene,
@@ -19,6 +19,11 @@ from pages.components.views.scene import (
     select_picked,
     show_map,
     side_by_side,
+)
+
+_IN_A_NUTSHELL = (
+    "Near points are linked into a graph, whose eigenvectors are patterns over the points. The "
+    "first q patterns draw the clusters, and the rest check them. The tabs above show each step."
 )
 
 
@@ -34,16 +39,19 @@ def show(scene: Scene) -> None:
             _show_advice(advice)
     left, right = side_by_side()
     with left:
-        st.markdown(f"**Why this q?** {reasons(scene)}")
+        st.markdown(f"**Why this q?** {reasons(scene)}", help=glossary_help("q", "bic", "spill"))
         reading = scene.dataset.reading
         show_remarks((*(reading.result.remarks if reading else ()), *scene.analysis.remarks))
     with right:
         _show_scores(scene)
+        st.caption(_IN_A_NUTSHELL)
 
 
 def reasons(scene: Scene) -> str:
     comparison = compare_with_runner_up(scene.analysis.candidates, scene.q)
-    return literal(f"{scene.analysis.clustering.reason} {comparison}")
+    return literal(f"{scene.analysis.clustering.reason} {comparison}").replace(
+        " \\= ", "\u00a0=\u00a0"
+    )
 
 
 def show_bic(scene: Scene, height: int = HEIGHT) -> None:
@@ -109,8 +117,7 @@ def _show_scores(scene: Scene) -> None:
     st.markdown(
         f"**Against the true labels** RI **{scores.ri:.3f}** · ARI **{scores.ari:.3f}** · "
         f"VI **{scores.vi:.3f}** bits",
-        help="A perfect match has a Rand index (RI) of 1, an adjusted Rand index (ARI) of 1 and a "
-        "variation of information (VI) of 0. Chance has an ARI of 0.",
+        help=glossary_help("ri", "ari", "vi"),
     )
     table = st.expander("Confusion table", key="confusion-open", on_change="rerun")
     if table.open:

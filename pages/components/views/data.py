@@ -21,7 +21,7 @@ from pages.components.gallery import Tile, show_gallery
 from pages.components.state import current_dataset, load_sample_dataset, use_sample
 from pages.components.views.clusters import show_bic
 from pages.components.views.reading import show_cells, show_choices
-from pages.components.views.scene import Scene, show_map, side_by_side
+from pages.components.views.scene import HEIGHT, Scene, show_map, side_by_side
 
 _SOURCES = {
     "samples": ":material/apps: Samples",
@@ -112,7 +112,7 @@ def _show_result(scene: Scene, source: str) -> None:
         show_bic(scene)
         return
     note = SAMPLES[dataset.sample.key].description if dataset.sample else "As it is clustered now."
-    height = 390 if source in ("samples", "draw") else 280
+    height = HEIGHT if source in ("samples", "draw") else 280
     show_map(
         scene,
         cluster_figure(scene.map, scene.labels, slots=scene.slots),

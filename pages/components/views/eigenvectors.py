@@ -1,5 +1,7 @@
 """Stage 2: all the eigenvectors, and one of them beside its two binary vectors."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ltmr_core.explore.why_q import count_of
@@ -16,7 +18,7 @@ from pages.components.state import current_projection
 from pages.components.text import show_remarks
 from pages.components.views.scene import Scene, open_bit, select_picked, show_map
 
-_HEIGHT = 225
+_HEIGHT = 205
 
 
 def show(scene: Scene) -> None:
@@ -39,7 +41,7 @@ def _show_eigenvector(scene: Scene, index: int) -> None:
     spectrum, name = scene.analysis.spectrum, f"e{index + 1}"
     values = spectrum.vectors[:, index]
     note = f"Eigenvalue {spectrum.values[index]:.3g}. Red is above 0, blue below."
-    figure = value_figure(scene.map, values, scale=False)
+    figure = value_figure(replace(scene.map, small=True), values, scale=False)
     show_map(scene, figure, f"Eigenvector {name}", note, key="eigenvector", height=_HEIGHT)
     delta, selected = scene.analysis.bits.delta, scene.map.selected
     show_chart(
@@ -58,7 +60,7 @@ def _show_binary_vectors(scene: Scene, index: int) -> None:
     sides = (("positive", "above the upper", POSITIVE), ("negative", "below the lower", NEGATIVE))
     for column, (key, where, colour) in enumerate(sides, 2 * index):
         support = scene.analysis.bits.matrix[:, column]
-        figure = support_figure(scene.map, support, colour=colour)
+        figure = support_figure(replace(scene.map, small=True), support, colour=colour)
         note = f"{count_of(int(support.sum()), 'point')} {where} threshold."
         show_map(scene, figure, binary_vector_name(column), note, key=key, height=_HEIGHT)
 
@@ -87,5 +89,5 @@ def _show_all(scene: Scene, index: int) -> None:
         key="eigenvector-gallery",
         on_choose=lambda column: open_bit(2 * column),
         tile_width=64,
-        max_height=345,
+        max_height=300,
     )

@@ -49,7 +49,5 @@ def show(scene: Scene) -> None:
     if graph.sigma is not None:
         remarks.append(f"σ is {graph.sigma:.4g}.")
     if graph.n_nodes > MAX_CELLS:
-        remarks.append(
-            f"Each cell of the matrix averages about {graph.n_nodes / MAX_CELLS:,.0f} rows and columns."
-        )
+        remarks.append(f"The matrix is averaged down to {MAX_CELLS} × {MAX_CELLS} cells.")
     show_remarks(remarks)

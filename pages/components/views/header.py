@@ -1,6 +1,5 @@
 """Above every view: the answer in one sentence, and what can be done with it."""
 
-import html
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -15,7 +14,7 @@ from ltmr_core.methods import METHODS
 from pages.components import state
 from pages.components.binding import bound
 from pages.components.files import reading_error
-from pages.components.text import show_error
+from pages.components.text import headline_html, show_error
 from pages.components.views.scene import Scene, current_scene
 
 
@@ -29,7 +28,7 @@ def show_answer() -> Scene | None:
         show_error(str(error))
         return None
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer"):
-        st.html(_headline(scene))
+        st.html(headline_html(verdict(scene.analysis.clustering), _details(scene)))
         _choose_projection(scene)
         st.download_button(
             "Labels",
@@ -51,7 +50,7 @@ def clustered_file(scene: Scene, suffix: str = ".csv", rows: Any = None) -> byte
     return io.table_bytes(clustered_table(scene.dataset, scene.analysis.clustering, rows), suffix)
 
 
-def _headline(scene: Scene) -> str:
+def _details(scene: Scene) -> str:
     dataset, settings = scene.dataset, scene.analysis.settings
     size = count_of(dataset.n_points, "node" if dataset.is_graph else "point")
     if not dataset.is_graph and dataset.data.shape[1] != 2:
@@ -63,8 +62,7 @@ def _headline(scene: Scene) -> str:
         facts.append(f"told k = {settings.n_clusters}")
     if scene.analysis.spectrum.approximate:
         facts.append("approximate spectrum")
-    line = html.escape(" · ".join([*facts, f"seed {settings.random_state}"]))
-    return f'<h1 aria-live="polite">{verdict(scene.analysis.clustering)}</h1><p>{line}</p>'
+    return " · ".join([*facts, f"seed {settings.random_state}"])
 
 
 def _show_selection(scene: Scene) -> None:

@@ -21,7 +21,7 @@ from pages.components.binding import bound
 from pages.components.cache import cached
 from pages.components.chart import Pick, show_chart
 
-HEIGHT = 390
+HEIGHT = 380
 
 Value = TypeVar("Value")
 

@@ -22,7 +22,7 @@ def show(scene: Scene) -> None:
             tree_figure(candidate, slots=slots, opened=scene.bit),
             key="tree",
             title=f"The latent tree for q = {candidate.q}",
-            note=f"Click a leaf to light it up. ■ is primary; ✕ spills by over {NOTABLE_SPILL:.0%}.",
+            note=f"Click a leaf to see it. ■ is primary; ✕ spills over {NOTABLE_SPILL:.0%}.",
             height=HEIGHT,
             grow=True,
             on_click=lambda pick: open_bit(pick.ids[0]),
@@ -31,7 +31,7 @@ def show(scene: Scene) -> None:
         st.markdown(
             "**Step 4 of 4.** Y is a point's cluster, learnt from the primary bits. Each secondary "
             "vector hangs under the cluster that holds most of it, and what spills out lowers the "
-            f"tree's score. Here {candidate.tree.misfit:.1%} spills, and BIC is {candidate.bic:,.0f}.",
+            f"tree's score. Here {candidate.tree.misfit:.1%} spills.",
             width="stretch",
         )
         choose_q(scene)

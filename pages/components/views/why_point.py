@@ -1,5 +1,7 @@
 """Why this point? Its row, its neighbours, its posterior, and the bits that decided it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -29,9 +31,12 @@ def show(scene: Scene) -> None:
         confidence.argmin() if selection is None else selection[confidence[selection].argmin()]
     )
     neighbours, weights = neighbours_of(scene.analysis.graph, row)
+    ringed = np.array([row]) if selection is None else selection
     left, right = side_by_side()
     with left:
-        figure = neighbours_figure(scene.map, scene.labels, row, neighbours, slots=scene.slots)
+        figure = neighbours_figure(
+            replace(scene.map, selected=ringed), scene.labels, row, neighbours, slots=scene.slots
+        )
         note = "Click any other point."
         if selection is None or len(selection) > 1:
             note = (
@@ -59,7 +64,7 @@ def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     sentence = f"is in **cluster {cluster}**, with a confidence of {confidence:.0%}."
     if len(neighbours):
         alike = int((scene.labels[neighbours] == cluster).sum())
-        sentence += f" So are {alike} of its {len(neighbours)} closest neighbours."
+        sentence += f" Of its {len(neighbours)} closest neighbours, that cluster holds {alike}."
     st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}")
     candidate = scene.candidate
     decision = decide(candidate, scene.analysis.bits.matrix[row])
@@ -81,7 +86,7 @@ def _show_posterior(decision: Decision, names: list[str], colours: list[str], q:
         colours=[colours[r] for r in likeliest],
     )
     note = f"The chance of each class in the model for q = {q}, given the point's bits."
-    show_chart(figure, key="posterior", title="Its posterior", note=note, height=140)
+    show_chart(figure, key="posterior", title="Its posterior", note=note, height=125)
 
 
 def _show_evidence(
@@ -107,7 +112,7 @@ def _show_evidence(
         f"Log-odds for {names[best].lower()} over {names[second].lower()}. Click a bit to see it."
     )
     title = "The bits that decided it"
-    show_chart(figure, key="evidence", title=title, note=note, height=150, on_click=show_bit)
+    show_chart(figure, key="evidence", title=title, note=note, height=125, on_click=show_bit)
 
 
 def _list_rows(scene: Scene, row: int, neighbours: Ints, weights: Floats) -> None:

@@ -1,0 +1,156 @@
+"""The Explore page in Chromium: the first screen, the sliders, and the linked views."""
+
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from ltmr_core.datasets import load_sample
+from ltmr_core.pipeline import analyse
+from ltmr_core.settings import Settings
+from scripts.browser import (
+    LAPTOP,
+    chart,
+    click_chart,
+    drag_on_chart,
+    open_view,
+    serving,
+    settle,
+    values_of,
+)
+
+pytestmark = pytest.mark.browser
+
+POINTS = load_sample().points
+
+
+def bics(points, **settings):
+    return [c.bic for c in analyse(points, Settings(**settings)).candidates.values()]
+
+
+def headline(page):
+    return page.get_by_role("heading", level=1)
+
+
+def is_on_screen(locator, size):
+    box = locator.bounding_box()
+    right, bottom = box["x"] + box["width"], box["y"] + box["height"]
+    return min(box["x"], box["y"]) >= 0 and right <= size["width"] and bottom <= size["height"]
+
+
+def test_the_first_screen_answers_in_both_themes_and_at_tablet_width(visit):
+    page = visit()
+    expect(headline(page)).to_have_text("5 clusters, from 5 eigenvectors")
+    controls = [page.get_by_role("slider", name=name) for name in ("Threshold δ", "Eigenvectors K")]
+    controls.append(page.locator(".st-key-similarity"))
+    plots = [chart(page, "map"), chart(page, "bic")]
+    assert all(is_on_screen(part, LAPTOP) for part in (*controls, *plots))
+    expect(plots[0].locator(".scatterlayer .point")).to_have_count(500)
+    assert values_of(plots[1], "y") == pytest.approx(bics(POINTS))
+
+    page.emulate_media(color_scheme="dark")
+    expect(plots[1].locator(".main-svg").first).to_have_css("background-color", "rgb(20, 23, 29)")
+    tablet = {"width": 820, "height": 1180}
+    page.set_viewport_size(tablet)
+    settle(page)
+    assert all(is_on_screen(plot.locator(".main-svg").first, tablet) for plot in plots)
+
+
+def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
+    page = visit()
+    chart(page, "map").hover()
+    chart(page, "map").locator('[data-title="Pan"]').click()
+    drag_on_chart(chart(page, "map"), [(0, 0), (1, 0)])
+    panned = chart(page, "map").evaluate("plot => plot._fullLayout.xaxis.range")
+    slider = page.get_by_role("slider", name="Threshold δ")
+    box = slider.bounding_box()
+    page.mouse.move(box["x"] + 0.12 * box["width"], box["y"] + box["height"] / 2)
+    page.mouse.down()
+    for share in (0.3, 0.6):
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2, steps=4)
+        settle(page)
+        delta = float(slider.input_value())
+        assert delta == pytest.approx(share, abs=0.05)
+        assert values_of(chart(page, "bic"), "y") == pytest.approx(bics(POINTS, delta=delta))
+    page.mouse.up()
+    assert chart(page, "map").evaluate("plot => plot._fullLayout.xaxis.range") == panned
+    page.wait_for_url(f"**delta={delta}*")
+
+    page.get_by_role("link", name="Learn").click()
+    settle(page)
+    page.get_by_role("link", name="Explore").first.click()
+    settle(page)
+    expect(slider).to_have_value(str(delta))
+    page.get_by_role("button", name="Reset", exact=True).click()
+    expect(slider).to_have_value("0.1")
+
+
+def test_clicking_a_q_shows_its_partition_and_can_make_it_the_result(visit):
+    page = visit()
+    candidate = analyse(POINTS, Settings()).candidates[7]
+    colours = "plot => plot.data.map(trace => trace.marker.color)"
+    before = chart(page, "map").evaluate(colours)
+    click_chart(chart(page, "bic"), 7, candidate.bic)
+    assert (
+        values_of(chart(page, "map"), "customdata")
+        == np.flatnonzero(candidate.labels == 0).tolist()
+    )
+    assert set(before) < set(chart(page, "map").evaluate(colours))
+    expect(headline(page)).to_contain_text("from 5 eigenvectors")
+    page.get_by_role("button", name="Make it the result").click()
+    expect(headline(page)).to_have_text(f"{candidate.n_clusters} clusters, from 7 eigenvectors")
+    page.wait_for_url("**q=7*")
+
+
+def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
+    page = visit()
+    row = int(POINTS[:, 1].argmax())
+    click_chart(chart(page, "map"), *POINTS[row])
+    expect(page.get_by_text(f"Row {row + 1} and its neighbours")).to_be_visible()
+    assert values_of(chart(page, "posterior"), "x")[0] == pytest.approx(1)
+    expect(chart(page, "evidence")).to_contain_text(" is 1")
+
+    drag_on_chart(chart(page, "map"), [(-1.2, -0.8), (1.2, -0.8), (1.2, 0.7), (-1.2, 0.7)])
+    expect(page.get_by_role("button", name="100 selected")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="100 selected").click()
+    saved = np.loadtxt(download.value.path(), delimiter=",", skiprows=1, usecols=(0, 1))
+    np.testing.assert_allclose(saved, POINTS[(np.abs(POINTS) < (1.2, 0.8)).all(axis=1)])
+    for view, keys in (
+        ("Graph", ("map", "matrix")),
+        ("Eigenvectors", ("eigenvector", "profile", "positive", "negative")),
+        ("Binary vectors", ("map", "bits")),
+        ("Latent tree", ("map",)),
+    ):
+        open_view(page, view)
+        assert [len(values_of(chart(page, key), "x", trace=-1)) for key in keys] == [100] * len(
+            keys
+        )
+
+
+def test_the_gallery_the_matrix_and_the_tree_open_the_same_vector(visit):
+    page = visit("/?view=eigenvectors")
+    page.get_by_role("button", name="e9", exact=True).click()
+    expect(page.get_by_text("Eigenvector e9")).to_be_visible()
+    open_view(page, "Binary vectors")
+    expect(page.get_by_text("e9⁺ marks")).to_be_visible()
+    click_chart(chart(page, "bits"), 250, "e12⁻")
+    expect(page.get_by_text("e12⁻ marks")).to_be_visible()
+    open_view(page, "Latent tree")
+    tree = chart(page, "tree")
+    leaf = values_of(tree, "customdata", trace=2).index(40)
+    click_chart(tree, values_of(tree, "x", trace=2)[leaf], values_of(tree, "y", trace=2)[leaf])
+    support = np.flatnonzero(analyse(POINTS, Settings()).bits.matrix[:, 40])
+    assert values_of(chart(page, "map"), "customdata", trace=2) == support.tolist()
+
+
+def test_a_deep_link_on_a_fresh_server_keeps_its_good_values(visit):
+    with serving() as fresh:
+        page = visit("/explore?sample=moons&n_eigenvectors=16&delta=9&view=why-q", server=fresh)
+        expect(page.get_by_text("must lie strictly between 0 and 1")).to_be_visible()
+        expected = bics(load_sample("moons").points, n_eigenvectors=16)
+        assert values_of(chart(page, "bic"), "y") == pytest.approx(expected)
+        page.wait_for_url(lambda url: "delta" not in url)
+        query = parse_qs(urlsplit(page.url).query)
+        assert query == {"sample": ["moons"], "n_eigenvectors": ["16"], "view": ["why-q"]}

@@ -1,0 +1,156 @@
+"""Data in and results out, in Chromium."""
+
+import io
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from ltmr_core.datasets import load_sample
+from ltmr_core.pipeline import analyse
+from ltmr_core.settings import Settings
+from scripts.browser import chart, click_chart, open_view, settle, values_of
+
+pytestmark = pytest.mark.browser
+
+MARKUP = "![a](http://example.invalid/a.png) <b>b</b> *c* :smile: www.example.invalid"
+
+
+def upload(page, name, content):
+    file = {"name": name, "mimeType": "text/csv", "buffer": content}
+    page.locator(".st-key-sidebar-upload input").set_input_files(file)
+    page.locator(".st-key-answer").get_by_text(name).wait_for()
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).first.click()
+    return started.value.path()
+
+
+def visible_text(page):
+    return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+
+def test_an_upload_is_clustered_kept_as_text_and_seen_by_no_one_else(visit):
+    sample = load_sample("blobs", 120, noise=0.1)
+    ids = [f"={MARKUP}{row}" for row in range(120)]
+    frame = pd.DataFrame({"name": ids, MARKUP: sample.points[:, 0], "y": sample.points[:, 1]})
+    page = visit()
+    upload(
+        page,
+        "*private*.CSV",
+        frame.assign(**{f"_{MARKUP}": 1})
+        .to_csv(sep=";", decimal=",", index=False)
+        .encode("utf-16"),
+    )
+    expect(page.get_by_role("heading", level=1)).to_contain_text("4 clusters")
+    expect(chart(page, "map").locator(".xtitle")).to_have_text(MARKUP)
+    saved = pd.read_csv(download(page, "Labels"))
+    assert saved.groupby(sample.labels)["cluster"].nunique().tolist() == [1] * 4
+    assert not saved["name"].str.startswith("=").any()
+
+    row = int(sample.points[:, 0].argmax())
+    click_chart(chart(page, "map"), *sample.points[row])
+    assert f"{ids[row]} is in cluster" in visible_text(page)
+    open_view(page, "Data")
+    for words in ("*private*.CSV was read as", "semicolons", f"_{MARKUP} ("):
+        assert words in visible_text(page)
+    expect(
+        page.get_by_test_id("stMain").locator("a[href*=example], img[src*=example]")
+    ).to_have_count(0)
+
+    neighbour = visit("/?" + page.url.partition("?")[2])
+    neighbour.get_by_role("combobox", name="Data").click()
+    expect(neighbour.get_by_role("option").first).to_have_text("Five crescents")
+    assert "private" not in neighbour.content()
+
+
+def test_a_pasted_graph_is_laid_out(visit):
+    page = visit("/?view=data")
+    page.get_by_role("radio", name="Paste").click()
+    edges = [f"n{a}\tn{b}" for a in range(16) for b in range(a) if a // 8 == b // 8]
+    page.get_by_role("textbox", name="Table").fill("\n".join(["source\ttarget", *edges, "n0\tn8"]))
+    page.get_by_role("button", name="Cluster it").click()
+    expect(page.locator(".st-key-answer")).to_contain_text("16 nodes")
+    open_view(page, "Graph")
+    expect(page.get_by_text("57 links")).to_be_visible()
+    assert len(values_of(chart(page, "map"), "x", trace=-1)) == 16
+
+
+def test_drawing_erasing_and_undoing(visit):
+    page = visit("/?view=data")
+    page.get_by_role("radio", name="Draw").click()
+    canvas, answer = page.get_by_label("Drawing area"), page.locator(".st-key-answer")
+
+    def stroke(across):
+        settle(page)
+        box = canvas.bounding_box()
+        page.mouse.move(box["x"] + across * box["width"], box["y"] + 0.4 * box["height"])
+        page.mouse.down()
+        page.mouse.move(box["x"] + across * box["width"], box["y"] + 0.6 * box["height"])
+        page.mouse.up()
+        settle(page)
+        return pd.read_csv(download(page, "Labels"))
+
+    left = stroke(0.2)
+    both = stroke(0.8)
+    assert left["x"].between(1.5, 2.5).all()
+    assert (both["x"] > 5).sum() == len(both) - len(left) > 10
+    assert not set(both["cluster"][both["x"] > 5]) & set(both["cluster"][both["x"] < 5])
+    page.get_by_role("button", name="Erase").click()
+    page.get_by_role("slider", name="Size").fill("1.2")
+    assert stroke(0.8)["x"].tolist() == left["x"].tolist()
+    page.get_by_role("button", name="Undo").click()
+    expect(answer).to_contain_text(f"{len(both)} points")
+
+
+def test_each_download_holds_the_result(visit, tmp_path):
+    page = visit("/?sample=moons&n_points=200&n_eigenvectors=12&delta=0.2")
+    points = load_sample("moons", 200).points
+    analysis = analyse(points, Settings(n_eigenvectors=12, delta=0.2))
+    labels = analysis.clustering.labels
+    chart(page, "bic").hover()
+    saved = {}
+    for kind in ("PNG", "SVG"):
+        with page.expect_download() as started:
+            chart(page, "bic").locator(f'[data-title="Download as {kind}"]').click()
+        saved[kind] = started.value.path().read_bytes()
+    assert len(Image.open(io.BytesIO(saved["PNG"])).getcolors(10**6)) > 20
+    assert f"chosen: q = {analysis.clustering.q}".encode() in saved["SVG"]
+
+    open_view(page, "Export")
+    for name, read in (
+        ("CSV", pd.read_csv),
+        ("Excel", partial(pd.read_excel, engine="calamine")),
+        ("Parquet", pd.read_parquet),
+    ):
+        table = read(io.BytesIO(download(page, name).read_bytes()))
+        np.testing.assert_allclose(table[["x", "y"]], points)
+        np.testing.assert_allclose(table["confidence"], analysis.clustering.confidence, atol=1e-4)
+        np.testing.assert_array_equal(table["cluster"], labels)
+    for name, columns, expected in (
+        ("Eigenvalues", 1, analysis.spectrum.values),
+        ("Eigenvectors", slice(1, None), analysis.spectrum.vectors),
+        ("Binary vectors", slice(1, None), analysis.bits.matrix),
+        ("Scores", 2, [candidate.bic for candidate in analysis.candidates.values()]),
+    ):
+        table = pd.read_csv(download(page, name))
+        np.testing.assert_allclose(table.iloc[:, columns], expected, atol=1e-7)
+
+    script, variables = download(page, "Script").read_text(encoding="utf-8"), {}
+    assert page.get_by_test_id("stCode").first.inner_text().strip() == script.strip()
+    exec(script, variables)
+    np.testing.assert_array_equal(variables["labels"], labels)
+
+    report = tmp_path / "report.html"
+    report.write_bytes(download(page, "Report").read_bytes())
+    headline = page.get_by_role("heading", level=1).inner_text()
+    page.goto(report.as_uri())
+    expect(page.get_by_role("heading", level=1)).to_have_text(headline)
+    expect(page.locator(".js-plotly-plot")).to_have_count(9)
+    expect(page.locator(".chart").first.locator(".scatterlayer .point")).to_have_count(200)

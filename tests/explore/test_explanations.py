@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from ltmr_core.datasets import load_sample
+from ltmr_core.explore import why_point, why_q
+from ltmr_core.pipeline import analyse
+from ltmr_core.rounding.binarize import binary_vector_name
+from ltmr_core.settings import Settings
+
+
+@pytest.fixture(scope="module")
+def points():
+    return load_sample("crescents").points
+
+
+@pytest.fixture(scope="module")
+def analysis(points):
+    return analyse(points, Settings(method="paper", n_eigenvectors=30))
+
+
+def test_the_verdict(analysis):
+    assert why_q.verdict(analysis.clustering) == "5 clusters, from 5 eigenvectors"
+
+
+def test_the_vectors_fits_add_up_to_the_trees_likelihood(analysis):
+    candidate = analysis.candidates[5]
+    sizes = np.bincount(candidate.labels)
+    total = why_q.fit_by_vector(candidate).sum() + sizes @ np.log(sizes / sizes.sum())
+    assert total == pytest.approx(candidate.tree.log_likelihood, rel=1e-6)
+
+
+def test_the_vectors_against_a_needless_cut_straddle_it(analysis):
+    rival = analysis.candidates[6]
+    worst = why_q.objections(analysis.candidates[5], rival)[0]
+    shares = np.bincount(rival.labels[analysis.bits.matrix[:, worst.column]])
+    assert (worst.support, worst.spill) == (shares.sum(), shares.sum() - shares.max())
+    assert worst.spill > 0
+
+
+def test_the_sentence_holds_the_real_numbers(analysis):
+    second, best = sorted(analysis.candidates.values(), key=lambda c: c.bic)[-2:]
+    text = why_q.compare_with_runner_up(analysis.candidates, best.q)
+    assert f"q = {second.q} " in text
+    assert f"{best.bic - second.bic:,.0f} lower" in text
+    pair = {5: best, 6: analysis.candidates[6]}
+    worst = binary_vector_name(why_q.objections(*pair.values())[0].column)
+    assert f"BIC. {worst}, " in why_q.compare_with_runner_up(pair, 5)
+    assert f"would choose q = {best.q} " in why_q.compare_with_runner_up(analysis.candidates, 2)
+    assert why_q.compare_with_runner_up(analysis.candidates, 1) == ""
+
+
+def test_a_chosen_q_becomes_the_result(analysis):
+    chosen = why_q.with_chosen_q(analysis, 3).clustering
+    np.testing.assert_array_equal(chosen.labels, analysis.candidates[3].labels)
+    assert chosen.q == 3
+
+
+def test_neighbours_include_the_nearest_points_strongest_first(points, analysis):
+    rows, weights = why_point.neighbours_of(analysis.graph, 17)
+    nearest = np.argsort(np.linalg.norm(points - points[17], axis=1))[1:6]
+    assert set(nearest) <= set(rows) - {17}
+    assert (np.diff(weights) <= 0).all()
+
+
+def test_the_bits_evidence_is_the_odds_of_the_two_likeliest_classes():
+    blurred = analyse(load_sample("blobs", 200, noise=0.8).points, Settings(n_eigenvectors=16))
+    candidate = blurred.candidates[8]
+    row = candidate.model.posterior(blurred.bits.matrix).max(axis=1).argmin()
+    decision = why_point.decide(candidate, blurred.bits.matrix[row])
+    best, second = decision.ranking[:2]
+    prior_odds = np.log(candidate.model.priors[best] / candidate.model.priors[second])
+    odds = np.log(decision.posterior[best] / decision.posterior[second])
+    assert best == candidate.labels[row]
+    assert decision.evidence.sum() + prior_odds == pytest.approx(odds)
+
+
+def test_classes_are_called_clusters_only_where_they_are(analysis):
+    labels = analysis.clustering.labels
+    assert why_point.class_names(analysis.candidates[5], labels) == [
+        f"Cluster {r}" for r in range(5)
+    ]
+    assert (
+        sum("part of" in name for name in why_point.class_names(analysis.candidates[6], labels))
+        >= 2
+    )
+    assert why_point.class_names(analysis.candidates[2], labels)[0] == "Class 0"

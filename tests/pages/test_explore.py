@@ -1,0 +1,183 @@
+"""The Explore page without a browser: every view of awkward data, and the state behind it."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from ltmr_core.explore.link import VIEWS
+from ltmr_core.methods import METHODS
+from pages.components.files import OpenFile
+
+APP = str(Path(__file__).parents[2] / "app.py")
+SMALL = {"sample": "blobs", "n_points": "80", "n_eigenvectors": "12"}
+
+
+def as_csv(rows):
+    return "\n".join(",".join(map(str, row)) for row in rows).encode()
+
+
+_RANDOM = np.random.default_rng(0).random((24, 5)).round(3)
+_CLIQUES = [(f"n{a}", f"n{b}") for a in range(12) for b in range(a) if a // 6 == b // 6]
+AWKWARD = {
+    "one point": b"x,y\n1.5,2.5",
+    "copies": b"x,y\n" + b"1.5,2.5\n7.5,1.5\n" * 10,
+    "one column": as_csv([("x",), *_RANDOM[:, :1]]),
+    "edge list": as_csv([("source", "target"), *_CLIQUES, ("n0", "n7"), ("far", "away")]),
+    "distances": as_csv(np.abs(_RANDOM[:, :1] - _RANDOM[:, 0]).round(3)),
+    "clashing names": as_csv(
+        [("similarity", "confidence", "row", "x", "x"), *_RANDOM, (1, "", 1, 1, 1)]
+    ),
+}
+
+
+def start(content=None, **query):
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.query_params.update(query)
+    if content is not None:
+        app.session_state["file"] = OpenFile("mine.csv", content)
+        app.session_state["source"] = "upload"
+    return run(app)
+
+
+def run(app_or_widget):
+    app = app_or_widget.run()
+    assert not app.exception
+    return app
+
+
+def charts(app):
+    components = [element.proto for element in app.get("bidi_component")]
+    shown = [json.loads(proto.json) for proto in components if proto.component_name == "ltmr_chart"]
+    return {chart["name"]: chart for chart in shown}
+
+
+def text(element):
+    return re.sub(r"[\\\u2060]", "", element.value)
+
+
+def button(app, label):
+    return next(button for button in app.button if button.label == label)
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_every_view_of_awkward_data(kind):
+    app = start(AWKWARD[kind])
+    assert app.session_state["dataset"].name == "mine.csv"
+    for view in VIEWS:
+        app.session_state["view"] = view
+        run(app)
+        assert not app.error
+        assert charts(app) or view == "export"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_can_be_chosen_and_explained(method):
+    app = start(**SMALL, view="why-q")
+    run(app.selectbox("set-method").set_value(method))
+    assert app.session_state["settings"].method == method
+    assert {"bic", "parts", "classes"} <= set(charts(app))
+
+
+def test_only_the_open_view_is_drawn():
+    assert set(charts(start(**SMALL))) == {"map", "bic"}
+    assert set(charts(start(**SMALL, view="tree"))) == {"map", "tree"}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"", "empty"), (b"a,b\nx,y\nz,w\nu,v", "number"), (b"x,y\n1,2\ninf,3\n4,1", "infinit")],
+)
+def test_an_unusable_file_gets_its_cause_and_no_stale_answer(content, cause):
+    app = start(content)
+    assert cause in text(app.error[0]).lower()
+    assert not charts(app)
+    run(app.selectbox("data-choice").set_value("moons"))
+    assert not app.error
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"), [("delta", 1.5, "between 0 and 1"), ("n_eigenvectors", 3, "from 4")]
+)
+def test_a_bad_setting_is_refused_with_its_cause(name, value, cause):
+    app = start(**SMALL)
+    before = app.session_state["settings"]
+    app.session_state["more"] = True
+    run(app).number_input(f"set-{name}").set_value(value)
+    app.session_state["more"] = True
+    assert cause in text(run(app).toast[0])
+    assert app.session_state["settings"] == before
+
+
+def test_the_readers_guesses_can_be_overridden():
+    rows = [("kind", "a", "b", "c"), *(("pq"[i % 2], *row[:3]) for i, row in enumerate(_RANDOM))]
+    app = start(as_csv(rows), view="data")
+    run(app.multiselect("read-columns").set_value(["a", "c"]))
+    run(app.selectbox("read-label_column").set_value("kind"))
+    run(app.selectbox("read-scale").set_value("range"))
+    dataset = app.session_state["dataset"]
+    chosen = _RANDOM[:, [0, 2]]
+    np.testing.assert_allclose(dataset.data, (chosen - chosen.min(0)) / np.ptp(chosen, axis=0))
+    assert dataset.truth.tolist() == list("pq" * 12)
+    run(app.selectbox("read-separator").set_value("semicolon"))
+    assert app.error
+    assert not run(app.selectbox("read-separator").set_value("")).error
+
+
+def test_advice_is_followed_in_one_click_and_reset_undoes_it():
+    app = start(**SMALL, n_neighbors="1")
+    run(app.button("advice-fragments").click())
+    assert app.session_state["settings"].n_neighbors == 10
+    run(button(app, "Reset").click())
+    assert app.session_state["settings"].n_eigenvectors == 40
+
+
+def test_what_a_graph_or_a_sample_demands_goes_when_it_goes():
+    app = start(AWKWARD["distances"], delta="0.3")
+    run(app.selectbox("data-choice").set_value("noisy-crescents"))
+    assert app.session_state["settings"].similarity == "gaussian"
+    settings = run(app.selectbox("data-choice").set_value("moons")).session_state["settings"]
+    assert (settings.similarity, settings.sigma, settings.metric) == ("local", None, "euclidean")
+    assert settings.delta == 0.3
+
+
+def test_a_good_table_outlives_a_bad_one():
+    app = start(AWKWARD["one column"])
+    app.session_state["file"] = OpenFile("bad.csv", b"")
+    assert run(app).error
+    assert not run(app.selectbox("data-choice").set_value("Table: mine.csv")).error
+    assert app.session_state["file"].name == app.session_state["dataset"].name == "mine.csv"
+
+
+def test_many_columns_are_drawn_by_any_projection():
+    app = start(sample="iris", n_eigenvectors="12")
+
+    def change(widget, value):
+        app.session_state["axes"] = True
+        widget(run(app)).set_value(value)
+        app.session_state["axes"] = True
+        return json.loads(charts(run(app))["map"]["figure"])["layout"]
+
+    assert "Component 1" in charts(app)["map"]["figure"]
+    layout = change(lambda app: app.radio("axes-kind"), "spectral")
+    assert layout["xaxis"]["title"]["text"] == "e2"
+    change(lambda app: app.radio("axes-kind"), "columns")
+    layout = change(lambda app: app.toggle("axes-3d"), True)
+    assert (
+        layout["scene"]["zaxis"]["title"]["text"] == app.session_state["dataset"].feature_names[2]
+    )
+
+
+def test_visitors_with_the_same_numbers_see_only_their_own_words():
+    def upload(word):
+        rows = [
+            ("name", f"{word}_x", "y"),
+            *((f"{word}{i}z", *row[:2]) for i, row in enumerate(_RANDOM)),
+        ]
+        return charts(start(as_csv(rows)))["map"]["figure"]
+
+    assert "alpha3z" in upload("alpha")
+    assert "alpha" not in upload("beta")
