@@ -117,6 +117,7 @@ def eigenvalues_figure(
     }
     top = float(values.max()) or 1.0
     xaxis = {"showgrid": False, "dtick": 1 + len(values) // 11, "tickprefix": "e", "tickangle": 0}
+    xaxis |= {"tick0": 1, "range": [0.4, len(values) + 0.6]}
     yaxis = {"range": [-0.12 * top, 1.12 * top], "zeroline": True, "zerolinecolor": FAINT}
     return make_figure([stalks, dots], xaxis=xaxis, yaxis=yaxis, margin=TIGHT, showlegend=False)
 
@@ -124,3 +125,13 @@ def eigenvalues_figure(
 def spill_map(view: PointMap, support: Bools, labels: Ints, truth: Ints) -> go.Figure:
     """A support in its main cluster's colour, with crosses where it spills out."""
     return spill_figure(view, support, labels, slots=match_slots(labels, truth))
+
+
+def enlarge(figure: go.Figure, font_size: float, mark_factor: float) -> None:
+    """Make a figure readable from the back of a room."""
+    font = {"size": round(font_size)}
+    axes = {"tickfont": font, "title": {"font": font}}
+    figure.update_layout(font=font, xaxis=axes, yaxis=axes)
+    for trace in figure.select_traces({"type": "scatter"}):
+        if trace.marker.size is not None:
+            trace.marker.size = (mark_factor * np.asarray(trace.marker.size)).tolist()

@@ -94,6 +94,8 @@ def test_a_presentation_has_large_type_and_turns_pages_by_key(visit):
     assert size > 19
     expect(page.get_by_test_id("stHeader")).to_be_hidden()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    page.get_by_role("slider").click()
+    settle(page)
     page.keyboard.press("PageDown")
     expect(page).to_have_url(re.compile(r"lesson=laplacian&present=1$"))
     settle(page)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.explore.dataset import digest
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.enlarging import edges
@@ -40,6 +40,11 @@ def check_outlines(cut: Bools, plain: Bools) -> Check:
     return Check(bool(share >= ENOUGH), float(share), np.flatnonzero(plain), finding)
 
 
+def by_peak(vector: Floats) -> Floats:
+    """Each sign as a share of its own peak, as δ sees it; one side may be too faint otherwise."""
+    return vector / np.where(vector < 0, -vector.min(), vector.max())
+
+
 def with_borders(pixels: Ints, cut: Bools, plain: Bools) -> Ints:
     from scipy.ndimage import binary_dilation
 
@@ -63,7 +68,7 @@ def show(lab: Lab, picture: str, vector: int) -> Display:
 
     pixels = source.reduced(600).pixels
     borders = image_figure(with_borders(pixels, cut, plain))
-    colours = image_figure(eigenvector_image(scene, spectrum.vectors[:, column]), lossless=True)
+    colours = image_figure(eigenvector_image(scene, by_peak(spectrum.vectors[:, column])))
     seams = edges(resample(scene.superpixels.index, pixels.shape[:2]))
     patches = image_figure(np.where(seams[..., None], pixels // 2, pixels))
     values = eigenvalues_figure(spectrum.values, opened=column)

@@ -9,6 +9,7 @@ import streamlit as st
 from ltmr_core.errors import InputError
 from ltmr_core.lessons.checks import Check
 from ltmr_core.lessons.controls import Switches
+from ltmr_core.lessons.figures import enlarge
 from ltmr_core.lessons.lesson import Chart, Display, Lesson
 from pages.components.chart import Pick, show_chart
 from pages.components.learn.place import is_presenting, place, set_values
@@ -42,8 +43,7 @@ def show_verdict(lesson: Lesson, check: Check) -> None:
 
 def _show_chart(lesson: Lesson, chart: Chart, height: int, rem: float) -> None:
     if is_presenting():
-        ticks = {"tickfont": {"size": round(0.7 * rem)}}
-        chart.figure.update_layout(font={"size": round(0.75 * rem)}, xaxis=ticks, yaxis=ticks)
+        enlarge(chart.figure, 0.7 * rem, rem / 20)
     show_chart(
         chart.figure,
         key=f"{lesson.slug}-{chart.key}",

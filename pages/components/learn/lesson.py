@@ -20,6 +20,7 @@ from pages.components.learn.place import (
     window_height,
 )
 from pages.components.text import literal
+from pages.components.web import mount
 
 OWN_DATA = "learn-own-data"
 
@@ -39,7 +40,9 @@ def show_lesson(lesson: Lesson) -> None:
         with pictures:
             show_charts(lesson, display, height)
             show_verdict(lesson, display.check)
-    if not presenting:
+    if presenting:
+        mount("clicker", key="learn-clicker")
+    else:
         _show_folded(lesson)
 
 
