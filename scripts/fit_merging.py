@@ -27,7 +27,6 @@ from ltmr_core.images.scene import image_graph, survey
 from ltmr_core.images.segmentation import image_spectrum
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.rounding.binarize import binarize
-from ltmr_core.rounding.quick_candidates import quick_candidates
 
 N_ROUNDS, N_HIDDEN, N_EPOCHS, N_DRAWN = 2, 32, 6, 150_000
 
@@ -45,7 +44,7 @@ def make_example(photograph: Photograph) -> Example:
     spectrum = image_spectrum(image_graph(scene), settings.n_eigenvectors)
     bits = binarize(spectrum, delta=settings.delta)
     regions = scene.superpixels.regions
-    cuts = refined.cuts_of(regions, quick_candidates(bits))
+    cuts = refined.cuts_of(regions, refined.superpixel_candidates(bits))
     index = resample(scene.superpixels.index, scene.picture.shape)
     return Example(
         refined.with_spectral_evidence(regions, spectrum, bits, cuts),

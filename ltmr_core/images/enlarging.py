@@ -13,7 +13,7 @@ _VOTERS = np.array(
         *((2, 2), (2, -2), (-2, 2), (-2, -2), (0, 3), (3, 0), (0, -3), (-3, 0)),
     ]
 )
-SECOND_PASS_AREA = 1_000_000  # pixels; a larger step has had smaller ones to straighten its edges
+N_PASSES = 3  # an edge can move this many pixels at each step
 COLOUR_TOLERANCE = 24.0  # the summed difference in R, G and B at which a vote counts half
 
 
@@ -27,8 +27,9 @@ def enlarge(labels: Ints, picture: Picture) -> Ints:
     for pixels in reversed(picture.pyramid):
         if pixels.shape[0] >= labels.shape[0] and pixels.shape[1] >= labels.shape[1]:
             labels = np.ascontiguousarray(resample(labels, pixels.shape[:2]))
-            for _ in range(2 if labels.size < SECOND_PASS_AREA else 1):
-                _settle_edges(labels, pixels)
+            places = np.flatnonzero(edges(labels))
+            for _ in range(N_PASSES):
+                places = _settle(labels, pixels, places)
     return labels
 
 
@@ -43,10 +44,12 @@ def edges(labels: Ints) -> Bools:
     return marked
 
 
-def _settle_edges(labels: Ints, pixels: Ints) -> None:
-    """Let each edge pixel cross over if the neighbours that resemble it are on the other side."""
+def _settle(labels: Ints, pixels: Ints, places: Ints) -> Ints:
+    """Let pixels cross an edge if the neighbours that resemble them are on its other side.
+
+    Returns the flat positions that this has newly brought to the edge.
+    """
     height, width = labels.shape
-    places = np.flatnonzero(edges(labels))
     rows, columns = np.divmod(places, width)
     voters = (rows + _VOTERS[:, :1]).clip(0, height - 1) * width
     voters += (columns + _VOTERS[:, 1:]).clip(0, width - 1)
@@ -59,6 +62,9 @@ def _settle_edges(labels: Ints, pixels: Ints) -> None:
     unlike = (gap[..., 0] + gap[..., 1] + gap[..., 2]) / np.float32(COLOUR_TOLERANCE)
     weights = 1 / (1 + unlike**2)
     crosses = (weights * (votes == rival)).sum(axis=0) > (weights * (votes == own)).sum(axis=0)
-    # A sliver would be outvoted everywhere and vanish, so it stays as it is.
-    crosses &= (np.bincount(own, crosses) < 0.6 * np.bincount(own))[own]
+    # A sliver would be outvoted everywhere and vanish. Counting a sample understates every area.
+    losses = np.bincount(own, crosses)
+    sample = labels.ravel()[:: 1 + labels.size // 500_000]
+    crosses &= 2 * losses[own] <= np.bincount(sample, minlength=len(losses))[own]
     labels.put(places[crosses], rival[crosses])
+    return np.unique(voters[:4, crosses][votes[:4, crosses] == own[crosses]])

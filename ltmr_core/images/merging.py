@@ -12,6 +12,8 @@ from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.regions import Regions, connected_groups, join_cheapest
 from ltmr_core.progress import report
 
+SPECK_CELLS = 8  # smaller regions are rarer than the judge could learn from, and always merge
+
 Judge = Callable[[Regions], Floats]  # the chance, for each border, that its two sides are one thing
 
 
@@ -60,7 +62,9 @@ def merge_rounds(regions: Regions, judge: Judge) -> Iterator[tuple[Regions, Floa
 
 
 def fitted_judge(regions: Regions) -> Floats:
-    return chance_of_one_thing(border_features(regions), load_weights("merging"))
+    chance = chance_of_one_thing(border_features(regions), load_weights("merging"))
+    is_speck = regions.areas[regions.pairs].min(axis=1) < SPECK_CELLS
+    return np.where(is_speck, 0.9 + 0.1 * chance, chance)
 
 
 def chance_of_one_thing(features: Floats, weights: dict[str, Floats]) -> Floats:

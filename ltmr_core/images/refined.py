@@ -14,9 +14,21 @@ from ltmr_core.images.regions import Regions, connected_groups
 from ltmr_core.images.scene import Scene
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.spectrum import Spectrum
 
 LEAST_CHANCE = 0.6  # merging stops when no pair is this likely to be one thing
+# A superpixel stands for hundreds of pixels. As one point, BIC would deny small things a class.
+POINTS_PER_SUPERPIXEL = 16
+
+
+def superpixel_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
+    """The latent class and tree models for every q."""
+    repeated = replace(bits, matrix=bits.matrix.repeat(POINTS_PER_SUPERPIXEL, axis=0))
+    return {
+        q: replace(candidate, pattern_of_point=candidate.pattern_of_point[::POINTS_PER_SUPERPIXEL])
+        for q, candidate in quick_candidates(repeated).items()
+    }
 
 
 def plan_merges(

@@ -34,7 +34,7 @@ def draw_shapes() -> Picture:
 
 
 def draw_landscape() -> Picture:
-    """Wide, smoothly shaded areas, which the paper's method cuts up."""
+    """Wide, smoothly shaded areas, which eigenvectors vary across."""
     y, x = np.indices((HEIGHT, WIDTH))
     layers = [  # where, and the colours at the top and the bottom of the picture
         (y >= 0, (70, 130, 210), (255, 240, 220)),

@@ -18,7 +18,6 @@ from ltmr_core.progress import report
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.choose import round_spectrum
-from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
 _FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
@@ -151,7 +150,7 @@ def _refine(
     scene: Scene, graph: SimilarityGraph, spectrum: Spectrum, settings: ImageSettings
 ) -> Segmentation:
     bits = binarize(spectrum, delta=settings.delta)
-    candidates = quick_candidates(bits)
+    candidates = refined.superpixel_candidates(bits)
     stages = settings, scene, graph, spectrum, bits, candidates
     wanted = settings.n_segments
     if scene.drawing is not None and wanted in (None, scene.drawing.n_regions):

@@ -1,0 +1,102 @@
+"""The parts of the image pipeline, each against a slow and obvious version."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import ndimage
+from skimage.color import rgb2lab
+
+from ltmr_core.images.affinities import CONTOUR_SCALE, WEAKEST, contour_affinities
+from ltmr_core.images.boundaries import STRIDE, WORKING_AREA, BoundaryMap, working_shape
+from ltmr_core.images.cues import to_lab
+from ltmr_core.images.enlarging import enlarge
+from ltmr_core.images.merging import order_merges
+from ltmr_core.images.network import NumpyOperations
+from ltmr_core.images.picture import Picture
+from ltmr_core.images.regions import Regions, touching_cells
+from ltmr_core.images.superpixels import describe_superpixels, find_superpixels
+
+seeded = settings(max_examples=25, derandomize=True, deadline=None)
+seeds = st.integers(0, 10**6)
+
+
+def boundary_map(strength):
+    return BoundaryMap(strength, np.zeros((8, *strength.shape)), np.zeros((8, 1, 1)))
+
+
+def test_lab_is_scikit_images():
+    pixels = np.random.default_rng(0).integers(256, size=(40, 50, 3), dtype=np.uint8)
+    assert np.allclose(to_lab(pixels), np.moveaxis(rgb2lab(pixels), 2, 0), atol=0.01)
+
+
+def test_convolution_is_scipys():
+    rng = np.random.default_rng(0)
+    planes, kernel, bias = (
+        rng.normal(size=shape).astype(np.float32) for shape in [(8, 6, 10), (16, 8, 3, 3), 16]
+    )
+    operations = NumpyOperations({"down1": kernel.reshape(16, -1), "down1_bias": bias})
+    expected = [
+        offset
+        + sum(ndimage.correlate(p, t, mode="constant") for p, t in zip(planes, taps, strict=True))
+        for taps, offset in zip(kernel, bias, strict=True)
+    ]
+    assert np.allclose(operations.convolve("down1", planes), expected, atol=1e-4)
+
+
+@seeded
+@given(st.integers(1, 9000), st.integers(1, 10**6))
+def test_the_work_is_bounded_for_any_shape(height, width):
+    rows, columns = working_shape((height, width))
+    assert rows % STRIDE == columns % STRIDE == 0
+    assert 0 < rows * columns < 2 * WORKING_AREA
+
+
+@seeded
+@given(seeds)
+def test_joined_regions_hold_the_sums_of_their_cells(seed):
+    rng = np.random.default_rng(seed)
+    index = rng.permutation(np.arange(48) % 4).reshape(6, 8)
+    values, cells = rng.random(48), touching_cells(index)
+    regions = Regions(np.c_[np.ones(48), values], cells, np.ones((len(cells), 1)))
+    regions = regions.joined(index.ravel())
+    assert np.allclose(regions.means[:, 0], [values[index.ravel() == r].mean() for r in range(4)])
+    sides = [*zip(index[1:].flat, index[:-1].flat, strict=True)]
+    sides += zip(index[:, 1:].flat, index[:, :-1].flat, strict=True)
+    for (first, second), length in zip(regions.pairs, regions.lengths, strict=True):
+        assert length == sum({first, second} == set(side) for side in sides)
+
+
+def test_merging_takes_the_weakest_borders_first_and_stops_at_doubt():
+    strengths = np.array([0.9, 0.1, 0.6, 0.3])
+    row = Regions(np.ones((5, 1)), np.c_[0:4, 1:5].astype(int), np.c_[np.ones(4), strengths])
+    order = order_merges(row, np.arange(5), lambda regions: 1 - regions.border_means[:, 0])
+    assert order.labels(4).tolist() == [0, 1, 1, 2, 3]
+    assert order.labels(2).tolist() == [0, 1, 1, 1, 1]
+    assert [order.n_segments_at(chance) for chance in (0.05, 0.5, 0.95)] == [1, 3, 5]
+
+
+def test_superpixels_are_connected_and_do_not_cross_a_ridge():
+    strength = np.random.default_rng(0).random((80, 120)) * 0.1
+    strength[:, 47] = 0.9
+    index = find_superpixels(boundary_map(strength)).index
+    assert not set(index[:, :47].flat) & set(index[:, 48:].flat)
+    assert all(ndimage.label(index == each)[1] == 1 for each in range(index.max() + 1))
+
+
+def test_affinity_falls_with_the_strongest_contour_in_between():
+    strength = np.zeros((10, 40))
+    strength[:, 20], strength[:, 30] = 0.2, 0.5
+    index = np.broadcast_to(np.arange(40) // 10, (10, 40))
+    superpixels = describe_superpixels(index, boundary_map(strength))
+    found = contour_affinities(superpixels, np.array([[0, 1], [0, 2], [1, 3]]), strength)
+    assert found == pytest.approx(np.exp(-np.array([0, 0.2, 0.5]) / CONTOUR_SCALE) + WEAKEST)
+
+
+@seeded
+@given(seeds)
+def test_enlarging_loses_no_label(seed):
+    rng = np.random.default_rng(seed)
+    labels = rng.permutation(np.r_[np.arange(20), np.zeros(60, int)]).reshape(8, 10)
+    picture = Picture(rng.integers(256, size=(*rng.integers(10, 30, 2), 3), dtype=np.uint8))
+    assert np.unique(enlarge(labels, picture)).tolist() == list(range(20))
