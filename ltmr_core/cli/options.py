@@ -51,7 +51,12 @@ def add_method_options(
             f"(default: {Settings.n_neighbors})",
         )
         add("--sigma", float, "σ", "the reach of the gaussian similarity (default: from the data)")
-        add("--metric", str, "NAME", "the distance: euclidean (default), manhattan, cosine, ...")
+        add(
+            "--metric",
+            str,
+            "NAME",
+            "euclidean (default), manhattan, chebyshev, cosine, correlation",
+        )
         add("--solver", str, "NAME", "auto (default) may approximate on large data; exact does not")
     add(
         "-K --n-eigenvectors",

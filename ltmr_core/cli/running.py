@@ -15,6 +15,7 @@ def run_jobs(
     tell: Callable[[str], None] = (lambda line: None) if arguments.quiet else say
     with open_workers(arguments.workers, arguments.scheduler) as workers:
         results = Results(arguments.output, items, tell)
+        tell(workers.describe())
         try:
             workers.run(plan(results))
         except KeyboardInterrupt:

@@ -24,7 +24,8 @@ def as_points(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
     if not complete.all():
         _report_strays(table, features, options, notes)
         if options.missing == "fill":
-            points, usable = _fill(points), known.any(axis=1) & known.any(axis=0).all()
+            points = _fill(points)
+            usable = np.asarray(known.any(axis=1) & known.any(axis=0).all())
         if not usable.any():
             worst = features[int(known.sum(axis=0).argmin())]
             raise InputError(

@@ -1,18 +1,21 @@
 """Where jobs run: in this process, in local processes, or on a Dask cluster."""
 
+import logging
 import signal
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ltmr_core.errors import InputError
+from ltmr_core.io.wording import counted
 
+_LOST = "The Dask scheduler was lost. Run the same command again to go on."
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 60  # after which a local process ends, as it should if its parent was killed
 
@@ -48,6 +51,9 @@ class Workers:
 
     def capacity(self) -> int:
         return 1
+
+    def describe(self) -> str:
+        return f"Running on {counted(self.capacity(), 'local worker')}."
 
     def submit(self, job: Job) -> Future[Any]:
         future: Future[Any] = Future()
@@ -128,6 +134,9 @@ class DaskWorkers(Workers):
             raise InputError(
                 "--scheduler needs Dask. Install the extra 'dask', or: pip install distributed"
             ) from None
+        # Dask logs a traceback for every dropped connection. One line of ours says the same.
+        for handler in logging.getLogger("distributed").handlers:
+            handler.setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError):
@@ -138,9 +147,12 @@ class DaskWorkers(Workers):
         self._executor = self._client.get_executor(pure=False)
 
     def capacity(self) -> int:
-        self._check_connection()
-        # Twice the threads, so that each has its next job at hand.
-        return 2 * max(1, sum(self._client.nthreads().values()))
+        return 2 * max(1, self._n_threads())  # so that each thread has its next job at hand
+
+    def describe(self) -> str:
+        if n_threads := self._n_threads():
+            return f"Running on {counted(n_threads, 'thread')} of the Dask cluster."
+        return "The Dask cluster has no workers yet. Waiting for one."
 
     def submit(self, job: Job) -> Future[Any]:
         with warnings.catch_warnings():
@@ -160,9 +172,16 @@ class DaskWorkers(Workers):
     def close(self) -> None:
         self._client.close()
 
+    def _n_threads(self) -> int:
+        self._check_connection()
+        try:
+            return sum(self._client.nthreads().values())
+        except (OSError, CancelledError):
+            raise InputError(_LOST) from None
+
     def _check_connection(self) -> None:
         if self._client.status != "running":
-            raise InputError("The Dask scheduler was lost. Run the same command again to go on.")
+            raise InputError(_LOST)
 
 
 @contextmanager

@@ -75,7 +75,7 @@ def test_output_file_confidence_and_quiet(ltmr, write_points):
     write_points()
     run = ltmr("cluster", "points.csv", "-o", "out.xlsx", "--confidence", "-q")
     assert (run.status, run.out, run.err) == (0, "", "")
-    assert list(pd.read_excel("out.xlsx")) == ["x", "y", "confidence", "cluster"]
+    assert list(pd.read_excel("out.xlsx", engine="openpyxl")) == ["x", "y", "confidence", "cluster"]
 
 
 @pytest.mark.parametrize(

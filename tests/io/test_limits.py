@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
+from ltmr_core import limits
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sets Linux's resource limits")
@@ -73,6 +75,14 @@ def far_cell_ods():
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr("content.xml", content)
     return file.getvalue()
+
+
+def test_the_manual_states_these_limits():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    stated = (MAX_FILE_BYTES // 10**6, MAX_ROWS, MAX_COLUMNS, MAX_CELLS, limits.MAX_IMAGE_PIXELS)
+    stated += (limits.MAX_DENSE_SIDE, limits.MAX_EDGES, limits.MAX_EIGENVECTOR_ENTRIES)
+    for limit in (*stated, limits.MAX_EIGENVECTORS):
+        assert f"| {limit:,} " in manual
 
 
 def test_refusals_need_little_memory_and_time(tmp_path):

@@ -27,3 +27,19 @@ def test_an_absent_scheduler_is_named(monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(InputError, match="No Dask scheduler"), open_workers(None, address):
             pass
+
+
+def test_a_lost_scheduler_ends_the_run_instead_of_hanging():
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+
+    def jobs():
+        yield Job(abs, (1,), print, print)
+        cluster.close()
+
+    with cluster, open_workers(None, cluster.scheduler_address) as pool:
+        assert "no workers yet" in pool.describe()
+        with pytest.raises(InputError, match="scheduler was lost"):
+            pool.run(jobs())
