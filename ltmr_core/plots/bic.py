@@ -21,7 +21,8 @@ def bic_figure(
     sizes = [candidate.n_clusters for candidate in candidates.values()]
     curve = _curve(bic, ACCENT, "q = %{x}: %{text} clusters<br>BIC %{y:,.0f}") | {"text": sizes}
     highest = max(bic, key=bic.__getitem__)
-    traces, notes = [curve], []
+    span = _telling_range(bic, [chosen, opened])
+    traces, notes = [curve, _off_the_scale(bic, span)], []
     if chosen != highest:
         traces.append(_mark(highest, bic, "Highest BIC", color=MUTED, symbol="diamond", size=13))
         notes.append(_note(highest, bic, f"highest BIC: q = {highest}", above=True))
@@ -33,7 +34,7 @@ def bic_figure(
     return make_figure(
         traces,
         xaxis=_whole_axis(_Q_TITLE, list(bic)),
-        yaxis=axis("BIC (higher is better)", range=_telling_range(bic, [chosen, opened])),
+        yaxis=axis("BIC (higher is better)", range=span, tickformat=","),
         annotations=notes,
         showlegend=False,
         hoverdistance=40,
@@ -63,7 +64,7 @@ def bic_by_k_figure(bic_by_k: Mapping[int, float], chosen: int) -> go.Figure:
     if chosen in bic:
         traces.append(_mark(chosen, bic, "Chosen", color=POSITIVE, size=13))
     xaxis = _whole_axis("k, the number of classes", list(bic))
-    return make_figure(traces, xaxis=xaxis, yaxis=axis("BIC"), showlegend=False)
+    return make_figure(traces, xaxis=xaxis, yaxis=axis("BIC", tickformat=","), showlegend=False)
 
 
 def _curve(scores: Mapping[int, float], colour: str, hover: str, **marker: Any) -> Trace:
@@ -82,6 +83,13 @@ def _curve(scores: Mapping[int, float], colour: str, hover: str, **marker: Any) 
 def _mark(at: int, scores: Mapping[int, float], name: str, **marker: Any) -> Trace:
     place = {"x": [at], "y": [scores[at]], "hoverinfo": "skip"}
     return {"type": "scatter", "mode": "markers", "name": name, "marker": marker, **place}
+
+
+def _off_the_scale(bic: Mapping[int, float], span: list[float]) -> Trace:
+    """Arrows at the foot of the chart, so that the lowest scores can still be read and clicked."""
+    low = {q: span[0] + 0.025 * (span[1] - span[0]) for q in bic if bic[q] < span[0]}
+    arrows = _curve(low, ACCENT, "q = %{x}: BIC %{text}", symbol="triangle-down", size=10)
+    return arrows | {"mode": "markers", "text": [f"{bic[q]:,.0f}" for q in low]}
 
 
 def _note(at: int, scores: Mapping[int, float], text: str, *, above: bool) -> dict[str, Any]:

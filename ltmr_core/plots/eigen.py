@@ -65,15 +65,16 @@ def profile_figure(
         ringed = selected[thin(len(selected), MAX_DRAWN // 4)]
         size = 14 if len(ringed) == 1 else 7
         traces.append(marks(ringed, color=INK, symbol="circle-open", size=size))
-    thresholds = [(high, POSITIVE, "δ × highest"), (low, NEGATIVE, "δ × lowest")]
-    free_side = "start" if place[np.abs(values).argmax()] > len(values) / 2 else "end"
-    shapes = [_threshold(*line, free_side) for line in thresholds if line[0] != 0]
+    thresholds = [line for line in ((high, POSITIVE), (low, NEGATIVE)) if line[0] != 0]
+    shapes = [_threshold(*line) for line in thresholds]
     xaxis, dividers = (axis("Point"), []) if labels is None else group_axis(labels)
     return make_figure(
         traces,
         xaxis=xaxis | {"showgrid": False},
         yaxis=axis("Value", showgrid=False, zeroline=True, zerolinecolor=FAINT),
         shapes=shapes + dividers,
+        annotations=[_beyond_threshold(*line) for line in thresholds],
+        margin={"r": 34},
         showlegend=False,
         dragmode="lasso",
     )
@@ -89,15 +90,13 @@ def group_axis(labels: Ints) -> tuple[dict[str, object], list[dict[str, object]]
     return axis("Points, grouped by cluster", **ticks), dividers
 
 
-def _threshold(level: float, colour: str, name: str, side: str) -> dict[str, object]:
-    label = {"text": name, "textposition": side, "font": {"color": colour, "size": 12}}
-    return {
-        "type": "line",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "y0": float(level),
-        "y1": float(level),
-        "line": {"color": colour, "width": 1.5, "dash": "dash"},
-        "label": label | {"yanchor": "bottom" if level > 0 else "top"},
-    }
+def _threshold(level: float, colour: str) -> dict[str, object]:
+    across = {"xref": "paper", "x0": 0, "x1": 1, "y0": float(level), "y1": float(level)}
+    return {"type": "line", "line": {"color": colour, "width": 1.5, "dash": "dash"}, **across}
+
+
+def _beyond_threshold(level: float, colour: str) -> dict[str, object]:
+    """Names the binary vector that starts at a threshold, in the margin."""
+    text, anchor = ("↑ e⁺", "bottom") if level > 0 else ("↓ e⁻", "top")
+    place = {"xref": "paper", "x": 1, "xanchor": "left", "y": float(level), "yanchor": anchor}
+    return {"text": text, "font": {"color": colour}, "showarrow": False, **place}

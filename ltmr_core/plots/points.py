@@ -6,13 +6,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.plots.palette import DIVERGING, FAINT, MUTED, POSITIVE, colour_of, symbol_of
+from ltmr_core.plots.palette import FAINT, MUTED, NEGATIVE, POSITIVE, colour_of, symbol_of
 from ltmr_core.plots.point_map import PointMap, as_map
 from ltmr_core.plots.style import INK, Trace, plain
 
 MAX_IN_LEGEND = 12
 MAX_TRACES = 60
 LEAST_DRAWN_PER_CLUSTER = 20
+_ZERO_FADED = "rgba(150,154,163,0.45)"  # recedes on a light ground and on a dark one
 _SYMBOLS_IN_3D = {"triangle-up": "square-open", "triangle-down": "diamond-open"}
 
 
@@ -67,7 +68,7 @@ def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = Tru
     bar = {"thickness": 8, "outlinewidth": 0, "len": 0.8, "tickfont": {"color": MUTED, "size": 11}}
     marker = {
         "color": values[rows].astype(np.float32),
-        "colorscale": [list(stop) for stop in DIVERGING],
+        "colorscale": [[0, NEGATIVE], [0.5, _ZERO_FADED], [1, POSITIVE]],
         "cmin": -peak,
         "cmax": peak,
         "showscale": scale,

@@ -17,7 +17,7 @@ MAX_IN_THUMBNAIL = 4_000
 def thumbnail(
     coordinates: Floats, colours: NDArray[np.uint8], *, width: int = 240, height: int = 180
 ) -> NDArray[np.uint8]:
-    """Dots of the given (n_points, 3) colours on a transparent ground, later rows on top."""
+    """Dots of the given RGB or RGBA colours on a transparent ground, later rows on top."""
     rows = thin(len(coordinates), MAX_IN_THUMBNAIL)
     radius = int(np.clip(round(width / 3.6 / len(rows) ** 0.5), 1, width // 40 + 1))
     places = coordinates[rows, :2] * (1, -1)
@@ -28,8 +28,8 @@ def thumbnail(
     dy, dx = np.mgrid[-radius : radius + 1, -radius : radius + 1]
     disc = dx**2 + dy**2 <= radius**2 + 1
     pixels = np.zeros((height, width, 4), np.uint8)
-    opaque = np.column_stack([colours[rows], np.full(len(rows), 255, np.uint8)])
-    pixels[y[:, None] + dy[disc], x[:, None] + dx[disc]] = opaque[:, None]
+    dots = np.column_stack([colours[rows], np.full(len(rows), 255, np.uint8)])[:, :4]
+    pixels[y[:, None] + dy[disc], x[:, None] + dx[disc]] = dots[:, None]
     return pixels
 
 
@@ -42,7 +42,9 @@ def eigenvector_thumbnails(view: PointMap, vectors: Floats) -> list[str]:
     pictures = []
     for values in vectors[rows].T:
         order = np.argsort(np.abs(values), kind="stable")
-        pixels = thumbnail(places[order], diverging_rgb(values[order]), width=160, height=120)
+        opacity = np.minimum(255, 120 + 400 * np.abs(values) / (np.abs(values).max() or 1))
+        colours = np.column_stack([diverging_rgb(values), opacity]).astype(np.uint8)
+        pixels = thumbnail(places[order], colours[order], width=160, height=120)
         pictures.append(png_address(pixels))
     return pictures
 

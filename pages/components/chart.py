@@ -67,6 +67,11 @@ def show_chart(
     mount("chart", key=key, data=data, on_picked_change=dispatch)
 
 
+def preload_plotly() -> None:
+    """Let the browser fetch Plotly while the server works out the first chart."""
+    mount("chart", key="preload", data={"plotly": _plotly_address()})
+
+
 @cache
 def _plotly_address() -> str:
     """Have this server serve the plotly.js that comes with the Python package."""

@@ -61,7 +61,7 @@ def _choose_data(dataset: ExploredData) -> None:
 
 def _offer_other_data() -> None:
     with st.container(horizontal=True, gap="xsmall", key="other-data"):
-        uploader("sidebar-upload", label_visibility="collapsed")
+        uploader("sidebar-upload")
         if st.button("Browse", icon=":material/apps:", help="See the samples, paste or draw."):
             state.open_explorer(view="data")
 

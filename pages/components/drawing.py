@@ -11,7 +11,7 @@ from pages.components.web import mount
 
 DRAWING_NAME = "Your drawing"
 MAX_POINTS = 5_000
-_KEY, _ORIGIN = "canvas", "Drawing"
+_KEY, _ORIGIN = "canvas", "Points"
 
 
 def is_drawing(dataset: ExploredData) -> bool:

@@ -1,9 +1,11 @@
 """The visitor's uploaded or pasted table. It lives in their session, never in the shared cache."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ltmr_core import InputError, io
 from ltmr_core.explore.dataset import Reading, table_dataset
@@ -36,13 +38,27 @@ def reading_error() -> str | None:
     return st.session_state.get("reading_error")
 
 
-def uploader(key: str, *, label_visibility: Literal["visible", "collapsed"] = "visible") -> None:
+def uploader(name: str) -> None:
+    """Takes a file over from Streamlit, and is then empty again: a new key makes a new widget."""
+    count = st.session_state.get("n_uploads", 0)
+    key = f"{name}-{count}"
+
     def received() -> None:
-        if (upload := st.session_state[key]) is not None:
-            st.session_state.update(file=OpenFile(upload.name, upload.getvalue()), source="upload")
+        if (upload := st.session_state[key]) is None:
+            return
+        file = OpenFile(upload.name, upload.getvalue())
+        st.session_state.update(file=file, source="upload", n_uploads=count + 1)
+        _release(upload.file_id)
 
     label = "Upload a table or a graph"
-    st.file_uploader(label, key=key, on_change=received, label_visibility=label_visibility)
+    st.file_uploader(label, key=key, on_change=received, label_visibility="collapsed")
+
+
+def _release(file_id: str) -> None:
+    """Streamlit would keep every upload until the tab closes, and has no public way to drop one."""
+    context: Any = get_script_run_ctx()
+    with suppress(AttributeError):
+        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
 def open_text(text: str, name: str = PASTED_NAME) -> None:

@@ -36,4 +36,4 @@ def current_query(view: str) -> str:
 
 def update_address() -> None:
     # st.query_params would add a step to the browser's history for every move of a slider.
-    mount("address", key="address", data=current_query(state.current_view()))
+    mount("address", key="address", data={"query": current_query(state.current_view())})

@@ -9,6 +9,7 @@ import streamlit as st
 from threadpoolctl import threadpool_limits
 
 from ltmr_core import InputError
+from pages.components.chart import preload_plotly
 from pages.components.progress import showing_progress
 from pages.components.text import show_error
 from pages.components.web import WEB_FOLDER, read_asset
@@ -30,6 +31,7 @@ _routed: ContextVar[bool] = ContextVar("routed", default=False)
 def run_app() -> None:
     """Show the page that the address names. An `InputError` ends it with the error's message."""
     page = _navigate()
+    preload_plotly()
     _use_one_blas_thread()
     token = _routed.set(True)
     try:

@@ -20,7 +20,7 @@ _SLIDER_EIGENVECTORS = 120
 _SIMILARITIES = {
     "local": ("Local k-NN", "Links each point to its nearest, the closer the stronger."),
     "knn": ("Plain k-NN", "Links each point to its nearest, all equally, as in the paper."),
-    "gaussian": ("Gaussian", "Links fade with the distance d as exp(−d²/σ²), as in the paper."),
+    "gaussian": ("Gaussian", "Links fade with distance, at a rate set by σ, as in the paper."),
 }
 
 
@@ -33,12 +33,11 @@ def show_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ..
         _choose_similarity(settings)
         if "method" not in hide:
             _choose_method(dataset, settings)
-    with st.container(horizontal=True, wrap=False):
-        more = st.popover("More settings", width="stretch", key="more", on_change="rerun")
-        st.button("Reset", on_click=reset, help="Go back to the default settings.")
+    more = st.expander("More settings", key="more", on_change="rerun")
     if more.open:
         with more:
             _choose_rare_settings(dataset, settings, hide)
+    st.button("Reset", on_click=reset, type="tertiary", icon=":material/restart_alt:")
 
 
 def _setting(name: str, settings: Settings) -> dict[str, Any]:
@@ -121,7 +120,7 @@ def _guess_n_clusters(dataset: ExploredData) -> int:
 
 def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
     method = METHODS[settings.method]
-    with st.grid(2, min_column_width=150, width=380):
+    with st.grid(2, wrap=False, gap="xsmall"):
         st.number_input(
             "Exact δ", step=0.01, format="%g", help=explain("delta"), **_setting("delta", settings)
         )
@@ -130,7 +129,7 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
         )
         if method.accepts_n_clusters and not method.needs_n_clusters and "n_clusters" not in hide:
             told = bound("told", settings.n_clusters, lambda k: change_settings(n_clusters=k))
-            st.number_input("Clusters k", 1, link.MAX_CLUSTERS, None, placeholder="find it", **told)
+            st.number_input("Clusters k", 1, link.MAX_CLUSTERS, None, placeholder="auto", **told)
         st.number_input("Seed", 0, MAX_SEED, **_setting("random_state", settings))
         if not dataset.is_graph:
             metrics = dict.fromkeys((*link.METRICS, settings.metric))
@@ -149,7 +148,5 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
 def _choose_sample_size(choice: SampleChoice, n_points: int) -> None:
     size = bound("sample-size", n_points, lambda n: use_sample(replace(choice, n_points=n)))
     seed = bound("sample-seed", choice.seed, lambda seed: use_sample(replace(choice, seed=seed)))
-    st.number_input(
-        "Sample's points", link.MIN_SAMPLE_POINTS, link.MAX_SAMPLE_POINTS, step=500, **size
-    )
-    st.number_input("Sample's seed", 0, MAX_SEED, **seed)
+    st.number_input("Points", link.MIN_SAMPLE_POINTS, link.MAX_SAMPLE_POINTS, step=500, **size)
+    st.number_input("Their seed", 0, MAX_SEED, **seed)

@@ -34,5 +34,5 @@ def show_error(message: str) -> None:
 
 
 def show_remarks(remarks: Iterable[str]) -> None:
-    for remark in remarks:
-        st.caption(f":material/info: {literal(remark)}")
+    if lines := [f":material/info: {literal(remark)}" for remark in remarks]:
+        st.caption("  \n".join(lines))

@@ -82,7 +82,7 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
     page.get_by_role("link", name="Explore").first.click()
     settle(page)
     expect(slider).to_have_value(str(delta))
-    page.get_by_role("button", name="Reset", exact=True).click()
+    page.get_by_role("button", name="Reset").click()
     expect(slider).to_have_value("0.1")
 
 

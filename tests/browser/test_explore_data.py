@@ -21,7 +21,7 @@ MARKUP = "![a](http://example.invalid/a.png) <b>b</b> *c* :smile: www.example.in
 
 def upload(page, name, content):
     file = {"name": name, "mimeType": "text/csv", "buffer": content}
-    page.locator(".st-key-sidebar-upload input").set_input_files(file)
+    page.locator(".st-key-other-data input").set_input_files(file)
     page.locator(".st-key-answer").get_by_text(name).wait_for()
     settle(page)
 
@@ -58,7 +58,7 @@ def test_an_upload_is_clustered_kept_as_text_and_seen_by_no_one_else(visit):
     click_chart(chart(page, "map"), *sample.points[row])
     assert f"{ids[row]} is in cluster" in visible_text(page)
     open_view(page, "Data")
-    for words in ("*private*.CSV was read as", "semicolons", f"_{MARKUP} ("):
+    for words in ("*private*.CSV: UTF-16", "semicolons", f"_{MARKUP} ("):
         assert words in visible_text(page)
     expect(
         page.get_by_test_id("stMain").locator("a[href*=example], img[src*=example]")

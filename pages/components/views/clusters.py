@@ -22,8 +22,8 @@ from pages.components.views.scene import (
 )
 
 _IN_A_NUTSHELL = (
-    "Near points are linked into a graph, whose eigenvectors are patterns over the points. The "
-    "first q patterns draw the clusters, and the rest check them. The tabs above show each step."
+    "**How?** Near points are linked into a graph, whose eigenvectors are patterns over the "
+    "points. The first q patterns draw the clusters, and the rest check them."
 )
 
 
@@ -43,8 +43,8 @@ def show(scene: Scene) -> None:
         reading = scene.dataset.reading
         show_remarks((*(reading.result.remarks if reading else ()), *scene.analysis.remarks))
     with right:
+        st.markdown(_IN_A_NUTSHELL)
         _show_scores(scene)
-        st.caption(_IN_A_NUTSHELL)
 
 
 def reasons(scene: Scene) -> str:

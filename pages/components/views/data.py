@@ -92,7 +92,7 @@ def _tile(key: str) -> Tile:
 
 def _ask_for_table(source: str) -> None:
     if source == "upload":
-        uploader("upload", label_visibility="collapsed")
+        uploader("upload")
         if current_file() is None:
             st.caption(
                 f"{io.FILE_TYPES}. The file goes no further than the machine that runs this app."

@@ -40,7 +40,7 @@ def show(scene: Scene) -> None:
 def _show_eigenvector(scene: Scene, index: int) -> None:
     spectrum, name = scene.analysis.spectrum, f"e{index + 1}"
     values = spectrum.vectors[:, index]
-    note = f"Eigenvalue {spectrum.values[index]:.3g}. Red is above 0, blue below."
+    note = f"Eigenvalue {spectrum.values[index]:.3g}. Red is +, blue is −."
     figure = value_figure(replace(scene.map, small=True), values, scale=False)
     show_map(scene, figure, f"Eigenvector {name}", note, key="eigenvector", height=_HEIGHT)
     delta, selected = scene.analysis.bits.delta, scene.map.selected
@@ -48,7 +48,7 @@ def _show_eigenvector(scene: Scene, index: int) -> None:
         profile_figure(values, scene.labels, delta=delta, selected=selected),
         key="profile",
         title=f"{name}, point by point",
-        note="The dashed lines are the thresholds.",
+        note="Dashes: δ times each extreme.",
         height=_HEIGHT,
         grow=True,
         on_click=select_picked,

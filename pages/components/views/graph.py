@@ -17,7 +17,10 @@ def show(scene: Scene) -> None:
     graph, spectrum = scene.analysis.graph, scene.analysis.spectrum
     key = ("links", graph_key(scene.dataset, scene.analysis.settings))
     links = cached(key, lambda: links_to_draw(graph))
-    pieces = spectrum.component_of_point
+    is_connected = spectrum.n_components == 1
+    pieces, word = (
+        (scene.labels, "Cluster") if is_connected else (spectrum.component_of_point, "Component")
+    )
     left, right = side_by_side()
     with left:
         figure = graph_figure(
@@ -26,11 +29,11 @@ def show(scene: Scene) -> None:
             pieces,
             slots=stable_slots(pieces),
             clusters=scene.labels,
-            group_word="Component",
+            group_word=word,
         )
         title = f"The graph has {count_of(spectrum.n_components, 'connected component')}"
         drawn = f", {len(links.ends):,} of them drawn" if len(links.ends) < links.n_in_graph else ""
-        note = f"{count_of(links.n_in_graph, 'link')}{drawn}. Colours are components."
+        note = f"{count_of(links.n_in_graph, 'link')}{drawn}. Colours are {word.lower()}s."
         show_map(scene, figure, title, note)
     with right:
         note = "Ordered by cluster. The clustering cuts whatever lies outside the boxes."

@@ -31,7 +31,7 @@ def show_choices(file: OpenFile) -> None:
     understood = file.result or file.table
     if file.table is not None and understood is not None:
         phrases = ", ".join(guess.text for guess in understood.guesses)
-        st.markdown(f"**{literal(file.name)}** was read as: {literal(phrases or 'a table')}.")
+        st.markdown(f"**{literal(file.name)}**: {literal(phrases or 'a table')}.")
         show_remarks(understood.remarks)
         _choose_columns(file, file.table)
     with st.expander("Change how it is read", expanded=file.result is None):

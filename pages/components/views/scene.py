@@ -74,7 +74,7 @@ def current_scene() -> Scene:
 def side_by_side() -> tuple[DeltaGenerator, DeltaGenerator]:
     """Two cells, which stack on a narrow screen."""
     grid = st.grid(2, min_column_width=330, gap="medium")
-    return grid.container(), grid.container()
+    return grid.container(gap="xsmall"), grid.container(gap="xsmall")
 
 
 def show_map(

@@ -92,6 +92,7 @@ function build(parent) {
 }
 
 export default function ({ parentElement, data, setTriggerValue }) {
+  if (!data.figure) return void loadPlotly(data.plotly);
   const chart = (parentElement.chart ??= build(parentElement));
   Object.assign(chart, { data, report: setTriggerValue });
   chart.root.querySelector("b").textContent = data.title;

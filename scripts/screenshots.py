@@ -1,0 +1,48 @@
+"""Make the screenshots of the README and the tour from the app as it is.
+
+python -m scripts.screenshots
+"""
+
+import io
+
+from PIL import Image
+from playwright.sync_api import Page, sync_playwright
+
+from scripts.browser import LAPTOP, ROOT, launch_chromium, serving, settle
+
+FOLDER = ROOT / "docs" / "images"
+
+# File name, address and theme.
+SHOTS = (
+    ("explore", "/", "light"),
+    ("data", "/?sample=smiley&view=data", "light"),
+    ("eigenvectors", "/?sample=crescents&view=eigenvectors&vector=8", "dark"),
+    ("tree", "/?sample=noisy-crescents&view=tree", "light"),
+    ("why-q", "/?sample=noisy-crescents&view=why-q", "light"),
+    ("why-point", "/?sample=blobs&noise=0.6&view=why-point", "dark"),
+)
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    with sync_playwright() as playwright, serving() as server:
+        page = launch_chromium(playwright).new_page(viewport=LAPTOP)
+        for name, address, theme in SHOTS:
+            page.emulate_media(color_scheme="dark" if theme == "dark" else "light")
+            page.goto(server.url + address)
+            settle(page)
+            save(page, name)
+
+
+def save(page: Page, name: str) -> None:
+    """With a palette, the file is a third of the size."""
+    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    path = FOLDER / f"{name}.png"
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
+    print(path.relative_to(ROOT))
+
+
+if __name__ == "__main__":
+    main()
