@@ -24,13 +24,33 @@ def flat_regions(pixels: Ints) -> Ints | None:
     is_solid = _has_square(patches)
     if not is_solid.all():
         thin = np.nonzero(~is_solid[patches])
-        if len(np.unique(colours[thin])) <= MAX_INKS or not is_solid.any():
+        if not (is_solid.any() and _are_blends(pixels, colours, thin)):
             patches = _join_diagonally(patches, colours, thin)
         elif _absorb_fringe(patches, pixels.copy(), is_solid, thin):
             patches = (np.cumsum(is_solid) - 1)[patches]
         else:
             return None
-    return patches if patches.max() < MAX_REGIONS else None
+    return None if _is_speckled(patches) else patches
+
+
+def _are_blends(pixels: Ints, colours: Ints, thin: tuple[Ints, ...]) -> bool:
+    """Thin marks are smoothed edges if they have many colours, or most lie between their sides."""
+    if len(np.unique(colours[thin])) > MAX_INKS:
+        return True
+    right, below, left, above = (
+        pixels[_beside(thin, step, colours.shape)].astype(int) - pixels[thin] for step in _SIDES
+    )
+    across = np.array([left * right, above * below])  # negative in a channel that passes through
+    lies_between = (across.max(axis=2) <= 0) & (across.min(axis=2) < 0)
+    return bool(lies_between.any(axis=0).mean() > 0.5)
+
+
+def _is_speckled(patches: Ints) -> bool:
+    """A photograph that was reduced to a few colours is flat too, but is mostly specks."""
+    count = int(patches.max()) + 1
+    if count <= 256 or count > MAX_REGIONS:
+        return count > MAX_REGIONS
+    return bool(np.median(np.bincount(patches.ravel())) < 8)
 
 
 def _looks_flat(pixels: Ints) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.picture import Picture
 
@@ -27,9 +27,7 @@ def enlarge(labels: Ints, picture: Picture) -> Ints:
     for pixels in reversed(picture.pyramid):
         if pixels.shape[0] >= labels.shape[0] and pixels.shape[1] >= labels.shape[1]:
             labels = np.ascontiguousarray(resample(labels, pixels.shape[:2]))
-            places = np.flatnonzero(edges(labels))
-            for _ in range(N_PASSES):
-                places = _settle(labels, pixels, places)
+            _settle_edges(labels, pixels)
     return labels
 
 
@@ -44,27 +42,48 @@ def edges(labels: Ints) -> Bools:
     return marked
 
 
-def _settle(labels: Ints, pixels: Ints, places: Ints) -> Ints:
-    """Let pixels cross an edge if the neighbours that resemble them are on its other side.
+def _settle_edges(labels: Ints, pixels: Ints) -> None:
+    """Move the edges a pixel at a time, each pass looking only where the last one moved them."""
+    # A sliver would be outvoted everywhere and vanish, so no label gives up over half its area.
+    # Counting a sample is quick, and errs on the safe side.
+    sample = labels.ravel()[:: 1 + labels.size // 400_000]
+    spare = np.bincount(sample, minlength=int(labels.max()) + 1) // 2
+    places = np.flatnonzero(edges(labels))
+    for _ in range(N_PASSES):
+        voters = _voters(places, labels.shape)
+        own, votes = labels.take(places), labels.take(voters)
+        rival, crosses = _vote(own, votes, _resemblance(pixels, places, voters))
+        spare -= np.bincount(own[crosses], minlength=len(spare))
+        crosses &= spare[own] >= 0
+        labels.put(places[crosses], rival[crosses])
+        exposed = np.sort(voters[:4, crosses][votes[:4, crosses] == own[crosses]])
+        places = exposed[np.diff(exposed, prepend=-1) > 0]
 
-    Returns the flat positions that this has newly brought to the edge.
-    """
-    height, width = labels.shape
+
+def _voters(places: Ints, shape: tuple[int, ...]) -> Ints:
+    """The flat positions (n_voters, n_places) of each place's voters, kept inside the frame."""
+    height, width = shape
     rows, columns = np.divmod(places, width)
-    voters = (rows + _VOTERS[:, :1]).clip(0, height - 1) * width
-    voters += (columns + _VOTERS[:, 1:]).clip(0, width - 1)
-    own, votes = labels.take(places), labels.take(voters)
+    voters = places + (_VOTERS @ (width, 1))[:, None]
+    near = (np.minimum(rows, columns) < 3) | (rows >= height - 3) | (columns >= width - 3)
+    voters[:, near] = (rows[near] + _VOTERS[:, :1]).clip(0, height - 1) * width
+    voters[:, near] += (columns[near] + _VOTERS[:, 1:]).clip(0, width - 1)
+    return voters
+
+
+def _resemblance(pixels: Ints, places: Ints, voters: Ints) -> Floats:
+    unlike = np.zeros(voters.shape, dtype=np.int16)
+    own, theirs = 3 * places, 3 * voters
+    for channel in range(3):
+        values = pixels.ravel()[channel:]
+        unlike += np.abs(np.subtract(values.take(theirs), values.take(own), dtype=np.int16))
+    return 1 / (1 + (unlike * np.float32(1 / COLOUR_TOLERANCE)) ** 2)
+
+
+def _vote(own: Ints, votes: Ints, weights: Floats) -> tuple[Ints, Bools]:
+    """The label across the edge from each place, and whether it has more support."""
     rival = own
     for vote in votes[:4]:
         rival = np.where(vote != own, vote, rival)
-    colours = pixels.reshape(-1, 3)
-    gap = np.abs(colours.take(voters, axis=0).astype(np.int16) - colours.take(places, axis=0))
-    unlike = (gap[..., 0] + gap[..., 1] + gap[..., 2]) / np.float32(COLOUR_TOLERANCE)
-    weights = 1 / (1 + unlike**2)
-    crosses = (weights * (votes == rival)).sum(axis=0) > (weights * (votes == own)).sum(axis=0)
-    # A sliver would be outvoted everywhere and vanish. Counting a sample understates every area.
-    losses = np.bincount(own, crosses)
-    sample = labels.ravel()[:: 1 + labels.size // 500_000]
-    crosses &= 2 * losses[own] <= np.bincount(sample, minlength=len(losses))[own]
-    labels.put(places[crosses], rival[crosses])
-    return np.unique(voters[:4, crosses][votes[:4, crosses] == own[crosses]])
+    side = (votes == rival).view(np.int8) - (votes == own).view(np.int8)
+    return rival, (weights * side).sum(axis=0) > 0

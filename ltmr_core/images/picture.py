@@ -12,6 +12,8 @@ from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_IMAGE_PIXELS
 
 SMALLEST_LEVEL = 100_000  # pixels; halving stops before a level would have fewer
+SKIP_ROWS_ABOVE = 6_000_000  # pixels
+DAMAGED = "The image is cut short or damaged. Copy or export it again."
 _BACKDROPS = (255, 128, 0)
 _DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 
@@ -30,10 +32,11 @@ class Picture:
     @cached_property
     def pyramid(self) -> list[Ints]:
         """The pixels at full size, half size, quarter size and so on."""
-        levels, image = [self.pixels], Image.fromarray(self.pixels)
-        while image.width * image.height >= 4 * SMALLEST_LEVEL:
-            image = image.reduce(2)
-            levels.append(np.asarray(image))
+        levels = [self.pixels]
+        while (area := levels[-1][..., 0].size) >= 4 * SMALLEST_LEVEL:
+            # Skipping rows halves the work, and later steps average what it leaves.
+            skip = 2 if area > SKIP_ROWS_ABOVE else 1
+            levels.append(np.asarray(Image.fromarray(levels[-1][::skip]).reduce((2, 2 // skip))))
         return levels
 
     def resized(self, shape: tuple[int, int]) -> Ints:
@@ -83,7 +86,7 @@ def _from_pillow(image: Image.Image) -> Picture:
         if image.getexif().get(0x0112, 1) != 1:
             image = ImageOps.exif_transpose(image)
     except Exception as error:  # Pillow's decoders raise a dozen kinds of error on bad data
-        raise InputError("The image is cut short or damaged. Copy or export it again.") from error
+        raise InputError(DAMAGED) from error
     if image.mode not in (*_DEEP_MODES, "RGB", "RGBA") or "transparency" in image.info:
         image = _in_colour(image)
     return _from_array(np.asarray(image))
@@ -111,8 +114,6 @@ def _from_array(values: Any) -> Picture:
             "channels) with at most 4 channels last."
         )
     check_size(*values.shape[:2])
-    if values.dtype.kind == "f" and not np.isfinite([values.min(), values.max()]).all():
-        raise InputError("The image holds NaN or infinity. Replace them, as numpy.nan_to_num does.")
     has_opacity = values.shape[2] in (2, 4)
     pixels, remarks = _to_bytes(values[..., :-1] if has_opacity else values)
     pixels = np.ascontiguousarray(np.broadcast_to(pixels, (*pixels.shape[:2], 3)))
@@ -127,16 +128,35 @@ def _to_bytes(values: Any) -> tuple[Ints, tuple[str, ...]]:
     if values.dtype == np.uint8:
         return values, ()
     low, high = float(values.min()), float(values.max())
-    # Filters overshoot a little, and cameras store 10, 12 or 14 bits in 16.
-    slack = 0.25 if values.dtype.kind == "f" else 0
-    whites = (1, 255) if values.dtype.kind == "f" else (1, 255, 1023, 4095, 16383, 65535)
-    fitting = [white for white in whites if -slack * white <= low and high <= (1 + slack) * white]
-    if fitting and (fitting[0] == 1 or high > 16 or not slack):
-        scaled, remarks = np.multiply(values, 255 / fitting[0], dtype=np.float32), []
-    else:
-        scaled = (values / 2 - low / 2) / (high / 2 - low / 2 or 1) * 255
-        remarks = [f"The values {low:g} to {high:g} were read as black to white."]
-    return np.rint(scaled.clip(0, 255, out=scaled), out=scaled).astype(np.uint8), tuple(remarks)
+    if not np.isfinite([low, high]).all():
+        raise InputError("The image holds NaN or infinity. Replace them, as numpy.nan_to_num does.")
+    if white := _usual_white(low, high, is_float=values.dtype.kind == "f"):
+        return _scaled(values, 255 / white), ()
+    stretched = (values.astype(float) / 2 - low / 2) / (high / 2 - low / 2 or 1)
+    return _scaled(stretched, 255), (
+        f"The values {low:g} to {high:g} were read as black to white.",
+    )
+
+
+def _usual_white(low: float, high: float, *, is_float: bool) -> int | None:
+    if not is_float:  # cameras store 10, 12 or 14 bits in 16
+        whites = (1, 255, 1023, 4095, 16383, 65535)
+        return next((white for white in whites if low >= 0 and high <= white), None)
+    for white in (1, 255):  # filters overshoot a little
+        if -white / 4 <= low and white / 16 <= high <= white * 1.25:
+            return white
+    return 1 if 0 <= low == high <= 1 else None
+
+
+def _scaled(values: Any, factor: float) -> Ints:
+    """Work in strips that fit the processor's cache, which is several times faster."""
+    result = np.empty(values.shape, dtype=np.uint8)
+    step = 1 + 100_000 // values[0].size
+    for top in range(0, len(values), step):
+        strip = np.multiply(values[top : top + step], factor, dtype=np.float32)
+        strip += 0.5
+        result[top : top + step] = strip.clip(0, 255, out=strip)
+    return result
 
 
 def _on_backdrop(pixels: Ints, opacity: Ints, remarks: tuple[str, ...]) -> Picture:

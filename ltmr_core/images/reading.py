@@ -9,7 +9,7 @@ from typing import BinaryIO
 from PIL import Image, UnidentifiedImageError
 
 from ltmr_core.errors import InputError
-from ltmr_core.images.picture import Picture, as_picture, too_large
+from ltmr_core.images.picture import DAMAGED, Picture, as_picture, too_large
 
 IMAGE_TYPES = "JPEG, PNG, WebP, TIFF, BMP, GIF or HEIC"
 IMAGE_SUFFIXES = (
@@ -19,7 +19,6 @@ IMAGE_SUFFIXES = (
 # Only these decoders see users' files: some of Pillow's others start outside programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "TIFF", "BMP", "GIF", "AVIF", "HEIF")
 _SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG", b"GIF8", b"II*\0", b"MM\0*")
-_DAMAGED = "The image is cut short or damaged. Copy or export it again."
 
 
 def read_image(source: bytes | str | PathLike[str]) -> Picture:
@@ -58,10 +57,10 @@ def _open(file: BinaryIO) -> Image.Image:
         raise too_large("too many pixels") from error
     except UnidentifiedImageError as error:
         if start.startswith(_SIGNATURES) or start[4:11] == b"ftyphei" or start[8:12] == b"WEBP":
-            raise InputError(_DAMAGED) from error
+            raise InputError(DAMAGED) from error
         raise InputError(f"The file is not an image. Choose a {IMAGE_TYPES} file.") from error
     except Exception as error:  # Pillow's decoders raise a dozen kinds of error on bad data
-        raise InputError(_DAMAGED) from error
+        raise InputError(DAMAGED) from error
 
 
 def _has_more_frames(image: Image.Image) -> bool:

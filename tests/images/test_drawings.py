@@ -55,16 +55,23 @@ def test_smoothed_edges_do_not_become_regions():
     assert segment_image(smooth).n_segments == 5
 
 
+def test_a_blurred_chessboard_has_its_squares():
+    board = np.kron(np.indices((8, 8)).sum(axis=0) % 2, np.ones((25, 25)))
+    assert segment_image(ndimage.uniform_filter(board, 3)).n_segments == 64
+
+
 def test_colours_one_level_apart_are_two_regions():
     pixels = np.full((30, 40), 100, dtype=np.uint8)
     pixels[:, 25:] = 101
     assert same_partition(segment_image(pixels).labels, pixels)
 
 
-def test_gradients_and_photographs_on_plain_grounds_are_not_drawings():
+def test_gradients_and_photographs_with_flat_parts_are_not_drawings():
     ramp = np.broadcast_to((np.arange(1024) // 4).astype(np.uint8)[:, None], (50, 1024, 3))
     product = np.full((400, 400, 3), 255, dtype=np.uint8)
     product[150:250, 150:250] = load_image_sample("coffee").pixels[150:250, 150:250]
+    posterized = Image.fromarray(load_image_sample("coffee").pixels).quantize(4).convert("RGB")
+    assert flat_regions(np.asarray(posterized)) is None
     assert flat_regions(ramp) is None
     assert flat_regions(product) is None
 

@@ -14,12 +14,13 @@ from pages.components.images.result import show_picture
 from pages.components.images.stages import View
 
 PER_PAGE = 10
+_USES_ALL = " The refined method uses them all."
 
 _GALLERY_STYLE = """<style>
 .ltmr-image-gallery { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(180px, 1fr)); }
 .ltmr-image-gallery figure { margin: 0; display: grid; gap: 2px 4px; grid-template-columns: 1fr 1fr; }
 .ltmr-image-gallery figure > :nth-child(-n + 2) { grid-column: span 2; }
-.ltmr-image-gallery img { width: 100%; max-height: 260px; border-radius: 4px; }
+.ltmr-image-gallery img { width: 100%; max-height: 300px; object-fit: contain; border-radius: 4px; }
 .ltmr-image-gallery small { opacity: 0.7; }
 </style>"""  # noqa: E501
 
@@ -101,7 +102,7 @@ def _show_candidates(view: View, style: str) -> None:
             bic_figure(candidates, chosen, opened=q),
             key="image-bic",
             title="BIC of each q's latent tree",
-            note="Click a point to see that segmentation.",
+            note=f"Click a point to see that segmentation.{'' if chosen else _USES_ALL}",
             height=340,
             on_click=lambda click: st.session_state.update({"image-q": click.ids[0]}),
         )

@@ -43,7 +43,7 @@ def choose_style() -> str:
 def show_original_beside_result(view: View, style: str) -> None:
     """While segments are selected, the original shows what the cut-out keeps."""
     preview, selected = view.source.preview, selected_segments(view)
-    original, painted = preview.pixels, paint(preview, view.labels, style)
+    original, painted = preview.pixels, paint(preview, view.slots[view.labels], style)
     height, width = view.source.picture.shape
     title, note = f"Original, {width:,} × {height:,}", view.source.note
     if selected:
@@ -87,6 +87,9 @@ def show_downloads(view: View, style: str) -> None:
     result, selected = view.result, selected_segments(view)
     picture = result.picture
 
+    def overlay(labels: Ints) -> bytes:
+        return overlay_png(picture, view.slots[labels], style)
+
     def offer(label: str, help: str, make: Callable[[Ints], bytes], disabled: bool = False) -> None:
         st.download_button(
             label,
@@ -102,7 +105,7 @@ def show_downloads(view: View, style: str) -> None:
 
     with st.container(horizontal=True):
         offer("Labels", "A greyscale PNG with one pixel value per segment.", labels_png)
-        offer("Overlay", "The segments as shown.", partial(overlay_png, picture, style=style))
+        offer("Overlay", "The segments as shown, at full size.", overlay)
         cutout = partial(cutout_png, picture, segments=selected)
         offer("Cut-out", "The selected segments on a transparent ground.", cutout, not selected)
         if selected:

@@ -1,0 +1,82 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from ltmr_core import segment_image
+from ltmr_core.images.painting import png_bytes
+from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
+from scripts.browser import chart, click_chart, settle
+
+pytestmark = pytest.mark.browser
+
+
+def upload(page, name, content):
+    page.get_by_role("radio", name="Upload").click()
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        page.get_by_test_id("stDownloadButton").filter(has_text=label).locator(
+            "button:visible"
+        ).click()
+    content = started.value.path().read_bytes()
+    return started.value.suggested_filename, np.asarray(Image.open(io.BytesIO(content)))
+
+
+def test_the_sample_follows_delta_and_shows_its_stages(visit):
+    page, picture = visit("/images"), load_image_sample(next(iter(IMAGE_SAMPLES)))
+    headline = page.get_by_role("heading", level=1)
+    expect(headline).to_contain_text(f"{segment_image(picture).n_segments} segments")
+    vector, bits = (page.get_by_alt_text(name, exact=True) for name in ("e2", "e2⁺"))
+    before = vector.get_attribute("src"), bits.get_attribute("src")
+
+    page.get_by_role("slider", name="Threshold δ").fill("0.6")
+    expect(bits).not_to_have_attribute("src", before[1])
+    settle(page)
+    expected = segment_image(picture, delta=0.6)
+    assert vector.get_attribute("src") == before[0]
+    assert np.array_equal(download(page, "Labels")[1], expected.labels)
+
+    page.get_by_role("slider", name="Fewer to more segments").fill("3")
+    expect(headline).to_contain_text("3 segments")
+    page.get_by_role("tab", name="BIC against q").click()
+    settle(page)
+    click_chart(chart(page, "image-bic"), 12, expected.candidates[12].bic)
+    title = f"q = 12: {expected.candidates[12].n_clusters} latent classes"
+    expect(page.get_by_text(title)).to_be_visible()
+
+
+def test_upload_select_and_download_at_full_size(visit):
+    pixels = np.full((600, 1200, 3), 240, dtype=np.uint8)
+    pixels[100:500, 150:450], pixels[200:400, 750:1050] = (200, 30, 30), (30, 30, 200)
+    page = visit("/images")
+    upload(page, "two *boxes*.png", png_bytes(pixels))
+    expect(page.get_by_role("heading", level=1)).to_contain_text("3 segments")
+    expect(page.get_by_text("two *boxes*.png", exact=True).last).to_be_visible()
+    settle(page)
+
+    click_chart(chart(page, "image-result"), 600, 200)  # the blue box, in the 800-pixel preview
+    expect(page.get_by_text("1 segment selected")).to_be_visible()
+    name, cutout = download(page, "Cut-out")
+    is_blue = pixels[..., 0] == 30
+    assert name.endswith("-cut-out.png")
+    assert np.array_equal(cutout[..., 3] == 255, is_blue)
+    assert np.array_equal(cutout[is_blue, :3], pixels[is_blue])
+    assert np.array_equal(download(page, "Labels")[1] == 2, is_blue)
+
+    page.get_by_role("radio", name="Mean colours").click()
+    settle(page)
+    assert np.array_equal(download(page, "Overlay")[1], pixels)
+
+
+def test_a_file_that_is_no_image_gets_a_message_and_leaves_the_controls(visit):
+    page = visit("/images")
+    upload(page, "notes.jpg", b"not a picture")
+    expect(page.get_by_role("alert").filter(has_text="not an image")).to_be_visible()
+    page.get_by_role("radio", name="Sample").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("segments")
