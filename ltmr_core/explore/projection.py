@@ -36,13 +36,13 @@ def project(
     dataset: ExploredData, projection: Projection, graph: SimilarityGraph, spectrum: Spectrum
 ) -> PointMap:
     if projection.kind == "layout":
-        return PointMap(lay_out(graph.matrix)[graph.node_of_point])
+        return PointMap(lay_out(graph.matrix)[graph.node_of_point], numbered=False)
     if projection.kind == "spectral":
         values = spectrum.vectors
         names = [f"e{column + 1}" for column in range(spectrum.n_eigenvectors)]
     elif projection.kind == "pca":
         values, shares = principal_components(dataset.data, 3)
-        names = [f"Component {i + 1} ({share:.0%} of variance)" for i, share in enumerate(shares)]
+        names = [f"PC {i + 1} ({share:.0%})" for i, share in enumerate(shares)]
     else:
         values, names = dataset.data, list(dataset.column_names)
     axes = [axis for axis in projection.axes if axis < len(names)] or [0]

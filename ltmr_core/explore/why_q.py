@@ -92,7 +92,11 @@ def _case_against(chosen: Candidate, rival: Candidate) -> str:
     worst = objections(chosen, rival)[:3]
     if not worst:
         extra = rival.tree.penalty - chosen.tree.penalty
-        return f"Its extra parameters cost it {extra:,.0f}." if extra > 0 else ""
+        return (
+            f"Its extra parameters cost it {extra:,.0f}."
+            if chosen.bic >= rival.bic and extra > 0
+            else ""
+        )
     *others, last = [binary_vector_name(objection.column) for objection in worst]
     subject = f"{', '.join(others)} and {last} count" if others else f"{last} counts"
     support, spill = sum(o.support for o in worst), sum(o.spill for o in worst)

@@ -53,8 +53,8 @@ def graph_figure(
     is_cut = clusters[ends[:, 0]] != clusters[ends[:, 1]]
     marks = cluster_traces(view, groups, slots=slots, word=group_word)
     for trace in marks:
-        trace["marker"]["size"] = max(view.mark_size * 0.7, 2.5)
-        trace["showlegend"] = False
+        trace["marker"]["size"] = max(view.mark_size * (0.7 if len(ends) > 1_000 else 1), 2.5)
+        trace["showlegend"] = group_word == "Cluster" and len(marks) <= MAX_IN_LEGEND // 2
     inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
     cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
     return view.figure([inner, *([cut] if is_cut.any() else []), *marks], showlegend=True)

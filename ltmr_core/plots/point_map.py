@@ -25,6 +25,7 @@ class PointMap:
     names: NDArray[Any] | None = None  # (n_points,), shown on hovering
     selected: Ints | None = None  # rows to ring
     keep_aspect: bool = True
+    numbered: bool = True  # False where the coordinates mean nothing by themselves
     small: bool = False  # for a small chart: finer marks, and no numbers on the axes
 
     @property
@@ -79,13 +80,14 @@ class PointMap:
                 "" if self.small else plain(name),
                 showgrid=False,
                 nticks=6,
-                showticklabels=not self.small,
+                showticklabels=self.numbered and not self.small,
             )
             for name in self.axis_names
         ]
         if self.is_3d:
             grid = {"showgrid": True, "gridcolor": FAINT, "tickfont": {"color": MUTED, "size": 10}}
             scene = {f"{name}axis": axes[index] | grid for index, name in enumerate("xyz")}
+            scene["camera"] = {"eye": {"x": 1.5, "y": 1.5, "z": 0.8}, "center": {"z": -0.15}}
             return {"scene": scene | {"aspectmode": "data" if self.keep_aspect else "cube"}}
         frame = {"showline": True, "mirror": True}
         aspect = {"scaleanchor": "x"} if self.keep_aspect else {}

@@ -120,7 +120,7 @@ def _guess_n_clusters(dataset: ExploredData) -> int:
 
 def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
     method = METHODS[settings.method]
-    with st.grid(2, wrap=False, gap="xsmall"):
+    with st.grid(2, min_column_width=80, gap="xsmall"):
         st.number_input(
             "Exact δ", step=0.01, format="%g", help=explain("delta"), **_setting("delta", settings)
         )

@@ -161,7 +161,7 @@ def test_many_columns_are_drawn_by_any_projection():
         app.session_state["axes"] = True
         return json.loads(charts(run(app))["map"]["figure"])["layout"]
 
-    assert "Component 1" in charts(app)["map"]["figure"]
+    assert "PC 1 (92%)" in charts(app)["map"]["figure"]
     layout = change(lambda app: app.radio("axes-kind"), "spectral")
     assert layout["xaxis"]["title"]["text"] == "e2"
     change(lambda app: app.radio("axes-kind"), "columns")

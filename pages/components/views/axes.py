@@ -49,5 +49,5 @@ def _axis_names(scene: Scene, kind: str) -> list[str]:
     if kind == "spectral":
         return [f"e{index + 1}" for index in range(scene.analysis.spectrum.n_eigenvectors)]
     if kind == "pca":
-        return [f"Component {index + 1}" for index in range(3)]
+        return [f"PC {index + 1}" for index in range(3)]
     return list(scene.dataset.column_names) if kind == "columns" else []

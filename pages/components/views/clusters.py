@@ -7,6 +7,7 @@ from ltmr_core.explore.why_q import compare_with_runner_up, count_of
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.plots.bars import confusion_figure
 from ltmr_core.plots.bic import bic_figure
+from ltmr_core.plots.graph import graph_figure
 from ltmr_core.plots.points import cluster_figure
 from pages.components import state
 from pages.components.chart import Pick, show_chart
@@ -95,7 +96,13 @@ def _show_clusters(scene: Scene) -> None:
         labels, title = scene.opened.labels, f"The clusters that q = {scene.opened.q} would give"
         slots = state.stable_slots(labels)
     note = "Click a point to ask why it is there, or drag around some to select them."
-    show_map(scene, cluster_figure(scene.map, labels, slots=slots), title, note, on_click=ask_why)
+    if scene.map.is_3d:
+        note = "Click a point to ask why it is there, or drag to turn the picture."
+    if scene.dataset.is_graph:
+        figure = graph_figure(scene.map, scene.links, labels, slots=slots)
+    else:
+        figure = cluster_figure(scene.map, labels, slots=slots)
+    show_map(scene, figure, title, note, on_click=ask_why)
 
 
 def _show_advice(advice: Advice) -> None:

@@ -3,11 +3,9 @@
 import streamlit as st
 
 from ltmr_core.explore.why_q import count_of
-from ltmr_core.plots.graph import graph_figure, links_to_draw
+from ltmr_core.plots.graph import graph_figure
 from ltmr_core.plots.matrices import MAX_CELLS, similarity_figure
-from pages.components.cache import cached
 from pages.components.chart import show_chart
-from pages.components.stages import graph_key
 from pages.components.state import stable_slots
 from pages.components.text import show_remarks
 from pages.components.views.scene import HEIGHT, Scene, show_map, side_by_side
@@ -15,8 +13,7 @@ from pages.components.views.scene import HEIGHT, Scene, show_map, side_by_side
 
 def show(scene: Scene) -> None:
     graph, spectrum = scene.analysis.graph, scene.analysis.spectrum
-    key = ("links", graph_key(scene.dataset, scene.analysis.settings))
-    links = cached(key, lambda: links_to_draw(graph))
+    links = scene.links
     is_connected = spectrum.n_components == 1
     pieces, word = (
         (scene.labels, "Cluster") if is_connected else (spectrum.component_of_point, "Component")

@@ -14,12 +14,14 @@ from ltmr_core.explore.dataset import ExploredData
 from ltmr_core.explore.projection import rows_inside
 from ltmr_core.explore.why_q import nearest_candidate
 from ltmr_core.pipeline import Analysis
+from ltmr_core.plots.graph import Links, links_to_draw
 from ltmr_core.plots.point_map import PointMap
 from ltmr_core.rounding.candidates import Candidate
 from pages.components import state
 from pages.components.binding import bound
 from pages.components.cache import cached
 from pages.components.chart import Pick, show_chart
+from pages.components.stages import graph_key
 
 HEIGHT = 380
 
@@ -57,6 +59,11 @@ class Scene:
         """The open binary vector. At first, one from the first secondary eigenvector."""
         column = 2 * self.q if self.focus.bit is None else self.focus.bit
         return min(column, self.analysis.bits.matrix.shape[1] - 1)
+
+    @property
+    def links(self) -> Links:
+        key = ("links", graph_key(self.dataset, self.analysis.settings))
+        return cached(key, lambda: links_to_draw(self.analysis.graph))
 
     def cached(self, name: Hashable, compute: Callable[[], Value]) -> Value:
         """For what depends on the result, and holds none of the visitor's text."""

@@ -8,6 +8,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.explore.why_point import Decision, class_names, decide, neighbours_of
+from ltmr_core.explore.why_q import count_of
 from ltmr_core.exports.tables import clustered_table
 from ltmr_core.plots.bars import bar_figure
 from ltmr_core.plots.graph import neighbours_figure
@@ -64,7 +65,7 @@ def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     sentence = f"is in **cluster {cluster}**, with a confidence of {confidence:.0%}."
     if len(neighbours):
         alike = int((scene.labels[neighbours] == cluster).sum())
-        sentence += f" Of its {len(neighbours)} closest neighbours, that cluster holds {alike}."
+        sentence += f" That cluster holds {alike} of its {count_of(len(neighbours), 'neighbour')}."
     st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}")
     candidate = scene.candidate
     decision = decide(candidate, scene.analysis.bits.matrix[row])
