@@ -25,3 +25,13 @@ def sum_by_group(rows: Floats, group: Ints, n_groups: int) -> Floats:
         (np.ones(n_rows, rows.dtype), group, np.arange(n_rows + 1)), shape=(n_groups, n_rows)
     )
     return membership @ rows
+
+
+def members_of(labels: Ints) -> list[Ints]:
+    """The ascending indices of each label 0, 1, …"""
+    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
+def renumber(labels: Ints) -> Ints:
+    """Close the gaps between non-negative labels, keeping their order."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]

@@ -2,14 +2,68 @@
 
 from typing import Any, Self
 
+import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ltmr_core.arrays import Ints
+from ltmr_core.errors import InputError
+from ltmr_core.graph.assign import Assigner
 from ltmr_core.pipeline import analyse
-from ltmr_core.settings import Settings
+from ltmr_core.settings import MAX_SEED, Settings
 
 
 class LTMRounding(ClusterMixin, BaseEstimator):
-    """Spectral clustering that chooses the number of eigenvectors and of clusters itself."""
+    """Spectral clustering that chooses the number of eigenvectors and of clusters itself.
+
+    Parameters
+    ----------
+    method : "refined", "paper", or a rival rounding named in docs/compare.md
+        "paper" is LTM-Rounding exactly as published; "refined" is this project's extension.
+    similarity : "local", "knn", "gaussian" or "precomputed"
+        With "precomputed", X is a square matrix of similarities, dense or sparse.
+    n_neighbors : int
+        The k of "local" and "knn". For "gaussian" it only guides the derived σ.
+    sigma : float or None
+        The σ of exp(-d²/σ²). None takes the mean distance to the k-th neighbour.
+    metric : "euclidean", "manhattan", "chebyshev", "cosine", "correlation" or "precomputed"
+        With "precomputed", X is a dense square matrix of distances.
+    n_eigenvectors : int
+        The paper's K, from 4 to 400.
+    delta : float
+        The paper's δ, the threshold of binarization, strictly between 0 and 1.
+    n_clusters : int or None
+        None finds the number. "refined" returns exactly this many, "paper" at most this many.
+    solver : "auto" or "exact"
+        "auto" approximates on large data, and says so in `remarks_`.
+    random_state : int, numpy generator or None
+        Seeds EM's restarts in "paper", and the rivals. "refined" does not depend on it.
+
+    Attributes
+    ----------
+    labels_ : (n_points,) ints from 0, the largest cluster first
+    confidence_ : (n_points,) floats from 0 to 1
+    n_clusters_ : int
+    q_ : int, the number of eigenvectors behind the partition; for "refined", behind its first cut
+    eigenvalues_, eigenvectors_ : (K,) and (n_points, K), of L_rw
+    bic_ : {q: the BIC of its latent tree model}
+    candidates_ : {q: its partition, with `.labels`, `.n_clusters` and `.bic`}
+    reason_ : str, why this answer
+    remarks_ : tuple of str, on any setting that was reduced or result that is approximate
+    approximate_ : bool, whether the eigenvectors are
+
+    References
+    ----------
+    Poon, Liu, Liu and Zhang, "A Model-Based Approach to Rounding in Spectral Clustering", 2012.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_moons
+    >>> X, _ = make_moons(400, noise=0.05, random_state=0)
+    >>> LTMRounding().fit(X).n_clusters_
+    2
+    """
 
     def __init__(
         self,
@@ -37,14 +91,51 @@ class LTMRounding(ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: object = None) -> Self:
-        analysis = analyse(X, Settings(**self.get_params()))
-        self.labels_ = analysis.clustering.labels
-        self.confidence_ = analysis.clustering.confidence
-        self.n_clusters_ = analysis.clustering.n_clusters
-        self.q_ = analysis.clustering.q
-        self.eigenvalues_ = analysis.spectrum.values
-        self.eigenvectors_ = analysis.spectrum.vectors
+        """Cluster X, which is (n_points, n_features) or a precomputed square matrix."""
+        settings = Settings(**self.get_params() | {"random_state": _seed(self.random_state)})
+        analysis = analyse(X, settings)
+        self._match_columns(X, reset=True)
+        clustering, spectrum = analysis.clustering, analysis.spectrum
+        self.labels_, self.confidence_ = clustering.labels, clustering.confidence
+        self.n_clusters_, self.q_ = clustering.n_clusters, clustering.q
+        self.eigenvalues_, self.eigenvectors_ = spectrum.values, spectrum.vectors
+        self.approximate_ = spectrum.approximate
+        self.candidates_ = analysis.candidates
         self.bic_ = {q: candidate.bic for q, candidate in analysis.candidates.items()}
-        self.reason_ = analysis.clustering.reason
-        self.remarks_ = analysis.remarks
+        self.reason_, self.remarks_ = clustering.reason, analysis.remarks
+        self._assigner = Assigner.of(analysis.graph, clustering.labels)
         return self
+
+    def predict(self, X: Any) -> Ints:
+        """The cluster of each new point, by a vote of its nearest fitted points.
+
+        If the fit was precomputed, X is (n_new, n_fitted), and a point that is similar to none
+        gets -1.
+        """
+        check_is_fitted(self)
+        rows = self._assigner.checked(X)
+        self._match_columns(X, reset=False)
+        return self._assigner.assign(rows)
+
+    def _match_columns(self, X: Any, *, reset: bool) -> None:
+        """Note, or check, `n_features_in_` and `feature_names_in_`."""
+        table = X if hasattr(X, "shape") else np.asarray(X)
+        try:
+            validate_data(self, table, reset=reset, skip_check_array=True)
+        except (ValueError, TypeError) as error:
+            raise InputError(str(error)) from error
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        is_matrix = "precomputed" in (self.similarity, self.metric)
+        tags.input_tags.pairwise = tags.input_tags.positive_only = is_matrix
+        tags.input_tags.sparse = self.similarity == "precomputed" or not is_matrix
+        return tags
+
+
+def _seed(random_state: Any) -> Any:
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31 - 1))
+    if random_state is None or isinstance(random_state, np.random.Generator):
+        return int(np.random.default_rng(random_state).integers(MAX_SEED))
+    return random_state

@@ -4,11 +4,20 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
+from ltmr_core.arrays import Bools, Ints
+from ltmr_core.errors import InputError
+from ltmr_core.graph.checks import as_points, as_symmetric
+from ltmr_core.graph.copies import merge_at_no_distance, merge_copies
+from ltmr_core.graph.gaussian import gaussian_matrix
+from ltmr_core.graph.neighbours import Space, known_metric
 from ltmr_core.graph.similarity_graph import SimilarityGraph
-from ltmr_core.graph.weights import knn_matrix, local_matrix
+from ltmr_core.graph.weights import either_way, knn_matrix, local_matrix
+from ltmr_core.limits import MAX_EDGES
+
+SIMILARITY_REMEDY = "Set negative entries to 0, or shift them up, as with (1 + correlation) / 2."
+DISTANCE_REMEDY = "Correct it, or give the matrix as similarities if that is what it holds."
+_FEW_PLACES = 100
 
 
 def build_graph(
@@ -22,20 +31,93 @@ def build_graph(
 ) -> SimilarityGraph:
     """Turn points (n_points, n_features), or a precomputed square matrix, into a graph."""
     if similarity == "precomputed":
-        matrix = sparse.csr_array(data, dtype=float)
-        return SimilarityGraph(matrix, np.arange(matrix.shape[0]), similarity)
-    points = np.asarray(data, dtype=float)
-    _, first, place = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    node_of_point = np.argsort(np.argsort(first))[place]
-    nodes = points[np.sort(first)]
-    n_neighbors = min(n_neighbors, len(nodes) - 1)
-    distances, neighbours = KDTree(nodes).query(nodes, np.arange(2, n_neighbors + 2))
+        return _from_similarities(data)
+    space, node_of_point, remarks = _locate(data, known_metric(metric), solver)
+    copies = np.bincount(node_of_point)
+    k, reduced = _usable_neighbours(int(n_neighbors), space, similarity)
+    is_crowded = copies > n_neighbors
+    few_places = len(copies) <= (_FEW_PLACES if is_crowded.all() else n_neighbors + 1)
+    if len(copies) == 1 or (few_places and is_crowded.any() and sigma is None):
+        matrix = _places_apart(space, is_crowded)
+        remarks += (_few_places_remark(len(node_of_point), len(copies)),)
+    elif similarity == "gaussian":
+        matrix, sigma, cut = gaussian_matrix(space, copies, sigma=sigma, n_neighbors=k)
+        remarks += cut
+    else:
+        distances, neighbours = space.neighbours(k)
+        is_plain = similarity == "knn"
+        matrix = knn_matrix(neighbours) if is_plain else local_matrix(neighbours, distances)
+        remarks += reduced
+    matrix.eliminate_zeros()
     if similarity == "gaussian":
-        sigma = sigma or float(np.median(distances[:, -1]))
-        weights = np.exp(-((cdist(nodes, nodes) / sigma) ** 2))
-        np.fill_diagonal(weights, 0)
-        return SimilarityGraph(
-            sparse.csr_array(weights), node_of_point, similarity, nodes, None, sigma
+        return SimilarityGraph(matrix, node_of_point, similarity, space, None, sigma, remarks)
+    return SimilarityGraph(matrix, node_of_point, similarity, space, k, None, remarks)
+
+
+def _from_similarities(data: Any) -> SimilarityGraph:
+    given, remarks = as_symmetric(data, "similarity", SIMILARITY_REMEDY)
+    matrix = sparse.csr_array(given)
+    peak = matrix.max()
+    if peak > 0 and not 1e-100 < peak < 1e100:
+        matrix.data /= peak  # L_rw is the same at any scale, but sums and products are not
+    matrix.data[matrix.data < 1e-100 * matrix.max()] = 0
+    matrix.eliminate_zeros()
+    return SimilarityGraph(matrix, np.arange(matrix.shape[0]), "precomputed", remarks=remarks)
+
+
+def _locate(data: Any, metric: str, solver: str) -> tuple[Space, Ints, tuple[str, ...]]:
+    """The distinct points, the node of each point, and remarks."""
+    if metric == "precomputed":
+        if sparse.issparse(data):
+            raise InputError(
+                "A matrix of distances cannot be sparse, since a missing entry would mean 0. "
+                "Give every distance, or give sparse similarities with similarity='precomputed'."
+            )
+        distances, remarks = as_symmetric(data, "distance", DISTANCE_REMEDY)
+        first, node_of_point = merge_at_no_distance(distances)
+        return Space(distances[np.ix_(first, first)], metric), node_of_point, remarks
+    points = as_points(data)
+    first, node_of_point = merge_copies(points)
+    space = Space(points[first], metric, may_approximate=solver != "exact")
+    remark = (
+        "Nearest neighbours are approximate at this size; the exact solver finds the true ones."
+    )
+    return space, node_of_point, (remark,) if space.is_approximate else ()
+
+
+def _usable_neighbours(asked: int, space: Space, similarity: str) -> tuple[int, tuple[str, ...]]:
+    n_nodes = len(space.coordinates)
+    k, remarks = asked, []
+    if similarity == "local" and space.coordinates.shape[1] == 1 and n_nodes > 100:
+        k = min(5 * asked, max(asked, n_nodes // 10))
+        remarks = [f"On a line, chance gaps break a graph, so each point has {k} neighbours."]
+    # Linking most of a small set to every point would hide any groups in it.
+    most = min(n_nodes - 1, n_nodes if similarity == "knn" else max(2, n_nodes // 3))
+    if k > most:
+        k = most
+        remarks = [f"With {n_nodes:,} distinct points, neighbours were reduced to {k}."]
+    if k * n_nodes > MAX_EDGES:
+        raise InputError(
+            f"{n_nodes:,} points with {k:,} neighbours each is more than {MAX_EDGES:,} links. "
+            f"Use at most {MAX_EDGES // n_nodes:,} neighbours."
         )
-    matrix = knn_matrix(neighbours) if similarity == "knn" else local_matrix(neighbours, distances)
-    return SimilarityGraph(matrix, node_of_point, similarity, nodes, n_neighbors)
+    return k, tuple(remarks)
+
+
+def _places_apart(space: Space, is_crowded: Bools) -> sparse.csr_array:
+    """A point with enough copies has those as its neighbours. Others join the nearest such one."""
+    places = np.flatnonzero(is_crowded) if is_crowded.any() else np.array([0])
+    _, by_distance = space.nearest(space.coordinates, len(is_crowded))
+    nearest = by_distance[np.arange(len(is_crowded)), np.isin(by_distance, places).argmax(axis=1)]
+    return either_way(nearest[:, None], np.ones((len(nearest), 1)))
+
+
+def _few_places_remark(n_points: int, n_places: int) -> str:
+    if n_points == 1:
+        return "There is only one point, so it has no neighbours."
+    if n_places == 1:
+        return f"All {n_points:,} points are identical."
+    return (
+        f"The {n_points:,} points lie on only {n_places} distinct places, "
+        "so a point's neighbours are its own copies."
+    )

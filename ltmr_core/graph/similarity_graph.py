@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Ints
+from ltmr_core.graph.neighbours import Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +16,7 @@ class SimilarityGraph:
     matrix: sparse.csr_array  # (n_nodes, n_nodes)
     node_of_point: Ints  # (n_points,); 0, 1, 2, … when no two points are identical
     similarity: str
-    coordinates: Floats | None = None  # (n_nodes, n_features); None for a precomputed matrix
+    space: Space | None = None  # where the nodes lie; None for precomputed similarities
     n_neighbors: int | None = None  # as used, after any reduction
     sigma: float | None = None  # as used, given or derived
     remarks: tuple[str, ...] = ()

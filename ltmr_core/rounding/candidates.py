@@ -34,7 +34,8 @@ class Candidate:
 
     @property
     def bic(self) -> float:
-        return self.tree.bic
+        # With two classes every q has the same tree, and rounding errors should not choose one.
+        return round(self.tree.bic, 3)
 
 
 def q_range(n_eigenvectors: int) -> range:

@@ -6,8 +6,9 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import Candidate, paper_candidates
 from ltmr_core.rounding.clustering import Clustering
-from ltmr_core.rounding.paper import adopt, choose_by_bic
+from ltmr_core.rounding.paper import choose_by_bic
 from ltmr_core.rounding.quick_candidates import quick_candidates
+from ltmr_core.rounding.refined.method import refine
 from ltmr_core.rounding.rivals import run_rival
 from ltmr_core.spectrum import Spectrum
 
@@ -30,14 +31,16 @@ def round_spectrum(
 ) -> Rounding:
     """Binarize the eigenvectors, fit a candidate for every q, and choose the clusters."""
     bits = binarize(spectrum, delta=delta)
-
     if method == "paper":
         candidates = paper_candidates(bits, n_clusters=n_clusters, random_state=random_state)
         return Rounding(bits, candidates, choose_by_bic(bits, candidates))
     candidates = quick_candidates(bits)
-    if method != "refined":
-        rival = run_rival(method, spectrum, bits, n_clusters=n_clusters, random_state=random_state)
-        return Rounding(bits, candidates, rival)
-    best = min(candidates.values(), key=lambda c: c.tree.misfit - 0.01 * c.n_clusters)
-    reason = f"Later eigenvectors spill least over the cuts of q = {best.q}."
-    return Rounding(bits, candidates, adopt(best, bits, reason=reason))
+    if method == "refined":
+        clustering = refine(
+            graph, n_eigenvectors=spectrum.n_eigenvectors, delta=delta, n_clusters=n_clusters
+        )
+    else:
+        clustering = run_rival(
+            method, spectrum, bits, n_clusters=n_clusters, random_state=random_state
+        )
+    return Rounding(bits, candidates, clustering)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.rounding.refined.decision import Decision
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,6 +13,7 @@ class Clustering:
     q: int  # the number of leading eigenvectors used
     reason: str  # why this answer, in a sentence or two of plain text
     remarks: tuple[str, ...] = ()
+    decisions: tuple[Decision, ...] = ()  # of the refined method, about each part it examined
 
     @property
     def n_clusters(self) -> int:

@@ -9,7 +9,9 @@ def choose_by_bic(bits: BinaryVectors, candidates: dict[int, Candidate]) -> Clus
     best, *others = sorted(candidates.values(), key=lambda candidate: -candidate.bic)
     reason = f"The latent tree for q = {best.q} has the highest BIC"
     if others:
-        reason += f", {best.bic - others[0].bic:,.0f} above that for q = {others[0].q}"
+        lead = best.bic - others[0].bic
+        margin = f"{lead:,.0f} above" if lead >= 1 else "level with"
+        reason += f", {margin} that for q = {others[0].q}"
     return adopt(best, bits, reason=f"{reason}.")
 
 

@@ -1,44 +1,128 @@
 """Solve each connected component, and merge the results in order of eigenvalue."""
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import eigsh
 
-from ltmr_core.arrays import number_by_size
+from ltmr_core.arrays import Floats, Ints, members_of
+from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.limits import MAX_EIGENVECTOR_ENTRIES
 from ltmr_core.spectrum.eigenpairs import Spectrum
+from ltmr_core.spectrum.multilevel import best_combinations, lift_modes
+from ltmr_core.spectrum.parts import Workspace, workspace_of
+from ltmr_core.spectrum.solvers import Modes
+
+_SPARE_VECTORS = 8  # lifted beyond those wanted, since condensing changes their order a little
 
 
 def compute_spectrum(
     graph: SimilarityGraph, *, n_eigenvectors: int = 40, solver: str = "auto"
 ) -> Spectrum:
     """The `n_eigenvectors` leading eigenpairs of L_rw, or as many as the graph has."""
-    count = min(n_eigenvectors, graph.n_nodes)
-    n_components, component = connected_components(graph.matrix, directed=False)
-    component = number_by_size(component)
-    found = []
-    wanted = count - n_components
-    for index in range(n_components if wanted > 0 else 0):
-        nodes = np.flatnonzero(component == index)
-        if len(nodes) < 2:
-            continue
-        block = graph.matrix[nodes][:, nodes]
-        scale = sparse.diags_array(block.sum(axis=1) ** -0.5)
-        laplacian = sparse.eye_array(len(nodes)) - scale @ block @ scale
-        take = min(wanted + 1, len(nodes))
-        if len(nodes) < max(400, 3 * take):
-            values, vectors = linalg.eigh(laplacian.toarray(), subset_by_index=(0, take - 1))
-        else:
-            start = np.random.default_rng(0).normal(size=len(nodes))
-            values, vectors = eigsh(laplacian.tocsc(), take, sigma=-1e-6, v0=start, tol=1e-9)
-        found += [(values[j], nodes, scale @ vectors[:, j]) for j in np.argsort(values)[1:]]
-    found.sort(key=lambda pair: pair[0])
-    primary = [(0.0, component == index, 1.0) for index in range(min(count, n_components))]
-    values, vectors = np.zeros(count), np.zeros((graph.n_nodes, count))
-    for column, (value, where, entries) in enumerate((primary + found)[:count]):
-        values[column], vectors[where, column] = max(value, 0), entries
-    vectors = vectors[graph.node_of_point]
-    vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])
-    vectors /= np.linalg.norm(vectors, axis=0)
-    return Spectrum(values, vectors, component[graph.node_of_point], n_components)
+    count = min(int(n_eigenvectors), graph.n_nodes)
+    if count * graph.n_points > MAX_EIGENVECTOR_ENTRIES:
+        raise InputError(
+            f"{count} eigenvectors of {graph.n_points:,} points would take too much memory. "
+            f"Use K = {MAX_EIGENVECTOR_ENTRIES // graph.n_points} or less."
+        )
+    workspace = workspace_of(graph)
+    component = _ranked_components(graph, workspace)
+    n_components = int(component.max()) + 1
+    members = members_of(component)[:count]
+    wanted = count - len(members)
+    if wanted == 0:
+        solved = []
+    elif solver != "exact" and workspace.levels:
+        solved = _approximate_modes(workspace, members, wanted)
+    else:
+        solved = [workspace.full.modes(nodes, wanted) for nodes in members]
+    values, vectors = _merge(members, solved, graph.n_nodes, count)
+    if graph.n_nodes < graph.n_points:
+        vectors = vectors[graph.node_of_point]
+    approximate = not all(modes.converged for modes in solved)
+    remarks = []
+    if count < n_eigenvectors:
+        remarks.append(f"K was reduced to {count}, the number of distinct points.")
+    if approximate:
+        remarks.append(
+            "The eigensolver stopped before it converged, so the eigenvectors are approximate."
+            if solver == "exact" or not workspace.levels
+            else "At this size the eigenvectors are approximate: they come from a condensed graph "
+            "and are then smoothed on the full one. The exact solver is slower."
+        )
+    component = component[graph.node_of_point]
+    return Spectrum(
+        values, standardize(vectors), component, n_components, approximate, tuple(remarks)
+    )
+
+
+def standardize(vectors: Floats) -> Floats:
+    """Scale each column in place to unit length, with its entry of largest magnitude positive."""
+    highest, lowest = vectors.max(axis=0), vectors.min(axis=0)
+    peak = np.where(highest >= -lowest, highest, lowest)
+    # In a symmetric graph both extremes are equal but for rounding, and the first one decides.
+    for column in np.flatnonzero(np.abs(highest + lowest) < 1e-9 * highest):
+        entries = vectors[:, column]
+        peak[column] = entries[np.argmax(np.abs(entries) > highest[column] * (1 - 2e-9))]
+    vectors /= np.where(peak, peak, 1)
+    length = np.sqrt(np.einsum("ij,ij->j", vectors, vectors, dtype=float))
+    vectors /= np.where(length, length, 1).astype(vectors.dtype)
+    return vectors
+
+
+def _ranked_components(graph: SimilarityGraph, workspace: Workspace) -> Ints:
+    """Number the components by size, then by their first point."""
+    component = workspace.condensed.component_of_node[workspace.condensed_node]
+    first = np.empty(component.max() + 1, dtype=np.intp)
+    first[component[::-1]] = np.arange(len(component))[::-1]
+    order = np.lexsort((first, -np.bincount(component[graph.node_of_point])))
+    return np.argsort(order)[component]
+
+
+def _approximate_modes(workspace: Workspace, members: list[Ints], wanted: int) -> list[Modes]:
+    coarse = workspace.condensed
+    groups = [np.flatnonzero(np.bincount(workspace.condensed_node[nodes])) for nodes in members]
+    solved = [coarse.modes(nodes, wanted + _SPARE_VECTORS) for nodes in groups]
+    shares = _shares(solved, wanted + _SPARE_VECTORS)
+    if sum(shares) < wanted:
+        return [workspace.full.modes(nodes, wanted) for nodes in members]
+    # Components do not touch, so one column can carry a vector of each.
+    packed = np.zeros((coarse.matrix.shape[0], max(shares)))
+    for nodes, modes, share in zip(groups, solved, shares, strict=True):
+        packed[nodes, :share] = modes.vectors[:, :share] / np.abs(modes.vectors[:, :share]).max(0)
+    vectors, images = lift_modes(workspace.full.matrix, workspace.levels, packed)
+    degrees = workspace.full.matrix.sum(axis=1)
+    if len(members) == 1:
+        return [best_combinations(vectors, images, degrees)]
+    return [
+        best_combinations(vectors[nodes, :share], images[nodes, :share], degrees[nodes])
+        if share
+        else Modes(np.zeros(0), np.zeros((len(nodes), 0), dtype=np.float32))
+        for nodes, share in zip(members, shares, strict=True)
+    ]
+
+
+def _shares(solved: list[Modes], count: int) -> list[int]:
+    """How many of the `count` lowest modes each component has."""
+    owner = np.repeat(np.arange(len(solved)), [len(modes.values) for modes in solved])
+    lowest = np.argsort(np.concatenate([modes.values for modes in solved]), kind="stable")[:count]
+    return np.bincount(owner[lowest], minlength=len(solved)).tolist()
+
+
+def _merge(
+    members: list[Ints], solved: list[Modes], n_nodes: int, count: int
+) -> tuple[Floats, Floats]:
+    """The components' indicators, then the lowest modes of them all."""
+    dtype = solved[0].vectors.dtype if solved else np.dtype(float)
+    # Column by column is how every later stage reads them.
+    values, vectors = np.zeros(count), np.zeros((n_nodes, count), dtype=dtype, order="F")
+    for column, nodes in enumerate(members):
+        vectors[nodes, column] = 1
+    ranked = sorted(
+        (value, index, rank)
+        for index, modes in enumerate(solved)
+        for rank, value in enumerate(modes.values)
+    )
+    for column, (value, index, rank) in zip(range(len(members), count), ranked, strict=False):
+        values[column] = value
+        vectors[members[index], column] = solved[index].vectors[:, rank]
+    return values, vectors

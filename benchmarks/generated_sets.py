@@ -1,0 +1,103 @@
+"""Random labelled point sets of many kinds, as a second benchmark that needs no outside data."""
+
+from collections.abc import Callable
+
+import numpy as np
+from sklearn.datasets import make_circles, make_moons
+
+from benchmarks.data import PointSet
+from ltmr_core.arrays import Floats
+
+Parts = list[Floats]
+
+
+def generated_sets(seed: int, per_kind: int = 6) -> list[PointSet]:
+    """`per_kind` sets of each kind; every third has 5 % of background noise."""
+    rng = np.random.default_rng(seed)
+    sets = []
+    for kind, make in _KINDS.items():
+        for index in range(per_kind):
+            parts = make(rng, int(rng.choice([300, 600, 1200, 2400])))
+            points = np.vstack(parts)
+            labels = np.repeat(np.arange(len(parts)) + 1, [len(part) for part in parts])
+            if index % 3 == 2:
+                shape = (len(points) // 20, points.shape[1])
+                noise = rng.uniform(points.min(axis=0), points.max(axis=0), shape)
+                points, labels = (
+                    np.vstack([points, noise]),
+                    np.r_[labels, np.zeros(len(noise), int)],
+                )
+            sets.append(PointSet("generated", f"{kind}{index}", points, [labels]))
+    return sets
+
+
+def structureless_sets(seed: int) -> list[PointSet]:
+    """Single Gaussians, round and stretched, and uniform cubes. The right answer is one cluster."""
+    rng = np.random.default_rng(seed)
+    sets = []
+    for n in (100, 300, 1000, 3000):
+        clouds = {"stretched": rng.normal(size=(n, 2)) * [4, 1]}
+        for d in (1, 2, 3, 5, 10, 50):
+            clouds |= {f"gaussian{d}d": rng.normal(size=(n, d)), f"uniform{d}d": rng.random((n, d))}
+        sets += [PointSet("none", f"{k}_{n}", x, [np.ones(n, int)]) for k, x in clouds.items()]
+    return sets
+
+
+def _gaussians(rng: np.random.Generator, n: int, d: int, *, stretch: float, apart: float) -> Parts:
+    """Blobs of unequal size and spread, `apart` standard deviations or more from each other."""
+    k = int(rng.integers(2, 9))
+    spreads = rng.uniform(0.5, 1.5, k)
+    centres = np.zeros((1, d))
+    while len(centres) < k:
+        needed = apart * (spreads[: len(centres)] + spreads[len(centres)]) / 2
+        anchor, direction = rng.integers(len(centres)), rng.normal(size=d)
+        step = direction / np.linalg.norm(direction) * needed[anchor] * rng.uniform(1, 1.4)
+        if (np.linalg.norm(centres - centres[anchor] - step, axis=1) >= needed).all():
+            centres = np.vstack([centres, centres[anchor] + step])
+    sizes = 25 + rng.multinomial(n, rng.dirichlet(np.full(k, 2)))
+    return [
+        centre
+        + (rng.normal(size=(size, d)) * spread * np.geomspace(1, 1 / stretch, d))
+        @ np.linalg.qr(rng.normal(size=(d, d)))[0]
+        for centre, spread, size in zip(centres, spreads, sizes, strict=True)
+    ]
+
+
+def _moons(rng: np.random.Generator, n: int) -> Parts:
+    points, labels = make_moons(n, noise=rng.uniform(0.04, 0.12), random_state=rng.integers(999))
+    return [points[labels == 0], points[labels == 1]]
+
+
+def _rings(rng: np.random.Generator, n: int) -> Parts:
+    noise, seed = rng.uniform(0.03, 0.09), rng.integers(999)
+    points, labels = make_circles(n, noise=noise, factor=0.45, random_state=seed)
+    return [points[labels == 0], points[labels == 1]]
+
+
+def _spirals(rng: np.random.Generator, n: int) -> Parts:
+    k, noise = int(rng.integers(2, 4)), rng.uniform(0.02, 0.2)
+    arms = []
+    for arm in range(k):
+        radius = np.sqrt(rng.uniform(4, 90, n // k + 100))
+        angle = radius + 2 * np.pi * arm / k
+        curve = radius[:, None] * np.c_[np.cos(angle), np.sin(angle)]
+        arms.append(curve + rng.normal(scale=noise, size=curve.shape))
+    return arms
+
+
+def _bars(rng: np.random.Generator, n: int) -> Parts:
+    k, length = int(rng.integers(2, 6)), rng.uniform(2, 8)
+    gap = rng.uniform(2, 3.5) * np.sqrt(k * length / n)
+    return [rng.random((n // k, 2)) * [length, 1] + [0, bar * (1 + gap)] for bar in range(k)]
+
+
+_KINDS: dict[str, Callable[[np.random.Generator, int], Parts]] = {
+    "blobs": lambda rng, n: _gaussians(rng, n, 2, stretch=1, apart=4.5),
+    "ellipses": lambda rng, n: _gaussians(rng, n, 2, stretch=3, apart=4),
+    "blobs5d": lambda rng, n: _gaussians(rng, n, 5, stretch=2, apart=4),
+    "blobs30d": lambda rng, n: _gaussians(rng, n, 30, stretch=3, apart=5),
+    "moons": _moons,
+    "rings": _rings,
+    "spirals": _spirals,
+    "bars": _bars,
+}

@@ -1,0 +1,98 @@
+"""Clustering quality on labelled point sets, beside HDBSCAN and SpectralClustering.
+
+python -m benchmarks.points --data DIR [--only refined] [--each]
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from sklearn.cluster import HDBSCAN, SpectralClustering
+
+from benchmarks.data import PointSet, load_digit_features, load_point_sets
+from benchmarks.generated_sets import generated_sets, structureless_sets
+from ltmr_core import LTMRounding
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.metrics import adjusted_rand_index, agreement
+
+HELD_OUT = ("graves", "wut")  # no constant was fitted on these batteries
+UNSEEN_SEED = 2026  # nor on the generated sets of this seed
+
+Clusterer = Callable[[Floats, int], Ints]
+
+# Each method, and whether it is told the number of clusters.
+METHODS: dict[str, tuple[bool, Clusterer]] = {
+    "refined": (False, lambda x, _: LTMRounding().fit_predict(x)),
+    "paper": (False, lambda x, _: LTMRounding(method="paper").fit_predict(x)),
+    "HDBSCAN": (False, lambda x, _: HDBSCAN(min_cluster_size=10, copy=True).fit_predict(x) + 1),
+    "refined, told k": (True, lambda x, k: LTMRounding(n_clusters=k).fit_predict(x)),
+    "SpectralClustering": (
+        True,
+        lambda x, k: SpectralClustering(
+            k, affinity="nearest_neighbors", random_state=0
+        ).fit_predict(x),
+    ),
+}
+
+
+def best_ari(data: PointSet, method: str) -> float:
+    """The best ARI over the set's reference partitions, without their noise points."""
+    is_told, cluster = METHODS[method]
+    counts = [int(reference.max()) if is_told else 0 for reference in data.references]
+    labels = {k: cluster(data.points, k) for k in set(counts)}
+    return max(
+        adjusted_rand_index(reference[reference > 0], labels[k][reference > 0])
+        for reference, k in zip(data.references, counts, strict=True)
+    )
+
+
+def print_point_sets(data_dir: Path, methods: list[str], *, each: bool) -> None:
+    public, generated = load_point_sets(data_dir), generated_sets(UNSEEN_SEED)
+    is_held_out = np.array([data.battery in HELD_OUT for data in public])
+    print(
+        f"| Mean ARI | All {len(public)} sets | {(~is_held_out).sum()} used for tuning "
+        f"| {is_held_out.sum()} held out | {len(generated)} generated |\n|---|---|---|---|---|"
+    )
+    for method in methods:
+        scores = np.array([best_ari(data, method) for data in public])
+        fresh = np.mean([best_ari(data, method) for data in generated])
+        means = scores.mean(), scores[~is_held_out].mean(), scores[is_held_out].mean(), fresh
+        print(f"| {method} | " + " | ".join(f"{mean:.3f}" for mean in means) + " |", flush=True)
+        if each:
+            for data, score in zip(public, scores, strict=True):
+                print(f"    {data.battery}/{data.name} {score:.2f}")
+
+
+def print_digits(data_dir: Path, methods: list[str]) -> None:
+    features, truth = load_digit_features(data_dir)
+    print("\n| MNIST digits | Clusters | RI | VI, bits | ARI |\n|---|---|---|---|---|")
+    for method in methods:
+        labels = METHODS[method][1](features, 10)
+        found = agreement(truth, labels)
+        print(
+            f"| {method} | {len(set(labels))} | {found.ri:.3f} | {found.vi:.2f} | {found.ari:.2f} |"
+        )
+
+
+def print_structureless() -> None:
+    sets = structureless_sets(UNSEEN_SEED)
+    cut = [data.name for data in sets if LTMRounding().fit(data.points).n_clusters_ > 1]
+    print(f"\nOne cluster for {len(sets) - len(cut)} of {len(sets)} structureless sets. Cut: {cut}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--only", choices=METHODS, action="append", help="run only this method")
+    parser.add_argument("--each", action="store_true", help="print every set's score")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)  # the peer's, about disconnected graphs
+    print_point_sets(options.data, options.only or list(METHODS), each=options.each)
+    print_digits(options.data, options.only or list(METHODS))
+    print_structureless()
+
+
+if __name__ == "__main__":
+    main()

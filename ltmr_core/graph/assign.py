@@ -1,0 +1,58 @@
+"""Give new points the clusters of the fitted points that they are most like."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.graph.build import DISTANCE_REMEDY, SIMILARITY_REMEDY
+from ltmr_core.graph.checks import as_non_negative, as_points
+from ltmr_core.graph.neighbours import Space
+from ltmr_core.graph.similarity_graph import SimilarityGraph
+
+_VOTERS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Assigner:
+    space: Space | None
+    point_of_node: Ints
+    label_of_node: Ints
+
+    @classmethod
+    def of(cls, graph: SimilarityGraph, labels: Ints) -> "Assigner":
+        points = graph.point_of_node()
+        return cls(graph.space, points, labels[points])
+
+    def checked(self, data: Any) -> Any:
+        if self.space is None:
+            return sparse.csr_array(as_non_negative(data, "similarity", SIMILARITY_REMEDY))
+        if self.space.metric == "precomputed":
+            return as_non_negative(as_points(data), "distance", DISTANCE_REMEDY)
+        return as_points(data)
+
+    def assign(self, rows: Any) -> Ints:
+        """Labels for `checked` rows. A fitted point gets its own label back."""
+        if self.space is None:
+            return self._vote(rows)
+        if self.space.metric == "precomputed":
+            rows = rows[:, self.point_of_node]
+        n_nodes = len(self.label_of_node)
+        distances, voters = self.space.nearest(rows, min(_VOTERS, n_nodes))
+        starts = np.arange(len(rows) + 1) * voters.shape[1]
+        weights = (_vote_weights(distances).ravel(), voters.ravel(), starts)
+        return self._vote(sparse.csr_array(weights, shape=(len(rows), n_nodes)))
+
+    def _vote(self, weights: sparse.csr_array) -> Ints:
+        labels = self.label_of_node
+        votes = weights @ sparse.csr_array(
+            (np.ones(len(labels)), labels, np.arange(len(labels) + 1))
+        )
+        return np.where(votes.sum(axis=1) > 0, votes.argmax(axis=1), -1)
+
+
+def _vote_weights(distances: Floats) -> Floats:
+    distances = np.clip(distances, 1e-150, 1e150)
+    return (distances[:, :1] / distances) ** 2

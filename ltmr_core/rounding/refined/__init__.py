@@ -1,0 +1,1 @@
+"""The refined choice and finish. `method.refine` is the way in."""

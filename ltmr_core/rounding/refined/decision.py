@@ -1,0 +1,51 @@
+"""The record of what the refined method decided about each part, and the same in words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ltmr_core.rounding.refined.evidence import Evidence
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The cut that was made in one connected part or, if none was, the best that was refused."""
+
+    size: int  # distinct points in the part
+    q: int  # the cut merges the latent classes of the part's first q eigenvectors
+    evidence: Evidence
+    bar: float
+    is_cut: bool
+
+
+def explain(decisions: Sequence[Decision], *, n_pieces: int, told: int | None) -> str:
+    """Why these clusters, in two or three sentences."""
+    cuts = [decision for decision in decisions if decision.is_cut]
+    refused = [decision for decision in decisions if not decision.is_cut]
+    sentences = []
+    if told is not None:
+        sentences.append(f"You asked for {told} cluster{'s' * (told != 1)}.")
+    if n_pieces > 1:
+        joined = ", so the nearest were joined" if told is not None and told < n_pieces else ""
+        sentences.append(f"The graph falls into {n_pieces:,} pieces with no link between{joined}.")
+    if cuts:
+        sentences.append(_about_cuts(cuts, is_whole=n_pieces == 1))
+    if refused:
+        closest = max(refused, key=lambda decision: decision.evidence.score - decision.bar)
+        sentences.append(
+            f"No {'further ' if sentences else ''}cut is clearer than chance would make it: the "
+            f"best scores {closest.evidence.score:.1f}, and needs {closest.bar:.1f}."
+        )
+    return " ".join(sentences) or "There is too little to go on for any cut."
+
+
+def _about_cuts(cuts: Sequence[Decision], *, is_whole: bool) -> str:
+    first, evidence = cuts[0], cuts[0].evidence
+    leak = f"{evidence.leak:.1%}" if evidence.leak >= 0.001 else "under 0.1%"
+    gap = f"{evidence.eigengap:.1f}" if evidence.eigengap < 1000 else "over 1,000"
+    later = len(cuts) - 1
+    return (
+        f"The first {first.q} eigenvectors{'' if is_whole else ' of one piece'} show "
+        f"{evidence.n_clusters} groups: {leak} of their links leave them, and the next eigenvalue "
+        f"is {gap} times the last."
+        + (f" Looking inside the parts gave {later} more cut{'s' * (later > 1)}." if later else "")
+    )

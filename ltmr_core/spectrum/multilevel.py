@@ -1,0 +1,73 @@
+"""Approximate eigenpairs of a large graph: solve it condensed, then smooth the way back up."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.graph.coarsen import Level
+from ltmr_core.progress import report
+from ltmr_core.spectrum.solvers import Modes
+
+_FULL_GRAPH_SWEEPS = 3
+_COARSE_SWEEPS = 6
+_COLUMNS_AT_ONCE = 16  # one cache line of float32 for each node
+
+
+def lift_modes(
+    matrix: sparse.csr_array, levels: list[Level], coarse_vectors: Floats
+) -> tuple[Floats, Floats]:
+    """Carry vectors of the last level to the full graph. Returns them, and L_rw applied to them."""
+    walks = [_walk(finer) for finer in [matrix, *(level.matrix for level in levels[:-1])]]
+    vectors = np.empty((matrix.shape[0], coarse_vectors.shape[1]), dtype=np.float32)
+    images = np.empty_like(vectors)
+
+    def lift(start: int) -> None:
+        columns = slice(start, start + _COLUMNS_AT_ONCE)
+        block = np.float32(coarse_vectors[:, columns] / np.abs(coarse_vectors[:, columns]).max(0))
+        for depth in reversed(range(len(levels))):
+            block = block[levels[depth].node_of_finer]
+            for step in _chebyshev_steps(_COARSE_SWEEPS if depth else _FULL_GRAPH_SWEEPS):
+                block -= step * (block - walks[depth] @ block)
+        vectors[:, columns], images[:, columns] = block, block - walks[0] @ block
+
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        for _ in pool.map(lift, range(0, vectors.shape[1], _COLUMNS_AT_ONCE)):
+            report("Computing eigenvectors")
+    return vectors, images
+
+
+def best_combinations(vectors: Floats, images: Floats, degrees: Floats) -> Modes:
+    """Rayleigh–Ritz on one component: the nearest thing to eigenpairs that `vectors` span."""
+    weights = degrees / degrees.sum()
+    vectors = vectors - np.float32(weights) @ vectors
+    mass, energy = np.zeros((2, vectors.shape[1], vectors.shape[1]))
+    for start in range(0, len(vectors), 50_000):
+        rows = slice(start, start + 50_000)
+        weighted = (vectors[rows] * weights[rows, None]).T
+        mass += weighted @ vectors[rows]
+        energy += weighted @ images[rows]
+    scale = np.maximum(np.diag(mass), 1e-300) ** -0.5
+    values, mixture = linalg.eigh(
+        scale[:, None] * (energy + energy.T) / 2 * scale,
+        scale[:, None] * mass * scale + 1e-9 * np.eye(len(scale)),
+    )
+    mixture = scale[:, None] * mixture
+    mixture /= np.abs(mixture).max(axis=0)
+    return Modes(np.maximum(values, 0), vectors @ np.float32(mixture), converged=False)
+
+
+def _walk(matrix: sparse.csr_array) -> sparse.csr_array:
+    """D⁻¹S without self-loops, in single precision. A node with no neighbour gives zero."""
+    n_links = np.diff(matrix.indptr)
+    source: Ints = np.repeat(np.arange(len(n_links), dtype=matrix.indices.dtype), n_links)
+    weights = np.where(matrix.indices == source, 0, matrix.data)
+    weights /= np.maximum(np.bincount(source, weights, len(n_links)), 1e-300)[source]
+    return sparse.csr_array((np.float32(weights), matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _chebyshev_steps(count: int) -> Floats:
+    """Step sizes whose product damps the rough end of the spectrum, up to its bound of 2."""
+    return np.float32(1 / (2 * np.sin(np.pi * np.arange(1, count + 1) / (2 * count + 1)) ** 2))
