@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator, Page, Playwright
+from playwright.sync_api import Browser, Locator, Page, Playwright, ViewportSize
 
 ROOT = Path(__file__).parents[1]
-LAPTOP = {"width": 1366, "height": 768}
+LAPTOP = ViewportSize(width=1366, height=768)
 PATIENCE_SECONDS = 90
 
 _CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")

@@ -76,7 +76,7 @@ def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
     more = min(10 * -(-3 * found // 10), MAX_EIGENVECTORS, analysis.graph.n_nodes)
     if 2 * found >= count and more > count and analysis.graph.n_nodes >= 4 * found:
         problem = (
-            f"K = {count} is small for {found:,} groups: the method weighs at most K/2 "
-            "eigenvectors, so there may be clusters that it cannot see."
+            f"K = {count} is small for {found:,} groups: BIC can weigh only up to q = {count // 2} "
+            "eigenvectors, and it takes about one for each cluster."
         )
         yield Advice("eigenvectors", problem, f"Raise K to {more}", {"n_eigenvectors": more})

@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ltmr_core.arrays import Floats
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import Analysis
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
 from ltmr_core.rounding.latent_class import keep_from_certainty
 from ltmr_core.rounding.paper import adopt
+
+_MAX_COMPARED = 20_000
+_NEARLY_EQUAL = 0.95
 
 
 @dataclass(frozen=True)
@@ -33,19 +37,38 @@ def count_of(number: int, noun: str) -> str:
 
 
 def verdict(clustering: Clustering) -> str:
-    clusters = count_of(clustering.n_clusters, "cluster")
-    return f"{clusters}, from {count_of(clustering.q, 'eigenvector')}"
+    if clustering.n_clusters == 1:
+        return "1 cluster: nothing was cut"
+    return f"{clustering.n_clusters:,} clusters, from {count_of(clustering.q, 'eigenvector')}"
 
 
 def with_chosen_q(analysis: Analysis, q: int) -> Analysis:
     """The analysis with one candidate's partition as its result."""
-    reason = f"You chose q = {q}. The method's own answer is {verdict(analysis.clustering)}."
+    found = count_of(analysis.clustering.n_clusters, "cluster")
+    reason = f"You chose q = {q}. The method itself found {found}."
     return replace(analysis, clustering=adopt(analysis.candidates[q], analysis.bits, reason=reason))
 
 
 def nearest_candidate(candidates: Mapping[int, Candidate], q: int) -> Candidate:
     """Some methods use a q outside the candidates' range."""
     return candidates[min(candidates, key=lambda other: abs(other - q))]
+
+
+def gives_clusters(candidate: Candidate, labels: Ints) -> bool:
+    """Whether a candidate's partition is `labels`, but for a few points."""
+    rows = slice(None, None, 1 + len(labels) // _MAX_COMPARED)
+    classes = candidate.label_of_pattern[candidate.pattern_of_point[rows]]
+    return adjusted_rand_index(classes, labels[rows]) > _NEARLY_EQUAL
+
+
+def role_of_q(analysis: Analysis) -> str:
+    """What to call the result's q on the BIC curve: some methods go on from its partition."""
+    candidate = analysis.candidates.get(analysis.clustering.q)
+    return (
+        "chosen"
+        if candidate and gives_clusters(candidate, analysis.clustering.labels)
+        else "started from"
+    )
 
 
 def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
@@ -74,13 +97,15 @@ def fit_by_vector(candidate: Candidate) -> Floats:
     return np.concatenate([sizes @ _fit(model.probabilities), secondary])
 
 
-def compare_with_runner_up(candidates: Mapping[int, Candidate], q: int) -> str:
+def compare_with_runner_up(candidates: Mapping[int, Candidate], clustering: Clustering) -> str:
     """One or two sentences; none if there is nothing to compare."""
-    rival = runner_up(candidates, q)
+    q, rival = clustering.q, runner_up(candidates, clustering.q)
     if rival is None or q not in candidates:
         return ""
     lead = candidates[q].bic - rival.bic
     clusters = count_of(rival.n_clusters, "cluster")
+    if lead < 0 and gives_clusters(rival, clustering.labels):
+        return f"The highest BIC, at q = {rival.q}, gives nearly the same clusters."
     if lead >= 0:
         opening = f"The runner-up, q = {rival.q} with {clusters}, is {lead:,.0f} lower in BIC."
     else:

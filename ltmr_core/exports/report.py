@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from ltmr_core.arrays import Ints
 from ltmr_core.explore.dataset import ExploredData
-from ltmr_core.explore.why_q import compare_with_runner_up, nearest_candidate, verdict
+from ltmr_core.explore.why_q import compare_with_runner_up, nearest_candidate, role_of_q, verdict
 from ltmr_core.exports.tables import cluster_table, score_table
 from ltmr_core.methods import METHODS
 from ltmr_core.metrics import agreement, confusion_table
@@ -23,6 +23,7 @@ from ltmr_core.plots.palette import match_slots
 from ltmr_core.plots.point_map import PointMap
 from ltmr_core.plots.points import cluster_figure
 from ltmr_core.plots.raster import eigenvector_thumbnails
+from ltmr_core.plots.refined import refined_figure
 from ltmr_core.plots.tree import tree_figure
 
 _TEMPLATE = Path(__file__).with_name("report.html")
@@ -41,7 +42,7 @@ def html_report(
         dataset=dataset,
         method=METHODS[analysis.settings.method],
         reason=clustering.reason,
-        comparison=compare_with_runner_up(analysis.candidates, clustering.q),
+        comparison=compare_with_runner_up(analysis.candidates, clustering),
         remarks=(*(dataset.reading.result.remarks if dataset.reading else ()), *analysis.remarks),
         n_drawn=len(view.drawn),
         scores=None if dataset.truth is None else agreement(dataset.truth, clustering.labels),
@@ -63,7 +64,7 @@ def _figures(
     candidate = nearest_candidate(analysis.candidates, q)
     figures = {
         "The clusters": cluster_figure(view, labels, slots=slots),
-        "BIC against q": bic_figure(analysis.candidates, q),
+        "BIC against q": bic_figure(analysis.candidates, q, word=role_of_q(analysis)),
         "The similarity graph": graph_figure(view, analysis.graph, labels, slots=slots),
         "The similarity matrix": similarity_figure(analysis.graph, labels, slots=slots),
         "The eigenvalues": eigenvalue_figure(analysis.spectrum.values, q=q),
@@ -73,6 +74,8 @@ def _figures(
         ),
         "Fit and penalty": score_parts_figure(analysis.candidates),
     }
+    if analysis.clustering.decisions:
+        figures["The cuts that were weighed"] = refined_figure(analysis.clustering)
     if dataset.truth is not None:
         figures["True classes against clusters"] = confusion_figure(
             confusion_table(dataset.truth, labels)

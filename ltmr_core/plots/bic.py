@@ -14,7 +14,11 @@ _Q_TITLE = "q, the number of eigenvectors used"
 
 
 def bic_figure(
-    candidates: Mapping[int, Candidate], chosen: int | None = None, *, opened: int | None = None
+    candidates: Mapping[int, Candidate],
+    chosen: int | None = None,
+    *,
+    opened: int | None = None,
+    word: str = "chosen",
 ) -> go.Figure:
     """BIC against q, with the chosen and the highest marked. `customdata` is q."""
     bic = {q: candidate.bic for q, candidate in candidates.items()}
@@ -28,7 +32,7 @@ def bic_figure(
         notes.append(_note(highest, bic, f"highest BIC: q = {highest}", above=True))
     if chosen in bic:
         traces.append(_mark(chosen, bic, "Chosen", color=POSITIVE, size=14))
-        notes.append(_note(chosen, bic, f"<b>chosen: q = {chosen}</b>", above=chosen == highest))
+        notes.append(_note(chosen, bic, f"<b>{word}: q = {chosen}</b>", above=chosen == highest))
     if opened in bic:
         traces.append(_mark(opened, bic, "Shown", color=INK, symbol="circle-open", size=22))
     return make_figure(
@@ -116,6 +120,6 @@ def _telling_range(bic: Mapping[int, float], keep: list[int | None]) -> list[flo
     scores = np.array(list(bic.values()))
     top, quartile = scores.max(), np.quantile(scores, 0.25)
     floor = max(scores.min(), top - 4 * (top - quartile)) if top > quartile else scores.min()
-    floor = min([floor] + [bic[q] for q in keep if q in bic])
+    floor = min([floor] + [bic[q] for q in keep if q is not None and q in bic])
     span = (top - floor) or 1.0
     return [float(floor - 0.12 * span), float(top + 0.14 * span)]

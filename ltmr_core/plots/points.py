@@ -44,7 +44,7 @@ def cluster_traces(
     rows = _with_small_clusters(view, labels, sizes)
     drawn_labels = labels[rows]
     traces = []
-    for cluster in np.flatnonzero(sizes[:MAX_TRACES]):
+    for cluster in np.flatnonzero(sizes[:MAX_TRACES]).tolist():
         name = str(cluster) if names is None else plain(names[cluster])
         label = f"{word if names is None else ''} {name} ({sizes[cluster]:,} points)".strip()
         symbol = symbol_of(slots[cluster])

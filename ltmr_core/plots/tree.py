@@ -47,7 +47,7 @@ def tree_figure(
             edges += [[parent, fork, (x, y)] for y in levels[-1:]]
 
     named = starts[-1] <= MAX_NAMED_STACKS and depth <= MAX_NAMED_DEPTH
-    colours = [colour_of(slot) for slot in slots]
+    colours = [colour_of(slot) for slot in slots.tolist()]
     traces = [
         _edge_trace(edges),
         _latent_trace([root, *hubs[1:]], [MUTED, *colours], named=len(hubs) <= 20),
@@ -78,7 +78,7 @@ def _marks(places: list[Place], marker: dict[str, Any], **options: Any) -> Trace
 
 
 def _edge_trace(edges: list[list[Any]]) -> Trace:
-    path = [place for edge in edges for place in (*edge, (None, None))]
+    path: list[Any] = [place for edge in edges for place in (*edge, (None, None))]
     return _marks(path, {}, mode="lines", line={"color": MUTED, "width": 1}, hoverinfo="skip")
 
 

@@ -7,7 +7,7 @@ import sys
 import threading
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,13 +20,18 @@ MIN_ENTRIES = 8  # the stages of one result, however large, or every run would r
 Value = TypeVar("Value")
 
 
+class Block(NamedTuple):
+    identity: int
+    size: int
+
+
 class Cache:
     """Drops what was used least recently. Threads that want the same key share one computation."""
 
     def __init__(self, max_bytes: int, max_entries: int) -> None:
         self._max_bytes, self._max_entries = max_bytes, max_entries
-        self._entries: OrderedDict[Hashable, tuple[Any, dict[int, int]]] = OrderedDict()
-        self._holders: Counter[int] = Counter()  # how many entries hold each block of memory
+        self._entries: OrderedDict[Hashable, tuple[Any, set[Block]]] = OrderedDict()
+        self._holders: Counter[Block] = Counter()  # how many entries hold each block of memory
         self.n_bytes = 0
         self._pending: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
@@ -45,40 +50,38 @@ class Cache:
                 report("Finishing work in progress")
         try:
             value = compute()
-            self.put(key, value)
+            self._store(key, value)
             return value
         finally:
             with self._lock:
                 self._pending.pop(key).set()
 
-    def peek(self, key: Hashable) -> Any:
-        with self._lock:
-            return self._entries.get(key, (None, {}))[0]
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
 
-    def put(self, key: Hashable, value: object) -> None:
+    def _store(self, key: Hashable, value: object) -> None:
         blocks = memory_blocks(value)
         with self._lock:
-            if key in self._entries:
-                self._drop(key)
             self._entries[key] = (value, blocks)
-            self.n_bytes += sum(size for block, size in blocks.items() if not self._holders[block])
-            self._holders.update(blocks.keys())
+            self.n_bytes += sum(block.size for block in blocks if block not in self._holders)
+            self._holders.update(blocks)
             while len(self._entries) > MIN_ENTRIES and (
                 self.n_bytes > self._max_bytes or len(self._entries) > self._max_entries
             ):
-                self._drop(next(iter(self._entries)))
+                self._drop_oldest()
 
-    def _drop(self, key: Hashable) -> None:
-        for block, size in self._entries.pop(key)[1].items():
+    def _drop_oldest(self) -> None:
+        _, (_, blocks) = self._entries.popitem(last=False)
+        for block in blocks:
             self._holders[block] -= 1
             if not self._holders[block]:
                 del self._holders[block]
-                self.n_bytes -= size
+                self.n_bytes -= block.size
 
 
-def memory_blocks(value: object) -> dict[int, int]:
-    """The size of each array or text in `value`, by identity: entries often share their arrays."""
-    blocks, seen, waiting = {}, set(), [value]
+def memory_blocks(value: object) -> set[Block]:
+    """The arrays, tables and texts in `value`. Entries often share them."""
+    blocks, seen, waiting = set(), set(), [value]
     while waiting:
         item = waiting.pop()
         while isinstance(item, np.ndarray) and isinstance(item.base, np.ndarray):
@@ -87,9 +90,9 @@ def memory_blocks(value: object) -> dict[int, int]:
             continue
         seen.add(id(item))
         if isinstance(item, np.ndarray):
-            blocks[id(item)] = item.nbytes
+            blocks.add(Block(id(item), item.nbytes))
         elif isinstance(item, str | bytes) or hasattr(item, "memory_usage"):
-            blocks[id(item)] = sys.getsizeof(item)
+            blocks.add(Block(id(item), sys.getsizeof(item)))
         elif isinstance(item, dict):
             waiting += list(item.values())
         elif isinstance(item, list | tuple):

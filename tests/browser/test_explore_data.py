@@ -121,7 +121,7 @@ def test_each_download_holds_the_result(visit, tmp_path):
             chart(page, "bic").locator(f'[data-title="Download as {kind}"]').click()
         saved[kind] = started.value.path().read_bytes()
     assert len(Image.open(io.BytesIO(saved["PNG"])).getcolors(10**6)) > 20
-    assert f"chosen: q = {analysis.clustering.q}".encode() in saved["SVG"]
+    assert f": q = {analysis.clustering.q}".encode() in saved["SVG"]
 
     open_view(page, "Export")
     for name, read in (
@@ -152,5 +152,5 @@ def test_each_download_holds_the_result(visit, tmp_path):
     headline = page.get_by_role("heading", level=1).inner_text()
     page.goto(report.as_uri())
     expect(page.get_by_role("heading", level=1)).to_have_text(headline)
-    expect(page.locator(".js-plotly-plot")).to_have_count(9)
+    expect(page.locator(".js-plotly-plot")).to_have_count(10)
     expect(page.locator(".chart").first.locator(".scatterlayer .point")).to_have_count(200)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -39,14 +41,21 @@ def test_the_vectors_against_a_needless_cut_straddle_it(analysis):
 
 def test_the_sentence_holds_the_real_numbers(analysis):
     second, best = sorted(analysis.candidates.values(), key=lambda c: c.bic)[-2:]
-    text = why_q.compare_with_runner_up(analysis.candidates, best.q)
+    text = why_q.compare_with_runner_up(analysis.candidates, analysis.clustering)
     assert f"q = {second.q} " in text
     assert f"{best.bic - second.bic:,.0f} lower" in text
     pair = {5: best, 6: analysis.candidates[6]}
     worst = binary_vector_name(why_q.objections(*pair.values())[0].column)
-    assert f"BIC. {worst}, " in why_q.compare_with_runner_up(pair, 5)
-    assert f"would choose q = {best.q} " in why_q.compare_with_runner_up(analysis.candidates, 2)
-    assert why_q.compare_with_runner_up(analysis.candidates, 1) == ""
+    assert f"BIC. {worst}, " in why_q.compare_with_runner_up(pair, analysis.clustering)
+
+
+def test_a_result_away_from_the_highest_bic_is_set_against_it(analysis):
+    def comparison(clustering):
+        return why_q.compare_with_runner_up(analysis.candidates, clustering)
+
+    assert "would choose q = 5 " in comparison(why_q.with_chosen_q(analysis, 2).clustering)
+    assert "nearly the same" in comparison(replace(analysis.clustering, q=2))
+    assert comparison(replace(analysis.clustering, q=1)) == ""
 
 
 def test_a_chosen_q_becomes_the_result(analysis):

@@ -96,4 +96,4 @@ def test_the_report_holds_users_text_only_as_text_and_fetches_nothing():
     parser.feed(report)
     assert len(addresses) == 12
     assert all(address.startswith("data:image/png") for address in addresses)
-    assert any(re.match(re.escape(ODD) + r": \d+ clusters?, from", part) for part in text)
+    assert any(re.match(re.escape(ODD) + r": \d+ cluster", part) for part in text)

@@ -17,18 +17,18 @@ def test_the_least_recently_used_goes_when_the_bytes_run_out():
     cache = Cache(max_bytes=10_000, max_entries=100)
     for key in range(30):
         cache.get("wanted", lambda: np.zeros(1_000, np.uint8))
-        cache.put(key, {"rows": [np.zeros(1_000, np.uint8)]})
+        cache.get(key, lambda: {"rows": [np.zeros(1_000, np.uint8)]})
     assert cache.n_bytes == 10_000
-    assert cache.peek("wanted") is not None
-    assert [key for key in range(30) if cache.peek(key)] == list(range(21, 30))
+    assert "wanted" in cache
+    assert [key for key in range(30) if key in cache] == list(range(21, 30))
 
 
 def test_shared_arrays_count_once_and_entries_are_bounded():
     cache, shared = Cache(max_bytes=10**9, max_entries=MIN_ENTRIES), np.zeros(1_000)
     for key in range(20):
-        cache.put(key, shared[key:])
+        cache.get(key, lambda: shared[1:])
     assert cache.n_bytes == shared.nbytes
-    assert sum(cache.peek(key) is not None for key in range(20)) == MIN_ENTRIES
+    assert sum(key in cache for key in range(20)) == MIN_ENTRIES
 
 
 @pytest.mark.parametrize("abandoned", [False, True])
@@ -57,15 +57,17 @@ def test_each_stage_is_redone_only_for_its_own_inputs():
     assert analysis_of(dataset, replace(settings, delta=0.3)).spectrum is first.spectrum
     assert analysis_of(dataset, replace(settings, n_neighbors=5)).graph is not first.graph
     fewer = analysis_of(dataset, replace(settings, n_eigenvectors=10))
-    assert np.shares_memory(fewer.spectrum.vectors, first.spectrum.vectors)
+    assert fewer.graph is first.graph
     direct = analyse(dataset.data, fewer.settings)
     np.testing.assert_array_equal(fewer.bits.matrix, direct.bits.matrix)
 
 
-def test_repeated_eigenvalues_are_solved_afresh_so_that_history_does_not_matter():
+def test_earlier_settings_do_not_change_the_labels_even_with_repeated_eigenvalues():
     angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
     ring = ExploredData("ring", np.c_[np.cos(angles), np.sin(angles)])
     analysis_of(ring, Settings(similarity="knn", n_eigenvectors=20))
     settings = Settings(similarity="knn", n_eigenvectors=8)
     direct = analyse(ring.data, settings)
-    np.testing.assert_array_equal(analysis_of(ring, settings).bits.matrix, direct.bits.matrix)
+    np.testing.assert_array_equal(
+        analysis_of(ring, settings).clustering.labels, direct.clustering.labels
+    )

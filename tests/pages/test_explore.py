@@ -52,7 +52,7 @@ def run(app_or_widget):
 def charts(app):
     components = [element.proto for element in app.get("bidi_component")]
     shown = [json.loads(proto.json) for proto in components if proto.component_name == "ltmr_chart"]
-    return {chart["name"]: chart for chart in shown}
+    return {chart["name"]: chart for chart in shown if "figure" in chart}
 
 
 def text(element):

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ltmr_core.explore.advice import Advice, advise
-from ltmr_core.explore.why_q import compare_with_runner_up, count_of
+from ltmr_core.explore.why_q import compare_with_runner_up, count_of, role_of_q
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.plots.bars import confusion_figure
 from ltmr_core.plots.bic import bic_figure
@@ -49,7 +49,7 @@ def show(scene: Scene) -> None:
 
 
 def reasons(scene: Scene) -> str:
-    comparison = compare_with_runner_up(scene.analysis.candidates, scene.q)
+    comparison = compare_with_runner_up(scene.analysis.candidates, scene.analysis.clustering)
     return literal(f"{scene.analysis.clustering.reason} {comparison}").replace(
         " \\= ", "\u00a0=\u00a0"
     )
@@ -57,7 +57,12 @@ def reasons(scene: Scene) -> str:
 
 def show_bic(scene: Scene, height: int = HEIGHT) -> None:
     show_chart(
-        bic_figure(scene.analysis.candidates, scene.q, opened=scene.focus.opened_q),
+        bic_figure(
+            scene.analysis.candidates,
+            scene.q,
+            opened=scene.focus.opened_q,
+            word=role_of_q(scene.analysis),
+        ),
         key="bic",
         title="How many eigenvectors to trust",
         note="Each q gives a clustering, and BIC scores how well it fits. Click one to see it.",

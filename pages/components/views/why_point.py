@@ -20,6 +20,10 @@ from pages.components.state import open_view, stable_slots
 from pages.components.text import literal
 from pages.components.views.scene import Scene, open_bit, show_map, side_by_side
 
+_CONFIDENCE = (
+    "For LTM refined, confidence is the share of short random walks from the point that end in its "
+    "own cluster. For LTM as published, or a q that you chose, it is the posterior."
+)
 _MAX_BARS = 5
 _MAX_LISTED = 1_000
 _MAX_COLUMNS = 100
@@ -66,7 +70,7 @@ def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     if len(neighbours):
         alike = int((scene.labels[neighbours] == cluster).sum())
         sentence += f" That cluster holds {alike} of its {count_of(len(neighbours), 'neighbour')}."
-    st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}")
+    st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}", help=_CONFIDENCE)
     candidate = scene.candidate
     decision = decide(candidate, scene.analysis.bits.matrix[row])
     names = class_names(candidate, scene.labels)

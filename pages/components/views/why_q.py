@@ -8,6 +8,7 @@ from ltmr_core.exports.tables import score_table
 from ltmr_core.methods import METHODS
 from ltmr_core.plots.bars import bar_figure
 from ltmr_core.plots.bic import bic_by_k_figure, score_parts_figure
+from ltmr_core.plots.refined import refined_figure
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.rounding.class_search import search_classes
 from ltmr_core.rounding.patterns import find_patterns
@@ -27,6 +28,7 @@ def show(scene: Scene) -> None:
         st.markdown(reasons(scene))
         st.caption(f"**{method.title}.** {literal(method.summary)}")
     with st.grid(2, min_column_width=330, gap="medium"):
+        _show_decisions(scene)
         show_bic(scene, _HEIGHT)
         _show_objections(scene)
         show_chart(
@@ -43,6 +45,18 @@ def show(scene: Scene) -> None:
     table = st.expander("Every candidate's scores", key="scores-open", on_change="rerun")
     if table.open:
         table.dataframe(score_table(scene.analysis.candidates).round(3), hide_index=True)
+
+
+def _show_decisions(scene: Scene) -> None:
+    if scene.analysis.clustering.decisions:
+        show_chart(
+            refined_figure(scene.analysis.clustering),
+            key="decisions",
+            title="The cuts that were weighed",
+            note="A part is cut when its bar passes the mark. Point at a bar for its reasons.",
+            height=_HEIGHT,
+            grow=True,
+        )
 
 
 def _show_objections(scene: Scene) -> None:
