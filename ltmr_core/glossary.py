@@ -169,7 +169,12 @@ GLOSSARY = {
         "The letters stand for Bayesian information criterion.",
         "latent-class",
     ),
-    "confidence": Term("Confidence", "How firmly a point belongs to its cluster, from 0 to 1."),
+    "confidence": Term(
+        "Confidence",
+        "How firmly a point belongs to its cluster, from 0 to 1.",
+        "For the refined method, it is the share of short random walks from the point "
+        "that end in its cluster.",
+    ),
     "latent-tree": Term(
         "Latent tree",
         "A latent class model with a branch for each cluster, where later binary vectors hang.",
@@ -184,8 +189,9 @@ GLOSSARY = {
     ),
     "refined": Term(
         "Refined method",
-        "This project's extension of the paper: keeps only the cuts that later eigenvectors "
-        "respect.",
+        "This project's extension of the paper: makes a cut only where the evidence for it is "
+        "clearer than chance, and then looks inside each part.",
+        lesson="refined",
     ),
     "superpixel": Term(
         "Superpixel",

@@ -8,6 +8,8 @@ import plotly.graph_objects as go
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.pipeline import Analysis
+from ltmr_core.plots.bic import bic_figure
 from ltmr_core.plots.eigen import profile_figure
 from ltmr_core.plots.graph import graph_figure
 from ltmr_core.plots.palette import ACCENT, FAINT, NEGATIVE, POSITIVE, ZERO, match_slots
@@ -125,6 +127,13 @@ def eigenvalues_figure(
 def spill_map(view: PointMap, support: Bools, labels: Ints, truth: Ints) -> go.Figure:
     """A support in its main cluster's colour, with crosses where it spills out."""
     return spill_figure(view, support, labels, slots=match_slots(labels, truth))
+
+
+def scores_figure(analysis: Analysis, *, opened: int | None = None) -> go.Figure:
+    """BIC against q, for a low chart whose title names the winner."""
+    figure = bic_figure(analysis.candidates, analysis.clustering.q, opened=opened)
+    figure.layout.annotations = ()
+    return figure.update_layout(margin=TIGHT, yaxis={"title": {"text": "BIC"}})
 
 
 def enlarge(figure: go.Figure, font_size: float, mark_factor: float) -> None:

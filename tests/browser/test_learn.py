@@ -66,7 +66,7 @@ def test_a_reader_goes_from_the_overview_through_a_lesson_and_back(visit):
     page.locator(".st-key-learn-card-graph").click()
     expect(verdict(page)).to_contain_text("3 pieces")
     button(page, "Yes").click()
-    expect(page.get_by_text("Not quite.")).to_be_visible()
+    expect(page.get_by_text("You guessed otherwise.")).to_be_visible()
     expect(verdict(page)).to_contain_text("Fails")
     expect(page).to_have_url(re.compile(r"/learn\?lesson=graph&k=2$"))
 

@@ -23,6 +23,7 @@ PUBLISHED = {
     "bridge": ["weight"],
     "latent-class": ["flips", "step"],
     "tree": ["step", "q"],
+    "refined": ["shape", "spread"],
     "images": ["picture", "vector"],
 }
 # Each prediction's explanation is written for this outcome.

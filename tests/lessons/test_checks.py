@@ -139,6 +139,18 @@ def test_the_fit_falls_when_supports_straddle(run, lab):
     assert candidates[5].tree.log_likelihood < candidates[4].tree.log_likelihood
 
 
+def test_the_papers_rule_cuts_touching_blobs_too_finely(run, lab):
+    paper = lab.analysis(run("refined").subject.using(method="paper"))
+    assert paper.clustering.n_clusters > 8
+
+
+@pytest.mark.parametrize("setting", [{"shape": "cross"}, {"spread": 0.8}])
+@pytest.mark.parametrize("method", ["paper", "refined"])
+def test_both_methods_fail_where_the_lesson_says(run, lab, setting, method):
+    subject = run("refined", **setting).subject.using(method=method)
+    assert adjusted_rand_index(subject.truth, lab.analysis(subject).clustering.labels) < 0.6
+
+
 def test_the_sixth_eigenvector_splits_the_sky(run):
     shape = survey(load_image_sample("landscape")).superpixels.index.shape
     rows, _ = np.unravel_index(run("images", vector=6).check.culprits, shape)

@@ -59,6 +59,13 @@ def without_spill(run, lab):
     return ", ".join(str(q) for q in range(2, 11) if run("tree", q=q).check.holds)
 
 
+def ideal_blobs(run, lab):
+    subject = run("refined", spread=0.2).subject
+    assert lab.spectrum(subject).n_components == subject.n_clusters
+    found = (lab.analysis(subject.using(method=method)) for method in ("paper", "refined"))
+    return " and ".join(str(analysis.clustering.n_clusters) for analysis in found)
+
+
 def split_sky(run, lab):
     return next(f"e{j}" for j in range(2, 17) if not run("images", vector=j).check.holds)
 
@@ -73,6 +80,7 @@ SOLUTIONS = {
     7: weakest_bridge,
     8: free_parameters,
     9: without_spill,
+    10: ideal_blobs,
     11: split_sky,
 }
 

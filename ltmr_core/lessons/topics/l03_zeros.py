@@ -77,12 +77,12 @@ their levels tell the clusters apart.""",
     ),
     show=show,
     prediction=Prediction(
-        "Blend the three by rotating them 40°. Are the blends still flat, with eigenvalue 0?",
+        "Blend e1, e2 and e3 by a rotation of 40°. Are the blends still flat, with eigenvalue 0?",
         {"angle": 40},
         "A sum of flat patterns is flat. Any rotation serves: each cluster keeps its own levels.",
     ),
     challenge="Raise k until clusters join, and watch a 0 lift off.",
-    breaking={"k": 14},
+    breaking={"k": 28},
     formulas=r"""Let $\mathbf 1_C$ be 1 on component $C$ and 0 elsewhere. No link leaves $C$, so
 
 $$

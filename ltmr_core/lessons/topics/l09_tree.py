@@ -7,11 +7,9 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.lessons.checks import Check, spilled, worst_spill
 from ltmr_core.lessons.controls import Choice, Slider
-from ltmr_core.lessons.figures import TIGHT, partition_figure, spill_map
+from ltmr_core.lessons.figures import TIGHT, partition_figure, scores_figure, spill_map
 from ltmr_core.lessons.lab import Lab, sample
 from ltmr_core.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.pipeline import Analysis
-from ltmr_core.plots.bic import bic_figure
 from ltmr_core.plots.palette import match_slots
 from ltmr_core.plots.tree import tree_figure
 from ltmr_core.rounding.binarize import BinaryVectors, binary_vector_name
@@ -44,13 +42,6 @@ def tree_chart(candidate: Candidate, truth: Ints, step: str, witness: int) -> Ch
     return Chart("tree", f"The tree for q = {candidate.q}", figure, NOTES[step], share=1.5)
 
 
-def vote_chart(analysis: Analysis, q: int) -> Chart:
-    figure = bic_figure(analysis.candidates, analysis.clustering.q, opened=q)
-    figure.layout.annotations = ()
-    figure.update_layout(margin=TIGHT, yaxis={"title": {"text": "BIC"}})
-    return Chart("bic", f"The vote: q = {analysis.clustering.q} scores highest", figure, sets="q")
-
-
 def show(lab: Lab, q: int, step: str) -> Display:
     subject = lab.own or sample("smiley", 300).with_neighbours(8).using(n_eigenvectors=20)
     subject = subject.using(method="paper")
@@ -72,7 +63,8 @@ def show(lab: Lab, q: int, step: str) -> Display:
         support = spill_map(subject.map(), bits.matrix[:, witness], labels, truth)
         side.append(Chart("witness", title, support, odds if step == "3" else ""))
     if step == "3":
-        main.append(vote_chart(analysis, q))
+        title = f"The vote: q = {analysis.clustering.q} scores highest"
+        main.append(Chart("bic", title, scores_figure(analysis, opened=q), sets="q"))
     return Display(check, [main, side], subject, widths=(2, 1))
 
 

@@ -30,8 +30,12 @@ def show_prediction(lesson: Lesson, prediction: Prediction, lab: Lab) -> None:
                     st.button(answer, on_click=_reveal, args=(holds, setting), width="stretch")
             return
         holds = lesson.run(lab, **setting).check.holds
-        mark = ":green[**You were right.**]" if guess == holds else ":orange[**Not quite.**]"
-        st.markdown(f"{prediction.question} {mark} *{answers[holds]}.* {prediction.because}")
+        mark = (
+            ":green[**You were right.**]"
+            if guess == holds
+            else ":orange[**You guessed otherwise.**]"
+        )
+        st.markdown(f"{prediction.question} *{answers[holds]}.* {prediction.because} {mark}")
 
 
 def show_challenge(lesson: Lesson) -> None:
