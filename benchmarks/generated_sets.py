@@ -91,6 +91,18 @@ def _bars(rng: np.random.Generator, n: int) -> Parts:
     return [rng.random((n // k, 2)) * [length, 1] + [0, bar * (1 + gap)] for bar in range(k)]
 
 
+def _arcs(rng: np.random.Generator, n: int) -> Parts:
+    """Thin concentric curves, where chance leaves gaps that look like borders."""
+    k, noise = int(rng.integers(2, 6)), rng.uniform(0, 0.08)
+    arcs = []
+    for radius in np.arange(k) + 1.0:
+        size = 50 + int(n * radius / (k * (k + 1) / 2))
+        angle = rng.uniform(0, 2 * np.pi) + rng.uniform(0, rng.uniform(2, 2 * np.pi), size)
+        curve = radius * np.c_[np.cos(angle), np.sin(angle)]
+        arcs.append(curve + rng.normal(scale=noise, size=curve.shape))
+    return arcs
+
+
 _KINDS: dict[str, Callable[[np.random.Generator, int], Parts]] = {
     "blobs": lambda rng, n: _gaussians(rng, n, 2, stretch=1, apart=4.5),
     "ellipses": lambda rng, n: _gaussians(rng, n, 2, stretch=3, apart=4),
@@ -100,4 +112,5 @@ _KINDS: dict[str, Callable[[np.random.Generator, int], Parts]] = {
     "rings": _rings,
     "spirals": _spirals,
     "bars": _bars,
+    "arcs": _arcs,
 }

@@ -59,6 +59,9 @@ class Settings:
                 f"The method {self.method!r} must be told the number of clusters. "
                 "Give n_clusters, or use 'refined', which finds it."
             )
+        for name in ("n_neighbors", "n_eigenvectors", "n_clusters", "random_state"):
+            if getattr(self, name) is not None:  # numpy's small integers overflow in sizes
+                object.__setattr__(self, name, int(getattr(self, name)))
 
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -1,0 +1,191 @@
+"""Time and memory beside scikit-learn's SpectralClustering, which is told the number of clusters.
+
+python -m benchmarks.speed [--cases moons blobs] [--sizes 10000 100000] [--agreement]
+
+Every fit runs in a fresh process, after a small warm-up fit. The peer's time is that of the
+faster of its `arpack` and `amg` solvers.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.cluster import SpectralClustering
+from sklearn.datasets import make_blobs, make_moons
+
+from ltmr_core.arrays import Ints
+from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.settings import Settings
+
+PATIENCE = 3  # a peer's solver is given up once it has taken this many times the other's time
+LONGEST_SECONDS = 240
+
+
+def planted_graph(n: int) -> tuple[sparse.csr_array, Ints]:
+    """Five communities. Each node picks six others, one in twenty of them outside its own."""
+    rng = np.random.default_rng(0)
+    source = np.repeat(np.arange(n), 6)
+    community = np.where(rng.random(6 * n) < 0.05, rng.integers(5, size=6 * n), source % 5)
+    target = rng.integers(n // 5, size=6 * n) * 5 + community
+    links = sparse.csr_array((np.ones(6 * n), (np.int32(source), np.int32(target))), shape=(n, n))
+    return links.maximum(links.T), np.arange(n) % 5
+
+
+CASES: dict[str, Callable[[int], tuple[Any, Ints]]] = {
+    "moons": lambda n: make_moons(n, noise=0.06, random_state=0),
+    "overlapping": lambda n: make_blobs(n, centers=[(0, 0), (4, 0), (2, 3.5)], random_state=0),
+    "50-clusters": lambda n: make_blobs(
+        n, centers=7 * np.argwhere(np.ones((10, 5))), random_state=0
+    ),
+    "50-dimensions": lambda n: make_blobs(n, 50, centers=5, cluster_std=8, random_state=0),
+    "graph": planted_graph,
+}
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    ari: float
+    gigabytes: float
+    stages: list[float] = field(default_factory=list)  # graph, spectrum, rounding, δ change
+    n_clusters: int = 0
+
+
+def ours(case: str, n: int, method: str) -> Measured:
+    settings = Settings(method=method, similarity="precomputed" if case == "graph" else "local")
+    analyse(CASES[case](300)[0], settings)
+    data, truth = CASES[case](n)
+    runs = []
+    for _ in range(_repeats(n)):
+        clock = [time.perf_counter()]
+        graph = graph_stage(data, settings)
+        clock.append(time.perf_counter())
+        spectrum = spectrum_stage(graph, settings)
+        clock.append(time.perf_counter())
+        clustering = rounding_stage(graph, spectrum, settings).clustering
+        clock.append(time.perf_counter())
+        rounding_stage(graph, spectrum, replace(settings, delta=0.15))
+        runs.append(np.diff([*clock, time.perf_counter()]))
+    stages = np.median(runs, axis=0).tolist()
+    ari = adjusted_rand_index(truth, clustering.labels)
+    return Measured(sum(stages[:3]), ari, _peak_gigabytes(), stages, clustering.n_clusters)
+
+
+def peer(case: str, n: int, solver: str) -> Measured:
+    warnings.simplefilter("ignore")
+    data, truth = CASES[case](n)
+    affinity = "precomputed" if case == "graph" else "nearest_neighbors"
+    model = SpectralClustering(
+        truth.max() + 1, affinity=affinity, eigen_solver=solver, random_state=0
+    )
+    model.fit(CASES[case](500)[0])
+    times = []
+    for _ in range(_repeats(n)):
+        start = time.perf_counter()
+        model.fit(data)
+        times.append(time.perf_counter() - start)
+    ari = adjusted_rand_index(truth, model.labels_)
+    return Measured(float(np.median(times)), ari, _peak_gigabytes())
+
+
+def in_a_new_process(
+    task: Callable[..., Measured], *arguments: Any, limit: float
+) -> Measured | None:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(task, arguments).get(limit)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def faster_peer(case: str, n: int) -> tuple[str, Measured] | None:
+    timed, limit = {}, float(LONGEST_SECONDS)
+    for solver in ("amg", "arpack"):
+        if measured := in_a_new_process(peer, case, n, solver, limit=limit):
+            timed[solver] = measured
+            limit = min(
+                limit, 4 + measured.seconds * (_repeats(n) + 1) * (1 if n > 10_000 else PATIENCE)
+            )
+    return min(timed.items(), key=lambda item: item[1].seconds, default=None)
+
+
+def print_row(case: str, n: int, method: str) -> None:
+    us = in_a_new_process(ours, case, n, method, limit=LONGEST_SECONDS)
+    best = faster_peer(case, n)
+    name = case if method == "refined" else f"{case} ({method})"
+    if us is None or best is None:
+        late = "ours" if us is None else f"the peer (ours: {us.seconds:.1f} s, ARI {us.ari:.3f})"
+        print(f"| {name} | {n:,} | no answer in {LONGEST_SECONDS} s from {late} |", flush=True)
+        return
+    solver, them = best
+    cells = [
+        name,
+        f"{n:,}",
+        f"**{us.seconds / them.seconds:.2f}×**",
+        f"{us.stages[3] / them.seconds:.2f}×",
+        " + ".join(f"{seconds:.2f}" for seconds in us.stages[:3]),
+        f"{them.seconds:.2f} ({solver})",
+        f"{us.gigabytes:.2f} / {them.gigabytes:.2f}",
+        f"{us.ari:.3f} / {them.ari:.3f}",
+        str(us.n_clusters),
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_agreement(cases: list[str], n: int) -> None:
+    print(f"\n| {n:,} points | Eigenvalue error, median / worst | e₁ … e₂₀ captured | ARI |")
+    print("|---|---|---|---|")
+    for case in cases:
+        settings = Settings(similarity="precomputed" if case == "graph" else "local")
+        data = CASES[case](n)[0]
+        quick, exact = analyse(data, settings), analyse(data, replace(settings, solver="exact"))
+        later = exact.spectrum.values > 0
+        error = np.abs(quick.spectrum.values[later] / exact.spectrum.values[later] - 1)
+        span = np.linalg.qr(quick.spectrum.vectors)[0]
+        captured = np.square(span.T @ exact.spectrum.vectors[:, :20]).sum(axis=0).mean()
+        ari = adjusted_rand_index(exact.clustering.labels, quick.clustering.labels)
+        print(
+            f"| {case} | {np.median(error):.1%} / {error.max():.1%} | {captured:.1%} | {ari:.3f} |"
+        )
+
+
+def _repeats(n: int) -> int:
+    return 5 if n <= 10_000 else 1
+
+
+def _peak_gigabytes() -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
+    parser.add_argument("--sizes", nargs="+", type=int, default=[10_000, 100_000])
+    parser.add_argument("--method", choices=["refined", "paper"], default="refined")
+    parser.add_argument("--agreement", action="store_true", help="compare with the exact solver")
+    options = parser.parse_args()
+    if options.agreement:
+        for n in options.sizes:
+            print_agreement(options.cases, n)
+        return
+    print(
+        "| Data | Points | Fit ÷ peer | δ change ÷ peer | Graph + spectrum + rounding, s | Peer, s "
+        "| Peak GB, ours / peer | ARI, ours / peer | Clusters |\n" + "|---" * 9 + "|"
+    )
+    for case in options.cases:
+        for n in options.sizes:
+            print_row(case, n, options.method)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,69 @@
+"""Set up a private environment in .venv, then start the app or run the tests.
+
+python3 scripts/run.py app [options of ltmr]
+python3 scripts/run.py test [options of pytest]
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(PROGRAMS / "python")
+
+
+def install(extra: str) -> None:
+    """Install the project, unless this version of pyproject.toml has been installed before."""
+    stamp = ENVIRONMENT / f"installed{extra}.txt"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)
+    if shutil.which("pip", path=PROGRAMS) is None:
+        venv.create(ENVIRONMENT, with_pip=True)
+    target = f".[{extra}]" if extra else "."
+    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-e", target], cwd=ROOT, check=True)
+    stamp.write_text(wanted)
+
+
+def install_browser() -> None:
+    if any(shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")):
+        return
+    if Path("/etc/debian_version").exists() and os.geteuid() == 0:
+        command = "apt-get update -qq && apt-get install -y -qq chromium fonts-dejavu-core"
+        if subprocess.run(command, shell=True).returncode == 0:
+            return
+    if subprocess.run([PYTHON, "-m", "playwright", "install", "chromium"]).returncode:
+        print("Chromium could not be installed, so the browser tests cannot run.", file=sys.stderr)
+
+
+def main(task: str = "", *options: str) -> int:
+    if task == "app":
+        install("")
+        return subprocess.run([str(PROGRAMS / "ltmr"), *options]).returncode
+    if task == "test":
+        install("dev")
+        install_browser()
+        # The test processes fill the cores already.
+        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *options]
+        return subprocess.run(command, cwd=ROOT, env=os.environ | threads).returncode
+    print(__doc__, file=sys.stderr)
+    return 2
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036 - this runs before anything has checked
+        sys.exit("LTM Rounding Explorer needs Python 3.11 or later.")
+    try:
+        sys.exit(main(*sys.argv[1:]))
+    except subprocess.CalledProcessError:
+        sys.exit("Setting up .venv failed; the reason is above. On Debian, install python3-venv.")
+    except KeyboardInterrupt:
+        sys.exit(130)
