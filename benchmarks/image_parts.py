@@ -19,7 +19,7 @@ from ltmr_core.images.regions import Regions
 from ltmr_core.images.superpixels import COLOUR_SQUARED
 from scripts.fit_merging import Example, fit, judge_by_strength, judge_with, make_example
 
-LEAST_CHANCES = (0.4, 0.5, 0.6, 0.7)
+LEAST_CHANCES = (0.4, 0.45, 0.5, 0.6)
 
 
 def without_spectrum(example: Example) -> Example:

@@ -71,7 +71,7 @@ def random_view(example: Example, rng: np.random.Generator) -> Example:
     lab, target, people = example
     top, left = (rng.integers(side - CROP // 2 + 1) for side in target.shape)
     window = np.s_[..., top : top + CROP // 2, left : left + CROP // 2]
-    parts = [
+    parts: list[np.ndarray] = [
         lab[:, 2 * top : 2 * top + CROP, 2 * left : 2 * left + CROP],
         target[window],
         people[window][rng.permutation(np.resize(rng.permutation(len(people)), N_PEOPLE))],

@@ -9,6 +9,7 @@ strength alone, and each later round by the judge fitted so far.
 import argparse
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from benchmarks.bsds import Photograph, overlaps, photographs
 from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.images import refined
 from ltmr_core.images.boundaries import WEIGHTS, resample
-from ltmr_core.images.merging import Judge, border_features, chance_of_one_thing, merge_rounds
+from ltmr_core.images.merging import Judge, border_features, fitted_judge, merge_rounds
 from ltmr_core.images.picture import as_picture
 from ltmr_core.images.regions import Regions
 from ltmr_core.images.scene import image_graph, survey
@@ -102,7 +103,7 @@ def judge_by_strength(regions: Regions) -> Floats:
 
 
 def judge_with(weights: dict[str, Floats]) -> Judge:
-    return lambda regions: chance_of_one_thing(border_features(regions), weights)
+    return partial(fitted_judge, weights=weights)
 
 
 def fit(examples: list[Example]) -> dict[str, Floats]:

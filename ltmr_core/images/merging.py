@@ -12,6 +12,7 @@ from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.regions import Regions, connected_groups, join_cheapest
 from ltmr_core.progress import report
 
+CAUTION = 0.5
 SPECK_CELLS = 8  # smaller regions are rarer than the judge could learn from, and always merge
 
 Judge = Callable[[Regions], Floats]  # the chance, for each border, that its two sides are one thing
@@ -40,7 +41,8 @@ class MergeOrder:
 
 
 def order_merges(superpixels: Regions, start: Ints, judge: Judge) -> MergeOrder:
-    pairs, chances = [np.empty((0, 2), dtype=np.intp)], [np.empty(0)]
+    pairs = [np.empty((0, 2), dtype=np.intp)]
+    chances: list[Floats] = [np.empty(0)]
     member = np.arange(start.max() + 1)  # one starting region in each present region
     for regions, chance, chosen, group in merge_rounds(superpixels.joined(start), judge):
         pairs.append(member[regions.pairs[chosen]])
@@ -61,10 +63,12 @@ def merge_rounds(regions: Regions, judge: Judge) -> Iterator[tuple[Regions, Floa
         regions = regions.joined(group)
 
 
-def fitted_judge(regions: Regions) -> Floats:
-    chance = chance_of_one_thing(border_features(regions), load_weights("merging"))
-    is_speck = regions.areas[regions.pairs].min(axis=1) < SPECK_CELLS
-    return np.where(is_speck, 0.9 + 0.1 * chance, chance)
+def fitted_judge(regions: Regions, weights: dict[str, Floats] | None = None) -> Floats:
+    """The fitted chance, lowered where both sides are large: a mistake there loses an object."""
+    chance = chance_of_one_thing(border_features(regions), weights or load_weights("merging"))
+    smaller = regions.areas[regions.pairs].min(axis=1)
+    cautious = chance - CAUTION * np.sqrt(smaller / regions.areas.sum())
+    return np.where(smaller < SPECK_CELLS, 0.9 + 0.1 * chance, cautious)
 
 
 def chance_of_one_thing(features: Floats, weights: dict[str, Floats]) -> Floats:

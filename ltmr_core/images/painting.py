@@ -23,7 +23,9 @@ def paint(picture: Picture, labels: Ints, style: str = "tint") -> Ints:
     if style == "mean":
         return mean_colours(picture, labels).take(labels, axis=0)
     if style == "tint":
-        painted = picture.pixels // 2 + (tints(int(labels.max()) + 1) // 2).take(labels, axis=0)
+        painted: Ints = picture.pixels // 2 + (tints(int(labels.max()) + 1) // 2).take(
+            labels, axis=0
+        )
     else:
         painted = picture.pixels.copy()
     if min(labels.shape) >= 16:  # outlines would cover the whole of a smaller picture

@@ -17,7 +17,7 @@ from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.spectrum import Spectrum
 
-LEAST_CHANCE = 0.6  # merging stops when no pair is this likely to be one thing
+LEAST_CHANCE = 0.45  # merging stops when no pair is this likely to be one thing
 # A superpixel stands for hundreds of pixels. As one point, BIC would deny small things a class.
 POINTS_PER_SUPERPIXEL = 16
 

@@ -40,7 +40,7 @@ def find_superpixels(boundaries: BoundaryMap, *, at_least: int = 1) -> Superpixe
         cells,
         np.column_stack([np.ones(len(cells)), _ridge(strength, cells)]),
     ).joined(basins.ravel())
-    owner = np.arange(len(regions))
+    owner: Ints = np.arange(len(regions))
     while len(regions) > wanted:
         first, second = regions.areas[regions.pairs.T]
         size = first * second / (first + second)

@@ -5,34 +5,30 @@ import io
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 from PIL import Image
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.images.scene import Scene
-from ltmr_core.plots.palette import NEGATIVE, POSITIVE, ZERO, diverging_rgb, to_rgb
+from ltmr_core.plots.palette import ZERO, diverging_rgb, to_rgb
 from ltmr_core.plots.raster import png_address
 from ltmr_core.plots.style import make_figure
-from ltmr_core.rounding.binarize import BinaryVectors
+
+Pixels = NDArray[np.uint8]
 
 
-def boundary_image(scene: Scene) -> Ints:
+def boundary_image(scene: Scene) -> Pixels:
     """Dark where a boundary is likely."""
     grey = np.rint(255 * (1 - scene.boundaries.strength)).astype(np.uint8)
     return np.dstack([grey] * 3)
 
 
-def eigenvector_image(scene: Scene, vector: Floats) -> Ints:
+def eigenvector_image(scene: Scene, vector: Floats) -> Pixels:
     """Red where the eigenvector is positive, and blue where it is negative."""
     return scene.on_grid(diverging_rgb(vector))
 
 
-def bits_image(scene: Scene, bits: BinaryVectors, index: int) -> Ints:
-    """Eigenvector `index` (from 0) binarized: e⁺ in red and e⁻ in blue."""
-    colours = np.array([to_rgb(colour) for colour in (ZERO, POSITIVE, NEGATIVE)], dtype=np.uint8)
-    return scene.on_grid(colours[bits.positive[:, index] + 2 * bits.negative[:, index]])
-
-
-def support_image(scene: Scene, support: Bools, colour: str) -> Ints:
+def support_image(scene: Scene, support: Bools, colour: str) -> Pixels:
     """One binary vector: `colour` where it is 1."""
     colours = np.array([to_rgb(ZERO), to_rgb(colour)], dtype=np.uint8)
     return scene.on_grid(colours[support.astype(np.intp)])
@@ -45,7 +41,7 @@ def highlighted(pixels: Ints, chosen: Bools) -> Ints:
 
 def on_chequers(pixels: Ints, shown: Bools) -> Ints:
     """The shown pixels over the chequered ground that stands for transparency."""
-    rows, columns = np.indices(shown.shape, sparse=True)
+    rows, columns = np.ogrid[: shown.shape[0], : shown.shape[1]]
     side = max(1, max(shown.shape) // 48)
     ground = np.where((rows // side + columns // side) % 2, 205, 235).astype(np.uint8)
     return np.where(shown[..., None], pixels, ground[..., None])
@@ -56,7 +52,7 @@ def image_figure(pixels: Ints, *, hint: str = "", lossless: bool = False) -> go.
     height, width = pixels.shape[:2]
     trace = {
         "type": "image",
-        "source": png_address(pixels) if lossless else _jpeg_address(pixels),
+        "source": png_address(pixels.astype(np.uint8)) if lossless else _jpeg_address(pixels),
         "zsmooth": "fast" if max(height, width) > 100 else False,
         **({"hovertemplate": f"{hint}<extra></extra>"} if hint else {"hoverinfo": "skip"}),
     }

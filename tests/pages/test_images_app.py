@@ -46,10 +46,10 @@ def test_only_a_new_k_computes_eigenvectors_again(monkeypatch):
 
 
 @pytest.mark.parametrize(("method", "words"), [("kmeans", "6 segments"), ("eigengap", "eigengap")])
-def test_rivals_have_no_bic_to_show(method, words):
+def test_rivals_run_with_or_without_a_number_of_segments(method, words):
     app = open_with(THUMBNAIL, method=method, stage="BIC against q")
     assert words in headline(app)
-    assert any("fits no latent tree" in caption.value for caption in app.caption)
+    assert any(button.label == "Automatic" for button in app.button) == (method == "kmeans")
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,8 @@ from pages.components.images.result import show_picture
 from pages.components.images.stages import View
 
 PER_PAGE = 10
-_USES_ALL = " The refined method uses them all."
+_ROLE_OF_Q = {"paper": "The paper keeps the highest.", "refined": "The refined method uses all."}
+_UNUSED = "This method uses none."
 
 _GALLERY_STYLE = """<style>
 .ltmr-image-gallery { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(180px, 1fr)); }
@@ -89,10 +90,8 @@ def _card(result: Segmentation, index: int) -> str:
 
 
 def _show_candidates(view: View, style: str) -> None:
-    candidates, chosen = view.result.candidates, view.result.q
-    if not candidates:
-        st.caption("This method fits no latent tree models. Choose an LTM method to see their BIC.")
-        return
+    candidates, method = view.result.candidates, view.result.settings.method
+    chosen = view.result.q if method == "paper" else None
     q = st.session_state.get("image-q", chosen)
     if q not in candidates:
         q = max(candidates, key=lambda q: candidates[q].bic)
@@ -102,7 +101,7 @@ def _show_candidates(view: View, style: str) -> None:
             bic_figure(candidates, chosen, opened=q),
             key="image-bic",
             title="BIC of each q's latent tree",
-            note=f"Click a point to see that segmentation.{'' if chosen else _USES_ALL}",
+            note=f"Click a point to see that segmentation. {_ROLE_OF_Q.get(method, _UNUSED)}",
             height=340,
             on_click=lambda click: st.session_state.update({"image-q": click.ids[0]}),
         )
