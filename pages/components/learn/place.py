@@ -69,7 +69,7 @@ def update_address() -> None:
     link = {"lesson": slug} if slug else {}
     if slug in LESSONS:
         link = LESSONS[slug].write_link(place().values) | _mode(is_presenting())
-    mount("address", key="address", data=urlencode(link))
+    mount("address", key="address", data={"query": urlencode(link)})
 
 
 def window_height() -> int:
