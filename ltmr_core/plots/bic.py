@@ -38,7 +38,7 @@ def bic_figure(
     return make_figure(
         traces,
         xaxis=_whole_axis(_Q_TITLE, list(bic)),
-        yaxis=axis("BIC (higher is better)", range=span, tickformat=","),
+        yaxis=axis("BIC (higher is better)", range=span, tickformat="," if span[0] > -1e6 else ""),
         annotations=notes,
         showlegend=False,
         hoverdistance=40,

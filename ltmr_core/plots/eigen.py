@@ -28,7 +28,11 @@ def eigenvalue_figure(values: Floats, *, q: int = 0, opened: int | None = None) 
         },
         "hovertemplate": "e%{x}: eigenvalue %{y:.4g}<extra></extra>",
     }
-    return make_figure([trace], xaxis=axis("Eigenvector", showgrid=False), yaxis=axis("Eigenvalue"))
+    return make_figure(
+        [trace],
+        xaxis=axis("Eigenvector", showgrid=False),
+        yaxis=axis("Eigenvalue", exponentformat="e"),
+    )
 
 
 def profile_figure(
@@ -64,7 +68,8 @@ def profile_figure(
     if selected is not None:
         ringed = selected[thin(len(selected), MAX_DRAWN // 4)]
         size = 14 if len(ringed) == 1 else 7
-        traces.append(marks(ringed, color=INK, symbol="circle-open", size=size))
+        rings = marks(ringed, color=INK, symbol="circle-open", size=size) | {"name": "Selected"}
+        traces.insert(len(traces) if len(ringed) == 1 else 0, rings)
     thresholds = [line for line in ((high, POSITIVE), (low, NEGATIVE)) if line[0] != 0]
     shapes = [_threshold(*line) for line in thresholds]
     xaxis, dividers = (axis("Point"), []) if labels is None else group_axis(labels)

@@ -65,11 +65,14 @@ class PointMap:
         return {"type": "scatter3d" if self.is_3d else flat, **columns}
 
     def figure(self, traces: list[Trace], **layout: Any) -> go.Figure:
-        """`traces` on this map's axes, under rings around the selected points."""
+        """`traces` on this map's axes, with rings around the selected points."""
         # The zoom is kept for as long as the points stay where they are.
         revision = f"{self.coordinates.shape}{self.coordinates[:50].sum()}"
         shared = {"uirevision": revision, "selectionrevision": self._selection_id(), **self._axes()}
-        return make_figure(traces + self._rings(), **(shared | layout))
+        # Many rings would hide the colours of their points, so they go underneath.
+        is_one = self.selected is not None and len(self.selected) == 1
+        layers = traces + self._rings() if is_one else self._rings() + traces
+        return make_figure(layers, **({"legend": {"itemsizing": "constant"}} | shared | layout))
 
     def _selection_id(self) -> str:
         return "none" if self.selected is None else f"{len(self.selected)} {self.selected.sum()}"

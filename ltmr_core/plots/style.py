@@ -39,7 +39,6 @@ TEMPLATE = {
             "x": 0,
             "y": 1,
             "yanchor": "bottom",
-            "itemsizing": "constant",
             "bgcolor": "rgba(0,0,0,0)",
         },
         "modebar": {"bgcolor": PAPER, "color": MUTED, "activecolor": ACCENT},

@@ -10,6 +10,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from ltmr_core import InputError, io
 from ltmr_core.explore.dataset import Reading, table_dataset
 from ltmr_core.progress import report
+from pages.components.progress import expect_long_work
 from pages.components.state import open_view, use_own_dataset
 
 if TYPE_CHECKING:
@@ -88,6 +89,7 @@ def read_new_file() -> None:
     file = current_file()
     if file is None or file.is_read:
         return
+    expect_long_work()
     report("Reading the table")
     options, file.result = file.options, None
     try:

@@ -4,6 +4,7 @@ import html
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 import streamlit as st
 
@@ -11,23 +12,23 @@ from ltmr_core.progress import watching
 
 QUIET_SECONDS = 0.5
 
+_quiet_until: ContextVar[float] = ContextVar("quiet_until", default=0.0)
+
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Watch the work inside. The router wraps every page in this; a fragment needs its own."""
     slot = st.empty()
-    started = time.monotonic()
+    _quiet_until.set(time.monotonic() + QUIET_SECONDS)
     shown = ""
 
     def listen(stage: str) -> None:
         nonlocal shown
         # Streamlit stops a stale run when it touches the session's state.
         st.session_state.get("settings")
-        elapsed = time.monotonic() - started
-        note = f"{stage}… {elapsed:.0f} s"
-        if elapsed > QUIET_SECONDS and note != shown:
-            shown = note
-            slot.html(f'<div class="ltmr-progress" role="status">{html.escape(note)}</div>')
+        if stage != shown and time.monotonic() >= _quiet_until.get():
+            shown = stage
+            slot.html(f'<div class="ltmr-progress" role="status">{html.escape(stage)}…</div>')
 
     try:
         with watching(listen):
@@ -35,3 +36,8 @@ def showing_progress() -> Iterator[None]:
     finally:
         if shown:
             slot.empty()
+
+
+def expect_long_work() -> None:
+    """Name the next stage at once, since it may run for long before it reports again."""
+    _quiet_until.set(0.0)

@@ -11,6 +11,9 @@ from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.spectrum.parts import Workspace, workspace_of
 from pages.components.cache import cached
+from pages.components.progress import expect_long_work
+
+_MANY_VALUES = 50_000
 
 
 def graph_key(dataset: ExploredData, settings: Settings) -> Hashable:
@@ -20,6 +23,8 @@ def graph_key(dataset: ExploredData, settings: Settings) -> Hashable:
 
 
 def graph_of(dataset: ExploredData, settings: Settings) -> SimilarityGraph:
+    if dataset.data.size > _MANY_VALUES:
+        expect_long_work()
     key = ("graph", graph_key(dataset, settings))
     return cached(key, lambda: graph_stage(dataset.data, settings))
 

@@ -23,6 +23,7 @@ from scripts.browser import (
 pytestmark = pytest.mark.browser
 
 POINTS = load_sample().points
+N_RINGED = "plot => plot._fullData.find(trace => trace.name == 'Selected').x.length"
 
 
 def bics(points, **settings):
@@ -82,7 +83,7 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
     page.get_by_role("link", name="Explore").first.click()
     settle(page)
     expect(slider).to_have_value(str(delta))
-    page.get_by_role("button", name="Reset").click()
+    page.get_by_test_id("stSidebar").get_by_role("button", name="Reset").click()
     expect(slider).to_have_value("0.1")
 
 
@@ -124,9 +125,7 @@ def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
         ("Latent tree", ("map",)),
     ):
         open_view(page, view)
-        assert [len(values_of(chart(page, key), "x", trace=-1)) for key in keys] == [100] * len(
-            keys
-        )
+        assert [chart(page, key).evaluate(N_RINGED) for key in keys] == [100] * len(keys)
 
 
 def test_the_gallery_the_matrix_and_the_tree_open_the_same_vector(visit):

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from ltmr_core.datasets import load_sample
 from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
-from scripts.browser import chart, click_chart, open_view, settle, values_of
+from scripts.browser import chart, click_chart, open_view, settle
 
 pytestmark = pytest.mark.browser
 
@@ -79,7 +79,7 @@ def test_a_pasted_graph_is_laid_out(visit):
     expect(page.locator(".st-key-answer")).to_contain_text("16 nodes")
     open_view(page, "Graph")
     expect(page.get_by_text("57 links")).to_be_visible()
-    assert len(values_of(chart(page, "map"), "x", trace=-1)) == 16
+    expect(chart(page, "map").locator(".scatterlayer .point")).to_have_count(16)
 
 
 def test_drawing_erasing_and_undoing(visit):

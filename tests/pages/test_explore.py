@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -181,3 +183,13 @@ def test_visitors_with_the_same_numbers_see_only_their_own_words():
 
     assert "alpha3z" in upload("alpha")
     assert "alpha" not in upload("beta")
+
+
+def test_the_first_screen_needs_no_heavy_import():
+    probe = (
+        "import sys; from streamlit.testing.v1 import AppTest; "
+        f"assert not AppTest.from_file({APP!r}, default_timeout=120).run().exception; "
+        "print(*{'pandas', 'sklearn', 'skimage', 'pyamg', 'numba'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == []

@@ -97,9 +97,7 @@ def show_map(
     """A picture of the points, on which a click or a lasso selects them in every view."""
     view = scene.map
     if len(view.drawn) < view.n_points and key == "map":
-        note += (
-            f" {len(view.drawn):,} of the {view.n_points:,} points are drawn; all are clustered."
-        )
+        note += f" Only {len(view.drawn):,} points are drawn, but all are clustered."
 
     def lasso(pick: Pick) -> None:
         outline = np.column_stack([pick.outline[axis] for axis in "xy"]) if pick.outline else None

@@ -3,35 +3,48 @@
 
 const PATIENCE_MS = 1200;
 
+function send(slider) {
+  if (Number(slider.input.value) === slider.sent) return;
+  slider.sent = Number(slider.input.value);
+  clearTimeout(slider.waiting);
+  slider.waiting = setTimeout(() => stopWaiting(slider), PATIENCE_MS);
+  slider.report("moved", { value: slider.sent, at: Date.now() });
+}
+
+function stopWaiting(slider) {
+  slider.waiting = clearTimeout(slider.waiting);
+  send(slider);
+}
+
+// The server's value wins, unless it may be the echo of a place that the hand has since left.
+function followServer(slider) {
+  const { root, input, data } = slider;
+  if (slider.held || slider.waiting) return;
+  input.value = data.value;
+  slider.sent = Number(input.value);
+  root.querySelector("b").textContent = data.text;
+}
+
 function build(parent) {
   const root = parent.appendChild(document.createElement("div"));
   root.className = "ltmr-slider";
   root.innerHTML = "<div><span></span><b></b></div><input type='range'><small></small>";
   const input = root.querySelector("input");
-  const slider = { root, input, sent: null, waiting: null, held: false };
-
-  slider.display = () => {
-    root.querySelector("b").textContent = Number(input.value).toFixed(slider.decimals);
-  };
-  const send = () => {
-    clearTimeout(slider.waiting);
-    slider.waiting = null;
-    if (Number(input.value) === slider.sent) return;
-    slider.sent = Number(input.value);
-    slider.waiting = setTimeout(send, PATIENCE_MS);
-    slider.report("moved", { value: slider.sent, at: Date.now() });
-  };
+  const slider = { root, input };
   input.oninput = () => {
-    slider.display();
-    if (!slider.waiting) send();
+    root.querySelector("b").textContent = Number(input.value).toFixed(slider.data.decimals);
+    if (!slider.waiting) send(slider);
   };
-  input.onchange = send;
+  input.onchange = () => send(slider);
   input.onpointerdown = () => (slider.held = true);
   input.onpointerup = input.onpointercancel = input.onblur = () => (slider.held = false);
 
   const app = document.querySelector("[data-test-script-state]");
   slider.observer = new MutationObserver(() => {
-    if (slider.waiting && app.dataset.testScriptState === "notRunning") send();
+    if (app.dataset.testScriptState !== "notRunning") return;
+    stopWaiting(slider);
+    // The run's last update reaches this component a moment after the run ends.
+    setTimeout(() => app.dataset.testScriptState === "notRunning" && followServer(slider), 200);
   });
   if (app) slider.observer.observe(app, { attributeFilter: ["data-test-script-state"] });
   return slider;
@@ -40,17 +53,13 @@ function build(parent) {
 export default function ({ parentElement, data, setStateValue }) {
   const slider = (parentElement.slider ??= build(parentElement));
   const { root, input } = slider;
-  Object.assign(slider, { report: setStateValue, decimals: data.decimals });
+  const isNews = data.value !== slider.data?.value;
+  Object.assign(slider, { data, report: setStateValue });
   Object.assign(input, { min: data.min, max: data.max, step: data.step });
   input.setAttribute("aria-label", data.label);
   root.querySelector("span").textContent = data.label;
   root.querySelector("small").textContent = data.help;
-  // The server's value wins, unless it is only the echo of a place that the hand has since left.
-  if (data.value !== slider.sent && !(slider.held && slider.waiting)) {
-    input.value = data.value;
-    slider.sent = Number(input.value);
-    root.querySelector("b").textContent = data.text;
-  }
+  if (isNews) followServer(slider);
   return () => {
     slider.observer.disconnect();
     clearTimeout(slider.waiting);
