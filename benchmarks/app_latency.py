@@ -32,7 +32,9 @@ BARE_PAGE = Path(__file__).with_name("bare_page.py")
 CASES = (
     ("Default sample, 500 points", "", 500),
     ("Two moons, 10,000 points", "sample=moons&n_points=10000&noise=0.06", 10_000),
-    ("Overlapping blobs, 10,000 points", "sample=blobs&n_points=10000&noise=0.6", 10_000),
+    # Above, δ seldom moves a point to another cluster, so mostly the BIC curve alone is redrawn.
+    ("500 points, both charts change", "q=12", 500),
+    ("10,000 points, both charts change", "sample=moons&n_points=10000&noise=0.06&q=12", 10_000),
 )
 _WARM_UP_MOVES = 2
 

@@ -3,10 +3,7 @@
 python -m scripts.screenshots
 """
 
-import io
-
-from PIL import Image
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from scripts.browser import LAPTOP, ROOT, launch_chromium, serving, settle
 
@@ -17,9 +14,9 @@ SHOTS = (
     ("explore", "/", "light"),
     ("data", "/?sample=smiley&view=data", "light"),
     ("eigenvectors", "/?sample=crescents&view=eigenvectors&vector=8", "dark"),
-    ("tree", "/?sample=noisy-crescents&view=tree", "light"),
+    ("tree", "/?sample=noisy-crescents&view=tree&vector=5", "light"),
     ("why-q", "/?sample=noisy-crescents&view=why-q", "light"),
-    ("why-point", "/?sample=blobs&noise=0.6&view=why-point", "dark"),
+    ("why-point", "/?sample=blobs&noise=0.33&view=why-point", "dark"),
 )
 
 
@@ -31,17 +28,7 @@ def main() -> None:
             page.emulate_media(color_scheme="dark" if theme == "dark" else "light")
             page.goto(server.url + address)
             settle(page)
-            save(page, name)
-
-
-def save(page: Page, name: str) -> None:
-    """With a palette, the file is a third of the size."""
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    path = FOLDER / f"{name}.png"
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
-    print(path.relative_to(ROOT))
+            page.screenshot(path=FOLDER / f"{name}.png")
 
 
 if __name__ == "__main__":

@@ -104,6 +104,7 @@ def _show_evidence(
     (best, second), evidence = decision.ranking[:2], decision.evidence
     strongest = np.argsort(-np.abs(evidence), kind="stable")[:_MAX_BARS].tolist()
     columns = [column for column in strongest if abs(evidence[column]) >= 0.05]
+    winner, loser = (names[r].partition(",")[0].lower() for r in (best, second))
     bits = scene.analysis.bits.matrix[row]
     figure = bar_figure(
         [f"{binary_vector_name(column)} is {int(bits[column])}" for column in columns],
@@ -113,9 +114,7 @@ def _show_evidence(
         colours=[colours[best if evidence[column] > 0 else second] for column in columns],
         ids=columns,
     )
-    note = (
-        f"Log-odds for {names[best].lower()} over {names[second].lower()}. Click a bit to see it."
-    )
+    note = f"Log-odds for {winner} over {loser}. Click a bit to see it."
     title = "The bits that decided it"
     show_chart(figure, key="evidence", title=title, note=note, height=125, on_click=show_bit)
 
