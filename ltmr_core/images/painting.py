@@ -13,7 +13,7 @@ from ltmr_core.images.enlarging import edges
 from ltmr_core.images.picture import Picture
 
 STYLES = {"outlines": "Outlines", "mean": "Mean colours", "tint": "Tinted"}
-_OUTLINE, _SHADOW = (255, 255, 255), (20, 20, 20)
+_WHITE, _YELLOW, _SHADOW = (255, 255, 255), (255, 230, 0), (20, 20, 20)
 
 
 def paint(picture: Picture, labels: Ints, style: str = "tint") -> Ints:
@@ -29,11 +29,11 @@ def paint(picture: Picture, labels: Ints, style: str = "tint") -> Ints:
     else:
         painted = picture.pixels.copy()
     if min(labels.shape) >= 16:  # outlines would cover the whole of a smaller picture
-        width = 1 + max(labels.shape) // 1600
-        line = _thickened(edges(labels), width - 1)
+        extra = max(labels.shape) // (700 if style == "outlines" else 1600)
+        line = _thickened(edges(labels), extra)
         if style == "outlines":
-            painted[_thickened(line, width)] = _SHADOW
-        painted[line] = _OUTLINE
+            painted[_thickened(line, 1 + extra // 3)] = _SHADOW
+        painted[line] = _YELLOW if style == "outlines" else _WHITE
     return painted
 
 

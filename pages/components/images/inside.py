@@ -51,7 +51,7 @@ def _show_boundaries(view: View, style: str) -> None:
         count = len(scene.superpixels)
         show_picture(
             view,
-            _painted(view, np.arange(count), "outlines"),
+            _painted(view, np.arange(count), "tint"),
             key="image-superpixels",
             title=f"{count:,} superpixels",
             note="Patches that respect the boundaries. They are the graph's nodes.",

@@ -43,7 +43,10 @@ def choose_picture() -> Source | None:
         help = f"{IMAGE_TYPES}, up to {MAX_IMAGE_PIXELS // 10**6} megapixels."
         st.file_uploader("Image file", key=kind, help=help, on_change=_keep, args=(kind,))
     elif kind == "Camera":
-        st.camera_input("Take a picture", key=kind, on_change=_keep, args=(kind,))
+        # Without a resolution, the shot is only as large as the sidebar's viewfinder.
+        st.camera_input(
+            "Take a picture", key=kind, resolution="1080p", on_change=_keep, args=(kind,)
+        )
     else:
         return _choose_sample()
     kept = st.session_state.get(f"image-{kind}")
