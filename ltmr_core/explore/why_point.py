@@ -9,6 +9,8 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.candidates import Candidate
 
 MAX_NEIGHBOURS = 15
+NO_HOME = -1  # of a class that won no point
+_MOST = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +19,8 @@ class Decision:
 
     posterior: Floats  # (n_classes,)
     ranking: list[int]  # the classes, likeliest first
-    evidence: Floats  # (2q,), each primary bit's log-odds for the best class over the second
+    rival: int  # the likeliest class in another cluster, or failing that the second likeliest
+    evidence: Floats  # (2q,), each primary bit's log-odds for the best class over the rival
 
 
 def neighbours_of(graph: SimilarityGraph, row: int) -> tuple[Ints, Floats]:
@@ -30,25 +33,28 @@ def neighbours_of(graph: SimilarityGraph, row: int) -> tuple[Ints, Floats]:
     return graph.point_of_node()[nodes[order]], weights[order]
 
 
-def decide(candidate: Candidate, bits: Bools) -> Decision:
-    """`bits` is one point's row of the binary vectors."""
+def decide(candidate: Candidate, bits: Bools, homes: Ints) -> Decision:
+    """`bits` is one point's row of the binary vectors, and `homes` is each class's cluster."""
     model = candidate.model
     on = bits[: 2 * candidate.q]
     log_chance = np.log(np.where(on, model.probabilities, 1 - model.probabilities))
     # Ranked in logarithms, because the losers' posteriors all round to zero.
     ranking = np.argsort(-np.log(model.priors) - log_chance.sum(axis=1), kind="stable").tolist()
-    evidence = log_chance[ranking[0]] - log_chance[ranking[:2][-1]]
-    return Decision(model.posterior(bits[None])[0], ranking, evidence)
+    best = ranking[0]
+    rival = next((r for r in ranking if homes[r] not in (homes[best], NO_HOME)), ranking[:2][-1])
+    evidence = log_chance[best] - log_chance[rival]
+    return Decision(model.posterior(bits[None])[0], ranking, rival, evidence)
 
 
-def class_names(candidate: Candidate, labels: Ints) -> list[str]:
-    """A name for each class of the model: that of its cluster, where the two all but coincide."""
-    names = [f"Class {r}" for r in range(candidate.model.n_classes)]
+def match_classes(candidate: Candidate, labels: Ints) -> tuple[Ints, list[str]]:
+    """The cluster that holds most of each class, and a name that says how the two compare."""
+    homes = np.full(candidate.model.n_classes, NO_HOME)
+    names = [f"Class {r}" for r in range(len(homes))]
     classes, sizes = candidate.labels, np.bincount(labels)
     for r in range(candidate.n_clusters):
         shared = np.bincount(labels[classes == r], minlength=len(sizes))
-        cluster = int(shared.argmax())
-        if shared[cluster] > 0.8 * shared.sum():
-            whole = shared[cluster] > 0.8 * sizes[cluster]
+        homes[r] = cluster = int(shared.argmax())
+        if shared[cluster] > _MOST * shared.sum():
+            whole = shared[cluster] > _MOST * sizes[cluster]
             names[r] = f"Cluster {cluster}" if whole else f"Class {r}, part of cluster {cluster}"
-    return names
+    return homes, names

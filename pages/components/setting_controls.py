@@ -148,5 +148,5 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
 def _choose_sample_size(choice: SampleChoice, n_points: int) -> None:
     size = bound("sample-size", n_points, lambda n: use_sample(replace(choice, n_points=n)))
     seed = bound("sample-seed", choice.seed, lambda seed: use_sample(replace(choice, seed=seed)))
-    st.number_input("Points", link.MIN_SAMPLE_POINTS, link.MAX_SAMPLE_POINTS, step=500, **size)
-    st.number_input("Their seed", 0, MAX_SEED, **seed)
+    st.number_input("Sample size", link.MIN_SAMPLE_POINTS, link.MAX_SAMPLE_POINTS, step=500, **size)
+    st.number_input("Sample seed", 0, MAX_SEED, **seed)

@@ -75,21 +75,21 @@ def test_the_bits_evidence_is_the_odds_of_the_two_likeliest_classes():
     blurred = analyse(load_sample("blobs", 200, noise=0.8).points, Settings(n_eigenvectors=16))
     candidate = blurred.candidates[8]
     row = candidate.model.posterior(blurred.bits.matrix).max(axis=1).argmin()
-    decision = why_point.decide(candidate, blurred.bits.matrix[row])
+    homes = np.arange(candidate.model.n_classes)
+    decision = why_point.decide(candidate, blurred.bits.matrix[row], homes)
     best, second = decision.ranking[:2]
     prior_odds = np.log(candidate.model.priors[best] / candidate.model.priors[second])
     odds = np.log(decision.posterior[best] / decision.posterior[second])
     assert best == candidate.labels[row]
     assert decision.evidence.sum() + prior_odds == pytest.approx(odds)
+    homes[second] = homes[best]
+    assert why_point.decide(candidate, blurred.bits.matrix[row], homes).rival == decision.ranking[2]
 
 
 def test_classes_are_called_clusters_only_where_they_are(analysis):
-    labels = analysis.clustering.labels
-    assert why_point.class_names(analysis.candidates[5], labels) == [
-        f"Cluster {r}" for r in range(5)
-    ]
-    assert (
-        sum("part of" in name for name in why_point.class_names(analysis.candidates[6], labels))
-        >= 2
-    )
-    assert why_point.class_names(analysis.candidates[2], labels)[0] == "Class 0"
+    def names(q):
+        return why_point.match_classes(analysis.candidates[q], analysis.clustering.labels)[1]
+
+    assert names(5) == [f"Cluster {r}" for r in range(5)]
+    assert sum("part of" in name for name in names(6)) >= 2
+    assert names(2)[0] == "Class 0"

@@ -33,7 +33,7 @@ _MAX_AS_TABLE = 20_000
 
 
 def show(scene: Scene | None) -> None:
-    left, right = side_by_side()
+    left, right = side_by_side(400)
     with left:
         source = _choose_source()
         if source == "samples":

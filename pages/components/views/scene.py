@@ -78,9 +78,9 @@ def current_scene() -> Scene:
     return Scene(state.current_dataset(), analysis, state.current_map(), slots, state.focus())
 
 
-def side_by_side() -> tuple[DeltaGenerator, DeltaGenerator]:
+def side_by_side(least_width: int = 330) -> tuple[DeltaGenerator, DeltaGenerator]:
     """Two cells, which stack on a narrow screen."""
-    grid = st.grid(2, min_column_width=330, gap="medium")
+    grid = st.grid(2, min_column_width=least_width, gap="medium")
     return grid.container(gap="xsmall"), grid.container(gap="xsmall")
 
 

@@ -14,7 +14,7 @@ def show(scene: Scene) -> None:
     candidate = scene.candidate
     labels = candidate.labels
     slots = stable_slots(labels)
-    left, right = side_by_side()
+    left, right = side_by_side(440)
     with left:
         show_support(scene, labels, slots)
     with right:

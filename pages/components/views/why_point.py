@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.explore.why_point import Decision, class_names, decide, neighbours_of
+from ltmr_core.explore.why_point import NO_HOME, Decision, decide, match_classes, neighbours_of
 from ltmr_core.explore.why_q import count_of
 from ltmr_core.exports.tables import clustered_table
 from ltmr_core.plots.bars import bar_figure
@@ -16,7 +16,7 @@ from ltmr_core.plots.palette import MUTED, colour_of
 from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.binding import bound
 from pages.components.chart import Pick, show_chart
-from pages.components.state import open_view, stable_slots
+from pages.components.state import open_view
 from pages.components.text import literal
 from pages.components.views.scene import Scene, open_bit, show_map, side_by_side
 
@@ -72,10 +72,9 @@ def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
         sentence += f" That cluster holds {alike} of its {count_of(len(neighbours), 'neighbour')}."
     st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}", help=_CONFIDENCE)
     candidate = scene.candidate
-    decision = decide(candidate, scene.analysis.bits.matrix[row])
-    names = class_names(candidate, scene.labels)
-    colours = [colour_of(slot) for slot in stable_slots(candidate.labels)]
-    colours += [MUTED] * (len(names) - len(colours))
+    homes, names = match_classes(candidate, scene.labels)
+    decision = decide(candidate, scene.analysis.bits.matrix[row], homes)
+    colours = [MUTED if home == NO_HOME else colour_of(scene.slots[home]) for home in homes]
     _show_posterior(decision, names, colours, candidate.q)
     if len(decision.ranking) > 1:
         _show_evidence(scene, row, decision, names, colours)
@@ -101,10 +100,10 @@ def _show_evidence(
         open_bit(pick.ids[0])
         open_view("bits")
 
-    (best, second), evidence = decision.ranking[:2], decision.evidence
+    best, second, evidence = decision.ranking[0], decision.rival, decision.evidence
     strongest = np.argsort(-np.abs(evidence), kind="stable")[:_MAX_BARS].tolist()
     columns = [column for column in strongest if abs(evidence[column]) >= 0.05]
-    winner, loser = (names[r].partition(",")[0].lower() for r in (best, second))
+    winner, loser = (names[r].lower().replace(", part of", " in") for r in (best, second))
     bits = scene.analysis.bits.matrix[row]
     figure = bar_figure(
         [f"{binary_vector_name(column)} is {int(bits[column])}" for column in columns],
@@ -114,7 +113,7 @@ def _show_evidence(
         colours=[colours[best if evidence[column] > 0 else second] for column in columns],
         ids=columns,
     )
-    note = f"Log-odds for {winner} over {loser}. Click a bit to see it."
+    note = f"Log-odds for {winner} over {loser}. Click to see a bit."
     title = "The bits that decided it"
     show_chart(figure, key="evidence", title=title, note=note, height=125, on_click=show_bit)
 
