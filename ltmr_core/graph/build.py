@@ -88,8 +88,8 @@ def _locate(data: Any, metric: str, solver: str) -> tuple[Space, Ints, tuple[str
 def _usable_neighbours(asked: int, space: Space, similarity: str) -> tuple[int, tuple[str, ...]]:
     n_nodes = len(space.coordinates)
     k, remarks = asked, []
-    if similarity == "local" and space.coordinates.shape[1] == 1 and n_nodes > 100:
-        k = min(5 * asked, max(asked, n_nodes // 10))
+    if similarity == "local" and space.coordinates.shape[1] == 1 and n_nodes // 4 > asked:
+        k = min(5 * asked, n_nodes // 4)
         remarks = [f"On a line, chance gaps break a graph, so each point has {k} neighbours."]
     # Linking most of a small set to every point would hide any groups in it.
     most = min(n_nodes - 1, n_nodes if similarity == "knn" else max(2, n_nodes // 3))

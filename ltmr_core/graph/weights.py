@@ -8,9 +8,6 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
 
-_STEEPNESS = 1.5
-_DIMENSION_POWER = 0.5
-_ONE_SIDED = 0.5
 _LOG_RANGE = 8.0  # bounds both factors of a weight, which keeps the eigenproblem well conditioned
 
 
@@ -20,23 +17,24 @@ def knn_matrix(neighbours: Ints) -> sparse.csr_array:
 
 
 def local_matrix(neighbours: Ints, distances: Floats) -> sparse.csr_array:
-    """The same edges, weighted by their length and by how crowded their ends are."""
-    directed = _directed(neighbours, local_weights(neighbours, distances))
-    return (
-        _ONE_SIDED * directed.maximum(directed.T) + (1 - _ONE_SIDED) * directed.minimum(directed.T)
-    ).tocsr()
+    """The same edges, weighted exp(-d²/σᵢσⱼ) · (σᵢσⱼ)^-√(m/2).
 
-
-def local_weights(neighbours: Ints, distances: Floats) -> Floats:
+    σᵢ is node i's distance to its last neighbour, and m the data's intrinsic dimension. The first
+    factor is Zelnik-Manor and Perona's local scaling. The second weakens the edges in sparse
+    places, so that bridges of noise and valleys between clusters carry little. In many dimensions
+    a few hubs are everyone's neighbours, so an edge that only one end lists counts 2/(m − 1).
+    """
     distances = np.maximum(distances, 1e-150)
-    scale = distances[:, -1]
-    closeness = _STEEPNESS * (distances / scale[:, None]) * (distances / scale[neighbours])
-    log_scale = np.log(scale)
-    dimension = _intrinsic_dimension(distances)
-    half_log_density = (np.median(log_scale) - log_scale) * (dimension / 2) ** _DIMENSION_POWER
-    half_log_density = np.clip(half_log_density, -_LOG_RANGE, _LOG_RANGE)
-    crowding = half_log_density[:, None] + half_log_density[neighbours]
-    return np.exp(crowding - np.minimum(closeness, _LOG_RANGE))
+    scale, dimension = distances[:, -1], _intrinsic_dimension(distances)
+    length = (distances / scale[:, None]) * (distances / scale[neighbours])
+    crowding = np.log(np.median(scale) / scale) * np.sqrt(dimension / 2)
+    crowding = np.clip(crowding, -_LOG_RANGE, _LOG_RANGE)
+    weights = np.exp(crowding[:, None] + crowding[neighbours] - np.minimum(length, _LOG_RANGE))
+    if dimension <= 3:
+        return either_way(neighbours, weights)
+    directed, one_sided = _directed(neighbours, weights), 2 / (dimension - 1)
+    either, both = directed.maximum(directed.T), directed.minimum(directed.T)
+    return (one_sided * either + (1 - one_sided) * both).tocsr()
 
 
 def _intrinsic_dimension(distances: Floats) -> float:

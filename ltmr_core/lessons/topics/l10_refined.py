@@ -89,8 +89,8 @@ weight that leaves it, averaged over the parts, the score has the form
 
 $$
 \underbrace{\log \frac{\lambda_{k+1}}{\lambda_k}}_{\text{eigengap}}
-+ \underbrace{\log \frac{\lambda_k^2}{\phi^3}}_{\text{narrow necks}}
-+ \underbrace{c \log (k - 1)}_{\text{several at once}} - \text{spill} - \text{chance} .
++ \underbrace{\log \frac{\lambda_k}{\phi^2} + c \log \frac{\lambda_k}{\phi}}_{\text{narrow necks}}
+- \text{spill} - \text{chance} .
 $$
 
 The last term is what data with no clusters would score by luck. A cut is made only if its score

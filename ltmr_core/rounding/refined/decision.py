@@ -14,7 +14,7 @@ class Decision:
     q: int  # the cut merges the latent classes of the part's first q eigenvectors
     evidence: Evidence
     bar: float
-    is_cut: bool
+    is_cut: bool  # also below the bar, if the count was given or clusters showed close up
 
 
 def explain(decisions: Sequence[Decision], *, n_pieces: int, told: int | None) -> str:

@@ -1,96 +1,119 @@
-"""Cut the graph, then each part of it, for as long as the evidence clears the bar."""
+"""Make the clearest cut in any part, again and again, for as long as one clears the bar."""
 
 from dataclasses import dataclass
-from math import inf, log
+from functools import cached_property
+from math import inf
 
 import numpy as np
 
+from ltmr_core.arrays import Ints
 from ltmr_core.progress import report
 from ltmr_core.rounding.refined.decision import Decision
-from ltmr_core.rounding.refined.evidence import bar_after
+from ltmr_core.rounding.refined.evidence import HIGHEST_BAR, bar_beside
 from ltmr_core.rounding.refined.part import Part
 from ltmr_core.rounding.refined.proposals import Proposal, carve, propose_cuts
 
-_NEARLY_ALL = 0.9  # a part this large has only shed strays, and keeps its parent's bar
-_FORCED_PREFERENCE_FOR_SIZE = 0.5
+_NEARLY_ALL = 0.9  # a cut that leaves this much together has only shed strays, and sets no bar
+_NODES_TO_HIDE_CLUSTERS = 10  # for each eigenvector
+_THINNEST_TO_HIDE_CLUSTERS = 1.0  # close up, a curve is full of chance gaps
 
 
 @dataclass(eq=False)
-class _Open:
-    """A part that may yet be cut."""
+class _Leaf:
+    """A part that has not been cut. It is examined when first asked about."""
 
     part: Part
-    bar: float
-    proposals: list[Proposal] | None = None
+    delta: float
+
+    @cached_property
+    def proposals(self) -> list[Proposal]:
+        """The highest score first."""
+        report("Looking inside each cluster")
+        return sorted(propose_cuts(self.part, self.delta), key=lambda cut: -cut.evidence.score)
+
+    @cached_property
+    def best_score(self) -> float:
+        return self.proposals[0].evidence.score if self.proposals else -inf
+
+    @cached_property
+    def hides_clusters(self) -> bool:
+        """Whether the two largest pieces of the finest proposal each hold a clear cut.
+
+        A part with many more clusters than eigenvectors looks smooth as a whole.
+        """
+        is_large = len(self.part.nodes) >= _NODES_TO_HIDE_CLUSTERS * self.part.most_eigenvectors
+        if not (is_large and self.proposals):
+            return False
+        finest = max(self.proposals, key=lambda cut: cut.evidence.n_clusters)
+        if finest.evidence.thinness > _THINNEST_TO_HIDE_CLUSTERS:
+            return False
+        windows = sorted(self.cut(finest.labels), key=lambda window: -window.part.n_points)
+        return all(window.best_score > HIGHEST_BAR for window in windows[:2])
+
+    def cut(self, labels: Ints) -> list["_Leaf"]:
+        return [_Leaf(part, self.delta) for part in carve(self.part, labels)]
+
+    def decision(self, proposal: Proposal, bar: float, *, is_cut: bool) -> Decision:
+        return Decision(self.part.n_points, proposal.q, proposal.evidence, bar, is_cut)
 
 
 def divide(parts: list[Part], delta: float) -> tuple[list[Part], list[Decision]]:
-    """The clusters, and what was decided about each part on the way, parents first."""
-    waiting = _open_parts(parts, bar=0.0, score=inf)
-    clusters, decisions = [], []
-    for item in waiting:
-        report("Looking inside each cluster")
-        proposals = propose_cuts(item.part, delta)
-        passing = [proposal for proposal in proposals if proposal.evidence.score > item.bar]
-        if passing:
-            best = max(passing, key=lambda proposal: proposal.evidence.preference)
-            waiting += _open_parts(carve(item.part, best.labels), item.bar, best.evidence.score)
-        else:
-            clusters.append(item.part)
-            if not proposals:
-                continue
-            best = max(proposals, key=lambda proposal: proposal.evidence.score)
-        decisions.append(_decision(item, best, is_cut=bool(passing)))
-        item.part.forget()
-    return clusters, decisions
+    """The clusters; and the cuts made, in order, followed by the best refused in each cluster."""
+    leaves = [_Leaf(part, delta) for part in parts]
+    nearly_all = _NEARLY_ALL * sum(part.n_points for part in parts)
+
+    def borders_drawn(between: list[_Leaf]) -> int:
+        return 0 if any(leaf.part.n_points > nearly_all for leaf in between) else len(between) - 1
+
+    border_scores = [inf] * borders_drawn(leaves)
+    decisions = []
+    while True:
+        bar = bar_beside(border_scores)
+        leaf = max(leaves, key=lambda leaf: leaf.best_score)
+        choices = [cut for cut in leaf.proposals if cut.evidence.score > bar]
+        if not choices:
+            hiding = next((leaf for leaf in leaves if leaf.hides_clusters), None)
+            if hiding is None:
+                break
+            leaf, choices = hiding, hiding.proposals
+        best = max(choices, key=lambda cut: cut.evidence.preference)
+        decisions.append(leaf.decision(best, bar, is_cut=True))
+        children = leaf.cut(best.labels)
+        border_scores += [best.evidence.score] * borders_drawn(children)
+        leaves.remove(leaf)
+        leaves += children
+    decisions += [
+        leaf.decision(leaf.proposals[0], bar, is_cut=False) for leaf in leaves if leaf.proposals
+    ]
+    return [leaf.part for leaf in leaves], decisions
 
 
 def divide_into(
     parts: list[Part], delta: float, n_clusters: int
 ) -> tuple[list[Part], list[Decision]]:
-    """Take the best cut anywhere, bar or no bar, until there are exactly `n_clusters` parts."""
-    leaves = _open_parts(parts, bar=0.0, score=inf)
+    """Take the best cut anywhere, whatever its score, until there are `n_clusters` parts."""
+    leaves = [_Leaf(part, delta) for part in parts]
     decisions = []
     while (room := n_clusters - len(leaves)) > 0:
-        report("Looking inside each cluster")
-        for item in leaves:
-            if item.proposals is None:
-                item.proposals = propose_cuts(item.part, delta)
         choices = [
-            (item, proposal)
-            for item in leaves
-            for proposal in item.proposals or ()
-            if proposal.evidence.n_clusters <= room + 1
+            (leaf, cut)
+            for leaf in leaves
+            for cut in leaf.proposals
+            if cut.evidence.n_clusters <= room + 1
         ]
         if choices:
-            item, best = max(choices, key=lambda choice: _forced_preference(choice[1]))
-            decisions.append(_decision(item, best, is_cut=True))
+            leaf, best = max(choices, key=lambda choice: choice[1].evidence.preference)
+            decisions.append(leaf.decision(best, bar=0, is_cut=True))
             labels = best.labels
         else:
-            item = max(leaves, key=lambda item: len(item.part.nodes))
-            labels = _halves(item.part)
-        leaves.remove(item)
-        leaves += [_Open(part, item.bar) for part in carve(item.part, labels)]
-    return [item.part for item in leaves], decisions
+            leaf = max(leaves, key=lambda leaf: len(leaf.part.nodes))
+            labels = _halves(leaf.part)
+        leaves.remove(leaf)
+        leaves += leaf.cut(labels)
+    return [leaf.part for leaf in leaves], decisions
 
 
-def _forced_preference(proposal: Proposal) -> float:
-    evidence = proposal.evidence
-    return evidence.preference + _FORCED_PREFERENCE_FOR_SIZE * log(evidence.smallest_size)
-
-
-def _halves(part: Part) -> np.ndarray:
+def _halves(part: Part) -> Ints:
     """For a part too small for latent classes: its nodes in the order of e₂, cut in the middle."""
     rank = np.argsort(np.argsort(part.spectrum.vectors[:, 1], kind="stable"))
     return (rank >= len(rank) // 2).astype(np.intp)
-
-
-def _open_parts(parts: list[Part], bar: float, score: float) -> list[_Open]:
-    most = _NEARLY_ALL * sum(part.sizes.sum() for part in parts)
-    return [
-        _Open(part, bar if part.sizes.sum() > most else bar_after(bar, score)) for part in parts
-    ]
-
-
-def _decision(item: _Open, best: Proposal, *, is_cut: bool) -> Decision:
-    return Decision(int(item.part.sizes.sum()), best.q, best.evidence, item.bar, is_cut)

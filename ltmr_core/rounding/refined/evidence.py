@@ -4,24 +4,30 @@ Every fitted constant of the refined method is here. docs/method.md gives the re
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import log, sqrt
+
+import numpy as np
 
 from ltmr_core.arrays import Floats
 
 # Misfit is measured on the binary vectors at this δ. Fainter supports straddle any cut.
 CORE = 0.35
 
-_MISFIT_WEIGHT = 1.0
-_THINNESS_WEIGHT = 2.4
-_SMALLNESS_WEIGHT = 14.0
-_SMALLEST_COUNTED = 12
-_COUNT_WEIGHT = 0.5
-_OFFSET = 0.4
-_PREFERENCE_FOR_MORE = 1.0
-_PREFERENCE_FOR_EVEN = 3.0
+_SHARPNESS_WEIGHT = 1.3
+_MISFIT_WEIGHT = 2.2
+_THICKNESS_WEIGHT = 1.4
+_SMALLNESS_WEIGHT = 16.0
+_OFFSET = 1.4
+_PREFERENCE_FOR_MORE = 1.7
+_PREFERENCE_FOR_EVEN = 2.8
+_PREFERENCE_FOR_LARGE = 1.25
 
-_HIGHEST_BAR = 1.6
-_BAR_SHARE = 0.22
+HIGHEST_BAR = 3.0
+_BAR_SHARE = 0.45
+
+_THINNESS_OF_A_CURVE = 1.15
+_SMALLEST_COUNTED = 12
 
 
 @dataclass(frozen=True)
@@ -34,9 +40,7 @@ class Evidence:
     worst_leak: float
     last_eigenvalue: float  # λ_k
     next_eigenvalue: float  # λ_k+1
-    thinness: (
-        float  # log(λ_K / λ_K/2): about 1.4 for a curve, 0.7 for a sheet, 0 in many dimensions
-    )
+    thinness: float  # see `thinness`
     smallest_size: float
 
     @property
@@ -46,27 +50,33 @@ class Evidence:
     @property
     def terms(self) -> dict[str, float]:
         """The reasons for and against, which add up to `score`."""
+        # Through a smooth shape, a cut leaks about √λ; through a narrow neck, only about λ.
+        neck = log(self.last_eigenvalue / self.leak**2)
+        sharpness = log(self.last_eigenvalue / self.leak)
+        # Chance leaves gaps in a curve, but hardly in a thick cloud, and never several at once.
+        thickness = (_THINNESS_OF_A_CURVE - self.thinness) * (1 + log(self.n_clusters - 1))
+        smallness = 1 / sqrt(max(self.smallest_size, _SMALLEST_COUNTED))
         return {
             "eigengap": log(self.eigengap),
-            "narrow necks": 2 * log(self.last_eigenvalue) - 3 * log(self.leak),
-            "several at once": _COUNT_WEIGHT * log(self.n_clusters - 1),
+            "narrow necks": neck + _SHARPNESS_WEIGHT * sharpness,
             "later vectors straddle": -_MISFIT_WEIGHT * self.misfit,
-            "could be chance": -_OFFSET
-            - _THINNESS_WEIGHT * self.thinness
-            - _SMALLNESS_WEIGHT / sqrt(max(self.smallest_size, _SMALLEST_COUNTED)),
+            "could be chance": _THICKNESS_WEIGHT * thickness
+            - _SMALLNESS_WEIGHT * smallness
+            - _OFFSET,
         }
 
-    @property
+    @cached_property
     def score(self) -> float:
         return sum(self.terms.values())
 
-    @property
+    @cached_property
     def preference(self) -> float:
-        """Among cuts that clear the bar, the one to take: many clusters, and none of them leaky."""
+        """Among cuts that clear the bar, the one to take: many clusters, none leaky or tiny."""
         return (
             self.score
             + _PREFERENCE_FOR_MORE * log(self.n_clusters - 1)
             - _PREFERENCE_FOR_EVEN * log(self.worst_leak / self.leak)
+            + _PREFERENCE_FOR_LARGE * log(self.smallest_size)
         )
 
 
@@ -81,6 +91,21 @@ def misfit(overlap: Floats) -> float:
     return float((total - overlap.max(axis=0).sum()) / by_chance) if by_chance > 0 else 1.0
 
 
-def bar_after(bar: float, score: float) -> float:
-    """The bar inside the clusters of a cut: beside a clear cut, a faint one does not count."""
-    return max(bar, min(_HIGHEST_BAR, _BAR_SHARE * score))
+def thinness(eigenvalues: Floats) -> float:
+    """How fast the later eigenvalues grow: 1.3 on a curve, 0.6 on a sheet, 0 in many dimensions.
+
+    This is log(λ_K / λ_K/2) less its largest step, which may be the gap after the last cluster.
+    """
+    steps = np.diff(np.log(eigenvalues[len(eigenvalues) // 2 - 1 :]))
+    return float(steps.sum() - steps.max())
+
+
+def bar_beside(border_scores: list[float]) -> float:
+    """The score that a cut needs, given those of the borders drawn so far.
+
+    Beside clear borders, a faint one does not count; where all are faint, it does.
+    """
+    if not border_scores:
+        return 0.0
+    lower_quartile = sorted(border_scores)[(len(border_scores) - 1) // 4]
+    return min(HIGHEST_BAR, _BAR_SHARE * max(lower_quartile, 0))

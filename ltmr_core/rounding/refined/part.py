@@ -24,6 +24,10 @@ class Part:
     most_eigenvectors: int
 
     @cached_property
+    def n_points(self) -> int:
+        return int(self.sizes.sum())
+
+    @cached_property
     def matrix(self) -> sparse.csr_array:
         return self.solver.block(self.nodes)
 
@@ -42,8 +46,3 @@ class Part:
 
     def within(self, rows: Ints) -> "Part":
         return Part(self.solver, self.nodes[rows], self.sizes[rows], self.most_eigenvectors)
-
-    def forget(self) -> None:
-        """Free what can be computed again."""
-        for name in ("matrix", "walk", "spectrum"):
-            self.__dict__.pop(name, None)

@@ -10,7 +10,7 @@ from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.rounding.patterns import find_patterns
 from ltmr_core.rounding.quick_candidates import grow_models
-from ltmr_core.rounding.refined.evidence import CORE, Evidence, misfit
+from ltmr_core.rounding.refined.evidence import CORE, Evidence, misfit, thinness
 from ltmr_core.rounding.refined.part import Part
 from ltmr_core.spectrum import Spectrum
 
@@ -31,14 +31,14 @@ class Proposal:
         return self.cluster_of_class[self.class_of_node]
 
 
-def smallest_cluster(n_points: float) -> int:
+def smallest_cluster(n_points: int) -> int:
     """Fewer points than this are strays, not a cluster."""
     return int(np.clip(n_points // 8, 3, 8))
 
 
 def propose_cuts(part: Part, delta: float) -> list[Proposal]:
     """Every cut of a part that is worth weighing."""
-    smallest = smallest_cluster(part.sizes.sum())
+    smallest = smallest_cluster(part.n_points)
     if len(part.nodes) < 2 * smallest:
         return []
     spectrum = _without_strays(part.spectrum, part.sizes, smallest)
@@ -95,7 +95,7 @@ def _weigh(
         worst_leak=float(leaks.max()),
         last_eigenvalue=float(values[k - 1]),
         next_eigenvalue=float(values[k]),
-        thinness=float(np.log(values[-1] / values[half])),
+        thinness=thinness(values),
         smallest_size=float((member @ sizes).min()),
     )
 

@@ -1,0 +1,136 @@
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+from ltmr_core import InputError
+from ltmr_core.graph import build_graph, gaussian, neighbours
+from ltmr_core.graph.coarsen import coarsen
+from ltmr_core.graph.neighbours import Space
+from ltmr_core.spectrum.parts import components_of
+
+
+def cloud(n=120, d=3, seed=0):
+    return np.random.default_rng(seed).normal(size=(n, d))
+
+
+def knn_by_hand(distances, k):
+    nearest = np.argsort(distances, axis=1)[:, 1 : k + 1]
+    links = np.zeros(distances.shape, dtype=bool)
+    np.put_along_axis(links, nearest, True, axis=1)
+    return links | links.T
+
+
+@pytest.mark.parametrize("d", [3, 30])
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "chebyshev", "cosine", "correlation"])
+def test_knn_links_when_either_point_is_among_the_others_neighbours(metric, d):
+    points = cloud(d=d)
+    graph = build_graph(points, similarity="knn", n_neighbors=7, metric=metric)
+    assert np.array_equal(graph.matrix.toarray(), knn_by_hand(cdist(points, points, metric), 7))
+
+
+def test_local_weights_the_same_edges_symmetrically():
+    points = cloud()
+    matrix = build_graph(points).matrix.toarray()
+    assert np.array_equal(matrix > 0, knn_by_hand(cdist(points, points), 10))
+    assert np.array_equal(matrix, matrix.T)
+
+
+@pytest.mark.parametrize("similarity", ["local", "knn", "gaussian"])
+def test_distances_give_the_same_graph_as_their_points(similarity):
+    points = np.vstack([cloud(), cloud()[:5]])
+    direct = build_graph(points, similarity=similarity)
+    given = build_graph(cdist(points, points), similarity=similarity, metric="precomputed")
+    assert np.array_equal(direct.node_of_point, given.node_of_point)
+    np.testing.assert_allclose(given.matrix.toarray(), direct.matrix.toarray(), atol=1e-9)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_gaussian_follows_the_papers_formula_at_any_scale(scale):
+    points = cloud()
+    expected = np.exp(-cdist(points, points, "sqeuclidean") / 0.8**2) - np.eye(len(points))
+    graph = build_graph(points * scale, similarity="gaussian", sigma=0.8 * scale)
+    np.testing.assert_allclose(graph.matrix.toarray(), expected, atol=1e-11)
+
+
+def test_a_truncated_gaussian_states_a_bound_that_holds(monkeypatch):
+    monkeypatch.setattr(gaussian, "_EDGE_BUDGET", 400 * 30)
+    points = cloud(400, 2)
+    full = np.exp(-cdist(points, points, "sqeuclidean") / 0.5**2) - np.eye(400)
+    graph = build_graph(points, similarity="gaussian", sigma=0.5)
+    bound = float(graph.remarks[0].split("below ")[1].rstrip("."))
+    assert graph.matrix.nnz <= 2 * 400 * 30
+    assert 0 < np.abs(full - graph.matrix.toarray()).max() <= bound * 1.05
+
+
+def test_approximate_neighbours_are_mostly_the_true_ones_and_say_so(monkeypatch):
+    monkeypatch.setattr(neighbours, "_APPROXIMATE_FROM", 1000)
+    points = cloud(2500, 6) @ cloud(6, 20, seed=1)
+    found = Space(points, "euclidean", may_approximate=True).neighbours(10)[1]
+    true = np.argsort(cdist(points, points), axis=1)[:, 1:11]
+    assert (found[:, :, None] == true[:, None, :]).any(axis=2).mean() > 0.95
+    assert "approximate" in build_graph(points).remarks[0]
+    assert build_graph(points, solver="exact").remarks == ()
+
+
+def test_zero_and_minus_zero_are_one_place():
+    graph = build_graph([[0.0, 1], [-0.0, 1], [2, 1], [0, 1]])
+    assert graph.node_of_point.tolist() == [0, 0, 1, 0]
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array, sparse.coo_matrix])
+class TestPrecomputed:
+    def test_a_negative_entry_is_named(self, form):
+        matrix = np.ones((4, 4))
+        matrix[2, 1] = -0.25
+        with pytest.raises(InputError, match=r"\[2, 1\] is -0.25.*to 0"):
+            build_graph(form(matrix), similarity="precomputed")
+
+    def test_a_feature_table_is_refused(self, form):
+        with pytest.raises(InputError, match=r"must be square.*100×3"):
+            build_graph(form(cloud(100)), similarity="precomputed")
+
+    def test_rounding_errors_pass_and_direction_is_remarked_on(self, form):
+        matrix = np.ones((3, 3))
+        matrix[0, 1] += 1e-9
+        assert build_graph(form(matrix), similarity="precomputed").remarks == ()
+        matrix[0, 1] = 0
+        given = form(matrix)
+        graph = build_graph(given, similarity="precomputed")
+        assert graph.matrix[0, 1] == graph.matrix[1, 0] == 0.5
+        assert "symmetric" in graph.remarks[0]
+        assert np.array_equal(sparse.csr_array(given).toarray(), matrix)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (np.zeros((0, 2)), "no rows"),
+        ([], "no rows"),
+        ([[1, 2], [3, np.nan]], r"NaN.*\[1, 1\]"),
+        ([[np.inf, 2], [3, 4]], r"infinity.*\[0, 0\]"),
+        ([["a", "b"]], "other than numbers"),
+        ([[1, 2], [3]], "differ in length"),
+        ([1, 2, 3], "Reshape"),
+        ([[1j]], "Complex"),
+    ],
+)
+def test_unusable_points_are_refused_with_the_cause(data, message):
+    with pytest.raises(InputError, match=message):
+        build_graph(data)
+
+
+def test_sizes_past_the_limits_are_refused_before_any_work():
+    huge = np.broadcast_to(1.0, (20_001, 20_001))
+    with pytest.raises(InputError, match="at most 20,000 rows"):
+        build_graph(huge, similarity="precomputed")
+    with pytest.raises(InputError, match="at most 4,000 neighbours"):
+        build_graph(cloud(50_000), n_neighbors=5000)
+
+
+def test_condensing_keeps_all_weight_and_every_component():
+    matrix = build_graph(np.vstack([cloud(2000, 2), cloud(15, 2, seed=1) + 100])).matrix
+    last = coarsen(matrix, 100)[-1].matrix
+    assert last.shape[0] <= 100
+    assert last.sum() == pytest.approx(matrix.sum())
+    assert components_of(last).max() == 1

@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from scipy import linalg
+from scipy.stats import special_ortho_group
+from sklearn.datasets import load_iris, make_blobs, make_moons
+from sklearn.metrics import adjusted_rand_score
+
+from ltmr_core import InputError, LTMRounding
+from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
+from ltmr_core.metrics import rand_index
+
+
+def grid(columns, rows, spacing, each):
+    centres = [(x * spacing, y * spacing) for x in range(columns) for y in range(rows)]
+    return make_blobs(each * len(centres), centers=centres, random_state=0)
+
+
+def touching_blobs(n=600):
+    return make_blobs(n, centers=[(0, 0), (5, 0), (2.5, 4.5)], random_state=1)
+
+
+@pytest.mark.parametrize("n", [150, 1000])
+@pytest.mark.parametrize("d", [1, 2, 3, 10, 50])
+@pytest.mark.parametrize("shape", ["normal", "uniform"])
+def test_a_single_cloud_is_one_cluster(shape, d, n):
+    points = getattr(np.random.default_rng(d), shape)(size=(n, d))
+    assert LTMRounding().fit(points).n_clusters_ == 1
+
+
+@pytest.mark.parametrize(("spacing", "each"), [(20, 30), (6.5, 60), (6, 200)])
+def test_fifty_blobs_are_found_with_the_default_k(spacing, each):
+    points, truth = grid(10, 5, spacing, each)
+    model = LTMRounding().fit(points)
+    assert model.n_clusters_ == 50
+    assert adjusted_rand_score(truth, model.labels_) > 0.97
+
+
+def test_sizes_and_densities_may_differ_widely():
+    centres, spreads = [(0, 0), (14, 0), (0, 13), (20, 20)], [2.5, 0.05, 0.5, 2]
+    points, truth = make_blobs(
+        [2000, 300, 25, 60], centers=centres, cluster_std=spreads, random_state=0
+    )
+    model = LTMRounding().fit(points)
+    assert model.n_clusters_ == 4
+    assert adjusted_rand_score(truth, model.labels_) > 0.98
+
+
+@pytest.mark.parametrize("similarity", ["local", "knn", "gaussian"])
+def test_stray_points_do_not_become_clusters(similarity):
+    points, truth = make_blobs(600, centers=[(0, 0), (8, 0), (4, 7)], random_state=0)
+    strays = np.random.default_rng(0).uniform(-30, 30, (12, 2))
+    model = LTMRounding(similarity=similarity).fit(np.vstack([points, strays]))
+    assert model.n_clusters_ == 3
+    assert adjusted_rand_score(truth, model.labels_[:600]) > 0.98
+
+
+@pytest.mark.parametrize("k", [1, 2, 3, 7, 45, 149])
+def test_n_clusters_is_honoured_exactly(k):
+    assert set(LTMRounding(n_clusters=k).fit_predict(load_iris().data)) == set(range(k))
+
+
+def test_when_told_fewer_clusters_than_pieces_the_nearest_join():
+    points, truth = make_blobs(200, centers=[(0, 0), (20, 0), (200, 0), (220, 0)], random_state=0)
+    assert adjusted_rand_score(truth // 2, LTMRounding(n_clusters=2).fit_predict(points)) == 1
+
+
+def test_more_clusters_than_distinct_points_are_refused():
+    with pytest.raises(InputError, match="only 149 distinct"):
+        LTMRounding(n_clusters=150).fit(load_iris().data)
+
+
+@pytest.mark.parametrize("n", [600, 6000])
+def test_shuffling_moving_rotating_and_rescaling_change_nothing(n):
+    points, _ = touching_blobs(n)
+    order = np.random.default_rng(0).permutation(n)
+    moved = points[order] @ special_ortho_group.rvs(2, random_state=0) * 1234.5 + [1e5, -3e4]
+    labels = LTMRounding().fit_predict(points)
+    assert labels.max() == 2
+    assert adjusted_rand_score(labels[order], LTMRounding().fit_predict(moved)) == 1
+
+
+def test_confidence_is_low_where_labels_are_wrong():
+    points, truth = touching_blobs(1500)
+    model = LTMRounding().fit(points)
+    majority = np.array([np.bincount(truth[model.labels_ == c]).argmax() for c in range(3)])
+    is_right = majority[model.labels_] == truth
+    assert model.confidence_.min() >= 0 and model.confidence_.max() <= 1
+    assert model.confidence_[~is_right].mean() < 0.85 < 0.95 < model.confidence_[is_right].mean()
+
+
+def test_the_crescents_come_out_no_worse_than_with_the_papers_method():
+    def mean_ri(method):
+        model = LTMRounding(method=method, similarity="gaussian", sigma=CRESCENT_SIGMA)
+        sets = [noisy_crescents(level) for level in range(1, 9)]
+        return np.mean([rand_index(data.labels, model.fit_predict(data.points)) for data in sets])
+
+    assert mean_ri("refined") >= mean_ri("paper")
+
+
+def test_large_moons_are_clustered_on_the_condensed_graph():
+    points, truth = make_moons(30_000, noise=0.08, random_state=0)
+    model = LTMRounding().fit(points)
+    assert model.approximate_ and model.n_clusters_ == 2
+    assert adjusted_rand_score(truth, model.labels_) > 0.99
+
+
+@pytest.mark.parametrize("size", [5, 8, 30])
+def test_four_cliques_in_a_ring(size):
+    matrix = linalg.block_diag(*[np.ones((size, size)) - np.eye(size)] * 4)
+    for clique in range(4):
+        one, other = clique * size, ((clique + 1) % 4) * size + 1
+        matrix[one, other] = matrix[other, one] = 1
+    labels = LTMRounding(similarity="precomputed").fit_predict(matrix)
+    assert adjusted_rand_score(np.arange(4 * size) // size, labels) == 1

@@ -1,0 +1,101 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from scipy.spatial.distance import cdist
+from sklearn.base import clone
+from sklearn.datasets import load_iris, make_moons
+from sklearn.metrics import adjusted_rand_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from ltmr_core import InputError, LTMRounding
+
+POINTS, TRUTH = make_moons(600, noise=0.06, random_state=0)
+
+
+@parametrize_with_checks([LTMRounding(), LTMRounding(method="paper", n_eigenvectors=10)])
+def test_scikit_learns_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("method", ["paper", "refined"])
+def test_every_q_has_a_bic(method):
+    model = LTMRounding(method=method).fit(POINTS)
+    assert list(model.bic_) == list(range(2, 21))
+    assert model.eigenvectors_.shape == (600, 40) and model.q_ in model.bic_
+
+
+def test_the_papers_q_has_the_highest_bic():
+    model = LTMRounding(method="paper").fit(make_moons(400, noise=0.12, random_state=0)[0])
+    assert model.q_ == max(model.bic_, key=model.bic_.get)
+    assert np.array_equal(model.labels_, model.candidates_[model.q_].labels)
+
+
+@pytest.mark.parametrize("method", ["paper", "refined"])
+def test_setosa_shares_no_cluster(method):
+    labels = LTMRounding(method=method).fit_predict(load_iris().data)
+    assert not set(labels[:50]) & set(labels[50:])
+
+
+def test_a_cloned_pipeline_takes_a_frame_and_survives_pickling():
+    frame = pd.DataFrame(POINTS, columns=["x", "y"])
+    pipeline = clone(make_pipeline(StandardScaler(), LTMRounding())).fit(frame)
+    assert adjusted_rand_score(TRUTH, pickle.loads(pickle.dumps(pipeline)).predict(frame)) == 1
+    assert LTMRounding().fit(frame).feature_names_in_.tolist() == ["x", "y"]
+
+
+def test_a_frames_missing_value_is_named():
+    frame = pd.DataFrame({"x": pd.array([1, None, 3], dtype="Int64"), "y": [1.0, 2, 3]})
+    with pytest.raises(InputError, match=r"NaN.*\[1, 0\]"):
+        LTMRounding().fit(frame)
+
+
+def similarities(rows):
+    return sparse.csr_array(
+        np.exp(-(cdist(rows, POINTS[:400]) ** 2) / 0.01) * (cdist(rows, POINTS[:400]) < 0.25)
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "prepare"),
+    [
+        ({}, np.asarray),
+        ({"metric": "precomputed"}, lambda rows: cdist(rows, POINTS[:400])),
+        ({"similarity": "precomputed", "n_clusters": 2}, similarities),
+    ],
+)
+def test_new_points_join_their_own_moon(options, prepare):
+    model = LTMRounding(**options).fit(prepare(POINTS[:400]))
+    assert (
+        adjusted_rand_score(TRUTH, np.r_[model.labels_, model.predict(prepare(POINTS[400:]))]) == 1
+    )
+    assert np.array_equal(model.predict(prepare(POINTS[:400])), model.labels_)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"delta": 0}, "between 0 and 1"),
+        ({"delta": 1}, "between 0 and 1"),
+        ({"delta": float("nan")}, "between 0 and 1"),
+        ({"n_eigenvectors": 3}, "from 4 to 400"),
+        ({"n_eigenvectors": 10**9}, "from 4 to 400"),
+        ({"n_neighbors": 0}, "at least 1"),
+        ({"sigma": -1}, "positive"),
+        ({"method": "best"}, "Choose one of: refined, paper"),
+        ({"metric": "far"}, "Choose one of: euclidean"),
+        ({"method": "kmeans"}, "must be told"),
+    ],
+)
+def test_bad_settings_name_the_cause(options, message):
+    with pytest.raises(InputError, match=message):
+        LTMRounding(**options).fit(POINTS)
+
+
+def test_small_integer_types_are_safe_as_settings():
+    small = {"n_eigenvectors": np.int8(100), "n_neighbors": np.int8(30), "n_clusters": np.int8(99)}
+    assert LTMRounding(**small).fit(POINTS).n_clusters_ == 99
