@@ -45,7 +45,7 @@ class LTMRounding(ClusterMixin, BaseEstimator):
     labels_ : (n_points,) ints from 0, the largest cluster first
     confidence_ : (n_points,) floats from 0 to 1
     n_clusters_ : int
-    q_ : int, the number of eigenvectors behind the partition; for "refined", behind its first cut
+    q_ : int, the number of eigenvectors used; for "refined", the q whose candidate is nearest
     eigenvalues_, eigenvectors_ : (K,) and (n_points, K), of L_rw
     bic_ : {q: the BIC of its latent tree model}
     candidates_ : {q: its partition, with `.labels`, `.n_clusters` and `.bic`}

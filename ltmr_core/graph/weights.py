@@ -17,18 +17,17 @@ def knn_matrix(neighbours: Ints) -> sparse.csr_array:
 
 
 def local_matrix(neighbours: Ints, distances: Floats) -> sparse.csr_array:
-    """The same edges, weighted exp(-d²/σᵢσⱼ) · (σᵢσⱼ)^-√(m/2).
+    """The same edges, weighted exp(-d²/σᵢσⱼ) / σᵢσⱼ.
 
-    σᵢ is node i's distance to its last neighbour, and m the data's intrinsic dimension. The first
-    factor is Zelnik-Manor and Perona's local scaling. The second weakens the edges in sparse
-    places, so that bridges of noise and valleys between clusters carry little. In many dimensions
-    a few hubs are everyone's neighbours, so an edge that only one end lists counts 2/(m − 1).
+    σᵢ is node i's distance to its last neighbour. The exponential is Zelnik-Manor and Perona's
+    local scaling. The division weakens the edges in sparse places, so that bridges of noise and
+    valleys between clusters carry little. In m > 3 intrinsic dimensions a few hubs are everyone's
+    neighbours, so an edge that only one end lists counts 2/(m − 1).
     """
     distances = np.maximum(distances, 1e-150)
     scale, dimension = distances[:, -1], _intrinsic_dimension(distances)
     length = (distances / scale[:, None]) * (distances / scale[neighbours])
-    crowding = np.log(np.median(scale) / scale) * np.sqrt(dimension / 2)
-    crowding = np.clip(crowding, -_LOG_RANGE, _LOG_RANGE)
+    crowding = np.clip(np.log(np.median(scale) / scale), -_LOG_RANGE, _LOG_RANGE)
     weights = np.exp(crowding[:, None] + crowding[neighbours] - np.minimum(length, _LOG_RANGE))
     if dimension <= 3:
         return either_way(neighbours, weights)

@@ -37,7 +37,11 @@ def round_spectrum(
     candidates = quick_candidates(bits)
     if method == "refined":
         clustering = refine(
-            graph, n_eigenvectors=spectrum.n_eigenvectors, delta=delta, n_clusters=n_clusters
+            graph,
+            candidates,
+            n_eigenvectors=spectrum.n_eigenvectors,
+            delta=delta,
+            n_clusters=n_clusters,
         )
     else:
         clustering = run_rival(

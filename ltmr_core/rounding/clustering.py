@@ -10,7 +10,7 @@ from ltmr_core.rounding.refined.decision import Decision
 class Clustering:
     labels: Ints  # (n_points,), 0 … n_clusters − 1 from the largest cluster down
     confidence: Floats  # (n_points,), from 0 to 1
-    q: int  # the number of leading eigenvectors used
+    q: int  # the number of eigenvectors used; for "refined", that of the nearest candidate
     reason: str  # why this answer, in a sentence or two of plain text
     remarks: tuple[str, ...] = ()
     decisions: tuple[Decision, ...] = ()  # of the refined method, about each part it examined

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ltmr_core.arrays import Floats
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.progress import report
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate, make_candidate, q_range
@@ -45,28 +45,34 @@ def grow_models(
         report("Fitting latent class models")
         primary = patterns.leading(2 * q)
         posterior = posterior[:, np.cumsum(primary.first_change < 2 * q - 2) - 1]
-        bic_by_k = {}
-        for _ in range(2):  # e⁺ and e⁻ can cut one class in three
-            divided = _divide_classes(posterior, primary)
-            if bic_by_k and len(divided) == len(posterior):
-                break
-            model, posterior = run_em(
-                primary, *maximize(divided, primary), tolerance=EM_TOLERANCE, max_steps=EM_STEPS
-            )
+        newest = np.broadcast_to([[2 * q - 2], [2 * q - 1]], (2, len(posterior)))
+        model, posterior = _refit(_divide_classes(posterior, primary, newest), primary)
+        bic_by_k = {model.n_classes: model.bic}
+        # An earlier bit may pay only now, and e⁺ and e⁻ can cut one class in three.
+        least_sure = np.abs(model.probabilities - 0.5).argmin(axis=1)[None]
+        divided = _divide_classes(posterior, primary, least_sure)
+        if len(divided) > len(posterior):
+            model, posterior = _refit(divided, primary)
             bic_by_k[model.n_classes] = model.bic
         yield q, primary, model, bic_by_k
 
 
-def _divide_classes(posterior: Floats, patterns: Patterns) -> Floats:
-    """Cut each class in two by one of the two newest bits, where that raises BIC."""
+def _refit(posterior: Floats, patterns: Patterns) -> tuple[LatentClassModel, Floats]:
+    start = maximize(posterior, patterns)
+    return run_em(patterns, *start, tolerance=EM_TOLERANCE, max_steps=EM_STEPS)
+
+
+def _divide_classes(posterior: Floats, patterns: Patterns, options: Ints) -> Floats:
+    """Cut each class in two by the best of its bits in `options` (n_options, k), if BIC rises."""
     rows = patterns.rows
+    has_bit = rows.T[options]  # (n_options, k, n_patterns)
     weighted = posterior * patterns.counts
-    newest = np.stack([weighted, weighted * rows[:, -2], weighted * rows[:, -1]])
-    sizes, ones = newest.sum(axis=2), newest @ rows  # (3, k) and (3, k, n_bits)
+    groups = np.concatenate([weighted[None], weighted * has_bit])
+    sizes, ones = groups.sum(axis=2), groups @ rows
     fit = _log_likelihood(sizes, ones)
     gain = fit[1:] + _log_likelihood(sizes[0] - sizes[1:], ones[0] - ones[1:]) - fit[0]
     cut = gain.max(axis=0) > bic_penalty(rows.shape[1] + 1, patterns.counts.sum())
-    with_bit = posterior[cut] * rows[:, -2:].T[gain.argmax(axis=0)[cut]]
+    with_bit = posterior[cut] * has_bit[gain.argmax(axis=0)[cut], cut]
     return np.vstack([posterior[~cut], with_bit, posterior[cut] - with_bit])
 
 

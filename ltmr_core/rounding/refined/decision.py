@@ -33,19 +33,16 @@ def explain(decisions: Sequence[Decision], *, n_pieces: int, told: int | None) -
         closest = max(refused, key=lambda decision: decision.evidence.score - decision.bar)
         sentences.append(
             f"No {'further ' if sentences else ''}cut is clearer than chance would make it: the "
-            f"best scores {closest.evidence.score:.1f}, and needs {closest.bar:.1f}."
+            f"best scores {closest.evidence.score:z.1f}, and needs {closest.bar:.1f}."
         )
     return " ".join(sentences) or "There is too little to go on for any cut."
 
 
 def _about_cuts(cuts: Sequence[Decision], *, is_whole: bool) -> str:
-    first, evidence = cuts[0], cuts[0].evidence
+    evidence, later = cuts[0].evidence, len(cuts) - 1
     leak = f"{evidence.leak:.1%}" if evidence.leak >= 0.001 else "under 0.1%"
-    gap = f"{evidence.eigengap:.1f}" if evidence.eigengap < 1000 else "over 1,000"
-    later = len(cuts) - 1
     return (
-        f"The first {first.q} eigenvectors{'' if is_whole else ' of one piece'} show "
-        f"{evidence.n_clusters} groups: {leak} of their links leave them, and the next eigenvalue "
-        f"is {gap} times the last."
+        f"The eigenvectors{'' if is_whole else ' of one piece'} show {evidence.n_clusters} groups "
+        f"that keep to themselves: {leak} of their links lead outside."
         + (f" Looking inside the parts gave {later} more cut{'s' * (later > 1)}." if later else "")
     )

@@ -28,6 +28,8 @@ _BAR_SHARE = 0.45
 
 _THINNESS_OF_A_CURVE = 1.15
 _SMALLEST_COUNTED = 12
+_LEVELLING_OFF = 0.7  # near 1, eigenvalues stop growing whatever the shape
+_FEWEST_FOR_THINNESS = 8
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,8 @@ def thinness(eigenvalues: Floats) -> float:
 
     This is log(λ_K / λ_K/2) less its largest step, which may be the gap after the last cluster.
     """
-    steps = np.diff(np.log(eigenvalues[len(eigenvalues) // 2 - 1 :]))
+    count = max(np.count_nonzero(eigenvalues < _LEVELLING_OFF), _FEWEST_FOR_THINNESS)
+    steps = np.diff(np.log(eigenvalues[min(count, len(eigenvalues)) // 2 - 1 : count]))
     return float(steps.sum() - steps.max())
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ltmr_core.arrays import members_of, number_by_size, renumber
+from ltmr_core.arrays import Ints, members_of, number_by_size, renumber
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.rounding.candidates import q_range
+from ltmr_core.metrics import variation_of_information
+from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
 from ltmr_core.rounding.refined.decision import explain
 from ltmr_core.rounding.refined.divide import divide, divide_into
@@ -15,10 +16,16 @@ from ltmr_core.rounding.refined.pieces import find_strays, join_pieces, place_st
 from ltmr_core.spectrum.parts import workspace_of
 
 _CONDENSED_NODES_PER_CLUSTER = 5
+_POINTS_COMPARED = 5000
 
 
 def refine(
-    graph: SimilarityGraph, *, n_eigenvectors: int, delta: float, n_clusters: int | None = None
+    graph: SimilarityGraph,
+    candidates: dict[int, Candidate],
+    *,
+    n_eigenvectors: int,
+    delta: float,
+    n_clusters: int | None = None,
 ) -> Clustering:
     """Keep the cuts between latent classes that the spectrum bears out, and look inside each."""
     if n_clusters is not None and n_clusters > graph.n_nodes:
@@ -55,18 +62,28 @@ def refine(
     labels, confidence = settle_borders(graph.matrix, labels)
     confidence[was_stray] = 0
 
-    qs = q_range(n_eigenvectors)
-    q = decisions[0].q if len(pieces) == 1 and decisions else len(pieces)
+    labels = number_by_size(labels[graph.node_of_point])
     n_strays = int(was_stray[graph.node_of_point].sum())
     remark = (
         f"Stray points with no link to any cluster ({n_strays:,}) were put in the nearest one, "
         "with confidence 0."
     )
     return Clustering(
-        labels=number_by_size(labels[graph.node_of_point]),
+        labels=labels,
         confidence=confidence[graph.node_of_point],
-        q=min(max(q, qs[0]), qs[-1]),
+        q=_nearest_q(candidates, labels),
         reason=explain(decisions, n_pieces=len(pieces), told=n_clusters),
         remarks=(remark,) if n_strays else (),
         decisions=tuple(decisions),
     )
+
+
+def _nearest_q(candidates: dict[int, Candidate], labels: Ints) -> int:
+    """The q whose latent classes differ least from the result; of equals, the highest BIC."""
+    sample = slice(None, None, max(1, len(labels) // _POINTS_COMPARED))
+
+    def distance(candidate: Candidate) -> tuple[float, float]:
+        classes = candidate.label_of_pattern[candidate.pattern_of_point[sample]]
+        return round(variation_of_information(labels[sample], classes), 9), -candidate.bic
+
+    return min(candidates.values(), key=distance).q

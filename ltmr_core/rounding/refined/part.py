@@ -13,7 +13,7 @@ from ltmr_core.spectrum.compute import standardize
 from ltmr_core.spectrum.parts import PartSolver
 
 _NODES_PER_EIGENVECTOR = 5  # later eigenvectors of a small part describe single points, not shapes
-_FEWEST_EIGENVECTORS = 6
+_FEWEST_EIGENVECTORS = 12
 
 
 @dataclass(frozen=True, eq=False)

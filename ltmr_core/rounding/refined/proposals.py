@@ -16,6 +16,7 @@ from ltmr_core.spectrum import Spectrum
 
 _QS = (2, 3, 5, 8, 13, 34, 89)  # neighbouring q give much the same classes
 _FAINT = 0.05
+_WELL_ATTACHED = 0.5  # points whose eigenvalue is this high are no strays
 _TINY = 1e-14  # eigenvalues below this are rounding errors
 
 
@@ -62,7 +63,8 @@ def propose_cuts(part: Part, delta: float) -> list[Proposal]:
 def _without_strays(spectrum: Spectrum, sizes: Floats, smallest: int) -> Spectrum:
     """Leave out the eigenvectors that only single out a few stray points."""
     magnitude = np.abs(spectrum.vectors)
-    keep = sizes @ (magnitude > _FAINT * magnitude.max(axis=0)) >= smallest
+    reach = sizes @ (magnitude > _FAINT * magnitude.max(axis=0))
+    keep = (reach >= smallest) | (spectrum.values > _WELL_ATTACHED)
     return replace(spectrum, values=spectrum.values[keep], vectors=spectrum.vectors[:, keep])
 
 

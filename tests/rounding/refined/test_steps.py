@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_blobs
 
+from ltmr_core.datasets import load_sample
+from ltmr_core.metrics import rand_index
 from ltmr_core.pipeline import Settings, analyse, rounding_stage
 from ltmr_core.plots.refined import refined_figure
 from ltmr_core.rounding.refined.evidence import misfit
@@ -30,7 +32,7 @@ def test_the_record_and_its_picture_account_for_every_cluster():
     cuts = [decision for decision in clustering.decisions if decision.is_cut]
     assert 1 + sum(cut.evidence.n_clusters - 1 for cut in cuts) == clustering.n_clusters == 3
     assert all(d.is_cut == (d.evidence.score > d.bar) for d in clustering.decisions)
-    assert f"first {clustering.q} eigenvectors" in clustering.reason
+    assert f"show {cuts[0].evidence.n_clusters} groups" in clustering.reason
     made, refused, needed = refined_figure(clustering).data
     assert (len(made.x), len(refused.x), len(needed.x)) == (len(cuts), 3, len(cuts) + 3)
 
@@ -41,4 +43,14 @@ def test_moving_delta_solves_no_eigenproblem_for_the_same_parts(monkeypatch):
     monkeypatch.setattr(parts, "lowest_modes", None)
     assert (
         rounding_stage(first.graph, first.spectrum, Settings(delta=0.3)).clustering.n_clusters == 2
+    )
+
+
+@pytest.mark.parametrize(("sample", "k"), [("six-discs", 6), ("crescents", 5)])
+def test_in_the_ideal_case_q_points_at_a_candidate_equal_to_the_result(sample, k):
+    analysis = analyse(load_sample(sample).points, Settings())
+    assert analysis.candidates[k].n_clusters == k
+    assert (
+        rand_index(analysis.candidates[analysis.clustering.q].labels, analysis.clustering.labels)
+        == 1
     )
