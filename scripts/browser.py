@@ -30,10 +30,21 @@ _IS_IDLE = """() => {
   const idle = document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+    && !document.querySelector('.ltmr-slider[aria-busy="true"]')
+    && !(performance.now() - (window.askedAt ?? NaN) < 3000)
     && [...document.querySelectorAll('.ltmr-chart')].every(
       (chart) => !chart.clientWidth || chart.querySelector('.main-svg'));
   window.idleSince = idle ? window.idleSince ?? performance.now() : null;
   return idle && performance.now() - window.idleSince > 250;
+}"""
+# An init script. With it, `settle` also waits for a busy server that has not yet begun its run.
+WATCH_REQUESTS = """{
+  const send = WebSocket.prototype.send;
+  WebSocket.prototype.send = function (message) {
+    window.askedAt = performance.now();
+    this.addEventListener('message', () => (window.askedAt = null), {once: true});
+    return send.call(this, message);
+  };
 }"""
 _PLACE_OF = """(plot, [x, y]) => {
   plot.scrollIntoView({block: 'nearest'});

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from ltmr_core import InputError
 from pages.components.chart import preload_plotly
 from pages.components.progress import showing_progress
+from pages.components.slider import acknowledge_move
 from pages.components.text import show_error
 from pages.components.web import WEB_FOLDER, read_asset
 
@@ -41,6 +42,7 @@ def run_app() -> None:
         show_error(str(error))
     finally:
         _routed.reset(token)
+    acknowledge_move()
 
 
 def ensure_routed() -> None:

@@ -34,6 +34,7 @@ def live_slider(
 
     def moved() -> None:
         if event := st.session_state[widget_key].get("moved"):
+            st.session_state["last_move"] = event["at"]
             new = type(step)(min(max(event["value"], low), high))
             if on_change is None:
                 st.session_state[key] = new
@@ -53,6 +54,11 @@ def live_slider(
     }
     mount("slider", key=widget_key, data=data, on_moved_change=moved)
     return value
+
+
+def acknowledge_move() -> None:
+    """At the end of a page: let the slider that moved send its next value."""
+    mount("finished", key="finished", data={"at": st.session_state.get("last_move")})
 
 
 def delta_slider(

@@ -6,7 +6,14 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from scripts.browser import LAPTOP, PATIENCE_SECONDS, launch_chromium, serving, settle
+from scripts.browser import (
+    LAPTOP,
+    PATIENCE_SECONDS,
+    WATCH_REQUESTS,
+    launch_chromium,
+    serving,
+    settle,
+)
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000 / 3)
 
@@ -33,7 +40,9 @@ def server(browser):
 @pytest.fixture(scope="session")
 def context(browser):
     """Tabs share the browser's cache, which saves time, but each is a visitor of its own."""
-    return browser.new_context(viewport=LAPTOP)
+    shared = browser.new_context(viewport=LAPTOP)
+    shared.add_init_script(WATCH_REQUESTS)
+    return shared
 
 
 @pytest.fixture

@@ -8,11 +8,14 @@ function send(slider) {
   slider.sent = Number(slider.input.value);
   clearTimeout(slider.waiting);
   slider.waiting = setTimeout(() => stopWaiting(slider), PATIENCE_MS);
-  slider.report("moved", { value: slider.sent, at: Date.now() });
+  slider.at = Date.now();
+  slider.root.ariaBusy = true;
+  slider.report("moved", { value: slider.sent, at: slider.at });
 }
 
 function stopWaiting(slider) {
   slider.waiting = clearTimeout(slider.waiting);
+  slider.root.ariaBusy = false;
   send(slider);
 }
 
@@ -39,14 +42,12 @@ function build(parent) {
   input.onpointerdown = () => (slider.held = true);
   input.onpointerup = input.onpointercancel = input.onblur = () => (slider.held = false);
 
-  const app = document.querySelector("[data-test-script-state]");
-  slider.observer = new MutationObserver(() => {
-    if (app.dataset.testScriptState !== "notRunning") return;
+  slider.finished = ({ detail: at }) => {
+    if (!slider.waiting || at !== slider.at) return;
     stopWaiting(slider);
-    // The run's last update reaches this component a moment after the run ends.
-    setTimeout(() => app.dataset.testScriptState === "notRunning" && followServer(slider), 200);
-  });
-  if (app) slider.observer.observe(app, { attributeFilter: ["data-test-script-state"] });
+    setTimeout(() => followServer(slider), 200);
+  };
+  window.addEventListener("ltmr-finished", slider.finished);
   return slider;
 }
 
@@ -61,7 +62,7 @@ export default function ({ parentElement, data, setStateValue }) {
   root.querySelector("small").textContent = data.help;
   if (isNews) followServer(slider);
   return () => {
-    slider.observer.disconnect();
+    window.removeEventListener("ltmr-finished", slider.finished);
     clearTimeout(slider.waiting);
     root.remove();
     delete parentElement.slider;
