@@ -62,12 +62,12 @@ def gives_clusters(candidate: Candidate, labels: Ints) -> bool:
 
 
 def role_of_q(analysis: Analysis) -> str:
-    """What to call the result's q on the BIC curve: some methods go on from its partition."""
+    """What to call the result's q on the BIC curve: its clusters may only be near the result."""
     candidate = analysis.candidates.get(analysis.clustering.q)
     return (
         "chosen"
         if candidate and gives_clusters(candidate, analysis.clustering.labels)
-        else "started from"
+        else "nearest"
     )
 
 
