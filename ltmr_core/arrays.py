@@ -16,6 +16,10 @@ def number_by_size(labels: Ints) -> Ints:
     return np.argsort(order)[labels]
 
 
+def total_by_group(values: Floats, group: Ints, n_groups: int = 0) -> Floats:
+    return np.bincount(group, values, n_groups).astype(float, copy=False)
+
+
 def sum_by_group(rows: Floats, group: Ints, n_groups: int) -> Floats:
     """Add up the rows of each group, giving (n_groups, n_columns)."""
     from scipy import sparse

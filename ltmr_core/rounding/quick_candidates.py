@@ -40,7 +40,7 @@ def grow_models(
     patterns: Patterns, last_q: int
 ) -> Iterator[tuple[int, Patterns, LatentClassModel, dict[int, float]]]:
     """For q = 1 … last_q: its patterns, its model, and the BIC of each k on the way there."""
-    posterior = np.ones((1, 1))
+    posterior: Floats = np.ones((1, 1))
     for q in range(1, last_q + 1):
         report("Fitting latent class models")
         primary = patterns.leading(2 * q)

@@ -1,5 +1,7 @@
 """Solve each connected component, and merge the results in order of eigenvalue."""
 
+from typing import Any
+
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, members_of
@@ -112,7 +114,7 @@ def _merge(
     members: list[Ints], solved: list[Modes], n_nodes: int, count: int
 ) -> tuple[Floats, Floats]:
     """The components' indicators, then the lowest modes of them all."""
-    dtype = solved[0].vectors.dtype if solved else np.dtype(float)
+    dtype: Any = solved[0].vectors.dtype if solved else float
     # Column by column is how every later stage reads them.
     values, vectors = np.zeros(count), np.zeros((n_nodes, count), dtype=dtype, order="F")
     for column, nodes in enumerate(members):

@@ -26,7 +26,7 @@ def lift_modes(
 
     def lift(start: int) -> None:
         columns = slice(start, start + _COLUMNS_AT_ONCE)
-        block = np.float32(coarse_vectors[:, columns] / np.abs(coarse_vectors[:, columns]).max(0))
+        block = coarse_vectors[:, columns].astype(np.float32)
         for depth in reversed(range(len(levels))):
             block = block[levels[depth].node_of_finer]
             for step in _chebyshev_steps(_COARSE_SWEEPS if depth else _FULL_GRAPH_SWEEPS):
@@ -70,4 +70,5 @@ def _walk(matrix: sparse.csr_array) -> sparse.csr_array:
 
 def _chebyshev_steps(count: int) -> Floats:
     """Step sizes whose product damps the rough end of the spectrum, up to its bound of 2."""
-    return np.float32(1 / (2 * np.sin(np.pi * np.arange(1, count + 1) / (2 * count + 1)) ** 2))
+    roots = 2 * np.sin(np.pi * np.arange(1, count + 1) / (2 * count + 1)) ** 2
+    return (1 / roots).astype(np.float32)

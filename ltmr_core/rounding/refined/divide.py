@@ -50,11 +50,17 @@ class _Leaf:
         windows = sorted(self.cut(finest.labels), key=lambda window: -window.part.n_points)
         return all(window.best_score > HIGHEST_BAR for window in windows[:2])
 
+    def clearing(self, bar: float) -> list[Proposal]:
+        if self.best_score <= bar:
+            return []
+        return [cut for cut in self.proposals if cut.evidence.score > cut.evidence.needs(bar)]
+
     def cut(self, labels: Ints) -> list["_Leaf"]:
         return [_Leaf(part, self.delta) for part in carve(self.part, labels)]
 
     def decision(self, proposal: Proposal, bar: float, *, is_cut: bool) -> Decision:
-        return Decision(self.part.n_points, proposal.q, proposal.evidence, bar, is_cut)
+        evidence = proposal.evidence
+        return Decision(self.part.n_points, proposal.q, evidence, evidence.needs(bar), is_cut)
 
 
 def divide(parts: list[Part], delta: float) -> tuple[list[Part], list[Decision]]:
@@ -69,13 +75,15 @@ def divide(parts: list[Part], delta: float) -> tuple[list[Part], list[Decision]]
     decisions = []
     while True:
         bar = bar_beside(border_scores)
-        leaf = max(leaves, key=lambda leaf: leaf.best_score)
-        choices = [cut for cut in leaf.proposals if cut.evidence.score > bar]
-        if not choices:
-            hiding = next((leaf for leaf in leaves if leaf.hides_clusters), None)
-            if hiding is None:
+        leaves.sort(key=lambda leaf: -leaf.best_score)
+        leaf = next((leaf for leaf in leaves if leaf.clearing(bar)), None)
+        if leaf is not None:
+            choices = leaf.clearing(bar)
+        else:
+            leaf = next((leaf for leaf in leaves if leaf.hides_clusters), None)
+            if leaf is None:
                 break
-            leaf, choices = hiding, hiding.proposals
+            choices = leaf.proposals
         best = max(choices, key=lambda cut: cut.evidence.preference)
         decisions.append(leaf.decision(best, bar, is_cut=True))
         children = leaf.cut(best.labels)

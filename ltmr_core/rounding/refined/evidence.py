@@ -25,9 +25,11 @@ _PREFERENCE_FOR_LARGE = 1.25
 
 HIGHEST_BAR = 3.0
 _BAR_SHARE = 0.45
+_EXTRA_FOR_A_THREAD = 2.0
 
 _THINNESS_OF_A_CURVE = 1.15
 _SMALLEST_COUNTED = 12
+_EIGENGAP_OF_A_THREAD = 8  # twice that of an even string
 _LEVELLING_OFF = 0.7  # near 1, eigenvalues stop growing whatever the shape
 _FEWEST_FOR_THINNESS = 8
 
@@ -81,6 +83,15 @@ class Evidence:
             + _PREFERENCE_FOR_LARGE * log(self.smallest_size)
         )
 
+    def needs(self, bar: float) -> float:
+        """The score that this cut needs: more, if it might be a chance gap in a thread of points.
+
+        Such a gap is crossed by less than one point's links, and leaves the eigengap of a string.
+        """
+        is_gap = self.n_clusters == 2 and self.leak * self.smallest_size < 1
+        is_thread = is_gap and self.eigengap < _EIGENGAP_OF_A_THREAD
+        return bar + _EXTRA_FOR_A_THREAD if is_thread and bar > 0 else bar
+
 
 def misfit(overlap: Floats) -> float:
     """How much of the secondary supports spills out of the cluster each is attached to.
@@ -98,7 +109,7 @@ def thinness(eigenvalues: Floats) -> float:
 
     This is log(λ_K / λ_K/2) less its largest step, which may be the gap after the last cluster.
     """
-    count = max(np.count_nonzero(eigenvalues < _LEVELLING_OFF), _FEWEST_FOR_THINNESS)
+    count = max(int((eigenvalues < _LEVELLING_OFF).sum()), _FEWEST_FOR_THINNESS)
     steps = np.diff(np.log(eigenvalues[min(count, len(eigenvalues)) // 2 - 1 : count]))
     return float(steps.sum() - steps.max())
 

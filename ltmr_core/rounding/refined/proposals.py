@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats, Ints, renumber, sum_by_group
+from ltmr_core.arrays import Bools, Floats, Ints, renumber, sum_by_group, total_by_group
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.rounding.patterns import find_patterns
@@ -53,7 +53,7 @@ def propose_cuts(part: Part, delta: float) -> list[Proposal]:
     proposals = []
     for q, classes in _latent_classes(part, bits, smallest):
         support, core = np.hsplit(sum_by_group(supports, classes, classes.max() + 1), 2)
-        links, sizes = part.walk.links_between(classes), np.bincount(classes, part.sizes)
+        links, sizes = part.walk.links_between(classes), total_by_group(part.sizes, classes)
         for cluster in merge_classes(links, support, most=min(q + 2, len(values) - 2)):
             evidence = _weigh(cluster, links, core, sizes, values, pace)
             proposals.append(Proposal(q, classes, cluster, evidence))
@@ -118,7 +118,7 @@ def merge_classes(links: Floats, support: Floats, *, most: int) -> Iterator[Ints
         pull[one] = 0
         return pull
 
-    pulls = np.array([attraction(one) for one in group])
+    pulls = np.array([attraction(one) for one in range(len(links))])
     for k in range(len(links), 1, -1):
         if k <= most:
             yield renumber(group)

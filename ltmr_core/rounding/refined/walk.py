@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ltmr_core.arrays import Bools, Floats, Ints, renumber
+from ltmr_core.arrays import Bools, Floats, Ints, renumber, total_by_group
 
 
 class Walk:
@@ -18,7 +18,7 @@ class Walk:
         """The total weight between each two groups, (k, k), with each one's own on the diagonal."""
         k = int(labels.max()) + 1
         pair = labels[self.source] * k + labels[self.target]
-        return np.bincount(pair, self.matrix.data, k * k).reshape(k, k)
+        return total_by_group(self.matrix.data, pair, k * k).reshape(k, k)
 
     def smooth(self, labels: Ints, *, rounds: int) -> Ints:
         """Give each node the label on which two steps from it most often end."""

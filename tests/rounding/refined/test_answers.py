@@ -97,6 +97,11 @@ def test_the_crescents_come_out_no_worse_than_with_the_papers_method():
     assert mean_ri("refined") >= mean_ri("paper")
 
 
+@pytest.mark.parametrize(("n", "noise", "seed"), [(300, 0.08, 6), (500, 0.05, 7), (1000, 0.08, 6)])
+def test_a_chance_gap_in_a_moon_is_no_border(n, noise, seed):
+    assert LTMRounding().fit(make_moons(n, noise=noise, random_state=seed)[0]).n_clusters_ == 2
+
+
 def test_large_moons_are_clustered_on_the_condensed_graph():
     points, truth = make_moons(30_000, noise=0.08, random_state=0)
     model = LTMRounding().fit(points)
