@@ -138,7 +138,8 @@ GLOSSARY = {
     "q": Term(
         "Eigenvectors used, q",
         "How many of the first eigenvectors the clusters are made from.",
-        "It need not equal the number of clusters.",
+        "It need not equal the number of clusters. The refined method makes its own cuts, and "
+        "reports the q whose clusters come nearest to them.",
         "overlay",
     ),
     "containment": Term(
@@ -173,7 +174,7 @@ GLOSSARY = {
         "Confidence",
         "How firmly a point belongs to its cluster, from 0 to 1.",
         "For the refined method, it is the share of short random walks from the point "
-        "that end in its cluster.",
+        "that end in its cluster. For the paper's, it is the model's probability of that cluster.",
     ),
     "latent-tree": Term(
         "Latent tree",

@@ -26,11 +26,10 @@ if source is None:
 
 view = view_of(source, with_chosen_count(settings, source))
 show_verdict(view)
-left, right = st.columns(2, vertical_alignment="center")
-with left:
+with st.grid(2, min_column_width=330, vertical_alignment="center"):
     style = choose_style()
-with right:
-    choose_count(source, view.result)
+    with st.container():
+        choose_count(source, view.result)
 show_original_beside_result(view, style)
 show_downloads(view, style)
 show_stages(view, style)

@@ -1,4 +1,4 @@
-"""Why this q? The answer, and its comparison with the runner-up, in numbers and in words."""
+"""Why this q? The answer against the runner-up, in numbers and in words."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import numpy as np
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import Analysis
+from ltmr_core.plots.palette import match_slots
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
@@ -36,12 +37,6 @@ def count_of(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def verdict(clustering: Clustering) -> str:
-    if clustering.n_clusters == 1:
-        return "1 cluster: nothing was cut"
-    return f"{clustering.n_clusters:,} clusters, from {count_of(clustering.q, 'eigenvector')}"
-
-
 def with_chosen_q(analysis: Analysis, q: int) -> Analysis:
     """The analysis with one candidate's partition as its result."""
     found = count_of(analysis.clustering.n_clusters, "cluster")
@@ -61,14 +56,25 @@ def gives_clusters(candidate: Candidate, labels: Ints) -> bool:
     return adjusted_rand_index(classes, labels[rows]) > _NEARLY_EQUAL
 
 
+def only_resembles_q(analysis: Analysis) -> bool:
+    """Whether the result is a partition of the refined method's own, which no q gives."""
+    clustering = analysis.clustering
+    if analysis.settings.method != "refined":
+        return False
+    candidate = analysis.candidates.get(clustering.q)
+    return candidate is None or not _is_result(candidate, clustering)
+
+
 def role_of_q(analysis: Analysis) -> str:
-    """What to call the result's q on the BIC curve: its clusters may only be near the result."""
-    candidate = analysis.candidates.get(analysis.clustering.q)
-    return (
-        "chosen"
-        if candidate and gives_clusters(candidate, analysis.clustering.labels)
-        else "nearest"
-    )
+    """What to call the result's q on the BIC curve."""
+    return "nearest the result" if only_resembles_q(analysis) else "chosen"
+
+
+def result_numbers(candidate: Candidate, clustering: Clustering) -> Ints | None:
+    """The result's number for each of a candidate's clusters, if they are the result's."""
+    if not _is_result(candidate, clustering):
+        return None
+    return match_slots(candidate.labels, clustering.labels)
 
 
 def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
@@ -104,13 +110,20 @@ def compare_with_runner_up(candidates: Mapping[int, Candidate], clustering: Clus
         return ""
     lead = candidates[q].bic - rival.bic
     clusters = count_of(rival.n_clusters, "cluster")
-    if lead < 0 and gives_clusters(rival, clustering.labels):
-        return f"The highest BIC, at q = {rival.q}, gives nearly the same clusters."
+    if lead < 1 and gives_clusters(rival, clustering.labels):
+        rank = "highest" if lead < 0 else "next highest"
+        return f"The {rank} BIC, at q = {rival.q}, gives nearly the same clusters."
+    margin = f"{abs(lead):,.0f}" if abs(lead) >= 1 else "under 1"
     if lead >= 0:
-        opening = f"The runner-up, q = {rival.q} with {clusters}, is {lead:,.0f} lower in BIC."
+        opening = f"The runner-up, q = {rival.q} with {clusters}, is {margin} lower in BIC."
     else:
-        opening = f"BIC alone would choose q = {rival.q} with {clusters}, by {-lead:,.0f}."
+        opening = f"BIC alone would choose q = {rival.q} with {clusters}, by {margin}."
     return f"{opening} {_case_against(candidates[q], rival)}".strip()
+
+
+def _is_result(candidate: Candidate, clustering: Clustering) -> bool:
+    as_many = candidate.n_clusters == clustering.n_clusters
+    return as_many and gives_clusters(candidate, clustering.labels)
 
 
 def _case_against(chosen: Candidate, rival: Candidate) -> str:

@@ -8,8 +8,14 @@ from jinja2 import Environment
 from plotly.offline import get_plotlyjs
 
 from ltmr_core.arrays import Ints
+from ltmr_core.explore.answer import verdict
 from ltmr_core.explore.dataset import ExploredData
-from ltmr_core.explore.why_q import compare_with_runner_up, nearest_candidate, role_of_q, verdict
+from ltmr_core.explore.why_q import (
+    compare_with_runner_up,
+    nearest_candidate,
+    result_numbers,
+    role_of_q,
+)
 from ltmr_core.exports.tables import cluster_table, score_table
 from ltmr_core.methods import METHODS
 from ltmr_core.metrics import agreement, confusion_table
@@ -38,7 +44,7 @@ def html_report(
     figures = _figures(dataset, analysis, view, slots)
     template = Environment(autoescape=True).from_string(_TEMPLATE.read_text(encoding="utf-8"))
     return template.render(
-        verdict=verdict(clustering),
+        verdict=verdict(analysis),
         dataset=dataset,
         method=METHODS[analysis.settings.method],
         reason=clustering.reason,
@@ -70,7 +76,9 @@ def _figures(
         "The eigenvalues": eigenvalue_figure(analysis.spectrum.values, q=q),
         "The binary vectors": bits_figure(analysis.bits, labels, q, slots=slots),
         f"The latent tree for q = {candidate.q}": tree_figure(
-            candidate, slots=match_slots(candidate.labels, slots[labels])
+            candidate,
+            slots=match_slots(candidate.labels, slots[labels]),
+            numbers=result_numbers(candidate, analysis.clustering),
         ),
         "Fit and penalty": score_parts_figure(analysis.candidates),
     }

@@ -32,7 +32,8 @@ def bic_figure(
         notes.append(_note(highest, bic, f"highest BIC: q = {highest}", above=True))
     if chosen in bic:
         traces.append(_mark(chosen, bic, "Chosen", color=POSITIVE, size=14))
-        notes.append(_note(chosen, bic, f"<b>{word}: q = {chosen}</b>", above=chosen == highest))
+        note = _note(chosen, bic, f"<b>{word}: q = {chosen}</b>", above=chosen == highest)
+        notes.append(note | _clear_of_the_climb(chosen, highest, bic))
     if opened in bic:
         traces.append(_mark(opened, bic, "Shown", color=INK, symbol="circle-open", size=22))
     return make_figure(
@@ -107,6 +108,12 @@ def _note(at: int, scores: Mapping[int, float], text: str, *, above: bool) -> di
         "yshift": 22 if above else -22,
         "xanchor": "left" if share < 0.12 else "right" if share > 0.88 else "center",
     }
+
+
+def _clear_of_the_climb(at: int, highest: int, scores: Mapping[int, float]) -> dict[str, Any]:
+    """Where the curve climbs to the right, the free space is under it on that side."""
+    has_room = at - min(scores) < 0.6 * (max(scores) - min(scores))
+    return {"xanchor": "left", "xshift": 8, "yshift": -13} if at < highest and has_room else {}
 
 
 def _whole_axis(title: str, values: list[int]) -> dict[str, Any]:

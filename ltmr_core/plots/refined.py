@@ -26,6 +26,9 @@ def refined_figure(clustering: Clustering) -> go.Figure:
             "y": [row for row, _ in chosen],
             "text": [f"{d.evidence.score:.1f}" for _, d in chosen],
             "textposition": "auto",
+            "textangle": 0,
+            "constraintext": "none",
+            "cliponaxis": False,
             "hovertext": [_details(d) for _, d in chosen],
             "hoverinfo": "text",
             "width": 0.6,
@@ -70,4 +73,6 @@ def _most_telling(decisions: Sequence[Decision]) -> list[Decision]:
 
 def _details(decision: Decision) -> str:
     terms = [f"{value:+.1f} {name}" for name, value in decision.evidence.terms.items()]
-    return "<br>".join([f"<b>From the classes of q = {decision.q}</b>", *terms])
+    if decision.is_cut and decision.evidence.score < decision.bar:
+        terms.append("Cut all the same: k was given, or clusters show inside it")
+    return "<br>".join([f"<b>From the part's first {decision.q} eigenvectors</b>", *terms])

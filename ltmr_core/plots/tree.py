@@ -23,13 +23,22 @@ Place = tuple[float, float]
 
 
 def tree_figure(
-    candidate: Candidate, *, slots: Ints | None = None, opened: int | None = None
+    candidate: Candidate,
+    *,
+    slots: Ints | None = None,
+    numbers: Ints | None = None,
+    opened: int | None = None,
 ) -> go.Figure:
-    """Y, its primary leaves, and a node per cluster with its own. A leaf's id is its column."""
+    """Y, its primary leaves, and a node per cluster with its own. A leaf's id is its column.
+
+    `slots` and `numbers` give each of the candidate's clusters its colour and its name.
+    """
     n_primary, tree = 2 * candidate.q, candidate.tree
     slots = np.arange(candidate.n_clusters) if slots is None else slots
+    numbers = np.arange(candidate.n_clusters) if numbers is None else numbers
+    order = np.argsort(numbers)
     families = [np.arange(n_primary)]
-    families += [n_primary + np.flatnonzero(tree.attached_to == r) for r in range(len(slots))]
+    families += [n_primary + np.flatnonzero(tree.attached_to == r) for r in order]
     depth = _depth([len(family) for family in families])
     stacks = [np.array_split(family, max(1, -(-len(family) // depth))) for family in families]
     starts = np.cumsum([0] + [len(family) for family in stacks])
@@ -50,8 +59,10 @@ def tree_figure(
     colours = [colour_of(slot) for slot in slots.tolist()]
     traces = [
         _edge_trace(edges),
-        _latent_trace([root, *hubs[1:]], [MUTED, *colours], named=len(hubs) <= 20),
-        _leaf_trace(candidate, leaves, colours, named=bool(named)),
+        _latent_trace(
+            [root, *hubs[1:]], [MUTED, *(colours[r] for r in order)], named=len(hubs) <= 20
+        ),
+        _leaf_trace(candidate, leaves, colours, numbers, named=bool(named)),
     ]
     if opened in leaves:
         ring = {"symbol": "circle-open", "size": 19, "color": INK, "line": {"width": 2}}
@@ -96,9 +107,14 @@ def _latent_trace(places: list[Place], colours: list[str], *, named: bool) -> Tr
 
 
 def _leaf_trace(
-    candidate: Candidate, leaves: dict[int, Place], colours: list[str], *, named: bool
+    candidate: Candidate,
+    leaves: dict[int, Place],
+    colours: list[str],
+    numbers: Ints,
+    *,
+    named: bool,
 ) -> Trace:
-    looks = [_leaf_look(candidate, column, colours) for column in leaves]
+    looks = [_leaf_look(candidate, column, colours, numbers) for column in leaves]
     fills, symbols, stories = zip(*looks, strict=True)
     names = [binary_vector_name(column) for column in leaves]
     return _marks(
@@ -114,7 +130,9 @@ def _leaf_trace(
     )
 
 
-def _leaf_look(candidate: Candidate, column: int, colours: list[str]) -> tuple[str, str, str]:
+def _leaf_look(
+    candidate: Candidate, column: int, colours: list[str], numbers: Ints
+) -> tuple[str, str, str]:
     """A leaf's colour, shape and hover text."""
     tree, index = candidate.tree, column - 2 * candidate.q
     if index < 0:
@@ -122,5 +140,5 @@ def _leaf_look(candidate: Candidate, column: int, colours: list[str]) -> tuple[s
     support, spill, home = tree.support[index], tree.spill[index], tree.attached_to[index]
     if not support:
         return FAINT, "circle", "marks no point"
-    story = f"{support:,.0f} points, {spill:,.0f} outside cluster {home}"
+    story = f"{support:,.0f} points, {spill:,.0f} outside cluster {numbers[home]}"
     return colours[home], "x" if spill > NOTABLE_SPILL * support else "circle", story

@@ -37,12 +37,14 @@ def show_chart(
     note: str = "",
     height: int | None = None,
     grow: bool = False,
+    aspect: float | None = None,
     on_click: Callable[[Pick], None] | None = None,
     on_lasso: Callable[[Pick], None] | None = None,
 ) -> None:
     """Draw `figure` under a literal title and note. The callbacks run before the page does.
 
     With `grow`, `height` is for a laptop's screen, and the chart is taller on a taller one.
+    With `aspect`, a picture's height over its width, the chart is no taller than the picture.
     """
 
     def dispatch() -> None:
@@ -55,6 +57,7 @@ def show_chart(
         "figure": figure.to_json(validate=False),
         "height": height or figure.layout.height or 380,
         "grow": grow,
+        "aspect": aspect,
         "name": key,
         "title": title,
         "note": note,

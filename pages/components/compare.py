@@ -100,7 +100,8 @@ def show_table(dataset: ExploredData, trials: list[Trial]) -> None:
     st.markdown(f"**Scores against {trials[0].title if truth is None else 'the true labels'}**")
     st.container(key="scores").table(_as_text(table), hide_index=True, border="horizontal")
     st.caption(
-        "q is the number of eigenvectors used. The Rand index (RI) is 1 for a perfect match, and "
+        "q is the number of eigenvectors used; for LTM refined, it is the q whose clusters come "
+        "nearest to its own. The Rand index (RI) is 1 for a perfect match, and "
         "so is its adjusted form (ARI), on which chance scores 0. The variation of information "
         "(VI, in bits) is 0 for a perfect match. Times leave out the shared eigenvectors."
     )

@@ -22,8 +22,10 @@ def follow_link() -> None:
         state.open_view(link.view)
         state.focus().chosen_q = link.q
         state.focus().bit = None if link.vector is None else 2 * (link.vector - 1)
-        for remark in remarks:
-            st.toast(literal(remark), icon=":material/link_off:", duration="infinite")
+        if remarks:  # as one toast, since a stack of them would hide the chart
+            count = [f"{len(remarks)} values in the link are unusable."] if remarks[1:] else []
+            complaint = "\n\n".join(map(literal, count + remarks))
+            st.toast(complaint, icon=":material/link_off:", duration="infinite")
     st.session_state["link_followed"] = True
 
 

@@ -80,3 +80,11 @@ def test_a_file_that_is_no_image_gets_a_message_and_leaves_the_controls(visit):
     expect(page.get_by_role("alert").filter(has_text="not an image")).to_be_visible()
     page.get_by_role("radio", name="Sample").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("segments")
+
+
+def test_on_a_tablet_the_controls_are_whole_and_no_gap_follows_the_pictures(visit):
+    page = visit("/images", size={"width": 820, "height": 1100})
+    picture = chart(page, "image-result").bounding_box()  # of a square photograph
+    assert picture["height"] == pytest.approx(picture["width"], abs=2)
+    left_edge = chart(page, "image-original").bounding_box()["x"]
+    assert page.get_by_role("radio", name="Outlines").bounding_box()["x"] >= left_edge - 1

@@ -6,6 +6,7 @@ import pytest
 from ltmr_core.datasets import load_sample
 from ltmr_core.explore import why_point, why_q
 from ltmr_core.pipeline import analyse
+from ltmr_core.plots.tree import tree_figure
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.settings import Settings
 
@@ -20,8 +21,21 @@ def analysis(points):
     return analyse(points, Settings(method="paper", n_eigenvectors=30))
 
 
-def test_the_verdict(analysis):
-    assert why_q.verdict(analysis.clustering) == "5 clusters, from 5 eigenvectors"
+def test_a_runner_up_with_the_same_clusters_is_not_argued_against(analysis):
+    best = analysis.candidates[5]
+    text = why_q.compare_with_runner_up({5: best, 6: replace(best, q=6)}, analysis.clustering)
+    assert text == "The next highest BIC, at q = 6, gives nearly the same clusters."
+
+
+def test_the_tree_numbers_its_clusters_as_the_result_does(analysis):
+    candidate = analysis.candidates[5]
+    result = replace(analysis.clustering, labels=(candidate.labels + 2) % 5)
+    leaves = tree_figure(candidate, numbers=why_q.result_numbers(candidate, result)).data[2]
+    for column, story in zip(leaves.customdata, leaves.hovertext, strict=True):
+        if column >= 10:
+            home = np.bincount(result.labels[analysis.bits.matrix[:, column]]).argmax()
+            assert story.endswith(f"cluster {home}")
+    assert why_q.result_numbers(analysis.candidates[3], result) is None
 
 
 def test_the_vectors_fits_add_up_to_the_trees_likelihood(analysis):

@@ -46,7 +46,7 @@ def show(lab: Lab, shape: str, spread: float) -> Display:
     right = [Chart("refined", f"Refined: {count_of(refined.n_clusters, 'cluster')}", after)]
     if refined.decisions:
         evidence = refined_figure(refined).update_layout(margin=TIGHT, showlegend=False)
-        title = "Why: it cuts (blue) only when the evidence passes the line"
+        title = "Why: it cuts (blue) where the evidence passes the line"
         right.append(Chart("evidence", title, evidence))
     return Display(check, [left, right], subject)
 
@@ -93,8 +93,8 @@ $$
 - \text{spill} - \text{chance} .
 $$
 
-The last term is what data with no clusters would score by luck. A cut is made only if its score
-clears a bar, so the answer can be one cluster. Hover over a bar in the chart to see its terms.""",
+The last term is what data with no clusters would score by luck. A cut earns its place by
+clearing a bar, so the answer can be one cluster. Point at a bar in the chart to see its terms.""",
     section="Sections 5 and 6.2",
     cover="paper",
     takes="points or a graph",

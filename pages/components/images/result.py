@@ -78,8 +78,18 @@ def show_picture(
         hint="Select or deselect" if on_click else "",
         lossless=view.result.scene.drawing is not None,
     )
-    height = min(max(COLUMN_WIDTH * pixels.shape[0] // pixels.shape[1], LOWEST), TALLEST)
-    show_chart(figure, key=key, title=title, note=note, height=height, grow=True, on_click=on_click)
+    aspect = pixels.shape[0] / pixels.shape[1]
+    height = min(max(int(COLUMN_WIDTH * aspect), LOWEST), TALLEST)
+    show_chart(
+        figure,
+        key=key,
+        title=title,
+        note=note,
+        height=height,
+        grow=True,
+        aspect=aspect,
+        on_click=on_click,
+    )
 
 
 def show_downloads(view: View, style: str) -> None:

@@ -1,5 +1,7 @@
 """One lesson: the words and controls beside the charts and the verdict."""
 
+from functools import partial
+
 import streamlit as st
 
 from ltmr_core.errors import InputError
@@ -78,10 +80,10 @@ def _show_words(lesson: Lesson, lab: Lab, remarks: list[str]) -> None:
 
 def _show_bar(lesson: Lesson, display: Display, lab: Lab) -> None:
     number, slugs, presenting = number_of(lesson), ["", *LESSONS, ""], is_presenting()
-    quiet = {"type": "tertiary", "on_click": go_to}
+    quiet_button = partial(st.button, type="tertiary", on_click=go_to)
     if not presenting:
-        st.button("All lessons", icon=":material/grid_view:", args=("",), **quiet)
-        st.button("Glossary", icon=":material/menu_book:", args=(GLOSSARY_SLUG,), **quiet)
+        quiet_button("All lessons", icon=":material/grid_view:", args=("",))
+        quiet_button("Glossary", icon=":material/menu_book:", args=(GLOSSARY_SLUG,))
     st.caption(f"Lesson {number} of {len(LESSONS)}", width="stretch")
     if not presenting:
         _show_ways_out(lesson, display, lab)

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from ltmr_core.explore.advice import Advice, advise
-from ltmr_core.explore.why_q import compare_with_runner_up, count_of, role_of_q
+from ltmr_core.explore.answer import plain_reason
+from ltmr_core.explore.why_q import count_of, only_resembles_q, role_of_q
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.plots.bars import confusion_figure
 from ltmr_core.plots.bic import bic_figure
@@ -22,10 +23,11 @@ from pages.components.views.scene import (
     side_by_side,
 )
 
-_IN_A_NUTSHELL = (
-    "**How?** Near points are linked into a graph, whose eigenvectors are patterns over the "
-    "points. The first q patterns draw the clusters, and the rest check them."
+_HOW = (
+    "**How?** Near points are linked into a graph, whose eigenvectors are patterns over the points."
 )
+_HOW_BY_Q = "The first q patterns draw the clusters, and the rest check them."
+_HOW_BY_CUTS = "The first few propose cuts, and the rest check them, part by part."
 
 
 def show(scene: Scene) -> None:
@@ -38,21 +40,22 @@ def show(scene: Scene) -> None:
         offer_candidate(scene)
         for advice in advise(scene.dataset, scene.analysis):
             _show_advice(advice)
+    is_by_cuts = only_resembles_q(scene.analysis)
     left, right = side_by_side()
     with left:
-        st.markdown(f"**Why this q?** {reasons(scene)}", help=glossary_help("q", "bic", "spill"))
+        question = "Why these clusters?" if is_by_cuts else "Why this q?"
+        reason = as_prose(plain_reason(scene.analysis))
+        st.markdown(f"**{question}** {reason}", help=glossary_help("q", "bic"))
         reading = scene.dataset.reading
         show_remarks((*(reading.result.remarks if reading else ()), *scene.analysis.remarks))
     with right:
-        st.markdown(_IN_A_NUTSHELL)
+        st.markdown(f"{_HOW} {_HOW_BY_CUTS if is_by_cuts else _HOW_BY_Q}")
         _show_scores(scene)
 
 
-def reasons(scene: Scene) -> str:
-    comparison = compare_with_runner_up(scene.analysis.candidates, scene.analysis.clustering)
-    return literal(f"{scene.analysis.clustering.reason} {comparison}").replace(
-        " \\= ", "\u00a0=\u00a0"
-    )
+def as_prose(text: str) -> str:
+    """Plain text as Markdown, in which "q = 5" stays on one line."""
+    return literal(text).replace(" \\= ", "\u00a0=\u00a0")
 
 
 def show_bic(scene: Scene, height: int = HEIGHT) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ltmr_core.explore.why_q import count_of
+from ltmr_core.explore.why_q import count_of, only_resembles_q
 from ltmr_core.plots.eigen import eigenvalue_figure, profile_figure
 from ltmr_core.plots.palette import NEGATIVE, POSITIVE
 from ltmr_core.plots.points import support_figure, value_figure
@@ -67,11 +67,12 @@ def _show_binary_vectors(scene: Scene, index: int) -> None:
 
 def _show_all(scene: Scene, index: int) -> None:
     spectrum, settings = scene.analysis.spectrum, scene.analysis.settings
+    role = "come nearest" if only_resembles_q(scene.analysis) else "make the clusters"
     show_chart(
         eigenvalue_figure(spectrum.values, q=scene.q, opened=index),
         key="eigenvalues",
         title=f"All {spectrum.n_eigenvectors} eigenvectors",
-        note=f"Click one to open it. The first {scene.q}, in blue, make the clusters.",
+        note=f"Click one to open it. The first {scene.q}, in blue, {role}.",
         height=160,
         on_click=lambda pick: open_bit(2 * pick.ids[0]),
     )

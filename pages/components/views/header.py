@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core import InputError, io
-from ltmr_core.explore.why_q import count_of, verdict
+from ltmr_core.explore.answer import verdict
+from ltmr_core.explore.why_q import count_of
 from ltmr_core.methods import METHODS
 from pages.components.files import reading_error
 from pages.components.text import headline_html, show_error
@@ -24,7 +25,7 @@ def show_answer() -> Scene | None:
         show_error(str(error))
         return None
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer"):
-        st.html(headline_html(verdict(scene.analysis.clustering), _details(scene)))
+        st.html(headline_html(verdict(scene.analysis), _details(scene)))
         with st.container(horizontal=True, gap="xsmall", width="content"):
             _offer_actions(scene)
     return scene

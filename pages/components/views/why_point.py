@@ -17,13 +17,9 @@ from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.binding import bound
 from pages.components.chart import Pick, show_chart
 from pages.components.state import open_view
-from pages.components.text import literal
+from pages.components.text import glossary_help, literal
 from pages.components.views.scene import Scene, open_bit, show_map, side_by_side
 
-_CONFIDENCE = (
-    "For LTM refined, confidence is the share of short random walks from the point that end in its "
-    "own cluster. For LTM as published, or a q that you chose, it is the posterior."
-)
 _MAX_BARS = 5
 _MAX_LISTED = 1_000
 _MAX_COLUMNS = 100
@@ -66,11 +62,16 @@ def _choose_row(scene: Scene, row: int) -> None:
 
 def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     cluster, confidence = scene.labels[row], scene.analysis.clustering.confidence[row]
-    sentence = f"is in **cluster {cluster}**, with a confidence of {confidence:.0%}."
+    sentence = f"is in **cluster {cluster}**, with a confidence of {confidence:.0%}"
+    is_by_walk = scene.analysis.settings.method == "refined" and scene.focus.chosen_q is None
+    sentence += ": the share of short random walks from it that end there." if is_by_walk else "."
     if len(neighbours):
         alike = int((scene.labels[neighbours] == cluster).sum())
-        sentence += f" That cluster holds {alike} of its {count_of(len(neighbours), 'neighbour')}."
-    st.markdown(f"{literal(scene.dataset.point_name(row))} {sentence}", help=_CONFIDENCE)
+        closest = count_of(len(neighbours), "closest neighbour")
+        sentence += f" That cluster holds {alike} of its {closest}."
+    st.markdown(
+        f"{literal(scene.dataset.point_name(row))} {sentence}", help=glossary_help("confidence")
+    )
     candidate = scene.candidate
     homes, names = match_classes(candidate, scene.labels)
     decision = decide(candidate, scene.analysis.bits.matrix[row], homes)
@@ -78,6 +79,8 @@ def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     _show_posterior(decision, names, colours, candidate.q)
     if len(decision.ranking) > 1:
         _show_evidence(scene, row, decision, names, colours)
+    if homes[decision.ranking[0]] != cluster:
+        st.caption(f"The result overrules this model, and puts the point in cluster {cluster}.")
 
 
 def _show_posterior(decision: Decision, names: list[str], colours: list[str], q: int) -> None:
@@ -114,7 +117,7 @@ def _show_evidence(
         ids=columns,
     )
     note = f"Log-odds for {winner} over {loser}. Click to see a bit."
-    title = "The bits that decided it"
+    title = "The bits that decided its class"
     show_chart(figure, key="evidence", title=title, note=note, height=125, on_click=show_bit)
 
 

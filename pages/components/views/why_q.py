@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from ltmr_core.explore.why_q import objections, runner_up
+from ltmr_core.explore.why_q import compare_with_runner_up, objections, runner_up
 from ltmr_core.exports.tables import score_table
 from ltmr_core.methods import METHODS
 from ltmr_core.plots.bars import bar_figure
@@ -14,8 +14,8 @@ from ltmr_core.rounding.class_search import search_classes
 from ltmr_core.rounding.patterns import find_patterns
 from pages.components.chart import Pick, show_chart
 from pages.components.state import open_view
-from pages.components.text import literal
-from pages.components.views.clusters import offer_candidate, reasons, show_bic
+from pages.components.text import glossary_help, literal
+from pages.components.views.clusters import as_prose, offer_candidate, show_bic
 from pages.components.views.scene import Scene, open_bit, open_q
 
 _HEIGHT = 290
@@ -24,8 +24,13 @@ _MAX_OBJECTIONS = 8
 
 def show(scene: Scene) -> None:
     method = METHODS[scene.analysis.settings.method]
+    clustering = scene.analysis.clustering
+    comparison = compare_with_runner_up(scene.analysis.candidates, clustering)
     with st.container(gap="xsmall"):
-        st.markdown(reasons(scene))
+        st.markdown(
+            as_prose(f"{clustering.reason} {comparison}"),
+            help=glossary_help("q", "bic", "binary-vector", "spill"),
+        )
         st.caption(f"**{method.title}.** {literal(method.summary)}")
     with st.grid(2, min_column_width=330, gap="medium"):
         _show_decisions(scene)
@@ -53,7 +58,7 @@ def _show_decisions(scene: Scene) -> None:
             refined_figure(scene.analysis.clustering),
             key="decisions",
             title="The cuts that were weighed",
-            note="A part is cut when its bar passes the mark. Point at a bar for its reasons.",
+            note="Passing the mark earns a cut. Point at a bar for its reasons.",
             height=_HEIGHT,
             grow=True,
         )

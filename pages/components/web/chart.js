@@ -1,6 +1,8 @@
 // A Plotly chart that is updated in place, so it neither flickers nor loses its zoom, and that
 // reports clicks and lassos.
 
+const LOWEST_PICTURE = 120;
+
 function loadPlotly(address) {
   return (window.ltmrPlotly ??= new Promise((resolve, reject) => {
     const script = document.head.appendChild(document.createElement("script"));
@@ -17,10 +19,16 @@ function hasWebGL() {
   return (window.ltmrWebGL ??= !!document.createElement("canvas").getContext("webgl"));
 }
 
-function heightOf({ data, root }) {
+function roomFor({ data, root }) {
   if (!data.grow) return data.height;
   const spare = (data.height * (window.innerHeight - 768)) / 500;
   return Math.round(Math.max(data.height, Math.min(data.height + spare, 0.8 * root.clientWidth)));
+}
+
+function heightOf(chart) {
+  const { aspect } = chart.data;
+  const needed = aspect ? Math.max(LOWEST_PICTURE, Math.ceil(aspect * chart.root.clientWidth)) : Infinity;
+  return Math.min(roomFor(chart), needed);
 }
 
 function themed(chart) {
@@ -76,6 +84,7 @@ async function draw(chart) {
   if (chart.drawn?.figure === chart.data.figure && chart.drawn.look === look) return;
   const first = !chart.drawn;
   chart.drawn = { figure: chart.data.figure, look };
+  if (chart.data.aspect) chart.plot.style.minHeight = `${heightOf(chart)}px`;
   const drawing = Plotly.react(chart.plot, { ...themed(chart), config: config(Plotly, chart) });
   if (first) listen(chart);
   await drawing;
@@ -97,7 +106,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   Object.assign(chart, { data, report: setTriggerValue });
   chart.root.querySelector("b").textContent = data.title;
   chart.root.querySelector("span").textContent = data.note;
-  chart.plot.style.minHeight = `${data.height}px`;
+  if (!chart.drawn || !data.aspect) chart.plot.style.minHeight = `${data.height}px`;
   draw(chart);
   return () => {
     chart.observer.disconnect();
