@@ -13,6 +13,7 @@ from ltmr_core.pipeline import Analysis
 
 DOMINANT_SPREAD = 10  # times that of a typical other column
 MAX_ADVISED_NEIGHBOURS = 100
+_SHATTERING = ("naive1", "naive2")  # more eigenvectors only give these more splinters
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,9 @@ def _fragments(analysis: Analysis) -> Iterator[Advice]:
 def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
     """The paper asks that K/2 be safely above the number of clusters."""
     count = analysis.spectrum.n_eigenvectors
-    found = max(analysis.clustering.n_clusters, analysis.spectrum.n_components)
+    found = analysis.spectrum.n_components
+    if analysis.settings.method not in _SHATTERING:
+        found = max(found, analysis.clustering.n_clusters)
     more = min(10 * -(-3 * found // 10), MAX_EIGENVECTORS, analysis.graph.n_nodes)
     if 2 * found >= count and more > count and analysis.graph.n_nodes >= 4 * found:
         problem = (

@@ -46,7 +46,8 @@ def _about_bic(analysis: Analysis) -> str:
     if _has_highest_bic(analysis):
         peak = f"BIC peaks at q = {clustering.q}"
         if only_resembles_q(analysis):
-            return f"{peak}, whose clusters come nearest to these."
+            own = count_of(analysis.candidates[clustering.q].n_clusters, "cluster")
+            return f"{peak}, which alone would give another result, with {own}."
         if is_alike:
             return f"{peak}, and the next best, {name}, gives much the same clusters."
         return f"{peak}: the next best, {name} with {clusters}, fits the eigenvectors less well."

@@ -24,6 +24,13 @@ def test_the_default_sample_needs_no_advice():
     assert not advice_for(sample_dataset(SampleChoice()), Settings())
 
 
+def test_the_splinters_of_naive_rounding_are_no_reason_to_raise_k():
+    dataset = sample_dataset(SampleChoice("noisy-crescents"))
+    analysis = analyse(dataset.data, Settings(method="naive2", similarity="gaussian", sigma=0.2))
+    assert analysis.clustering.n_clusters > 20
+    assert "eigenvectors" not in [advice.key for advice in advise(dataset, analysis)]
+
+
 def test_following_advice_on_settings_ends_it():
     discs = sample_dataset(SampleChoice("six-discs", 240))
     for key, settings in (

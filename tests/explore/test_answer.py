@@ -27,6 +27,7 @@ def test_a_result_that_no_q_gives_is_not_said_to_come_from_one(points):
     analysis = analyse(points, Settings(n_eigenvectors=4))  # so q = 2 is the only candidate
     assert verdict(analysis) == "5 clusters, after examining 4 eigenvectors"
     assert role_of_q(analysis) == "nearest the result"
+    assert "5 groups with no link" in plain_reason(analysis)
 
 
 def test_a_rival_method_chose_its_q_whatever_that_candidate_gives(points):

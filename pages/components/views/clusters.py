@@ -27,6 +27,7 @@ _HOW = (
     "**How?** Near points are linked into a graph, whose eigenvectors are patterns over the points."
 )
 _HOW_BY_Q = "The first q patterns draw the clusters, and the rest check them."
+_HOW_BY_RIVAL = "This method draws the clusters from the first q, and ignores the curve."
 _HOW_BY_CUTS = "The first few propose cuts, and the rest check them, part by part."
 
 
@@ -49,7 +50,9 @@ def show(scene: Scene) -> None:
         reading = scene.dataset.reading
         show_remarks((*(reading.result.remarks if reading else ()), *scene.analysis.remarks))
     with right:
-        st.markdown(f"{_HOW} {_HOW_BY_CUTS if is_by_cuts else _HOW_BY_Q}")
+        is_by_tree = scene.analysis.settings.method in ("refined", "paper") or scene.focus.chosen_q
+        how = _HOW_BY_CUTS if is_by_cuts else _HOW_BY_Q if is_by_tree else _HOW_BY_RIVAL
+        st.markdown(f"{_HOW} {how}")
         _show_scores(scene)
 
 
