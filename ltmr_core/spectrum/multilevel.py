@@ -20,18 +20,24 @@ def lift_modes(
     matrix: sparse.csr_array, levels: list[Level], coarse_vectors: Floats
 ) -> tuple[Floats, Floats]:
     """Carry vectors of the last level to the full graph. Returns them, and L_rw applied to them."""
-    walks = [_walk(finer) for finer in [matrix, *(level.matrix for level in levels[:-1])]]
+    walks, parents, place = _in_local_order(matrix, levels)
     vectors = np.empty((matrix.shape[0], coarse_vectors.shape[1]), dtype=np.float32)
     images = np.empty_like(vectors)
 
     def lift(start: int) -> None:
         columns = slice(start, start + _COLUMNS_AT_ONCE)
         block = coarse_vectors[:, columns].astype(np.float32)
-        for depth in reversed(range(len(levels))):
-            block = block[levels[depth].node_of_finer]
-            for step in _chebyshev_steps(_COARSE_SWEEPS if depth else _FULL_GRAPH_SWEEPS):
-                block -= step * (block - walks[depth] @ block)
-        vectors[:, columns], images[:, columns] = block, block - walks[0] @ block
+        for walk, parent in zip(walks, parents, strict=True):
+            block = block.take(parent, axis=0)
+            for step in _chebyshev_steps(
+                _FULL_GRAPH_SWEEPS if walk is walks[-1] else _COARSE_SWEEPS
+            ):
+                change = walk @ block
+                change -= block
+                change *= step
+                block += change
+        vectors[:, columns] = block.take(place, axis=0)
+        images[:, columns] = (block - walks[-1] @ block).take(place, axis=0)
 
     with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
         for _ in pool.map(lift, range(0, vectors.shape[1], _COLUMNS_AT_ONCE)):
@@ -57,6 +63,27 @@ def best_combinations(vectors: Floats, images: Floats, degrees: Floats) -> Modes
     mixture = scale[:, None] * mixture
     mixture /= np.abs(mixture).max(axis=0)
     return Modes(np.maximum(values, 0), vectors @ np.float32(mixture), converged=False)
+
+
+def _in_local_order(
+    matrix: sparse.csr_array, levels: list[Level]
+) -> tuple[list[sparse.csr_array], list[Ints], Ints]:
+    """Renumber each level so that a group's nodes are adjacent, and stay in the processor's cache.
+
+    Returns each level's walk and its nodes' parents, coarsest first, and each full node's place.
+    """
+    walks, parents = [], []
+    place: Ints = np.arange(levels[-1].matrix.shape[0])
+    finer_matrices = [matrix, *(level.matrix for level in levels[:-1])]
+    for finer, level in zip(reversed(finer_matrices), reversed(levels), strict=True):
+        parent = place[level.node_of_finer]
+        order = np.argsort(parent, kind="stable")
+        place = np.empty(len(order), dtype=finer.indices.dtype)
+        place[order] = np.arange(len(order))
+        rows = _walk(finer)[order]
+        walks.append(sparse.csr_array((rows.data, place[rows.indices], rows.indptr), rows.shape))
+        parents.append(parent[order])
+    return walks, parents, place
 
 
 def _walk(matrix: sparse.csr_array) -> sparse.csr_array:

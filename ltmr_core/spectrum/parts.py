@@ -19,8 +19,8 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import Level, coarsen
 from ltmr_core.spectrum.solvers import Modes, lowest_modes
 
-CONDENSE_FROM = 5_001  # nodes
-_CONDENSED_NODES = 2_000
+_CONDENSE_FROM = 5_001  # nodes
+_CONDENSED_NODES = (2_000, 6_000)  # a fifth of the nodes, within these bounds
 _REMEMBERED_PER_NODE = 4
 
 
@@ -63,8 +63,10 @@ class Workspace:
 
     @cached_property
     def levels(self) -> list[Level]:
-        matrix = self.full.matrix
-        return coarsen(matrix, _CONDENSED_NODES) if matrix.shape[0] >= CONDENSE_FROM else []
+        n_nodes = self.full.matrix.shape[0]
+        if n_nodes < _CONDENSE_FROM:
+            return []
+        return coarsen(self.full.matrix, int(np.clip(n_nodes // 5, *_CONDENSED_NODES)))
 
     @cached_property
     def condensed(self) -> PartSolver:

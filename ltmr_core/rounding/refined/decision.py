@@ -28,21 +28,25 @@ def explain(decisions: Sequence[Decision], *, n_pieces: int, told: int | None) -
         joined = ", so the nearest were joined" if told is not None and told < n_pieces else ""
         sentences.append(f"The graph falls into {n_pieces:,} pieces with no link between{joined}.")
     if cuts:
-        sentences.append(_about_cuts(cuts, is_whole=n_pieces == 1))
+        sentences.append(_about_cuts(cuts, n_pieces))
     if refused:
         closest = max(refused, key=lambda decision: decision.evidence.score - decision.bar)
+        score = f"{closest.evidence.score:z.1f}".replace("-", "−")
         sentences.append(
             f"No {'further ' if sentences else ''}cut is clearer than chance would make it: the "
-            f"best scores {closest.evidence.score:z.1f}, and needs {closest.bar:.1f}."
+            f"best scores {score}, and needs {closest.bar:.1f}."
         )
     return " ".join(sentences) or "There is too little to go on for any cut."
 
 
-def _about_cuts(cuts: Sequence[Decision], *, is_whole: bool) -> str:
+def _about_cuts(cuts: Sequence[Decision], n_pieces: int) -> str:
     evidence, later = cuts[0].evidence, len(cuts) - 1
     leak = f"{evidence.leak:.1%}" if evidence.leak >= 0.001 else "under 0.1%"
-    return (
-        f"The eigenvectors{'' if is_whole else ' of one piece'} show {evidence.n_clusters} groups "
-        f"that keep to themselves: {leak} of their links lead outside."
-        + (f" Looking inside the parts gave {later} more cut{'s' * (later > 1)}." if later else "")
+    first = (
+        f"The eigenvectors{'' if n_pieces == 1 else ' of one piece'} show {evidence.n_clusters} "
+        f"groups that keep to themselves: {leak} of their links lead outside."
     )
+    if not later:
+        return first
+    total = n_pieces + sum(cut.evidence.n_clusters - 1 for cut in cuts)
+    return f"{first} Inside the parts, {later} more cut{'s' * (later > 1)} made {total} in all."

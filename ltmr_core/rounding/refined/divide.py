@@ -9,7 +9,7 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.progress import report
 from ltmr_core.rounding.refined.decision import Decision
-from ltmr_core.rounding.refined.evidence import HIGHEST_BAR, bar_beside
+from ltmr_core.rounding.refined.evidence import BAR_CLOSE_UP, bar_beside
 from ltmr_core.rounding.refined.part import Part
 from ltmr_core.rounding.refined.proposals import Proposal, carve, propose_cuts
 
@@ -48,7 +48,7 @@ class _Leaf:
         if finest.evidence.thinness > _THINNEST_TO_HIDE_CLUSTERS:
             return False
         windows = sorted(self.cut(finest.labels), key=lambda window: -window.part.n_points)
-        return all(window.best_score > HIGHEST_BAR for window in windows[:2])
+        return all(window.best_score > BAR_CLOSE_UP for window in windows[:2])
 
     def clearing(self, bar: float) -> list[Proposal]:
         if self.best_score <= bar:

@@ -23,7 +23,8 @@ _PREFERENCE_FOR_MORE = 1.7
 _PREFERENCE_FOR_EVEN = 2.8
 _PREFERENCE_FOR_LARGE = 1.25
 
-HIGHEST_BAR = 3.0
+_HIGHEST_BAR = 3.0
+BAR_CLOSE_UP = 1.0
 _BAR_SHARE = 0.45
 _EXTRA_FOR_A_THREAD = 2.0
 
@@ -46,6 +47,7 @@ class Evidence:
     next_eigenvalue: float  # λ_k+1
     thinness: float  # see `thinness`
     smallest_size: float
+    is_condensed: bool
 
     @property
     def eigengap(self) -> float:
@@ -58,7 +60,9 @@ class Evidence:
         neck = log(self.last_eigenvalue / self.leak**2)
         sharpness = log(self.last_eigenvalue / self.leak)
         # Chance leaves gaps in a curve, but hardly in a thick cloud, and never several at once.
-        thickness = (_THINNESS_OF_A_CURVE - self.thinness) * (1 + log(self.n_clusters - 1))
+        # Condensing follows the strongest links, which flatters cuts into many clusters.
+        several = log(self.n_clusters - 1) / (2 if self.is_condensed else 1)
+        thickness = (_THINNESS_OF_A_CURVE - self.thinness) * (1 + several)
         smallness = 1 / sqrt(max(self.smallest_size, _SMALLEST_COUNTED))
         return {
             "eigengap": log(self.eigengap),
@@ -108,10 +112,14 @@ def thinness(eigenvalues: Floats) -> float:
     """How fast the later eigenvalues grow: 1.3 on a curve, 0.6 on a sheet, 0 in many dimensions.
 
     This is log(λ_K / λ_K/2) less its largest step, which may be the gap after the last cluster.
+    With many clusters that gap spreads out, and the octave below is the better guide.
     """
     count = max(int((eigenvalues < _LEVELLING_OFF).sum()), _FEWEST_FOR_THINNESS)
     steps = np.diff(np.log(eigenvalues[min(count, len(eigenvalues)) // 2 - 1 : count]))
-    return float(steps.sum() - steps.max())
+    growth = float(steps.sum() - steps.max())
+    if count < 3 * _FEWEST_FOR_THINNESS:
+        return growth
+    return min(growth, log(eigenvalues[count // 2 - 1] / eigenvalues[count // 4 - 1]))
 
 
 def bar_beside(border_scores: list[float]) -> float:
@@ -122,4 +130,4 @@ def bar_beside(border_scores: list[float]) -> float:
     if not border_scores:
         return 0.0
     lower_quartile = sorted(border_scores)[(len(border_scores) - 1) // 4]
-    return min(HIGHEST_BAR, _BAR_SHARE * max(lower_quartile, 0))
+    return min(_HIGHEST_BAR, _BAR_SHARE * max(lower_quartile, 0))

@@ -50,12 +50,13 @@ def propose_cuts(part: Part, delta: float) -> list[Proposal]:
     # Self-loops slow every walk alike, and condensing a graph makes heavy ones.
     pace = max(1 - part.matrix.diagonal().sum() / part.walk.degrees.sum(), 1e-6)
     values = np.maximum(spectrum.values / pace, _TINY)
+    is_condensed = part.n_points > len(part.nodes)
     proposals = []
     for q, classes in _latent_classes(part, bits, smallest):
         support, core = np.hsplit(sum_by_group(supports, classes, classes.max() + 1), 2)
         links, sizes = part.walk.links_between(classes), total_by_group(part.sizes, classes)
         for cluster in merge_classes(links, support, most=min(q + 2, len(values) - 2)):
-            evidence = _weigh(cluster, links, core, sizes, values, pace)
+            evidence = _weigh(cluster, links, core, sizes, values, pace, is_condensed)
             proposals.append(Proposal(q, classes, cluster, evidence))
     return proposals
 
@@ -83,7 +84,13 @@ def _latent_classes(part: Part, bits: Bools, smallest: int) -> Iterator[tuple[in
 
 
 def _weigh(
-    cluster: Ints, links: Floats, core: Floats, sizes: Floats, values: Floats, pace: float
+    cluster: Ints,
+    links: Floats,
+    core: Floats,
+    sizes: Floats,
+    values: Floats,
+    pace: float,
+    is_condensed: bool,
 ) -> Evidence:
     """Measure a grouping of classes, from tables with one row per class."""
     k, half = int(cluster.max()) + 1, len(values) // 2
@@ -99,6 +106,7 @@ def _weigh(
         next_eigenvalue=float(values[k]),
         thinness=thinness(values),
         smallest_size=float((member @ sizes).min()),
+        is_condensed=is_condensed,
     )
 
 

@@ -27,12 +27,23 @@ def test_a_single_cloud_is_one_cluster(shape, d, n):
     assert LTMRounding().fit(points).n_clusters_ == 1
 
 
+@pytest.mark.parametrize("d", [2, 8, 30])
+def test_a_single_cloud_is_one_cluster_when_condensed_too(d):
+    assert LTMRounding().fit(np.random.default_rng(0).normal(size=(6000, d))).n_clusters_ == 1
+
+
 @pytest.mark.parametrize(("spacing", "each"), [(20, 30), (6.5, 60), (6, 200)])
 def test_fifty_blobs_are_found_with_the_default_k(spacing, each):
     points, truth = grid(10, 5, spacing, each)
     model = LTMRounding().fit(points)
     assert model.n_clusters_ == 50
     assert adjusted_rand_score(truth, model.labels_) > 0.97
+
+
+@pytest.mark.parametrize(("side", "each"), [(7, 80), (12, 200)])
+def test_many_touching_blobs_leave_no_lump_uncut(side, each):
+    points, truth = grid(side, side, 5, each)
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.9
 
 
 def test_sizes_and_densities_may_differ_widely():
