@@ -14,8 +14,8 @@ class Method:
 METHODS = {
     "refined": Method(
         "LTM refined",
-        "This project's extension of the paper: keeps only the cuts that later eigenvectors "
-        "respect, and looks inside each part for more.",
+        "This project's extension of the paper: keeps only the cuts that the eigenvectors "
+        "bear out, and looks inside each part for more.",
     ),
     "paper": Method(
         "LTM as published",
