@@ -27,7 +27,7 @@ from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_st
 from ltmr_core.settings import Settings
 
 PATIENCE = 3  # a peer's solver is given up once it has taken this many times the other's time
-LONGEST_SECONDS = 240
+LONGEST_SECONDS = 120
 
 
 def planted_graph(n: int) -> tuple[sparse.csr_array, Ints]:

@@ -59,6 +59,7 @@ def rounding_stage(graph: SimilarityGraph, spectrum: Spectrum, settings: Setting
         method=settings.method,
         delta=settings.delta,
         n_clusters=settings.n_clusters,
+        solver=settings.solver,
         random_state=settings.random_state,
     )
     return Analysis(

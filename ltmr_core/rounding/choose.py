@@ -27,6 +27,7 @@ def round_spectrum(
     method: str = "refined",
     delta: float = 0.1,
     n_clusters: int | None = None,
+    solver: str = "auto",
     random_state: int = 0,
 ) -> Rounding:
     """Binarize the eigenvectors, fit a candidate for every q, and choose the clusters."""
@@ -42,6 +43,7 @@ def round_spectrum(
             n_eigenvectors=spectrum.n_eigenvectors,
             delta=delta,
             n_clusters=n_clusters,
+            exact=solver == "exact",
         )
     else:
         clustering = run_rival(

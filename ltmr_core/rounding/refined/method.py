@@ -26,6 +26,7 @@ def refine(
     n_eigenvectors: int,
     delta: float,
     n_clusters: int | None = None,
+    exact: bool = False,
 ) -> Clustering:
     """Keep the cuts between latent classes that the spectrum bears out, and look inside each."""
     if n_clusters is not None and n_clusters > graph.n_nodes:
@@ -35,7 +36,7 @@ def refine(
         )
     workspace = workspace_of(graph)
     solver, working_node = workspace.condensed, workspace.condensed_node
-    if (n_clusters or 0) * _CONDENSED_NODES_PER_CLUSTER > solver.matrix.shape[0]:
+    if exact or (n_clusters or 0) * _CONDENSED_NODES_PER_CLUSTER > solver.matrix.shape[0]:
         solver, working_node = workspace.full, np.arange(graph.n_nodes)
     sizes = np.bincount(working_node).astype(float)
     components = members_of(solver.component_of_node)

@@ -54,3 +54,11 @@ def test_in_the_ideal_case_q_points_at_a_candidate_equal_to_the_result(sample, k
         rand_index(analysis.candidates[analysis.clustering.q].labels, analysis.clustering.labels)
         == 1
     )
+
+
+def test_the_exact_solver_weighs_its_cuts_on_the_full_graph():
+    points, _ = make_blobs(5200, centers=[(0, 0), (6, 0)], random_state=0)
+    for solver in "auto", "exact":
+        clustering = analyse(points, Settings(solver=solver)).clustering
+        assert clustering.n_clusters == 2
+        assert clustering.decisions[0].evidence.is_condensed == (solver == "auto")
