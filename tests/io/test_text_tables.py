@@ -218,7 +218,7 @@ def test_a_company_named_total_is_data():
         (b"x,y\n1,2\n3,inf\n", "infinity: 'inf' in row 2"),
         (b"x,y\n1,2\n3,4,5\n6,7\n", "Line 3 has 3 cells"),
         (b'x,y\n1,2\n3,4\n5,6\n7,"8\n9,1\n', "quote opens on line 5"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
         (b"\x89PNG\r\n", "picture"),
         (b"<!DOCTYPE html><p>1,2", "web page"),
         (bytes(range(256)), "not text"),
