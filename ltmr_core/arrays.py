@@ -36,6 +36,13 @@ def members_of(labels: Ints) -> list[Ints]:
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
 
 
+def first_of_each(labels: Ints) -> Ints:
+    """The index at which each label 0, 1, … first occurs."""
+    first = np.empty(labels.max() + 1, dtype=np.intp)
+    first[labels[::-1]] = np.arange(len(labels))[::-1]
+    return first
+
+
 def renumber(labels: Ints) -> Ints:
     """Close the gaps between non-negative labels, keeping their order."""
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import Ints, first_of_each
 from ltmr_core.graph.neighbours import Space
 
 
@@ -31,6 +30,4 @@ class SimilarityGraph:
 
     def point_of_node(self) -> Ints:
         """One of each node's points, (n_nodes,)."""
-        points = np.empty(self.n_nodes, dtype=np.intp)
-        points[self.node_of_point[::-1]] = np.arange(self.n_points)[::-1]
-        return points
+        return first_of_each(self.node_of_point)

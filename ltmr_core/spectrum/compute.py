@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints, members_of
+from ltmr_core.arrays import Floats, Ints, first_of_each, members_of
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.limits import MAX_EIGENVECTOR_ENTRIES
@@ -27,7 +27,7 @@ def compute_spectrum(
             f"Use K = {MAX_EIGENVECTOR_ENTRIES // graph.n_points} or less."
         )
     workspace = workspace_of(graph)
-    component = _ranked_components(graph, workspace)
+    component = _ranked_components(graph, workspace, exact=solver == "exact")
     n_components = int(component.max()) + 1
     members = members_of(component)[:count]
     wanted = count - len(members)
@@ -71,12 +71,11 @@ def standardize(vectors: Floats) -> Floats:
     return vectors
 
 
-def _ranked_components(graph: SimilarityGraph, workspace: Workspace) -> Ints:
+def _ranked_components(graph: SimilarityGraph, workspace: Workspace, *, exact: bool) -> Ints:
     """Number the components by size, then by their first point."""
-    component = workspace.condensed.component_of_node[workspace.condensed_node]
-    first = np.empty(component.max() + 1, dtype=np.intp)
-    first[component[::-1]] = np.arange(len(component))[::-1]
-    order = np.lexsort((first, -np.bincount(component[graph.node_of_point])))
+    working, working_node = workspace.working_graph(exact=exact)
+    component = working.component_of_node[working_node]
+    order = np.lexsort((first_of_each(component), -np.bincount(component[graph.node_of_point])))
     return np.argsort(order)[component]
 
 

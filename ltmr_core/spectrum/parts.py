@@ -80,6 +80,12 @@ class Workspace:
             node = level.node_of_finer[node]
         return node
 
+    def working_graph(self, *, exact: bool) -> tuple[PartSolver, Ints]:
+        """The graph to work on, and its node for each node of the full one."""
+        if exact:
+            return self.full, np.arange(self.full.matrix.shape[0])
+        return self.condensed, self.condensed_node
+
 
 _workspaces: WeakKeyDictionary[SimilarityGraph, Workspace] = WeakKeyDictionary()
 

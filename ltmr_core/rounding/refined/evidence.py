@@ -1,6 +1,6 @@
 """How strongly the spectrum speaks for a cut, and how strongly it must.
 
-Every fitted constant of the refined method is here. docs/method.md gives the reasons.
+The fitted constants of the score and the bar are here. docs/method.md gives the reasons.
 """
 
 from dataclasses import dataclass

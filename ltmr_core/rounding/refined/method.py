@@ -35,9 +35,9 @@ def refine(
             f"distinct points (n_samples={graph.n_points}). Ask for fewer."
         )
     workspace = workspace_of(graph)
-    solver, working_node = workspace.condensed, workspace.condensed_node
-    if exact or (n_clusters or 0) * _CONDENSED_NODES_PER_CLUSTER > solver.matrix.shape[0]:
-        solver, working_node = workspace.full, np.arange(graph.n_nodes)
+    solver, working_node = workspace.working_graph(exact=exact)
+    if (n_clusters or 0) * _CONDENSED_NODES_PER_CLUSTER > solver.matrix.shape[0]:
+        solver, working_node = workspace.working_graph(exact=True)
     sizes = np.bincount(working_node).astype(float)
     components = members_of(solver.component_of_node)
     is_stray = find_strays(graph, solver.component_of_node[working_node])
