@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from ltmr_core.plots.point_map import MAX_AS_SVG
+from ltmr_core.present.plots.point_map import MAX_AS_SVG
 
 n_points = int(st.query_params.get("n_points", 500))
 shift = st.slider("Threshold δ", 0.01, 0.99, 0.1, 0.01)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ltmr_core.explore.comparison import comparison_verdict
+from ltmr_core.present.explore.comparison import comparison_verdict
 from pages.components.compare import choose_told_k, show_cards, show_noise_sweep, show_table
 from pages.components.controls import choose_data_and_settings
 from pages.components.headline import show_headline

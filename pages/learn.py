@@ -1,6 +1,6 @@
 """Live lessons on the eigenvectors, with an overview and a glossary."""
 
-from ltmr_core.lessons.catalogue import LESSONS
+from ltmr_core.present.lessons.catalogue import LESSONS
 from pages.components.learn.glossary import show_glossary
 from pages.components.learn.lesson import show_lesson
 from pages.components.learn.overview import show_overview

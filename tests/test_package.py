@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 DRAW_THE_APP = """
 import sys
 from streamlit.testing.v1 import AppTest
-from ltmr_core.launcher import app_folder
+from ltmr_core.cli.launcher import app_folder
 assert app_folder().is_relative_to(sys.argv[1]), app_folder()
 sys.path.insert(0, str(app_folder()))
 app = AppTest.from_file(str(app_folder() / "app.py"), default_timeout=120).run()

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ltmr_core.cli.console import say, showing_stages, write_output
+from ltmr_core.cli.jobs.tasks import fitted_to, load_dataset, table_result
 from ltmr_core.cli.options import given, read_options
 from ltmr_core.errors import InputError
 from ltmr_core.io import Dataset, write_whole
@@ -17,7 +18,6 @@ from ltmr_core.io.describing import describe
 from ltmr_core.io.unpacking import load_bytes, read_stream
 from ltmr_core.io.wording import counted, quoted
 from ltmr_core.io.writing import output_format
-from ltmr_core.jobs.tasks import fitted_to, load_dataset, table_result
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.settings import Settings
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ltmr_core import launcher
+from ltmr_core.cli import launcher
 from ltmr_core.cli.options import add_method_options, add_reading_options
 from ltmr_core.errors import InputError
 from ltmr_core.io.options import FILE_TYPES

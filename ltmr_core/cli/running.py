@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 
 from ltmr_core.cli import FAILED
 from ltmr_core.cli.console import say
-from ltmr_core.jobs.results import Item, Results
-from ltmr_core.jobs.workers import Job, open_workers
+from ltmr_core.cli.jobs.results import Item, Results
+from ltmr_core.cli.jobs.workers import Job, open_workers
 
 
 def run_jobs(

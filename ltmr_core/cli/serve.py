@@ -3,7 +3,7 @@
 from argparse import Namespace
 from importlib.metadata import version
 
-from ltmr_core.launcher import launch
+from ltmr_core.cli.launcher import launch
 
 
 def run(arguments: Namespace) -> int:

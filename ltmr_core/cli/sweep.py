@@ -4,9 +4,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from ltmr_core.cli.cluster import read_and_describe
+from ltmr_core.cli.jobs.sweep import expand_grid, name_results, sweep_jobs
 from ltmr_core.cli.options import given
 from ltmr_core.cli.running import run_jobs
-from ltmr_core.jobs.sweep import expand_grid, name_results, sweep_jobs
 from ltmr_core.settings import Settings
 
 

@@ -15,7 +15,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from ltmr_core.plots.style import INK, PAPER
+from ltmr_core.present.plots.style import INK, PAPER
 from pages.components.web import mount
 
 

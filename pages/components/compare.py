@@ -10,7 +10,10 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES, load_sample
-from ltmr_core.explore.comparison import (
+from ltmr_core.io import table_bytes
+from ltmr_core.methods import METHODS
+from ltmr_core.pipeline import graph_stage, spectrum_stage
+from ltmr_core.present.explore.comparison import (
     TOLD_K,
     UNAIDED,
     Trial,
@@ -19,14 +22,11 @@ from ltmr_core.explore.comparison import (
     score_text,
     settings_for,
 )
-from ltmr_core.explore.dataset import ExploredData
-from ltmr_core.explore.why_q import count_of
-from ltmr_core.io import table_bytes
-from ltmr_core.methods import METHODS
-from ltmr_core.pipeline import graph_stage, spectrum_stage
-from ltmr_core.plots.comparison import noise_figure
-from ltmr_core.plots.palette import match_slots, slot_rgb
-from ltmr_core.plots.raster import thumbnail
+from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.plots.comparison import noise_figure
+from ltmr_core.present.plots.palette import match_slots, slot_rgb
+from ltmr_core.present.plots.raster import thumbnail
 from ltmr_core.settings import Settings
 from pages.components.cache import cached
 from pages.components.chart import show_chart

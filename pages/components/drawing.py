@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core.arrays import Ints
-from ltmr_core.explore.dataset import ExploredData, SampleChoice
-from ltmr_core.plots.palette import colour_of
+from ltmr_core.present.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.present.plots.palette import colour_of
 from pages.components.state import current_dataset, kept_datasets, use_own_dataset, use_sample
 from pages.components.web import mount
 

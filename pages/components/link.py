@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from ltmr_core.explore.link import Link, read_link, write_link
+from ltmr_core.present.explore.link import Link, read_link, write_link
 from pages.components import state
 from pages.components.text import literal
 from pages.components.web import mount

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from ltmr_core.arrays import Floats
-from ltmr_core.explore.comparison import run_trial
-from ltmr_core.explore.dataset import ExploredData
-from ltmr_core.explore.sensitivity import NEARLY_EQUAL_ARI, SCORE_NAMES, Sweep
 from ltmr_core.methods import METHODS
-from ltmr_core.plots.points import cluster_figure
-from ltmr_core.plots.sensitivity import (
+from ltmr_core.present.explore.comparison import run_trial
+from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.sensitivity import NEARLY_EQUAL_ARI, SCORE_NAMES, Sweep
+from ltmr_core.present.plots.points import cluster_figure
+from ltmr_core.present.plots.sensitivity import (
     agreement_map,
     cluster_count_map,
     delta_curve,

@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.explore import link
-from ltmr_core.explore.dataset import ExploredData, SampleChoice
-from ltmr_core.glossary import explain
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.methods import METHODS
+from ltmr_core.present.explore import link
+from ltmr_core.present.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.present.glossary import explain
 from ltmr_core.settings import MAX_SEED, Settings
 from pages.components.binding import bound
 from pages.components.slider import delta_slider, live_slider

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from ltmr_core.glossary import GLOSSARY
+from ltmr_core.present.glossary import GLOSSARY
 from pages.components.web import mount
 
 Number = TypeVar("Number", int, float)

@@ -9,13 +9,13 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.explore.dataset import ExploredData, SampleChoice, sample_dataset
-from ltmr_core.explore.link import Link
-from ltmr_core.explore.projection import Projection, kinds_for
-from ltmr_core.explore.why_q import with_chosen_q
 from ltmr_core.pipeline import Analysis
-from ltmr_core.plots.palette import match_slots
-from ltmr_core.plots.point_map import PointMap
+from ltmr_core.present.explore.dataset import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.present.explore.link import Link
+from ltmr_core.present.explore.projection import Projection, kinds_for
+from ltmr_core.present.explore.why_q import with_chosen_q
+from ltmr_core.present.plots.palette import match_slots
+from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.settings import Settings
 from pages.components.cache import cached
 from pages.components.stages import analysis_of, map_of

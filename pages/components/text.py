@@ -6,7 +6,7 @@ from html import escape
 
 import streamlit as st
 
-from ltmr_core.glossary import GLOSSARY, explain
+from ltmr_core.present.glossary import GLOSSARY, explain
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds addresses, :emoji: and arrows even in escaped text. A word joiner parts them.

@@ -3,8 +3,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from ltmr_core.lessons.catalogue import LESSONS
-from ltmr_core.lessons.controls import Slider
+from ltmr_core.present.lessons.catalogue import LESSONS
+from ltmr_core.present.lessons.controls import Slider
 from scripts.browser import LAPTOP, chart, click_chart, settle
 
 pytestmark = pytest.mark.browser

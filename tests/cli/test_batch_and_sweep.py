@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from ltmr_core.jobs import batch, tasks
-from ltmr_core.jobs.record import RECORD_NAME
+from ltmr_core.cli.jobs import batch, tasks
+from ltmr_core.cli.jobs.record import RECORD_NAME
 
 QUICK = ("-K", 10)
 BATCH = ("batch", "in", "-o", "out", "--workers", 1, *QUICK)

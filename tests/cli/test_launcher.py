@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from ltmr_core import launcher
+from ltmr_core.cli import launcher
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ltmr_core.explore.dataset import ExploredData
 from ltmr_core.pipeline import analyse
+from ltmr_core.present.explore.dataset import ExploredData
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
 from pages.components.cache import MIN_ENTRIES, Cache

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from ltmr_core.explore.link import VIEWS
 from ltmr_core.methods import METHODS
+from ltmr_core.present.explore.link import VIEWS
 from pages.components.files import OpenFile
 
 APP = str(Path(__file__).parents[2] / "app.py")

@@ -5,10 +5,10 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation, paint
-from ltmr_core.plots.bic import bic_figure
-from ltmr_core.plots.images import boundary_image, eigenvector_image, support_image
-from ltmr_core.plots.palette import NEGATIVE, POSITIVE
-from ltmr_core.plots.raster import png_address
+from ltmr_core.present.plots.bic import bic_figure
+from ltmr_core.present.plots.images import boundary_image, eigenvector_image, support_image
+from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
+from ltmr_core.present.plots.raster import png_address
 from pages.components.chart import show_chart
 from pages.components.images.result import show_picture
 from pages.components.images.stages import View

@@ -10,7 +10,7 @@ from ltmr_core.arrays import Ints
 from ltmr_core.images import cutout_png, labels_png, overlay_png, paint
 from ltmr_core.images.painting import STYLES
 from ltmr_core.methods import METHODS
-from ltmr_core.plots.images import highlighted, image_figure, on_chequers
+from ltmr_core.present.plots.images import highlighted, image_figure, on_chequers
 from pages.components.chart import Pick, show_chart
 from pages.components.headline import show_headline
 from pages.components.images.selection import invert, select, selected_segments, toggle

@@ -10,7 +10,7 @@ from ltmr_core.images import Segmentation
 from ltmr_core.images.scene import image_graph, survey
 from ltmr_core.images.segmentation import image_spectrum, round_image
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.plots.palette import match_slots
+from ltmr_core.present.plots.palette import match_slots
 from pages.components.cache import cached
 from pages.components.images.source import Source
 

@@ -1,1 +1,1 @@
-"""The parts of the Learn page. The lessons themselves are in `ltmr_core.lessons`."""
+"""The parts of the Learn page. The lessons themselves are in `ltmr_core.present.lessons`."""

@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from ltmr_core.lessons.controls import Choice, Control, Slider
-from ltmr_core.lessons.lab import Lab
-from ltmr_core.lessons.lesson import Lesson, Prediction
+from ltmr_core.present.lessons.controls import Choice, Control, Slider
+from ltmr_core.present.lessons.lab import Lab
+from ltmr_core.present.lessons.lesson import Lesson, Prediction
 from pages.components.learn.place import place, set_values
 from pages.components.slider import live_slider
 

@@ -7,10 +7,10 @@ from functools import partial
 import streamlit as st
 
 from ltmr_core.errors import InputError
-from ltmr_core.lessons.checks import Check
-from ltmr_core.lessons.controls import Switches
-from ltmr_core.lessons.figures import enlarge
-from ltmr_core.lessons.lesson import Chart, Display, Lesson
+from ltmr_core.present.lessons.checks import Check
+from ltmr_core.present.lessons.controls import Switches
+from ltmr_core.present.lessons.figures import enlarge
+from ltmr_core.present.lessons.lesson import Chart, Display, Lesson
 from pages.components.chart import Pick, show_chart
 from pages.components.learn.place import is_presenting, place, set_values
 

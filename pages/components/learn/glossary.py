@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from ltmr_core.glossary import GLOSSARY, Term
-from ltmr_core.lessons.catalogue import LESSONS, number_of
+from ltmr_core.present.glossary import GLOSSARY, Term
+from ltmr_core.present.lessons.catalogue import LESSONS, number_of
 from pages.components.learn.place import link_to
 
 

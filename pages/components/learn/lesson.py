@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 from ltmr_core.errors import InputError
-from ltmr_core.glossary import GLOSSARY
-from ltmr_core.lessons.catalogue import LESSONS, number_of
-from ltmr_core.lessons.lab import Lab
-from ltmr_core.lessons.lesson import Display, Lesson
+from ltmr_core.present.glossary import GLOSSARY
+from ltmr_core.present.lessons.catalogue import LESSONS, number_of
+from ltmr_core.present.lessons.lab import Lab
+from ltmr_core.present.lessons.lesson import Display, Lesson
 from pages.components.learn.controls import show_challenge, show_controls, show_prediction
 from pages.components.learn.display import show_charts, show_verdict
 from pages.components.learn.glossary import entry_of

@@ -4,8 +4,8 @@ from functools import cache
 
 import streamlit as st
 
-from ltmr_core.lessons.catalogue import LESSONS
-from ltmr_core.lessons.thumbnails import thumbnail_of
+from ltmr_core.present.lessons.catalogue import LESSONS
+from ltmr_core.present.lessons.thumbnails import thumbnail_of
 from pages.components.learn.lab import LAB
 from pages.components.learn.place import GLOSSARY_SLUG, link_to
 

@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from ltmr_core.lessons.catalogue import LESSONS
-from ltmr_core.lessons.controls import Values
-from ltmr_core.lessons.lesson import Lesson
+from ltmr_core.present.lessons.catalogue import LESSONS
+from ltmr_core.present.lessons.controls import Values
+from ltmr_core.present.lessons.lesson import Lesson
 from pages.components.web import mount, read_asset
 
 GLOSSARY_SLUG = "glossary"

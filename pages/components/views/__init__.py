@@ -4,7 +4,7 @@ from importlib import import_module
 
 import streamlit as st
 
-from ltmr_core.explore.link import VIEWS
+from ltmr_core.present.explore.link import VIEWS
 from pages.components.binding import bound
 from pages.components.state import current_view, open_view
 from pages.components.views.scene import Scene

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from ltmr_core.explore.projection import KINDS, Projection, kinds_for
+from ltmr_core.present.explore.projection import KINDS, Projection, kinds_for
 from pages.components.binding import bound
 from pages.components.state import current_projection, focus
 from pages.components.views.scene import Scene

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from ltmr_core.explore.advice import Advice, advise
-from ltmr_core.explore.answer import plain_reason
-from ltmr_core.explore.why_q import count_of, only_resembles_q, role_of_q
 from ltmr_core.metrics import agreement, confusion_table
-from ltmr_core.plots.bars import confusion_figure
-from ltmr_core.plots.bic import bic_figure
-from ltmr_core.plots.graph import graph_figure
-from ltmr_core.plots.points import cluster_figure
+from ltmr_core.present.explore.advice import Advice, advise
+from ltmr_core.present.explore.answer import plain_reason
+from ltmr_core.present.explore.why_q import count_of, only_resembles_q, role_of_q
+from ltmr_core.present.plots.bars import confusion_figure
+from ltmr_core.present.plots.bic import bic_figure
+from ltmr_core.present.plots.graph import graph_figure
+from ltmr_core.present.plots.points import cluster_figure
 from pages.components import state
 from pages.components.chart import Pick, show_chart
 from pages.components.files import change_reading

@@ -7,12 +7,12 @@ import streamlit as st
 
 from ltmr_core import io
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.explore.dataset import ExploredData, SampleChoice
-from ltmr_core.explore.projection import principal_components
-from ltmr_core.exports.tables import input_table
-from ltmr_core.plots.palette import slot_rgb
-from ltmr_core.plots.points import cluster_figure
-from ltmr_core.plots.raster import png_address, thumbnail
+from ltmr_core.present.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.present.explore.projection import principal_components
+from ltmr_core.present.exports.tables import input_table
+from ltmr_core.present.plots.palette import slot_rgb
+from ltmr_core.present.plots.points import cluster_figure
+from ltmr_core.present.plots.raster import png_address, thumbnail
 from pages.components.binding import bound
 from pages.components.cache import cached
 from pages.components.drawing import is_drawing, show_canvas

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ltmr_core.explore.why_q import count_of, only_resembles_q
-from ltmr_core.plots.eigen import eigenvalue_figure, profile_figure
-from ltmr_core.plots.palette import NEGATIVE, POSITIVE
-from ltmr_core.plots.points import support_figure, value_figure
-from ltmr_core.plots.raster import eigenvector_thumbnails
+from ltmr_core.present.explore.why_q import count_of, only_resembles_q
+from ltmr_core.present.plots.eigen import eigenvalue_figure, profile_figure
+from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
+from ltmr_core.present.plots.points import support_figure, value_figure
+from ltmr_core.present.plots.raster import eigenvector_thumbnails
 from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.cache import cached
 from pages.components.chart import show_chart

@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core import io
-from ltmr_core.exports import tables
-from ltmr_core.exports.python_code import python_code
-from ltmr_core.exports.report import MAX_CODE_LENGTH, html_report
+from ltmr_core.present.exports import tables
+from ltmr_core.present.exports.python_code import python_code
+from ltmr_core.present.exports.report import MAX_CODE_LENGTH, html_report
 from pages.components.link import current_query
 from pages.components.views.header import clustered_file
 from pages.components.views.scene import Scene, side_by_side

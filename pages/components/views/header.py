@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core import InputError, io
-from ltmr_core.explore.answer import verdict
-from ltmr_core.explore.why_q import count_of
 from ltmr_core.methods import METHODS
+from ltmr_core.present.explore.answer import verdict
+from ltmr_core.present.explore.why_q import count_of
 from pages.components.files import reading_error
 from pages.components.text import headline_html, show_error
 from pages.components.views.axes import choose_projection
@@ -46,7 +46,9 @@ def _offer_actions(scene: Scene) -> None:
 
 
 def clustered_file(scene: Scene, suffix: str = ".csv", rows: Any = None) -> bytes:
-    from ltmr_core.exports.tables import clustered_table  # pandas would delay the first chart
+    from ltmr_core.present.exports.tables import (
+        clustered_table,  # pandas would delay the first chart
+    )
 
     return io.table_bytes(clustered_table(scene.dataset, scene.analysis.clustering, rows), suffix)
 

@@ -10,12 +10,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ltmr_core.arrays import Ints
-from ltmr_core.explore.dataset import ExploredData
-from ltmr_core.explore.projection import rows_inside
-from ltmr_core.explore.why_q import nearest_candidate
 from ltmr_core.pipeline import Analysis
-from ltmr_core.plots.graph import Links, links_to_draw
-from ltmr_core.plots.point_map import PointMap
+from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.projection import rows_inside
+from ltmr_core.present.explore.why_q import nearest_candidate
+from ltmr_core.present.plots.graph import Links, links_to_draw
+from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.rounding.candidates import Candidate
 from pages.components import state
 from pages.components.binding import bound

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from ltmr_core.explore.why_q import result_numbers
-from ltmr_core.plots.tree import NOTABLE_SPILL, tree_figure
+from ltmr_core.present.explore.why_q import result_numbers
+from ltmr_core.present.plots.tree import NOTABLE_SPILL, tree_figure
 from pages.components.chart import show_chart
 from pages.components.state import stable_slots
 from pages.components.views.bits import choose_bit, show_support

@@ -5,7 +5,7 @@ from sklearn.datasets import make_blobs
 from ltmr_core.datasets import load_sample
 from ltmr_core.metrics import rand_index
 from ltmr_core.pipeline import Settings, analyse, rounding_stage
-from ltmr_core.plots.refined import refined_figure
+from ltmr_core.present.plots.refined import refined_figure
 from ltmr_core.rounding.refined.evidence import misfit
 from ltmr_core.rounding.refined.proposals import merge_classes
 from ltmr_core.spectrum import parts

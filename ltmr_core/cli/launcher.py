@@ -1,0 +1,102 @@
+"""Start the app, on loopback unless asked otherwise, and with no request to the outside."""
+
+import errno
+import ipaddress
+import os
+import socket
+import threading
+import time
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+
+from ltmr_core.errors import InputError
+
+LOOPBACK = "127.0.0.1"
+USUAL_PORT = 8501
+_PACKAGE = Path(__file__).parents[1]
+
+
+def app_folder() -> Path:
+    """Where app.py, its pages and the samples are: in the checkout, or in the installed package."""
+    installed = _PACKAGE / "_app"
+    return installed if (installed / "app.py").is_file() else _PACKAGE.parent
+
+
+def launch(host: str = LOOPBACK, port: int | None = None, *, open_browser: bool = True) -> None:
+    """Serve the app until Ctrl-C."""
+    port = choose_port(host, port)
+    from streamlit import net_util
+    from streamlit.web import cli
+
+    # Streamlit asks outside hosts for this machine's address when it meets an unknown origin.
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
+    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    arguments = ["run", str(app_folder() / "app.py"), *streamlit_flags(host, port)]
+    cli.main(arguments, prog_name="streamlit", standalone_mode=False)
+
+
+def streamlit_flags(host: str, port: int) -> list[str]:
+    """Flags outrank every config.toml, so a user's own cannot open the server by accident."""
+    # Visitors from other machines may know this one by any name.
+    names = sorted({"localhost", LOOPBACK, "[::1]", _in_url(host)}) if is_loopback(host) else ["*"]
+    return [
+        f"--server.address={host}",
+        f"--server.port={port}",
+        *(f"--server.allowedHosts={name}" for name in names),
+        "--server.headless=true",
+        "--server.showEmailPrompt=false",
+        "--browser.gatherUsageStats=false",
+        "--logger.hideWelcomeMessage=true",
+        "--logger.level=warning",
+    ]
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def choose_port(host: str, port: int | None) -> int:
+    """The port that was asked for, or else the first free one from the usual."""
+    if port is not None and not 1 <= port <= 65535:
+        raise InputError(f"The port must be from 1 to 65535, but is {port}. Try {USUAL_PORT}.")
+    for candidate in [port] if port else range(USUAL_PORT, USUAL_PORT + 100):
+        try:
+            with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+                if os.name == "posix":  # as the server will, so that a restart need not wait
+                    probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                probe.bind((host, candidate))
+            return candidate
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise InputError(
+                    f"Cannot listen on {host}, port {candidate}: {error.strerror}. "
+                    "Choose another --host or --port."
+                ) from None
+    raise InputError(
+        f"Port {port or USUAL_PORT} is already in use. "
+        "Stop the program that has it, or choose another with --port."
+    )
+
+
+def _in_url(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def _announce(host: str, port: int, open_browser: bool) -> None:
+    own = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
+    while True:
+        with suppress(OSError), socket.create_connection((own, port), timeout=1):
+            break
+        time.sleep(0.05)
+    url = f"http://{_in_url(own)}:{port}"
+    print(f"The LTM Rounding Explorer is at {url} (Ctrl-C stops it).", flush=True)
+    if not is_loopback(host):
+        name = socket.gethostname() if own != host else _in_url(host)
+        print(f"Anyone who can reach http://{name}:{port} can use it too.", flush=True)
+    if open_browser:
+        webbrowser.open(url)

@@ -1,0 +1,1 @@
+"""What the pages show, say, offer and teach, without Streamlit."""

@@ -1,0 +1,68 @@
+"""The verdict on a claim, and measures that several lessons' checks share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.plots.palette import match_slots
+
+# Anything smaller, beside the largest value of its kind, is rounding error.
+TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    holds: bool
+    number: float  # what was measured
+    culprits: Ints  # the points that break the claim
+    finding: str  # the number and the culprits, in plain text
+
+
+def misplaced(labels: Ints, truth: Ints) -> Ints:
+    """The points left over when each group is paired with at most one true cluster.
+
+    >>> misplaced(np.array([1, 1, 1, 0, 2]), np.array([0, 0, 1, 1, 1])).tolist()
+    [2, 4]
+    """
+    return np.flatnonzero(match_slots(labels, truth)[labels] != truth)
+
+
+def cut_off(labels: Ints, truth: Ints) -> Ints:
+    """The points that `labels` parts from most of their true cluster. None, for unions."""
+    usual = [np.bincount(labels[truth == cluster]).argmax() for cluster in range(truth.max() + 1)]
+    return np.flatnonzero(labels != np.array(usual)[truth])
+
+
+def spilled(support: Bools, labels: Ints) -> Ints:
+    """The points of a support outside the cluster that holds most of it."""
+    home = np.bincount(labels[support], minlength=1).argmax()
+    return np.flatnonzero(support & (labels != home))
+
+
+def worst_spill(matrix: Bools, labels: Ints, first: int) -> int:
+    """Of the binary vectors from column `first` on, the one that spills most, else the widest."""
+    later = matrix[:, first:].T
+    return first + max(
+        range(len(later)), key=lambda i: (len(spilled(later[i], labels)), later[i].sum())
+    )
+
+
+def eigen_error(graph: SimilarityGraph, vectors: Floats, value: float) -> float:
+    """The largest entry of L v − λ v, beside that of v: 0 for eigenvectors of that eigenvalue."""
+    on_nodes = vectors.reshape(len(vectors), -1)[graph.point_of_node()]
+    degrees = graph.matrix.sum(axis=1)[:, None]
+    differences = (degrees * on_nodes - graph.matrix @ on_nodes) / np.where(degrees, degrees, 1)
+    return float(np.abs(differences - value * on_nodes).max() / np.abs(on_nodes).max())
+
+
+def ringed(culprits: Ints, one: str, many: str) -> str:
+    """A sentence about the culprits, or nothing if there are none.
+
+    >>> ringed(np.arange(3), "is astray", "are astray")
+    'The 3 ringed points are astray.'
+    """
+    if len(culprits) == 1:
+        return f"The ringed point {one}."
+    return f"The {len(culprits):,} ringed points {many}." if len(culprits) else ""

@@ -1,0 +1,133 @@
+"""What a lesson works with: its data or the reader's, and the explorer's own stages."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.errors import InputError
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.images.picture import Picture
+from ltmr_core.pipeline import Analysis, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.present.explore.dataset import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.present.lessons.figures import LessonMap
+from ltmr_core.present.plots.point_map import thin
+from ltmr_core.rounding.binarize import BinaryVectors, binarize
+from ltmr_core.settings import Settings
+from ltmr_core.spectrum import Spectrum
+
+# What of a reader's data a lesson can draw and recompute while a slider moves.
+FEWEST_POINTS, MOST_POINTS, MOST_NODES = 20, 1_500, 5_000
+MOST_CLUSTERS = 15  # fewer than the points, so that there is always a secondary eigenvector
+
+Remember = Callable[[Hashable, Callable[[], Any]], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """Data with its true clusters, and the settings to study it under."""
+
+    dataset: ExploredData
+    truth: Ints  # (n_points,), 0, 1, …
+    places: Floats  # (n_points, 2), where to draw each point
+    settings: Settings = field(default_factory=Settings)
+
+    @property
+    def n_clusters(self) -> int:
+        return int(self.truth.max()) + 1
+
+    def map(self, ringed: Ints | None = None) -> LessonMap:
+        return LessonMap(self.places, names=self.dataset.names, selected=ringed)
+
+    def using(self, **settings: Any) -> "Subject":
+        return replace(self, settings=replace(self.settings, **settings))
+
+    def with_neighbours(self, k: int) -> "Subject":
+        """Under the paper's k-NN similarity, unless the data is a graph already."""
+        return self if self.dataset.is_graph else self.using(similarity="knn", n_neighbors=k)
+
+
+@dataclass(frozen=True, eq=False)
+class Lab:
+    """Runs the stages, through a cache if given one, and holds any data of the reader's."""
+
+    remember: Remember = field(default=lambda key, compute: compute())
+    own: Subject | None = None
+    own_picture: Picture | None = None
+
+    @property
+    def has_own(self) -> bool:
+        return self.own is not None or self.own_picture is not None
+
+    def graph(self, subject: Subject) -> SimilarityGraph:
+        data, settings = subject.dataset.data, subject.settings
+        return self.remember(_key("graph", subject), lambda: graph_stage(data, settings))
+
+    def spectrum(self, subject: Subject) -> Spectrum:
+        return self.remember(
+            _key("spectrum", subject), lambda: spectrum_stage(self.graph(subject), subject.settings)
+        )
+
+    def bits(self, subject: Subject) -> BinaryVectors:
+        return binarize(self.spectrum(subject), delta=subject.settings.delta)
+
+    def analysis(self, subject: Subject) -> Analysis:
+        return self.remember(
+            ("lesson analysis", subject.dataset.key, subject.settings),
+            lambda: rounding_stage(self.graph(subject), self.spectrum(subject), subject.settings),
+        )
+
+
+def sample(key: str, n_points: int, *, noise: float | None = None) -> Subject:
+    """One of the explorer's samples."""
+    dataset = sample_dataset(SampleChoice(key, n_points, noise))
+    return Subject(dataset, np.asarray(dataset.truth), dataset.data)
+
+
+def made_up(name: str, points: Floats, truth: Ints) -> Subject:
+    return Subject(ExploredData(name, points, ("x", "y"), truth), truth, points)
+
+
+def as_graph(subject: Subject, matrix: Any) -> Subject:
+    """The same points, linked by a similarity matrix of the lesson's own."""
+    old, demands = subject.dataset, {"similarity": "precomputed"}
+    dataset = ExploredData(old.name, matrix, (), subject.truth, old.names, graph_settings=demands)
+    return replace(subject, dataset=dataset).using(**demands)
+
+
+def own_subject(dataset: ExploredData, settings: Settings, truth: Ints, places: Floats) -> Subject:
+    """A reader's data, thinned to a size that lessons can follow live."""
+    if dataset.is_graph and dataset.n_points > MOST_NODES:
+        raise InputError(
+            f"The lessons take graphs of up to {MOST_NODES:,} points, and yours has "
+            f"{dataset.n_points:,}. Load a smaller one in Explore."
+        )
+    rows = thin(dataset.n_points, MOST_NODES if dataset.is_graph else MOST_POINTS)
+    count = len(rows) if dataset.is_graph else len(np.unique(dataset.data[rows], axis=0))
+    if count < FEWEST_POINTS:
+        raise InputError(
+            f"The lessons need at least {FEWEST_POINTS} different points, and your data has "
+            f"{count}. Load other data in Explore."
+        )
+    classes, codes = np.unique(truth[rows], return_inverse=True)
+    if not 2 <= len(classes) <= MOST_CLUSTERS:
+        raise InputError(
+            f"The lessons need from 2 to {MOST_CLUSTERS} clusters, and your data has "
+            f"{len(classes):,}. Choose other labels, or a number of clusters, in Explore."
+        )
+    if len(rows) < dataset.n_points:
+        names = None if dataset.names is None else dataset.names[rows]
+        name = f"{dataset.name} ({len(rows):,} of its points)"
+        dataset = ExploredData(name, dataset.data[rows], dataset.feature_names, codes, names)
+    # The lessons look well past the primary eigenvectors, and always let the method find k.
+    n_vectors = max(settings.n_eigenvectors, Settings.n_eigenvectors)
+    settings = replace(settings, method="paper", n_clusters=None, n_eigenvectors=n_vectors)
+    return Subject(dataset, codes, places[rows, :2], settings)
+
+
+def _key(stage: str, subject: Subject) -> Hashable:
+    """Neither δ nor the method changes a graph or its spectrum."""
+    settings = replace(subject.settings, delta=Settings.delta, method=Settings.method)
+    return f"lesson {stage}", subject.dataset.key, settings

@@ -1,0 +1,105 @@
+"""Lesson 3: Proposition 1.1, and the freedom to rotate the primary eigenvectors."""
+
+import numpy as np
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.datasets.drawing import arc, disc, draw
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.lessons.checks import TOLERANCE, Check, eigen_error, ringed
+from ltmr_core.present.lessons.controls import Slider, neighbours_slider
+from ltmr_core.present.lessons.figures import components_figure, eigenvalues_figure, values_figure
+from ltmr_core.present.lessons.lab import Lab, made_up
+from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.present.plots.points import value_figure
+
+
+def rotate(vectors: Floats, degrees: float) -> Floats:
+    """Turn each column and the next by the same angle, which mixes them all."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turned = vectors.copy()
+    for column in range(vectors.shape[1] - 1):
+        turned[:, column : column + 2] @= np.array([[cos, -sin], [sin, cos]])
+    return turned
+
+
+def check_flat(graph: SimilarityGraph, n_zeros: int, vectors: Floats, truth: Ints) -> Check:
+    """`vectors` has a column for each true cluster."""
+    count = vectors.shape[1]
+    levels = np.array([np.median(vectors[truth == r], axis=0) for r in range(truth.max() + 1)])
+    uneven = np.flatnonzero(np.abs(vectors - levels[truth]).max(axis=1) > TOLERANCE)
+    holds = n_zeros == count and not len(uneven) and eigen_error(graph, vectors, 0) < TOLERANCE
+    finding = f"Eigenvalue 0 appears {count_of(n_zeros, 'time')}, for {count} clusters. "
+    if holds:
+        finding += f"L sends all {count} vectors to 0, and each is flat on every cluster."
+    finding += ringed(uneven, "is off its cluster's level", "are off their cluster's level")
+    return Check(holds, n_zeros, uneven, finding)
+
+
+def show(lab: Lab, k: int, angle: int) -> Display:
+    shapes = [disc(-1.75, 0, 0.6), arc(0, 0, 0.6), disc(1.6, 0, 0.4)]
+    drawn = draw(shapes, 150, 0.03, 0, shares=(6, 5, 4))
+    subject = (lab.own or made_up("Three shapes", drawn.points, drawn.labels)).with_neighbours(k)
+    graph, spectrum, truth = lab.graph(subject), lab.spectrum(subject), subject.truth
+    vectors = rotate(spectrum.vectors[:, : subject.n_clusters], angle)
+    check = check_flat(graph, spectrum.n_components, vectors, truth)
+
+    links = components_figure(
+        subject.map(check.culprits), graph, spectrum.component_of_point, truth
+    )
+    values = eigenvalues_figure(spectrum.values[: subject.n_clusters + 5])
+    peak = float(np.linalg.norm(vectors, axis=1).max())
+    maps, profiles = [], []
+    for place, column in enumerate(range(vectors.shape[1])[-3:]):
+        vector, name = vectors[:, column], f"e{column + 1}{', rotated' if angle else ''}"
+        colours = value_figure(subject.map(), vector, scale=False)
+        maps.append(Chart(f"map-{place}", f"{name}: red +, grey 0, blue −", colours))
+        heights = values_figure(vector, truth, peak=peak)
+        profiles.append(Chart(f"values-{place}", "Its values, cluster by cluster", heights))
+    overview = [
+        Chart("graph", "The graph", links, "Each component has its own colour."),
+        Chart("eigenvalues", "The smallest eigenvalues", values, "Those that are 0 are blue."),
+    ]
+    return Display(check, [overview, maps, profiles], subject)
+
+
+LESSON = Lesson(
+    slug="zeros",
+    title="Eigenvalue 0 appears once for each component, so it counts the clusters",
+    text="""Put 1 on one component and 0 everywhere else. Every point then equals the average of
+its neighbours, so the Laplacian gives 0 times that pattern: it is an eigenvector with eigenvalue 0.
+There is one for each component. These **primary** eigenvectors are flat on each component, so
+their levels tell the clusters apart.""",
+    statement="there is one 0 for each cluster, with eigenvectors that are flat on every cluster",
+    controls=(
+        neighbours_slider(8),
+        Slider("angle", "Rotation, in degrees", 0, 180, 0, help="Blends the first eigenvectors."),
+    ),
+    show=show,
+    prediction=Prediction(
+        "Blend e1, e2 and e3 by a rotation of 40°. Are the blends still flat, with eigenvalue 0?",
+        {"angle": 40},
+        "A sum of flat patterns is flat. Any rotation serves: each cluster keeps its own levels.",
+    ),
+    challenge="Raise k until clusters join, and watch a 0 lift off.",
+    breaking={"k": 28},
+    formulas=r"""Let $\mathbf 1_C$ be 1 on component $C$ and 0 elsewhere. No link leaves $C$, so
+
+$$
+L_{rw} \mathbf 1_C = \mathbf 1_C - D^{-1} S \, \mathbf 1_C = 0 .
+$$
+
+These vectors span all the eigenvectors of eigenvalue 0. Scale them to length 1, and make them the
+columns of $U_c$. A solver may equally well return
+
+$$
+U = U_c R \qquad \text{for any rotation } R .
+$$
+
+Two points have the same row in $U$ exactly when they share a component, whatever $R$ is.""",
+    section="Section 2, Proposition 1.1",
+    view="eigenvectors",
+    cover="map-1",
+    cover_setting={"angle": 50},
+    takes="points or a graph",
+)

@@ -1,0 +1,116 @@
+"""Lesson 4: Proposition 1.2, and why it needs distinct eigenvalues."""
+
+import numpy as np
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.present.lessons.checks import TOLERANCE, Check, ringed
+from ltmr_core.present.lessons.controls import Slider, with_lesson_data
+from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
+from ltmr_core.present.lessons.lab import Lab, Subject, made_up
+from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.present.plots.palette import colour_of
+from ltmr_core.present.plots.points import value_figure
+from ltmr_core.spectrum import Spectrum
+
+UPPER, N_MODES = 80, 10
+SAME_PITCH = 1e-12
+
+
+def two_strings(lower: int) -> Subject:
+    """The lower string is a copy of the first `lower` points of the upper one."""
+    along = np.linspace(0, 4, UPPER)
+    string = np.c_[along, 0.25 * np.sin(2 * along)]
+    string += np.random.default_rng(0).normal(0, 0.015, string.shape)
+    points = np.vstack([string, string[:lower] - (0, 1.1)])
+    return made_up("Two strings", points, np.repeat([0, 1], [UPPER, lower])).with_neighbours(6)
+
+
+def blended(spectrum: Spectrum, column: int) -> tuple[Floats, Ints]:
+    """An even blend of all the eigenvectors that share this one's eigenvalue, and their columns."""
+    equal = np.flatnonzero(np.abs(spectrum.values - spectrum.values[column]) < SAME_PITCH)
+    signs = np.where(equal < column, -1, 1)
+    return spectrum.vectors[:, equal] @ signs / np.sqrt(len(equal)), equal
+
+
+def home_of(vector: Floats, truth: Ints) -> int:
+    return int(np.bincount(truth, vector**2).argmax())
+
+
+def check_inside(vector: Floats, truth: Ints) -> Check:
+    """The share is of the sum of squares, which is 1."""
+    away = (np.abs(vector) > TOLERANCE) & (truth != home_of(vector, truth))
+    share, culprits = float((vector[away] ** 2).sum()), np.flatnonzero(away)
+    finding = f"{100 * share:.3g}% of the vibration lies outside its main cluster. "
+    finding += ringed(culprits, "should be 0", "should be 0")
+    return Check(not away.any(), share, culprits, finding)
+
+
+def show(lab: Lab, mode: int, lower: int) -> Display:
+    subject = lab.own or two_strings(lower)
+    spectrum, truth = lab.spectrum(subject).leading(subject.n_clusters + N_MODES), subject.truth
+    column = min(subject.n_clusters + mode, spectrum.n_eigenvectors) - 1
+    vector, equal = blended(spectrum, column)
+    check = check_inside(vector, truth)
+
+    title = f"e{column + 1}, with eigenvalue {spectrum.values[column]:.3g}"
+    if len(equal) > 1:
+        title = f"e{equal[0] + 1} and e{equal[1] + 1} share an eigenvalue, so this blend has it too"
+    colours = value_figure(subject.map(check.culprits), vector, scale=False)
+    homes = [colour_of(home_of(each, truth)) for each in spectrum.vectors.T]
+    values = eigenvalues_figure(spectrum.values, homes, opened=column)
+    columns = [
+        [
+            Chart("map", title, colours, "Red is above 0, blue is below, and grey is 0."),
+            Chart("values", "Its values, cluster by cluster", values_figure(vector, truth)),
+        ],
+        [Chart("eigenvalues", "The eigenvalues", values, "Coloured by the cluster that vibrates.")],
+    ]
+    return Display(check, columns, subject, widths=(3, 2))
+
+
+LESSON = Lesson(
+    slug="vibrations",
+    title="Each later eigenvector lives inside one cluster",
+    text="""After the zeros come the **secondary** eigenvectors. Think of two guitar strings: pluck
+one, and the other stays still, because nothing links them. Each secondary eigenvector is a
+vibration of one cluster, and is exactly 0 on the rest. Its eigenvalue is like its pitch: more
+wiggles, or a shorter string, make it higher.""",
+    statement="this eigenvector is 0 outside one cluster",
+    controls=(
+        Slider("mode", "Vibration", 1, N_MODES, 1, help="From the lowest pitch up."),
+        Slider(
+            "lower",
+            "Points in the lower string",
+            30,
+            UPPER,
+            55,
+            help=f"The upper string has {UPPER}.",
+            shown=with_lesson_data,
+        ),
+    ),
+    show=show,
+    prediction=Prediction(
+        "Go up to the 8th vibration. Will it still leave one string at rest?",
+        {"mode": 8},
+        "It wiggles more, but there is still no link to carry it across.",
+    ),
+    challenge="Make the strings identical. Equal pitches can sound together.",
+    breaking={"lower": UPPER},
+    formulas=r"""With the points in order of cluster, the Laplacian is made of blocks. An
+eigenvector of one block, padded with zeros, is an eigenvector of the whole:
+
+$$
+\begin{pmatrix} L_1 & 0 \\ 0 & L_2 \end{pmatrix} \begin{pmatrix} v \\ 0 \end{pmatrix}
+= \lambda \begin{pmatrix} v \\ 0 \end{pmatrix} \qquad \text{whenever } L_1 v = \lambda v .
+$$
+
+If both blocks have the same eigenvalue, then any blend $a e + b e'$ of their eigenvectors is one
+too, and it covers both clusters. That is why the paper assumes that the eigenvalues above 0 are
+distinct. The explorer avoids blends by solving each component on its own; this lesson shows the
+blend that another solver could return.""",
+    section="Section 2, Proposition 1.2",
+    view="eigenvectors",
+    cover="values",
+    cover_setting={"mode": 5},
+    takes="points or a graph",
+)

@@ -1,0 +1,121 @@
+"""Lesson 6: Proposition 3, and NAIVE-ROUNDING2 step by step."""
+
+from itertools import islice
+
+import plotly.graph_objects as go
+
+from ltmr_core.arrays import Ints
+from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.lessons.checks import Check, cut_off, ringed, spilled, worst_spill
+from ltmr_core.present.lessons.controls import Slider
+from ltmr_core.present.lessons.figures import TIGHT, marks_figure, partition_figure, spill_map
+from ltmr_core.present.lessons.lab import Lab, sample
+from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.present.plots.palette import ACCENT, POSITIVE
+from ltmr_core.present.plots.style import make_figure
+from ltmr_core.rounding.binarize import binary_vector_name
+from ltmr_core.rounding.naive import NaiveStep, naive_rounding2, naive_steps
+
+MOST_Q = 12
+
+
+def check_unions(labels: Ints, truth: Ints) -> Check:
+    cut, count = cut_off(labels, truth), int(labels.max()) + 1
+    finding = f"The overlay has {count_of(count, 'group')}, for {truth.max() + 1} true clusters. "
+    finding += ringed(cut, "is cut off from its cluster", "are cut off from their cluster")
+    return Check(len(cut) == 0, count, cut, finding)
+
+
+def tests_figure(steps: list[NaiveStep]) -> go.Figure:
+    """How many later vectors straddle each overlay so far."""
+    counts = [len(step.straddling) for step in steps]
+    marks = {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": [step.q for step in steps],
+        "y": counts,
+        "text": [f"✗ {count}" if count else "✓" for count in counts],
+        "textposition": "top center",
+        "marker": {"size": 11, "color": [POSITIVE if count else ACCENT for count in counts]},
+        "hovertemplate": "q = %{x}: %{y} straddle<extra></extra>",
+    }
+    top = max(*counts, 1)
+    xaxis = {"range": [0.4, MOST_Q + 0.6], "dtick": 1, "showgrid": False, "title": {"text": "q"}}
+    yaxis = {"range": [-0.15 * top, 1.35 * top], "visible": False}
+    return make_figure([marks], xaxis=xaxis, yaxis=yaxis, margin=TIGHT)
+
+
+def show(lab: Lab, q: int) -> Display:
+    subject = (lab.own or sample("crescents", 500).with_neighbours(10)).using(method="naive2")
+    bits, truth = lab.bits(subject), subject.truth
+    steps = list(islice(naive_steps(bits), max(1, min(q, bits.n_eigenvectors - 1))))
+    q, labels = steps[-1].q, steps[-1].labels
+    check = check_unions(labels, truth)
+
+    witness = worst_spill(bits.matrix, labels, 2 * q)
+    name, support = binary_vector_name(witness), bits.matrix[:, witness]
+    n_out = len(spilled(support, labels))
+    story = (
+        f"{name} straddles a cut, by {n_out:,} marks (×)" if n_out else f"{name} fits in one group"
+    )
+    search = naive_rounding2(bits)
+    state = "No pass has been followed by a failure, so the search goes on."
+    if search.stopped and q > search.chosen.q:
+        state = f"A pass, then a failure: the answer is q = {search.chosen.q}."
+    added = marks_figure(subject.map(), bits, q - 1)
+    overlay = partition_figure(subject.map(check.culprits), labels, truth)
+    test = spill_map(subject.map(), support, labels, truth)
+    columns = [
+        [
+            Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added),
+            Chart("witness", f"3. Test the later ones: {story}", test),
+        ],
+        [
+            Chart(
+                "overlay",
+                f"2. Overlay all so far: {count_of(steps[-1].n_clusters, 'group')}",
+                overlay,
+            ),
+            Chart("tests", "4. Count the later vectors that straddle", tests_figure(steps), state),
+        ],
+    ]
+    return Display(check, columns, subject)
+
+
+LESSON = Lesson(
+    slug="overlay",
+    title="Overlaid binary vectors give true clusters, or unions of them",
+    text="""Lay the marks of the first **q** eigenvectors over one another, and group the points
+whose marks all agree. While those are primary, no cluster is cut. But when should we stop? Ask the
+later eigenvectors. Each lives inside one true cluster, so if its marks straddle two groups, we have
+cut too far. This **containment test** completes the paper's **naive method**.""",
+    statement="the overlay cuts no true cluster",
+    controls=(
+        Slider("q", "Eigenvectors overlaid, q", 1, MOST_Q, 2, help="Step up one at a time."),
+    ),
+    show=show,
+    prediction=Prediction(
+        "There are five crescents. What will a sixth eigenvector do to them?",
+        {"q": 6},
+        "e6 is a vibration of one crescent, and cuts it in three. Later ones straddle the cuts.",
+        if_holds="Leave them whole",
+        if_fails="Cut one up",
+    ),
+    challenge="Cut a crescent. Does the test notice?",
+    breaking={"q": 6},
+    formulas=r"""**NAIVE-ROUNDING1** makes the partition $P_q$: two points share a group when they
+agree in all of $e_1^+, e_1^-, \dots, e_q^+, e_q^-$. With $K$ eigenvectors computed (here 40), the
+containment test passes when
+
+$$
+\text{for all } s \text{ with } q < s \le K, \text{ the supports of } e_s^+ \text{ and } e_s^-
+\text{ each lie in one group of } P_q .
+$$
+
+**NAIVE-ROUNDING2** tries $q = 2, \dots, \lfloor K/2 \rfloor$, and returns the first $P_q$ that
+passes while $P_{q+1}$ fails.""",
+    section="Section 3, Proposition 3 and Figure 3",
+    cover="overlay",
+    cover_setting={"q": 6},
+    takes="points or a graph",
+)

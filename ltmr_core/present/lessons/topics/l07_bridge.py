@@ -1,0 +1,103 @@
+"""Lesson 7: one link between two clusters, and what it does to the naive method."""
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Ints
+from ltmr_core.datasets.drawing import arc, draw
+from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.lessons.checks import Check, misplaced, ringed, spilled, worst_spill
+from ltmr_core.present.lessons.controls import Slider
+from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
+from ltmr_core.present.lessons.lab import Lab, Subject, as_graph, made_up
+from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.present.plots.graph import link_trace
+from ltmr_core.present.plots.palette import match_slots
+from ltmr_core.present.plots.points import cluster_traces
+from ltmr_core.present.plots.style import INK
+from ltmr_core.rounding.naive import naive_rounding2
+
+N_SHOWN = 6
+
+
+def bridged(lab: Lab, weight: float) -> tuple[Subject, Ints]:
+    """Two arcs whose nearest points are linked with this weight, and those two points."""
+    drawn = draw([arc(-1.2, 0, 1, 0, 200), arc(1.2, 0, 0.8, 180, 380)], 100, 0.02, 0, shares=(3, 2))
+    subject = made_up("Two arcs and a bridge", drawn.points, drawn.labels).with_neighbours(4)
+    gaps = np.linalg.norm(drawn.points[:, None] - drawn.points, axis=2)
+    gaps[drawn.labels[:, None] == drawn.labels] = np.inf
+    ends = np.array(np.unravel_index(gaps.argmin(), gaps.shape))
+    matrix = lab.graph(subject).matrix.toarray()
+    matrix[ends, ends[::-1]] = weight
+    return as_graph(subject, sparse.csr_array(matrix)).using(
+        method="naive2", n_eigenvectors=12
+    ), ends
+
+
+def check_naive(labels: Ints, truth: Ints) -> Check:
+    wrong, count = misplaced(labels, truth), int(labels.max()) + 1
+    finding = f"It finds {count_of(count, 'cluster')}, and there are {truth.max() + 1}. "
+    finding += ringed(wrong, "is misplaced", "are misplaced")
+    return Check(len(wrong) == 0, count, wrong, finding)
+
+
+def show(lab: Lab, weight: float) -> Display:
+    subject, ends = bridged(lab, weight)
+    spectrum, bits, truth = lab.spectrum(subject), lab.bits(subject), subject.truth
+    labels = naive_rounding2(bits).chosen.labels
+    check = check_naive(labels, truth)
+
+    view = subject.map(check.culprits)
+    bridge = link_trace(view, ends[None], INK, 1 + 6 * weight**0.5) | {"opacity": int(weight > 0)}
+    result = view.figure([bridge, *cluster_traces(view, labels, slots=match_slots(labels, truth))])
+    second, third = spectrum.values[1:3]
+    gap = (
+        f"The third is {third / second:,.1f} times the second." if weight else "Two are exactly 0."
+    )
+    values = eigenvalues_figure(spectrum.values[:N_SHOWN])
+    worst = worst_spill(bits.matrix, truth, 4)
+    leaked = spilled(bits.matrix[:, worst], truth)
+    column = worst // 2 if len(leaked) else 2
+    vector = values_figure(spectrum.vectors[:, column], truth, delta=bits.delta, ringed=leaked)
+    leak = f"Marks that leak into the other arc: {len(leaked)}."
+    columns = [
+        [
+            Chart("result", "What the naive method finds", result),
+            Chart("leak", f"The vibration e{column + 1}, arc by arc", vector, leak),
+        ],
+        [Chart("eigenvalues", "The smallest eigenvalues", values, gap)],
+    ]
+    return Display(check, columns, subject, widths=(3, 2))
+
+
+LESSON = Lesson(
+    slug="bridge",
+    title="The naive method is exact until one weak bridge breaks it",
+    text="""Real clusters touch. Join these two arcs by a single link, where all the others have
+weight 1. Now there is one component, so the second eigenvalue leaves 0, and the **eigengap** after
+it starts to close. Vibrations leak across the bridge. One leaked mark fails the containment test,
+and the method of the last lesson no longer knows where to stop.""",
+    statement="the naive method finds the true clusters",
+    controls=(Slider("weight", "Weight of the bridge", 0.0, 1.0, 0.0, 0.01),),
+    show=show,
+    prediction=Prediction(
+        "Add a bridge a tenth as strong as any other link. Will the method still find two arcs?",
+        {"weight": 0.1},
+        "The right answer fails the test because of the leaks, and every later overlay is worse.",
+    ),
+    challenge="Find the weakest bridge that breaks it.",
+    breaking={"weight": 0.2},
+    formulas=r"""Let $\operatorname{vol} A$ be the sum of the degrees in cluster $A$. A bridge
+of small weight $w$ between $A$ and $B$ lifts the second eigenvalue to just under
+
+$$
+w \left( \frac{1}{\operatorname{vol} A} + \frac{1}{\operatorname{vol} B} \right).
+$$
+
+The graph is no longer the ideal case, so Propositions 1 to 3 hold only roughly. A secondary
+eigenvector leaks most when the other cluster has an eigenvalue close to its own. The containment
+test asks for exactness, and so the paper turns to models that allow for errors.""",
+    section="Section 4, first paragraph",
+    cover="result",
+    cover_setting={"weight": 0.5},
+)

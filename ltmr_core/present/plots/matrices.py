@@ -1,0 +1,148 @@
+"""The similarity matrix and the binary vectors, with the points ordered by cluster."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ltmr_core.arrays import Bools, Ints, sum_by_group
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.plots.eigen import group_axis
+from ltmr_core.present.plots.palette import ACCENT, MUTED, colour_of
+from ltmr_core.present.plots.point_map import thin
+from ltmr_core.present.plots.style import INK, PAPER, Trace, axis, make_figure
+from ltmr_core.rounding.binarize import BinaryVectors, binary_vector_name
+
+MAX_CELLS = 250
+MAX_COLUMNS = 600
+_MAX_STRIPES = 100
+_PRIMARY, _SECONDARY, _SPILL = ACCENT, "#a9aeb8", "#e0502f"
+
+
+def similarity_figure(
+    graph: SimilarityGraph, labels: Ints, *, slots: Ints | None = None, selected: Ints | None = None
+) -> go.Figure:
+    """Clusters show as blocks on the diagonal. In a large matrix, a cell is a block's average."""
+    points = graph.point_of_node()
+    node_labels = labels[points]
+    along_links = reverse_cuthill_mckee(graph.matrix, symmetric_mode=True)
+    place = np.argsort(along_links[np.argsort(node_labels[along_links], kind="stable")])
+    n_cells = min(graph.n_nodes, MAX_CELLS)
+    cell = place * n_cells // graph.n_nodes
+    in_cell = sparse.csr_array((np.ones(len(cell)), (np.arange(len(cell)), cell)))
+    sums = (in_cell.T @ (graph.matrix @ in_cell)).toarray()
+    means = sums / np.outer(np.bincount(cell), np.bincount(cell))
+    step = graph.n_nodes / n_cells
+    heatmap = {
+        "type": "heatmap",
+        # The root keeps weak links visible: they are the ones that a clustering cuts.
+        "z": np.ceil(255 * (means / (means.max() or 1)) ** 0.35).astype(np.uint8),
+        **{"x0": (step - 1) / 2, "dx": step, "y0": (step - 1) / 2, "dy": step},
+        "colorscale": [[0, PAPER], [1, INK]],
+        "zmin": 0,
+        "zmax": 255,
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    ticks, _ = group_axis(node_labels)
+    frame = {"showgrid": False, "showline": True, "mirror": True, "constrain": "domain"}
+    span = [-0.5, graph.n_nodes - 0.5]
+    marks = [] if selected is None else [_ticks(place[graph.node_of_point[selected]], None)]
+    return make_figure(
+        [heatmap, *marks],
+        xaxis=ticks | frame | {"range": span},
+        yaxis=ticks | frame | axis("", range=span[::-1], scaleanchor="x"),
+        shapes=[
+            {"type": "rect", "x0": a, "x1": b, "y0": a, "y1": b, "line": {"color": c, "width": 2}}
+            for a, b, c in _stretches(node_labels, slots)
+        ],
+        showlegend=False,
+    )
+
+
+def bits_figure(
+    bits: BinaryVectors,
+    labels: Ints,
+    q: int,
+    *,
+    slots: Ints | None = None,
+    opened: int | None = None,
+    selected: Ints | None = None,
+) -> go.Figure:
+    """A row for each binary vector, with the first 2q marked as primary. A cell's y is its name."""
+    rows = thin(len(labels), MAX_COLUMNS)
+    rows = rows[np.lexsort([*bits.matrix[rows].T[::-1], labels[rows]])]
+    names = [binary_vector_name(column) for column in range(bits.matrix.shape[1])]
+    colours = (PAPER, _PRIMARY, _SECONDARY, _SPILL)
+    heatmap = {
+        "type": "heatmap",
+        "z": _kinds_of_bit(bits.matrix[rows], labels[rows], q).T.copy(),
+        "y": names,
+        "colorscale": [[index / 3, colour] for index, colour in enumerate(colours)],
+        "zmin": 0,
+        "zmax": 3,
+        "showscale": False,
+        "hovertemplate": "%{y}<extra></extra>",
+    }
+    words = ("Primary", "Secondary", "Spills out of its cluster")
+    keys = [_legend_key(*pair) for pair in zip(words, colours[1:], strict=True)]
+    ticks, dividers = group_axis(labels[rows])
+    if selected is not None:
+        keys.append(_ticks(np.flatnonzero(np.isin(rows, selected)), names[-1]))
+    across = {"xref": "paper", "x0": 0, "x1": 1}
+    line = {"color": MUTED, "width": 1, "dash": "dot"}
+    shapes = [{"type": "line", **across, "y0": 2 * q - 0.5, "y1": 2 * q - 0.5, "line": line}]
+    if opened is not None:
+        box = {"y0": opened - 0.8, "y1": opened + 0.8, "fillcolor": "#f0a924", "opacity": 0.4}
+        shapes.append({"type": "rect", "line": {"width": 0}, **across, **box})
+    strip = {"type": "rect", "yref": "paper", "y0": -0.018, "y1": -0.003, "line": {"width": 0}}
+    shapes += [
+        strip | {"x0": start, "x1": end, "fillcolor": colour}
+        for start, end, colour in _stretches(labels[rows], slots)
+    ]
+    return make_figure(
+        [heatmap, *keys],
+        xaxis=ticks | {"showgrid": False, "ticklabelstandoff": 8, "range": [-0.5, len(rows) - 0.5]},
+        yaxis={"range": [len(names) - 0.5, -0.5], "showgrid": False, "nticks": 14},
+        shapes=shapes + dividers,
+        showlegend=True,
+    )
+
+
+def _kinds_of_bit(matrix: Bools, labels: Ints, q: int) -> Ints:
+    """0 where off; 1 for a primary bit; 2 for a secondary one, or 3 outside its main cluster."""
+    home = sum_by_group(matrix.astype(float), labels, int(labels.max()) + 1).argmax(axis=0)
+    kinds = 2 + (labels[:, None] != home)
+    kinds[:, : 2 * q] = 1
+    return (kinds * matrix).astype(np.uint8)
+
+
+def _stretches(labels: Ints, slots: Ints | None) -> list[tuple[float, float, str]]:
+    """Where each cluster starts and ends among the ordered points, and its colour."""
+    edges = (np.r_[0, np.cumsum(np.bincount(labels)[:_MAX_STRIPES])] - 0.5).tolist()
+    return [
+        (edges[r], edges[r + 1], colour_of(r if slots is None else slots[r]))
+        for r in range(len(edges) - 1)
+    ]
+
+
+def _ticks(places: Ints, level: Any) -> Trace:
+    """Rings for the selected points: at one level, or else on the diagonal."""
+    places = places[thin(len(places), MAX_COLUMNS)]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Selected",
+        "x": places,
+        "y": places if level is None else [level] * len(places),
+        "marker": {"symbol": "circle-open", "size": 8, "color": _SPILL if level is None else INK},
+        "hoverinfo": "skip",
+    }
+
+
+def _legend_key(name: str, colour: str) -> Trace:
+    marker = {"symbol": "square", "size": 10, "color": colour}
+    nowhere = {"x": [None], "y": [None]}
+    return {"type": "scatter", "mode": "markers", "name": name, "marker": marker, **nowhere}

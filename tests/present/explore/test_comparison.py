@@ -1,0 +1,61 @@
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from ltmr_core.datasets import load_sample
+from ltmr_core.methods import METHODS
+from ltmr_core.pipeline import analyse
+from ltmr_core.present.explore.comparison import (
+    Trial,
+    comparison_rows,
+    comparison_verdict,
+    run_trial,
+    settings_for,
+)
+from ltmr_core.present.plots.comparison import noise_figure
+from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.settings import Settings
+
+TRUTH = [0, 0, 0, 1, 1, 1]
+NEAR, FAR = [0, 0, 0, 1, 1, 2], [0, 1, 0, 1, 0, 1]
+
+
+def trial(method, labels):
+    clustering = Clustering(np.array(labels), np.ones(6), 2, "Because.", ("But.",))
+    return Trial(settings_for(method, Settings(n_clusters=7), 2), clustering, 0.5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_trial_gives_the_labels_of_the_pipeline(method):
+    settings = settings_for(method, Settings(n_eigenvectors=12, delta=0.2, random_state=3), 3)
+    analysis = analyse(load_sample("blobs", 150, noise=0.5).points, settings)
+    found = run_trial(analysis.graph, analysis.spectrum, settings).clustering
+    assert np.array_equal(found.labels, analysis.clustering.labels)
+
+
+def test_rows_hold_the_scores_and_say_who_was_told_k():
+    unaided, told = comparison_rows([trial("paper", NEAR), trial("kmeans", TRUTH)], TRUTH)
+    assert (unaided["Told k"], unaided["Clusters"], unaided["Why"]) == (False, 3, "Because. But.")
+    assert unaided["RI"] == pytest.approx(13 / 15)
+    assert (told["Told k"], told["ARI"], told["VI"]) == (True, 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "truth", "words"),
+    [
+        (TRUTH, TRUTH, TRUTH, "All 2 methods that find k themselves recover the true clusters"),
+        (FAR, NEAR, TRUTH, "ROT-Rounding does best, with ARI 0.71."),
+        (NEAR, NEAR, TRUTH, "All 2 methods that find k themselves tie at ARI 0.71."),
+        (NEAR, FAR, None, "give from 2 to 3 clusters."),
+        (TRUTH, FAR, None, "give 2 clusters."),
+    ],
+)
+def test_the_verdict_leaves_out_methods_that_were_told_k(first, second, truth, words):
+    trials = [trial("paper", first), trial("rotation", second), trial("kmeans", TRUTH)]
+    assert words in comparison_verdict(trials, truth)
+
+
+def test_the_noise_figure_dots_the_methods_that_were_told_k():
+    figure = go.Figure(noise_figure([0.1, 0.2], {"paper": [1, 0.9], "gmm": [1, 0.8]}).to_dict())
+    lines = [(line.line.dash, line.y) for line in figure.data]
+    assert lines == [("solid", (1, 0.9)), ("dot", (1, 0.8))]

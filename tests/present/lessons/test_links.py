@@ -1,0 +1,49 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ltmr_core.present.lessons.catalogue import LESSONS
+from ltmr_core.present.lessons.controls import Choice, Slider
+
+quick = settings(max_examples=60, deadline=None, derandomize=True)
+
+
+def values_of(control):
+    if isinstance(control, Slider):
+        n_steps = round((control.high - control.low) / control.step)
+        return st.integers(0, n_steps).map(lambda i: round(control.low + i * control.step, 9))
+    options = st.sampled_from(list(control.options))
+    return options if isinstance(control, Choice) else st.frozensets(options)
+
+
+@quick
+@given(st.sampled_from(list(LESSONS)), st.data())
+def test_a_link_brings_back_every_value(slug, data):
+    lesson = LESSONS[slug]
+    values = {control.name: data.draw(values_of(control)) for control in lesson.controls}
+    read, complaints = lesson.read_link(lesson.write_link(values))
+    assert (read, complaints) == (values, [])
+    assert [type(value) for value in read.values()] == [type(v) for v in lesson.defaults.values()]
+
+
+def test_a_link_holds_only_what_was_moved():
+    lesson = LESSONS["binarize"]
+    assert lesson.write_link(lesson.defaults | {"k": 14}) == {"lesson": "binarize", "k": "14"}
+
+
+@pytest.mark.parametrize("text", ["", "nan", "inf", "-1", "31", "1e999", "ten", "![a](b)"])
+def test_a_bad_number_keeps_the_default_and_is_explained(text):
+    values, complaints = LESSONS["binarize"].read_link({"k": text, "delta": "0.5"})
+    assert values == {"delta": 0.5, "k": 8}
+    assert complaints == [
+        "In this link, k must be a number from 1 to 30. Its default is shown instead."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("slug", "name", "text"), [("graph", "similarity", "local"), ("laplacian", "edges", "AB-AH")]
+)
+def test_an_unknown_option_keeps_the_default(slug, name, text):
+    values, complaints = LESSONS[slug].read_link({name: text})
+    assert values == LESSONS[slug].defaults
+    assert len(complaints) == 1
