@@ -21,7 +21,8 @@ class LTMRounding(ClusterMixin, BaseEstimator):
     ----------
     method : "refined", "paper", or a rival rounding named in docs/compare.md
         "paper" is LTM-Rounding exactly as published; "refined" is this project's extension.
-    similarity : "local", "knn", "gaussian" or "precomputed"
+    similarity : "auto", "local", "knn", "gaussian" or "precomputed"
+        "auto" is the paper's "knn" for the method "paper", and "local" for the others.
         With "precomputed", X is a square matrix of similarities, dense or sparse.
     n_neighbors : int
         The k of "local" and "knn". For "gaussian" it only guides the derived σ.
@@ -45,7 +46,10 @@ class LTMRounding(ClusterMixin, BaseEstimator):
     labels_ : (n_points,) ints from 0, the largest cluster first
     confidence_ : (n_points,) floats from 0 to 1
     n_clusters_ : int
-    q_ : int, the number of eigenvectors used; for "refined", the q whose candidate is nearest
+    q_ : int, the number of eigenvectors used
+    levels_ : nested partitions from coarse to fine, each with `.n_clusters`, `.score`, `.labels`
+        and `.clarity`. Only "refined" has a hierarchy; for other methods this is empty.
+    level_ : int or None, the index of `labels_` in `levels_`
     eigenvalues_, eigenvectors_ : (K,) and (n_points, K), of L_rw
     bic_ : {q: the BIC of its latent tree model}
     candidates_ : {q: its partition, with `.labels`, `.n_clusters` and `.bic`}
@@ -69,7 +73,7 @@ class LTMRounding(ClusterMixin, BaseEstimator):
         self,
         *,
         method: str = "refined",
-        similarity: str = "local",
+        similarity: str = "auto",
         n_neighbors: int = 10,
         sigma: float | None = None,
         metric: str = "euclidean",
@@ -103,8 +107,21 @@ class LTMRounding(ClusterMixin, BaseEstimator):
         self.candidates_ = analysis.candidates
         self.bic_ = {q: candidate.bic for q, candidate in analysis.candidates.items()}
         self.reason_, self.remarks_ = clustering.reason, analysis.remarks
+        self._hierarchy = clustering.hierarchy
+        self.levels_ = list(clustering.hierarchy.levels) if clustering.hierarchy else []
+        self.level_ = self.n_clusters_ - 1 if self.n_clusters_ <= len(self.levels_) else None
         self._assigner = Assigner.of(analysis.graph, clustering.labels)
         return self
+
+    def labels_at(self, n_clusters: int) -> Ints:
+        """The labels for exactly this many clusters, from the fitted hierarchy."""
+        check_is_fitted(self)
+        if self._hierarchy is None:
+            raise InputError(
+                f"The method {self.method!r} has no hierarchy. Use method='refined', "
+                "or fit again with n_clusters."
+            )
+        return self._hierarchy.level_at(n_clusters).labels
 
     def predict(self, X: Any) -> Ints:
         """The cluster of each new point, by a vote of its nearest fitted points.

@@ -1,6 +1,6 @@
 """The stages in order. The estimator, the command and the app all go this way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ltmr_core.graph import SimilarityGraph, build_graph
@@ -9,6 +9,8 @@ from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.choose import round_spectrum
 from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.rounding.levels.method import refine
+from ltmr_core.rounding.paper import adopt
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
@@ -59,9 +61,18 @@ def rounding_stage(graph: SimilarityGraph, spectrum: Spectrum, settings: Setting
         method=settings.method,
         delta=settings.delta,
         n_clusters=settings.n_clusters,
-        solver=settings.solver,
         random_state=settings.random_state,
     )
     return Analysis(
         settings, graph, spectrum, rounding.bits, rounding.candidates, rounding.clustering
     )
+
+
+def regrow(analysis: Analysis, q: int) -> Analysis:
+    """The result if q had been chosen: the hierarchy of its classes, or else the classes."""
+    candidate = analysis.candidates[q]
+    if analysis.settings.method == "refined":
+        clustering = refine(analysis.graph, candidate, n_clusters=analysis.settings.n_clusters)
+    else:
+        clustering = adopt(candidate, analysis.bits, reason=f"These are the classes of q = {q}.")
+    return replace(analysis, clustering=clustering)

@@ -18,7 +18,7 @@ class Settings:
     """The options of `LTMRounding`, which documents them. Bad values raise `InputError`."""
 
     method: str = "refined"
-    similarity: str = "local"
+    similarity: str = "auto"  # becomes the method's own: see `usual_similarity`
     n_neighbors: int = 10
     sigma: float | None = None
     metric: str = "euclidean"
@@ -30,6 +30,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         _check_choice("method", self.method, tuple(METHODS))
+        if isinstance(self.similarity, str) and self.similarity == "auto":
+            object.__setattr__(self, "similarity", usual_similarity(self.method))
         _check_choice("similarity", self.similarity, SIMILARITIES)
         _check_choice("solver", self.solver, SOLVERS)
         _check_whole("The number of neighbours (n_neighbors)", self.n_neighbors, 1, None, usual=10)
@@ -62,6 +64,11 @@ class Settings:
         for name in ("n_neighbors", "n_eigenvectors", "n_clusters", "random_state"):
             if getattr(self, name) is not None:  # numpy's small integers overflow in sizes
                 object.__setattr__(self, name, int(getattr(self, name)))
+
+
+def usual_similarity(method: str) -> str:
+    """The paper's method runs on the paper's graph, unless another is named."""
+    return "knn" if method == "paper" else "local"
 
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -6,9 +6,9 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import Candidate, paper_candidates
 from ltmr_core.rounding.clustering import Clustering
-from ltmr_core.rounding.paper import choose_by_bic
+from ltmr_core.rounding.paper import choose_by_bic, highest_bic
 from ltmr_core.rounding.quick_candidates import quick_candidates
-from ltmr_core.rounding.refined.method import refine
+from ltmr_core.rounding.levels.method import refine
 from ltmr_core.rounding.rivals import run_rival
 from ltmr_core.spectrum import Spectrum
 
@@ -27,7 +27,6 @@ def round_spectrum(
     method: str = "refined",
     delta: float = 0.1,
     n_clusters: int | None = None,
-    solver: str = "auto",
     random_state: int = 0,
 ) -> Rounding:
     """Binarize the eigenvectors, fit a candidate for every q, and choose the clusters."""
@@ -37,14 +36,7 @@ def round_spectrum(
         return Rounding(bits, candidates, choose_by_bic(bits, candidates))
     candidates = quick_candidates(bits)
     if method == "refined":
-        clustering = refine(
-            graph,
-            candidates,
-            n_eigenvectors=spectrum.n_eigenvectors,
-            delta=delta,
-            n_clusters=n_clusters,
-            exact=solver == "exact",
-        )
+        clustering = refine(graph, highest_bic(candidates), n_clusters=n_clusters)
     else:
         clustering = run_rival(
             method, spectrum, bits, n_clusters=n_clusters, random_state=random_state

@@ -5,6 +5,11 @@ from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
 
 
+def highest_bic(candidates: dict[int, Candidate]) -> Candidate:
+    """Of equals, the first."""
+    return max(candidates.values(), key=lambda candidate: candidate.bic)
+
+
 def choose_by_bic(bits: BinaryVectors, candidates: dict[int, Candidate]) -> Clustering:
     best, *others = sorted(candidates.values(), key=lambda candidate: -candidate.bic)
     reason = f"The latent tree for q = {best.q} has the highest BIC"

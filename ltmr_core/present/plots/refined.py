@@ -1,13 +1,14 @@
 """Why the refined method cut where it did, and nowhere else."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 
 from ltmr_core.present.plots.palette import ACCENT, MUTED
 from ltmr_core.present.plots.style import INK, axis, make_figure
 from ltmr_core.rounding.clustering import Clustering
-from ltmr_core.rounding.refined.decision import Decision
+Decision = Any
 
 _MOST_ROWS = 10
 _LONGEST_BAR = 12.0

@@ -10,7 +10,9 @@ _ROUNDS = 2
 _CLUSTERS_AT_ONCE = 16
 
 
-def settle_borders(matrix: sparse.csr_array, labels: Ints) -> tuple[Ints, Floats]:
+def settle_borders(
+    matrix: sparse.csr_array, labels: Ints, *, move: bool = True
+) -> tuple[Ints, Floats]:
     """Give each node the cluster in which a short walk from it most often ends.
 
     Returns the labels, and the share of those walks that end in the node's own cluster.
@@ -22,7 +24,7 @@ def settle_borders(matrix: sparse.csr_array, labels: Ints) -> tuple[Ints, Floats
     links = matrix[band][:, band]
     links.setdiag(0)
     walk = sparse.diags_array(1 / links.sum(axis=1)) @ links
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if move else 0):
         moved = labels.copy()
         moved[band] = _walk_ends(walk, labels[band])[0]
         if np.count_nonzero(np.bincount(moved)) == labels.max() + 1:  # no cluster may vanish

@@ -4,9 +4,13 @@ import numpy as np
 
 from ltmr_core.arrays import Bools, Ints, members_of
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.rounding.refined.proposals import smallest_cluster
 
 _SAMPLE_SIZE = 3000
+
+
+def smallest_cluster(n_points: int) -> int:
+    """Fewer points than this are strays, not a cluster."""
+    return int(np.clip(n_points // 8, 3, 8))
 
 
 def find_strays(graph: SimilarityGraph, component_of_node: Ints) -> Bools:

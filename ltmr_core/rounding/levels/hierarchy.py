@@ -1,0 +1,125 @@
+"""Nested partitions, from one cluster down to the leaves, each with its score."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import nan
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Floats, Ints, number_by_size
+from ltmr_core.errors import InputError
+from ltmr_core.rounding.levels.borders import settle_borders
+from ltmr_core.rounding.levels.halving import halve_until
+from ltmr_core.rounding.levels.merging import clusters_of_leaves
+
+WELL_SEPARATED, TOUCHING, CHANCE = "well separated", "touching", "no more than chance"
+_SEPARATED_BELOW = 0.01  # of the link weight
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """One partition of the hierarchy. Its labels are worked out when first asked for."""
+
+    hierarchy: "Hierarchy" = field(repr=False)
+    n_clusters: int
+    score: float  # above 0, the level beats chance; NaN below the leaves
+    cut: float  # the share of the link weight that leaves the clusters
+    chance_cut: float  # the same for data with no structure
+
+    @property
+    def clarity(self) -> str:
+        if not self.score > 0:
+            return CHANCE
+        return WELL_SEPARATED if self.cut < _SEPARATED_BELOW else TOUCHING
+
+    @property
+    def labels(self) -> Ints:
+        """(n_points,), from the largest cluster down."""
+        return self._settled[0]
+
+    @property
+    def confidence(self) -> Floats:
+        return self._settled[1]
+
+    @cached_property
+    def cluster_of_leaf(self) -> Ints:
+        """Each leaf's number in `labels`. Below the leaves, that of one of the leaf's parts."""
+        tree = self.hierarchy
+        cluster = np.zeros(tree.n_leaves, dtype=np.intp)
+        cluster[tree.leaf_of_node] = self._settled[2][self._unsettled()]
+        return cluster
+
+    def _unsettled(self) -> Ints:
+        tree = self.hierarchy
+        if self.n_clusters > tree.n_leaves:
+            return halve_until(tree.matrix, tree.leaf_of_node, self.n_clusters)
+        return clusters_of_leaves(tree.merges, self.n_clusters)[tree.leaf_of_node]
+
+    @cached_property
+    def _settled(self) -> tuple[Ints, Floats, Ints]:
+        tree, unsettled = self.hierarchy, self._unsettled()
+        settled, confidence = settle_borders(tree.matrix, unsettled, move=tree.settles)
+        confidence[tree.strays] = 0
+        settled = settled[tree.node_of_point]
+        labels = number_by_size(settled)
+        number = np.empty(self.n_clusters, dtype=np.intp)
+        number[settled] = labels
+        return labels, confidence[tree.node_of_point], number
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Hierarchy:
+    """Leaves, the order in which they merge, and what was measured of each level."""
+
+    matrix: sparse.csr_array = field(repr=False)  # the graph, in nodes
+    node_of_point: Ints
+    leaf_of_node: Ints
+    class_of_leaf: Ints  # the latent class of `q` that each leaf came from
+    q: int
+    merges: Ints  # (n_leaves − 1, 2), finest first; merge i makes group n_leaves + i, as in SciPy
+    scores: Floats  # (n_leaves,), for 1, 2, … clusters; so are the next two
+    cuts: Floats
+    chance_cuts: Floats
+    settles: bool = True  # whether border points may move to the cluster they are most linked to
+    strays: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # unlinked nodes
+
+    @property
+    def n_leaves(self) -> int:
+        return len(self.scores)
+
+    @cached_property
+    def leaf_of_point(self) -> Ints:
+        return self.leaf_of_node[self.node_of_point]
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        """Coarse to fine: `levels[i]` has i + 1 clusters."""
+        rows = zip(self.scores.tolist(), self.cuts.tolist(), self.chance_cuts.tolist(), strict=True)
+        return tuple(Level(self, index + 1, *row) for index, row in enumerate(rows))
+
+    @property
+    def best(self) -> int:
+        """The index of the level with the highest score; of equals, the coarsest."""
+        return int(self.scores.argmax())
+
+    def ranked(self, count: int) -> list[Level]:
+        """The levels with the highest scores, the best first."""
+        return [self.levels[index] for index in np.argsort(-self.scores, kind="stable")[:count]]
+
+    def level_at(self, n_clusters: int) -> Level:
+        """Exactly this many clusters. Beyond the leaves, the largest are halved."""
+        n_nodes = len(self.leaf_of_node)
+        if not (isinstance(n_clusters, int | np.integer) and n_clusters >= 1):
+            raise InputError(
+                f"The number of clusters must be a whole number of at least 1, but is "
+                f"{n_clusters!r}. Try 2."
+            )
+        if n_clusters > n_nodes:
+            raise InputError(
+                f"{n_clusters:,} clusters were asked for, but there are only {n_nodes:,} "
+                f"distinct points (n_samples={len(self.node_of_point)}). Ask for fewer."
+            )
+        if n_clusters <= self.n_leaves:
+            return self.levels[n_clusters - 1]
+        return Level(self, int(n_clusters), nan, nan, nan)

@@ -1,1 +1,0 @@
-"""The refined choice and finish. `method.refine` is the way in."""
