@@ -8,8 +8,8 @@ from ltmr_core.io.options import FILE_TYPES, KINDS, SCALES, SEPARATORS, ReadOpti
 if TYPE_CHECKING:
     from ltmr_core.io.atomic import write_whole
     from ltmr_core.io.dataset import Dataset
+    from ltmr_core.io.features.scaling import scale_features
     from ltmr_core.io.reader import prepare, read_data, read_table
-    from ltmr_core.io.scaling import scale_features
     from ltmr_core.io.table import Column, Guess, Table
     from ltmr_core.io.writing import table_bytes
 
@@ -40,7 +40,7 @@ _HOMES = {
     "prepare": "reader",
     "read_data": "reader",
     "read_table": "reader",
-    "scale_features": "scaling",
+    "scale_features": "features.scaling",
     "table_bytes": "writing",
     "write_whole": "atomic",
 }

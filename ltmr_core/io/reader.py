@@ -13,20 +13,20 @@ import pandas as pd
 import pyarrow as pa
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.arff import ARFF_START, read_arff
 from ltmr_core.io.dataset import WRITTEN_NAMES, Dataset
-from ltmr_core.io.decoding import decode
-from ltmr_core.io.delimited import read_delimited
-from ltmr_core.io.edges import as_edges, might_be_edges, why_edges
-from ltmr_core.io.matrices import read_matlab, read_matrix_market, read_npy, read_npz
-from ltmr_core.io.numbers import read_numbers
+from ltmr_core.io.features.roles import assign_roles
+from ltmr_core.io.formats.arff import ARFF_START, read_arff
+from ltmr_core.io.formats.delimited import read_delimited
+from ltmr_core.io.formats.matrices import read_matlab, read_matrix_market, read_npy, read_npz
+from ltmr_core.io.formats.printed import is_printed, read_printed
+from ltmr_core.io.formats.records import JSON_START, read_json
+from ltmr_core.io.kinds.edges import as_edges, might_be_edges, why_edges
+from ltmr_core.io.kinds.points import as_points
+from ltmr_core.io.kinds.square import as_matrix, guess_matrix
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.points import as_points
-from ltmr_core.io.printed import is_printed, read_printed
-from ltmr_core.io.records import JSON_START, read_json
-from ltmr_core.io.roles import assign_roles
-from ltmr_core.io.square import as_matrix, guess_matrix
 from ltmr_core.io.table import Cells, Notes, Table
+from ltmr_core.io.text.decoding import decode
+from ltmr_core.io.text.numbers import read_numbers
 from ltmr_core.io.unpacking import is_npz, is_workbook, load_bytes, unpack, zip_names
 from ltmr_core.io.wording import quoted
 
@@ -133,9 +133,9 @@ def _read_cells(data: bytes, name: str, options: ReadOptions, notes: Notes) -> C
 def _binary_reader(data: bytes) -> Callable[[bytes, ReadOptions, Notes], Cells] | None:
     members = zip_names(data) if data.startswith(b"PK\3\4") else []
     if is_workbook(members) or data.startswith(b"\xd0\xcf\x11\xe0"):
-        return import_module("ltmr_core.io.sheets").read_workbook
+        return import_module("ltmr_core.io.formats.sheets").read_workbook
     if re.match(rb"PAR1[\0-\x08\x15]", data):
-        return import_module("ltmr_core.io.parquet").read_parquet
+        return import_module("ltmr_core.io.formats.parquet").read_parquet
     if is_npz(members):
         return read_npz
     if data.startswith(b"\x93NUMPY"):

@@ -7,7 +7,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.io import Dataset, ReadOptions, prepare, read_table, table_bytes
 from ltmr_core.io.describing import describe
-from ltmr_core.io.edges import why_edges
+from ltmr_core.io.kinds.edges import why_edges
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
 from ltmr_core.rounding.clustering import Clustering

@@ -7,11 +7,11 @@ from typing import Any
 import pyarrow as pa
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.grid import Grid
-from ltmr_core.io.layout import find_table
+from ltmr_core.io.formats.parts import choose_part
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.parts import choose_part
 from ltmr_core.io.table import TEXT, Cells, Notes, check_size
+from ltmr_core.io.text.grid import Grid
+from ltmr_core.io.text.layout import find_table
 
 JSON_START = re.compile(
     r"""(?:\s*(?:```|//)[^\n]*\n)*\s*(?=\{\s*["'}]|\[\s*[\[{\]]|\[[-+\d.eE,\s]+\]\s*(?:\[|$))"""

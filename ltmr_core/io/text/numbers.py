@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.arrays import Bools, Floats
-from ltmr_core.io.spellings import MISSING_WORDS, NUMBER, REWRITES, unit_of
 from ltmr_core.io.table import TEXT, Notes, Numbers
+from ltmr_core.io.text.spellings import MISSING_WORDS, NUMBER, REWRITES, unit_of
 from ltmr_core.io.wording import quoted
 
 _MISSING = pa.array(sorted(MISSING_WORDS), TEXT)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ltmr_core.io.spellings import is_missing, is_number, name_words, unit_of
+from ltmr_core.io.text.spellings import is_missing, is_number, name_words, unit_of
 
 Row = list[str]
 

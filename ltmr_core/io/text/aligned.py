@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from ltmr_core.io.spellings import is_number
+from ltmr_core.io.text.spellings import is_number
 
 Span = tuple[int, int]
 

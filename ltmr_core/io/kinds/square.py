@@ -7,8 +7,8 @@ import numpy as np
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
 from ltmr_core.io.dataset import Dataset
+from ltmr_core.io.kinds.points import choose_label_column, final_roles
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.points import choose_label_column, final_roles
 from ltmr_core.io.table import Notes, Table
 from ltmr_core.io.wording import counted, quoted
 

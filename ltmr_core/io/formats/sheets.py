@@ -7,13 +7,13 @@ from datetime import datetime, time
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.grid import Grid
-from ltmr_core.io.layout import find_table
+from ltmr_core.io.formats.parts import choose_part
+from ltmr_core.io.formats.sheet_extent import check_extent
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.parts import choose_part
-from ltmr_core.io.sheet_extent import check_extent
-from ltmr_core.io.spellings import is_number
 from ltmr_core.io.table import Cells, Notes, check_size
+from ltmr_core.io.text.grid import Grid
+from ltmr_core.io.text.layout import find_table
+from ltmr_core.io.text.spellings import is_number
 
 
 def read_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Cells:

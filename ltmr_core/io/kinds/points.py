@@ -7,9 +7,9 @@ import numpy as np
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
 from ltmr_core.io.dataset import UNASSIGNED, Dataset
+from ltmr_core.io.features.roles import is_label_name
+from ltmr_core.io.features.scaling import scale_features
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.roles import is_label_name
-from ltmr_core.io.scaling import scale_features
 from ltmr_core.io.table import Column, Notes, Table
 from ltmr_core.io.wording import counted, listed, quoted
 

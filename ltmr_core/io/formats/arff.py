@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.grid import Grid
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
+from ltmr_core.io.text.grid import Grid
 
 ARFF_START = re.compile(r"(?:\s*%[^\n]*\n)*+\s*@relation\b", re.IGNORECASE)
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.grid import Grid
-from ltmr_core.io.header import Top, could_name_a_row, find_top
-from ltmr_core.io.numbers import as_mask, read_numbers
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.separators import COMMENT, HEAD_ROWS
-from ltmr_core.io.spellings import is_number, is_word
 from ltmr_core.io.table import Cells, Notes, check_size
+from ltmr_core.io.text.grid import Grid
+from ltmr_core.io.text.header import Top, could_name_a_row, find_top
+from ltmr_core.io.text.numbers import as_mask, read_numbers
+from ltmr_core.io.text.separators import COMMENT, HEAD_ROWS
+from ltmr_core.io.text.spellings import is_number, is_word
 from ltmr_core.io.wording import counted, quoted
 
 _HEAD_COLUMNS = 60

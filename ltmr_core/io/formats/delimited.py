@@ -11,12 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.aligned import find_spans, split_aligned
-from ltmr_core.io.grid import Grid
-from ltmr_core.io.layout import find_table
 from ltmr_core.io.options import SEPARATOR_CHARACTERS, ReadOptions
-from ltmr_core.io.separators import guess_separator, sample_lines
 from ltmr_core.io.table import TEXT, Cells, Notes, check_size
+from ltmr_core.io.text.aligned import find_spans, split_aligned
+from ltmr_core.io.text.grid import Grid
+from ltmr_core.io.text.layout import find_table
+from ltmr_core.io.text.separators import guess_separator, sample_lines
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES
 
 _NAMES = {character: name for name, character in SEPARATOR_CHARACTERS.items()}

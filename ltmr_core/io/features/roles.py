@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.arrays import Floats
-from ltmr_core.io.numbers import spread_sample, without_missing
-from ltmr_core.io.spellings import is_date, name_words
 from ltmr_core.io.table import TEXT, Cells, Column, Numbers
+from ltmr_core.io.text.numbers import spread_sample, without_missing
+from ltmr_core.io.text.spellings import is_date, name_words
 
 Verdict = tuple[str, str] | None  # a role and its reason
 

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from ltmr_core.io.spellings import is_number, is_word
+from ltmr_core.io.text.spellings import is_number, is_word
 
 COMMENT = r"^\s*(?:#|%|//|```)"
 HEAD_ROWS = 400  # how far to look for the start of the table

@@ -3,9 +3,9 @@
 import re
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.grid import Grid
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
+from ltmr_core.io.text.grid import Grid
 
 _NUMBERS = r"(?:[-+\d.eE,\s]|nan|inf)"
 _ROW = re.compile(rf"[\[(]({_NUMBERS}+)[\])]")

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.arrays import Bools, Ints
-from ltmr_core.io.numbers import as_mask
 from ltmr_core.io.table import TEXT
+from ltmr_core.io.text.numbers import as_mask
 
 _ROWS = pa.large_list(TEXT)
 

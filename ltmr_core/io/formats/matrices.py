@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from ltmr_core.errors import InputError
+from ltmr_core.io.formats.parts import choose_part
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.parts import choose_part
 from ltmr_core.io.table import TEXT, Cells, Notes, check_size
 from ltmr_core.io.unpacking import check_bytes
 

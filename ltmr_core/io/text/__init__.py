@@ -1,0 +1,1 @@
+"""How people write tables as text: encodings, separators, headers and numbers."""
