@@ -13,12 +13,12 @@ from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.lessons.checks import cut_off, eigen_error, misplaced, spilled
 from ltmr_core.present.lessons.lab import sample
 from ltmr_core.present.lessons.topics import (
-    l02_laplacian,
-    l03_zeros,
-    l04_vibrations,
-    l08_latent_class,
+    l03_laplacian,
+    l04_zeros,
+    l07_vibrations,
+    l11_latent_class,
 )
-from ltmr_core.present.lessons.topics.l11_images import check_outlines
+from ltmr_core.present.lessons.topics.l15_images import check_outlines
 from ltmr_core.rounding.naive import naive_rounding1
 
 TRUTH = np.array([0, 0, 0, 1, 1, 2])
@@ -59,8 +59,8 @@ def test_k_means_fails_on_the_rings(run):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_tables_shown_satisfy_the_eigenvector_equation(run, seed):
-    on = np.random.default_rng(seed).random(len(l02_laplacian.EDGES)) < seed / 11
-    display = run("laplacian", edges=frozenset(np.array(l02_laplacian.EDGES)[on].tolist()))
+    on = np.random.default_rng(seed).random(len(l03_laplacian.EDGES)) < seed / 11
+    display = run("laplacian", edges=frozenset(np.array(l03_laplacian.EDGES)[on].tolist()))
     s, d, laplacian, vectors = (table(display, key) for key in ("s", "d", "l", "vectors"))
     assert s.sum() == d.sum() == 2 * on.sum()
     np.testing.assert_allclose(d @ laplacian, d - s, atol=1e-12)
@@ -78,22 +78,22 @@ def test_the_zeros_counted_are_those_of_a_dense_solver(run, lab, k):
 @pytest.mark.parametrize("angle", [0, 40, 90, 135, 180])
 def test_any_rotation_serves(run, lab, angle):
     display = run("zeros", angle=angle)
-    turned = l03_zeros.rotate(lab.spectrum(display.subject).vectors[:, :3], angle)
+    turned = l04_zeros.rotate(lab.spectrum(display.subject).vectors[:, :3], angle)
     np.testing.assert_allclose(turned.T @ turned, np.eye(3), atol=1e-12)
     rows = np.unique(turned.round(9), axis=0, return_inverse=True)[1]
     assert display.check.holds and adjusted_rand_index(display.subject.truth, rows) == 1
 
 
 def test_the_blend_of_identical_strings_is_an_eigenvector(lab):
-    subject = l04_vibrations.two_strings(l04_vibrations.UPPER)
+    subject = l07_vibrations.two_strings(l07_vibrations.UPPER)
     graph, spectrum = lab.graph(subject), lab.spectrum(subject)
-    blend, equal = l04_vibrations.blended(spectrum, 2)
+    blend, equal = l07_vibrations.blended(spectrum, 2)
     assert equal.tolist() == [2, 3]
     np.testing.assert_allclose(
         dense_laplacian(graph) @ blend, spectrum.values[2] * blend, atol=1e-9
     )
     assert eigen_error(graph, blend, spectrum.values[2]) < 1e-8 < eigen_error(graph, blend, 0)
-    assert l04_vibrations.check_inside(blend, subject.truth).number == pytest.approx(0.5)
+    assert l07_vibrations.check_inside(blend, subject.truth).number == pytest.approx(0.5)
 
 
 def test_strings_that_differ_by_one_point_do_not_blend(run):
@@ -125,15 +125,15 @@ def test_the_bridge_lesson_finds_what_the_estimator_finds(run):
 
 def test_with_no_wrong_bit_the_classes_are_the_overlay(lab):
     subject = sample("six-discs", 240).with_neighbours(10)
-    bits, flipped = l08_latent_class.spoiled_bits(lab, subject, 0)
-    classes = l08_latent_class.fit(bits)[0][-1].posterior(bits.matrix).argmax(axis=1)
+    bits, flipped = l11_latent_class.spoiled_bits(lab, subject, 0)
+    classes = l11_latent_class.fit(bits)[0][-1].posterior(bits.matrix).argmax(axis=1)
     assert not flipped.any()
     assert adjusted_rand_index(naive_rounding1(bits, 6), classes) == 1
 
 
 def test_each_em_step_improves_the_fit(lab):
-    bits, _ = l08_latent_class.spoiled_bits(lab, sample("six-discs", 240).with_neighbours(10), 10)
-    fits = [model.log_likelihood for model in l08_latent_class.fit(bits)[0]]
+    bits, _ = l11_latent_class.spoiled_bits(lab, sample("six-discs", 240).with_neighbours(10), 10)
+    fits = [model.log_likelihood for model in l11_latent_class.fit(bits)[0]]
     assert all(later >= earlier - 1e-6 for earlier, later in pairwise(fits))
     assert fits[-1] > fits[0] + 50
 

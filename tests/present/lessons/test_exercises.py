@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.topics import l02_laplacian, l04_vibrations, l08_latent_class
+from ltmr_core.present.lessons.topics import l03_laplacian, l07_vibrations, l11_latent_class
 
 GUIDE = (Path(__file__).parents[3] / "docs" / "teaching.md").read_text(encoding="utf-8")
 ANSWERS = {int(n): text for n, text in re.findall(r"^(\d+)\. \*\*(.+?)\*\*", GUIDE, re.MULTILINE)}
@@ -19,7 +19,7 @@ def rings_apart(run, lab):
 
 
 def sum_of_eigenvalues(run, lab):
-    graphs = (l02_laplacian.START, l02_laplacian.START | {"CE"})
+    graphs = (l03_laplacian.START, l03_laplacian.START | {"CE"})
     (total,) = {
         lab.spectrum(run("laplacian", edges=on).subject).values.sum().round(6) for on in graphs
     }
@@ -33,7 +33,7 @@ def one_zero(run, lab):
 def upper_vibrations(run, lab):
     subject = run("vibrations").subject
     vectors = lab.spectrum(subject).vectors.T[2:12]
-    return sum(l04_vibrations.home_of(vector, subject.truth) == 0 for vector in vectors)
+    return sum(l07_vibrations.home_of(vector, subject.truth) == 0 for vector in vectors)
 
 
 def marks(run, lab):
@@ -51,8 +51,8 @@ def weakest_bridge(run, lab):
 
 def free_parameters(run, lab):
     flips = LESSONS["latent-class"].defaults["flips"]
-    bits, _ = l08_latent_class.spoiled_bits(lab, run("latent-class").subject, flips)
-    return l08_latent_class.fit(bits)[0][-1].n_parameters
+    bits, _ = l11_latent_class.spoiled_bits(lab, run("latent-class").subject, flips)
+    return l11_latent_class.fit(bits)[0][-1].n_parameters
 
 
 def without_spill(run, lab):
