@@ -2,11 +2,12 @@
 
 import os
 import signal
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from ltmr_core.cli.console import prepare_streams, say
-from ltmr_core.cli.parser import build_parser
+from ltmr_core.cli.parser import parse_arguments
 from ltmr_core.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
@@ -17,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         prepare_streams()
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         return import_module(f"{__name__}.{arguments.command or 'serve'}").run(arguments)
     except InputError as error:
         return _end(BAD_INPUT, str(error))

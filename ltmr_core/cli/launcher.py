@@ -23,8 +23,10 @@ def app_folder() -> Path:
     return installed if (installed / "app.py").is_file() else _PACKAGE.parent
 
 
-def launch(host: str = LOOPBACK, port: int | None = None, *, open_browser: bool = True) -> None:
-    """Serve the app until Ctrl-C."""
+def launch(
+    host: str = LOOPBACK, port: int | None = None, *, open_browser: bool = True, query: str = ""
+) -> None:
+    """Serve the app until Ctrl-C. `query` ends the address that is opened on this machine."""
     port = choose_port(host, port)
     from streamlit import net_util
     from streamlit.web import cli
@@ -32,7 +34,7 @@ def launch(host: str = LOOPBACK, port: int | None = None, *, open_browser: bool 
     # Streamlit asks outside hosts for this machine's address when it meets an unknown origin.
     for lookup in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, lookup, lambda: None)
-    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    threading.Thread(target=_announce, args=(host, port, open_browser, query), daemon=True).start()
     arguments = ["run", str(app_folder() / "app.py"), *streamlit_flags(host, port)]
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
 
@@ -87,13 +89,13 @@ def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
-def _announce(host: str, port: int, open_browser: bool) -> None:
+def _announce(host: str, port: int, open_browser: bool, query: str) -> None:
     own = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
     while True:
         with suppress(OSError), socket.create_connection((own, port), timeout=1):
             break
         time.sleep(0.05)
-    url = f"http://{_in_url(own)}:{port}"
+    url = f"http://{_in_url(own)}:{port}{query}"
     print(f"The LTM Rounding Explorer is at {url} (Ctrl-C stops it).", flush=True)
     if not is_loopback(host):
         name = socket.gethostname() if own != host else _in_url(host)

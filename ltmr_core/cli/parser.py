@@ -1,6 +1,7 @@
 """The commands and their help."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +16,7 @@ On its own, `ltmr` opens the LTM Rounding Explorer in your browser."""
 _EXAMPLES = """\
 examples:
   ltmr                                    explore by point and click
+  ltmr work.ltmr                          open a saved project in the app
   ltmr cluster data.csv -o clusters.csv   add a column `cluster` to a table
   ltmr segment photo.jpg -o labels.png    divide a picture into segments
   ltmr cluster --help                     explain one command"""
@@ -58,8 +60,21 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """`ltmr PROJECT` has a file where the command would be, which argparse cannot express."""
+    words = list(argv)
+    for place, word in enumerate(words):
+        if word.startswith("-") or (place and words[place - 1] in ("--port", "--host")):
+            continue
+        if word not in _OPERANDS and (Path(word).suffix or Path(word).is_file()):
+            words[place] = f"--project={word}"
+        break
+    return build_parser().parse_args(words)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="ltmr", description=_ABOUT, epilog=_EXAMPLES)
+    parser.add_argument("--project", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--version", action="store_true", help="print the version")
     parser.add_argument(
         "--port",

@@ -19,14 +19,13 @@ from ltmr_core.present.explore.comparison import (
     Trial,
     comparison_rows,
     run_trial,
-    score_text,
     settings_for,
 )
-from ltmr_core.present.explore.dataset import ExploredData
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.plots.comparison import noise_figure
 from ltmr_core.present.plots.palette import match_slots, slot_rgb
 from ltmr_core.present.plots.raster import thumbnail
+from ltmr_core.present.wording import count_of, score_text
 from ltmr_core.settings import Settings
 from pages.components.cache import cached
 from pages.components.chart import show_chart

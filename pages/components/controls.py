@@ -6,7 +6,7 @@ import streamlit as st
 
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.present.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice
 from ltmr_core.settings import Settings
 from pages.components import state
 from pages.components.binding import bound

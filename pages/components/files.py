@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ltmr_core import InputError, io
-from ltmr_core.present.explore.dataset import Reading, table_dataset
+from ltmr_core.present.explore.explored_data import Reading, table_dataset
 from ltmr_core.progress import report
 from pages.components.progress import expect_long_work
 from pages.components.state import open_view, use_own_dataset

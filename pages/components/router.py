@@ -10,7 +10,9 @@ from threadpoolctl import threadpool_limits
 
 from ltmr_core import InputError
 from pages.components.chart import preload_plotly
+from pages.components.keeping import resume_work, shelve_work
 from pages.components.progress import showing_progress
+from pages.components.projects import go_to_opened_project
 from pages.components.slider import acknowledge_move
 from pages.components.text import show_error
 from pages.components.web import WEB_FOLDER, read_asset
@@ -33,6 +35,9 @@ def run_app() -> None:
     """Show the page that the address names. An `InputError` ends it with the error's message."""
     page = _navigate()
     preload_plotly()
+    if not resume_work():
+        return
+    go_to_opened_project(page.title)
     _use_one_blas_thread()
     token = _routed.set(True)
     try:
@@ -42,6 +47,7 @@ def run_app() -> None:
         show_error(str(error))
     finally:
         _routed.reset(token)
+    shelve_work()
     acknowledge_move()
 
 

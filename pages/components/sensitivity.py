@@ -8,8 +8,8 @@ import streamlit as st
 from ltmr_core.arrays import Floats
 from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.comparison import run_trial
-from ltmr_core.present.explore.dataset import ExploredData
-from ltmr_core.present.explore.sensitivity import NEARLY_EQUAL_ARI, SCORE_NAMES, Sweep
+from ltmr_core.present.explore.explored_data import ExploredData
+from ltmr_core.present.explore.sensitivity import NEARLY_EQUAL_ARI, Sweep
 from ltmr_core.present.plots.points import cluster_figure
 from ltmr_core.present.plots.sensitivity import (
     agreement_map,
@@ -17,6 +17,7 @@ from ltmr_core.present.plots.sensitivity import (
     delta_curve,
     eigenvector_curve,
 )
+from ltmr_core.present.wording import SCORE_NAMES
 from ltmr_core.settings import Settings
 from pages.components.chart import Pick, show_chart
 from pages.components.headline import show_headline

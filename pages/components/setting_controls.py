@@ -9,7 +9,7 @@ from ltmr_core.datasets import SAMPLES
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.methods import METHODS
 from ltmr_core.present.explore import link
-from ltmr_core.present.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice
 from ltmr_core.present.glossary import explain
 from ltmr_core.settings import MAX_SEED, Settings
 from pages.components.binding import bound

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.pipeline import Analysis, graph_stage, rounding_stage, spectrum_stage
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.explore.projection import Projection, project
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.settings import Settings

@@ -10,7 +10,7 @@ import streamlit as st
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.dataset import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.present.explore.link import Link
 from ltmr_core.present.explore.projection import Projection, kinds_for
 from ltmr_core.present.explore.why_q import with_chosen_q

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ltmr_core.pipeline import analyse
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
 from pages.components.cache import MIN_ENTRIES, Cache

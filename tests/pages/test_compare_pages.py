@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.methods import METHODS
-from ltmr_core.present.explore.dataset import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.settings import Settings
 from pages.components.router import PAGES_FOLDER
 

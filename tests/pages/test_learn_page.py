@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.images.painting import png_bytes
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from pages.components.learn.lesson import OWN_DATA
 from pages.components.router import PAGES_FOLDER
 

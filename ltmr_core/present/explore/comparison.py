@@ -12,7 +12,7 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.methods import METHODS
 from ltmr_core.metrics import Agreement, agreement
 from ltmr_core.pipeline import rounding_stage
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.wording import count_of, score_text
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.rounding.clustering import Clustering
 from ltmr_core.rounding.rivals import run_rival
@@ -99,12 +99,3 @@ def comparison_verdict(trials: Iterable[Trial], truth: ArrayLike | None) -> str:
     share = "All" if len(best) == len(unaided) else f"{len(best)} of the"
     feat = "recover the true clusters" if max(scores) == 1 else f"tie at ARI {top}"
     return f"{share} {who} {feat}."
-
-
-def score_text(score: float) -> str:
-    """Two decimals, but 1.00 only for a perfect score.
-
-    >>> score_text(0.998), score_text(1), score_text(-0.001)
-    ('0.99', '1.00', '0.00')
-    """
-    return f"{min(score, 0.99) if score < 1 else score:z.2f}"

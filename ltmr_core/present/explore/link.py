@@ -7,7 +7,7 @@ from typing import Any
 
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
-from ltmr_core.present.explore.dataset import SampleChoice
+from ltmr_core.present.explore.explored_data import SampleChoice
 from ltmr_core.settings import MAX_SEED, Settings
 
 VIEWS = (

@@ -7,12 +7,11 @@ from numpy.typing import ArrayLike
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import agreement
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.wording import count_of
 
 # The ends are those of Figure 6.
 DELTAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8, 0.95)
 EIGENVECTOR_COUNTS = (5, 10, 20, 40, 60, 100)
-SCORE_NAMES = {"ri": "Rand index", "ari": "Adjusted Rand index", "vi": "VI in bits"}
 NEARLY_EQUAL_ARI = 0.95
 
 Cell = tuple[float, int]  # δ and K
@@ -54,7 +53,7 @@ class Sweep:
         return self._grid({cell: int(labels.max()) + 1 for cell, labels in self.labels.items()})
 
     def scores(self, reference: ArrayLike, score: str) -> Floats:
-        """Like `cluster_counts`, for one of `SCORE_NAMES`."""
+        """Like `cluster_counts`, for a field of `Agreement`."""
         done = self.labels.items()
         return self._grid({cell: getattr(agreement(reference, x), score) for cell, x in done})
 

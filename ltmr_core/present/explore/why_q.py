@@ -9,6 +9,7 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.palette import match_slots
+from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
@@ -27,14 +28,6 @@ class Objection:
     cost: float  # in log-likelihood
     support: int
     spill: int  # in the runner-up's tree
-
-
-def count_of(number: int, noun: str) -> str:
-    """
-    >>> count_of(1, "cluster"), count_of(1200, "point")
-    ('1 cluster', '1,200 points')
-    """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def with_chosen_q(analysis: Analysis, q: int) -> Analysis:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from ltmr_core.present.explore.dataset import ExploredData, Reading, SampleChoice
+from ltmr_core.present.explore.explored_data import ExploredData, Reading, SampleChoice
 from ltmr_core.present.explore.link import changed_settings
 from ltmr_core.settings import Settings
 

@@ -12,7 +12,7 @@ from ltmr_core.methods import METHODS
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.explore.answer import verdict
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.explore.why_q import (
     compare_with_runner_up,
     nearest_candidate,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ltmr_core.arrays import Ints
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering

@@ -11,7 +11,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.images.picture import Picture
 from ltmr_core.pipeline import Analysis, graph_stage, rounding_stage, spectrum_stage
-from ltmr_core.present.explore.dataset import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.present.lessons.figures import LessonMap
 from ltmr_core.present.plots.point_map import thin
 from ltmr_core.rounding.binarize import BinaryVectors, binarize

@@ -4,16 +4,15 @@ A map's coordinates are places in the sweep's lists of δ and K.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.arrays import Floats
-from ltmr_core.present.explore.comparison import score_text
-from ltmr_core.present.explore.sensitivity import SCORE_NAMES, Sweep
 from ltmr_core.present.plots.palette import ACCENT
 from ltmr_core.present.plots.style import INK, Trace, axis, make_figure
+from ltmr_core.present.wording import SCORE_NAMES, score_text
 
 # Light enough for dark text, which then reads the same in both themes.
 FEWER, SAME, MORE = "#74a9f0", "#dfe2e8", "#f0906e"
@@ -22,7 +21,19 @@ CELL_TEXT = "#14171f"
 DELTA_TITLE, COUNT_TITLE = "Threshold δ", "Eigenvectors K"
 
 
-def cluster_count_map(sweep: Sweep, expected: int) -> go.Figure:
+class Grid(Protocol):
+    """What the figures need of a sweep."""
+
+    @property
+    def current(self) -> tuple[float, int]: ...
+    @property
+    def deltas(self) -> list[float]: ...
+    @property
+    def eigenvector_counts(self) -> list[int]: ...
+    def cluster_counts(self) -> Floats: ...
+
+
+def cluster_count_map(sweep: Grid, expected: int) -> go.Figure:
     """Blue for fewer clusters than `expected` and orange for more, fully so at a factor of 4."""
     counts = sweep.cluster_counts()
     ratio = np.log2(counts / expected)
@@ -31,7 +42,7 @@ def cluster_count_map(sweep: Sweep, expected: int) -> go.Figure:
     return _map(sweep, shades, _texts(counts, "{:.0f}".format), "Clusters", colours)
 
 
-def agreement_map(sweep: Sweep, scores: Floats, score: str) -> go.Figure:
+def agreement_map(sweep: Grid, scores: Floats, score: str) -> go.Figure:
     """Green is good, whichever way the score runs."""
     low, high = _score_range(scores, score)
     ends = (GOOD, POOR) if score == "vi" else (POOR, GOOD)
@@ -40,14 +51,14 @@ def agreement_map(sweep: Sweep, scores: Floats, score: str) -> go.Figure:
     return _map(sweep, scores, texts, SCORE_NAMES[score], colours)
 
 
-def delta_curve(sweep: Sweep, scores: Floats, score: str) -> go.Figure:
+def delta_curve(sweep: Grid, scores: Floats, score: str) -> go.Figure:
     """Figure 6(a): the score against δ at the current K."""
     row = scores[sweep.eigenvector_counts.index(sweep.current[1])]
     trace = _curve(sweep.deltas, row, sweep.current[0], "δ")
     return make_figure([trace], xaxis=axis(DELTA_TITLE), yaxis=_score_axis(scores, score))
 
 
-def eigenvector_curve(sweep: Sweep, scores: Floats, score: str) -> go.Figure:
+def eigenvector_curve(sweep: Grid, scores: Floats, score: str) -> go.Figure:
     """Figure 6(b): the score against K at the current δ."""
     column = scores[:, sweep.deltas.index(sweep.current[0])]
     trace = _curve(sweep.eigenvector_counts, column, sweep.current[1], "K")
@@ -55,7 +66,7 @@ def eigenvector_curve(sweep: Sweep, scores: Floats, score: str) -> go.Figure:
 
 
 def _map(
-    sweep: Sweep, shades: Floats, texts: list[list[str]], name: str, colours: Trace
+    sweep: Grid, shades: Floats, texts: list[list[str]], name: str, colours: Trace
 ) -> go.Figure:
     deltas, counts = sweep.deltas, sweep.eigenvector_counts
     trace = colours | {

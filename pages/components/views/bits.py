@@ -4,9 +4,9 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core.arrays import Ints
-from ltmr_core.present.explore.why_q import count_of
 from ltmr_core.present.plots.matrices import MAX_COLUMNS, bits_figure
 from ltmr_core.present.plots.points import spill_figure
+from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.binding import bound
 from pages.components.chart import show_chart

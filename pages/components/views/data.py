@@ -7,7 +7,7 @@ import streamlit as st
 
 from ltmr_core import io
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.present.explore.dataset import ExploredData, SampleChoice
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice
 from ltmr_core.present.explore.projection import principal_components
 from ltmr_core.present.exports.tables import input_table
 from ltmr_core.present.plots.palette import slot_rgb

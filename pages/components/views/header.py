@@ -8,7 +8,7 @@ import streamlit as st
 from ltmr_core import InputError, io
 from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.answer import verdict
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.wording import count_of
 from pages.components.files import reading_error
 from pages.components.text import headline_html, show_error
 from pages.components.views.axes import choose_projection

@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ltmr_core.arrays import Ints
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.explore.projection import rows_inside
 from ltmr_core.present.explore.why_q import nearest_candidate
 from ltmr_core.present.plots.graph import Links, links_to_draw

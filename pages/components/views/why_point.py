@@ -14,11 +14,11 @@ from ltmr_core.present.explore.why_point import (
     match_classes,
     neighbours_of,
 )
-from ltmr_core.present.explore.why_q import count_of
 from ltmr_core.present.exports.tables import clustered_table
 from ltmr_core.present.plots.bars import bar_figure
 from ltmr_core.present.plots.graph import neighbours_figure
 from ltmr_core.present.plots.palette import MUTED, colour_of
+from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.binding import bound
 from pages.components.chart import Pick, show_chart

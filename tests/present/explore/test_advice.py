@@ -6,7 +6,12 @@ import pandas as pd
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.pipeline import analyse
 from ltmr_core.present.explore.advice import advise
-from ltmr_core.present.explore.dataset import Reading, SampleChoice, sample_dataset, table_dataset
+from ltmr_core.present.explore.explored_data import (
+    Reading,
+    SampleChoice,
+    sample_dataset,
+    table_dataset,
+)
 from ltmr_core.settings import Settings
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltmr_core.present.explore.dataset import SampleChoice
+from ltmr_core.present.explore.explored_data import SampleChoice
 from ltmr_core.present.explore.link import Link, read_link, write_link
 from ltmr_core.settings import Settings
 

@@ -4,7 +4,7 @@ from scipy import sparse
 from scipy.spatial.distance import pdist
 from skimage.measure import points_in_poly
 
-from ltmr_core.present.explore.dataset import digest
+from ltmr_core.present.explore.explored_data import digest
 from ltmr_core.present.explore.graph_layout import lay_out
 from ltmr_core.present.explore.projection import principal_components, rows_inside
 

@@ -8,7 +8,7 @@ import pytest
 from ltmr_core.datasets import load_sample
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.pipeline import analyse
-from ltmr_core.present.explore.dataset import (
+from ltmr_core.present.explore.explored_data import (
     ExploredData,
     Reading,
     SampleChoice,

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from ltmr_core import InputError
 from ltmr_core.datasets import load_sample
 from ltmr_core.images.picture import as_picture
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.lab import MOST_POINTS, own_subject

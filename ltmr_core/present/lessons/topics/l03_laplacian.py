@@ -3,7 +3,7 @@
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.present.explore.dataset import ExploredData
+from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.lessons.checks import TOLERANCE, Check
 from ltmr_core.present.lessons.controls import Slider, Switches
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph

@@ -8,7 +8,7 @@ from ltmr_core.images.enlarging import edges
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.images.scene import Scene, image_graph, survey
 from ltmr_core.images.segmentation import image_spectrum
-from ltmr_core.present.explore.dataset import digest
+from ltmr_core.present.explore.explored_data import digest
 from ltmr_core.present.lessons.checks import Check
 from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
 from ltmr_core.present.lessons.figures import eigenvalues_figure

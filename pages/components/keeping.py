@@ -1,0 +1,102 @@
+"""Keep a visitor's work through a reload, which starts a new Streamlit session.
+
+The work waits in this process under a secret that only its tab holds, in `sessionStorage`. The
+address says no more than that there is such work, so passing it on gives nothing away.
+"""
+
+import copy
+import secrets
+import threading
+import time
+from collections import OrderedDict
+from typing import Any
+
+import streamlit as st
+
+from pages.components.cache import memory_blocks
+from pages.components.web import mount
+
+MARK = "own"  # the parameter of an address that shows what a link cannot hold
+MAX_IDLE_SECONDS = 12 * 3600
+MAX_VISITS = 500
+MAX_BYTES = 2_000_000_000
+_SECONDS_BETWEEN_SWEEPS = 30
+
+_kept_keys: set[str] = set()
+
+Work = dict[str, Any]
+
+
+class Shelf:
+    """Each visit's work, by its secret. What lay idle longest goes first, but never the newest."""
+
+    def __init__(self) -> None:
+        self._visits: OrderedDict[str, tuple[float, Work]] = OrderedDict()
+        self._lock = threading.Lock()
+        self._swept_at = 0.0
+
+    def put(self, secret: str, work: Work, now: float) -> None:
+        with self._lock:
+            self._visits[secret] = now, work
+            self._visits.move_to_end(secret)
+            if now - self._swept_at > _SECONDS_BETWEEN_SWEEPS or len(self._visits) > MAX_VISITS:
+                self._sweep(now)
+
+    def get(self, secret: str) -> Work | None:
+        """A copy, since a duplicated tab brings the same secret."""
+        _, work = self._visits.get(secret, (0.0, None))
+        return None if work is None else {key: copy.copy(value) for key, value in work.items()}
+
+    def _sweep(self, now: float) -> None:
+        self._swept_at, blocks = now, set()
+        for rank, (secret, (used_at, work)) in enumerate(reversed(list(self._visits.items()))):
+            blocks |= memory_blocks(work)
+            is_over = rank >= MAX_VISITS or sum(block.size for block in blocks) > MAX_BYTES
+            if rank and (is_over or now - used_at > MAX_IDLE_SECONDS):
+                del self._visits[secret]
+
+
+_SHELF = Shelf()
+
+
+def keep_through_reload(*keys: str) -> None:
+    """Name entries of the session's state that a reload brings back. Not those of widgets."""
+    _kept_keys.update(keys)
+
+
+def resume_work() -> bool:
+    """Whether the page can be shown. One whose address is marked first waits for its tab."""
+    state = st.session_state
+    if "secret" not in state:
+        state.update(secret=secrets.token_urlsafe(24), awaits_tab=MARK in st.query_params)
+        state["came_by_link"] = bool(st.query_params.keys() - {"lesson", "present"})
+    if "tab_answered" not in state:
+        data = {"secret": state["secret"], "awaited": state["awaits_tab"]}
+        mount("tab", key="tab", data=data, on_earlier_change=_restore)
+    return not state["awaits_tab"]
+
+
+def shelve_work() -> None:
+    state = st.session_state
+    work = {key: state[key] for key in tuple(_kept_keys) if key in state}
+    _SHELF.put(state["secret"], work, time.monotonic())
+
+
+def work_was_lost() -> bool:
+    """Whether the visit began at a marked address, and the work could not be brought back."""
+    return st.session_state.get("work_was_lost", False)
+
+
+def _restore() -> None:
+    state = st.session_state
+    if (answer := state["tab"].get("earlier")) is None or "tab_answered" in state:
+        return
+    work = _SHELF.get(str(answer["secret"]))
+    # A link that was followed on purpose decides what is shown, and the work stays within reach.
+    yields = state["came_by_link"] and not state["awaits_tab"]
+    state.update(tab_answered=True, work_was_lost=state["awaits_tab"] and not work)
+    state["awaits_tab"] = False
+    for key, value in (work or {}).items():
+        _kept_keys.add(key)
+        if not yields or state.get(key) in (None, {}):
+            state[key] = value
