@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from ltmr_core.io.options import KINDS, MISSING, SCALES, SEPARATORS, ReadOptions
+from ltmr_core.io.options import KINDS, MISSING, SCALES, SEPARATORS, TREATMENTS, ReadOptions
 from ltmr_core.methods import METHODS
 from ltmr_core.settings import Settings
 
@@ -84,7 +84,19 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
     add("--exclude", **names, help="columns to leave out")
     add("--label-column", metavar="NAME", help="known classes, to score the clusters against")
     add("--name-column", metavar="NAME", help="the rows' names, which are not clustered on")
-    add("--scale", choices=SCALES, help="use standard when units differ (default: none)")
+    add(
+        "--scale",
+        choices=SCALES,
+        help="auto (default) prepares each column as suits it; none takes the numbers as they "
+        "are, and is the default beside --sigma",
+    )
+    add(
+        "--treat",
+        type=_list_of(_treatment),
+        action="append",
+        metavar="COLUMN=HOW",
+        help=f"override what auto does to a column: {', '.join(TREATMENTS)}",
+    )
     add(
         "--missing",
         choices=MISSING,
@@ -94,6 +106,7 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
         "--kind", choices=KINDS, help="a point in each row, an edge in each row, or a square matrix"
     )
     add("--sheet", metavar="NAME", help="the sheet, or the variable of a MATLAB or .npz file")
+    add("--transpose", action="store_true", help="the samples are the columns, not the rows")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is names")
     add("--skip-rows", type=int, metavar="N", help="lines above the table")
     add("--separator", metavar="SEP", help=f"{', '.join(SEPARATORS)}, or any one character")
@@ -112,10 +125,20 @@ def given(arguments: argparse.Namespace, target: type) -> dict[str, Any]:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(**given(arguments, ReadOptions))
+    chosen = given(arguments, ReadOptions)
+    # σ is in the data's own units.
+    is_raw = getattr(arguments, "sigma", None) is not None and "treat" not in chosen
+    return ReadOptions(**{"scale": "none" if is_raw else "auto", **chosen})
 
 
-def _list_of(kind: type) -> Callable[[str], list[Any]]:
+def _treatment(text: str) -> tuple[str, str]:
+    column, equals, how = text.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write it as COLUMN=HOW, such as {text}=log")
+    return column, how
+
+
+def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     def parse(text: str) -> list[Any]:
         items = next(csv.reader([text.replace("\n", " ")], skipinitialspace=True))
         if not any(items):

@@ -1,6 +1,7 @@
 """Data that is ready to cluster, and the way back from clusters to the user's rows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.io.table import Column, Guess, Table
+from ltmr_core.io.features.variables import Variable, find_variables
+from ltmr_core.io.table import UNASSIGNED, Column, Guess, Table, Treatment
 
-UNASSIGNED = -1
 WRITTEN_NAMES = "written_names"  # in DataFrame.attrs: the file's own names, where they differ
 
 
@@ -22,8 +23,9 @@ class Dataset:
     values: Any  # (n_usable, n_features), or a square matrix that may be sparse
     usable: Bools  # the rows of `frame` that `values` holds
     n_incomplete: int = 0  # rows with a missing value, whether left out or filled in
-    features: tuple[str, ...] = ()
+    features: tuple[str, ...] = ()  # the columns of `values`
     columns: tuple[Column, ...] = ()
+    treatments: tuple[Treatment, ...] = ()  # how the table's columns became `values`
     name_column: str | None = None
     label_column: str | None = None
     guesses: tuple[Guess, ...] = ()
@@ -36,6 +38,14 @@ class Dataset:
         if self.kind == "points":
             return {}
         return {"metric" if self.kind == "distance" else "similarity": "precomputed"}
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        """The user's own columns, in their own units, with an entry for each point."""
+        if self.frame is not self.table.frame:
+            return ()
+        skipped = () if self.kind == "points" else self.features
+        return find_variables(self.table, self.columns, self.treatments, self.usable, skipped)
 
     @property
     def names(self) -> NDArray[Any] | None:

@@ -1,10 +1,11 @@
 """What a user can say about a file, in place of each of the reader's guesses."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from ltmr_core.errors import InputError
+from ltmr_core.io.wording import quoted
 
 FILE_TYPES = (
     "CSV and other text tables, Excel, OpenDocument, Parquet, NumPy, MATLAB, ARFF, JSON, "
@@ -25,13 +26,31 @@ KINDS = {
     "distance": "A matrix of distances",
 }
 SCALES = {
+    "auto": "Automatic, column by column",
     "none": "As they are",
     "standard": "Standardised: mean 0, standard deviation 1",
     "range": "From 0 to 1",
     "robust": "Robust: median 0, interquartile range 1",
 }
+TREATMENTS = {
+    "auto": "Automatic",
+    "as-is": "As it is",
+    "standard": "Standardised",
+    "log": "Logarithm, then standardised",
+    "category": "Categories",
+    "cosine": "Cosine distance",
+    "off": "Left out",
+}
 MISSING = ("skip", "fill")
-_PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet")
+_PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
+_JSON_TYPES: dict[str, type] = {
+    "header": bool,
+    "transpose": bool,
+    "skip_rows": int,
+    "columns": list,
+    "exclude": list,
+    "treat": dict,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,18 +63,25 @@ class ReadOptions:
     header: bool | None = None
     skip_rows: int | None = None  # lines above the table
     sheet: str | None = None  # or the variable of a MATLAB, .npz or JSON file
+    transpose: bool = False  # the samples are the table's columns
     kind: str | None = None
     columns: tuple[str, ...] | None = None  # the features; of an edge list: from, to, weight
     exclude: tuple[str, ...] = ()
     name_column: str | None = None  # "" for none
     label_column: str | None = None  # "" for none
     scale: str = "none"
+    treat: Any = ()  # {column: a key of TREATMENTS}, under the scale "auto"; kept as pairs
     missing: str | None = None  # None is "skip", except that it refuses infinity
 
     def __post_init__(self) -> None:
         for name in ("columns", "exclude"):
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
+        object.__setattr__(self, "treat", tuple(dict(self.treat).items()))
+        for _, how in self.treat:
+            _check_choice("treatment", how, TREATMENTS)
+        if self.treat and self.scale != "auto":
+            raise InputError("Columns are treated one by one only under the scale 'auto'. Use it.")
         _check_choice("decimal mark", self.decimal, (".", ","))
         _check_choice("kind", self.kind, KINDS)
         _check_choice("scale", self.scale, SCALES)
@@ -89,7 +115,32 @@ class ReadOptions:
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         values = ((field, getattr(self, field.name)) for field in fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+        found = {field.name: value for field, value in values if value != field.default}
+        return found | ({"treat": dict(self.treat)} if self.treat else {})
+
+    def to_json(self) -> dict[str, Any]:
+        """The changed options, in JSON's own types."""
+        changed = self.changed().items()
+        return {name: list(value) if type(value) is tuple else value for name, value in changed}
+
+    @classmethod
+    def from_json(cls, stored: object) -> "ReadOptions":
+        if not isinstance(stored, Mapping):
+            raise InputError("The reading options are damaged: they are not a JSON object.")
+        for name, value in stored.items():
+            if not _is_stored_well(name, value):
+                raise InputError(
+                    f"The reading option {quoted(name)} is damaged, or is from a newer ltmr."
+                )
+        return cls(**{name: value for name, value in stored.items() if value is not None})
+
+
+def _is_stored_well(name: str, value: Any) -> bool:
+    kinds = {field.name: str for field in fields(ReadOptions)} | _JSON_TYPES
+    if name not in kinds or (value is not None and type(value) is not kinds[name]):
+        return False
+    items = value.values() if type(value) is dict else value if type(value) is list else ()
+    return all(type(item) is str for item in items)
 
 
 def _check_choice(name: str, value: str | None, choices: Collection[str]) -> None:

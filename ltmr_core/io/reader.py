@@ -27,6 +27,7 @@ from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, Table
 from ltmr_core.io.text.decoding import decode
 from ltmr_core.io.text.numbers import read_numbers
+from ltmr_core.io.transposing import transposed
 from ltmr_core.io.unpacking import is_npz, is_workbook, load_bytes, unpack, zip_names
 from ltmr_core.io.wording import quoted
 
@@ -63,6 +64,8 @@ def read_table(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL
         source, name = load_bytes(path), name or path.name
     notes = Notes()
     cells = _read_cells(source, name, options, notes)
+    if options.transpose:
+        cells = transposed(cells, options, notes)
     names = _unique_names(cells)
     numbers = read_numbers(cells.columns, options.decimal, cells.separator, notes)
     columns = assign_roles(names, cells, numbers)
@@ -93,7 +96,9 @@ def prepare(table: Table, options: ReadOptions = _GUESS_ALL) -> Dataset:
         dataset,
         guesses=tuple(notes.guesses),
         remarks=tuple(notes.remarks),
-        digest=_digest(table.digest, kind, dataset.features, options.scale, options.missing),
+        digest=_digest(
+            table.digest, kind, dataset.features, options.scale, options.missing, dataset.treatments
+        ),
     )
 
 

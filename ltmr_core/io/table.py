@@ -1,8 +1,10 @@
 """A file's cells, and what the reader understood about them."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -12,6 +14,7 @@ from ltmr_core.io.wording import listed, quoted
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 TEXT = pa.large_string()
+UNASSIGNED = -1  # the cluster of a row that takes no part
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,26 @@ class Column:
     role: str  # "feature", or why not: "index", "id", "label", "result", "date", "text", …
     reason: str  # a short phrase, such as "row numbers"
     is_numeric: bool  # whether it could be chosen as a feature
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """What was done to one column, or to several together."""
+
+    columns: tuple[str, ...]
+    how: str  # a key of TREATMENTS or of SCALES, or "place" or "unit"
+    text: str  # a short phrase, such as "logarithm, then standardised"
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Neighbouring columns that the file stores as one vector, or as one array."""
+
+    name: str | None  # of the vector; None for a plain array
+    start: int
+    stop: int
+    values: Any = None  # (n_rows, stop - start), if the columns are views of one array
+    is_space: bool = False  # the file says that these are coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +82,8 @@ class Cells:
     headers: list[str] | None
     columns: list[pa.Array]
     lines: Ints | None = None  # each row's line in the file
-    categorical: frozenset[int] = frozenset()  # columns that the file declares to be categories
+    roles: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # declared, with a reason
+    blocks: tuple[Block, ...] = ()
     separator: str | None = None
     matrix: Any = None  # a sparse square matrix, whose nodes are the rows
 
@@ -94,6 +118,23 @@ class Table:
         if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(names):
             return names[int(wanted) - 1]
         raise InputError(f"There is no column {quoted(wanted)}. Choose from {listed(names, 20)}.")
+
+    def some_rows(self, most: int) -> Ints:
+        """All rows, or always the same random ones: an even stride could fall in step with them."""
+        n_rows = len(self.frame)
+        if n_rows <= most:
+            return np.arange(n_rows)
+        return np.sort(np.random.default_rng(0).choice(n_rows, most, replace=False))
+
+    def stack(self, names: Sequence[str]) -> Floats:
+        """Numeric columns side by side. A whole stored array comes as it is, with no copy."""
+        for block in self.cells.blocks:
+            is_whole = tuple(self.frame.columns[block.start : block.stop]) == tuple(names)
+            if block.values is not None and is_whole:
+                return block.values
+        if not names:
+            return np.empty((len(self.frame), 0))
+        return np.column_stack([self.numbers[name].values for name in names])
 
     def text(self, name: str) -> pd.Series:
         """A column as trimmed text in one Unicode form, so that equal names compare equal."""

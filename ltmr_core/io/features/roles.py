@@ -5,7 +5,8 @@ or its name and its values together, show that it numbers, names, dates or class
 """
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.arrays import Floats
-from ltmr_core.io.table import TEXT, Cells, Column, Numbers
+from ltmr_core.io.features.vectors import holds_vectors
+from ltmr_core.io.table import TEXT, Cells, Column, Numbers, Table
 from ltmr_core.io.text.numbers import spread_sample, without_missing
 from ltmr_core.io.text.spellings import is_date, name_words
 
@@ -24,6 +26,8 @@ _LABEL = re.compile(
     r"(.+ )?(class|label|target|species|group|category|outcome|truth|variety|cultivar|type"
     r"|diagnosis|digit|community|cluster|klasse|classe|clase)(e?s| id| code| name)?|y true|gt"
 )
+# "Blood type" and "age group" may be what the rows are scored against, or else features.
+_LOOSE_LABEL = re.compile(r"(?!cell |true ).+ (group|category|type|class|community)")
 _COUNT = re.compile(r"(n|num|no|number|count|total)( of)? .+")
 _ID = re.compile(
     r"(.+ )?(id|uid|uuid|identifier|key|code|zip|zipcode|postcode|phone|isbn|sku)|id .+"
@@ -81,8 +85,8 @@ def assign_roles(names: list[str], cells: Cells, numbers: list[Numbers | None]) 
     for position, (name, found) in enumerate(zip(names, numbers, strict=True)):
         column = cells.columns[position]
         verdict = _by_content(column, found)
-        if verdict is None and position in cells.categorical:
-            verdict = "label", "categories"
+        if position in cells.roles and (verdict is None or verdict[0] != "empty"):
+            verdict = cells.roles[position]
         values = found.values[~np.isnan(found.values)] if found else np.empty(0)
         if verdict is None and len(values):
             header = cells.headers[position] if cells.headers else None
@@ -100,6 +104,27 @@ def assign_roles(names: list[str], cells: Cells, numbers: list[Numbers | None]) 
     return columns
 
 
+def final_roles(
+    table: Table, used: Iterable[str], left_out: Mapping[str, str] | None = None
+) -> tuple[Column, ...]:
+    """The table's columns, with the roles that the user's choices and the rules leave them."""
+    chosen, reasons = set(used), left_out or {}
+
+    def final(column: Column) -> Column:
+        if column.name in chosen:
+            is_usual = column.role == "feature"
+            return column if is_usual else replace(column, role="feature", reason="chosen")
+        if column.role == "feature" or column.name in reasons:
+            return replace(column, role="unused", reason=reasons.get(column.name, "not chosen"))
+        return column
+
+    return tuple(map(final, table.columns))
+
+
+def is_class_name(name: str) -> bool:
+    return is_label_name(name) and not _LOOSE_LABEL.fullmatch(" ".join(name_words(name)))
+
+
 def is_label_name(name: str) -> bool:
     words = " ".join(name_words(name))
     return bool(_LABEL.fullmatch(words)) and not _COUNT.fullmatch(words)
@@ -115,6 +140,8 @@ def _by_content(column: pa.Array, numbers: Numbers | None) -> Verdict:
             return ("sparse", "mostly empty") if 2 * n_present < len(column) else None
         if 2 * n_words <= n_present:
             return "mixed", "a mix of numbers and words"
+    if holds_vectors(column):
+        return "vector", "vectors"
     sample = spread_sample(without_missing(column[:10_000]).drop_null(), 20)
     return ("date", "dates") if 2 * sum(map(is_date, sample)) > len(sample) else ("text", "text")
 

@@ -3,12 +3,15 @@
 import numpy as np
 
 from ltmr_core.arrays import Floats
+from ltmr_core.errors import InputError
 from ltmr_core.io.options import ReadOptions
 
 
 def scale_features(points: Floats, scale: str) -> Floats:
     """Shift and divide each column of (n_points, n_features) as `SCALES` describes."""
     ReadOptions(scale=scale)  # checks the name
+    if scale == "auto":
+        raise InputError("The scale 'auto' goes by a table's columns. Give it to `read_data`.")
     points = np.asarray(points, dtype=float)
     if scale == "none":
         return points

@@ -36,8 +36,17 @@ def read_arff(text: str, options: ReadOptions, notes: Notes) -> Cells:
         [_unquote(name) for name, _ in attributes],
         [grid.column(index) for index in range(len(types))],
         lines,
-        frozenset(index for index, kind in enumerate(types) if kind.lower().startswith(("{", "s"))),
+        _declared_roles(types),
     )
+
+
+def _declared_roles(types: list[str]) -> dict[int, tuple[str, str]]:
+    """By Weka's custom, the last attribute is the class."""
+    is_coded = [kind.lower().startswith(("{", "s")) for kind in types]
+    roles = {index: ("category", "categories") for index, coded in enumerate(is_coded) if coded}
+    if types[-1].startswith("{"):
+        roles[len(types) - 1] = "label", "class labels"
+    return roles
 
 
 def _rows(lines: list[str], types: list[str]) -> Iterator[list[str]]:

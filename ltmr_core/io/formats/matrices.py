@@ -118,7 +118,7 @@ def _with_labels(cells: Cells, labels: np.ndarray) -> Cells:
         cells,
         headers=[*headers, "label"],
         columns=[*cells.columns, _column(labels.ravel())],
-        categorical=frozenset([len(headers)]),
+        roles={len(headers): ("label", "class labels")},
     )
 
 

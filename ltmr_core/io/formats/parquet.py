@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from ltmr_core.errors import InputError
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import TEXT, Cells, Notes, check_size
+from ltmr_core.io.table import TEXT, Block, Cells, Notes, check_size
 from ltmr_core.io.unpacking import check_bytes
 
 
@@ -20,18 +20,20 @@ def read_parquet(data: bytes, options: ReadOptions, notes: Notes) -> Cells:
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
     headers: list[str] = []
     columns: list[pa.Array] = []
-    categorical = set()
+    roles, blocks = {}, []
     # pandas stores its index last, but shows it first.
     named = zip(table.column_names, table.columns, strict=True)
     for name, column in sorted(named, key=lambda pair: pair[0] not in index):
         if pa.types.is_dictionary(column.type):
-            categorical.add(len(columns))
+            roles[len(columns)] = "category", "categories"
             column = column.cast(column.type.value_type)
         parts = _vector_parts(column.combine_chunks())
         name = "" if name.startswith("__index_level_") else name
+        if len(parts) > 1:
+            blocks.append(Block(name, len(columns), len(columns) + len(parts)))
         headers += [name] if len(parts) == 1 else [f"{name}_{i}" for i in range(len(parts))]
         columns += map(_numbers_or_text, parts)
-    return Cells(headers, columns, categorical=frozenset(categorical))
+    return Cells(headers, columns, roles=roles, blocks=tuple(blocks))
 
 
 def _load(data: bytes) -> pa.Table:

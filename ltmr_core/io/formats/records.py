@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow as pa
 from ltmr_core.errors import InputError
 from ltmr_core.io.formats.parts import choose_part
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import TEXT, Cells, Notes, check_size
+from ltmr_core.io.table import TEXT, Block, Cells, Notes, check_size
 from ltmr_core.io.text.grid import Grid
 from ltmr_core.io.text.layout import find_table
 
@@ -82,7 +83,19 @@ def _from_records(records: list[dict[str, Any]]) -> Cells:
     if not names:
         raise InputError("The JSON records are empty. Give each of them some numbers.")
     check_size(len(rows), len(names))
-    return Cells(names, [pa.array([row.get(name, "") for row in rows], TEXT) for name in names])
+    columns = [pa.array([row.get(name, "") for row in rows], TEXT) for name in names]
+    return Cells(names, columns, blocks=tuple(_lists(names)))
+
+
+def _lists(names: list[str]) -> Iterator[Block]:
+    """The runs of columns such as `vector.0`, `vector.1`, …"""
+    for start, name in enumerate(names):
+        if name.endswith(".0"):
+            stem, stop = name.removesuffix(".0"), start
+            while stop < len(names) and names[stop] == f"{stem}.{stop - start}":
+                stop += 1
+            if stop > start + 1:
+                yield Block(stem, start, stop)
 
 
 def _flatten(value: Any, name: str = "") -> dict[str, str]:

@@ -7,7 +7,8 @@ import numpy as np
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
 from ltmr_core.io.dataset import Dataset
-from ltmr_core.io.kinds.points import choose_label_column, final_roles
+from ltmr_core.io.features.roles import final_roles
+from ltmr_core.io.features.selection import choose_label_column
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Notes, Table
 from ltmr_core.io.wording import counted, quoted
@@ -68,7 +69,7 @@ def _matrix_columns(table: Table) -> tuple[list[str], bool]:
     """The matrix's columns in the order of its rows, and whether their names are the rows'."""
     names, n_rows = list(table.frame.columns), len(table.frame)
     if table.cells.headers and len(names) > n_rows:
-        entries = {column.name for column in table.columns if column.role != "text"}
+        entries = {column.name for column in table.columns if column.role not in ("text", "vector")}
         for name in (names[0], names[-1]):
             rows = table.text(name)
             if rows.is_unique and (entries - {name}).issuperset(rows):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from ltmr_core.arrays import Bools
 from ltmr_core.errors import InputError
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
@@ -21,8 +22,8 @@ _RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
 
 
 def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool) -> Cells:
-    grid = grid[grid.n_filled > 0]
-    grid, comments = _split_off_comments(grid)
+    whole = grid
+    grid, comments = _split_off_comments(grid[grid.n_filled > 0])
     grid = _without_rules(grid)
     if not len(grid):
         raise InputError("The file has no rows of data, only empty or comment lines. Check it.")
@@ -37,8 +38,10 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool)
             "Add a row for each point."
         )
     usual = body.usual_width()
-    if names is None and options.header is not False:
-        names = _commented_names(comments[comments.lines < body.lines[0]], usual)
+    above = comments[comments.lines < body.lines[0]]
+    if names is None and options.header is not False and (names := _commented_names(above, usual)):
+        comments = comments[comments.lines != above.lines[-1]]
+    _report_comments(comments, notes)
     _describe_top(grid, top, names is not None, options, notes)
     if names is not None:
         if len(names) == usual - 1 and _starts_with_row_names(body):
@@ -49,7 +52,7 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool)
     check_size(len(body), width)
     if is_text:
         _check_widths(body, width, usual, notes)
-    return _cells(body, names, width)
+    return _cells(_with_empty_rows(body, whole, usual, is_text, notes), names, width)
 
 
 def _split_off_comments(grid: Grid) -> tuple[Grid, Grid]:
@@ -62,7 +65,53 @@ def _split_off_comments(grid: Grid) -> tuple[Grid, Grid]:
         is_full = (grid.widths == others.usual_width()) & (grid.n_filled > 1)
         is_error = as_mask(pc.match_substring_regex(first, r"^#(N/A|[A-Z/0]+[!?])$"))
         is_comment = is_comment & ~(attached & is_full) & ~is_error
+        suspects = is_comment & is_full
+        is_comment[suspects] = ~_are_named_rows(grid[suspects], others)
     return grid[~is_comment], grid[is_comment]
+
+
+def _are_named_rows(suspects: Grid, others: Grid) -> Bools:
+    """Rows named like "% of sales" are data if the other rows have names, and the rest fits."""
+    model = others.row(len(others) - 1, _HEAD_COLUMNS)
+    has_name = ~as_mask(pc.match_substring_regex(suspects.column(0), r"^\s*(#+|%+|//|```\w*)\s*$"))
+    if is_number(model[0]) or not len(suspects):
+        return np.zeros(len(suspects), dtype=bool)
+    has_number = np.zeros(len(suspects), dtype=bool)
+    for index in range(1, len(model)):
+        cells = suspects.column(index)
+        has_number |= as_mask(pc.match_substring_regex(cells, r"^\W*\d[\d.,' ]*(\S{0,5})\s*$"))
+    is_below_the_top = suspects.lines > others.lines[0]
+    is_all_words = not any(map(is_number, model))
+    return has_name & (has_number | (is_below_the_top & is_all_words))
+
+
+def _report_comments(comments: Grid, notes: Notes) -> None:
+    comments = comments[~as_mask(pc.starts_with(comments.column(0), "```"))]
+    if len(comments):
+        first = quoted(" ".join(comments.row(0, 8)))
+        notes.remark(
+            f"Passed over {counted(len(comments), 'comment line')}, "
+            f"from {first} on line {comments.lines[0]}."
+        )
+
+
+def _with_empty_rows(body: Grid, whole: Grid, usual: int, is_text: bool, notes: Notes) -> Grid:
+    """A row of empty cells among the data is a record with nothing known, so it keeps its place."""
+    is_blank = (whole.n_filled == 0) & (whole.lines > body.lines[0])
+    is_inside = whole.lines < body.lines[-1]
+    if usual == 1 and (gaps := whole.lines[is_blank & is_inside]).size:
+        notes.remark(f"Passed over {counted(len(gaps), 'empty line')}, from line {gaps[0]}.")
+    is_record = is_blank & (whole.widths >= max(2, usual))
+    if is_text and (ends := whole.lines[is_record & ~is_inside]).size:
+        notes.remark(
+            f"Passed over {counted(len(ends), 'row')} of empty cells, from line {ends[0]}."
+        )
+    kept = is_record & is_inside
+    if kept.sum() > len(body) / 2:  # spacing, then
+        notes.remark(f"Passed over {counted(int(kept.sum()), 'row')} of empty cells between rows.")
+    elif kept.any():
+        return whole[kept | np.isin(whole.lines, body.lines)]
+    return body
 
 
 def _without_rules(grid: Grid) -> Grid:

@@ -1,0 +1,138 @@
+"""Missing numbers: which rows stay, how gaps are filled, and what the user is told."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.errors import InputError
+from ltmr_core.io.options import ReadOptions
+from ltmr_core.io.table import UNASSIGNED, Column, Notes, Table
+from ltmr_core.io.wording import counted, listed, quoted
+
+_MOST_SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    usable: Bools
+    n_incomplete: int
+
+    def of(self, values: Floats) -> Floats:
+        """The usable rows of (n_rows, n_columns), with each gap filled by its column's median."""
+        if not self.n_incomplete:
+            return values
+        values = values[self.usable]
+        for column in values.T:
+            known = np.isfinite(column)
+            if not known.all():  # halved, so that no sum overflows
+                column[~known] = 2 * np.median(column[known] / 2) if known.any() else 0
+        return values
+
+
+def usable_rows(
+    table: Table,
+    numbers: Sequence[tuple[Sequence[str], Floats]],
+    options: ReadOptions,
+    notes: Notes,
+    answered: Bools | None = None,
+) -> Rows:
+    """`numbers` has names and their columns. `answered` marks rows with some known category."""
+    n_rows = len(table.frame)
+    complete, partial = np.ones(n_rows, dtype=bool), np.zeros(n_rows, dtype=bool)
+    n_known: dict[str, int] = {}
+    for names, values in numbers:
+        known = np.isfinite(values)
+        complete &= known.all(axis=1)
+        partial |= known.any(axis=1)
+        if not known.all():
+            n_known |= dict(zip(names, known.sum(axis=0), strict=False))
+    if answered is not None:
+        partial |= answered
+    complete &= partial
+    if complete.all():
+        return Rows(complete, 0)
+    _report_strays(table, [name for name in n_known if name in table.numbers], options, notes)
+    usable = partial & all(n_known.values()) if options.missing == "fill" else complete
+    if not usable.any():
+        worst = min(n_known, key=n_known.__getitem__)
+        raise InputError(
+            f"Every row has a missing value (empty or NaN), most often in {quoted(worst)}. "
+            "Leave that column out, or fill in the missing values."
+        )
+    _report_missing(table, np.flatnonzero(~complete), int((~usable).sum()), options, notes)
+    return Rows(usable, int((~complete).sum()))
+
+
+def report_mixed_columns(table: Table, columns: list[Column], notes: Notes) -> None:
+    for column in [column for column in columns if column.role == "mixed"][:_MOST_SHOWN]:
+        rows = _stray_rows(table, column.name)
+        notes.remark(
+            f"The column {quoted(column.name)} was left out, because {len(rows):,} of its cells "
+            f"are not numbers, such as {_cell_and_place(table, column.name, rows[0])}. "
+            "Choose it as a feature to count those as missing."
+        )
+
+
+def _stray_rows(table: Table, name: str) -> Ints:
+    numbers = table.numbers[name]
+    return np.flatnonzero(np.isnan(numbers.values) & ~numbers.missing)
+
+
+def _cell_and_place(table: Table, name: str, row: int) -> str:
+    return f"{quoted(table.frame[name].iloc[row])} in {table.place(row)}"
+
+
+def _report_strays(table: Table, features: list[str], options: ReadOptions, notes: Notes) -> None:
+    found = []
+    for name in features:
+        infinite = np.flatnonzero(np.isinf(table.numbers[name].values))
+        if len(infinite) and options.missing is None:
+            raise InputError(
+                f"The column {quoted(name)} holds infinity: "
+                f"{_cell_and_place(table, name, infinite[0])}. Correct it, or choose to skip "
+                "or fill missing values, which counts infinity as one."
+            )
+        for rows, what in (
+            (infinite, "is infinity"),
+            (_stray_rows(table, name), "is not a number"),
+        ):
+            if len(rows):
+                more = f", like {len(rows) - 1:,} more there" if len(rows) > 1 else ""
+                found.append(
+                    f"In the column {quoted(name)}, {_cell_and_place(table, name, rows[0])} "
+                    f"{what}. It counts as missing{more}."
+                )
+    notes.remarks += found[:_MOST_SHOWN]
+    if len(found) > _MOST_SHOWN:
+        notes.remark(f"Such cells are also in {len(found) - _MOST_SHOWN:,} more columns.")
+
+
+def _report_missing(
+    table: Table, rows: Ints, n_unusable: int, options: ReadOptions, notes: Notes
+) -> None:
+    found = (
+        f"{counted(len(rows), 'row')} of {len(table.frame):,} {'has' if len(rows) == 1 else 'have'}"
+        f" a missing value (empty or NaN), first in {table.place(rows[0])}."
+    )
+    kept = f"stay in the output, unassigned (cluster {UNASSIGNED})."
+    if options.missing != "fill":
+        notes.remark(f"{found} Such rows {kept} Fill in missing values to cluster them too.")
+    else:
+        empty = f" Rows with no value at all ({n_unusable:,}) {kept}" if n_unusable else ""
+        notes.remark(f"{found} Each gap was filled with the median of its column.{empty}")
+
+
+def report_codes_for_missing(points: Floats, features: list[str], notes: Notes) -> None:
+    least = points.min(axis=0)
+    suspects = [
+        features[index]
+        for index in np.flatnonzero(np.isin(least, (-999, -9999, -99999)))
+        if not ((points[:, index] > least[index]) & (points[:, index] < least[index] / 2)).any()
+    ]
+    if suspects:
+        notes.remark(
+            f"A value such as -999 stands far from the rest in {listed(suspects)}, and was used "
+            "as a number. If it means 'missing', empty those cells."
+        )
