@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ltmr_core.io import Dataset, Table
 
 PASTED_NAME = "Pasted table"
+APP_OPTIONS = io.ReadOptions(scale="auto", missing="fill")
 
 
 @dataclass
@@ -24,7 +25,7 @@ class OpenFile:
     name: str
     content: bytes = field(repr=False)
     is_pasted: bool = False
-    options: io.ReadOptions = field(default_factory=io.ReadOptions)
+    options: io.ReadOptions = APP_OPTIONS
     is_read: bool = False
     table: "Table | None" = None  # None if even the cells could not be read
     result: "Dataset | None" = None

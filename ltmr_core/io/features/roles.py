@@ -85,8 +85,9 @@ def assign_roles(names: list[str], cells: Cells, numbers: list[Numbers | None]) 
     for position, (name, found) in enumerate(zip(names, numbers, strict=True)):
         column = cells.columns[position]
         verdict = _by_content(column, found)
-        if position in cells.roles and (verdict is None or verdict[0] != "empty"):
-            verdict = cells.roles[position]
+        declared = cells.roles.get(position)
+        if declared and (verdict is None or declared[0] != "category"):
+            verdict = declared
         values = found.values[~np.isnan(found.values)] if found else np.empty(0)
         if verdict is None and len(values):
             header = cells.headers[position] if cells.headers else None

@@ -49,8 +49,8 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
         )
     if kind != "points":
         return
-    numeric = [column.name for column in table.columns if column.is_numeric]
-    used = result.features if result else options.columns or ()
+    used = [c.name for c in (result or table).columns if c.role == "feature"]
+    numeric = [c.name for c in table.columns if c.is_numeric or c.name in used]
     features = bound("read-columns", [name for name in used if name in numeric], _use_columns)
     st.multiselect("Feature columns", numeric, **features)
     _explain_left_out(file, table)
