@@ -1,5 +1,13 @@
 """The LTM Rounding Explorer. Start it with `ltmr`, or with `streamlit run app.py`."""
 
-from pages.components.router import run_app
+import streamlit as st
 
-run_app()
+if __name__ == "__main__":  # a visitor's run
+    from pages.components.router import run_app
+
+    run_app()
+else:  # Streamlit sees the `st.App`, and so imports this file once, before it listens
+    from pages.components.server import keep_private, opening_browser
+
+    keep_private()
+    app = st.App(__file__, lifespan=opening_browser)

@@ -3,7 +3,10 @@
 import errno
 import ipaddress
 import os
+import runpy
+import signal
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -28,15 +31,12 @@ def launch(
 ) -> None:
     """Serve the app until Ctrl-C. `query` ends the address that is opened on this machine."""
     port = choose_port(host, port)
-    from streamlit import net_util
-    from streamlit.web import cli
-
-    # Streamlit asks outside hosts for this machine's address when it meets an unknown origin.
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, lookup, lambda: None)
     threading.Thread(target=_announce, args=(host, port, open_browser, query), daemon=True).start()
-    arguments = ["run", str(app_folder() / "app.py"), *streamlit_flags(host, port)]
-    cli.main(arguments, prog_name="streamlit", standalone_mode=False)
+    # The server raises the signal again once it has stopped, which Streamlit would call a failure.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit(0))
+    sys.argv = ["streamlit", "run", str(app_folder() / "app.py"), *streamlit_flags(host, port)]
+    runpy.run_module("streamlit", run_name="__main__")
 
 
 def streamlit_flags(host: str, port: int) -> list[str]:

@@ -1,16 +1,15 @@
 """The visitor's uploaded or pasted table. It lives in their session, never in the shared cache."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ltmr_core import InputError, io
 from ltmr_core.present.explore.explored_data import Reading, table_dataset
 from ltmr_core.progress import report
 from pages.components.progress import expect_long_work
+from pages.components.server import release_upload
 from pages.components.state import open_view, use_own_dataset
 
 if TYPE_CHECKING:
@@ -50,17 +49,10 @@ def uploader(name: str) -> None:
             return
         file = OpenFile(upload.name, upload.getvalue())
         st.session_state.update(file=file, source="upload", n_uploads=count + 1)
-        _release(upload.file_id)
+        release_upload(upload.file_id)
 
     label = "Upload a table or a graph"
     st.file_uploader(label, key=key, on_change=received, label_visibility="collapsed")
-
-
-def _release(file_id: str) -> None:
-    """Streamlit would keep every upload until the tab closes, and has no public way to drop one."""
-    context: Any = get_script_run_ctx()
-    with suppress(AttributeError):
-        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
 def open_text(text: str, name: str = PASTED_NAME) -> None:

@@ -30,20 +30,3 @@ def test_an_impossible_port_is_refused(ltmr, port):
 def test_other_host_names_are_let_in_only_when_asked():
     assert "--server.allowedHosts=*" not in launcher.streamlit_flags("127.0.0.1", 8501)
     assert "--server.allowedHosts=*" in launcher.streamlit_flags("0.0.0.0", 8501)
-
-
-def test_the_server_cannot_look_up_its_own_address(monkeypatch):
-    from streamlit import net_util
-    from streamlit.web import cli
-
-    lookups, answers = ("get_external_ip", "get_internal_ip"), []
-
-    def serve(*arguments, **options):
-        answers.extend(getattr(net_util, lookup)() for lookup in lookups)
-
-    for lookup in lookups:
-        monkeypatch.setattr(net_util, lookup, lambda: "asked an outside host")
-    monkeypatch.setattr(launcher, "_announce", lambda *arguments: None)
-    monkeypatch.setattr(cli, "main", serve)
-    launcher.launch()
-    assert answers == [None, None]

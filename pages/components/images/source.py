@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.reading import IMAGE_TYPES, read_image

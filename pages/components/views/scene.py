@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from ltmr_core.arrays import Ints
 from ltmr_core.pipeline import Analysis
@@ -78,7 +77,7 @@ def current_scene() -> Scene:
     return Scene(state.current_dataset(), analysis, state.current_map(), slots, state.focus())
 
 
-def side_by_side(least_width: int = 330) -> tuple[DeltaGenerator, DeltaGenerator]:
+def side_by_side(least_width: int = 330) -> tuple[Any, Any]:
     """Two cells, which stack on a narrow screen."""
     grid = st.grid(2, min_column_width=least_width, gap="medium")
     return grid.container(gap="xsmall"), grid.container(gap="xsmall")

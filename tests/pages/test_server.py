@@ -1,0 +1,82 @@
+"""Streamlit's look-ups are replaced by mocks throughout, so no test can send a request."""
+
+import asyncio
+import queue
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+import streamlit as st
+from streamlit import net_util
+
+from pages.components import server
+
+ROOT = Path(__file__).parents[2]
+# Stands in for the server at the moment when it would listen, and meets an unknown origin.
+START = """
+import runpy, sys, uvicorn
+from unittest.mock import Mock
+from streamlit import net_util
+from streamlit.web import bootstrap
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+asked = net_util.get_external_ip = net_util.get_internal_ip = Mock(return_value=None)
+
+def meet_a_stranger(*arguments, **options):
+    is_allowed = is_url_from_allowed_origins("http://stranger.invalid")
+    print("allowed:", is_allowed, "asked:", asked.called)
+    sys.exit()
+
+uvicorn.Server.run = lambda self, sockets: (self.config.load(), meet_a_stranger())
+bootstrap.run = meet_a_stranger
+runpy.run_module(sys.argv.pop(1), run_name="__main__")
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_lookups(monkeypatch):
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, lookup, Mock())
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("streamlit", "run", "app.py", "--server.port=0"), ("ltmr_core", "--no-browser")],
+    ids=["streamlit run", "ltmr"],
+)
+def test_the_address_is_not_looked_up_even_before_the_first_visit(command):
+    run = subprocess.run([sys.executable, "-c", START, *command], cwd=ROOT, capture_output=True)
+    assert b"allowed: False asked: False" in run.stdout, run.stderr
+
+
+def test_a_streamlit_without_a_part_that_we_need_is_refused(monkeypatch):
+    monkeypatch.delattr(net_util, "get_external_ip")
+    with pytest.raises(SystemExit, match=r"Streamlit .* lacks .*get_external_ip"):
+        runpy.run_path(str(ROOT / "app.py"))
+
+
+def test_a_browser_opens_unless_headless(monkeypatch):
+    options = {"headless": False, "address": "127.0.0.1", "port": 8600, "baseUrlPath": ""}
+    opened = queue.Queue()
+    monkeypatch.setattr(st, "get_option", lambda name: options[name.removeprefix("server.")])
+    monkeypatch.setattr(server.webbrowser, "open", opened.put)
+
+    async def start():
+        async with server.opening_browser(None):
+            pass
+
+    options |= {"headless": True, "port": 8599}
+    asyncio.run(start())
+    options |= {"headless": False, "port": 8600}
+    asyncio.run(start())
+    assert opened.get(timeout=30) == "http://127.0.0.1:8600/"
+
+
+def test_no_other_file_imports_a_private_part_of_streamlit():
+    private = re.compile(r"from streamlit(?!\.(typing|components)\b)")
+    sources = [*ROOT.glob("pages/**/*.py"), *ROOT.glob("ltmr_core/**/*.py")]
+    assert [path.name for path in sources if private.search(path.read_text())] == []
