@@ -181,3 +181,10 @@ def _add_job_options(command: argparse.ArgumentParser) -> None:
         metavar="ADDRESS",
         help="run on a Dask cluster instead, such as tcp://127.0.0.1:8786",
     )
+    command.add_argument(
+        "--wait",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="stop if the Dask cluster has no workers for this long (default: 60)",
+    )

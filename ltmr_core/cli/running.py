@@ -13,7 +13,8 @@ def run_jobs(
     arguments: Namespace, items: list[Item], plan: Callable[[Results], Iterable[Job]]
 ) -> int:
     tell: Callable[[str], None] = (lambda line: None) if arguments.quiet else say
-    with open_workers(arguments.workers, arguments.scheduler) as workers:
+    where = (arguments.workers, arguments.scheduler)
+    with open_workers(*where, patience=arguments.wait, tell=tell) as workers:
         results = Results(arguments.output, items, tell)
         tell(workers.describe())
         try:

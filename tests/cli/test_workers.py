@@ -8,6 +8,13 @@ from ltmr_core import InputError
 from ltmr_core.cli.jobs import workers
 from ltmr_core.cli.jobs.workers import Job, open_workers
 
+ON_LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "processes": False,
+    "protocol": "tcp://",
+}
+
 
 def test_a_process_that_dies_fails_only_its_own_job():
     results, failures = [], []
@@ -43,3 +50,39 @@ def test_a_lost_scheduler_ends_the_run_instead_of_hanging():
         assert "no workers yet" in pool.describe()
         with pytest.raises(InputError, match="scheduler was lost"):
             pool.run(jobs())
+
+
+def test_a_cluster_that_loses_its_workers_says_so_and_gives_up(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_CHECK_SECONDS", 0.05)
+    results, told = [], []
+
+    def dismiss_workers(result):
+        results.append(result)
+        cluster.scale(0)
+        cluster.sync(cluster._correct_state)
+        return [Job(abs, (-2,), results.append, results.append)]
+
+    with (
+        distributed.LocalCluster(n_workers=1, **ON_LOOPBACK) as cluster,
+        open_workers(None, cluster.scheduler_address, patience=0.2, tell=told.append) as pool,
+        pytest.raises(InputError, match=r"no workers for 0\.2 s"),
+    ):
+        pool.run([Job(abs, (-1,), dismiss_workers, results.append)])
+    assert results == [1]
+    assert len(told) == 1 and "no workers left" in told[0]
+
+
+def test_a_batch_that_found_no_workers_is_resumed(ltmr, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    folder = tmp_path / "inputs"
+    folder.mkdir()
+    batch = ("batch", folder, "-o", tmp_path / "results")
+    (folder / "a.csv").write_text("x,y\n" + "".join(f"{i / 7},{i * i % 11}\n" for i in range(30)))
+    assert ltmr(*batch, "--workers", 1).status == 0
+    (folder / "b.csv").write_text((folder / "a.csv").read_text())
+    with distributed.LocalCluster(n_workers=0, **ON_LOOPBACK) as cluster:
+        stopped = ltmr(*batch, "--scheduler", cluster.scheduler_address, "--wait", 0)
+    assert stopped.status == 2
+    assert "no workers yet" in stopped.err and "same command again" in stopped.err
+    assert "2 of 2 done (1 from an earlier run)" in ltmr(*batch, "--workers", 1).err

@@ -3,6 +3,7 @@
 import logging
 import signal
 import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -17,6 +18,7 @@ from ltmr_core.io.wording import counted
 
 _LOST = "The Dask scheduler was lost. Run the same command again to go on."
 _CONNECT_SECONDS = 10
+_CHECK_SECONDS = 1
 _IDLE_SECONDS = 60  # after which a local process ends, as it should if its parent was killed
 
 
@@ -63,6 +65,9 @@ class Workers:
     def collect(self, future: Future[Any]) -> Any:
         return future.result()
 
+    def check(self) -> None:
+        """Called every second while nothing finishes. Raises if nothing ever will."""
+
     def close(self) -> None:
         pass
 
@@ -79,7 +84,10 @@ class Workers:
                 running[self.submit(job)] = job
             if not running:
                 return
-            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            done = wait(running, timeout=_CHECK_SECONDS, return_when=FIRST_COMPLETED).done
+            if not done:
+                self.check()
+            for future in done:
                 job, outcome = running.pop(future), self.collect(future)
                 if isinstance(outcome, _Failure):
                     job.failed(outcome.message)
@@ -127,7 +135,9 @@ class LocalWorkers(Workers):
 class DaskWorkers(Workers):
     """Inputs and results travel through the scheduler, so workers need no shared disk."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, patience: float, tell: Callable[[str], None]) -> None:
+        self._patience, self._tell = patience, tell
+        self._deserted_since: float | None = None
         try:
             from distributed import Client
         except ImportError:
@@ -152,7 +162,21 @@ class DaskWorkers(Workers):
     def describe(self) -> str:
         if n_threads := self._n_threads():
             return f"Running on {counted(n_threads, 'thread')} of the Dask cluster."
-        return "The Dask cluster has no workers yet. Waiting for one."
+        self._deserted_since = time.monotonic()
+        return f"The Dask cluster has no workers yet. Waiting up to {self._patience:g} s for one."
+
+    def check(self) -> None:
+        if self._n_threads():
+            return
+        if self._deserted_since is None:
+            self._deserted_since = time.monotonic()
+            self._tell(f"The Dask cluster has no workers left. Waiting up to {self._patience:g} s.")
+        if time.monotonic() - self._deserted_since >= self._patience:
+            raise InputError(
+                f"The Dask cluster has had no workers for {self._patience:g} s. The finished "
+                "results are kept. Start one with `dask worker`, and run the same command again "
+                "to go on, with a longer --wait if workers are slow to come."
+            )
 
     def submit(self, job: Job) -> Future[Any]:
         with warnings.catch_warnings():
@@ -175,9 +199,12 @@ class DaskWorkers(Workers):
     def _n_threads(self) -> int:
         self._check_connection()
         try:
-            return sum(self._client.nthreads().values())
+            n_threads = sum(self._client.nthreads().values())
         except (OSError, CancelledError):
             raise InputError(_LOST) from None
+        if n_threads:
+            self._deserted_since = None
+        return n_threads
 
     def _check_connection(self) -> None:
         if self._client.status != "running":
@@ -185,15 +212,25 @@ class DaskWorkers(Workers):
 
 
 @contextmanager
-def open_workers(count: int | None, scheduler: str | None) -> Iterator[Workers]:
+def open_workers(
+    count: int | None,
+    scheduler: str | None,
+    *,
+    patience: float = 60,
+    tell: Callable[[str], None] = lambda line: None,
+) -> Iterator[Workers]:
+    """`patience` is the seconds for which a Dask cluster may have no workers."""
     from joblib import cpu_count
 
     if count is not None and count < 1:
         raise InputError(f"The number of workers must be at least 1, but is {count}.")
+    if not patience >= 0:
+        raise InputError(f"--wait must be 0 seconds or more, but is {patience:g}. Try 60.")
     count = count or cpu_count()
-    workers = (
-        DaskWorkers(scheduler) if scheduler else LocalWorkers(count) if count > 1 else Workers()
-    )
+    if scheduler:
+        workers: Workers = DaskWorkers(scheduler, patience, tell)
+    else:
+        workers = LocalWorkers(count) if count > 1 else Workers()
     try:
         yield workers
     finally:
