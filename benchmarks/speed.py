@@ -21,7 +21,7 @@ from scipy import sparse
 from sklearn.cluster import SpectralClustering
 from sklearn.datasets import make_blobs, make_moons
 
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
 from ltmr_core.settings import Settings
@@ -40,6 +40,20 @@ def planted_graph(n: int) -> tuple[sparse.csr_array, Ints]:
     return links.maximum(links.T), np.arange(n) % 5
 
 
+def embeddings(n: int) -> tuple[Floats, Ints]:
+    """100 topics in 32 dimensions, carried into 384 with more noise, as float32 of unit length."""
+    rng = np.random.default_rng(0)
+    centres, topic = rng.normal(size=(100, 32)), rng.integers(100, size=n)
+    latent = centres[topic] + 0.7 * rng.normal(size=(n, 32))
+    basis = np.linalg.qr(rng.normal(size=(384, 32)))[0].T
+    rows = np.empty((n, 384), dtype=np.float32)
+    for start in range(0, n, 5000):  # in blocks, so that making the data sets no peak of memory
+        block = latent[start : start + 5000] @ basis
+        block += 0.15 * rng.normal(size=block.shape)
+        rows[start : start + 5000] = block / np.linalg.norm(block, axis=1, keepdims=True)
+    return rows, topic
+
+
 CASES: dict[str, Callable[[int], tuple[Any, Ints]]] = {
     "moons": lambda n: make_moons(n, noise=0.06, random_state=0),
     "overlapping": lambda n: make_blobs(n, centers=[(0, 0), (4, 0), (2, 3.5)], random_state=0),
@@ -48,6 +62,7 @@ CASES: dict[str, Callable[[int], tuple[Any, Ints]]] = {
     ),
     "50-dimensions": lambda n: make_blobs(n, 50, centers=5, cluster_std=8, random_state=0),
     "graph": planted_graph,
+    "embeddings": embeddings,
 }
 
 

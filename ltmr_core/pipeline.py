@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ltmr_core.graph import SimilarityGraph, build_graph
+from ltmr_core.graph.checks import check_room_for_eigenvectors, count_rows
 from ltmr_core.progress import report
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate
@@ -37,6 +38,7 @@ def analyse(data: Any, settings: Settings) -> Analysis:
 
 
 def graph_stage(data: Any, settings: Settings) -> SimilarityGraph:
+    check_room_for_eigenvectors(count_rows(data), settings.n_eigenvectors)
     report("Linking similar points")
     return build_graph(
         data,

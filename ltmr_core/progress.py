@@ -5,13 +5,20 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+_share: ContextVar[float | None] = ContextVar("share", default=None)
 
 
-def report(stage: str) -> None:
+def report(stage: str, share: float | None = None) -> None:
     """Say what is being worked on. Long loops call this every round, so that they can be left."""
     listener = _listener.get()
     if listener is not None:
+        _share.set(share)
         listener(stage)
+
+
+def share_done() -> float | None:
+    """For a listener: how much of the stage just reported is done, if that is known."""
+    return _share.get()
 
 
 @contextmanager

@@ -5,13 +5,15 @@ import os
 import re
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from ltmr_core.progress import watching
+from ltmr_core.progress import share_done, watching
 
 _CONTROL_CODES = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _CLEAR_LINE = "\r\x1b[K"
+_LOG_SECONDS = 10
 
 
 def prepare_streams() -> None:
@@ -47,17 +49,28 @@ def _silence_output() -> None:
 
 @contextmanager
 def showing_stages(*, quiet: bool) -> Iterator[None]:
-    """On a terminal, name the current stage on a line that is then wiped."""
-    if quiet or not sys.stderr.isatty():
+    """On a terminal, name the current stage on a line that is then wiped.
+
+    A log gets a line now and then instead, and none from a short run.
+    """
+    if quiet:
         yield
         return
+    is_terminal, due = sys.stderr.isatty(), time.monotonic() + _LOG_SECONDS
 
     def show(stage: str) -> None:
-        width = shutil.get_terminal_size().columns - 1
-        print(_CLEAR_LINE + stage[:width], end="", file=sys.stderr, flush=True)
+        nonlocal due
+        line = stage if (share := share_done()) is None else f"{stage}: {share:.0%}"
+        if is_terminal:
+            width = shutil.get_terminal_size().columns - 1
+            print(_CLEAR_LINE + line[:width], end="", file=sys.stderr, flush=True)
+        elif time.monotonic() >= due:
+            due = time.monotonic() + _LOG_SECONDS
+            say(line)
 
     try:
         with watching(show):
             yield
     finally:
-        show("")
+        if is_terminal:
+            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)

@@ -78,7 +78,8 @@ def _locate(data: Any, metric: str, solver: str) -> tuple[Space, Ints, tuple[str
         return Space(distances[np.ix_(first, first)], metric), node_of_point, remarks
     points = as_points(data)
     first, node_of_point = merge_copies(points)
-    space = Space(points[first], metric, may_approximate=solver != "exact")
+    distinct = points if len(first) == len(points) else points[first]
+    space = Space(distinct, metric, may_approximate=solver != "exact")
     remark = (
         "Nearest neighbours are approximate at this size; the exact solver finds the true ones."
     )

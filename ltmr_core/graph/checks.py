@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
-from ltmr_core.limits import MAX_CELLS, MAX_DENSE_SIDE
+from ltmr_core.limits import MAX_CELLS, MAX_DENSE_SIDE, MAX_EIGENVECTOR_ENTRIES
 
 _ASYMMETRY_TOLERANCE = 1e-6  # of the largest entry
 
@@ -20,7 +20,7 @@ class NotNumbersError(InputError, TypeError):
 
 
 def as_points(data: Any) -> Floats:
-    """A finite (n_points, n_features) array."""
+    """A finite (n_points, n_features) array. Single precision stays so, and is not copied."""
     if sparse.issparse(data):
         if np.prod(data.shape, dtype=float) > MAX_CELLS:
             raise InputError(
@@ -41,7 +41,7 @@ def as_non_negative(data: Any, what: str, remedy: str) -> Any:
         matrix.sum_duplicates()
         _refuse_empty(matrix.shape)
     else:
-        matrix = _as_table(data, max_side=MAX_DENSE_SIDE)
+        matrix = _as_table(data, max_side=MAX_DENSE_SIDE).astype(float, copy=False)
     _refuse_non_finite(matrix, f"Replace such {what} entries with numbers.")
     if found := _first_where(matrix, lambda values: values < 0):
         raise InputError(
@@ -69,6 +69,21 @@ def as_symmetric(data: Any, what: str, remedy: str) -> tuple[Any, tuple[str, ...
     return matrix / 2 + matrix.T / 2, remarks
 
 
+def check_room_for_eigenvectors(n_points: int, count: int) -> None:
+    if min(count, n_points) * n_points > MAX_EIGENVECTOR_ENTRIES:
+        raise InputError(
+            f"{count} eigenvectors of {n_points:,} points would take too much memory. "
+            f"Use K = {MAX_EIGENVECTOR_ENTRIES // n_points} or less."
+        )
+
+
+def count_rows(data: Any) -> int:
+    """Without reading the data. 0 for what has no rows, which a later check refuses."""
+    if shape := getattr(data, "shape", None):
+        return int(shape[0])
+    return len(data) if isinstance(data, list | tuple) else 0
+
+
 def _as_table(data: Any, max_side: int | None = None) -> Floats:
     try:
         array = np.asarray(data)
@@ -90,7 +105,7 @@ def _as_table(data: Any, max_side: int | None = None) -> Floats:
     try:
         if hasattr(data, "to_numpy") and array.dtype == object:
             array = np.where(np.asarray(data.isna()), np.nan, array)  # pandas' NA is no float
-        return array.astype(float, copy=False)
+        return array if array.dtype == np.float32 else array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise NotNumbersError(
             f"The data holds something other than numbers ({error}). Keep only numeric columns."
@@ -113,6 +128,8 @@ def _refuse_empty(shape: tuple[int, ...]) -> None:
 
 
 def _refuse_non_finite(matrix: Any, remedy: str) -> None:
+    if not sparse.issparse(matrix) and np.isfinite([matrix.min(), matrix.max()]).all():
+        return  # without a mask of the table's size
     if found := _first_where(matrix, lambda values: ~np.isfinite(values)):
         raise InputError(f"The data holds NaN (missing values) or infinity: {found}. {remedy}")
 

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, first_of_each, members_of
-from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.limits import MAX_EIGENVECTOR_ENTRIES
+from ltmr_core.graph.checks import check_room_for_eigenvectors
 from ltmr_core.spectrum.eigenpairs import Spectrum
 from ltmr_core.spectrum.multilevel import best_combinations, lift_modes
 from ltmr_core.spectrum.parts import Workspace, workspace_of
@@ -21,11 +20,7 @@ def compute_spectrum(
 ) -> Spectrum:
     """The `n_eigenvectors` leading eigenpairs of L_rw, or as many as the graph has."""
     count = min(int(n_eigenvectors), graph.n_nodes)
-    if count * graph.n_points > MAX_EIGENVECTOR_ENTRIES:
-        raise InputError(
-            f"{count} eigenvectors of {graph.n_points:,} points would take too much memory. "
-            f"Use K = {MAX_EIGENVECTOR_ENTRIES // graph.n_points} or less."
-        )
+    check_room_for_eigenvectors(graph.n_points, count)
     workspace = workspace_of(graph)
     component = _ranked_components(graph, workspace, exact=solver == "exact")
     n_components = int(component.max()) + 1

@@ -64,7 +64,7 @@ def test_a_truncated_gaussian_states_a_bound_that_holds(monkeypatch):
 
 
 def test_approximate_neighbours_are_mostly_the_true_ones_and_say_so(monkeypatch):
-    monkeypatch.setattr(neighbours, "_APPROXIMATE_FROM", 1000)
+    monkeypatch.setattr(neighbours, "_EXACT_WORK", 1e8)
     points = cloud(2500, 6) @ cloud(6, 20, seed=1)
     found = Space(points, "euclidean", may_approximate=True).neighbours(10)[1]
     true = np.argsort(cdist(points, points), axis=1)[:, 1:11]
