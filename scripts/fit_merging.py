@@ -21,12 +21,12 @@ from benchmarks.bsds import Photograph, overlaps, photographs
 from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.images import refined
 from ltmr_core.images.boundaries import WEIGHTS, resample
+from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.merging import Judge, border_features, fitted_judge, merge_rounds
 from ltmr_core.images.picture import as_picture
 from ltmr_core.images.regions import Regions
 from ltmr_core.images.scene import image_graph, survey
 from ltmr_core.images.segmentation import image_spectrum
-from ltmr_core.images.settings import ImageSettings
 from ltmr_core.rounding.binarize import binarize
 
 N_ROUNDS, N_HIDDEN, N_EPOCHS, N_DRAWN = 2, 32, 6, 150_000

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from ltmr_core.arrays import Floats
 from ltmr_core.images.cues import local_cues, to_lab
+from ltmr_core.images.gradients import gradient_strength, histograms
 from ltmr_core.images.network import STRIDE, NumpyOperations, run_network
 from ltmr_core.images.picture import Picture
 
@@ -39,6 +40,16 @@ def find_boundaries(picture: Picture) -> BoundaryMap:
     second = Image.fromarray(run_network(coarse_cues, operations)[0][0, :, ::-1])
     second = second.resize(cues.shape[:0:-1], Image.Resampling.BILINEAR)
     strength = expit(0.6 * log_odds[0] + 0.4 * np.asarray(second))
+    return _on_grid(picture, strength, cues, appearance)
+
+
+def find_gradients(picture: Picture) -> BoundaryMap:
+    """The classical boundary map, which uses no fitted weights."""
+    cues = local_cues(to_lab(picture.resized(working_shape(picture.shape))))
+    return _on_grid(picture, gradient_strength(histograms(cues)), cues, np.zeros((8, 1, 1)))
+
+
+def _on_grid(picture: Picture, strength: Floats, cues: Floats, appearance: Floats) -> BoundaryMap:
     rows, columns = np.minimum(cues.shape[1:], picture.shape)
     grid = int(rows), int(columns)
     return BoundaryMap(resample(strength, grid), resample(cues, grid), appearance)

@@ -7,7 +7,7 @@ import numpy as np
 from ltmr_core.arrays import Ints, number_by_size
 from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.images import affinities
-from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, resample
+from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, find_gradients, resample
 from ltmr_core.images.drawings import flat_regions
 from ltmr_core.images.enlarging import enlarge
 from ltmr_core.images.picture import Picture
@@ -30,6 +30,7 @@ class Drawing:
 @dataclass(frozen=True, eq=False)
 class Scene:
     picture: Picture
+    similarity: str
     boundaries: BoundaryMap
     superpixels: Superpixels
     drawing: Drawing | None = None
@@ -61,28 +62,28 @@ class Scene:
         return result
 
 
-def survey(picture: Picture, *, min_superpixels: int = 1) -> Scene:
+def survey(picture: Picture, similarity: str = "contour", *, min_superpixels: int = 1) -> Scene:
     """Find the picture's boundaries and superpixels."""
     report("Finding boundaries")
-    boundaries = find_boundaries(picture)
+    boundaries = find_gradients(picture) if similarity == "gradient" else find_boundaries(picture)
     report("Making superpixels")
     superpixels = find_superpixels(boundaries, at_least=min_superpixels)
     regions = flat_regions(picture.pixels)
     if regions is None:
-        return Scene(picture, boundaries, superpixels)
+        return Scene(picture, similarity, boundaries, superpixels)
     regions = number_by_size(regions.ravel()).astype(np.int16).reshape(regions.shape)
     coarse = resample(regions, superpixels.index.shape).astype(np.intp)
     codes, index = np.unique(coarse * len(superpixels) + superpixels.index, return_inverse=True)
     drawing = Drawing(regions, codes // len(superpixels))
-    return Scene(picture, boundaries, describe_superpixels(index, boundaries), drawing)
+    return Scene(picture, similarity, boundaries, describe_superpixels(index, boundaries), drawing)
 
 
-def image_graph(scene: Scene, similarity: str = "contour") -> SimilarityGraph:
+def image_graph(scene: Scene) -> SimilarityGraph:
     """Link nearby superpixels by one of `IMAGE_SIMILARITIES`."""
     report("Linking similar superpixels")
     superpixels = scene.superpixels
     pairs = affinities.nearby_pairs(superpixels)
-    if similarity == "colour":
+    if scene.similarity == "colour":
         weights = affinities.colour_affinities(superpixels, pairs)
     elif scene.drawing is None:
         weights = affinities.contour_affinities(superpixels, pairs, scene.boundaries.strength)

@@ -10,10 +10,10 @@ from ltmr_core.arrays import Ints
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.images import refined
 from ltmr_core.images.boundaries import resample
+from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.merging import MergeOrder
 from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.scene import Scene, image_graph, survey
-from ltmr_core.images.settings import ImageSettings
 from ltmr_core.progress import report
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import Candidate
@@ -112,8 +112,8 @@ def segment_image(
         n_segments=n_segments,
         random_state=random_state,
     )
-    scene = survey(as_picture(image), min_superpixels=n_segments or 1)
-    graph = image_graph(scene, similarity)
+    scene = survey(as_picture(image), similarity, min_superpixels=n_segments or 1)
+    graph = image_graph(scene)
     return round_image(scene, graph, image_spectrum(graph, n_eigenvectors), settings)
 
 

@@ -15,7 +15,7 @@ from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 
 if TYPE_CHECKING:
-    from ltmr_core.images.settings import ImageSettings
+    from ltmr_core.images.image_settings import ImageSettings
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ltmr_core.images import Segmentation
-from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
+from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.methods import METHODS
 from pages.components.images.source import Source

@@ -7,9 +7,9 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation
+from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.scene import image_graph, survey
 from ltmr_core.images.segmentation import image_spectrum, round_image
-from ltmr_core.images.settings import ImageSettings
 from ltmr_core.present.plots.palette import match_slots
 from pages.components.cache import cached
 from pages.components.images.source import Source
@@ -24,9 +24,9 @@ class View:
 
 
 def view_of(source: Source, settings: ImageSettings) -> View:
-    scene = cached(("image scene", source.key), lambda: survey(source.picture))
     inputs = source.key, settings.similarity
-    graph = cached(("image graph", inputs), lambda: image_graph(scene, settings.similarity))
+    scene = cached(("image scene", inputs), lambda: survey(source.picture, settings.similarity))
+    graph = cached(("image graph", inputs), lambda: image_graph(scene))
     spectrum = cached(
         ("image spectrum", inputs, settings.n_eigenvectors),
         lambda: image_spectrum(graph, settings.n_eigenvectors),

@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from ltmr_core.errors import InputError
+from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.reading import read_image
-from ltmr_core.images.settings import ImageSettings
 from ltmr_core.present.explore.projection import Projection, kinds_for
 from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
