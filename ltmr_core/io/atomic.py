@@ -21,26 +21,30 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise InputError(f"The folder for {shown} does not exist. Create it, or choose another.")
 
 
-def write_whole(path: Path | str, data: bytes, inputs: Iterable[Path] = ()) -> None:
+def write_whole(
+    path: Path | str, data: bytes | Iterable[bytes], inputs: Iterable[Path] = ()
+) -> None:
     """Write beside `path`, then rename, so that a failure leaves any earlier file as it was."""
     path = Path(path)
     check_output(path, inputs)
+    pieces = [data] if isinstance(data, bytes) else data
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_bytes(data)
+            with path.open("wb") as file:
+                file.writelines(pieces)
         else:
-            _replace(path.resolve(), data)
+            _replace(path.resolve(), pieces)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, str(path)) from None
 
 
-def _replace(path: Path, data: bytes) -> None:
+def _replace(path: Path, pieces: Iterable[bytes]) -> None:
     draft = path.with_name(f".ltmr-{secrets.token_hex(8)}.part")
     try:
         with draft.open("xb") as file:
             if path.exists():
                 shutil.copymode(path, draft)
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)

@@ -9,7 +9,7 @@ from ltmr_core.io.wording import quoted
 
 FILE_TYPES = (
     "CSV and other text tables, Excel, OpenDocument, Parquet, NumPy, MATLAB, ARFF, JSON, "
-    "edge lists and Matrix Market, also compressed"
+    "Orange, AnnData, edge lists, GML, GraphML, GEXF, Pajek and Matrix Market, also compressed"
 )
 SEPARATORS = {
     "comma": "Commas",

@@ -1,10 +1,7 @@
 """The one way in: bytes to a table, and a table to data that is ready to cluster."""
 
 import hashlib
-import re
-from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
@@ -15,40 +12,21 @@ import pyarrow as pa
 from ltmr_core.errors import InputError
 from ltmr_core.io.dataset import WRITTEN_NAMES, Dataset
 from ltmr_core.io.features.roles import assign_roles
-from ltmr_core.io.formats.arff import ARFF_START, read_arff
-from ltmr_core.io.formats.delimited import read_delimited
-from ltmr_core.io.formats.matrices import read_matlab, read_matrix_market, read_npy, read_npz
-from ltmr_core.io.formats.printed import is_printed, read_printed
-from ltmr_core.io.formats.records import JSON_START, read_json
-from ltmr_core.io.kinds.edges import as_edges, might_be_edges, why_edges
+from ltmr_core.io.formats.detect import read_cells
+from ltmr_core.io.kinds.edges import as_edges
+from ltmr_core.io.kinds.guess import KIND_NAMES, guess_kind
+from ltmr_core.io.kinds.network import as_network
 from ltmr_core.io.kinds.points import as_points
-from ltmr_core.io.kinds.square import as_matrix, guess_matrix
+from ltmr_core.io.kinds.square import as_matrix
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import Cells, Notes, Table
-from ltmr_core.io.text.decoding import decode
+from ltmr_core.io.table import Cells, Notes, Numbers, Table
 from ltmr_core.io.text.numbers import read_numbers
 from ltmr_core.io.transposing import transposed
-from ltmr_core.io.unpacking import is_npz, is_workbook, load_bytes, unpack, zip_names
-from ltmr_core.io.wording import quoted
+from ltmr_core.io.unpacking import load_bytes
 
 Source = bytes | str | PathLike[str]
 
 _GUESS_ALL = ReadOptions()
-_KIND_NAMES = {
-    "points": "points",
-    "edges": "an edge list",
-    "similarity": "a matrix of similarities",
-    "distance": "a matrix of distances",
-}
-_REFUSED = {
-    rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded because it can run code",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyp": (
-        "a picture, which the Images page and `ltmr segment` take"
-    ),
-    rb"%PDF-": "a PDF document",
-    rb"\x89HDF": "an HDF5 file",
-    rb"(?i)\s*<(?:!doctype|html|\?xml)": "a web page or an XML document",
-}
 
 
 def read_data(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL) -> Dataset:
@@ -63,11 +41,13 @@ def read_table(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL
         path = Path(source)
         source, name = load_bytes(path), name or path.name
     notes = Notes()
-    cells = _read_cells(source, name, options, notes)
+    cells = read_cells(source, name, options, notes)
     if options.transpose:
         cells = transposed(cells, options, notes)
+    if not cells.columns:
+        raise InputError("The file has no columns. Choose one that has a row for each point.")
     names = _unique_names(cells)
-    numbers = read_numbers(cells.columns, options.decimal, cells.separator, notes)
+    numbers = _numbers(cells, options, notes)
     columns = assign_roles(names, cells, numbers)
     return Table(
         name=name,
@@ -86,9 +66,11 @@ def read_table(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL
 def prepare(table: Table, options: ReadOptions = _GUESS_ALL) -> Dataset:
     """Take from a table the points, the graph or the matrix that it holds."""
     notes = Notes(list(table.guesses), list(table.remarks))
-    kind = options.kind or _guess_kind(table, options, notes)
-    notes.guess("kind", kind, f"read as {_KIND_NAMES[kind]}")
-    if kind in ("similarity", "distance") or table.cells.matrix is not None:
+    kind = options.kind or guess_kind(table, options, notes)
+    notes.guess("kind", kind, f"read as {KIND_NAMES[kind]}")
+    if table.cells.lists_edges:
+        dataset = as_network(table, kind, options, notes)
+    elif kind in ("similarity", "distance") or table.cells.matrix is not None:
         dataset = as_matrix(table, kind, options, notes)
     else:
         dataset = (as_points if kind == "points" else as_edges)(table, options, notes)
@@ -102,69 +84,21 @@ def prepare(table: Table, options: ReadOptions = _GUESS_ALL) -> Dataset:
     )
 
 
-def _guess_kind(table: Table, options: ReadOptions, notes: Notes) -> str:
-    if found := guess_matrix(table):
-        kind, why = found
-    elif evidence := why_edges(table):
-        kind, why = "edges", evidence
-    else:
-        if might_be_edges(table):
-            notes.remark("The rows were read as points. If they are edges, choose that kind.")
-        return "points"
-    if kind != "edges" and options.columns and len(options.columns) != len(table.frame):
-        return "points"
-    notes.remark(
-        f"The file was read as {_KIND_NAMES[kind]}, {why}. To change that, choose its kind."
-    )
-    return kind
-
-
-def _read_cells(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Cells:
-    try:
-        data, name = unpack(data, name)
-        if read := _binary_reader(data):
-            return read(data, options, notes)
-        text = decode(data, options.encoding, notes)
-        return _text_reader(text, name)(text, options, notes)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # each library has its own errors for a damaged file
-        raise InputError(
-            f"The file could not be read: it may be damaged, cut short or protected by a password "
-            f"({quoted(error, 120)}). Save it again, for example as CSV."
-        ) from error
-
-
-def _binary_reader(data: bytes) -> Callable[[bytes, ReadOptions, Notes], Cells] | None:
-    members = zip_names(data) if data.startswith(b"PK\3\4") else []
-    if is_workbook(members) or data.startswith(b"\xd0\xcf\x11\xe0"):
-        return import_module("ltmr_core.io.formats.sheets").read_workbook
-    if re.match(rb"PAR1[\0-\x08\x15]", data):
-        return import_module("ltmr_core.io.formats.parquet").read_parquet
-    if is_npz(members):
-        return read_npz
-    if data.startswith(b"\x93NUMPY"):
-        return read_npy
-    if re.match(rb"MATLAB \d\.\d MAT-file", data):
-        return read_matlab
-    for signature, what in _REFUSED.items():
-        if re.match(signature, data, re.DOTALL):
-            raise InputError(f"This file is {what}. To cluster a table, save it as CSV.")
-    return None
-
-
-def _text_reader(text: str, name: str) -> Callable[[str, ReadOptions, Notes], Cells]:
-    if not text or text.isspace():
-        raise InputError("The file is empty. Choose one that has a row for each point.")
-    if re.match(r"\s*%%MatrixMarket", text) or name.lower().endswith(".mtx"):
-        return read_matrix_market
-    if ARFF_START.match(text) or name.lower().endswith(".arff"):
-        return read_arff
-    if is_printed(text):
-        return read_printed
-    if JSON_START.match(text) or name.lower().endswith((".json", ".jsonl", ".ndjson")):
-        return read_json
-    return read_delimited
+def _numbers(cells: Cells, options: ReadOptions, notes: Notes) -> list[Numbers | None]:
+    """A stored array is looked at whole: column by column would be slow, and copy it."""
+    found: dict[int, Numbers | None] = {}
+    no_gaps = np.broadcast_to(False, len(cells.columns[0]))
+    for block in cells.blocks:
+        if block.values is not None:
+            for index, has_gap in enumerate(np.isnan(block.values.min(axis=0)), block.start):
+                values = cells.columns[index]
+                found[index] = Numbers(
+                    values, np.isnan(values) if has_gap else no_gaps, not has_gap
+                )
+    others = [index for index in range(len(cells.columns)) if index not in found]
+    read = read_numbers([cells.columns[i] for i in others], options.decimal, cells.separator, notes)
+    found |= dict(zip(others, read, strict=True))
+    return [found[index] for index in range(len(cells.columns))]
 
 
 def _unique_names(cells: Cells) -> list[str]:
@@ -180,7 +114,18 @@ def _unique_names(cells: Cells) -> list[str]:
 
 
 def _frame(cells: Cells, names: list[str]) -> pd.DataFrame:
-    frame = pa.table(cells.columns, names=names).to_pandas(use_threads=False)
+    def converted(start: int, stop: int) -> pd.DataFrame:
+        table = pa.table(cells.columns[start:stop], names=names[start:stop])
+        return table.to_pandas(use_threads=False)
+
+    pieces, done = [], 0
+    for block in cells.blocks:
+        if block.values is not None:
+            view = pd.DataFrame(block.values, columns=names[block.start : block.stop], copy=False)
+            pieces += [converted(done, block.start), view]
+            done = block.stop
+    pieces.append(converted(done, len(names)))
+    frame = pd.concat([piece for piece in pieces if piece.shape[1]], axis=1)
     written = zip(names, cells.headers or names, strict=True)
     frame.attrs = {WRITTEN_NAMES: {name: header for name, header in written if name != header}}
     return frame

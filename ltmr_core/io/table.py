@@ -14,6 +14,7 @@ from ltmr_core.io.wording import listed, quoted
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 TEXT = pa.large_string()
+MANY_COLUMNS = 16  # from here on they are pixels, genes or an embedding, not a few measurements
 UNASSIGNED = -1  # the cluster of a row that takes no part
 
 
@@ -50,6 +51,7 @@ class Block:
     stop: int
     values: Any = None  # (n_rows, stop - start), if the columns are views of one array
     is_space: bool = False  # the file says that these are coordinates
+    is_written: bool = True  # whether the output repeats it
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class Numbers:
 
     values: Floats  # NaN where a cell is missing or is a word
     missing: Bools
+    is_complete: bool = False  # known to have no gap and no word, so that nobody need look
 
 
 @dataclass
@@ -80,12 +83,13 @@ class Cells:
     """What the reader of each format returns: columns of text, or of numbers if stored so."""
 
     headers: list[str] | None
-    columns: list[pa.Array]
+    columns: list[Any]  # Arrow arrays, or views of a block's array
     lines: Ints | None = None  # each row's line in the file
     roles: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # declared, with a reason
     blocks: tuple[Block, ...] = ()
     separator: str | None = None
     matrix: Any = None  # a sparse square matrix, whose nodes are the rows
+    lists_edges: bool = False  # the matrix has each edge once, or once in each direction
 
 
 @dataclass(frozen=True, eq=False)

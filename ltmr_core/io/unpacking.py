@@ -11,30 +11,61 @@ from typing import IO, Any
 
 from ltmr_core.errors import InputError
 from ltmr_core.io.wording import listed, quoted
-from ltmr_core.limits import MAX_FILE_BYTES
+from ltmr_core.limits import MAX_ARRAY_BYTES, MAX_FILE_BYTES
 
+FREE_BYTES = 100_000_000  # that any file may unpack to
+_MOST_GROWTH = 200  # beyond those, times its own size
+_ARRAY_FILES = (b"\x93NUMPY", b"PAR1")
 _PIECE = 1 << 22
 _OPENERS: dict[tuple[bytes, ...], Callable[..., Any]] = {
     (b"\x1f\x8b",): gzip.open,
     tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): bz2.open,
     (b"\xfd7zXZ\0",): lzma.open,
 }
+_OTHER_ZIPS = {
+    "word/document.xml": "a Word document",
+    "ppt/presentation.xml": "a PowerPoint presentation",
+    "Index/Document.iwa": "a Numbers or Pages document",
+    "/data.pkl": "a PyTorch file, which is never loaded because it can run code",
+}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
-def check_bytes(size: int, state: str = "") -> None:
-    if size > MAX_FILE_BYTES:
+def check_bytes(size: int, state: str = "", start: bytes = b"") -> None:
+    """`start` is the first bytes of a file, which show whether it may be a large array."""
+    most = MAX_ARRAY_BYTES if start.startswith(_ARRAY_FILES) else MAX_FILE_BYTES
+    if size > most:
         raise InputError(
-            f"The file is larger than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB{state}. "
+            f"The file is larger than the limit of {most / 1e6:,.0f} MB{state}. "
             "Split it, or keep only the rows and columns that you need."
         )
 
 
+def check_repeated(size: int, file_size: int) -> None:
+    """Refuse text that is stored once and repeated in so many cells that it would fill memory."""
+    if size > min(MAX_FILE_BYTES, max(FREE_BYTES, _MOST_GROWTH * file_size)):
+        raise InputError(
+            f"The file's text is too large once unpacked: {size / 1e6:,.0f} MB or more, from "
+            f"{file_size / 1e6:,.2f} MB. Remove the columns that repeat a long text."
+        )
+
+
+def is_large_array(n_rows: int, n_columns: int, n_bytes: int, file_size: int) -> bool:
+    """Whether dense numbers may pass the limit on cells: they are read with no copy as text.
+
+    A square one may be a matrix, which takes several copies. Real numbers hardly compress.
+    """
+    return n_rows != n_columns and n_bytes <= min(MAX_ARRAY_BYTES, 8 * file_size)
+
+
 def load_bytes(path: Path) -> bytes:
     try:
-        check_bytes(path.stat().st_size)
         with path.open("rb") as file:
-            return read_stream(file)
+            if not path.is_file():
+                return read_stream(file)
+            size = path.stat().st_size
+            check_bytes(size, start=file.peek(8))
+            return file.read(size) if size else read_stream(file)
     except OSError as error:
         raise InputError(
             f"Cannot read {quoted(path, 200)}: {error.strerror}. Check the name of the file."
@@ -43,16 +74,17 @@ def load_bytes(path: Path) -> bytes:
 
 def read_stream(stream: IO[bytes]) -> bytes:
     """Read to the end, or to the limit: a pipe does not say how long it is."""
-    content = io.BytesIO()
+    content, start = io.BytesIO(), b""
     while piece := stream.read(_PIECE):
-        check_bytes(content.tell() + len(piece))
+        start = start or piece[:8]
+        check_bytes(content.tell() + len(piece), start=start)
         content.write(piece)
     return content.getvalue()
 
 
 def unpack(data: bytes, name: str) -> tuple[bytes, str]:
     """Undo gzip, bzip2, xz or a zip of one file. Returns the content and its own name."""
-    check_bytes(len(data))
+    check_bytes(len(data), start=data[:8])
     for signatures, opener in _OPENERS.items():
         if data.startswith(signatures):
             # Measured first and kept afterwards, so that a refusal takes no memory.
@@ -71,6 +103,8 @@ def unpack(data: bytes, name: str) -> tuple[bytes, str]:
 
 def zip_names(data: bytes) -> list[str]:
     """The files in an archive, whose unpacked size is checked on the way."""
+    if not data.startswith(b"PK\3\4"):
+        return []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
     check_bytes(sum(member.file_size for member in members), " once unpacked")
@@ -93,10 +127,13 @@ def _only_member(data: bytes, name: str) -> tuple[bytes, str]:
     names = zip_names(data)
     if is_workbook(names) or is_npz(names):
         return data, name
+    for part, what in _OTHER_ZIPS.items():
+        if any(member.endswith(part) for member in names):
+            raise InputError(f"This file is {what}. To cluster a table, save it as CSV.")
     if len(names) != 1:
         raise InputError(
             f"This zip archive holds {len(names)} files ({listed(names, 4)}). "
             "Unpack it and choose one."
         )
     with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(names[0]) as member:
-        return read_stream(member), names[0]
+        return member.read(), names[0]

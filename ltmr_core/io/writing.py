@@ -1,8 +1,9 @@
 """Tables as files in which no cell can run as a spreadsheet formula."""
 
-import gzip
 import io
-import re
+import json
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -17,8 +18,10 @@ from ltmr_core.io.wording import quoted
 _FORMULA = r"^[\s\x{a0}]*[=+\-@＝＋－＠]"
 # Signed numbers, in any of their spellings, and the lone dashes that stand for a missing value.
 _HARMLESS = r"^\s*(?:[+-][$€£]?[.,]?\d[\d.,' \x{a0}\x{202f}]*(?:[eEdD][+-]?\d+)?[%€]?|-+)\s*$"
-_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-]?[012]?[0-9]{1,2})?"
+_CODE = r"[0-9]+[eE][0-9]+"  # the gene 2310009E13, or the well 2E4
 _CELLS_AT_ONCE = 100_000
+_CELLS_IN_A_PIECE = 2_000_000
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS = 1_048_576, 16_384, 32_767
 _NOT_WRITTEN = (".xls", ".ods", ".npy", ".npz", ".mat", ".arff", ".mtx", ".zip", ".bz2", ".xz")
 
@@ -37,23 +40,59 @@ def output_format(path: Path) -> str:
 
 def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
     """The content of a .csv, .tsv, .xlsx, .parquet or .json file that holds `frame`."""
+    return b"".join(table_pieces(frame, suffix))
+
+
+def table_pieces(frame: pd.DataFrame, suffix: str = ".csv") -> Iterator[bytes]:
+    """The same content bit by bit, so that a large table is never held whole as text."""
     if suffix.endswith(".gz"):
-        return gzip.compress(table_bytes(frame, suffix.removesuffix(".gz")), 6, mtime=0)
+        packer = zlib.compressobj(6, wbits=31)
+        yield from map(packer.compress, table_pieces(frame, suffix.removesuffix(".gz")))
+        yield packer.flush()
+        return
     written = frame.attrs.get(WRITTEN_NAMES, {})
     frame = frame.copy(deep=False)
     frame.attrs = {}  # pandas would copy them for every column that is taken
-    if suffix == ".parquet":
-        return _typed(frame).to_parquet(index=False)
-    if suffix == ".json":
-        return _typed(frame).to_json(orient="records", double_precision=15).encode()
     names = [str(written.get(name, name)) for name in frame.columns]
-    if suffix == ".xlsx":
-        return _workbook(frame, names)
-    return _delimited(frame, names, "\t" if suffix == ".tsv" else ",")
+    if suffix == ".parquet":
+        yield _typed(frame).to_parquet(index=False)
+    elif suffix == ".json":
+        yield from _records(frame)
+    elif suffix == ".xlsx":
+        yield _workbook(frame, names)
+    else:
+        separator = "\t" if suffix == ".tsv" else ","
+        header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
+        yield f"{header}\n".encode()
+        yield from (_delimited(rows, separator) for rows in _in_pieces(frame))
 
 
-def _delimited(frame: pd.DataFrame, names: list[str], separator: str) -> bytes:
-    header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
+def _in_pieces(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    n_rows = max(1000, _CELLS_IN_A_PIECE // max(1, frame.shape[1]))
+    return (frame.iloc[start : start + n_rows] for start in range(0, len(frame), n_rows))
+
+
+def _records(frame: pd.DataFrame) -> Iterator[bytes]:
+    """JSON in which each number has the digits that it was read with."""
+    keys = [json.dumps(str(name)) + ":" for name in frame.columns]
+    are_numbers = [_holds_numbers(column) for _, column in frame.items()]
+    yield b"["
+    for index, rows in enumerate(_in_pieces(frame)):
+        columns = (column for _, column in rows.items())
+        values = map(_json_values, columns, are_numbers)
+        records = (",".join(map(str.__add__, keys, row)) for row in zip(*values, strict=True))
+        yield ("," * (index > 0) + ",".join(f"{{{record}}}" for record in records)).encode()
+    yield b"]"
+
+
+def _json_values(column: pd.Series, is_number: bool) -> list[str]:
+    if is_number:
+        return [cell if cell[-1:].isdigit() else "null" for cell in _as_text(column).to_pylist()]
+    cells = column.astype(object).where(column.notna(), None)
+    return [json.dumps(cell, default=str) for cell in cells]
+
+
+def _delimited(frame: pd.DataFrame, separator: str) -> bytes:
     columns = [_as_text(column) for _, column in frame.items()]
     # Many short columns are checked as one, because each check has a cost of its own.
     texts = [index for index, kind in enumerate(frame.dtypes) if kind.kind not in "iuf"]
@@ -65,7 +104,7 @@ def _delimited(frame: pd.DataFrame, names: list[str], separator: str) -> bytes:
         for position, index in enumerate(group):
             columns[index] = fields.slice(position * n_rows, n_rows)
     rows = pc.binary_join_element_wise(*columns, pa.scalar(separator, TEXT))
-    lines = pa.concat_arrays([pa.array([header], TEXT), rows, pa.array([""], TEXT)])
+    lines = pa.concat_arrays([rows, pa.array([""], TEXT)])
     whole = pa.LargeListArray.from_arrays([0, len(lines)], lines)
     return pc.binary_join(whole, pa.scalar("\n", TEXT))[0].as_buffer().to_pybytes()
 
@@ -97,15 +136,29 @@ def _surround(before: str, text: pa.Array, after: str) -> pa.Array:
     return pc.binary_join_element_wise(start, text, end, nothing)
 
 
+def _plain_numbers(cells: pd.Series) -> pd.Series:
+    """Which cells are plainly written numbers. 007 and long identifiers are not."""
+    numbers = cells.str.fullmatch(_PLAIN_NUMBER)
+    codes = cells.str.fullmatch(_CODE)
+    if codes.any() and cells[numbers].str.contains(".", regex=False).any():
+        codes &= ~cells.str.fullmatch(r"[0-9][eE][0-9]+")  # 2e5 among fractions is a number
+    return numbers & ~codes
+
+
+def _holds_numbers(column: pd.Series) -> bool:
+    if isinstance(column.dtype, pd.StringDtype):
+        return bool(_plain_numbers(column[column.fillna("") != ""]).all())
+    return column.dtype.kind in "iuf"
+
+
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Columns of plainly written numbers as numbers. 007 and long identifiers stay text."""
+    """Columns of plainly written numbers as numbers."""
     typed = frame.copy(deep=False)
     for name, column in frame.items():
-        if isinstance(column.dtype, pd.StringDtype):
+        if isinstance(column.dtype, pd.StringDtype) and _holds_numbers(column):
             cells = column.where(column != "")
-            if cells.dropna().str.fullmatch(_PLAIN_NUMBER.pattern).all():
-                is_whole = cells.notna().all() and not cells.str.contains("[.eE]").any()
-                typed[name] = cells.astype("int64" if is_whole else "float64")
+            is_whole = cells.notna().all() and not cells.str.contains("[.eE]").any()
+            typed[name] = cells.astype("int64" if is_whole else "float64")
     return typed
 
 
@@ -122,8 +175,10 @@ def _workbook(frame: pd.DataFrame, names: list[str]) -> bytes:
         sheet = book.add_worksheet("Clusters")
         for position, (_, column) in enumerate(frame.items()):
             sheet.write_string(0, position, names[position])
-            for row, cell in enumerate(column.astype("str").fillna(""), start=1):
-                if _PLAIN_NUMBER.fullmatch(cell):
+            cells = column.astype("str").fillna("")
+            numbers = _plain_numbers(cells)
+            for row, (cell, is_number) in enumerate(zip(cells, numbers, strict=True), start=1):
+                if is_number:
                     sheet.write_number(row, position, float(cell))
                 elif len(cell) > _SHEET_CHARACTERS:
                     raise InputError(f"Row {row} has a cell too long for Excel. Save it as CSV.")

@@ -99,5 +99,6 @@ def test_refusals_need_little_memory_and_time(tmp_path):
         "columns.csv": f"limit is {MAX_COLUMNS:,}.",
     }
     expected |= dict.fromkeys(["rows.csv", "rows.parquet", "nodes.mtx"], f"limit is {MAX_ROWS:,}.")
+    expected["far-cell.xlsx"] = "'Sheet1' reaches to row 1,048,576"
     for name, message in messages.items():
         assert expected.get(name, f"limit is {MAX_CELLS:,}.") in message, name

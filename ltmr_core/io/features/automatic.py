@@ -14,10 +14,10 @@ from ltmr_core.io.features.places import find_places, on_sphere
 from ltmr_core.io.features.scaling import scale_features
 from ltmr_core.io.features.selection import Selection, select
 from ltmr_core.io.features.stepped import judge_stepped, without_slicing
-from ltmr_core.io.features.units import MANY, shared_units
-from ltmr_core.io.features.vectors import LONG, Vector, unit_length
+from ltmr_core.io.features.units import shared_units
+from ltmr_core.io.features.vectors import Vector, unit_length
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import Notes, Table, Treatment
+from ltmr_core.io.table import MANY_COLUMNS, Notes, Table, Treatment
 from ltmr_core.io.wording import counted, quoted
 
 _SAMPLE_CELLS = 2_000_000
@@ -81,7 +81,7 @@ def _without(names: list[str], others: list[str]) -> list[str]:
 
 def _is_one_thing(names: list[str], what: str) -> bool:
     """Pixels and the cells of a grid have few values too, but are not judged one by one."""
-    return what == "coordinates" or len(names) >= MANY
+    return what == "coordinates" or len(names) >= MANY_COLUMNS
 
 
 def _groups(table: Table, names: list[str]) -> Groups:
@@ -164,7 +164,7 @@ def _vector_part(vector: Vector, rows: Rows, chosen: Selection) -> Part:
         raise InputError(
             f"{quoted(vector.name)} holds vectors. Treat it as as-is, standard, cosine or off."
         )
-    worth = min(values.shape[1], LONG)
+    worth = min(values.shape[1], MANY_COLUMNS)
     return Part(Treatment(vector.columns, how, text), vector.feature_names, values, worth)
 
 

@@ -58,7 +58,7 @@ class _Candidate:
 
     @cached_property
     def is_whole(self) -> bool:
-        return bool((self.values == np.round(self.values)).all())
+        return all((some == np.round(some)).all() for some in (self.values[:100], self.values))
 
     @cached_property
     def n_distinct(self) -> int:
@@ -88,17 +88,21 @@ def assign_roles(names: list[str], cells: Cells, numbers: list[Numbers | None]) 
         declared = cells.roles.get(position)
         if declared and (verdict is None or declared[0] != "category"):
             verdict = declared
-        values = found.values[~np.isnan(found.values)] if found else np.empty(0)
+        values = found.values if found else np.empty(0)
+        if found and not found.is_complete:
+            values = values[~np.isnan(values)]
         if verdict is None and len(values):
             header = cells.headers[position] if cells.headers else None
             candidates.append(_Candidate(header, position, column, values))
-        is_numeric = found is not None and not np.isnan(found.values).all()
-        columns.append(Column(name, *(verdict or ("feature", "numbers")), is_numeric))
+        columns.append(Column(name, *(verdict or ("feature", "numbers")), len(values) > 0))
+    in_spaces = {i for b in cells.blocks if b.is_space for i in range(b.start, b.stop)}
     # Each rule judges a column among those that the rules before it have left.
     for rule in (_earlier_result, _identifiers, _dates, _row_numbers, _labels, _constant):
         n_fractional = sum(not candidate.is_whole for candidate in candidates)
         around = _Surroundings(cells.headers or [], len(names), len(candidates), n_fractional)
         for candidate in candidates:
+            if candidate.position in in_spaces and rule is not _constant:
+                continue
             if verdict := rule(candidate, around):
                 columns[candidate.position] = Column(names[candidate.position], *verdict, True)
         candidates = [kept for kept in candidates if columns[kept.position].role == "feature"]
@@ -133,6 +137,8 @@ def is_label_name(name: str) -> bool:
 
 def _by_content(column: pa.Array, numbers: Numbers | None) -> Verdict:
     if numbers is not None:
+        if numbers.is_complete:
+            return None
         n_present = int((~numbers.missing).sum())
         n_words = n_present - int((~np.isnan(numbers.values)).sum())
         if not n_present:
@@ -166,10 +172,12 @@ def _identifiers(column: _Candidate, around: _Surroundings) -> Verdict:
     )
     if is_named_so or (column.lies_in(1e15, 1e20) and around.n_fractional and column.is_unique):
         return "id", "identifiers"
-    if column.cells.type == TEXT and not _COORDINATE.fullmatch(column.words):
+    if getattr(column.cells, "type", None) == TEXT and not _COORDINATE.fullmatch(column.words):
         padded = pc.match_substring_regex(column.cells[:10_000], r"^\s*0\d+\s*$")
         if pc.any(padded).as_py():
             return "id", "codes with leading zeros"
+        if pc.all(pc.match_substring_regex(column.cells[:10_000], r"^\d{3,}E\d+$")).as_py():
+            return "id", "codes such as 2310009E13"
     return None
 
 
@@ -225,5 +233,5 @@ def _labels(column: _Candidate, around: _Surroundings) -> Verdict:
 
 
 def _constant(column: _Candidate, around: _Surroundings) -> Verdict:
-    is_constant = column.values.min() == column.values.max()
+    is_constant = all(some.min() == some.max() for some in (column.values[:100], column.values))
     return ("constant", "the same in every row") if is_constant else None

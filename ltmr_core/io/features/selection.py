@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 
 from ltmr_core.errors import InputError
 from ltmr_core.io.features.categories import Category, as_category, find_category
+from ltmr_core.io.features.dates import serial_dates
 from ltmr_core.io.features.gaps import report_mixed_columns
 from ltmr_core.io.features.roles import is_class_name, is_label_name
-from ltmr_core.io.features.vectors import LONG, Vector, read_vector, vector_names
+from ltmr_core.io.features.vectors import Vector, read_vector, vector_names
 from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import Column, Notes, Table, check_size
+from ltmr_core.io.table import MANY_COLUMNS, Column, Notes, Table, check_size
 from ltmr_core.io.wording import quoted
+
+_DAY_NUMBERS = "seems to hold dates, as a spreadsheet's day numbers."
 
 
 @dataclass
@@ -43,9 +46,10 @@ def choose_label_column(table: Table, options: ReadOptions) -> str | None:
 def choose_name_column(table: Table, options: ReadOptions, labels: str | None) -> str | None:
     if options.name_column is not None:
         return table.find(options.name_column) if options.name_column else None
-    for role in ("text", "id"):
+    for role in ("text", "meta", "id"):
         for column in table.columns:
-            if column.role == role and column.name != labels:
+            is_amount = role == "meta" and column.is_numeric
+            if column.role == role and column.name != labels and not is_amount:
                 head = table.frame[column.name].head(10_000)
                 if head.nunique() > 0.8 * len(head):
                     return column.name
@@ -67,6 +71,8 @@ def choose_numbers(table: Table, options: ReadOptions, notes: Notes) -> list[str
     columns = [column for column in table.columns if column.name not in excluded]
     if chosen := [column.name for column in columns if column.role == "feature"]:
         report_mixed_columns(table, columns, notes)
+    for name in serial_dates(table, chosen):
+        notes.remark(f"The column {quoted(name)} {_DAY_NUMBERS} If so, leave it out.")
     return chosen or _last_resort(table, columns)
 
 
@@ -108,6 +114,11 @@ def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes)
             _add_as_asked(chosen, table, column)
         elif is_open and column.name not in aside:
             _add_if_suited(chosen, table, column)
+    for name in serial_dates(table, chosen.numbers):
+        if name not in asked:
+            chosen.numbers.remove(name)
+            chosen.left_out[name] = "dates, as a spreadsheet's day numbers"
+            notes.remark(f"The column {quoted(name)} {_DAY_NUMBERS} If not, treat it as standard.")
     if not (chosen.numbers or chosen.categories or chosen.vectors):
         if not is_open or (asked and not free):
             raise InputError("No column is chosen. Choose at least one column to cluster on.")
@@ -119,7 +130,9 @@ def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes)
 
 
 def _main_vector(vectors: list[Vector], asked: dict[str, str]) -> Vector | None:
-    long = (vector for vector in vectors if vector.values.shape[1] >= LONG or vector.is_space)
+    long = (
+        vector for vector in vectors if vector.values.shape[1] >= MANY_COLUMNS or vector.is_space
+    )
     return max(long, key=lambda v: (v.name in asked, v.values.shape[1]), default=None)
 
 

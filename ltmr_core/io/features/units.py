@@ -9,9 +9,9 @@ import numpy as np
 
 from ltmr_core.arrays import Floats
 from ltmr_core.io.features.amounts import SKEWED, gain_of_logarithm, reined_in, spread
+from ltmr_core.io.table import MANY_COLUMNS
 from ltmr_core.io.text.spellings import name_words
 
-MANY = 16  # columns: from here on they are pixels, genes or an embedding, not a few measurements
 _VERY_MANY = 100
 _AXIS = re.compile(
     r"(?:(?P<before>.+) )?[xyz]|[xyz] (?P<after>.+)|(?P<map>east|north)ing"
@@ -36,7 +36,7 @@ class Group:
         """Among many columns some hardly vary, like a picture's corners. Those do not count."""
         if not self._varying.size:
             return True
-        if len(self.names) < MANY:
+        if len(self.names) < MANY_COLUMNS:
             spreads = spread(self._varying)
             return bool(spreads.max() <= factor * spreads.min())
         extents = np.ptp(self._varying, axis=0)
@@ -53,7 +53,7 @@ class Group:
 
     @cached_property
     def is_skewed(self) -> bool:
-        if self.share_a_ceiling and len(self.names) >= MANY:
+        if self.share_a_ceiling and len(self.names) >= MANY_COLUMNS:
             return False
         some = self.sample.T[:: max(1, len(self.names) // 50)]
         return self.sample.min() >= 0 and np.median(list(map(gain_of_logarithm, some))) > 2 * SKEWED
@@ -104,7 +104,7 @@ def shared_units(names: list[str], sample: Floats) -> Iterator[tuple[list[str], 
     for position, name in enumerate(names):
         families.setdefault(_axes(name) or _stem(name), []).append(position)
     for key, positions in families.items():
-        if len(positions) >= (MANY if isinstance(key, str) else 2):
+        if len(positions) >= (MANY_COLUMNS if isinstance(key, str) else 2):
             members = [names[position] for position in positions]
             if what := _judge(Group(members, sample[:, positions])):
                 yield members, what

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ltmr_core.arrays import Bools
 from ltmr_core.errors import InputError
 from ltmr_core.io.features.categories import MOST_LEVELS, as_category, find_category
-from ltmr_core.io.features.vectors import LONG, read_vector, vector_names
-from ltmr_core.io.table import Column, Table, Treatment
+from ltmr_core.io.features.vectors import read_vector, vector_names
+from ltmr_core.io.table import MANY_COLUMNS, Column, Table, Treatment
 
 _NOT_AMOUNTS = ("id", "index", "date", "text", "vector", "empty")
 
@@ -36,7 +36,7 @@ def find_variables(
     used = {name: treatment.how for treatment in treatments for name in treatment.columns}
     found, done = {}, set(skipped)
     for name, members in vector_names(table).items():
-        if not 1 < len(members) < LONG and done.isdisjoint(members):
+        if not 1 < len(members) < MANY_COLUMNS and done.isdisjoint(members):
             with suppress(InputError):  # then it is shown as the text that it is
                 values = read_vector(table, name, members).values[rows]
                 found[members[0]] = Variable(name, "vector", values, members[0] in used)
@@ -56,7 +56,7 @@ def _read(table: Table, column: Column, how: str | None) -> tuple[str, NDArray[A
             category = find_category(table, name)
     elif column.is_numeric and (how is not None or column.role not in _NOT_AMOUNTS):
         return "number", table.numbers[name].values
-    elif column.role == "text":
+    elif column.role in ("text", "meta"):
         category = find_category(table, name)
     if category is None:
         return "text", table.text(name).to_numpy(dtype=object)

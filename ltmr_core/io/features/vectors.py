@@ -8,11 +8,10 @@ import pyarrow.compute as pc
 
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
-from ltmr_core.io.table import TEXT, Table, check_size
+from ltmr_core.io.table import MANY_COLUMNS, TEXT, Table, check_size
 from ltmr_core.io.text.numbers import as_mask, spread_sample, without_missing
 from ltmr_core.io.wording import quoted
 
-LONG = 16  # a shorter vector is a position or a colour, and counts beside the other columns
 _WRAPPING = r"^(?:array|tensor)?[\[({\s]+|(?:,\s*dtype=[\w.]+)?[\])}\s]+(?:,\s*dtype=[\w.]+\))?$"
 _NUMBER = r"(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|NaN|\.\.\.)"
 _BRACKETED = rf"^(?:array\(|tensor\()?[\[({{]+\s*{_NUMBER}(?:[,;\s]+{_NUMBER})+[,\s]*[\])}}]"
@@ -37,7 +36,7 @@ class Vector:
         """An embedding means its direction. Counts, pixels and coordinates do not."""
         some = self.values[:1000]
         some = some[np.isfinite(some).all(axis=1)]
-        is_long = self.values.shape[1] >= LONG and not self.is_space
+        is_long = self.values.shape[1] >= MANY_COLUMNS and not self.is_space
         return is_long and bool((some < 0).any() and (some != np.round(some)).any())
 
 

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 
 from ltmr_core.errors import InputError
+from ltmr_core.io.formats.format import Format
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
 from ltmr_core.io.text.grid import Grid
 
-ARFF_START = re.compile(r"(?:\s*%[^\n]*\n)*+\s*@relation\b", re.IGNORECASE)
+_START = re.compile(r"(?:\s*%[^\n]*\n)*+\s*@relation\b", re.IGNORECASE)
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"(?im)^[ \t]*@attribute\s+({_QUOTED}|[^\s{{]+)[ \t]*(.*)")
 _CELL = re.compile(rf"(?:^|[,\t]) *({_QUOTED}|[^,\t]*)")
@@ -76,3 +77,6 @@ def _unquote(cell: str) -> str:
     if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "'\"":
         return re.sub(r"""\\(['"\\%])""", r"\1", cell[1:-1])
     return cell
+
+
+FORMATS = (Format(read_arff, _START.match, is_text=True, suffixes=(".arff",)),)

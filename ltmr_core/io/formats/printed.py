@@ -3,6 +3,7 @@
 import re
 
 from ltmr_core.errors import InputError
+from ltmr_core.io.formats.format import Format
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
 from ltmr_core.io.text.grid import Grid
@@ -28,3 +29,6 @@ def read_printed(text: str, options: ReadOptions, notes: Notes) -> Cells:
         raise InputError("The array is empty. Give one with a row for each point.")
     check_size(len(grid), width)
     return Cells(None, [grid.column(index) for index in range(width)])
+
+
+FORMATS = (Format(read_printed, is_printed, is_text=True),)

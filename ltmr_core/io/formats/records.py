@@ -8,13 +8,15 @@ from typing import Any
 import pyarrow as pa
 
 from ltmr_core.errors import InputError
+from ltmr_core.io.formats.format import Format
 from ltmr_core.io.formats.parts import choose_part
+from ltmr_core.io.formats.printed import is_printed
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import TEXT, Block, Cells, Notes, check_size
 from ltmr_core.io.text.grid import Grid
 from ltmr_core.io.text.layout import find_table
 
-JSON_START = re.compile(
+_START = re.compile(
     r"""(?:\s*(?:```|//)[^\n]*\n)*\s*(?=\{\s*["'}]|\[\s*[\[{\]]|\[[-+\d.eE,\s]+\]\s*(?:\[|$))"""
 )
 _BETWEEN_VALUES = re.compile(r"(?:[\s,]+|```)*")
@@ -37,8 +39,12 @@ def read_json(text: str, options: ReadOptions, notes: Notes) -> Cells:
     return find_table(Grid.from_rows(rows), options, notes, is_text=True)
 
 
+def _is_json(text: str) -> bool:
+    return bool(_START.match(text)) and not is_printed(text)
+
+
 def _parse(text: str) -> list[Any]:
-    start = JSON_START.match(text)
+    start = _START.match(text)
     position, values = start.end() if start else len(text) - len(text.lstrip()), []
     try:
         while position < len(text):
@@ -110,3 +116,6 @@ def _flatten(value: Any, name: str = "") -> dict[str, str]:
         else:
             cells |= _flatten(item, inner)
     return cells
+
+
+FORMATS = (Format(read_json, _is_json, is_text=True, suffixes=(".json", ".jsonl", ".ndjson")),)

@@ -1,5 +1,7 @@
 """A table as a graph, with an edge in each row."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -16,22 +18,23 @@ from ltmr_core.io.wording import counted, quoted
 _SUFFIXES = (".edges", ".edgelist", ".edge", ".el", ".ncol")
 _WEIGHT_WORDS = {"weight", "weights", "w", "value", "similarity", "strength", "score", "count"}
 _SAMPLE = 100_000
+_MOST_ATTRIBUTES = 6  # of an edge whose ends are not side by side
+_MOST_ANSWERS = 7
 
 
 def why_edges(table: Table) -> str | None:
     """The evidence that a table is an edge list, if there is enough."""
     names = list(table.frame.columns)
-    if len(names) < 2:
+    if len(names) < 2 or table.cells.matrix is not None:
         return None
     if table.name.lower().removesuffix(".gz").endswith(_SUFFIXES):
         return "by the name of the file"
     ends = edge_ends(names)
-    n_features = sum(column.role == "feature" for column in table.columns)
     if ends and all(_could_be_nodes(table, names[end]) for end in ends):
-        if n_features <= 3 or _share_nodes(table, names[ends[0]], names[ends[1]]):
+        if _are_ends(table, names[ends[0]], names[ends[1]]):
             return "by the names of its columns"
     elif len(names) <= 3 and all(column.role == "text" for column in table.columns[:2]):
-        if _share_nodes(table, *names[:2]):
+        if _share_nodes(table, *names[:2]) and not _are_answers(table, *names[:2]):
             return "because its first two columns name the same things"
     elif len(names) <= 3 and "x" not in map(str.lower, names) and _are_numbered_pairs(table, names):
         return "because its rows are distinct pairs of nodes, numbered without gaps"
@@ -66,22 +69,29 @@ def as_edges(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
     _report_lookalikes(nodes, notes)
     shape = (len(nodes), len(nodes))
     directed = sparse.csr_array((weights[whole], tuple(pairs[whole].T)), shape=shape)
-    directed.eliminate_zeros()
-    # An edge that is listed in both directions is one edge, with the mean of the two weights.
-    listings = (directed > 0).astype(float)
-    matrix = (directed + directed.T).multiply((listings + listings.T).power(-1))
-    if (directed.multiply(listings.T) != directed.T.multiply(listings)).nnz:
-        notes.remark("Some edges have another weight in each direction. The mean was used.")
     return Dataset(
         table=table,
         kind="edges",
         frame=pd.DataFrame({"node": nodes}),
-        values=sparse.csr_array(matrix),
+        values=undirected(directed, notes),
         usable=np.ones(len(nodes), dtype=bool),
         features=tuple(used),
         columns=final_roles(table, used),
         name_column="node",
     )
+
+
+def undirected(directed: Any, notes: Notes) -> Any:
+    """An edge that is listed in both directions is one edge, with the mean of the two weights."""
+    from scipy import sparse
+
+    directed = directed.copy()
+    directed.eliminate_zeros()
+    listings = (directed > 0).astype(float)
+    matrix = (directed + directed.T).multiply((listings + listings.T).power(-1))
+    if (directed.multiply(listings.T) != directed.T.multiply(listings)).nnz:
+        notes.remark("Some edges have another weight in each direction. The mean was used.")
+    return sparse.csr_array(matrix)
 
 
 def _node_names(table: Table, column: str) -> pd.Series:
@@ -108,6 +118,30 @@ def _could_be_nodes(table: Table, name: str) -> bool:
         return True
     values = table.numbers[name].values
     return not (values != np.round(values))[~np.isnan(values)].any()
+
+
+def _are_ends(table: Table, first: str, second: str) -> bool:
+    """Columns named `from` and `to` may also count those words, and `target` may be a class."""
+    features = [column.name for column in table.columns if column.role == "feature"]
+    if not _share_nodes(table, first, second):
+        return len(features) <= 3 and not (
+            len(table.columns) > 3 and _are_answers(table, first, second)
+        )
+    if first not in table.numbers or second not in table.numbers:
+        return True
+    others = [name for name in features if name not in (first, second)]
+    are_apart = abs(table.frame.columns.get_loc(first) - table.frame.columns.get_loc(second)) > 1
+    if len(others) > _MOST_ATTRIBUTES and are_apart:
+        return False
+    alike = [n for n in others[:100] if _could_be_nodes(table, n) and _share_nodes(table, first, n)]
+    return len(alike) <= max(3, len(others[:100]) / 2)
+
+
+def _are_answers(table: Table, first: str, second: str) -> bool:
+    """A few pairs of values, over and over, as in a survey."""
+    pairs = table.frame[[first, second]].head(_SAMPLE)
+    is_few = max(pairs.nunique()) <= _MOST_ANSWERS
+    return is_few and len(pairs) > 3 * len(pairs.drop_duplicates())
 
 
 def _share_nodes(table: Table, first: str, second: str) -> bool:

@@ -12,7 +12,7 @@ from ltmr_core.io.features.scaling import scale_features
 from ltmr_core.io.features.selection import choose_label_column, choose_name_column, choose_numbers
 from ltmr_core.io.options import SCALES, ReadOptions
 from ltmr_core.io.table import Notes, Table, Treatment
-from ltmr_core.io.wording import quoted
+from ltmr_core.io.wording import counted, quoted
 from ltmr_core.limits import MAX_CELLS
 
 
@@ -22,6 +22,10 @@ def as_points(table: Table, options: ReadOptions, notes: Notes) -> Dataset:
         found = automatic_features(table, options, label_column, notes)
     else:
         found = _scaled_alike(table, options, notes)
+    for block in table.cells.blocks:
+        if not block.is_written:
+            size = counted(block.stop - block.start, "column")
+            notes.remark(f"The output has every row, in order, but not the {size} of the array.")
     used = [name for treatment in found.treatments for name in treatment.columns]
     return Dataset(
         table=table,

@@ -13,6 +13,8 @@ from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Notes, Table
 from ltmr_core.io.wording import counted, quoted
 
+_DUST = 1e-5  # of a usual entry: some tens of float32's rounding errors
+
 
 def guess_matrix(table: Table) -> tuple[str, str] | None:
     """The kind of matrix that a table is, and the evidence; None if it is not one."""
@@ -21,9 +23,11 @@ def guess_matrix(table: Table) -> tuple[str, str] | None:
     names, is_labelled = _matrix_columns(table)
     if len(names) != len(table.frame) or len(names) < (2 if is_labelled else 3):
         return None
-    matrix = _mirrored(_stack(table, names))
+    matrix = _without_dust(_mirrored(_stack(table, names)))
     with np.errstate(all="ignore"):
-        is_symmetric = np.allclose(matrix, matrix.T, rtol=1e-3, atol=0, equal_nan=True)
+        is_symmetric = np.allclose(
+            matrix, matrix.T, rtol=1e-3, atol=_DUST * _usual_size(matrix), equal_nan=True
+        )
     if not is_labelled and not (is_symmetric and matrix.min() < matrix.max()):
         return None
     shape = "its rows and columns have the same names" if is_labelled else "it is symmetric"
@@ -46,6 +50,8 @@ def as_matrix(table: Table, kind: str, options: ReadOptions, notes: Notes) -> Da
     else:
         names = _chosen_columns(table, options)
         matrix = _filled(table, names, kind, notes)
+        if kind == "distance":
+            matrix = _without_dust(matrix)
     used = set(names)
     others = (column for column in table.columns if column.role != "result")
     name_column = next((column.name for column in others if column.name not in used), None)
@@ -99,12 +105,29 @@ def _stack(table: Table, names: list[str]) -> Floats:
     blank = np.full(len(table.frame), np.nan)
     return np.column_stack(
         [table.numbers[name].values if name in table.numbers else blank for name in names]
-    )
+    ).astype(float, copy=False)
 
 
 def _mirrored(matrix: Floats) -> Floats:
     """People often fill in one triangle only."""
     return np.where(np.isnan(matrix), matrix.T, matrix)
+
+
+def _usual_size(matrix: Floats) -> float:
+    step = max(1, len(matrix) // 200)
+    sizes = np.abs(matrix[::step, ::step])
+    sizes = sizes[np.isfinite(sizes)]
+    return float(np.quantile(sizes, 0.75)) if len(sizes) else 0.0
+
+
+def _without_dust(matrix: Floats) -> Floats:
+    """Zero what rounding leaves of a zero distance, as in 1 − XXᵀ. Changes `matrix` itself."""
+    usual = _usual_size(matrix)
+    # A square root, as in √(2 − 2XXᵀ), makes the dust far larger.
+    if not (np.abs(np.diag(matrix)) > np.sqrt(_DUST) * usual).any():
+        np.fill_diagonal(matrix, 0)
+        matrix[(matrix < 0) & (matrix >= -np.sqrt(_DUST) * usual)] = 0
+    return matrix
 
 
 def _filled(table: Table, names: list[str], kind: str, notes: Notes) -> Floats:

@@ -1,0 +1,32 @@
+"""Decide whether a table holds points, edges or a matrix, and say why."""
+
+from ltmr_core.io.kinds.edges import might_be_edges, why_edges
+from ltmr_core.io.kinds.square import guess_matrix
+from ltmr_core.io.options import ReadOptions
+from ltmr_core.io.table import Notes, Table
+
+KIND_NAMES = {
+    "points": "points",
+    "edges": "an edge list",
+    "similarity": "a matrix of similarities",
+    "distance": "a matrix of distances",
+}
+
+
+def guess_kind(table: Table, options: ReadOptions, notes: Notes) -> str:
+    if table.cells.lists_edges:
+        return "edges"
+    if found := guess_matrix(table):
+        kind, why = found
+    elif evidence := why_edges(table):
+        kind, why = "edges", evidence
+    else:
+        if might_be_edges(table):
+            notes.remark("The rows were read as points. If they are edges, choose that kind.")
+        return "points"
+    if kind != "edges" and options.columns and len(options.columns) != len(table.frame):
+        return "points"
+    notes.remark(
+        f"The file was read as {KIND_NAMES[kind]}, {why}. To change that, choose its kind."
+    )
+    return kind
