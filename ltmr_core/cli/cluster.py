@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ltmr_core.cli.console import say, showing_stages, write_output
-from ltmr_core.cli.jobs.tasks import fitted_to, load_dataset, table_result
+from ltmr_core.cli.jobs.tasks import agreement_with_labels, fitted_to, load_dataset
 from ltmr_core.cli.options import given, read_options
 from ltmr_core.errors import InputError
 from ltmr_core.io import Dataset, write_whole
@@ -17,7 +17,7 @@ from ltmr_core.io.atomic import check_output
 from ltmr_core.io.describing import describe
 from ltmr_core.io.unpacking import load_bytes, read_stream
 from ltmr_core.io.wording import counted, quoted
-from ltmr_core.io.writing import output_format
+from ltmr_core.io.writing import output_format, table_pieces
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.settings import Settings
 
@@ -38,13 +38,16 @@ def run(arguments: Namespace) -> int:
         return 0
     with showing_stages(quiet=arguments.quiet):
         analysis = analyse(dataset.values, fitted_to(dataset, settings))
-    result = table_result(dataset, analysis.clustering, (), arguments.confidence, suffix)
+    clustering = analysis.clustering
+    confidence = clustering.confidence if arguments.confidence else None
+    frame = dataset.with_clusters(clustering.labels, confidence)
     if not arguments.quiet:
-        _describe_result(dataset, analysis, result.facts["ari"])
+        _describe_result(dataset, analysis, agreement_with_labels(dataset, clustering))
     if output:
-        write_whole(output, result.content, inputs)
+        write_whole(output, table_pieces(frame, suffix), inputs)
     else:
-        write_output(result.content)
+        for piece in table_pieces(frame):
+            write_output(piece)
     return 0
 
 

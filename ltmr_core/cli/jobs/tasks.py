@@ -54,7 +54,6 @@ def table_result(
     clustering: Clustering,
     remarks: tuple[str, ...],
     confidence: bool,
-    suffix: str = ".csv",
 ) -> Result:
     frame = dataset.with_clusters(clustering.labels, clustering.confidence if confidence else None)
     facts = {
@@ -65,7 +64,7 @@ def table_result(
         "ari": agreement_with_labels(dataset, clustering),
         "remarks": " ".join(remarks),
     }
-    return Result(table_bytes(frame, suffix), facts)
+    return Result(table_bytes(frame), facts)
 
 
 def cluster_file(
