@@ -44,8 +44,8 @@ TABLE_2 = {
     "rotation": (19.0, 0.92, 2.40),
     "kmeans": (10.0, 0.90, 1.83),
     "gmm": (16.0, 0.91, 2.14),
+    "sd-crp": (9.3, 0.89, 2.72),  # which the paper quotes from Socher, Maas and Manning (2011)
 }
-SD_CRP = (9.3, 0.89, 2.72)  # which the paper quotes from Socher, Maas and Manning (2011)
 
 
 def measure(points: Floats, truth: Ints, variants: Sequence[Settings]) -> Floats:
@@ -102,7 +102,6 @@ def table_2(data_dir: Path, runs: int) -> str:
     for method, result in zip(METHODS, results, strict=True):
         ours = [spread(result[:, CLUSTERS], 1), spread(result[:, RI]), spread(result[:, VI])]
         rows.append([title(method), *ours, *published_digits(TABLE_2.get(method))])
-    rows.append(["SD-CRP (told q; not built here)", "", "", "", *published_digits(SD_CRP)])
     header = ["Method", "Clusters", "RI", "VI", "Paper's clusters", "Paper's RI", "Paper's VI"]
     return f"### Table 2: 1,000 MNIST digits, {runs} runs\n\n{markdown(header, rows)}"
 

@@ -52,6 +52,12 @@ METHODS = {
         "Told k, it takes the first k eigenvectors, and chooses the number of Gaussians by BIC.",
         needs_n_clusters=True,
     ),
+    "sd-crp": Method(
+        "SD-CRP",
+        "Socher, Maas and Manning: told k, it takes the first k eigenvectors, and samples "
+        "partitions that follow the links, with any number of clusters.",
+        needs_n_clusters=True,
+    ),
     "naive1": Method(
         "Naive rounding 1",
         "Told k, it makes a cluster of each pattern of bits in the first k eigenvectors.",

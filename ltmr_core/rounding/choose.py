@@ -39,6 +39,6 @@ def round_spectrum(
         clustering = refine(graph, highest_bic(candidates), n_clusters=n_clusters)
     else:
         clustering = run_rival(
-            method, spectrum, bits, n_clusters=n_clusters, random_state=random_state
+            method, graph, spectrum, bits, n_clusters=n_clusters, random_state=random_state
         )
     return Rounding(bits, candidates, clustering)

@@ -53,6 +53,7 @@ def run_trial(graph: SimilarityGraph, spectrum: Spectrum, settings: Settings) ->
     else:
         clustering = run_rival(
             settings.method,
+            graph,
             spectrum,
             binarize(spectrum, delta=settings.delta),
             n_clusters=settings.n_clusters,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ltmr_core.errors import InputError
+from ltmr_core.graph import SimilarityGraph
 from ltmr_core.methods import METHODS
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.clustering import Clustering
@@ -12,11 +13,13 @@ from ltmr_core.rounding.rivals.kmeans import round_by_eigengap, round_by_kmeans
 from ltmr_core.rounding.rivals.mixture import round_by_mixture
 from ltmr_core.rounding.rivals.overlay import round_by_containment, round_by_overlay
 from ltmr_core.rounding.rivals.rotation import round_by_rotation
+from ltmr_core.rounding.rivals.sd_crp import round_by_restaurant
 from ltmr_core.spectrum import Spectrum
 
 
 def run_rival(
     method: str,
+    graph: SimilarityGraph,
     spectrum: Spectrum,
     bits: BinaryVectors,
     *,
@@ -32,6 +35,7 @@ def run_rival(
         "kmeans": lambda: round_by_kmeans(spectrum, k, random_state=seed),
         "discretize": lambda: round_by_discretization(spectrum, k, random_state=seed),
         "gmm": lambda: round_by_mixture(spectrum, k, random_state=seed),
+        "sd-crp": lambda: round_by_restaurant(graph, spectrum, k, random_state=seed),
         "naive1": lambda: round_by_overlay(bits, k),
     }
     if method not in rivals:
@@ -45,7 +49,7 @@ def run_rival(
 def _remarks(
     method: str, spectrum: Spectrum, found: Clustering, n_clusters: int | None
 ) -> Iterator[str]:
-    if spectrum.n_components > found.q:
+    if spectrum.n_components > found.q and method != "sd-crp":  # which joins only along links
         yield (
             f"The graph has {spectrum.n_components:,} separate parts, more than the eigenvectors "
             f"used ({found.q}), so some parts may share a cluster for no good reason."

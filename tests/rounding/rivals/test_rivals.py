@@ -4,10 +4,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from ltmr_core import InputError, LTMRounding
+from ltmr_core.arrays import first_of_each
 from ltmr_core.datasets import CRESCENT_SIGMA, load_sample, noisy_crescents
-from ltmr_core.graph import build_graph
+from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.methods import METHODS
 from ltmr_core.metrics import rand_index
 from ltmr_core.rounding.binarize import binarize
@@ -18,21 +20,32 @@ RIVALS = [method for method in METHODS if method not in ("paper", "refined")]
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def run(method, spectrum, k):
-    told = k if METHODS[method].needs_n_clusters else None
-    return run_rival(method, spectrum, binarize(spectrum, delta=0.1), n_clusters=told)
+def told(method, solved, k):
+    graph, spectrum = solved
+    return run_rival(method, graph, spectrum, binarize(spectrum, delta=0.1), n_clusters=k)
+
+
+def run(method, solved, k):
+    return told(method, solved, k if METHODS[method].needs_n_clusters else None)
 
 
 def indicators(component, n_eigenvectors):
+    """A graph whose components are stars, and its primary eigenvectors."""
+    n = len(component)
+    spokes = sparse.csr_array(
+        (np.ones(n), (np.arange(n), first_of_each(component)[component])), (n, n)
+    )
+    graph = SimilarityGraph(spokes + spokes.T, np.arange(n), "precomputed")
     vectors = (component[:, None] == np.arange(n_eigenvectors)).astype(float)
     vectors /= np.linalg.norm(vectors, axis=0)
-    return Spectrum(np.zeros(n_eigenvectors), vectors, component, component.max() + 1)
+    return graph, Spectrum(np.zeros(n_eigenvectors), vectors, component, component.max() + 1)
 
 
 @cache
 def noisy_spectrum():
     points = noisy_crescents(3).points
-    return compute_spectrum(build_graph(points, similarity="gaussian", sigma=CRESCENT_SIGMA))
+    graph = build_graph(points, similarity="gaussian", sigma=CRESCENT_SIGMA)
+    return graph, compute_spectrum(graph)
 
 
 def assert_well_formed(found, n_points):
@@ -49,8 +62,8 @@ def assert_well_formed(found, n_points):
 def test_the_ideal_case_is_recovered_through_the_estimator(method, key, k):
     # In some other draws a disc nearly falls in two, which rotation's tie rule then counts.
     sample = load_sample(key, seed=1)
-    told = k if METHODS[method].needs_n_clusters else None
-    model = LTMRounding(method=method, similarity="knn", n_clusters=told).fit(sample.points)
+    count = k if METHODS[method].needs_n_clusters else None
+    model = LTMRounding(method=method, similarity="knn", n_clusters=count).fit(sample.points)
     assert (model.q_, rand_index(sample.labels, model.labels_)) == (k, 1)
 
 
@@ -79,11 +92,10 @@ def test_degenerate_spectra_give_a_partition_that_cuts_no_component(
     assert 1 <= found.q <= n_eigenvectors
 
 
-@pytest.mark.parametrize("method", ["rotation", "kmeans", "discretize", "gmm"])
+@pytest.mark.parametrize("method", ["rotation", "kmeans", "discretize", "gmm", "sd-crp"])
 def test_fitting_on_a_sample_still_finds_a_tiny_cluster(method):
     component = np.repeat([0, 1, 2], [40_000, 20_000, 1])
-    spectrum = indicators(component, 3)
-    found = run_rival(method, spectrum, binarize(spectrum, delta=0.1), n_clusters=3)
+    found = told(method, indicators(component, 3), 3)
     assert np.array_equal(found.labels, component)
 
 
@@ -97,13 +109,11 @@ def test_fitting_on_a_sample_still_finds_a_tiny_cluster(method):
     ],
 )
 def test_remarks_say_what_could_not_be_done(method, k, words):
-    spectrum = indicators(np.arange(12) % 6, 4)
-    found = run_rival(method, spectrum, binarize(spectrum, delta=0.1), n_clusters=k)
+    found = told(method, indicators(np.arange(12) % 6, 4), k)
     assert words in " ".join(found.remarks)
 
 
 @pytest.mark.parametrize(("method", "cause"), [("kmeans", "must be told"), ("paper", "Unknown")])
 def test_bad_requests_name_the_cause(method, cause):
-    spectrum = indicators(np.arange(2), 2)
     with pytest.raises(InputError, match=cause):
-        run_rival(method, spectrum, binarize(spectrum, delta=0.1))
+        told(method, indicators(np.arange(2), 2), None)
