@@ -72,6 +72,8 @@ def principal_components(group: Group) -> bool:
     spreads = spread(first)
     if not spreads.all() or (np.diff(spreads) > 0.05 * spreads[1:]).any():
         return False
+    if spread(group.sample).max() > 1.05 * spreads[0]:
+        return False
     scores = first / spreads
     return bool(np.abs(scores.T @ scores / len(scores) - np.eye(len(spreads))).max() < 0.1)
 
@@ -89,9 +91,9 @@ def like_columns(group: Group) -> bool:
 
 _RULES: tuple[tuple[Callable[[Group], bool], str], ...] = (
     (coordinates, "coordinates"),
-    (principal_components, "principal components"),
     (lengths, "lengths of like size"),
     (like_columns, "columns of like size"),
+    (principal_components, "principal components"),
 )
 
 
