@@ -40,6 +40,11 @@ class Treatment:
     columns: tuple[str, ...]
     how: str  # a key of TREATMENTS or of SCALES, or "place" or "unit"
     text: str  # a short phrase, such as "logarithm, then standardised"
+    vector: str | None = None  # the name of the vector that these columns hold
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.columns if self.vector is None else (self.vector,)
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,9 +64,11 @@ def change_reading(**changes: Any) -> None:
     """Override some of the reader's guesses."""
     if (file := current_file()) is None:
         return
+    if changes.get("scale", "auto") != "auto":
+        changes["treat"] = ()
     options = replace(file.options, **changes)
     if options.parsing() != file.options.parsing() or options.kind != file.options.kind:
-        options = replace(options, columns=None, name_column=None, label_column=None)
+        options = replace(options, columns=None, treat=(), name_column=None, label_column=None)
     if options.parsing() != file.options.parsing():
         file.table = None
     file.options, file.is_read = options, False

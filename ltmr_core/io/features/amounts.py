@@ -6,7 +6,7 @@ from ltmr_core.arrays import Floats
 
 _WILD_SHARE = 0.02  # of the rows, at either end
 _LEAST_ROWS = 10  # to tell a wild cell or a skew from chance
-SKEWED = 0.3  # the gain of a logarithm; that of a log-normal amount is about 0.75 σ²
+SKEWED = 0.2  # the gain of a logarithm; that of a log-normal amount is about 0.75 σ²
 
 
 def reined_in(values: Floats) -> Floats:

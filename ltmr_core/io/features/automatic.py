@@ -13,12 +13,12 @@ from ltmr_core.io.features.parts import Features, Part
 from ltmr_core.io.features.places import find_places, on_sphere
 from ltmr_core.io.features.scaling import scale_features
 from ltmr_core.io.features.selection import Selection, select
-from ltmr_core.io.features.stepped import judge_stepped, without_slicing
+from ltmr_core.io.features.stepped import judge_stepped, weighted
 from ltmr_core.io.features.units import shared_units
 from ltmr_core.io.features.vectors import Vector, unit_length
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import MANY_COLUMNS, Notes, Table, Treatment
-from ltmr_core.io.wording import counted, quoted
+from ltmr_core.io.wording import quoted
 
 _SAMPLE_CELLS = 2_000_000
 
@@ -64,7 +64,7 @@ def automatic_features(
     position = {column.name: index for index, column in enumerate(table.columns)}
     parts.sort(key=lambda part: position[part.treatment.columns[0]])
     if len(parts) > 1:
-        parts = without_slicing([part.beside_others() for part in parts], stepped)
+        parts = weighted([part.beside_others() for part in parts], stepped)
     return Features(
         np.hstack([part.values for part in parts]) if len(parts) > 1 else parts[0].values,
         [name for part in parts for name in part.names],
@@ -143,8 +143,8 @@ def _number_part(name: str, values: Floats, how: str, *, is_stepped: bool) -> Pa
     if how == "log":
         values, text = logarithm(values), "logarithm, then standardised"
     tame = reined_in(values)
-    if n_wild := int((tame != values).sum()):
-        text += f", with {counted(n_wild, 'far value')} drawn in"
+    if (tame != values).any():
+        text += ", with far values drawn in"
     scaled = scale_features(tame[:, None], "standard")
     levels = np.unique(scaled) if is_stepped else ()
     step = float(np.median(np.diff(levels))) if len(levels) > 1 else 0
@@ -165,7 +165,9 @@ def _vector_part(vector: Vector, rows: Rows, chosen: Selection) -> Part:
             f"{quoted(vector.name)} holds vectors. Treat it as as-is, standard, cosine or off."
         )
     worth = min(values.shape[1], MANY_COLUMNS)
-    return Part(Treatment(vector.columns, how, text), vector.feature_names, values, worth)
+    return Part(
+        Treatment(vector.columns, how, text, vector.name), vector.feature_names, values, worth
+    )
 
 
 def _category_parts(chosen: Selection, rows: Rows) -> Iterator[Part]:

@@ -72,5 +72,7 @@ def count_steps(values: Floats) -> int | None:
     levels = np.unique(values[np.isfinite(values)])
     if not 2 <= len(levels) <= len(values) / 4:
         return None
+    if len(levels) > 3 and (levels * 2 % 1).any():  # a measurement, coarsely rounded
+        return None
     is_stepped = levels[-1] - levels[0] <= _MOST_STEPS * np.diff(levels).min() * (1 + 1e-9)
     return len(levels) if is_stepped else None

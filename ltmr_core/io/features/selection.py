@@ -12,6 +12,7 @@ from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import MANY_COLUMNS, Column, Notes, Table, check_size
 from ltmr_core.io.wording import quoted
 
+_MOST_LEVELS_ASKED = 1000
 _DAY_NUMBERS = "seems to hold dates, as a spreadsheet's day numbers."
 
 
@@ -129,6 +130,20 @@ def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes)
     return chosen
 
 
+def treatments_by_column(table: Table) -> dict[str, tuple[str, ...]]:
+    """What a user can ask for each column, with a vector's columns as one."""
+    vectors = vector_names(table)
+    holder = {member: name for name, members in vectors.items() for member in members}
+    found: dict[str, tuple[str, ...]] = {}
+    for column in table.columns:
+        if column.name in holder:
+            found[holder[column.name]] = "cosine", "as-is", "standard", "off"
+        else:
+            amounts = ("standard", "log", "as-is") if column.is_numeric else ()
+            found[column.name] = *amounts, "category", "off"
+    return found
+
+
 def _main_vector(vectors: list[Vector], asked: dict[str, str]) -> Vector | None:
     long = (
         vector for vector in vectors if vector.values.shape[1] >= MANY_COLUMNS or vector.is_space
@@ -160,8 +175,13 @@ def _add_as_asked(chosen: Selection, table: Table, column: Column) -> None:
         raise InputError(
             f"The column {quoted(name)} holds no numbers. Leave it out, or treat it as a category."
         )
-    if name in chosen.categories and not chosen.categories[name].levels:
-        raise InputError(f"The column {quoted(name)} is empty. Leave it out.")
+    if name in chosen.categories:
+        n_levels = len(chosen.categories[name].levels)
+        if not 0 < n_levels <= _MOST_LEVELS_ASKED:
+            raise InputError(
+                f"The column {quoted(name)} has {n_levels:,} different values, and categories "
+                f"need from 1 to {_MOST_LEVELS_ASKED:,}. Leave it out."
+            )
 
 
 def _last_resort(table: Table, columns: list[Column]) -> list[str]:

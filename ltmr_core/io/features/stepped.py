@@ -21,7 +21,8 @@ _MOST_JUDGED = 300  # among more, no single column can slice the points
 _MOST_WITNESSES = 100
 _NEIGHBOURS = 10
 _STEP_SHARE = 0.5  # of the usual distance to a point's neighbours
-_PARTNERS = 2
+_PARTNERS = 2  # other such columns that must agree with one, for it to count in full
+_NEARLY = 0.8  # as much
 
 
 @dataclass
@@ -29,7 +30,8 @@ class Stepped:
     steps: dict[str, int] = field(default_factory=dict)  # numeric columns, and how many values
     two_valued: list[str] = field(default_factory=list)
     unrelated: set[str] = field(default_factory=set)
-    lone: set[str] = field(default_factory=set)  # related to measurements only
+    lone: set[str] = field(default_factory=set)  # see `_is_lone`
+    weights: dict[str, float] = field(default_factory=dict)  # those under 1
 
 
 def judge_stepped(table: Table, chosen: Selection, candidates: list[str]) -> Stepped:
@@ -43,32 +45,56 @@ def judge_stepped(table: Table, chosen: Selection, candidates: list[str]) -> Ste
         witnesses += [column for v in chosen.vectors for column in v.values[rows, :20].T]
         codes = [category.codes[rows] for category in chosen.categories.values()]
         codes += [binned(table.numbers[name].values[rows]) for name in found.steps]
-        is_related = associations([*codes, *map(binned, witnesses)], len(judged)) > 0
-        if witnesses or is_related.any():
-            for name, related in zip(judged, is_related, strict=True):
-                if not related.any() and name not in chosen.asked:
+        strengths = associations([*codes, *map(binned, witnesses)], len(judged))
+        if witnesses or strengths.any():
+            for name, row in zip(judged, strengths, strict=True):
+                if not row.any() and name not in chosen.asked:
                     found.unrelated.add(name)
-                elif related[: len(judged)].sum() < _PARTNERS:
+                elif _is_lone(row[: len(judged)], row[len(judged) :]):
                     found.lone.add(name)
+        found.weights = _weights(dict(zip(judged, strengths, strict=True)), found.lone)
     found.steps = {name: n for name, n in found.steps.items() if name not in found.unrelated}
     found.two_valued = [name for name, count in found.steps.items() if count == 2]
-    found.lone -= {name for name, how in chosen.asked.items() if how != "auto"}
+    for name in (name for name, how in chosen.asked.items() if how != "auto"):
+        found.lone.discard(name)
+        found.weights.pop(name, None)
     return found
 
 
-def without_slicing(parts: list[Part], stepped: Stepped) -> list[Part]:
-    """Shrink each lone column until its step is small beside the distance between neighbours."""
-    is_lone = [part.step > 0 and part.treatment.columns[0] in stepped.lone for part in parts]
-    others = [part for part, lone in zip(parts, is_lone, strict=True) if not lone]
-    if not any(is_lone) or all(part.step for part in others):
-        return parts
-    most = _STEP_SHARE * _neighbour_distance(np.hstack([part.values for part in others]))
-    return [
-        part.changed(part.values * (most / part.step), ", with less weight")
-        if lone and 0 < most < part.step
-        else part
-        for part, lone in zip(parts, is_lone, strict=True)
+def _is_lone(with_stepped: Floats, with_measurements: Floats) -> bool:
+    """Too few of its like bear it out. It takes more where the measurements tell as much."""
+    is_told = with_measurements.max(initial=0) > _NEARLY * with_stepped.max()
+    return np.count_nonzero(with_stepped) < (2 * _PARTNERS if is_told else _PARTNERS)
+
+
+def _weights(strengths: dict[str, Floats], lone: set[str]) -> dict[str, float]:
+    """Each column counts as far as it agrees with the others. The top tenth count in full."""
+    totals = {name: float(np.linalg.norm(row)) for name, row in strengths.items() if row.any()}
+    if len(totals.keys() - lone) <= _PARTNERS:
+        return {}
+    full = np.quantile(list(totals.values()), 0.9)
+    return {name: total / full for name, total in totals.items() if total < _NEARLY * full}
+
+
+def weighted(parts: list[Part], stepped: Stepped) -> list[Part]:
+    """A category gets its weight, and a lone column a step that is small beside a neighbourhood."""
+    names = [part.treatment.columns[0] for part in parts]
+    is_lone = [
+        part.step > 0 and name in stepped.lone for part, name in zip(parts, names, strict=True)
     ]
+    others = [part for part, lone in zip(parts, is_lone, strict=True) if not lone]
+    longest = 0.0
+    if any(is_lone) and not all(part.step for part in others):
+        longest = _STEP_SHARE * _neighbour_distance(np.hstack([part.values for part in others]))
+    result = []
+    for part, name, lone in zip(parts, names, is_lone, strict=True):
+        weight = stepped.weights.get(name, 1) if part.treatment.how == "category" else 1
+        if lone and longest:
+            weight = min(weight, longest / part.step)
+        result.append(
+            part.changed(part.values * weight, ", with less weight") if weight < 1 else part
+        )
+    return result
 
 
 def _neighbour_distance(points: Floats) -> float:

@@ -40,7 +40,8 @@ class Group:
             spreads = spread(self._varying)
             return bool(spreads.max() <= factor * spreads.min())
         extents = np.ptp(self._varying, axis=0)
-        return bool(extents.max() <= factor * np.quantile(extents, 0.2))
+        is_picture = self.share_a_ceiling or len(self.names) >= _VERY_MANY
+        return bool(extents.max() <= factor * np.quantile(extents, 0.2 if is_picture else 0.03))
 
     @cached_property
     def is_series(self) -> bool:
@@ -56,12 +57,12 @@ class Group:
         if self.share_a_ceiling and len(self.names) >= MANY_COLUMNS:
             return False
         some = self.sample.T[:: max(1, len(self.names) // 50)]
-        return self.sample.min() >= 0 and np.median(list(map(gain_of_logarithm, some))) > 2 * SKEWED
+        return self.sample.min() >= 0 and np.median(list(map(gain_of_logarithm, some))) > 3 * SKEWED
 
 
 def coordinates(group: Group) -> bool:
     axes = set(map(_axes, group.names))
-    return len(axes) == 1 and None not in axes and group.spreads_within(100) and not group.is_skewed
+    return len(axes) == 1 and None not in axes and group.spreads_within(100)
 
 
 def principal_components(group: Group) -> bool:
@@ -86,7 +87,8 @@ def lengths(group: Group) -> bool:
 def like_columns(group: Group) -> bool:
     """Numbered or nameless columns, or very many, of which none dwarfs the others."""
     is_uniform = group.is_series or len(group.names) >= _VERY_MANY
-    return is_uniform and group.spreads_within(10) and not group.is_skewed
+    factor = 30 if len(group.names) <= 3 else 10  # a long strip of points is still a place
+    return is_uniform and group.spreads_within(factor) and not group.is_skewed
 
 
 _RULES: tuple[tuple[Callable[[Group], bool], str], ...] = (

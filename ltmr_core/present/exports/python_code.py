@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from ltmr_core.io.wording import listed
 from ltmr_core.present.explore.explored_data import ExploredData, Reading, SampleChoice
 from ltmr_core.present.explore.link import changed_settings
 from ltmr_core.settings import Settings
@@ -58,7 +59,18 @@ def _load_table(name: str, reading: Reading) -> tuple[list[str], list[str]]:
     if keywords:
         lines.append(f"options = ReadOptions({', '.join(keywords)})")
         source += ", options=options"
-    return imports, [*lines, f"X = read_data({source}).values"]
+    return imports, [*lines, *_preparation(reading), f"X = read_data({source}).values"]
+
+
+def _preparation(reading: Reading) -> list[str]:
+    """What the options do to each column, as comments."""
+    from ltmr_core.io.describing import left_out, prepared
+
+    if reading.options.scale != "auto" or not reading.result.treatments:
+        return []
+    dropped = {f"left out ({why})": names for why, names in left_out(reading.result).items()}
+    rows = prepared(reading.result) | dropped
+    return [f"# {listed(names, 6)}: {text}" for text, names in rows.items()]
 
 
 def _load_points(points: Any) -> tuple[list[str], list[str]]:

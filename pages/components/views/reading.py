@@ -1,17 +1,22 @@
 """What the reader understood about a table, and a control to override each guess."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from ltmr_core.io import KINDS, SCALES, SEPARATORS, Table
+from ltmr_core.io.features.selection import treatments_by_column
+from ltmr_core.io.options import TREATMENTS
 from pages.components.binding import bound
-from pages.components.files import OpenFile, change_reading
+from pages.components.files import OpenFile, change_reading, current_file
 from pages.components.text import literal, show_remarks
 
+if TYPE_CHECKING:
+    from ltmr_core.io import Dataset
+
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
-_MAX_EXPLAINED = 12
+_MOST_NAMED, _MOST_LISTED, _MOST_OFFERED = 5, 30, 2000
 _AUTOMATIC = {"": "Automatic"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030", "mac_roman")
 
@@ -42,40 +47,97 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
     result, options = file.result, file.options
     kind = result.kind if result else options.kind or "points"
     names = [column.name for column in table.columns]
-    if kind == "edges":
+    optional = {"": "None"} | {name: name for name in names[:_MOST_OFFERED]}
+    if kind == "edges" and not table.cells.lists_edges:
         ends = bound("read-ends", list(options.columns or ()), _use_columns)
         st.multiselect(
             "From, to and weight", names, max_selections=3, placeholder="Automatic", **ends
         )
-    if kind != "points":
+    if kind == "points":
+        if result is not None:
+            _show_preparation(result)
+        if options.scale == "auto":
+            _treat_one_column(file, table)
+        _choose_features(file, table)
+    elif not table.cells.lists_edges:
         return
-    used = [c.name for c in (result or table).columns if c.role == "feature"]
-    numeric = [c.name for c in table.columns if c.is_numeric or c.name in used]
-    features = bound("read-columns", [name for name in used if name in numeric], _use_columns)
-    st.multiselect("Feature columns", numeric, **features)
-    _explain_left_out(file, table)
-    optional = {"": "None"} | {name: name for name in names}
     with st.grid(2, min_column_width=160):
-        _select("Name column", "name_column", optional, (result or options).name_column or "")
-        _select("True labels", "label_column", optional, (result or options).label_column or "")
-        _select("Scaling", "scale", SCALES, options.scale)
-        missing = {"skip": "Leave those rows out", "fill": "Fill them in"}
-        _select("Missing values", "missing", missing, options.missing or "skip")
+        for label, option in (("Name column", "name_column"), ("True labels", "label_column")):
+            chosen = getattr(result or options, option) or ""
+            _select(label, option, optional | {chosen: chosen or "None"}, chosen)
+        if kind == "points":
+            _select("Scaling", "scale", SCALES, options.scale)
+            missing = {"skip": "Leave those rows out", "fill": "Fill them in"}
+            _select("Missing values", "missing", missing, options.missing or "skip")
+
+
+def _show_preparation(result: "Dataset") -> None:
+    from ltmr_core.io.describing import left_out, prepared
+
+    rows = prepared(result) | {f"left out: {why}": names for why, names in left_out(result).items()}
+    table = {
+        "Columns": [_some_of(names) for names in rows.values()],
+        "What was done": [literal(text[:1].upper() + text[1:]) for text in rows],
+    }
+    st.table(table, border="horizontal")
+
+
+def _some_of(names: list[str]) -> str:
+    shown = ", ".join(name if len(name) <= 30 else f"{name[:29]}…" for name in names[:_MOST_NAMED])
+    n_more = len(names) - _MOST_NAMED
+    return literal(shown + (f" and {n_more:,} more" if n_more > 0 else ""))
+
+
+def _treat_one_column(file: OpenFile, table: Table) -> None:
+    suited = treatments_by_column(table)
+    name = st.session_state.get("treated-column", "")
+    name = name if name in suited else next(iter(suited))
+    with st.grid(2, min_column_width=160):
+        choice = bound(
+            "read-column", name, lambda new: st.session_state.update({"treated-column": new})
+        )
+        st.selectbox("Change a column", suited, **choice)
+        how = bound(
+            "read-treat", dict(file.options.treat).get(name, ""), lambda new: _treat({name: new})
+        )
+        titles = _AUTOMATIC | TREATMENTS | {"auto": "Used, as suits it"}
+        offered = dict.fromkeys(["", *suited[name], st.session_state["read-treat"]])
+        st.selectbox("Treat it as", offered, format_func=titles.__getitem__, **how)
+
+
+def _treat(changes: Mapping[str, str]) -> None:
+    """An empty treatment hands a column back to the reader."""
+    if file := current_file():
+        treat = dict(file.options.treat) | dict(changes)
+        change_reading(treat={name: how for name, how in treat.items() if how})
+
+
+def _choose_features(file: OpenFile, table: Table) -> None:
+    result, options = file.result, file.options
+    is_automatic = options.scale == "auto"
+    if result is not None:
+        used = [name for treatment in result.treatments for name in treatment.names]
+    else:
+        used = list(options.columns or ())
+    if is_automatic and len(used) > _MOST_LISTED:
+        return  # a wall of names; they are changed one by one
+    numeric = [column.name for column in table.columns if column.is_numeric]
+    offered = list(treatments_by_column(table)) if is_automatic else numeric
+    used = [name for name in used if name in offered]
+
+    def store(chosen: list[str]) -> None:
+        if not is_automatic:
+            return _use_columns(chosen)
+        if not chosen:
+            return change_reading(columns=None, treat=())
+        removed = {name: "off" for name in used if name not in chosen}
+        _treat(removed | {name: "auto" for name in chosen if name not in used})
+
+    st.multiselect("Feature columns", offered, **bound("read-columns", used, store))
 
 
 def _use_columns(names: list[str]) -> None:
     change_reading(columns=tuple(names) or None)
-
-
-def _explain_left_out(file: OpenFile, table: Table) -> None:
-    columns = file.result.columns if file.result else table.columns
-    left_out = [
-        f"{column.name} ({column.reason})" for column in columns if column.role != "feature"
-    ]
-    if left_out:
-        more = len(left_out) - _MAX_EXPLAINED
-        listed = ", ".join(left_out[:_MAX_EXPLAINED]) + (f" and {more:,} more" if more > 0 else "")
-        st.caption(f"Not used as features: {literal(listed)}.")
 
 
 def _choose_format(file: OpenFile) -> None:
@@ -84,6 +146,8 @@ def _choose_format(file: OpenFile) -> None:
         _override("It holds", "kind", KINDS, options.kind)
         if file.table is not None and len(file.table.sheets) > 1:
             _override("Sheet", "sheet", {name: name for name in file.table.sheets}, options.sheet)
+        layouts = {False: "Its rows", True: "Its columns"}
+        _select("The samples are", "transpose", layouts, options.transpose)
         _override("First row", "header", {True: "Column names", False: "Data"}, options.header)
         _override("Separator", "separator", SEPARATORS, options.separator)
         _override(
