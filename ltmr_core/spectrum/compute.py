@@ -7,12 +7,16 @@ import numpy as np
 from ltmr_core.arrays import Floats, Ints, first_of_each, members_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.checks import check_room_for_eigenvectors
+from ltmr_core.graph.coarsen import Level
 from ltmr_core.spectrum.eigenpairs import Spectrum
-from ltmr_core.spectrum.multilevel import best_combinations, lift_modes
-from ltmr_core.spectrum.parts import Workspace, workspace_of
+from ltmr_core.spectrum.multilevel import Ladder
+from ltmr_core.spectrum.parts import Workspace, components_of, workspace_of
 from ltmr_core.spectrum.solvers import Modes
+from ltmr_core.spectrum.subspace import Piece, n_spare, settle
+from ltmr_core.threads import one_blas_thread
 
-_SPARE_VECTORS = 8  # lifted beyond those wanted, since condensing changes their order a little
+_SPARE_PER_COMPONENT = 4  # since condensing changes the order among the components a little
+_ROWS_AT_ONCE = 2048
 
 
 def compute_spectrum(
@@ -22,16 +26,18 @@ def compute_spectrum(
     count = min(int(n_eigenvectors), graph.n_nodes)
     check_room_for_eigenvectors(graph.n_points, count)
     workspace = workspace_of(graph)
-    component = _ranked_components(graph, workspace, exact=solver == "exact")
+    levels = [] if solver == "exact" else workspace.levels_for(count)
+    component, coarse_component = _ranked_components(graph, levels)
     n_components = int(component.max()) + 1
     members = members_of(component)[:count]
     wanted = count - len(members)
-    if wanted == 0:
-        solved = []
-    elif solver != "exact" and workspace.levels:
-        solved = _approximate_modes(workspace, members, wanted)
-    else:
-        solved = [workspace.full.modes(nodes, wanted) for nodes in members]
+    solved: list[Modes] = []
+    with one_blas_thread():
+        if wanted and levels:
+            members, solved = _approximate_modes(workspace, levels, coarse_component, wanted)
+        if sum(len(modes.values) for modes in solved) < wanted:
+            members, levels = members_of(component), []
+            solved = [workspace.modes(0, nodes, wanted) for nodes in members]
     values, vectors = _merge(members, solved, graph.n_nodes, count)
     if graph.n_nodes < graph.n_points:
         vectors = vectors[graph.node_of_point]
@@ -42,9 +48,9 @@ def compute_spectrum(
     if approximate:
         remarks.append(
             "The eigensolver stopped before it converged, so the eigenvectors are approximate."
-            if solver == "exact" or not workspace.levels
-            else "At this size the eigenvectors are approximate: they come from a condensed graph "
-            "and are then smoothed on the full one. The exact solver is slower."
+            if not levels
+            else "At this size the eigenvectors are approximate: each is a blend of true ones "
+            "whose eigenvalues are close to its own. The exact solver is slower."
         )
     component = component[graph.node_of_point]
     return Spectrum(
@@ -66,34 +72,42 @@ def standardize(vectors: Floats) -> Floats:
     return vectors
 
 
-def _ranked_components(graph: SimilarityGraph, workspace: Workspace, *, exact: bool) -> Ints:
-    """Number the components by size, then by their first point."""
-    working, working_node = workspace.working_graph(exact=exact)
-    component = working.component_of_node[working_node]
+def _ranked_components(graph: SimilarityGraph, levels: list[Level]) -> tuple[Ints, Ints]:
+    """Of the nodes, and of the last level's. Numbered by size, then by their first point."""
+    coarse = components_of(levels[-1].matrix if levels else graph.matrix)
+    component = _on_the_full_graph(coarse, levels)
     order = np.lexsort((first_of_each(component), -np.bincount(component[graph.node_of_point])))
-    return np.argsort(order)[component]
+    rank = np.argsort(order)
+    return rank[component], rank[coarse]
 
 
-def _approximate_modes(workspace: Workspace, members: list[Ints], wanted: int) -> list[Modes]:
-    coarse = workspace.condensed
-    groups = [np.flatnonzero(np.bincount(workspace.condensed_node[nodes])) for nodes in members]
-    solved = [coarse.modes(nodes, wanted + _SPARE_VECTORS) for nodes in groups]
-    shares = _shares(solved, wanted + _SPARE_VECTORS)
-    if sum(shares) < wanted:
-        return [workspace.full.modes(nodes, wanted) for nodes in members]
+def _on_the_full_graph(values: Ints, levels: list[Level]) -> Ints:
+    for level in reversed(levels):
+        values = values[level.node_of_finer]
+    return values
+
+
+def _approximate_modes(
+    workspace: Workspace, levels: list[Level], component: Ints, wanted: int
+) -> tuple[list[Ints], list[Modes]]:
+    """Each component's nodes, in the order of its vectors' rows, and its modes."""
+    groups, count = members_of(component), wanted + n_spare(wanted)
+    solved = [workspace.modes(len(levels), nodes, count) for nodes in groups]
+    shares = _shares(solved, count)
     # Components do not touch, so one column can carry a vector of each.
-    packed = np.zeros((coarse.matrix.shape[0], max(shares)))
-    for nodes, modes, share in zip(groups, solved, shares, strict=True):
-        packed[nodes, :share] = modes.vectors[:, :share] / np.abs(modes.vectors[:, :share]).max(0)
-    vectors, images = lift_modes(workspace.full.matrix, workspace.levels, packed)
-    degrees = workspace.full.matrix.sum(axis=1)
-    if len(members) == 1:
-        return [best_combinations(vectors, images, degrees)]
-    return [
-        best_combinations(vectors[nodes, :share], images[nodes, :share], degrees[nodes])
-        if share
-        else Modes(np.zeros(0), np.zeros((len(nodes), 0), dtype=np.float32))
-        for nodes, share in zip(members, shares, strict=True)
+    packed = np.zeros((len(component), max(shares)))
+    ladder, pieces = Ladder.of(workspace.matrix, levels, component), []
+    ends = np.cumsum(np.bincount(_on_the_full_graph(component, levels))).tolist()
+    slices = map(slice, [0, *ends], ends)
+    for nodes, modes, share, rows in zip(groups, solved, shares, slices, strict=True):
+        rough = modes.vectors[:, : min(share + _SPARE_PER_COMPONENT, packed.shape[1])]
+        packed[nodes, : rough.shape[1]] = rough / np.abs(rough).max(axis=0)
+        pieces.append(Piece(rows, rough.shape[1]))
+    vectors, degrees = ladder.lift(packed), workspace.matrix.sum(axis=1)[ladder.order]
+    values = settle(ladder.walks[-1], degrees, vectors, pieces, wanted)
+    return [ladder.order[piece.rows] for piece in pieces], [
+        Modes(found, vectors[piece.rows, : piece.width], converged=False)
+        for piece, found in zip(pieces, values, strict=True)
     ]
 
 
@@ -118,7 +132,13 @@ def _merge(
         for index, modes in enumerate(solved)
         for rank, value in enumerate(modes.values)
     )
-    for column, (value, index, rank) in zip(range(len(members), count), ranked, strict=False):
-        values[column] = value
-        vectors[members[index], column] = solved[index].vectors[:, rank]
+    owner = np.array([index for _, index, _ in ranked[: count - len(members)]], dtype=int)
+    values[len(members) :] = [value for value, _, _ in ranked[: len(owner)]]
+    for index, modes in enumerate(solved):
+        columns = len(members) + np.flatnonzero(owner == index)
+        nodes, rows = np.sort(members[index]), np.argsort(members[index])
+        for start in range(0, len(nodes) if len(columns) else 0, _ROWS_AT_ONCE):
+            block = slice(start, start + _ROWS_AT_ONCE)
+            where = nodes[block, None] if len(members) > 1 else block
+            vectors[where, columns] = modes.vectors[rows[block], : len(columns)]
     return values, vectors

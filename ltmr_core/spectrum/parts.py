@@ -1,13 +1,9 @@
-"""Eigenpairs of parts of a graph, remembered for as long as the graph lives.
+"""What has been worked out about a graph, remembered for as long as the graph lives.
 
-The spectrum asks for the components, and the refined method for the same and for smaller parts,
-mostly the same ones again after δ has moved.
+A smaller K then needs no new solve, and a larger one no new condensing.
 """
 
-import hashlib
-from collections import OrderedDict
 from functools import cached_property
-from threading import Lock
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,70 +17,43 @@ from ltmr_core.spectrum.solvers import Modes, lowest_modes
 
 _CONDENSE_FROM = 5_001  # nodes
 _CONDENSED_NODES = (2_000, 6_000)  # a fifth of the nodes, within these bounds
-_REMEMBERED_PER_NODE = 4
-
-
-class PartSolver:
-    """Solves connected parts of one matrix, and forgets the least recently used."""
-
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        self.matrix = matrix
-        self._solved: OrderedDict[bytes, Modes] = OrderedDict()
-        self._lock = Lock()
-
-    @cached_property
-    def component_of_node(self) -> Ints:
-        return components_of(self.matrix)
-
-    def block(self, nodes: Ints) -> sparse.csr_array:
-        return self.matrix if len(nodes) == self.matrix.shape[0] else self.matrix[nodes][:, nodes]
-
-    def modes(self, nodes: Ints, count: int) -> Modes:
-        """The lowest modes of the graph on `nodes`, which are ascending and connected."""
-        key = hashlib.blake2b(nodes.astype(np.int64).tobytes()).digest()
-        with self._lock:
-            modes = self._solved.get(key)
-        if modes is None or len(modes.values) < min(count, len(nodes) - 1):
-            modes = lowest_modes(self.block(nodes), count)
-        with self._lock:
-            self._solved[key] = modes
-            self._solved.move_to_end(key)
-            rows = sum(len(kept.vectors) for kept in self._solved.values())
-            while rows > _REMEMBERED_PER_NODE * self.matrix.shape[0]:
-                rows -= len(self._solved.popitem(last=False)[1].vectors)
-        return modes.leading(count)
+_TANGLED_LINKS = 20  # for each group; a plane has 7, and space has 14
+_TANGLED_NODES = 600
+_NODES_PER_MODE = 4
 
 
 class Workspace:
-    """A graph in full, and condensed if it is large."""
+    """A graph in full, and ever more condensed if it is large."""
 
     def __init__(self, matrix: sparse.csr_array) -> None:
-        self.full = PartSolver(matrix)
+        self.matrix = matrix
+        self._solved: dict[tuple[int, int], Modes] = {}
 
     @cached_property
-    def levels(self) -> list[Level]:
-        n_nodes = self.full.matrix.shape[0]
+    def _levels(self) -> list[Level]:
+        n_nodes = self.matrix.shape[0]
         if n_nodes < _CONDENSE_FROM:
             return []
-        return coarsen(self.full.matrix, int(np.clip(n_nodes // 5, *_CONDENSED_NODES)))
+        levels = coarsen(self.matrix, int(np.clip(n_nodes // 5, *_CONDENSED_NODES)))
+        # A graph of many dimensions is slow to solve, and gains little from being solved finely.
+        if levels and (last := levels[-1].matrix).nnz > _TANGLED_LINKS * last.shape[0]:
+            levels += coarsen(last, _TANGLED_NODES)
+        return levels
 
-    @cached_property
-    def condensed(self) -> PartSolver:
-        return PartSolver(self.levels[-1].matrix) if self.levels else self.full
+    def levels_for(self, count: int) -> list[Level]:
+        """As far as the graph can be condensed and still hold `count` modes."""
+        sizes = np.array([level.matrix.shape[0] for level in self._levels])
+        depth = int((sizes >= _NODES_PER_MODE * count).sum())
+        return self._levels[: depth or int((sizes > 2 * count).any())]
 
-    @cached_property
-    def condensed_node(self) -> Ints:
-        """The condensed graph's node for each node of the full one."""
-        node: Ints = np.arange(self.full.matrix.shape[0])
-        for level in self.levels:
-            node = level.node_of_finer[node]
-        return node
-
-    def working_graph(self, *, exact: bool) -> tuple[PartSolver, Ints]:
-        """The graph to work on, and its node for each node of the full one."""
-        if exact:
-            return self.full, np.arange(self.full.matrix.shape[0])
-        return self.condensed, self.condensed_node
+    def modes(self, depth: int, nodes: Ints, count: int) -> Modes:
+        """The lowest modes of the component with these ascending nodes, `depth` levels down."""
+        modes = self._solved.get(key := (depth, int(nodes[0])))
+        if modes is None or len(modes.values) < min(count, len(nodes) - 1):
+            matrix = self._levels[depth - 1].matrix if depth else self.matrix
+            block = matrix if len(nodes) == matrix.shape[0] else matrix[nodes][:, nodes]
+            modes = self._solved[key] = lowest_modes(block, count, is_rough=depth > 0)
+        return modes.leading(count)
 
 
 _workspaces: WeakKeyDictionary[SimilarityGraph, Workspace] = WeakKeyDictionary()

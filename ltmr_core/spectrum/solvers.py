@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, lobpcg, splu
 
 from ltmr_core.arrays import Floats
+from ltmr_core.errors import InputError
 from ltmr_core.progress import report
 
 _DENSE_UP_TO = 250
@@ -17,7 +18,8 @@ _DENSE_FALLBACK_UP_TO = 4000
 _WIDEST_FRONT = 700  # factorizing costs about the cube of this many nodes
 _SHIFT = 1e-9
 _TOLERANCE = 1e-8
-_RESIDUAL_LIMIT = 1e-6
+_ROUGH_TOLERANCE = 1e-4  # for vectors that are only a start
+_RESIDUAL_FACTOR = 100
 _MAX_RESTARTS = 150
 
 
@@ -33,7 +35,7 @@ class Modes:
         return Modes(self.values[:count], self.vectors[:, :count], self.converged)
 
 
-def lowest_modes(matrix: sparse.csr_array, count: int) -> Modes:
+def lowest_modes(matrix: sparse.csr_array, count: int, *, is_rough: bool = False) -> Modes:
     """Solve the symmetric form I − D^-½ S D^-½, then scale its vectors by D^-½."""
     n_nodes = matrix.shape[0]
     count = min(count, n_nodes - 1)
@@ -43,26 +45,35 @@ def lowest_modes(matrix: sparse.csr_array, count: int) -> Modes:
     walk = matrix.copy()
     walk.data /= root_degree[walk.indices] * np.repeat(root_degree, np.diff(walk.indptr))
     constant = (root_degree / np.linalg.norm(root_degree))[:, None]
+    tolerance, best = _ROUGH_TOLERANCE if is_rough else _TOLERANCE, None
     for solve in _solvers_for(walk, count):
         try:
-            vectors = solve(walk, constant, count)
-        except (ArpackError, RuntimeError, linalg.LinAlgError):
+            vectors = solve(walk, constant, count, tolerance)
+        except (ArpackError, RuntimeError, ValueError, linalg.LinAlgError):
             continue
         image = vectors - walk @ vectors
         values = np.einsum("ij,ij->j", vectors, image)
         residual = np.linalg.norm(image - vectors * values, axis=0).max()
-        if converged := bool(residual < _RESIDUAL_LIMIT):
+        if residual < (np.inf if best is None else best[0]):
+            best = residual, values, vectors
+        if residual < _RESIDUAL_FACTOR * tolerance:
             break
+    if best is None:
+        raise InputError(
+            "No eigensolver could solve this graph, whose weights may span too wide a range. "
+            "Try more neighbours, or another similarity."
+        )
+    residual, values, vectors = best
     order = np.argsort(values, kind="stable")
     vectors = _settle_faint_nodes(matrix, root_degree, values[order], vectors[:, order])
-    return Modes(np.maximum(values[order], 0), vectors, converged)
+    return Modes(np.maximum(values[order], 0), vectors, residual < _RESIDUAL_FACTOR * tolerance)
 
 
-Solver = Callable[[sparse.csr_array, Floats, int], Floats]
+Solver = Callable[[sparse.csr_array, Floats, int, float], Floats]
 
 
 def _solvers_for(walk: sparse.csr_array, count: int) -> list[Solver]:
-    """The solvers to try, the likely fastest first. The last always gives an answer."""
+    """The solvers to try, the likely fastest first."""
     n_nodes = walk.shape[0]
     can_be_dense = n_nodes <= _DENSE_FALLBACK_UP_TO
     if n_nodes <= max(_DENSE_UP_TO, 5 * count) or (can_be_dense and walk.nnz > n_nodes**2 / 8):
@@ -81,7 +92,7 @@ def _front_width(walk: sparse.csr_array) -> float:
     return 2 * len(order) / depth
 
 
-def _dense(walk: sparse.csr_array, constant: Floats, count: int) -> Floats:
+def _dense(walk: sparse.csr_array, constant: Floats, count: int, tolerance: float) -> Floats:
     # Lifting the constant vector out of the way keeps it apart from eigenvalues that are nearly 0.
     lifted = 3 * constant * constant.T - walk.toarray()
     try:
@@ -92,31 +103,33 @@ def _dense(walk: sparse.csr_array, constant: Floats, count: int) -> Floats:
     return vectors if vectors.shape[1] == count else np.linalg.eigh(lifted)[1][:, :count]
 
 
-def _shift_invert(walk: sparse.csr_array, constant: Floats, count: int) -> Floats:
+def _shift_invert(walk: sparse.csr_array, constant: Floats, count: int, tolerance: float) -> Floats:
     shifted = ((1 + _SHIFT) * sparse.eye_array(walk.shape[0], format="csr") - walk).T
     factors = splu(
         shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
     )
-    return _dominant_vectors(factors.solve, constant, count)
+    return _dominant_vectors(factors.solve, constant, count, tolerance)
 
 
-def _lanczos(walk: sparse.csr_array, constant: Floats, count: int) -> Floats:
-    return _dominant_vectors(lambda vector: vector + walk @ vector, constant, count)
+def _lanczos(walk: sparse.csr_array, constant: Floats, count: int, tolerance: float) -> Floats:
+    return _dominant_vectors(lambda vector: vector + walk @ vector, constant, count, tolerance)
 
 
-def _dominant_vectors(apply: Callable[[Floats], Floats], constant: Floats, count: int) -> Floats:
+def _dominant_vectors(
+    apply: Callable[[Floats], Floats], constant: Floats, count: int, tolerance: float
+) -> Floats:
     """The top eigenvectors of a positive operator, repeated eigenvalues included.
 
     Lanczos can miss a repeat, so the rest of the space is searched until it holds nothing higher.
     """
     rng = np.random.default_rng(0)
-    values, vectors = _search_beside(apply, constant, count, _TOLERANCE, rng)
+    values, vectors = _search_beside(apply, constant, count, tolerance, rng)
     for _ in range(count):
         known = np.hstack([constant, vectors])
         # A rough estimate is enough: it can only be too low, and a missed repeat stands out.
         if _search_beside(apply, known, 1, 1e-2, rng)[0][0] <= values.min() * (1 + 1e-9):
             break
-        more_values, more_vectors = _search_beside(apply, known, min(count, 8), _TOLERANCE, rng)
+        more_values, more_vectors = _search_beside(apply, known, min(count, 8), tolerance, rng)
         values, vectors = np.r_[values, more_values], np.hstack([vectors, more_vectors])
         best = np.argsort(-values)[:count]
         values, vectors = values[best], vectors[:, best]
@@ -152,7 +165,7 @@ def _search_beside(
     )
 
 
-def _multigrid(walk: sparse.csr_array, constant: Floats, count: int) -> Floats:
+def _multigrid(walk: sparse.csr_array, constant: Floats, count: int, tolerance: float) -> Floats:
     """LOBPCG with an algebraic multigrid preconditioner: slower, but bounded on any graph."""
     import pyamg
 
@@ -170,7 +183,7 @@ def _multigrid(walk: sparse.csr_array, constant: Floats, count: int) -> Floats:
             M=hierarchy.aspreconditioner(),
             Y=constant,
             largest=False,
-            tol=_RESIDUAL_LIMIT / 2,
+            tol=_RESIDUAL_FACTOR * tolerance / 2,
             maxiter=120,
         )
     return vectors[:, np.argsort(values)[:count]]

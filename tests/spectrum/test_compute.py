@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
+from ltmr_core import InputError
 from ltmr_core.graph import build_graph
-from ltmr_core.spectrum import compute_spectrum, solvers
+from ltmr_core.spectrum import compute_spectrum, parts, solvers
 
 
 def cycle(n):
@@ -87,6 +88,15 @@ def test_a_solver_that_gives_up_is_followed_by_another(monkeypatch):
     assert_matches_dense(cycle(400), spectrum_of(cycle(400)))
 
 
+def test_when_every_solver_fails_the_error_is_ours(monkeypatch):
+    def fail(*arguments):
+        raise linalg.LinAlgError
+
+    monkeypatch.setattr(solvers, "_solvers_for", lambda *_: [fail, fail])
+    with pytest.raises(InputError, match=r"No eigensolver.*more neighbours"):
+        spectrum_of(cycle(20))
+
+
 def test_copies_count_in_a_gaussian_graph_as_in_the_full_matrix():
     points = np.repeat(blobs([0], 40), np.arange(40) % 3 + 1, axis=0)
     full = np.exp(-cdist(points, points, "sqeuclidean")) - np.eye(len(points))
@@ -117,6 +127,35 @@ def test_a_large_graphs_spectrum_is_close_to_the_exact_one_and_says_so(centres):
     np.testing.assert_allclose(quick.values, exact.values, rtol=0.1)
     span = np.linalg.qr(quick.vectors)[0]
     assert np.linalg.norm(span.T @ exact.vectors[:, :12], axis=0).min() > 0.97
+
+
+def communities(n=1800):
+    rng = np.random.default_rng(0)
+    links = rng.random((n, n)) < np.where(np.arange(n)[:, None] % 3 == np.arange(n) % 3, 0.008, 4e-4)
+    return 1.0 * (links | links.T)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: build_graph(blobs([0, 1], 600, d=40)).matrix.toarray(),
+        lambda: build_graph(blobs([0, 9, 9, 30], 300, d=40)).matrix.toarray(),
+        lambda: linalg.block_diag(communities(), cycle(3), [[2]]),
+        lambda: communities() + np.diag(np.arange(1800) % 9),
+    ],
+    ids=["touching", "apart", "with crumbs", "with loops"],
+)
+def test_in_many_dimensions_the_later_eigenpairs_are_right_too(make, monkeypatch):
+    monkeypatch.setattr(parts, "_CONDENSE_FROM", 1000)
+    monkeypatch.setattr(parts, "_CONDENSED_NODES", (500, 500))
+    matrix = make()
+    spectrum, degrees = spectrum_of(matrix), matrix.sum(axis=1)
+    values, vectors = linalg.eigh(np.diag(degrees) - matrix, np.diag(degrees))
+    assert spectrum.approximate
+    np.testing.assert_allclose(spectrum.values, values[:20], rtol=0.04, atol=1e-6)
+    shares = np.square(vectors.T @ (degrees[:, None] * spectrum.vectors))
+    is_close = np.abs(values[:, None] - spectrum.values) < 0.03
+    assert ((shares * is_close).sum(axis=0) / shares.sum(axis=0)).min() > 0.75
 
 
 def test_a_new_process_gives_the_same_labels_and_signs():
