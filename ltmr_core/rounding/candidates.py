@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltmr_core.arrays import Ints
-from ltmr_core.progress import report
 from ltmr_core.rounding.binarize import BinaryVectors
-from ltmr_core.rounding.class_search import fit_classes, search_classes
+from ltmr_core.rounding.class_search import search_each
 from ltmr_core.rounding.latent_class import LatentClassModel
 from ltmr_core.rounding.latent_tree import LatentTree, extend_to_tree
 from ltmr_core.rounding.patterns import Patterns, find_patterns
+from ltmr_core.threads import one_blas_thread
+
+_CELLS_HELD = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +51,17 @@ def paper_candidates(
 ) -> dict[int, Candidate]:
     """Steps 4(a) to 4(d) of LTM-ROUNDING, for every q."""
     patterns = find_patterns(bits.matrix)
+    qs = q_range(bits.n_eigenvectors)
     candidates = {}
-    for q in q_range(bits.n_eigenvectors):
-        report("Fitting latent class models")
-        primary = patterns.leading(2 * q)
-        rng = np.random.default_rng([random_state, q])
-        if n_clusters is None:
-            model, bic_by_k = search_classes(primary, rng)
-        else:
-            model = fit_classes(primary, min(n_clusters, len(primary.counts)), rng)
-            bic_by_k = {model.n_classes: model.bic}
-        candidates[q] = make_candidate(model, bic_by_k, primary, patterns)
+    # A q's patterns are many in large data, so only a few q's are held at a time.
+    step = max(1, _CELLS_HELD // patterns.rows.size)
+    with one_blas_thread():
+        for some in (qs[start : start + step] for start in range(0, len(qs), step)):
+            primaries = [patterns.leading(2 * q) for q in some]
+            rngs = [np.random.default_rng([random_state, q]) for q in some]
+            found = search_each(primaries, rngs, n_clusters)
+            for q, primary, (model, bic_by_k) in zip(some, primaries, found, strict=True):
+                candidates[q] = make_candidate(model, bic_by_k, primary, patterns)
     return candidates
 
 

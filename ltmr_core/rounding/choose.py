@@ -6,9 +6,9 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import Candidate, paper_candidates
 from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.rounding.levels.method import refine
 from ltmr_core.rounding.paper import choose_by_bic, highest_bic
 from ltmr_core.rounding.quick_candidates import quick_candidates
-from ltmr_core.rounding.levels.method import refine
 from ltmr_core.rounding.rivals import run_rival
 from ltmr_core.spectrum import Spectrum
 

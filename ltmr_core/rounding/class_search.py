@@ -1,70 +1,125 @@
-"""Section 4 of the paper: seeded EM restarts, and the number of classes chosen by BIC."""
+"""Section 4 of the paper: seeded EM restarts, and the number of classes chosen by BIC.
+
+The searches for several sets of patterns go side by side, each with its own random numbers.
+"""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ltmr_core.arrays import Floats
-from ltmr_core.progress import report
-from ltmr_core.rounding.latent_class import LatentClassModel, expect, run_em
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.rounding.latent_class import LatentClassModel, expect, keep_from_certainty
+from ltmr_core.rounding.many_runs import Tables, run_many
 from ltmr_core.rounding.patterns import Patterns
+from ltmr_core.threads import in_parallel
 
 N_RESTARTS = 4
+_CELLS = 25_000  # patterns × bits, of all the searches that go side by side
+
+Found = tuple[LatentClassModel, dict[int, float]]  # the best model, and the BIC of every k tried
 
 
-def search_classes(
-    patterns: Patterns, rng: np.random.Generator
-) -> tuple[LatentClassModel, dict[int, float]]:
-    """Raise k from 2 until BIC falls. Returns the best model, and the BIC of every k tried."""
-    best = fit_classes(patterns, min(2, len(patterns.counts)), rng)
-    bic_by_k = {best.n_classes: best.bic}
-    while True:
-        report("Fitting latent class models")
-        model = fit_classes(patterns, best.n_classes + 1, rng, smaller=best)
-        bic_by_k[model.n_classes] = model.bic
-        if model.bic <= best.bic:
-            return best, bic_by_k
-        best = model
+@dataclass(eq=False)
+class _Search:
+    patterns: Patterns
+    rng: np.random.Generator
+    k: int  # the next to try
+    bic_by_k: dict[int, float] = field(default_factory=dict)
+    best: LatentClassModel = field(init=False)
+    fit: Floats = field(init=False)  # each pattern's log-probability under `best`
 
 
-def fit_classes(
-    patterns: Patterns,
-    n_classes: int,
-    rng: np.random.Generator,
-    *,
-    smaller: LatentClassModel | None = None,
-) -> LatentClassModel:
-    """The best of several EM runs; half of them start from `smaller` plus one class, if given."""
-    starts = [
-        _one_more_class(patterns, smaller, rng)
-        if smaller is not None and restart % 2
-        else random_start(patterns, n_classes, rng)
-        for restart in range(N_RESTARTS)
+def search_classes(patterns: Patterns, rng: np.random.Generator) -> Found:
+    return search_each([patterns], [rng])[0]
+
+
+def search_each(
+    sets: list[Patterns], rngs: list[np.random.Generator], n_classes: int | None = None
+) -> list[Found]:
+    """Raise k from 2 until BIC falls, or fit just `n_classes`. The sets are of the same points."""
+    searches = going = [
+        _Search(patterns, rng, min(n_classes or 2, len(patterns.counts)))
+        for patterns, rng in zip(sets, rngs, strict=True)
     ]
-    models = (run_em(patterns, *start)[0] for start in starts)
-    return max(models, key=lambda model: model.log_likelihood)
+    while going:
+        list(in_parallel(_try_next, _side_by_side(going), "Fitting latent class models"))
+        going = [s for s in going if n_classes is None and s.best.n_classes == s.k - 1]
+    return [(search.best, search.bic_by_k) for search in searches]
 
 
 def random_start(
     patterns: Patterns, n_classes: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Priors and probabilities centred on patterns that lie far apart, drawn as in k-means++."""
-    rows, ones = patterns.rows, patterns.rows.sum(axis=1)
-    distance = np.full(len(rows), float(rows.shape[1]))
-    chosen = []
-    for _ in range(n_classes):
-        chosen.append(_draw(patterns.counts * distance**2, rng))
-        distance = np.minimum(distance, ones + ones[chosen[-1]] - 2 * (rows @ rows[chosen[-1]]))
-    return np.full(n_classes, 1 / n_classes), _soften(rows[chosen])
+    """One start as the search draws them: priors, and probabilities."""
+    centres = _far_apart(Tables.of([patterns]), rng.random((1, 1, n_classes)))[0, 0]
+    return np.full(n_classes, 1 / n_classes), _soften(centres.astype(float))
 
 
-def _one_more_class(
-    patterns: Patterns, model: LatentClassModel, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Add a class centred on a pattern that the model explains badly."""
-    _, log_probability = expect(model.priors, model.probabilities, patterns.rows)
-    shortfall = np.log(patterns.counts / model.n_points) - log_probability
-    newcomer = patterns.rows[_draw(patterns.counts * np.maximum(shortfall, 0), rng)]
-    k = model.n_classes + 1
-    return np.full(k, 1 / k), _soften(np.vstack([model.probabilities, newcomer]))
+def _side_by_side(searches: list[_Search]) -> list[list[_Search]]:
+    """Groups with the same k and similar sizes, the largest first."""
+    groups: list[list[_Search]] = []
+    for search in reversed(searches):
+        group = groups[-1] if groups else []
+        if group and group[0].k == search.k and len(group) * group[0].patterns.rows.size < _CELLS:
+            group.append(search)
+        else:
+            groups.append([search])
+    return groups
+
+
+def _try_next(searches: list[_Search]) -> None:
+    """Give each search the best of its EM runs at its next k."""
+    tables, k = Tables.of([search.patterns for search in searches]), searches[0].k
+    starts = _soften(_centres(searches, tables, k)).reshape(-1, k, tables.n_bits)
+    models, fits = run_many(tables, starts)
+    likelihoods = np.vecdot(fits.reshape(len(searches), N_RESTARTS, -1), tables.counts[:, None])
+    models = models[likelihoods.argmax(axis=1) + N_RESTARTS * np.arange(len(searches))]
+    on, off, priors = np.split(models.astype(float), [tables.n_bits, -1], axis=2)
+    on, priors = keep_from_certainty(on / (on + off)), priors[..., 0] / priors.sum(axis=1)
+    for table, search in enumerate(searches):
+        rows, counts = search.patterns.rows, search.patterns.counts
+        parameters = priors[table], on[table, :, : rows.shape[1]]
+        fit = expect(*parameters, rows)[1]
+        model = LatentClassModel(*parameters, float(fit @ counts), float(counts.sum()))
+        if not search.bic_by_k or model.bic > search.best.bic:
+            search.best, search.fit = model, fit
+        search.bic_by_k[k], search.k = model.bic, k + 1
+
+
+def _centres(searches: list[_Search], tables: Tables, k: int) -> Floats:
+    """(n_searches, N_RESTARTS, k, n_bits). After the first k, half of the runs build on the last.
+
+    It adds a class centred on a pattern that the smaller model explains badly.
+    """
+    if not searches[0].bic_by_k:
+        return _far_apart(tables, np.array([s.rng.random((N_RESTARTS, k)) for s in searches]))
+    half = N_RESTARTS // 2
+    draws = np.array([search.rng.random((half, k + 1)) for search in searches])
+    centres = np.zeros((len(searches), N_RESTARTS, k, tables.n_bits))
+    centres[:, :half] = _far_apart(tables, draws[..., :k])
+    shortfall = np.zeros(tables.counts.shape)
+    for table, search in enumerate(searches):
+        model, counts = search.best, search.patterns.counts
+        centres[table, half:, :-1, : model.probabilities.shape[1]] = model.probabilities
+        shortfall[table, : len(counts)] = np.log(counts / model.n_points) - search.fit
+    newcomers = _draw((tables.counts * np.maximum(shortfall, 0))[:, None], draws[..., k])
+    centres[:, half:, -1] = _states_of(tables, newcomers)[..., : tables.n_bits]
+    return centres
+
+
+def _far_apart(tables: Tables, draws: Floats) -> Floats:
+    """Patterns drawn as in k-means++, by the random numbers `draws` (n_tables, n_runs, k)."""
+    distance, chosen = np.ones(1), []
+    for turn in range(draws.shape[2]):
+        weights = tables.counts[:, None] * distance**2
+        chosen.append(states := _states_of(tables, _draw(weights, draws[..., turn])))
+        differences = states.sum(axis=2, keepdims=True) - states @ tables.states.mT
+        distance = np.minimum(distance, differences) if turn else differences
+    return np.stack(chosen, axis=2)[..., : tables.n_bits]
+
+
+def _states_of(tables: Tables, patterns: Ints) -> Floats:
+    return tables.states[np.arange(len(patterns))[:, None], patterns]
 
 
 def _soften(probabilities: Floats) -> Floats:
@@ -72,6 +127,6 @@ def _soften(probabilities: Floats) -> Floats:
     return 0.05 + 0.9 * probabilities
 
 
-def _draw(weights: Floats, rng: np.random.Generator) -> int:
-    cumulative = np.cumsum(weights)
-    return int(np.searchsorted(cumulative, rng.random() * cumulative[-1]))
+def _draw(weights: Floats, draws: Floats) -> Ints:
+    cumulative = np.cumsum(weights, axis=-1)
+    return (cumulative < draws[..., None] * cumulative[..., -1:]).sum(axis=-1)

@@ -10,6 +10,8 @@ from ltmr_core.rounding.patterns import Patterns
 
 # Probabilities stay this far from 0 and 1, so that one wrong bit is very costly but not impossible.
 FLOOR = 1e-10
+TOLERANCE = 1e-4
+MAX_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +85,8 @@ def run_em(
     priors: Floats,
     probabilities: Floats,
     *,
-    tolerance: float = 1e-4,
-    max_steps: int = 200,
+    tolerance: float = TOLERANCE,
+    max_steps: int = MAX_STEPS,
 ) -> tuple[LatentClassModel, Floats]:
     """Run EM until a step gains less than `tolerance` in log-likelihood per point."""
     steps = em_steps(patterns, priors, probabilities)

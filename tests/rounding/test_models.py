@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import paper_candidates
-from ltmr_core.rounding.class_search import random_start, search_classes
-from ltmr_core.rounding.latent_class import em_steps
+from ltmr_core.rounding.class_search import random_start, search_classes, search_each
+from ltmr_core.rounding.latent_class import em_steps, run_em
+from ltmr_core.rounding.many_runs import Tables, run_many
 from ltmr_core.rounding.patterns import find_patterns
 from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.spectrum import Spectrum
@@ -60,6 +61,27 @@ def test_bic_finds_the_number_of_classes_and_stops_at_the_first_fall(k):
     assert model.n_classes == k
     assert list(bic_by_k) == list(range(2, k + 2))
     assert model.bic == pytest.approx(model.log_likelihood - (k - 1 + 20 * k) / 2 * np.log(500))
+
+
+@pytest.mark.parametrize("widths", [[12], [4, 12, 8]])
+def test_runs_side_by_side_end_where_each_would_alone(widths, monkeypatch):
+    monkeypatch.setattr("ltmr_core.rounding.many_runs._HOPELESS", 1e30)
+    sets = [find_patterns(noisy_bits(0, n=300)[:, :width]) for width in widths]
+    starts = np.random.default_rng(0).uniform(0.1, 0.9, (4 * len(sets), 3, 12))
+    _, fits = run_many(Tables.of(sets), starts)
+    for run, (start, fit) in enumerate(zip(starts, fits, strict=True)):
+        patterns = sets[run // 4]
+        alone, _ = run_em(patterns, np.full(3, 1 / 3), start[:, : patterns.rows.shape[1]])
+        together = fit[: len(patterns.counts)] @ patterns.counts
+        assert together == pytest.approx(alone.log_likelihood, abs=0.05)
+
+
+def test_a_search_does_not_depend_on_those_beside_it():
+    sets = [find_patterns(noisy_bits(0, n=300, n_bits=width, k=4)) for width in (1, 8, 20)]
+    together = search_each(sets, [np.random.default_rng(0) for _ in sets])
+    for patterns, (_, bic_by_k) in zip(sets, together, strict=True):
+        alone = search_classes(patterns, np.random.default_rng(0))[1]
+        assert bic_by_k == pytest.approx(alone, abs=0.1)
 
 
 def tree_bic_by_enumeration(bits, candidate):

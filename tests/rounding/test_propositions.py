@@ -10,7 +10,7 @@ from scipy.stats import entropy
 from ltmr_core.graph import build_graph
 from ltmr_core.metrics import rand_index
 from ltmr_core.rounding.binarize import binarize
-from ltmr_core.rounding.class_search import fit_classes
+from ltmr_core.rounding.class_search import search_each
 from ltmr_core.rounding.latent_class import em_steps, keep_from_certainty
 from ltmr_core.rounding.naive import naive_rounding1
 from ltmr_core.rounding.patterns import find_patterns
@@ -71,4 +71,5 @@ def test_4_a_latent_class_model_gives_the_overlay_and_no_model_is_likelier(ideal
     # No distribution gives the data a higher likelihood than its own frequencies do.
     assert model.log_likelihood == pytest.approx(-len(rows) * entropy(patterns.counts), abs=1e-4)
     for k in (2, len(sizes), len(sizes) + 2):
-        assert fit_classes(patterns, k, ideal.rng).log_likelihood <= model.log_likelihood + 1e-4
+        [(fitted, _)] = search_each([patterns], [ideal.rng], k)
+        assert fitted.log_likelihood <= model.log_likelihood + 1e-4

@@ -131,7 +131,9 @@ def test_a_large_graphs_spectrum_is_close_to_the_exact_one_and_says_so(centres):
 
 def communities(n=1800):
     rng = np.random.default_rng(0)
-    links = rng.random((n, n)) < np.where(np.arange(n)[:, None] % 3 == np.arange(n) % 3, 0.008, 4e-4)
+    links = rng.random((n, n)) < np.where(
+        np.arange(n)[:, None] % 3 == np.arange(n) % 3, 0.008, 4e-4
+    )
     return 1.0 * (links | links.T)
 
 
