@@ -18,7 +18,7 @@ from ltmr_core.io.wording import quoted
 _FORMULA = r"^[\s\x{a0}]*[=+\-@＝＋－＠]"
 # Signed numbers, in any of their spellings, and the lone dashes that stand for a missing value.
 _HARMLESS = r"^\s*(?:[+-][$€£]?[.,]?\d[\d.,' \x{a0}\x{202f}]*(?:[eEdD][+-]?\d+)?[%€]?|-+)\s*$"
-_PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-]?[012]?[0-9]{1,2})?"
+_PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE](?:\+?[01]?[0-9]{1,2}|-[0-9]{1,3}))?"
 _CODE = r"[0-9]+[eE][0-9]+"  # the gene 2310009E13, or the well 2E4
 _CELLS_AT_ONCE = 100_000
 _CELLS_IN_A_PIECE = 2_000_000

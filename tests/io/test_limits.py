@@ -9,6 +9,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -54,19 +55,42 @@ def write_oversized_files(folder):
         sheet = book.add_worksheet()
         sheet.write("A1", 1)
         sheet.write("XFD1048576", 1)
-    (folder / "far-cell.ods").write_bytes(far_cell_ods())
+    cell = '<table:table-cell office:value-type="float" table:number-columns-repeated="16000"/>'
+    (folder / "far-cell.ods").write_bytes(ods(cell, 1_000_000))
     pq.write_table(pa.table({"x": pa.nulls(MAX_ROWS + 1, pa.int8())}), folder / "rows.parquet")
     (folder / "keys.json").write_text(json.dumps([{str(key): 1} for key in range(20_000)]))
+    write_repeated_texts(folder)
     (folder / "usual.csv").write_text("x,y\n" + "1.5,2.5\n3.5,1\n" * 50_000)
 
 
-def far_cell_ods():
-    cell = '<table:table-cell office:value-type="float" office:value="1" {}/>'
-    row = cell.format('table:number-columns-repeated="16000"')
+def write_repeated_texts(folder):
+    """Each is a small file that holds 640 MB of text."""
+    text, n_rows = "a" * 32_000, 20_000
+    with xlsxwriter.Workbook(folder / "repeated.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, [text] * n_rows)
+    cell = (
+        f'<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+    )
+    (folder / "repeated.ods").write_bytes(ods(cell, n_rows))
+    column = pa.DictionaryArray.from_arrays(np.zeros(n_rows, dtype=np.int32), [text])
+    nested = pa.ListArray.from_arrays([0, n_rows], column)
+    for name, cells in (("repeated", column), ("repeated-in-a-list", nested)):
+        pq.write_table(pa.table({"x": cells}), folder / f"{name}.parquet", store_schema=False)
+    batch = pa.table({"x": [text] * 1000})
+    coding = {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}
+    with pq.ParquetWriter(folder / "repeated-delta.parquet", batch.schema, **coding) as writer:
+        writer.write_table(pa.concat_tables([batch] * (n_rows // 1000)))
+    with h5py.File(folder / "repeated.h5ad", "w") as file:
+        file["X"], file["obs/_index/categories"] = np.ones((n_rows, 1), "u1"), [text]
+        file["obs/_index/codes"] = np.zeros(n_rows, "i1")
+        file["obs"].attrs["_index"] = "_index"
+
+
+def ods(row, n_rows):
     content = (
         '<office:document-content xmlns:office="o" xmlns:table="t"><office:body>'
         '<office:spreadsheet><table:table table:name="A">'
-        f'<table:table-row table:number-rows-repeated="1000000">{row}</table:table-row>'
+        f'<table:table-row table:number-rows-repeated="{n_rows}">{row}</table:table-row>'
         "</table:table></office:spreadsheet></office:body></office:document-content>"
     )
     file = io.BytesIO()
@@ -79,7 +103,14 @@ def far_cell_ods():
 
 def test_the_manual_states_these_limits():
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    stated = (MAX_FILE_BYTES // 10**6, MAX_ROWS, MAX_COLUMNS, MAX_CELLS, limits.MAX_IMAGE_PIXELS)
+    stated = (
+        MAX_FILE_BYTES // 10**6,
+        limits.MAX_ARRAY_BYTES // 10**6,
+        MAX_ROWS,
+        MAX_COLUMNS,
+        MAX_CELLS,
+        limits.MAX_IMAGE_PIXELS,
+    )
     stated += (limits.MAX_DENSE_SIDE, limits.MAX_EDGES, limits.MAX_EIGENVECTOR_ENTRIES)
     for limit in (*stated, limits.MAX_EIGENVECTORS):
         assert f"| {limit:,} " in manual
@@ -100,5 +131,6 @@ def test_refusals_need_little_memory_and_time(tmp_path):
     }
     expected |= dict.fromkeys(["rows.csv", "rows.parquet", "nodes.mtx"], f"limit is {MAX_ROWS:,}.")
     expected["far-cell.xlsx"] = "'Sheet1' reaches to row 1,048,576"
+    expected |= {name: "text is too large" for name in messages if name.startswith("repeated")}
     for name, message in messages.items():
         assert expected.get(name, f"limit is {MAX_CELLS:,}.") in message, name

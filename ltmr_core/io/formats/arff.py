@@ -8,6 +8,7 @@ from ltmr_core.io.formats.format import Format
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
 from ltmr_core.io.text.grid import Grid
+from ltmr_core.io.wording import quoted
 
 _START = re.compile(r"(?:\s*%[^\n]*\n)*+\s*@relation\b", re.IGNORECASE)
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -59,6 +60,11 @@ def _rows(lines: list[str], types: list[str]) -> Iterator[list[str]]:
         elif line.startswith("{"):
             row = zeros.copy()
             for position, cell in _SPARSE_CELL.findall(line):
+                if len(position) > 9 or int(position) >= len(row):
+                    raise InputError(
+                        f"The row {quoted(line)} has a value for an attribute that is not "
+                        f"declared. Number them from 0 to {len(row) - 1}."
+                    )
                 row[int(position)] = _unquote(cell)
             yield row
         else:
