@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.components.controls import choose_data_and_settings
+from pages.components.maps import current_projection, finish_map
 from pages.components.router import ensure_routed
 from pages.components.sensitivity import (
     advance_sweep,
@@ -16,10 +17,11 @@ from pages.components.sensitivity import (
 ensure_routed()
 dataset, settings = choose_data_and_settings()
 if wants_sweep(dataset):
-    sweep = advance_sweep(dataset, settings)
+    sweep, projection = advance_sweep(dataset, settings), current_projection()
     show_verdict(sweep, settings)
     scoring = choose_scoring(dataset, sweep)
     show_maps(sweep, scoring)
     show_curves(sweep, scoring)
     if sweep.pending():
         st.rerun()
+    finish_map(projection)

@@ -12,7 +12,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator, Page, Playwright, ViewportSize
+from playwright.sync_api import (
+    Browser,
+    Download,
+    FilePayload,
+    Locator,
+    Page,
+    Playwright,
+    ViewportSize,
+)
 
 ROOT = Path(__file__).parents[1]
 LAPTOP = ViewportSize(width=1366, height=768)
@@ -26,16 +34,16 @@ _CHROMIUM_FLAGS = (
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
 )
-_IS_IDLE = """() => {
+_IS_IDLE = """(quietMs) => {
   const idle = document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-    && !document.querySelector('.ltmr-slider[aria-busy="true"]')
+    && !document.querySelector(':is(.ltmr-slider, .ltmr-levels)[aria-busy="true"], .ltmr-progress')
     && !(performance.now() - (window.askedAt ?? NaN) < 3000)
     && [...document.querySelectorAll('.ltmr-chart')].every(
       (chart) => !chart.clientWidth || chart.querySelector('.main-svg'));
   window.idleSince = idle ? window.idleSince ?? performance.now() : null;
-  return idle && performance.now() - window.idleSince > 250;
+  return idle && performance.now() - window.idleSince >= quietMs;
 }"""
 # An init script. With it, `settle` also waits for a busy server that has not yet begun its run.
 WATCH_REQUESTS = """{
@@ -72,13 +80,22 @@ class Server:
 
 
 @contextmanager
-def serving(script: Path = ROOT / "app.py") -> Iterator[Server]:
-    """Run a Streamlit script on a free loopback port."""
+def serving(script: Path = ROOT / "app.py", *, project: Path | None = None) -> Iterator[Server]:
+    """Run a Streamlit script, or `ltmr PROJECT`, on a free loopback port."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "streamlit", "run", str(script), f"--server.port={port}"]
     command += ["--server.address=127.0.0.1", "--server.headless=true"]
+    if project is not None:
+        command = [
+            sys.executable,
+            "-m",
+            "ltmr_core",
+            str(project),
+            f"--port={port}",
+            "--no-browser",
+        ]
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=log)
         try:
@@ -97,10 +114,10 @@ def launch_chromium(playwright: Playwright) -> Browser:
     return playwright.chromium.launch(executable_path=path, args=_CHROMIUM_FLAGS)
 
 
-def settle(page: Page) -> None:
+def settle(page: Page, quiet_ms: int = 250) -> None:
     """Wait until the script has finished and its charts are drawn."""
     page.evaluate("window.idleSince = null")
-    page.wait_for_function(_IS_IDLE, polling=50, timeout=PATIENCE_SECONDS * 1000)
+    page.wait_for_function(_IS_IDLE, arg=quiet_ms, polling=25, timeout=PATIENCE_SECONDS * 1000)
 
 
 def chart(page: Page, key: str) -> Locator:
@@ -139,8 +156,33 @@ def values_of(plot: Locator, name: str, *, trace: int = 0) -> list[Any]:
 
 
 def open_view(page: Page, title: str) -> None:
-    page.locator(".st-key-view-choice").get_by_role("radio", name=title, exact=True).click()
+    """By the title of a tab, or of a stage under “How it works”."""
+    choices = page.locator(".st-key-view-choice, .st-key-stage-choice")
+    choice = choices.get_by_role("radio", name=title, exact=True)
+    if not choice.count():
+        open_view(page, "How it works")
+    choice.click()
     settle(page)
+
+
+def choose(page: Page, menu: str, option: str) -> None:
+    page.get_by_role("combobox", name=menu).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def upload(page: Page, name: str, content: bytes) -> None:
+    """Through the sidebar. Waits until the page shows the file."""
+    file = FilePayload(name=name, mimeType="application/octet-stream", buffer=content)
+    page.locator(".st-key-other-data input").set_input_files(file)
+    page.locator(".st-key-answer").get_by_text(name.removesuffix(".ltmr")).first.wait_for()
+    settle(page)
+
+
+def download(page: Page, name: str) -> Download:
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).last.click()
+    return started.value
 
 
 def start_move(page: Page, key: str = "ArrowRight") -> None:

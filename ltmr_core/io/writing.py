@@ -3,8 +3,9 @@
 import io
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -50,6 +51,9 @@ def table_pieces(frame: pd.DataFrame, suffix: str = ".csv") -> Iterator[bytes]:
         yield from map(packer.compress, table_pieces(frame, suffix.removesuffix(".gz")))
         yield packer.flush()
         return
+    if suffix == ".xlsx":
+        yield workbook_bytes({"Clusters": frame})
+        return
     written = frame.attrs.get(WRITTEN_NAMES, {})
     frame = frame.copy(deep=False)
     frame.attrs = {}  # pandas would copy them for every column that is taken
@@ -58,8 +62,6 @@ def table_pieces(frame: pd.DataFrame, suffix: str = ".csv") -> Iterator[bytes]:
         yield _typed(frame).to_parquet(index=False)
     elif suffix == ".json":
         yield from _records(frame)
-    elif suffix == ".xlsx":
-        yield _workbook(frame, names)
     else:
         separator = "\t" if suffix == ".tsv" else ","
         header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
@@ -162,26 +164,33 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
     return typed
 
 
-def _workbook(frame: pd.DataFrame, names: list[str]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     import xlsxwriter
 
-    if len(frame) >= _SHEET_ROWS or len(names) > _SHEET_COLUMNS:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        for title, frame in sheets.items():
+            _fill_sheet(book.add_worksheet(title), frame.copy(deep=False))
+    return content.getvalue()
+
+
+def _fill_sheet(sheet: Any, frame: pd.DataFrame) -> None:
+    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
         raise InputError(
             f"An Excel sheet holds {_SHEET_ROWS - 1:,} rows and {_SHEET_COLUMNS:,} columns, and "
             "this table has more. Save it as CSV or Parquet."
         )
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("Clusters")
-        for position, (_, column) in enumerate(frame.items()):
-            sheet.write_string(0, position, names[position])
-            cells = column.astype("str").fillna("")
-            numbers = _plain_numbers(cells)
-            for row, (cell, is_number) in enumerate(zip(cells, numbers, strict=True), start=1):
-                if is_number:
-                    sheet.write_number(row, position, float(cell))
-                elif len(cell) > _SHEET_CHARACTERS:
-                    raise InputError(f"Row {row} has a cell too long for Excel. Save it as CSV.")
-                elif cell:
-                    sheet.write_string(row, position, cell)
-    return content.getvalue()
+    written, frame.attrs = frame.attrs.get(WRITTEN_NAMES, {}), {}
+    for position, (name, column) in enumerate(frame.items()):
+        sheet.write_string(0, position, str(written.get(name, name)))
+        cells = column.astype("str").fillna("")
+        numbers = _plain_numbers(cells)
+        for row, (cell, is_number) in enumerate(zip(cells, numbers, strict=True), start=1):
+            if is_number:
+                sheet.write_number(row, position, float(cell))
+            elif len(cell) > _SHEET_CHARACTERS:
+                raise InputError(f"Row {row} has a cell too long for Excel. Save it as CSV.")
+            elif cell:
+                sheet.write_string(row, position, cell)
+    if len(frame) <= 1_000:  # it reads every cell again
+        sheet.autofit()

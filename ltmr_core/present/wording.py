@@ -10,7 +10,7 @@ def count_of(number: int, noun: str) -> str:
     >>> count_of(1, "cluster"), count_of(1200, "point")
     ('1 cluster', '1,200 points')
     """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
 def score_text(score: float) -> str:
@@ -30,3 +30,27 @@ def file_stem(name: str) -> str:
     """
     stem = re.sub(r"(\.[a-z][a-z0-9]{1,6})?(\.(gz|bz2|xz|zip))?$", "", name, count=1, flags=re.I)
     return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "-", stem).strip(" .")[:100] or "data"
+
+
+def number_text(value: float, digits: int = 6) -> str:
+    """
+    >>> [number_text(value, 3) for value in (82_345.6, 0.123456, 2.0, 1.5e-9)]
+    ['82,346', '0.123', '2', '1.5e-09']
+    """
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:z,.{digits}g}"
+
+
+def share_text(share: float) -> str:
+    """A percentage that is 0 or 100 only when exactly so.
+
+    >>> share_text(0.9995), share_text(1), share_text(0.002), share_text(0.25)
+    ('over 99%', '100%', 'under 1%', '25%')
+    """
+    if 1e-9 < share < 0.01 or 0.99 < share < 1 - 1e-9:
+        return "under 1%" if share < 0.5 else "over 99%"
+    return f"{share:z.0%}"
+
+
+def shortened(text: object, most: int) -> str:
+    line = " ".join(str(text)[: 4 * most].split())
+    return line if len(line) <= most else line[: most - 1].rstrip() + "…"

@@ -15,7 +15,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from ltmr_core.present.plots.style import INK, PAPER
+from ltmr_core.present.plots.style import INK, PAPER, figure_json
 from pages.components.web import mount
 
 
@@ -54,11 +54,12 @@ def show_chart(
                 callback(pick)
 
     data = {
-        "figure": figure.to_json(validate=False),
+        "figure": figure_json(figure),
         "height": height or figure.layout.height or 380,
         "grow": grow,
         "aspect": aspect,
         "name": key,
+        "stem": st.session_state.get("download_stem"),
         "title": title,
         "note": note,
         "clickable": on_click is not None,

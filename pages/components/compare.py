@@ -25,12 +25,13 @@ from ltmr_core.present.explore.explored_data import ExploredData
 from ltmr_core.present.plots.comparison import noise_figure
 from ltmr_core.present.plots.palette import match_slots, slot_rgb
 from ltmr_core.present.plots.raster import thumbnail
-from ltmr_core.present.wording import count_of, score_text
+from ltmr_core.present.wording import count_of, file_stem, score_text
 from ltmr_core.settings import Settings
 from pages.components.cache import cached
 from pages.components.chart import show_chart
+from pages.components.maps import current_map
 from pages.components.stages import graph_of, spectrum_of
-from pages.components.state import current_map, open_explorer, stable_slots
+from pages.components.state import is_similarity_named, open_explorer, stable_slots
 from pages.components.text import literal
 from pages.components.web import read_asset
 
@@ -44,6 +45,10 @@ def trial_of(dataset: ExploredData, settings: Settings) -> Trial:
     return cached(("trial", dataset.key, settings), lambda: run_trial(graph, spectrum, settings))
 
 
+def _for(method: str, settings: Settings, k: int) -> Settings:
+    return settings_for(method, settings, k, own_graph=not is_similarity_named())
+
+
 def choose_told_k(dataset: ExploredData, settings: Settings) -> int:
     """The k for the methods that need one: at first the user's, the true one or refined's."""
     if settings.n_clusters is not None:
@@ -51,7 +56,7 @@ def choose_told_k(dataset: ExploredData, settings: Settings) -> int:
     elif dataset.truth_codes is not None:
         k = int(dataset.truth_codes.max()) + 1
     else:
-        k = trial_of(dataset, settings_for("refined", settings, 0)).clustering.n_clusters
+        k = trial_of(dataset, _for("refined", settings, 0)).clustering.n_clusters
     most = min(settings.n_eigenvectors, dataset.n_points)
     return st.sidebar.number_input(
         "k for the methods that are told it",
@@ -74,7 +79,7 @@ def show_cards(dataset: ExploredData, settings: Settings, k: int) -> list[Trial]
     places |= dict(zip(TOLD_K, columns, strict=True))
 
     classes = dataset.truth_codes
-    refined = trial_of(dataset, settings_for("refined", settings, k)).clustering.labels
+    refined = trial_of(dataset, _for("refined", settings, k)).clustering.labels
     reference = refined if classes is None else classes
     colours = stable_slots(reference)[reference]
     if classes is not None:
@@ -86,7 +91,7 @@ def show_cards(dataset: ExploredData, settings: Settings, k: int) -> list[Trial]
         with places[method], st.container(key=f"card-{method}", gap="xxsmall"):
             if method == "paper" and not _wants_paper(dataset):
                 continue
-            trials[method] = trial_of(dataset, settings_for(method, settings, k))
+            trials[method] = trial_of(dataset, _for(method, settings, k))
             _show_card(dataset, trials[method], colours)
     return [trials[method] for method in places if method in trials]
 
@@ -99,15 +104,14 @@ def show_table(dataset: ExploredData, trials: list[Trial]) -> None:
     st.markdown(f"**Scores against {trials[0].title if truth is None else 'the true labels'}**")
     st.container(key="scores").table(_as_text(table), hide_index=True, border="horizontal")
     st.caption(
-        "q is the number of eigenvectors used; for LTM refined, it is the q whose clusters come "
-        "nearest to its own. The Rand index (RI) is 1 for a perfect match, and "
+        "q is the number of eigenvectors used. The Rand index (RI) is 1 for a perfect match, and "
         "so is its adjusted form (ARI), on which chance scores 0. The variation of information "
-        "(VI, in bits) is 0 for a perfect match. Times leave out the shared eigenvectors."
+        "(VI, in bits) is 0 for a perfect match. Times leave out the eigenvectors."
     )
     st.download_button(
         "Download the table",
         lambda: table_bytes(table, ".csv"),
-        "comparison.csv",
+        f"{file_stem(dataset.name)}-comparison.csv",
         "text/csv",
         on_click="ignore",
         icon=":material/download:",
@@ -123,15 +127,20 @@ def show_noise_sweep(dataset: ExploredData, settings: Settings, k: int) -> None:
     if most is None or not st.toggle("Repeat at eight noise levels, as in the paper's Table 1"):
         return
 
+    variants = tuple(_for(method, settings, k) for method in METHODS)
+
     def scores_at(noise: float) -> dict[str, float]:
         noisy = load_sample(choice.key, choice.n_points, noise=noise, seed=choice.seed)
-        graph = graph_stage(noisy.points, settings)
-        spectrum = spectrum_stage(graph, settings)
-        trials = {m: run_trial(graph, spectrum, settings_for(m, settings, k)) for m in METHODS}
+        stages, trials = {}, {}
+        for own in variants:
+            if own.similarity not in stages:
+                graph = graph_stage(noisy.points, own)
+                stages[own.similarity] = graph, spectrum_stage(graph, own)
+            trials[own.method] = run_trial(*stages[own.similarity], own)
         return {method: trial.against(noisy.labels).ri for method, trial in trials.items()}
 
     noises = np.linspace(0.1 * most, 0.8 * most, N_NOISE_LEVELS).round(4).tolist()
-    key = ("noise sweep", replace(choice, noise=None), settings_for("kmeans", settings, k))
+    key = ("noise sweep", replace(choice, noise=None), variants)
     levels = cached(key, lambda: [scores_at(noise) for noise in noises])
     show_chart(
         noise_figure(noises, {method: [level[method] for level in levels] for method in METHODS}),

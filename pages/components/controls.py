@@ -7,14 +7,26 @@ import streamlit as st
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice
+from ltmr_core.present.explore.saving import reopen
+from ltmr_core.present.wording import file_stem
+from ltmr_core.project.history import History
 from ltmr_core.settings import Settings
 from pages.components import state
-from pages.components.binding import bound
-from pages.components.files import read_new_file, reading_error, reopen_usable_file, uploader
+from pages.components.binding import choose_one
+from pages.components.files import (
+    OpenFile,
+    read_new_file,
+    reading_error,
+    reopen_usable_file,
+    uploader,
+)
 from pages.components.link import follow_link, update_address
+from pages.components.progress import expect_long_work
+from pages.components.projects import take_project
 from pages.components.setting_controls import show_settings
 from pages.components.slider import live_slider
 
+PURPOSE = "Finds the groups in a table, embeddings or a graph, and shows why."
 _NOISE_STEP = 0.005
 
 
@@ -29,16 +41,46 @@ def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[ExploredDat
 def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
     """`hide` names the fields of `Settings` whose controls a page has no use for."""
     follow_link()
+    _open_project()
     read_new_file()
     dataset = state.current_dataset()
+    st.session_state["download_stem"] = file_stem(dataset.name)
     with st.sidebar:
         with st.container(key="data-controls"):
-            _choose_data(dataset)
+            st.caption(PURPOSE)
             _offer_other_data()
-            if dataset.sample is not None:
+            _choose_data(dataset)
+            if dataset.sample is not None and not reading_error():
                 _choose_noise(dataset.sample)
         show_settings(dataset, state.current_settings(), hide)
         update_address()
+
+
+def _open_project() -> None:
+    if (project := take_project("table")) is None:
+        return
+    expect_long_work()
+    try:
+        saved = reopen(project)
+    except InputError as error:
+        st.session_state["reading_error"] = str(error)
+        return
+    if reading := saved.dataset.reading:
+        table, is_pasted = reading.result, reading.pasted_text is not None
+        file = OpenFile(
+            project.name, project.source, is_pasted, reading.options, True, table.table, table
+        )
+        source = "paste" if is_pasted else "upload"
+        st.session_state.update(file=file, usable_file=replace(file), source=source, saved=saved)
+    state.use_own_dataset(saved.dataset, "Table")
+    state.use_settings(saved.settings, similarity_named=saved.is_similarity_named)
+    st.session_state["focus"] = state.Focus(chosen_q=saved.q, level=saved.level)
+    # Undo goes back through the saved edits, and then to any that this table had here before.
+    earlier = state.current_history()
+    past = (*earlier.past, earlier.present) if earlier.present else ()
+    steps = tuple(saved.edits[:count] for count in range(len(saved.edits)))
+    state.use_history(History(saved.edits, past + steps))
+    state.open_view("clusters")
 
 
 def _choose_data(dataset: ExploredData) -> None:
@@ -55,14 +97,21 @@ def _choose_data(dataset: ExploredData) -> None:
 
     own = next((key for key, data in kept.items() if data is dataset), None)
     current = dataset.sample.key if dataset.sample else own
-    choice = bound("data-choice", None if reading_error() else current, choose)
-    st.selectbox("Data", titles, format_func=titles.__getitem__, **choice)
+    choose_one(
+        "Data shown",
+        titles,
+        None if reading_error() else current,
+        choose,
+        key="data-choice",
+        placeholder="Choose a sample",
+    )
 
 
 def _offer_other_data() -> None:
-    with st.container(horizontal=True, gap="xsmall", key="other-data"):
-        uploader("sidebar-upload")
-        if st.button("Browse", icon=":material/apps:", help="See the samples, paste or draw."):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="other-data"):
+        uploader("sidebar-upload", "Use your own data")
+        if st.button("Paste", icon=":material/content_paste:", width="stretch"):
+            st.session_state["source"] = "paste"
             state.open_explorer(view="data")
 
 

@@ -9,6 +9,7 @@ from ltmr_core import InputError, io
 from ltmr_core.present.explore.explored_data import Reading, table_dataset
 from ltmr_core.progress import report
 from pages.components.progress import expect_long_work
+from pages.components.projects import open_if_project
 from pages.components.server import release_upload
 from pages.components.state import open_view, use_own_dataset
 
@@ -39,7 +40,7 @@ def reading_error() -> str | None:
     return st.session_state.get("reading_error")
 
 
-def uploader(name: str) -> None:
+def uploader(name: str, label: str = "") -> None:
     """Takes a file over from Streamlit, and is then empty again: a new key makes a new widget."""
     count = st.session_state.get("n_uploads", 0)
     key = f"{name}-{count}"
@@ -47,12 +48,14 @@ def uploader(name: str) -> None:
     def received() -> None:
         if (upload := st.session_state[key]) is None:
             return
-        file = OpenFile(upload.name, upload.getvalue())
-        st.session_state.update(file=file, source="upload", n_uploads=count + 1)
+        if not open_if_project(content := upload.getvalue()):
+            st.session_state.update(file=OpenFile(upload.name, content), source="upload")
+        st.session_state["n_uploads"] = count + 1
         release_upload(upload.file_id)
 
-    label = "Upload a table or a graph"
-    st.file_uploader(label, key=key, on_change=received, label_visibility="collapsed")
+    shown: Any = "visible" if label else "collapsed"
+    label = label or "Upload a table, a graph or a project"
+    st.file_uploader(label, key=key, on_change=received, label_visibility=shown)
 
 
 def open_text(text: str, name: str = PASTED_NAME) -> None:
@@ -95,7 +98,9 @@ def read_new_file() -> None:
         st.session_state["reading_error"] = str(error)
         open_view("data")
     else:
-        text = file.content.decode() if file.is_pasted else None
-        use_own_dataset(table_dataset(file.name, Reading(file.result, options, text)), "Table")
+        text = file.content.decode(errors="replace") if file.is_pasted else None
+        use_own_dataset(
+            table_dataset(file.name, Reading(file.result, options, text, file.content)), "Table"
+        )
         st.session_state["usable_file"] = replace(file, is_read=True)
     file.is_read = file.options == options

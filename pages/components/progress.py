@@ -28,7 +28,7 @@ def showing_progress() -> Iterator[None]:
         st.session_state.get("settings")
         if stage != shown and time.monotonic() >= _quiet_until.get():
             shown = stage
-            slot.html(f'<div class="ltmr-progress" role="status">{html.escape(stage)}…</div>')
+            slot.html(progress_html(f"{stage}…"))
 
     try:
         with watching(listen):
@@ -36,6 +36,10 @@ def showing_progress() -> Iterator[None]:
     finally:
         if shown:
             slot.empty()
+
+
+def progress_html(text: str) -> str:
+    return f'<div class="ltmr-progress" role="status">{html.escape(text)}</div>'
 
 
 def expect_long_work() -> None:

@@ -13,6 +13,7 @@ from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
 from ltmr_core.present.wording import file_stem
 from ltmr_core.project.file import SUFFIX, Project, is_project, project_bytes, read_project
 from ltmr_core.project.history import History
+from pages.components.server import release_upload
 from pages.components.text import literal
 
 _PAGE_OF_KIND = {"table": "explore.py", "picture": "images.py"}
@@ -39,6 +40,7 @@ def project_uploader(name: str) -> None:
     def received() -> None:
         if (upload := st.session_state[key]) is not None:
             _open(upload.getvalue())
+            release_upload(upload.file_id)
             st.session_state["n_projects"] = count + 1  # a new key empties the widget
 
     st.file_uploader("Open project", type=SUFFIX, key=key, on_change=received)

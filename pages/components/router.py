@@ -38,6 +38,7 @@ def run_app() -> None:
     if not resume_work():
         return
     go_to_opened_project(page.title)
+    st.session_state["download_stem"] = None  # until the page has data to name its charts after
     _use_one_blas_thread()
     token = _routed.set(True)
     try:

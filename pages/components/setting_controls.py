@@ -1,6 +1,7 @@
 """A control for every field of `Settings`: the main ones in view, the rest folded away."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,36 +13,45 @@ from ltmr_core.present.explore import link
 from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice
 from ltmr_core.present.glossary import explain
 from ltmr_core.settings import MAX_SEED, Settings
-from pages.components.binding import bound
+from pages.components.binding import bound, choose_one
 from pages.components.slider import delta_slider, live_slider
-from pages.components.state import change_settings, reset, use_sample
+from pages.components.state import (
+    change_settings,
+    current_settings,
+    is_similarity_named,
+    reset,
+    use_sample,
+)
 
 _SLIDER_EIGENVECTORS = 120
 _SIMILARITIES = {
-    "local": ("Local k-NN", "Links each point to its nearest, the closer the stronger."),
-    "knn": ("Plain k-NN", "Links each point to its nearest, all equally, as in the paper."),
-    "gaussian": ("Gaussian", "Links fade with distance, at a rate set by σ, as in the paper."),
+    "auto": "Automatic",
+    "local": "Local k-NN",
+    "knn": "Plain k-NN",
+    "gaussian": "Gaussian",
 }
+_MAIN_METHODS = {"refined": "Refined (ours)", "paper": "The paper's"}
 
 
 def show_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
-    with st.container(key="setting-controls"):
-        if "delta" not in hide:
-            delta_slider(settings.delta, key="delta", on_change=lambda v: change_settings(delta=v))
-        if "n_eigenvectors" not in hide:
-            _choose_eigenvectors(settings.n_eigenvectors)
-        _choose_similarity(settings)
-        if "method" not in hide:
-            _choose_method(dataset, settings)
+    if "method" not in hide:
+        _choose_main_method(dataset, settings)
+    delta_slider(settings.delta, key="delta", on_change=lambda v: change_settings(delta=v))
+    _choose_eigenvectors(settings.n_eigenvectors)
+    _choose_similarity(settings)
     more = st.expander("More settings", key="more", on_change="rerun")
     if more.open:
         with more:
+            if "method" not in hide:
+                _choose_any_method(dataset, settings)
             _choose_rare_settings(dataset, settings, hide)
-    st.button("Reset", on_click=reset, type="tertiary", icon=":material/restart_alt:")
+            st.button("Reset", on_click=reset, icon=":material/restart_alt:", width="stretch")
 
 
-def _setting(name: str, settings: Settings) -> dict[str, Any]:
-    return bound(f"set-{name}", getattr(settings, name), lambda v: change_settings(**{name: v}))
+def _setting(name: str, settings: Settings, **more: Any) -> dict[str, Any]:
+    return more | bound(
+        f"set-{name}", getattr(settings, name), lambda v: change_settings(**{name: v})
+    )
 
 
 def _choose_eigenvectors(count: int) -> None:
@@ -52,65 +62,62 @@ def _choose_eigenvectors(count: int) -> None:
         count,
         1,
         key="eigenvectors",
-        help="How many to examine. Keep it above twice the number of clusters.",
+        help="How many to examine.",
         on_change=lambda value: change_settings(n_eigenvectors=value),
     )
 
 
 def _choose_similarity(settings: Settings) -> None:
-    with st.container(key="similarity", gap="xxsmall"):
-        if settings.similarity == "precomputed":
-            st.selectbox("Similarity", ["Given by your file"], disabled=True)
-            return
-        row = st.container(horizontal=True, wrap=False, gap="xsmall")
-        row.selectbox(
-            "Similarity",
-            link.POINT_SIMILARITIES,
-            format_func=lambda name: _SIMILARITIES[name][0],
-            help=explain("similarity"),
-            **_setting("similarity", settings),
-        )
-        if settings.similarity == "gaussian":
-            sigma = _setting("sigma", settings)
-            row.number_input(
-                "Width σ",
-                value=None,
-                width=85,
-                format="%g",
-                placeholder="auto",
-                help=explain("sigma"),
-                **sigma,
-            )
-        else:
-            row.number_input(
-                "Nearest",
-                1,
-                link.MAX_NEIGHBOURS,
-                width=85,
-                help=explain("neighbours"),
-                **_setting("n_neighbors", settings),
-            )
-        st.caption(_SIMILARITIES[settings.similarity][1])
-
-
-def _choose_method(dataset: ExploredData, settings: Settings) -> None:
-    def choose(name: str) -> None:
-        told = settings.n_clusters if METHODS[name].accepts_n_clusters else None
-        if METHODS[name].needs_n_clusters:
-            told = told or _guess_n_clusters(dataset)
-        elif METHODS[settings.method].needs_n_clusters:
-            told = None
-        change_settings(method=name, n_clusters=told)
-
-    st.selectbox(
-        "Method",
-        METHODS,
-        format_func=lambda name: METHODS[name].title,
-        help=METHODS[settings.method].summary,
-        **bound("set-method", settings.method, choose),
+    if settings.similarity == "precomputed":
+        return
+    row = st.container(horizontal=True, wrap=False, gap="xsmall", key="similarity")
+    shown = settings.similarity if is_similarity_named() else "auto"
+    row.selectbox(
+        "Similarity",
+        _SIMILARITIES,
+        format_func=_SIMILARITIES.__getitem__,
+        help=f"{explain('similarity')} Automatic is plain k-NN for the paper's "
+        "method, as in the paper, and local k-NN for the others.",
+        **bound("set-similarity", shown, lambda name: change_settings(similarity=name)),
     )
-    if METHODS[settings.method].needs_n_clusters:
-        st.number_input("Clusters k", 1, link.MAX_CLUSTERS, **_setting("n_clusters", settings))
+    if settings.similarity == "gaussian":
+        sigma = _setting("sigma", settings, help=explain("sigma"))
+        row.number_input("Width σ", value=None, width=85, format="%g", placeholder="auto", **sigma)
+    else:
+        nearest = _setting("n_neighbors", settings, help=explain("neighbours"))
+        row.number_input(
+            "Nearest", 1, max(link.MAX_NEIGHBOURS, settings.n_neighbors), width=85, **nearest
+        )
+
+
+def _choose_main_method(dataset: ExploredData, settings: Settings) -> None:
+    shown = settings.method if settings.method in _MAIN_METHODS else None
+    st.segmented_control(
+        "Method",
+        _MAIN_METHODS,
+        format_func=_MAIN_METHODS.__getitem__,
+        required=True,
+        width="stretch",
+        help=METHODS[settings.method].summary,
+        **bound("main-method", shown, partial(_use_method, dataset)),
+    )
+
+
+def _choose_any_method(dataset: ExploredData, settings: Settings) -> None:
+    choice = bound("set-method", settings.method, partial(_use_method, dataset))
+    st.selectbox("Any method", METHODS, format_func=lambda name: METHODS[name].title, **choice)
+
+
+def _use_method(dataset: ExploredData, name: str | None) -> None:
+    if name is None:
+        return
+    settings = current_settings()
+    told = settings.n_clusters if METHODS[name].accepts_n_clusters else None
+    if METHODS[name].needs_n_clusters:
+        told = told or _guess_n_clusters(dataset)
+    elif METHODS[settings.method].needs_n_clusters:
+        told = None
+    change_settings(method=name, n_clusters=told)
 
 
 def _guess_n_clusters(dataset: ExploredData) -> int:
@@ -127,13 +134,20 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
         st.number_input(
             "Exact K", step=1, help=explain("K"), **_setting("n_eigenvectors", settings)
         )
-        if method.accepts_n_clusters and not method.needs_n_clusters and "n_clusters" not in hide:
+        if method.accepts_n_clusters and "n_clusters" not in hide:
             told = bound("told", settings.n_clusters, lambda k: change_settings(n_clusters=k))
             st.number_input("Clusters k", 1, link.MAX_CLUSTERS, None, placeholder="auto", **told)
         st.number_input("Seed", 0, MAX_SEED, **_setting("random_state", settings))
         if not dataset.is_graph:
             metrics = dict.fromkeys((*link.METRICS, settings.metric))
-            st.selectbox("Distance", metrics, format_func=str.title, **_setting("metric", settings))
+            titles = {metric: metric.title() for metric in metrics}
+            choose_one(
+                "Distance",
+                titles,
+                settings.metric,
+                lambda metric: change_settings(metric=metric),
+                key="set-metric",
+            )
         st.selectbox(
             "Solver",
             ("auto", "exact"),

@@ -51,6 +51,7 @@ def map_of(dataset: ExploredData, settings: Settings, projection: Projection) ->
     inputs = {
         "layout": graph_key(dataset, settings),
         "spectral": (graph_key(dataset, settings), settings.n_eigenvectors),
+        "columns": (dataset.key, dataset.identity),
     }.get(projection.kind, dataset.key)
     key = ("map", inputs, projection, dataset.feature_names)
     return cached(key, lambda: project(dataset, projection, graph, spectrum))

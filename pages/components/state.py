@@ -9,28 +9,45 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.pipeline import Analysis
+from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.present.explore.link import Link
-from ltmr_core.present.explore.projection import Projection, kinds_for
-from ltmr_core.present.explore.why_q import with_chosen_q
+from ltmr_core.present.explore.projection import Projection
 from ltmr_core.present.plots.palette import match_slots
-from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.settings import Settings
+from ltmr_core.present.wording import count_of
+from ltmr_core.project.edits import Edit
+from ltmr_core.project.history import History
+from ltmr_core.settings import Settings, usual_similarity
 from pages.components.cache import cached
-from pages.components.stages import analysis_of, map_of
+from pages.components.keeping import keep_through_reload
+from pages.components.text import literal
+
+keep_through_reload(
+    *("dataset", "own_dataset", "kept", "settings", "similarity_named", "focus", "view"),
+    *("histories", "saved", "file", "usable_file", "reading_error", "source", "drawing"),
+)
+
+Edits = tuple[Edit, ...]
 
 
 @dataclass
 class Focus:
     """What the visitor is looking at in the current data."""
 
-    selection: Ints | None = None  # rows, from a click or a lasso
-    opened_q: int | None = None  # a candidate being looked at
-    chosen_q: int | None = None  # a candidate made the result
+    selection: Ints | None = None  # points, from a click, a lasso or the table
+    listed: Ints | None = None  # the points that the table of rows is narrowed to
+    profiled: int | None = None  # a point of the cluster to profile; None for the selection
+    chosen_q: int | None = None  # a candidate that the visitor made the result
+    level: int | None = None  # a number of clusters that they took from the hierarchy
     bit: int | None = None  # a column of the binary vectors; its eigenvector is the open one
     projection: Projection | None = None
+    colour_by: str = ""  # a column's name; empty for the clusters
     slot_of_point: Ints | None = field(default=None, repr=False)  # the colours last shown
+
+    def select(self, points: Ints | None) -> None:
+        self.selection = self.listed = points if points is not None and len(points) else None
+        if self.selection is not None:
+            self.profiled = int(self.selection[0]) if len(self.selection) == 1 else None
 
 
 def focus() -> Focus:
@@ -54,27 +71,22 @@ def current_dataset() -> ExploredData:
 def current_settings() -> Settings:
     """The visitor's settings, with any that the data demands."""
     demanded: dict[str, Any] = dict(current_dataset().graph_settings)
-    return replace(_own_settings(), **demanded)
+    return replace(_own_settings(), **demanded) if demanded else _own_settings()
 
 
-def current_analysis() -> Analysis:
-    """The result on screen: the method's, or that of a q which the visitor chose."""
-    dataset, settings, q = current_dataset(), current_settings(), focus().chosen_q
-    analysis = analysis_of(dataset, settings)
-    if q is None or q not in analysis.candidates:
-        focus().chosen_q = None
-        return analysis
-    return cached(("chosen q", dataset.key, settings, q), lambda: with_chosen_q(analysis, q))
+def is_similarity_named() -> bool:
+    """If it is not, each method runs on its own usual graph."""
+    is_demanded = "similarity" in current_dataset().graph_settings
+    return is_demanded or st.session_state.get("similarity_named", False)
 
 
-def current_projection() -> Projection:
-    return focus().projection or Projection(kinds_for(current_dataset())[0])
+def current_history() -> History[Edits]:
+    """Each data set has its own edits, which wait for it while another is open."""
+    return st.session_state.get("histories", {}).get(current_dataset().identity, History(()))
 
 
-def current_map() -> PointMap:
-    """Where to draw the points, with the selected ones marked."""
-    view = map_of(current_dataset(), current_settings(), current_projection())
-    return replace(view, names=current_dataset().names, selected=focus().selection)
+def use_history(history: History[Edits]) -> None:
+    st.session_state.setdefault("histories", {})[current_dataset().identity] = history
 
 
 def stable_slots(labels: Ints, *, remember: bool = False) -> Ints:
@@ -89,17 +101,28 @@ def stable_slots(labels: Ints, *, remember: bool = False) -> Ints:
     return slots
 
 
-def use_settings(settings: Settings) -> None:
+def use_settings(settings: Settings, *, similarity_named: bool | None = None) -> None:
     """What a matrix demands is not kept, so that it does not outlast the matrix."""
     own = _own_settings()
-    demanded = [
-        name for name in ("similarity", "metric") if getattr(settings, name) == "precomputed"
-    ]
-    st.session_state["settings"] = replace(settings, **{n: getattr(own, n) for n in demanded})
+    if settings.metric == "precomputed":
+        settings = replace(settings, metric=own.metric)
+    if settings.similarity == "precomputed":
+        similarity_named = st.session_state.get("similarity_named", False)
+        settings = replace(settings, similarity=own.similarity if similarity_named else "auto")
+    if similarity_named is None:
+        similarity_named = settings.similarity != usual_similarity(settings.method)
+    st.session_state.update(settings=settings, similarity_named=similarity_named)
 
 
 def change_settings(**changes: Any) -> None:
-    use_settings(replace(current_settings(), **changes))
+    settings = current_settings()
+    similarity = changes.pop("similarity", settings.similarity if is_similarity_named() else "auto")
+    changed = replace(settings, similarity=similarity, **changes)
+    use_settings(changed, similarity_named=similarity != "auto")
+    if changed.method != settings.method:
+        focus().chosen_q = None
+    if changed.n_clusters != settings.n_clusters:
+        focus().level = None
 
 
 def kept_datasets() -> dict[str, ExploredData]:
@@ -108,20 +131,21 @@ def kept_datasets() -> dict[str, ExploredData]:
 
 
 def use_dataset(dataset: ExploredData, origin: str = "Lesson") -> None:
-    """Switch to other data. A σ, and what a sample suggests, go when their data goes."""
-    old, settings = current_dataset(), _own_settings()
-    if old.name != dataset.name:
-        dropped = {name: getattr(Settings, name) for name in (*_suggestions(old), "sigma")}
-        settings = replace(settings, **(dropped | _suggestions(dataset)))
-    if (old.name, old.data.shape, old.is_graph) != (
-        dataset.name,
-        dataset.data.shape,
-        dataset.is_graph,
-    ):
+    """Switch to other data. A σ, a number of clusters and a sample's hints go with their data."""
+    old, n_edits = current_dataset(), len(current_history().present)
+    is_other = old.name != dataset.name or (dataset.reading and old.identity != dataset.identity)
+    st.session_state.update(dataset=dataset, reading_error=None)
+    if is_other:
+        _forget_settings_of(old)
+    if is_other or (old.n_points, old.is_graph) != (dataset.n_points, dataset.is_graph):
         st.session_state["focus"] = Focus()
-    st.session_state.update(dataset=dataset, settings=settings, reading_error=None)
+    elif old.column_names != dataset.column_names:
+        focus().projection = None
     if dataset.sample is None and dataset not in kept_datasets().values():
         kept_datasets()[origin] = dataset
+    if n_edits and old.identity != dataset.identity:
+        note = f"{old.name} keeps your {count_of(n_edits, 'edit')}, for when you open it as it was."
+        st.toast(literal(note), icon=":material/edit:", duration="long")
 
 
 def use_own_dataset(dataset: ExploredData, origin: str) -> None:
@@ -134,11 +158,13 @@ def use_sample(choice: SampleChoice) -> None:
 
 
 def reset() -> None:
-    """Back to the default settings and view of the current data."""
+    """Back to the default settings and view of the current data. Edits stay."""
     dataset = current_dataset()
     if dataset.sample is not None:
         use_sample(SampleChoice(dataset.sample.key))
-    st.session_state.update(settings=Settings(**_suggestions(dataset)), focus=Focus())
+    suggested = _suggestions(dataset)
+    use_settings(Settings(**suggested), similarity_named="similarity" in suggested)
+    st.session_state["focus"] = Focus()
 
 
 def open_explorer(
@@ -149,7 +175,7 @@ def open_explorer(
         use_dataset(dataset)
     if settings is not None:
         use_settings(settings)
-        focus().chosen_q = focus().opened_q = None
+        focus().chosen_q = focus().level = None
     open_view(view)
     st.switch_page(Path(__file__).parents[1] / "explore.py")
 
@@ -160,6 +186,17 @@ def load_sample_dataset(choice: SampleChoice) -> ExploredData:
 
 def _own_settings() -> Settings:
     return st.session_state.get("settings") or Settings(**_suggestions(current_dataset()))
+
+
+def _forget_settings_of(old: ExploredData) -> None:
+    settings, suggested = _own_settings(), _suggestions(current_dataset())
+    names = (*_suggestions(old), "sigma", "n_clusters")
+    changes = {name: getattr(Settings, name) for name in names} | suggested
+    if METHODS[settings.method].needs_n_clusters:
+        changes["method"] = Settings.method
+    is_named = st.session_state.get("similarity_named", False)
+    changes.setdefault("similarity", settings.similarity if is_named else "auto")
+    use_settings(replace(settings, **changes), similarity_named=changes["similarity"] != "auto")
 
 
 def _suggestions(dataset: ExploredData) -> dict[str, Any]:

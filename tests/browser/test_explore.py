@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ltmr_core.datasets import load_sample
-from ltmr_core.pipeline import analyse
+from ltmr_core.pipeline import analyse, regrow
 from ltmr_core.settings import Settings
 from scripts.browser import (
     LAPTOP,
@@ -42,9 +42,10 @@ def is_on_screen(locator, size):
 
 def test_the_first_screen_answers_in_both_themes_and_at_tablet_width(visit):
     page = visit()
-    expect(headline(page)).to_have_text("5 clusters, from 5 eigenvectors")
+    expect(headline(page)).to_have_text("5 clusters, well separated")
     controls = [page.get_by_role("slider", name=name) for name in ("Threshold δ", "Eigenvectors K")]
     controls.append(page.locator(".st-key-similarity"))
+    controls += [page.get_by_role("radio", name="The paper's"), page.locator(".ltmr-levels")]
     plots = [chart(page, "map"), chart(page, "bic")]
     assert all(is_on_screen(part, LAPTOP) for part in (*controls, *plots))
     expect(plots[0].locator(".scatterlayer .point")).to_have_count(500)
@@ -55,7 +56,8 @@ def test_the_first_screen_answers_in_both_themes_and_at_tablet_width(visit):
     tablet = {"width": 820, "height": 1180}
     page.set_viewport_size(tablet)
     settle(page)
-    assert all(is_on_screen(plot.locator(".main-svg").first, tablet) for plot in plots)
+    scrolling = tablet | {"height": 3_000}
+    assert all(is_on_screen(plot.locator(".main-svg").first, scrolling) for plot in plots)
 
 
 def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
@@ -83,39 +85,46 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
     page.get_by_role("link", name="Explore").first.click()
     settle(page)
     expect(slider).to_have_value(str(delta))
+    page.get_by_text("More settings").click()
     page.get_by_test_id("stSidebar").get_by_role("button", name="Reset").click()
     expect(slider).to_have_value("0.1")
 
 
-def test_clicking_a_q_shows_its_partition_and_can_make_it_the_result(visit):
+def test_clicking_a_q_regrows_the_levels_and_a_click_on_them_takes_one(visit):
     page = visit()
-    candidate = analyse(POINTS, Settings()).candidates[7]
+    analysis = regrow(analyse(POINTS, Settings()), 9)
     colours = "plot => plot.data.map(trace => trace.marker.color)"
     before = chart(page, "map").evaluate(colours)
-    click_chart(chart(page, "bic"), 7, candidate.bic)
+    click_chart(chart(page, "bic"), 9, analysis.candidates[9].bic)
+    expect(chart(page, "bic")).to_contain_text("your choice: q = 9")
+    track = page.get_by_role("slider", name="Number of clusters")
+    track.click(position={"x": track.bounding_box()["width"] - 2, "y": 80})
+    finest = analysis.clustering.hierarchy.levels[-1]
+    expect(headline(page)).to_contain_text(f"{finest.n_clusters} clusters")
+    settle(page)
     assert (
-        values_of(chart(page, "map"), "customdata")
-        == np.flatnonzero(candidate.labels == 0).tolist()
+        values_of(chart(page, "map"), "customdata") == np.flatnonzero(finest.labels == 0).tolist()
     )
     assert set(before) < set(chart(page, "map").evaluate(colours))
-    expect(headline(page)).to_contain_text("from 5 eigenvectors")
-    page.get_by_role("button", name="Make it the result").click()
-    expect(headline(page)).to_have_text(f"{candidate.n_clusters} clusters, from 7 eigenvectors")
-    page.wait_for_url("**q=7*")
+    page.wait_for_url(f"**q=9&level={finest.n_clusters}")
+    page.locator(".ltmr-levels .best").click()
+    expect(headline(page)).to_have_text("5 clusters, well separated")
 
 
 def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
     page = visit()
     row = int(POINTS[:, 1].argmax())
     click_chart(chart(page, "map"), *POINTS[row])
+    page.get_by_role("button", name="Why?").click()
+    settle(page)
     expect(page.get_by_text(f"Row {row + 1} and its neighbours")).to_be_visible()
     assert values_of(chart(page, "posterior"), "x")[0] == pytest.approx(1)
     expect(chart(page, "evidence")).to_contain_text(" is 1")
 
     drag_on_chart(chart(page, "map"), [(-1.2, -0.8), (1.2, -0.8), (1.2, 0.7), (-1.2, 0.7)])
-    expect(page.get_by_role("button", name="100 selected")).to_be_visible()
+    expect(page.get_by_text("100 selected")).to_be_visible()
     with page.expect_download() as download:
-        page.get_by_role("button", name="100 selected").click()
+        page.locator(".st-key-selection").get_by_role("button", name="Download").click()
     saved = np.loadtxt(download.value.path(), delimiter=",", skiprows=1, usecols=(0, 1))
     np.testing.assert_allclose(saved, POINTS[(np.abs(POINTS) < (1.2, 0.8)).all(axis=1)])
     for view, keys in (
@@ -126,6 +135,15 @@ def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
     ):
         open_view(page, view)
         assert [chart(page, key).evaluate(N_RINGED) for key in keys] == [100] * len(keys)
+    open_view(page, "Profile")
+    expect(page.get_by_role("combobox", name="Profile of")).to_have_value("The selection")
+    open_view(page, "Rows")
+    expect(page.locator(".st-key-listed")).to_contain_text("100 rows")
+    page.locator(".dvn-scroller").click(position={"x": 16, "y": 52})
+    first = np.flatnonzero((np.abs(POINTS) < (1.2, 0.8)).all(axis=1))[0]
+    expect(page.locator(".st-key-selection")).to_contain_text(f"Row {first + 1} in")
+    settle(page)
+    assert chart(page, "map").evaluate(N_RINGED) == 1
 
 
 def test_the_gallery_the_matrix_and_the_tree_open_the_same_vector(visit):

@@ -12,24 +12,11 @@ from playwright.sync_api import expect
 from ltmr_core.datasets import load_sample
 from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
-from scripts.browser import chart, click_chart, open_view, settle
+from scripts.browser import chart, click_chart, download, open_view, settle, upload
 
 pytestmark = pytest.mark.browser
 
 MARKUP = "![a](http://example.invalid/a.png) <b>b</b> *c* :smile: www.example.invalid"
-
-
-def upload(page, name, content):
-    file = {"name": name, "mimeType": "text/csv", "buffer": content}
-    page.locator(".st-key-other-data input").set_input_files(file)
-    page.locator(".st-key-answer").get_by_text(name).wait_for()
-    settle(page)
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=name).first.click()
-    return started.value.path()
 
 
 def visible_text(page):
@@ -50,13 +37,14 @@ def test_an_upload_is_clustered_kept_as_text_and_seen_by_no_one_else(visit):
     )
     expect(page.get_by_role("heading", level=1)).to_contain_text("4 clusters")
     expect(chart(page, "map").locator(".xtitle")).to_have_text(MARKUP)
-    saved = pd.read_csv(download(page, "Labels"))
+    saved = pd.read_csv(download(page, "Labels").path())
     assert saved.groupby(sample.labels)["cluster"].nunique().tolist() == [1] * 4
     assert not saved["name"].str.startswith("=").any()
 
     row = int(sample.points[:, 0].argmax())
     click_chart(chart(page, "map"), *sample.points[row])
-    assert f"{ids[row]} is in cluster" in visible_text(page)
+    open_view(page, "Why this point?")
+    assert f"{ids[row]} is in Cluster" in visible_text(page)
     open_view(page, "Data")
     for words in ("*private*.CSV: UTF-16", "semicolons", f"_{MARKUP} ("):
         assert words in visible_text(page)
@@ -65,7 +53,7 @@ def test_an_upload_is_clustered_kept_as_text_and_seen_by_no_one_else(visit):
     ).to_have_count(0)
 
     neighbour = visit("/?" + page.url.partition("?")[2])
-    neighbour.get_by_role("combobox", name="Data").click()
+    neighbour.get_by_role("combobox", name="Data shown").click()
     expect(neighbour.get_by_role("option").first).to_have_text("Five crescents")
     assert "private" not in neighbour.content()
 
@@ -95,7 +83,7 @@ def test_drawing_erasing_and_undoing(visit):
         page.mouse.move(box["x"] + across * box["width"], box["y"] + 0.6 * box["height"])
         page.mouse.up()
         settle(page)
-        return pd.read_csv(download(page, "Labels"))
+        return pd.read_csv(download(page, "Labels").path())
 
     left = stroke(0.2)
     both = stroke(0.8)
@@ -129,7 +117,7 @@ def test_each_download_holds_the_result(visit, tmp_path):
         ("Excel", partial(pd.read_excel, engine="calamine")),
         ("Parquet", pd.read_parquet),
     ):
-        table = read(io.BytesIO(download(page, name).read_bytes()))
+        table = read(io.BytesIO(download(page, name).path().read_bytes()))
         np.testing.assert_allclose(table[["x", "y"]], points)
         np.testing.assert_allclose(table["confidence"], analysis.clustering.confidence, atol=1e-4)
         np.testing.assert_array_equal(table["cluster"], labels)
@@ -139,16 +127,16 @@ def test_each_download_holds_the_result(visit, tmp_path):
         ("Binary vectors", slice(1, None), analysis.bits.matrix),
         ("Scores", 2, [candidate.bic for candidate in analysis.candidates.values()]),
     ):
-        table = pd.read_csv(download(page, name))
+        table = pd.read_csv(download(page, name).path())
         np.testing.assert_allclose(table.iloc[:, columns], expected, atol=1e-7)
 
-    script, variables = download(page, "Script").read_text(encoding="utf-8"), {}
+    script, variables = download(page, "Script").path().read_text(encoding="utf-8"), {}
     assert page.get_by_test_id("stCode").first.inner_text().strip() == script.strip()
     exec(script, variables)
     np.testing.assert_array_equal(variables["labels"], labels)
 
     report = tmp_path / "report.html"
-    report.write_bytes(download(page, "Report").read_bytes())
+    report.write_bytes(download(page, "Report").path().read_bytes())
     headline = page.get_by_role("heading", level=1).inner_text()
     page.goto(report.as_uri())
     expect(page.get_by_role("heading", level=1)).to_have_text(headline)

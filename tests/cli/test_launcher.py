@@ -1,4 +1,6 @@
 import socket
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -25,6 +27,21 @@ def test_without_a_port_the_next_free_one_is_taken(busy_port, monkeypatch):
 @pytest.mark.parametrize("port", [0, -1, 70000])
 def test_an_impossible_port_is_refused(ltmr, port):
     assert ltmr("--port", port).status == 2
+
+
+def test_a_project_is_checked_and_kept_from_other_visitors(ltmr, tmp_path, monkeypatch):
+    from ltmr_core.cli import serve
+
+    launches, environment = [], {}
+    monkeypatch.setattr(serve, "launch", lambda *_, query, **options: launches.append(query))
+    monkeypatch.setattr(serve, "os", SimpleNamespace(environ=environment))
+    (tmp_path / "data.csv").write_text("x,y\n1,2")
+    assert "not a whole project" in ltmr(tmp_path / "data.csv").err
+    assert "Cannot read" in ltmr(tmp_path / "gone.ltmr").err
+    assert "invalid choice" in ltmr("clutser").err
+    project = Path(__file__).parents[1] / "project" / "version-1.ltmr"
+    assert ltmr(project).status == ltmr("--host", "0.0.0.0", project).status == 0
+    assert launches == ["", f"/?project={environment[serve.PROJECT_KEY_VARIABLE]}"]
 
 
 def test_other_host_names_are_let_in_only_when_asked():

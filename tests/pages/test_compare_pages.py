@@ -47,6 +47,13 @@ def test_sensitivity_finishes_on_any_data(name):
     assert "nearly the current result" in page_html(app)
 
 
+def test_compare_gives_the_papers_method_its_own_graph():
+    app = open_page("compare", DATASETS["no labels"])
+    assert "methods agree on 6 clusters" in page_html(app)
+    settings = app.button("open-paper").click().run().session_state["settings"]
+    assert (settings.method, settings.similarity) == ("paper", "knn")
+
+
 def test_the_noise_sweep_scores_eight_levels(monkeypatch):
     figures = []
     monkeypatch.setattr("pages.components.compare.show_chart", lambda f, **_: figures.append(f))

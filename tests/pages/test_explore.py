@@ -12,6 +12,8 @@ from streamlit.testing.v1 import AppTest
 
 from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.link import VIEWS
+from ltmr_core.project.edits import Edit
+from ltmr_core.project.history import History
 from pages.components.files import OpenFile
 
 APP = str(Path(__file__).parents[2] / "app.py")
@@ -61,6 +63,10 @@ def text(element):
     return re.sub(r"[\\\u2060]", "", element.value)
 
 
+def menu(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
 def button(app, label):
     return next(button for button in app.button if button.label == label)
 
@@ -79,7 +85,8 @@ def test_every_view_of_awkward_data(kind):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_can_be_chosen_and_explained(method):
     app = start(**SMALL, view="why-q")
-    run(app.selectbox("set-method").set_value(method))
+    app.session_state["more"] = True
+    run(run(app).selectbox("set-method").set_value(method))
     assert app.session_state["settings"].method == method
     assert {"bic", "parts", "classes"} <= set(charts(app))
 
@@ -91,13 +98,13 @@ def test_only_the_open_view_is_drawn():
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "empty"), (b"a,b\nx,y\nz,w\nu,v", "number"), (b"x,y\n1,2\ninf,3\n4,1", "infinit")],
+    [(b"", "empty"), (b"a,b\nx,y\nz,w\nu,v", "number")],
 )
 def test_an_unusable_file_gets_its_cause_and_no_stale_answer(content, cause):
     app = start(content)
     assert cause in text(app.error[0]).lower()
     assert not charts(app)
-    run(app.selectbox("data-choice").set_value("moons"))
+    run(menu(app.selectbox, "Data shown").set_value("moons"))
     assert not app.error
 
 
@@ -133,24 +140,60 @@ def test_advice_is_followed_in_one_click_and_reset_undoes_it():
     app = start(**SMALL, n_neighbors="1")
     run(app.button("advice-fragments").click())
     assert app.session_state["settings"].n_neighbors == 10
-    run(button(app, "Reset").click())
+    app.session_state["more"] = True
+    run(button(run(app), "Reset").click())
     assert app.session_state["settings"].n_eigenvectors == 40
 
 
 def test_what_a_graph_or_a_sample_demands_goes_when_it_goes():
     app = start(AWKWARD["distances"], delta="0.3")
-    run(app.selectbox("data-choice").set_value("noisy-crescents"))
+    run(menu(app.selectbox, "Data shown").set_value("noisy-crescents"))
     assert app.session_state["settings"].similarity == "gaussian"
-    settings = run(app.selectbox("data-choice").set_value("moons")).session_state["settings"]
+    settings = run(menu(app.selectbox, "Data shown").set_value("moons")).session_state["settings"]
     assert (settings.similarity, settings.sigma, settings.metric) == ("local", None, "euclidean")
     assert settings.delta == 0.3
+
+
+def test_a_number_of_clusters_stays_with_its_data():
+    app = start(**SMALL, n_clusters="3", level="2")
+    run(menu(app.selectbox, "Data shown").set_value("moons"))
+    assert (app.session_state["settings"].n_clusters, app.session_state["focus"].level) == (
+        None,
+        None,
+    )
+
+
+def test_the_papers_method_brings_its_graph_until_one_is_named():
+    app = start(**SMALL)
+
+    def similarity_under(method):
+        return (
+            run(app.button_group("main-method").set_value(method))
+            .session_state["settings"]
+            .similarity
+        )
+
+    assert [similarity_under("paper"), similarity_under("refined")] == ["knn", "local"]
+    run(app.selectbox("set-similarity").set_value("local"))
+    assert similarity_under("paper") == "local"
+
+
+def test_a_setting_sets_an_edit_aside_in_words_and_gives_it_back():
+    app = start(**SMALL)
+    dataset = app.session_state["dataset"]
+    rename = Edit("rename", (np.flatnonzero(dataset.truth_codes == 0),), "Mine")
+    app.session_state["histories"] = {dataset.identity: History((rename,))}
+    for level, is_shown in ((None, True), (1, False), (None, True)):
+        app.session_state["focus"].level = level
+        assert ("Mine" in charts(run(app))["map"]["figure"]) == is_shown
+        assert any("1 edit set aside" in text(each) for each in app.markdown) != is_shown
 
 
 def test_a_good_table_outlives_a_bad_one():
     app = start(AWKWARD["one column"])
     app.session_state["file"] = OpenFile("bad.csv", b"")
     assert run(app).error
-    assert not run(app.selectbox("data-choice").set_value("Table: mine.csv")).error
+    assert not run(menu(app.selectbox, "Data shown").set_value("Table: mine.csv")).error
     assert app.session_state["file"].name == app.session_state["dataset"].name == "mine.csv"
 
 
@@ -164,9 +207,9 @@ def test_many_columns_are_drawn_by_any_projection():
         return json.loads(charts(run(app))["map"]["figure"])["layout"]
 
     assert "PC 1 (92%)" in charts(app)["map"]["figure"]
-    layout = change(lambda app: app.radio("axes-kind"), "spectral")
+    layout = change(lambda app: menu(app.radio, "Draw by"), "spectral")
     assert layout["xaxis"]["title"]["text"] == "e2"
-    change(lambda app: app.radio("axes-kind"), "columns")
+    change(lambda app: menu(app.radio, "Draw by"), "columns")
     layout = change(lambda app: app.toggle("axes-3d"), True)
     assert (
         layout["scene"]["zaxis"]["title"]["text"] == app.session_state["dataset"].feature_names[2]
@@ -183,6 +226,16 @@ def test_visitors_with_the_same_numbers_see_only_their_own_words():
 
     assert "alpha3z" in upload("alpha")
     assert "alpha" not in upload("beta")
+
+
+def test_a_shared_server_gives_its_project_only_to_the_address_with_the_key(monkeypatch):
+    monkeypatch.setenv("LTMR_PROJECT", str(Path(APP).parent / "tests/project/version-1.ltmr"))
+    monkeypatch.setenv("LTMR_PROJECT_KEY", "key")
+    assert start().session_state["dataset"].sample
+    assert start(project="wrong").session_state["dataset"].sample
+    app = start(project="key")
+    assert "Größe" in json.dumps(json.loads(charts(app)["map"]["figure"]), ensure_ascii=False)
+    assert "Cluster again" in [button.label for button in app.button]
 
 
 def test_the_first_screen_needs_no_heavy_import():

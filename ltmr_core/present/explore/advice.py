@@ -9,7 +9,6 @@ import numpy as np
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.explore.explored_data import ExploredData
-from ltmr_core.present.wording import count_of
 
 DOMINANT_SPREAD = 10  # times that of a typical other column
 MAX_ADVISED_NEIGHBOURS = 100
@@ -29,16 +28,7 @@ def advise(dataset: ExploredData, analysis: Analysis) -> list[Advice]:
     """The earliest stage first, since mending it often mends the rest."""
     fragments = list(_fragments(analysis))
     rounding = fragments or _few_eigenvectors(analysis)
-    return [*_missing_values(dataset), *_dominant_column(dataset), *rounding]
-
-
-def _missing_values(dataset: ExploredData) -> Iterator[Advice]:
-    if dataset.reading is None or dataset.is_graph:
-        return
-    table = dataset.reading.result
-    if table.n_incomplete and not table.usable.all() and dataset.reading.options.missing != "fill":
-        problem = f"Missing values leave {count_of(table.n_incomplete, 'row')} without a cluster."
-        yield Advice("missing", problem, "Fill them in", reading={"missing": "fill"})
+    return [*_dominant_column(dataset), *rounding]
 
 
 def _dominant_column(dataset: ExploredData) -> Iterator[Advice]:
@@ -52,7 +42,7 @@ def _dominant_column(dataset: ExploredData) -> Iterator[Advice]:
             f"The column “{dataset.column_names[widest]}” varies {ratio:,.0f} times as much as "
             "a typical other one, so it all but decides which points are close."
         )
-        yield Advice("scale", problem, "Scale the columns", reading={"scale": "standard"})
+        yield Advice("scale", problem, "Scale the columns", reading={"scale": "auto"})
 
 
 def _fragments(analysis: Analysis) -> Iterator[Advice]:
@@ -71,7 +61,9 @@ def _fragments(analysis: Analysis) -> Iterator[Advice]:
 
 
 def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
-    """The paper asks that K/2 be safely above the number of clusters."""
+    """The paper asks that K/2 be safely above the number of clusters. `refined` sees to that."""
+    if analysis.settings.method == "refined":
+        return
     count = analysis.spectrum.n_eigenvectors
     found = analysis.spectrum.n_components
     if analysis.settings.method not in _SHATTERING:

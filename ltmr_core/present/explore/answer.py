@@ -1,63 +1,149 @@
 """The answer and its reason for a newcomer. `why_q` has the full comparison."""
 
-from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.why_q import count_of, gives_clusters, only_resembles_q, runner_up
+from typing import Any
+
+from ltmr_core.arrays import Ints
+from ltmr_core.methods import METHODS
+from ltmr_core.present.explore.result import Result
+from ltmr_core.present.explore.why_q import gives_clusters, runner_up
+from ltmr_core.present.plots.palette import colour_of
+from ltmr_core.present.profiles.summaries import Summary
+from ltmr_core.present.wording import count_of, share_text
+from ltmr_core.project.edits import Edit
+from ltmr_core.rounding.levels.hierarchy import CHANCE, TOUCHING, WELL_SEPARATED, Hierarchy
+
+N_OFFERED_LEVELS = 3
+MAX_LISTED = 300
+_APART = 0.99  # of a cluster's link weight stays inside
 
 
-def verdict(analysis: Analysis) -> str:
-    clustering = analysis.clustering
-    if clustering.n_clusters == 1:
-        return "1 cluster: nothing was cut"
-    if only_resembles_q(analysis):
-        examined = count_of(analysis.spectrum.n_eigenvectors, "eigenvector")
-        return f"{clustering.n_clusters:,} clusters, after examining {examined}"
-    return f"{clustering.n_clusters:,} clusters, from {count_of(clustering.q, 'eigenvector')}"
+def verdict(result: Result) -> str:
+    clusters = count_of(result.n_clusters, "cluster")
+    if result.edited.reshaped:
+        return (
+            f"{clusters}, as you edited them" if result.n_clusters > 1 else f"{clusters}, as edited"
+        )
+    if result.is_as_saved:
+        return f"{clusters}, as saved"
+    if (level := result.level) is None:
+        return f"{clusters}, from {count_of(result.analysis.clustering.q, 'eigenvector')}"
+    if level.n_clusters > level.hierarchy.n_leaves:
+        return f"{clusters}, finer than any level found"
+    if level.n_clusters == 1:
+        return clusters if level.hierarchy.best else f"{clusters}: no split beats chance"
+    return f"{clusters}, {level.clarity}"
 
 
-def plain_reason(analysis: Analysis) -> str:
-    """Why these clusters, and what the BIC curve says of them, in words that need no glossary."""
-    if analysis.settings.method == "paper" and _has_highest_bic(analysis):
-        opening = "The paper's rule takes the q with the highest BIC."
-    elif analysis.clustering.decisions and analysis.settings.n_clusters is None:
-        opening = _about_cuts(analysis)
-    else:
-        opening = analysis.clustering.reason
-    return f"{opening} {_about_bic(analysis)}".strip()
+def details(result: Result) -> str:
+    """The line under the verdict: the data, the method, and whatever the user decided."""
+    dataset, settings = result.dataset, result.analysis.settings
+    size = count_of(dataset.n_points, dataset.noun)
+    facts = [dataset.name, size, METHODS[settings.method].title]
+    if result.chosen_q is not None:
+        facts.append("q chosen by you")
+    if result.chosen_level is not None:
+        facts.append("level chosen by you")
+    elif settings.n_clusters is not None:
+        facts.append(f"told k = {settings.n_clusters}")
+    if result.edits:
+        facts.append(f"{count_of(len(result.edits), 'edit')} by you")
+    if result.analysis.spectrum.approximate:
+        facts.append("approximate spectrum")
+    return " · ".join(facts)
 
 
-def _about_cuts(analysis: Analysis) -> str:
-    clustering = analysis.clustering
-    if clustering.n_clusters == 1:
-        return "No way of splitting the points is clearer than chance, so they stay together."
-    links = "few links" if any(decision.is_cut for decision in clustering.decisions) else "no link"
-    return (
-        f"The points fall into {clustering.n_clusters:,} groups with {links} between them, and no "
-        "split of a group is clear enough to keep."
+def offered_levels(hierarchy: Hierarchy) -> dict[int, str]:
+    """The best few numbers of clusters, each with a name, from coarse to fine."""
+    best = hierarchy.best + 1
+
+    def name(count: int) -> str:
+        if count == best or count == 1:
+            return count_of(count, "group")
+        if best == 1:
+            return f"Cut in {count}"
+        return f"{count} broad groups" if count < best else f"{count} finer ones"
+
+    counts = sorted(level.n_clusters for level in hierarchy.ranked(N_OFFERED_LEVELS))
+    return {count: name(count) for count in counts}
+
+
+def apartness(result: Result, summary: Summary) -> str:
+    """How clearly one cluster stands apart, in the words that the levels use."""
+    if result.n_clusters == 1:
+        return ""
+    level = result.level
+    is_chance = level is not None and level.score <= 0 and not result.edited.reshaped
+    return CHANCE if is_chance else WELL_SEPARATED if summary.kept > _APART else TOUCHING
+
+
+def cluster_rows(result: Result, slots: Ints) -> list[dict[str, Any]]:
+    """The table of clusters as the page and the report show it, in plain text."""
+    return [
+        {
+            "number": cluster,
+            "name": result.names[cluster],
+            "colour": colour_of(slots[cluster]),
+            "size": f"{summary.size:,}",
+            "share": share_text(summary.size / result.dataset.n_points),
+            "apart": apartness(result, summary),
+            "kept": share_text(summary.kept),
+            "border": border_text(result, cluster),
+            "description": summary.description,
+            "pictures": summary.pictures,
+            "edited": edit_mark(result, cluster),
+        }
+        for cluster, summary in enumerate(result.summaries[:MAX_LISTED])
+    ]
+
+
+def remarks_on(result: Result) -> list[str]:
+    """Those of the reader and of every stage, each once."""
+    reading = result.dataset.reading
+    return list(
+        dict.fromkeys((*(reading.result.remarks if reading else ()), *result.analysis.remarks))
     )
 
 
-def _about_bic(analysis: Analysis) -> str:
-    clustering = analysis.clustering
-    rival = runner_up(analysis.candidates, clustering.q)
-    if rival is None or clustering.q not in analysis.candidates:
-        return ""
-    name, clusters = f"q = {rival.q}", count_of(rival.n_clusters, "cluster")
-    is_alike = gives_clusters(rival, clustering.labels)
-    if _has_highest_bic(analysis):
-        peak = f"BIC peaks at q = {clustering.q}"
-        if only_resembles_q(analysis):
-            own = count_of(analysis.candidates[clustering.q].n_clusters, "cluster")
-            return f"{peak}, which alone would give another result, with {own}."
-        if is_alike:
-            return f"{peak}, and the next best, {name}, gives much the same clusters."
-        return f"{peak}: the next best, {name} with {clusters}, fits the eigenvectors less well."
-    if is_alike:
-        return f"BIC peaks at {name}, which gives much the same clusters."
-    is_overruled = clustering.decisions and rival.n_clusters > clustering.n_clusters
-    why = ": it tends to reward small pieces, real or not" if is_overruled else ""
-    return f"BIC alone would take {name}, with {clusters}{why}."
+def border_text(result: Result, cluster: int) -> str:
+    summary = result.summaries[cluster]
+    if summary.neighbour is None:
+        return "No link leaves it."
+    return (
+        f"Of its link weight, {share_text(1 - summary.kept)} leaves it, more to "
+        f"{result.names[summary.neighbour]} than to any other."
+    )
 
 
-def _has_highest_bic(analysis: Analysis) -> bool:
-    own = analysis.candidates.get(analysis.clustering.q)
-    return own is not None and all(own.bic >= other.bic for other in analysis.candidates.values())
+def edit_mark(result: Result, cluster: int) -> str:
+    """What of a cluster is the user's doing: "name", "members", both or nothing."""
+    parts = {"name": result.edited.names, "members": result.edited.reshaped}
+    return " and ".join(part for part, clusters in parts.items() if cluster in clusters)
+
+
+def edit_text(edit: Edit) -> str:
+    rows = count_of(sum(map(len, edit.groups)), "row")
+    if edit.kind == "rename":
+        return f"Named {rows} “{edit.name}”" if edit.name else f"Took the name from {rows}"
+    if edit.kind == "merge":
+        return f"Merged {len(edit.groups)} clusters of {rows} in all"
+    if edit.kind == "split":
+        return f"Split {rows} into {len(edit.groups)} clusters"
+    target = "another" if len(edit.groups) > 1 else "a new"
+    return f"Moved {count_of(len(edit.groups[0]), 'row')} to {target} cluster"
+
+
+def plain_reason(result: Result) -> str:
+    """Why these clusters, and what the BIC curve says of them, in words that need no glossary."""
+    clustering, candidates = result.analysis.clustering, result.analysis.candidates
+    own, rival = candidates.get(clustering.q), runner_up(candidates, clustering.q)
+    if own is None or rival is None or result.is_as_saved:
+        return clustering.reason
+    classes = count_of(rival.n_clusters, "class" if result.hierarchy else "cluster")
+    if rival.bic > own.bic:
+        return f"{clustering.reason} BIC is highest at q = {rival.q}, with {classes}."
+    if result.analysis.settings.method != "paper" or result.chosen_q:
+        return clustering.reason
+    opening = f"The paper's rule takes the q with the highest BIC, here q = {own.q}."
+    if gives_clusters(rival, clustering.labels):
+        return f"{opening} The next best, q = {rival.q}, gives much the same clusters."
+    return f"{opening} The next best, q = {rival.q} with {classes}, fits less well."

@@ -4,14 +4,17 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from importlib import import_module
+from itertools import combinations
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.methods import METHODS
-from ltmr_core.metrics import Agreement, agreement
+from ltmr_core.metrics import Agreement, adjusted_rand_index, agreement
 from ltmr_core.pipeline import rounding_stage
+from ltmr_core.present.plots.point_map import thin
 from ltmr_core.present.wording import count_of, score_text
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.rounding.clustering import Clustering
@@ -19,6 +22,8 @@ from ltmr_core.rounding.rivals import run_rival
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 
+ALIKE_ARI = 0.9
+_MAX_COMPARED = 20_000
 LTM_METHODS = ("refined", "paper")
 UNAIDED = tuple(key for key, method in METHODS.items() if not method.needs_n_clusters)
 TOLD_K = tuple(key for key, method in METHODS.items() if method.needs_n_clusters)
@@ -38,9 +43,11 @@ class Trial:
         return agreement(reference, self.clustering.labels)
 
 
-def settings_for(method: str, settings: Settings, k: int) -> Settings:
+def settings_for(method: str, settings: Settings, k: int, *, own_graph: bool = False) -> Settings:
     """`settings` with this method, which is told `k` only if it cannot do without."""
-    return replace(settings, method=method, n_clusters=k if method in TOLD_K else None)
+    similarity = "auto" if own_graph else settings.similarity
+    told = k if method in TOLD_K else None
+    return replace(settings, method=method, n_clusters=told, similarity=similarity)
 
 
 def run_trial(graph: SimilarityGraph, spectrum: Spectrum, settings: Settings) -> Trial:
@@ -81,6 +88,26 @@ def comparison_rows(trials: Iterable[Trial], reference: ArrayLike) -> list[dict[
             }
         )
     return rows
+
+
+def agreement_verdict(trials: Iterable[Trial]) -> str:
+    """How many of the methods give nearly the same clusters as the most agreed-with one."""
+    labels = [trial.clustering.labels for trial in trials]
+    sample = [each[thin(len(each), _MAX_COMPARED)] for each in labels]
+    scores = np.eye(len(labels))
+    for one, other in combinations(range(len(labels)), 2):
+        scores[one, other] = scores[other, one] = adjusted_rand_index(sample[one], sample[other])
+    n_alike = (scores >= ALIKE_ARI).sum(axis=1)
+    most, clusters = (
+        int(n_alike.max()),
+        count_of(int(labels[n_alike.argmax()].max()) + 1, "cluster"),
+    )
+    if most == len(labels):
+        return f"All {most} methods agree on {clusters}"
+    if most > 1:
+        return f"{most} of {len(labels)} methods agree on {clusters}"
+    closest = scores[np.triu_indices(len(labels), 1)].max()
+    return f"No two methods agree: the closest have ARI {score_text(closest)}"
 
 
 def comparison_verdict(trials: Iterable[Trial], truth: ArrayLike | None) -> str:

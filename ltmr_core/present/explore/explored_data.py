@@ -1,10 +1,10 @@
 """Data to cluster, with all that is known about it."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,16 @@ class Reading:
     result: "Dataset"
     options: "ReadOptions"
     pasted_text: str | None = None  # None for a file
+    source: bytes = field(default=b"", repr=False)
+
+
+class Column(NamedTuple):
+    """One of the user's columns, in their units, with an entry for each point."""
+
+    name: str
+    role: str  # "number", "category", "text" or "vector"
+    values: NDArray[Any]
+    is_used: bool = True  # for the clustering
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +77,35 @@ class ExploredData:
             return np.arange(1, self.n_points + 1)
         return np.flatnonzero(self.reading.result.usable) + 1
 
+    @property
+    def n_rows(self) -> int:
+        return self.n_points if self.reading is None else len(self.reading.result.usable)
+
+    @property
+    def noun(self) -> str:
+        return "node" if self.is_graph else "point"
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        if self.reading is not None:
+            variables = self.reading.result.variables
+            return tuple(Column(v.name, v.role, v.values, v.is_used) for v in variables)
+        numbers = () if self.is_graph else zip(self.column_names, self.data.T, strict=True)
+        truth = [] if self.truth is None else [self.truth.astype(str).astype(object)]
+        return (
+            *(Column(name, "number", values) for name, values in numbers),
+            *(Column("label", "category", values, is_used=False) for values in truth),
+        )
+
+    @cached_property
+    def identity(self) -> Hashable:
+        """The same for as long as the rows are: through other features, scaling or noise."""
+        if self.reading is not None:
+            return self.reading.result.table.digest, self.is_graph, self.n_rows
+        if self.sample is not None:
+            return self.sample.key, self.n_points, self.sample.seed
+        return self.key
+
     @cached_property
     def truth_codes(self) -> Ints | None:
         """The true labels as 0, 1, 2, …, which are far quicker to score than text."""
@@ -87,6 +126,13 @@ class ExploredData:
             matrix = sparse.csr_array(self.data)
             return digest(matrix.data, matrix.indices, matrix.indptr)
         return digest(self.data)
+
+
+def parts_of(vector: Column) -> list[Column]:
+    return [
+        Column(f"{vector.name} [{number}]", "number", values, vector.is_used)
+        for number, values in enumerate(vector.values.T, start=1)
+    ]
 
 
 def digest(*arrays: NDArray[Any]) -> str:

@@ -7,11 +7,14 @@ from typing import Any
 
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
+from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.present.explore.explored_data import SampleChoice
-from ltmr_core.settings import MAX_SEED, Settings
+from ltmr_core.settings import MAX_SEED, Settings, usual_similarity
 
 VIEWS = (
     "clusters",
+    "profile",
+    "rows",
     "graph",
     "eigenvectors",
     "bits",
@@ -39,18 +42,21 @@ class Link:
     view: str = VIEWS[0]
     q: int | None = None  # a candidate that the user made the result
     vector: int | None = None  # the open eigenvector, from 1
+    level: int | None = None  # a number of clusters that the user took from the hierarchy
+    is_similarity_named: bool = False  # if not, each method takes its own
 
 
 def write_link(link: Link) -> dict[str, str]:
     """Only what differs from the defaults. A user's own data never goes into an address."""
     values = changed_settings(link.settings)
+    is_suggested = link.sample is not None and SAMPLES[link.sample.key].suggested
+    if link.is_similarity_named or is_suggested:
+        values["similarity"] = link.settings.similarity if link.is_similarity_named else "auto"
     if link.sample is not None:
-        if SAMPLES[link.sample.key].suggested:
-            values["similarity"] = link.settings.similarity
         sample = link.sample
         size = {"n_points": sample.n_points, "noise": sample.noise}
         values = {"sample": sample.key, **size, "sample_seed": sample.seed or None, **values}
-    for name in ("view", "q", "vector"):
+    for name in ("view", "q", "level", "vector"):
         if getattr(link, name) != getattr(Link, name):
             values[name] = getattr(link, name)
     return {
@@ -71,24 +77,29 @@ def read_link(parameters: Mapping[str, str]) -> tuple[Link, list[str]]:
 
     sample = _read_sample(take)
     # A link that names no similarity gets the one that its sample suggests.
-    settings = Settings(**({} if "similarity" in parameters else SAMPLES[sample.key].suggested))
+    suggested = {} if "similarity" in parameters else SAMPLES[sample.key].suggested
+    similarity = take(
+        "similarity", _one_of(("auto", *POINT_SIMILARITIES)), suggested.get("similarity", "auto")
+    )
+    settings = Settings(**suggested)
     for name, parse in _SETTING_PARSERS.items():
         settings = take(name, _changing(settings, name, parse), settings)
     link = Link(
         sample,
-        settings,
+        replace(settings, similarity=similarity),
         view=take("view", _one_of(VIEWS), Link.view),
-        q=take("q", _number(int, 2, settings.n_eigenvectors // 2)),
+        q=take("q", _number(int, 2, MAX_EIGENVECTORS // 2)),
         vector=take("vector", _number(int, 1, settings.n_eigenvectors)),
+        level=take("level", _number(int, 1, MAX_CLUSTERS)),
+        is_similarity_named=similarity != "auto",
     )
     return link, remarks
 
 
 def changed_settings(settings: Settings) -> dict[str, Any]:
-    """The fields that differ from their defaults."""
-    return {
-        name: value for name, value in asdict(settings).items() if value != getattr(Settings, name)
-    }
+    """The fields that differ from their defaults. The similarity's depends on the method."""
+    usual = asdict(Settings(similarity=usual_similarity(settings.method)))
+    return {name: value for name, value in asdict(settings).items() if value != usual[name]}
 
 
 def _read_sample(take: Callable[..., Any]) -> SampleChoice:
@@ -133,7 +144,6 @@ def _number(kind: Parser, low: float = -math.inf, high: float = math.inf) -> Par
 _SETTING_PARSERS: dict[str, Parser] = {
     "n_clusters": _number(int, 1, MAX_CLUSTERS),
     "method": str,
-    "similarity": _one_of(POINT_SIMILARITIES),
     "n_neighbors": _number(int, 1, MAX_NEIGHBOURS),
     "sigma": _number(float),
     "metric": _one_of(METRICS),

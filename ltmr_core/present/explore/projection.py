@@ -6,17 +6,21 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.present.explore.explored_data import ExploredData
+from ltmr_core.present.explore.explored_data import Column, ExploredData, parts_of
 from ltmr_core.present.explore.graph_layout import lay_out
 from ltmr_core.present.plots.point_map import PointMap, thin
 from ltmr_core.spectrum import Spectrum
 
 KINDS = {
+    "map": "Map of neighbours (t-SNE)",
     "columns": "Columns",
     "pca": "Principal components",
     "layout": "Graph layout",
     "spectral": "Spectral embedding",
 }
+_MAPPED_POINTS = range(30, 30_001)  # unasked; more would take minutes
+_MAX_PLAIN_COLUMNS, _MAX_LAID_OUT = 4, 100  # up to which no map is needed
+_MAX_STRETCH = 6  # of one column's spread over another's, for equal scales on the axes
 
 
 @dataclass(frozen=True)
@@ -26,31 +30,79 @@ class Projection:
 
 
 def kinds_for(dataset: ExploredData) -> list[str]:
-    """The projections that suit the data, the default first."""
+    """The projections that suit the data, beginning with one that is drawn at once."""
+    mapped = ["map"] if dataset.n_points >= _MAPPED_POINTS.start else []
     if dataset.is_graph:
-        return ["layout", "spectral"]
-    return ["pca", "columns", "spectral"] if dataset.data.shape[1] > 2 else ["columns", "spectral"]
+        return ["layout", *mapped, "spectral"]
+    used = [column.role for column in dataset.columns if column.is_used]
+    if dataset.data.shape[1] <= 2 or used == ["number", "number"]:
+        return ["columns", *mapped, "spectral"]
+    return ["pca", *mapped, "columns", "spectral"]
+
+
+def usual_projection(dataset: ExploredData) -> Projection:
+    """The map, wherever two axes would pile the clusters up."""
+    quick = kinds_for(dataset)[0]
+    is_piled = (
+        dataset.n_points > _MAX_LAID_OUT
+        if dataset.is_graph
+        else quick == "pca" and dataset.data.shape[1] > _MAX_PLAIN_COLUMNS
+    )
+    return Projection("map" if is_piled and dataset.n_points in _MAPPED_POINTS else quick)
+
+
+def axis_columns(dataset: ExploredData) -> list[Column]:
+    """The user's columns of numbers, with those that were clustered first."""
+    columns = [column for column in dataset.columns if column.role == "number"]
+    columns += [part for c in dataset.columns if c.role == "vector" for part in parts_of(c)]
+    if not any(column.is_used for column in columns):
+        prepared = zip(dataset.column_names, dataset.data.T, strict=True)
+        columns += [Column(name, "number", values) for name, values in prepared]
+    return sorted(columns, key=lambda column: not column.is_used)
 
 
 def project(
     dataset: ExploredData, projection: Projection, graph: SimilarityGraph, spectrum: Spectrum
 ) -> PointMap:
+    """For any kind but the map, which `NeighbourMap` makes in steps."""
     if projection.kind == "layout":
         return PointMap(lay_out(graph.matrix)[graph.node_of_point], numbered=False)
     if projection.kind == "spectral":
-        values = spectrum.vectors
+        values = list(spectrum.vectors.T)
         names = [f"e{column + 1}" for column in range(spectrum.n_eigenvectors)]
     elif projection.kind == "pca":
-        values, shares = principal_components(dataset.data, 3)
+        components, shares = principal_components(dataset.data, 3)
+        values = list(components.T)
         names = [f"PC {i + 1} ({share:.0%})" for i, share in enumerate(shares)]
     else:
-        values, names = dataset.data, list(dataset.column_names)
+        columns = axis_columns(dataset)
+        values, names = [column.values for column in columns], [column.name for column in columns]
     axes = [axis for axis in projection.axes if axis < len(names)] or [0]
-    coordinates, titles = values[:, axes].astype(float), [names[axis] for axis in axes]
+    coordinates = np.column_stack([_without_gaps(values[axis]) for axis in axes])
+    titles = [names[axis] for axis in axes]
+    is_even = len(axes) > 1 and (
+        projection.kind != "columns" or _share_units(dataset, titles, coordinates)
+    )
     if len(axes) == 1:
         coordinates = np.column_stack([coordinates, np.arange(1, dataset.n_points + 1)])
         titles.append("Point")
-    return PointMap(coordinates, tuple(titles), keep_aspect=len(axes) > 1)
+    return PointMap(coordinates, tuple(titles), keep_aspect=is_even)
+
+
+def _without_gaps(values: Floats) -> Floats:
+    is_known = np.isfinite(values)
+    if is_known.all():
+        return values.astype(float)
+    return np.where(is_known, values, np.median(values[is_known]) if is_known.any() else 0.0)
+
+
+def _share_units(dataset: ExploredData, names: list[str], coordinates: Floats) -> bool:
+    """Whether the clustering measured these columns alike, and none would be drawn flat."""
+    spreads = coordinates.std(axis=0)
+    if not set(names) <= set(dataset.column_names) or spreads.max() >= _MAX_STRETCH * spreads.min():
+        return False
+    scales = dataset.data[:, list(map(dataset.column_names.index, names))].std(axis=0) / spreads
+    return bool(scales.max() < 1.1 * scales.min())
 
 
 def principal_components(points: Floats, count: int) -> tuple[Floats, Floats]:

@@ -6,6 +6,8 @@ import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.explore.result import Result
+from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.candidates import Candidate
 
 MAX_NEIGHBOURS = 15
@@ -56,5 +58,39 @@ def match_classes(candidate: Candidate, labels: Ints) -> tuple[Ints, list[str]]:
         homes[r] = cluster = int(shared.argmax())
         if shared[cluster] > _MOST * shared.sum():
             whole = shared[cluster] > _MOST * sizes[cluster]
-            names[r] = f"Cluster {cluster}" if whole else f"Class {r}, part of cluster {cluster}"
+            names[r] = f"Class {r}, {'most' if whole else 'part'} of cluster {cluster}"
     return homes, names
+
+
+def path_to_cluster(result: Result, row: int) -> str:
+    """Each step that led from the point's bits to its cluster, as plain text."""
+    clustering, level = result.analysis.clustering, result.level
+    found = int(clustering.labels[row])
+    if result.edited.by_user[row]:
+        return "You put it there."
+    if result.is_as_saved:
+        return "The project was saved with it there. The model below is the one found now."
+    if level is None:
+        is_by_model = result.analysis.settings.method == "paper" or result.chosen_q is not None
+        return "" if is_by_model else "This method does not use the latent class model below."
+    tree = level.hierarchy
+    leaf = int(tree.leaf_of_point[row])
+    steps, home = [], int(tree.class_of_leaf[leaf])
+    if candidate := result.analysis.candidates.get(tree.q):
+        own = int(candidate.label_of_pattern[candidate.pattern_of_point[row]])
+        moved = "" if own == home else f", but its links lead into class {home}"
+        steps.append(f"Its bits put it in class {own} of q = {tree.q}{moved}.")
+    if level.n_clusters > tree.n_leaves:
+        return " ".join([*steps, "The finest level was then halved, to give this many clusters."])
+    cluster_of_leaf = level.cluster_of_leaf
+    is_divided = len(set(cluster_of_leaf[tree.class_of_leaf == home].tolist())) > 1
+    others = set(tree.class_of_leaf[cluster_of_leaf == cluster_of_leaf[leaf]].tolist()) - {home}
+    subject = "Its part of that class" if is_divided else "That class"
+    steps.append(
+        f"{subject} merged with {count_of(len(others), 'other')}."
+        if others
+        else f"{subject} is a cluster by itself."
+    )
+    if cluster_of_leaf[leaf] != found:
+        steps.append("It lies on a border, and crossed to the side that it is linked to most.")
+    return " ".join(steps)

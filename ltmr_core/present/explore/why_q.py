@@ -1,20 +1,19 @@
 """Why this q? The answer against the runner-up, in numbers and in words."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, members_of
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.pipeline import Analysis
+from ltmr_core.present.explore.result import Result
 from ltmr_core.present.plots.palette import match_slots
 from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
 from ltmr_core.rounding.latent_class import keep_from_certainty
-from ltmr_core.rounding.paper import adopt
 
 _MAX_COMPARED = 20_000
 _NEARLY_EQUAL = 0.95
@@ -30,13 +29,6 @@ class Objection:
     spill: int  # in the runner-up's tree
 
 
-def with_chosen_q(analysis: Analysis, q: int) -> Analysis:
-    """The analysis with one candidate's partition as its result."""
-    found = count_of(analysis.clustering.n_clusters, "cluster")
-    reason = f"You chose q = {q}. The method itself found {found}."
-    return replace(analysis, clustering=adopt(analysis.candidates[q], analysis.bits, reason=reason))
-
-
 def nearest_candidate(candidates: Mapping[int, Candidate], q: int) -> Candidate:
     """Some methods use a q outside the candidates' range."""
     return candidates[min(candidates, key=lambda other: abs(other - q))]
@@ -49,25 +41,32 @@ def gives_clusters(candidate: Candidate, labels: Ints) -> bool:
     return adjusted_rand_index(classes, labels[rows]) > _NEARLY_EQUAL
 
 
-def only_resembles_q(analysis: Analysis) -> bool:
-    """Whether the result is a partition of the refined method's own, which no q gives."""
-    clustering = analysis.clustering
-    if analysis.settings.method != "refined":
-        return False
-    candidate = analysis.candidates.get(clustering.q)
-    return candidate is None or not _is_result(candidate, clustering)
-
-
-def role_of_q(analysis: Analysis) -> str:
-    """What to call the result's q on the BIC curve."""
-    return "nearest the result" if only_resembles_q(analysis) else "chosen"
-
-
-def result_numbers(candidate: Candidate, clustering: Clustering) -> Ints | None:
-    """The result's number for each of a candidate's clusters, if they are the result's."""
-    if not _is_result(candidate, clustering):
+def result_numbers(candidate: Candidate, labels: Ints) -> Ints | None:
+    """The result's number for each of a candidate's classes, if each class is one cluster."""
+    if candidate.n_clusters != labels.max() + 1 or not gives_clusters(candidate, labels):
         return None
-    return match_slots(candidate.labels, clustering.labels)
+    return match_slots(candidate.labels, labels)
+
+
+def home_clusters(candidate: Candidate, labels: Ints) -> Ints:
+    """For each of a candidate's classes, the cluster that holds most of it."""
+    return np.array([np.bincount(labels[rows]).argmax() for rows in members_of(candidate.labels)])
+
+
+def tree_role(result: Result) -> str:
+    """What the classes of the latent tree have to do with the clusters on screen."""
+    analysis, level = result.analysis, result.level
+    candidate = nearest_candidate(analysis.candidates, analysis.clustering.q)
+    if result_numbers(candidate, result.labels) is not None:
+        return "Each class is one cluster."
+    colours = "A class has the colour of the cluster that holds most of it."
+    if level is None or result.edited.reshaped or level.n_clusters > level.hierarchy.n_leaves:
+        return f"The clusters on screen are not these classes. {colours}"
+    pairs = np.unique([level.hierarchy.class_of_leaf, level.cluster_of_leaf], axis=1)
+    if n_divided := int((np.bincount(pairs[0]) > 1).sum()):
+        divided = count_of(n_divided, "class")
+        return f"The clusters are merged from these classes, after dividing {divided}. {colours}"
+    return "Border points aside, each cluster is a union of these classes, which have its colour."
 
 
 def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
@@ -102,21 +101,16 @@ def compare_with_runner_up(candidates: Mapping[int, Candidate], clustering: Clus
     if rival is None or q not in candidates:
         return ""
     lead = candidates[q].bic - rival.bic
-    clusters = count_of(rival.n_clusters, "cluster")
-    if lead < 1 and gives_clusters(rival, clustering.labels):
+    clusters = count_of(rival.n_clusters, "class" if clustering.hierarchy else "cluster")
+    if lead < 1 and gives_clusters(rival, candidates[q].labels):
         rank = "highest" if lead < 0 else "next highest"
-        return f"The {rank} BIC, at q = {rival.q}, gives nearly the same clusters."
+        return f"The {rank} BIC, at q = {rival.q}, gives nearly the same classes."
     margin = f"{abs(lead):,.0f}" if abs(lead) >= 1 else "under 1"
     if lead >= 0:
         opening = f"The runner-up, q = {rival.q} with {clusters}, is {margin} lower in BIC."
     else:
         opening = f"BIC alone would choose q = {rival.q} with {clusters}, by {margin}."
     return f"{opening} {_case_against(candidates[q], rival)}".strip()
-
-
-def _is_result(candidate: Candidate, clustering: Clustering) -> bool:
-    as_many = candidate.n_clusters == clustering.n_clusters
-    return as_many and gives_clusters(candidate, clustering.labels)
 
 
 def _case_against(chosen: Candidate, rival: Candidate) -> str:

@@ -12,8 +12,10 @@ from ltmr_core.settings import Settings
 _ALWAYS_SHOWN = ("n_eigenvectors", "delta", "random_state")
 
 
-def python_code(dataset: ExploredData, settings: Settings, q: int | None = None) -> str:
-    """The script leaves the clusters in `labels`. `q` names a candidate to take them from."""
+def python_code(
+    dataset: ExploredData, settings: Settings, q: int | None = None, level: int | None = None
+) -> str:
+    """The script leaves the clusters in `labels`. `q` and `level` are the user's choices."""
     if dataset.sample is not None:
         imports, loading = _load_sample(dataset.sample)
     elif dataset.reading is not None:
@@ -21,15 +23,29 @@ def python_code(dataset: ExploredData, settings: Settings, q: int | None = None)
     else:
         imports, loading = _load_points(dataset.data)
     options = changed_settings(settings) | {name: getattr(settings, name) for name in _ALWAYS_SHOWN}
-    result = "model.labels_" if q is None else f"model.candidates_[{q}].labels"
+    fit = ["model = LTMRounding(", *(f"    {k}={v!r}," for k, v in options.items()), ").fit(X)"]
+    result = "model.labels_" if level is None else f"model.labels_at({level})"
+    if q is not None and settings.method != "refined":
+        result = f"model.candidates_[{q}].labels"
+    elif q is not None:  # the estimator keeps only the hierarchy of its own q
+        imports = [line for line in imports if not line.endswith("LTMRounding")]
+        imports += [
+            "from ltmr_core.pipeline import analyse, regrow",
+            "from ltmr_core.settings import Settings",
+        ]
+        fit = [
+            "settings = Settings(",
+            *fit[1:-1],
+            ")",
+            f"found = regrow(analyse(X, settings), q={q}).clustering",
+        ]
+        result = "found.labels" if level is None else f"found.hierarchy.level_at({level}).labels"
     return "\n".join(
         [
             *imports,
             "",
             *loading,
-            "model = LTMRounding(",
-            *(f"    {name}={value!r}," for name, value in options.items()),
-            ").fit(X)",
+            *fit,
             f"labels = {result}",
             'print(labels.max() + 1, "clusters")',
             "",

@@ -8,54 +8,63 @@ from jinja2 import Environment
 from plotly.offline import get_plotlyjs
 
 from ltmr_core.arrays import Ints
-from ltmr_core.methods import METHODS
 from ltmr_core.metrics import agreement, confusion_table
-from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.answer import verdict
-from ltmr_core.present.explore.explored_data import ExploredData
+from ltmr_core.present.explore.answer import (
+    border_text,
+    cluster_rows,
+    details,
+    edit_text,
+    remarks_on,
+    verdict,
+)
+from ltmr_core.present.explore.result import Result
 from ltmr_core.present.explore.why_q import (
     compare_with_runner_up,
+    home_clusters,
     nearest_candidate,
     result_numbers,
-    role_of_q,
 )
-from ltmr_core.present.exports.tables import cluster_table, score_table
+from ltmr_core.present.exports.tables import score_table
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.bic import bic_figure, score_parts_figure
 from ltmr_core.present.plots.eigen import eigenvalue_figure
 from ltmr_core.present.plots.graph import graph_figure
+from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.matrices import bits_figure, similarity_figure
-from ltmr_core.present.plots.palette import match_slots
+from ltmr_core.present.plots.palette import colour_of
 from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.present.plots.points import cluster_figure
+from ltmr_core.present.plots.points import cluster_figure, name_tags
 from ltmr_core.present.plots.raster import eigenvector_thumbnails
-from ltmr_core.present.plots.refined import refined_figure
+from ltmr_core.present.plots.style import figure_json
 from ltmr_core.present.plots.tree import tree_figure
+from ltmr_core.present.profiles.profile import profile_css, profile_html, profile_of
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 MAX_CODE_LENGTH = 200_000
+MAX_PROFILES = 100
 
 
-def html_report(
-    dataset: ExploredData, analysis: Analysis, view: PointMap, slots: Ints, code: str
-) -> str:
+def html_report(result: Result, view: PointMap, slots: Ints, code: str) -> str:
     """`slots` are the clusters' palette slots, and `code` is the script that reproduces them."""
-    clustering = analysis.clustering
-    figures = _figures(dataset, analysis, view, slots)
+    dataset, analysis = result.dataset, result.analysis
+    figures = _figures(result, view, slots)
     template = Environment(autoescape=True).from_string(_TEMPLATE.read_text(encoding="utf-8"))
     return template.render(
-        verdict=verdict(analysis),
+        verdict=verdict(result),
+        details=details(result),
         dataset=dataset,
-        method=METHODS[analysis.settings.method],
-        reason=clustering.reason,
-        comparison=compare_with_runner_up(analysis.candidates, clustering),
-        remarks=(*(dataset.reading.result.remarks if dataset.reading else ()), *analysis.remarks),
+        reason=analysis.clustering.reason,
+        comparison=compare_with_runner_up(analysis.candidates, analysis.clustering),
+        remarks=remarks_on(result),
         n_drawn=len(view.drawn),
-        scores=None if dataset.truth is None else agreement(dataset.truth, clustering.labels),
+        scores=None if dataset.truth is None else agreement(dataset.truth, result.labels),
         # Plotly's JSON escapes <, > and /, so no label can end the script that holds it.
-        figures={title: figure.to_json(validate=False) for title, figure in figures.items()},
+        figures={title: figure_json(figure) for title, figure in figures.items()},
         thumbnails=eigenvector_thumbnails(view, analysis.spectrum.vectors),
-        clusters=cluster_table(analysis).to_dict("records"),
+        clusters=cluster_rows(result, slots),
+        profiles=_profiles(result, slots),
+        profile_css=profile_css(),
+        edits=[edit_text(edit) for edit in result.edits if edit not in result.edited.passed_over],
         candidates=score_table(analysis.candidates).to_dict("records"),
         settings=asdict(analysis.settings),
         code=code if len(code) <= MAX_CODE_LENGTH else "",
@@ -63,29 +72,39 @@ def html_report(
     )
 
 
-def _figures(
-    dataset: ExploredData, analysis: Analysis, view: PointMap, slots: Ints
-) -> dict[str, go.Figure]:
-    labels, q = analysis.clustering.labels, analysis.clustering.q
+def _profiles(result: Result, slots: Ints) -> list[tuple[str, str, str]]:
+    """The name, border and profile of each of the first clusters."""
+    profiles = []
+    for cluster in range(min(result.n_clusters, MAX_PROFILES) if result.n_clusters > 1 else 0):
+        profile = profile_of(result.dataset, result.analysis.graph, result.members(cluster))
+        markup = profile_html(profile, colour_of(slots[cluster]))
+        profiles.append((result.names[cluster], border_text(result, cluster), markup))
+    return profiles
+
+
+def _figures(result: Result, view: PointMap, slots: Ints) -> dict[str, go.Figure]:
+    analysis, labels, truth = result.analysis, result.labels, result.dataset.truth
+    q = analysis.clustering.q
     candidate = nearest_candidate(analysis.candidates, q)
+    numbers = result_numbers(candidate, labels)
+    tags = name_tags(view, labels, result.short_names, slots)
     figures = {
-        "The clusters": cluster_figure(view, labels, slots=slots),
-        "BIC against q": bic_figure(analysis.candidates, q, word=role_of_q(analysis)),
+        "The clusters": cluster_figure(view, labels, slots=slots, names=result.names, tags=tags),
+        "BIC against q": bic_figure(analysis.candidates, q),
         "The similarity graph": graph_figure(view, analysis.graph, labels, slots=slots),
         "The similarity matrix": similarity_figure(analysis.graph, labels, slots=slots),
         "The eigenvalues": eigenvalue_figure(analysis.spectrum.values, q=q),
         "The binary vectors": bits_figure(analysis.bits, labels, q, slots=slots),
         f"The latent tree for q = {candidate.q}": tree_figure(
             candidate,
-            slots=match_slots(candidate.labels, slots[labels]),
-            numbers=result_numbers(candidate, analysis.clustering),
+            slots=slots[home_clusters(candidate, labels)],
+            numbers=numbers,
+            word="class" if numbers is None else "cluster",
         ),
         "Fit and penalty": score_parts_figure(analysis.candidates),
     }
-    if analysis.clustering.decisions:
-        figures["The cuts that were weighed"] = refined_figure(analysis.clustering)
-    if dataset.truth is not None:
-        figures["True classes against clusters"] = confusion_figure(
-            confusion_table(dataset.truth, labels)
-        )
+    if result.hierarchy is not None:
+        figures["The levels"] = levels_figure(result.hierarchy, analysis.clustering.n_clusters)
+    if truth is not None:
+        figures["True classes against clusters"] = confusion_figure(confusion_table(truth, labels))
     return figures

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
-from ltmr_core.pipeline import Analysis
+from ltmr_core.io.writing import workbook_bytes
+from ltmr_core.present.explore.answer import apartness, edit_mark
 from ltmr_core.present.explore.explored_data import ExploredData
+from ltmr_core.present.explore.result import Result
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.candidates import Candidate
-from ltmr_core.rounding.clustering import Clustering
 from ltmr_core.spectrum import Spectrum
 
 
@@ -23,16 +24,45 @@ def input_table(dataset: ExploredData) -> pd.DataFrame:
     return table if dataset.truth is None else table.assign(label=dataset.truth)
 
 
-def clustered_table(
-    dataset: ExploredData, clustering: Clustering, rows: Ints | None = None
-) -> pd.DataFrame:
-    """The input with confidence and cluster columns: all of it, or the points in `rows`."""
-    confidence = np.round(clustering.confidence.astype(float), 4)
+def clustered_table(result: Result, rows: Ints | None = None) -> pd.DataFrame:
+    """The input with confidence and cluster columns: all of it, or the points in `rows`.
+
+    Once there are edits, `cluster_name` and `placed_by` come before those two.
+    """
+    dataset, confidence = result.dataset, np.round(result.confidence.astype(float), 4)
     if dataset.reading is not None:
-        table = dataset.reading.result.with_clusters(clustering.labels, confidence)
+        table = dataset.reading.result.with_clusters(result.labels, confidence)
     else:
-        table = input_table(dataset).assign(confidence=confidence, cluster=clustering.labels)
+        table = input_table(dataset).assign(confidence=confidence, cluster=result.labels)
+    if result.edits:
+        names = np.array([*result.names, ""], object)[result.by_row(result.labels)]
+        by = np.array(["method", "user", ""], object)[result.by_row(result.edited.by_user)]
+        for name, cells in (("cluster_name", names), ("placed_by", by)):
+            earlier = (f"{'previous_' * count}{name}" for count in range(1, table.shape[1] + 1))
+            table = table.rename(columns={name: next(n for n in earlier if n not in table)})
+            table.insert(table.shape[1] - 2, name, pd.array(cells, "str"))
     return table if rows is None else table.iloc[dataset.row_numbers[rows] - 1]
+
+
+def cluster_table(result: Result) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "cluster": cluster,
+            "name": result.names[cluster],
+            "size": summary.size,
+            "share": round(summary.size / result.dataset.n_points, 4),
+            "description": summary.description,
+            "stands_apart": apartness(result, summary),
+            "links_inside": round(summary.kept, 4),
+            "edited_by_user": edit_mark(result, cluster),
+        }
+        for cluster, summary in enumerate(result.summaries)
+    )
+
+
+def workbook(result: Result) -> bytes:
+    """Every row with its cluster, and a second sheet that describes the clusters."""
+    return workbook_bytes({"Clusters": clustered_table(result), "Summary": cluster_table(result)})
 
 
 def eigenvector_table(dataset: ExploredData, spectrum: Spectrum) -> pd.DataFrame:
@@ -63,15 +93,6 @@ def score_table(candidates: Mapping[int, Candidate]) -> pd.DataFrame:
             "spill": candidate.tree.misfit,
         }
         for q, candidate in candidates.items()
-    )
-
-
-def cluster_table(analysis: Analysis) -> pd.DataFrame:
-    labels = analysis.clustering.labels
-    sizes = np.bincount(labels)
-    confidence = np.bincount(labels, analysis.clustering.confidence) / np.maximum(sizes, 1)
-    return pd.DataFrame(
-        {"cluster": np.arange(len(sizes)), "points": sizes, "mean_confidence": confidence}
     )
 
 

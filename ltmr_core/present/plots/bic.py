@@ -19,11 +19,14 @@ def bic_figure(
     *,
     opened: int | None = None,
     word: str = "chosen",
+    noun: str = "clusters",
 ) -> go.Figure:
     """BIC against q, with the chosen and the highest marked. `customdata` is q."""
     bic = {q: candidate.bic for q, candidate in candidates.items()}
     sizes = [candidate.n_clusters for candidate in candidates.values()]
-    curve = _curve(bic, ACCENT, "q = %{x}: %{text} clusters<br>BIC %{y:,.0f}") | {"text": sizes}
+    curve = _curve(bic, ACCENT, f"q = %{{x}}: %{{text}} {noun}<br>BIC %{{y:,.0f}}") | {
+        "text": sizes
+    }
     highest = max(bic, key=bic.__getitem__)
     span = _telling_range(bic, [chosen, opened])
     traces, notes = [curve, _off_the_scale(bic, span)], []

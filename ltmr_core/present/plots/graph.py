@@ -1,5 +1,6 @@
 """The similarity graph, drawn over the points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,19 +46,22 @@ def graph_figure(
     slots: Ints | None = None,
     clusters: Ints | None = None,
     group_word: str = "Cluster",
+    names: Sequence[str] | None = None,
+    tags: Sequence[Trace] = (),
 ) -> go.Figure:
     """Points coloured by `groups`. Links between `clusters` (by default the groups) are red."""
     view = as_map(points)
     ends = (graph if isinstance(graph, Links) else links_to_draw(graph)).ends
     clusters = groups if clusters is None else clusters
     is_cut = clusters[ends[:, 0]] != clusters[ends[:, 1]]
-    marks = cluster_traces(view, groups, slots=slots, word=group_word)
+    marks = cluster_traces(view, groups, slots=slots, names=names, word=group_word)
     for trace in marks:
         trace["marker"]["size"] = max(view.mark_size * (0.7 if len(ends) > 1_000 else 1), 2.5)
-        trace["showlegend"] = group_word == "Cluster" and len(marks) <= MAX_IN_LEGEND // 2
+        trace["showlegend"] = group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
     inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
     cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
-    return view.figure([inner, *([cut] if is_cut.any() else []), *marks], showlegend=True)
+    traces = [inner, *([cut] if is_cut.any() else []), *marks]
+    return view.figure(traces, showlegend=True, annotations=list(tags))
 
 
 def neighbours_figure(

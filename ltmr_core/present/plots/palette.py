@@ -1,9 +1,12 @@
 """Colours and shapes that read on light and dark backgrounds alike."""
 
+import colorsys
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, members_of
 
 # Each of the last twenty is the mid-tone farthest from all before it, by CIEDE2000.
 COLOURS = (
@@ -15,17 +18,55 @@ COLOURS = (
 # Seven shapes and thirty colours make 210 different marks.
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x")
 
+# A slot plus a multiple of SHADE is that slot's hue in another shade, and has another shape.
+SHADE = 10_000
+_SHADES = ((0.0, 0.0), (0.02, 0.2), (-0.02, -0.15), (-0.06, 0.1), (0.06, -0.07))  # hue, lightness
+
 ACCENT = "#4a7be0"
 POSITIVE = "#e0502f"
 NEGATIVE = "#2f7fe0"
 ZERO = "#b4b7bd"
 MUTED = "#8a909c"
 FAINT = "rgba(138,144,156,0.3)"
+SEQUENTIAL = ((0.0, "#5a4fcf"), (0.35, "#2a8fbd"), (0.7, "#43b877"), (1.0, "#e8c61c"))
 DIVERGING = ((0.0, NEGATIVE), (0.5, ZERO), (1.0, POSITIVE))
 
 
+@lru_cache(maxsize=4096)
 def colour_of(slot: int) -> str:
-    return COLOURS[slot % len(COLOURS)]
+    shade, base = divmod(int(slot), SHADE)
+    colour = COLOURS[base % len(COLOURS)]
+    if not shade:
+        return colour
+    hue, lightness, saturation = colorsys.rgb_to_hls(*(value / 255 for value in to_rgb(colour)))
+    turn, lift = _SHADES[shade % len(_SHADES)]
+    rgb = colorsys.hls_to_rgb((hue + turn) % 1, min(max(lightness + lift, 0.25), 0.82), saturation)
+    return "#" + "".join(f"{round(255 * value):02x}" for value in rgb)
+
+
+def next_shade(slot: int, taken: set[int]) -> int:
+    """A free slot of the same hue, or of a new one when the shades have run out. Takes it."""
+    shades = (slot % SHADE + shade * SHADE for shade in range(1, len(_SHADES)))
+    hues = range(len(taken) + 1)
+    free = next(other for options in (shades, hues) for other in options if other not in taken)
+    taken.add(free)
+    return free
+
+
+def inherit_slots(labels: Ints, slot_of_point: Ints) -> Ints:
+    """Each cluster gets the slot of most of its points; of two such, the smaller gets a shade.
+
+    >>> inherit_slots(np.array([0, 1, 1, 2]), np.array([3, 3, 3, 0])).tolist()
+    [10003, 3, 0]
+    """
+    groups = members_of(labels)
+    slots = np.array([np.bincount(slot_of_point[g], minlength=1).argmax() for g in groups])
+    taken, given = set(slots.tolist()), set()
+    for cluster in np.argsort([-len(group) for group in groups], kind="stable").tolist():
+        if slots[cluster] in given:
+            slots[cluster] = next_shade(int(slots[cluster]), taken)
+        given.add(slots[cluster])
+    return slots
 
 
 def symbol_of(slot: int) -> str:
@@ -42,7 +83,8 @@ def to_rgb(colour: str) -> tuple[int, int, int]:
 
 def slot_rgb(slots: Ints) -> NDArray[np.uint8]:
     """The colour of each slot, with a last axis of red, green and blue."""
-    return np.array([to_rgb(colour) for colour in COLOURS], np.uint8)[slots % len(COLOURS)]
+    used, place = np.unique(slots, return_inverse=True)
+    return np.array([to_rgb(colour_of(slot)) for slot in used], np.uint8).reshape(-1, 3)[place]
 
 
 def diverging_rgb(values: Floats) -> NDArray[np.uint8]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.present.plots.palette import FAINT, MUTED
-from ltmr_core.present.plots.style import INK, Trace, axis, make_figure, plain
+from ltmr_core.present.plots.style import INK, Trace, axis, make_figure, plain, plain_each
 
 MAX_DRAWN = 20_000
 MAX_AS_SVG = 1_500
@@ -55,7 +55,7 @@ class PointMap:
             "hovertemplate": f"{label}<extra></extra>",
         }
         if self.names is not None:
-            trace["text"] = [plain(name) for name in self.names[rows]]
+            trace["text"] = plain_each(self.names[rows].tolist())
             trace["hovertemplate"] = f"%{{text}}<br>{label}<extra></extra>"
         return trace | options
 
@@ -92,7 +92,7 @@ class PointMap:
             scene = {f"{name}axis": axes[index] | grid for index, name in enumerate("xyz")}
             scene["camera"] = {"eye": {"x": 1.5, "y": 1.5, "z": 0.8}, "center": {"z": -0.15}}
             return {"scene": scene | {"aspectmode": "data" if self.keep_aspect else "cube"}}
-        frame = {"showline": True, "mirror": True}
+        frame = {"showline": True, "mirror": True} if self.numbered else {"visible": False}
         aspect = {"scaleanchor": "x"} if self.keep_aspect else {}
         return {"xaxis": axes[0] | frame, "yaxis": axes[1] | frame | aspect, "dragmode": "lasso"}
 

@@ -5,15 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.present.plots.palette import FAINT, MUTED, NEGATIVE, POSITIVE, colour_of, symbol_of
-from ltmr_core.present.plots.point_map import PointMap, as_map
-from ltmr_core.present.plots.style import INK, Trace, plain
+from ltmr_core.arrays import Bools, Floats, Ints, members_of
+from ltmr_core.present.plots.palette import (
+    FAINT,
+    MUTED,
+    NEGATIVE,
+    POSITIVE,
+    SEQUENTIAL,
+    colour_of,
+    symbol_of,
+)
+from ltmr_core.present.plots.point_map import PointMap, as_map, thin
+from ltmr_core.present.plots.style import INK, PAPER, Trace, plain
+from ltmr_core.present.wording import shortened
 
 MAX_IN_LEGEND = 12
 MAX_TRACES = 60
 LEAST_DRAWN_PER_CLUSTER = 20
 _ZERO_FADED = "rgba(150,154,163,0.45)"  # recedes on a light ground and on a dark one
+_BAR = {"thickness": 8, "outlinewidth": 0, "len": 0.8, "tickfont": {"color": MUTED, "size": 11}}
+_USUAL_CHART = (520, 380)  # pixels
+_TAG: Trace = {
+    "showarrow": False,
+    "bgcolor": PAPER,
+    "opacity": 0.92,
+    "borderpad": 2,
+    "font": {"size": 12},
+}
 _SYMBOLS_IN_3D = {"triangle-up": "square-open", "triangle-down": "diamond-open"}
 
 
@@ -24,11 +42,45 @@ def cluster_figure(
     slots: Ints | None = None,
     names: Sequence[object] | None = None,
     legend: bool = True,
+    tags: Sequence[Trace] = (),
+    only: Sequence[int] = (),
 ) -> go.Figure:
-    """Each cluster in its own colour and shape: those of its palette slot, if `slots` are given."""
+    """Each cluster in its own colour and shape: those of its palette slot, if `slots` are given.
+
+    With `only`, the other clusters fade.
+    """
     view = as_map(points)
     traces = cluster_traces(view, labels, slots=slots, names=names)
-    return view.figure(traces, showlegend=legend and len(traces) <= MAX_IN_LEGEND)
+    for cluster, trace in enumerate(traces if only else ()):
+        trace["marker"]["opacity"] = 0.9 if cluster in only else 0.08
+    has_legend = legend and not tags and len(traces) <= MAX_IN_LEGEND
+    return view.figure(traces, showlegend=has_legend, annotations=list(tags))
+
+
+def name_tags(view: PointMap, labels: Ints, names: Sequence[str], slots: Ints) -> list[Trace]:
+    """Annotations that name the clusters where they lie: the largest first, while there is room."""
+    rows = view.drawn[thin(len(view.drawn), 4_000)]
+    places, groups = view.coordinates[rows], members_of(labels[rows])
+    if view.is_3d or not np.isfinite(places).all():
+        return []
+    spans = np.maximum(np.ptp(places, axis=0), 1e-300)
+    scales = np.array(_USUAL_CHART) / spans
+    pixels = (places - places.min(axis=0)) * (scales.min() if view.keep_aspect else scales)
+    tags: list[Trace] = []
+    boxes: list[tuple[float, float, int]] = []
+    for cluster in sorted(range(len(groups)), key=lambda c: -len(groups[c]))[:MAX_TRACES]:
+        if not len(members := groups[cluster]):
+            break
+        middle = members[np.abs(pixels[members] - np.median(pixels[members], 0)).sum(1).argmin()]
+        name = shortened(names[cluster], 22)
+        (x, y), width = pixels[middle].tolist(), 7 * len(name) + 10
+        if all(abs(x - a) > (width + w) / 2 or abs(y - b) > 21 for a, b, w in boxes):
+            boxes.append((x, y, width))
+            place = dict(zip("xy", places[middle].tolist(), strict=True))
+            tags.append(
+                _TAG | place | {"text": plain(name), "bordercolor": colour_of(slots[cluster])}
+            )
+    return tags
 
 
 def cluster_traces(
@@ -65,16 +117,29 @@ def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = Tru
     view = as_map(points)
     rows = view.drawn[np.argsort(np.abs(values[view.drawn]), kind="stable")]
     peak = float(np.abs(values).max()) or 1.0
-    bar = {"thickness": 8, "outlinewidth": 0, "len": 0.8, "tickfont": {"color": MUTED, "size": 11}}
     marker = {
         "color": values[rows].astype(np.float32),
         "colorscale": [[0, NEGATIVE], [0.5, _ZERO_FADED], [1, POSITIVE]],
         "cmin": -peak,
         "cmax": peak,
         "showscale": scale,
-        "colorbar": bar,
+        "colorbar": _BAR,
     }
     return view.figure([view.trace(rows, marker, "Value %{marker.color:.3g}")], showlegend=False)
+
+
+def column_figure(view: PointMap, values: Floats, name: str) -> go.Figure:
+    """A column of numbers, from blue to yellow. A few extreme values do not use up the scale."""
+    is_known = np.isfinite(values[view.drawn])
+    rows = view.drawn[is_known]
+    low, high = np.quantile(values[rows], [0.02, 0.98]).tolist() if len(rows) else (0, 1)
+    marker = {"color": values[rows], "colorscale": SEQUENTIAL, "colorbar": _BAR, "showscale": True}
+    marker |= {"cmin": low, "cmax": high} if low < high else {}
+    traces = [
+        view.trace(view.drawn[~is_known], {"color": FAINT}, "Missing"),
+        view.trace(rows, marker, f"{plain(name)}: %{{marker.color:,.6~g}}"),
+    ]
+    return view.figure(traces, showlegend=False)
 
 
 def support_figure(
@@ -91,7 +156,12 @@ def support_figure(
 
 
 def spill_figure(
-    points: PointMap | Floats, support: Bools, labels: Ints, *, slots: Ints | None = None
+    points: PointMap | Floats,
+    support: Bools,
+    labels: Ints,
+    *,
+    slots: Ints | None = None,
+    word: str = "cluster",
 ) -> go.Figure:
     """A binary vector's support: in the cluster that holds most of it, and spilling out of it."""
     view = as_map(points)
@@ -100,7 +170,7 @@ def spill_figure(
     colour = colour_of(home if slots is None else slots[home])
     parts = (
         (~support & ~at_home, "Other points", {"color": FAINT}),
-        (~support & at_home, f"Rest of cluster {home}", {"color": colour, "opacity": 0.25}),
+        (~support & at_home, f"Rest of {word} {home}", {"color": colour, "opacity": 0.25}),
         (support & at_home, "Support", {"color": colour, "opacity": 1}),
         (support & ~at_home, "Spill", {"color": INK, "symbol": "x", "opacity": 1}),
     )

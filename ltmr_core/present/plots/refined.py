@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from ltmr_core.present.plots.palette import ACCENT, MUTED
 from ltmr_core.present.plots.style import INK, axis, make_figure
 from ltmr_core.rounding.clustering import Clustering
+
 Decision = Any
 
 _MOST_ROWS = 10

@@ -56,6 +56,10 @@ def make_figure(traces: Iterable[Trace], **layout: Any) -> go.Figure:
     return go.Figure(spec, _validate=False)
 
 
+def figure_json(figure: go.Figure) -> str:
+    return figure.to_json(validate=False)
+
+
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **options}
 
@@ -63,3 +67,9 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 def plain(text: object) -> str:
     """Text that Plotly shows as it is, in a name, title, tick or hover label."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def plain_each(texts: list[object]) -> list[str]:
+    """`plain` for thousands of texts, as one."""
+    parts = plain("\0".join(map(str, texts))).split("\0")
+    return parts if len(parts) == len(texts) else [plain(text) for text in texts]

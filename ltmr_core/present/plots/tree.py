@@ -28,6 +28,7 @@ def tree_figure(
     slots: Ints | None = None,
     numbers: Ints | None = None,
     opened: int | None = None,
+    word: str = "cluster",
 ) -> go.Figure:
     """Y, its primary leaves, and a node per cluster with its own. A leaf's id is its column.
 
@@ -57,12 +58,13 @@ def tree_figure(
 
     named = starts[-1] <= MAX_NAMED_STACKS and depth <= MAX_NAMED_DEPTH
     colours = [colour_of(slot) for slot in slots.tolist()]
+    homes = [f"{word} {number}" for number in numbers]
     traces = [
         _edge_trace(edges),
         _latent_trace(
-            [root, *hubs[1:]], [MUTED, *(colours[r] for r in order)], named=len(hubs) <= 20
+            [root, *hubs[1:]], [MUTED, *(colours[r] for r in order)], word, named=len(hubs) <= 20
         ),
-        _leaf_trace(candidate, leaves, colours, numbers, named=bool(named)),
+        _leaf_trace(candidate, leaves, colours, homes, named=bool(named)),
     ]
     if opened in leaves:
         ring = {"symbol": "circle-open", "size": 19, "color": INK, "line": {"width": 2}}
@@ -93,7 +95,7 @@ def _edge_trace(edges: list[list[Any]]) -> Trace:
     return _marks(path, {}, mode="lines", line={"color": MUTED, "width": 1}, hoverinfo="skip")
 
 
-def _latent_trace(places: list[Place], colours: list[str], *, named: bool) -> Trace:
+def _latent_trace(places: list[Place], colours: list[str], word: str, *, named: bool) -> Trace:
     clusters = range(len(places) - 1)
     outline = {"color": colours, "width": 2.5}
     return _marks(
@@ -101,7 +103,7 @@ def _latent_trace(places: list[Place], colours: list[str], *, named: bool) -> Tr
         {"size": 28 if named else 10, "color": PAPER, "line": outline, "opacity": 1},
         mode="markers+text" if named else "markers",
         text=["Y", *(f"Y<sub>{r}</sub>" for r in clusters)],
-        hovertext=["Y: which cluster?", *(f"Y<sub>{r}</sub>: in cluster {r}?" for r in clusters)],
+        hovertext=[f"Y: which {word}?", *(f"Y<sub>{r}</sub>: in {word} {r}?" for r in clusters)],
         hoverinfo="text",
     )
 
@@ -110,11 +112,11 @@ def _leaf_trace(
     candidate: Candidate,
     leaves: dict[int, Place],
     colours: list[str],
-    numbers: Ints,
+    homes: list[str],
     *,
     named: bool,
 ) -> Trace:
-    looks = [_leaf_look(candidate, column, colours, numbers) for column in leaves]
+    looks = [_leaf_look(candidate, column, colours, homes) for column in leaves]
     fills, symbols, stories = zip(*looks, strict=True)
     names = [binary_vector_name(column) for column in leaves]
     return _marks(
@@ -131,7 +133,7 @@ def _leaf_trace(
 
 
 def _leaf_look(
-    candidate: Candidate, column: int, colours: list[str], numbers: Ints
+    candidate: Candidate, column: int, colours: list[str], homes: list[str]
 ) -> tuple[str, str, str]:
     """A leaf's colour, shape and hover text."""
     tree, index = candidate.tree, column - 2 * candidate.q
@@ -140,5 +142,5 @@ def _leaf_look(
     support, spill, home = tree.support[index], tree.spill[index], tree.attached_to[index]
     if not support:
         return FAINT, "circle", "marks no point"
-    story = f"{support:,.0f} points, {spill:,.0f} outside cluster {numbers[home]}"
+    story = f"{support:,.0f} points, {spill:,.0f} outside {homes[home]}"
     return colours[home], "x" if spill > NOTABLE_SPILL * support else "circle", story

@@ -1,30 +1,35 @@
-"""The menu that says how to draw the points: by columns, principal components or eigenvectors."""
+"""The menu that says how to draw the points: on which axes, and in which colours."""
 
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from ltmr_core.present.explore.projection import KINDS, Projection, kinds_for
-from pages.components.binding import bound
-from pages.components.state import current_projection, focus
-from pages.components.views.scene import Scene
+from ltmr_core.present.explore.projection import KINDS, Projection, axis_columns, kinds_for
+from pages.components.binding import bound, choose_one
+from pages.components.maps import wanted_projection
+from pages.components.state import focus
+from pages.components.views.scene import Scene, colour_columns
 
 
 def choose_projection(scene: Scene) -> None:
-    menu = st.popover("Axes", icon=":material/3d_rotation:", key="axes", on_change="rerun")
+    menu = st.popover("Axes and colour", icon=":material/palette:", key="axes", on_change="rerun")
     if not menu.open:
         return
-    projection = current_projection()
-    kind = bound("axes-kind", projection.kind, _use_kind)
-    menu.radio("Draw by", kinds_for(scene.dataset), format_func=KINDS.__getitem__, **kind)
+    projection = wanted_projection()
     names = _axis_names(scene, projection.kind)
     axes = [axis for axis in projection.axes if axis < len(names)]
-    if len(names) > 2:
-        menu.toggle("3D", **bound("axes-3d", len(axes) == 3, partial(_use_depth, len(names))))
-    for place, axis in enumerate(axes):
-        choice = bound(f"axes-{place}", axis, partial(_use_axis, place))
-        menu.selectbox("xyz"[place], range(len(names)), format_func=names.__getitem__, **choice)
+    with menu:
+        kinds = {kind: KINDS[kind] for kind in kinds_for(scene.dataset)}
+        choose_one("Draw by", kinds, projection.kind, _use_kind, key="axes-kind", widget=st.radio)
+        if len(names) > 2:
+            st.toggle("3D", **bound("axes-3d", len(axes) == 3, partial(_use_depth, len(names))))
+        for place, axis in enumerate(axes):
+            use = partial(_use_axis, place)
+            choose_one("xyz"[place], dict(enumerate(names)), axis, use, key=f"axes-{place}")
+        colours = {"": "The clusters"} | {name: name for name in colour_columns(scene.result)}
+        use_colour = partial(setattr, scene.focus, "colour_by")
+        choose_one("Colour by", colours, scene.focus.colour_by, use_colour, key="colour-by")
 
 
 def _use_kind(kind: str) -> None:
@@ -33,16 +38,16 @@ def _use_kind(kind: str) -> None:
 
 
 def _use_depth(n_choices: int, is_3d: bool) -> None:
-    flat = current_projection().axes[:2]
+    flat = wanted_projection().axes[:2]
     following = ((max(flat) + step) % n_choices for step in (1, 2, 3))
     third = next(axis for axis in following if axis not in flat)
-    focus().projection = replace(current_projection(), axes=(*flat, third) if is_3d else flat)
+    focus().projection = replace(wanted_projection(), axes=(*flat, third) if is_3d else flat)
 
 
 def _use_axis(place: int, axis: int) -> None:
-    axes = list(current_projection().axes)
-    axes[place] = axis
-    focus().projection = replace(current_projection(), axes=tuple(axes))
+    projection = wanted_projection()
+    axes = tuple(axis if at == place else old for at, old in enumerate(projection.axes))
+    focus().projection = replace(projection, axes=axes)
 
 
 def _axis_names(scene: Scene, kind: str) -> list[str]:
@@ -50,4 +55,4 @@ def _axis_names(scene: Scene, kind: str) -> list[str]:
         return [f"e{index + 1}" for index in range(scene.analysis.spectrum.n_eigenvectors)]
     if kind == "pca":
         return [f"PC {index + 1}" for index in range(3)]
-    return list(scene.dataset.column_names) if kind == "columns" else []
+    return [column.name for column in axis_columns(scene.dataset)] if kind == "columns" else []

@@ -8,7 +8,7 @@ from ltmr_core.present.plots.matrices import MAX_COLUMNS, bits_figure
 from ltmr_core.present.plots.points import spill_figure
 from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.binarize import binary_vector_name
-from pages.components.binding import bound
+from pages.components.binding import choose_one
 from pages.components.chart import show_chart
 from pages.components.text import show_remarks
 from pages.components.views.scene import HEIGHT, Scene, open_bit, show_map, side_by_side
@@ -49,19 +49,19 @@ def show(scene: Scene) -> None:
         show_remarks([f"The matrix shows {MAX_COLUMNS} points, drawn at random."])
 
 
-def show_support(scene: Scene, labels: Ints, slots: Ints) -> None:
+def show_support(scene: Scene, labels: Ints, slots: Ints, word: str = "cluster") -> None:
     """The open binary vector on the map, and how much of it leaves its main cluster."""
     support = scene.analysis.bits.matrix[:, scene.bit]
     shares = np.bincount(labels[support], minlength=1)
     size, spill = int(shares.sum()), int(shares.sum() - shares.max())
-    note = f"Of these, {spill:,} spill out of cluster {shares.argmax()}."
+    note = f"Of these, {spill:,} spill out of {word} {shares.argmax()}."
     if not spill:
-        note = f"All of them lie in cluster {shares.argmax()}." if size else "It plays no part."
+        note = f"All of them lie in {word} {shares.argmax()}." if size else "It plays no part."
     title = f"{binary_vector_name(scene.bit)} marks {count_of(size, 'point')}"
-    show_map(scene, spill_figure(scene.map, support, labels, slots=slots), title, note)
+    show_map(scene, spill_figure(scene.map, support, labels, slots=slots, word=word), title, note)
 
 
 def choose_bit(scene: Scene) -> None:
     columns = range(scene.analysis.bits.matrix.shape[1])
-    choice = bound("bit-choice", scene.bit, open_bit)
-    st.selectbox("Binary vector", columns, format_func=binary_vector_name, width=130, **choice)
+    names = {column: binary_vector_name(column) for column in columns}
+    choose_one("Binary vector", names, scene.bit, open_bit, key="bit-choice", width=130)

@@ -1,59 +1,42 @@
-"""The first screen: the clusters beside BIC against q, then advice, reasons and scores."""
+"""The first screen: the clusters beside their levels and BIC, then what is in them, and why."""
 
 import streamlit as st
 
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.present.explore.advice import Advice, advise
-from ltmr_core.present.explore.answer import plain_reason
-from ltmr_core.present.explore.why_q import count_of, only_resembles_q, role_of_q
+from ltmr_core.present.explore.answer import plain_reason, remarks_on
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.bic import bic_figure
-from ltmr_core.present.plots.graph import graph_figure
-from ltmr_core.present.plots.points import cluster_figure
 from pages.components import state
-from pages.components.chart import Pick, show_chart
+from pages.components.chart import show_chart
 from pages.components.files import change_reading
+from pages.components.results import choose_q
 from pages.components.text import glossary_help, literal, show_remarks
-from pages.components.views.scene import (
-    HEIGHT,
-    Scene,
-    open_q,
-    select_picked,
-    show_map,
-    side_by_side,
-)
+from pages.components.views.cluster_table import show_cluster_table
+from pages.components.views.levels import show_levels
+from pages.components.views.scene import HEIGHT, Scene, pick_q, show_clusters, side_by_side
 
-_HOW = (
-    "**How?** Near points are linked into a graph, whose eigenvectors are patterns over the points."
-)
-_HOW_BY_Q = "The first q patterns draw the clusters, and the rest check them."
-_HOW_BY_RIVAL = "This method draws the clusters from the first q, and ignores the curve."
-_HOW_BY_CUTS = "The first few propose cuts, and the rest check them, part by part."
+_MAP_HEIGHT, _BIC_UNDER_LEVELS = 400, 205
 
 
 def show(scene: Scene) -> None:
     left, right = side_by_side()
     with left:
-        _show_clusters(scene)
+        drag = "drag to turn the picture" if scene.map.is_3d else "drag around some to select them"
+        show_clusters(scene, f"Click a point, or {drag}.", height=_MAP_HEIGHT)
     with right:
-        show_bic(scene)
+        if tree := scene.result.hierarchy:
+            show_levels(scene, tree)
+        show_bic(scene, _BIC_UNDER_LEVELS if tree else _MAP_HEIGHT)
     with st.container(gap="xsmall"):
-        offer_candidate(scene)
+        offer_own_q(scene)
         for advice in advise(scene.dataset, scene.analysis):
             _show_advice(advice)
-    is_by_cuts = only_resembles_q(scene.analysis)
-    left, right = side_by_side()
-    with left:
-        question = "Why these clusters?" if is_by_cuts else "Why this q?"
-        reason = as_prose(plain_reason(scene.analysis))
-        st.markdown(f"**{question}** {reason}", help=glossary_help("q", "bic"))
-        reading = scene.dataset.reading
-        show_remarks((*(reading.result.remarks if reading else ()), *scene.analysis.remarks))
-    with right:
-        is_by_tree = scene.analysis.settings.method in ("refined", "paper") or scene.focus.chosen_q
-        how = _HOW_BY_CUTS if is_by_cuts else _HOW_BY_Q if is_by_tree else _HOW_BY_RIVAL
-        st.markdown(f"{_HOW} {how}")
-        _show_scores(scene)
+        show_cluster_table(scene)
+    reason = as_prose(plain_reason(scene.result))
+    st.markdown(f"**Why these clusters?** {reason}", help=glossary_help("q", "bic"))
+    show_remarks(remarks_on(scene.result))
+    _show_scores(scene)
 
 
 def as_prose(text: str) -> str:
@@ -62,58 +45,30 @@ def as_prose(text: str) -> str:
 
 
 def show_bic(scene: Scene, height: int = HEIGHT) -> None:
+    is_grown = scene.analysis.settings.method == "refined"
+    effect = "grow the levels from its classes" if is_grown else "use its clusters"
+    word = "chosen" if scene.result.chosen_q is None else "your choice"
     show_chart(
         bic_figure(
             scene.analysis.candidates,
             scene.q,
-            opened=scene.focus.opened_q,
-            word=role_of_q(scene.analysis),
+            word=word,
+            noun="classes" if is_grown else "clusters",
         ),
         key="bic",
         title="How many eigenvectors to trust",
-        note="Each q gives a clustering, and BIC scores how well it fits. Click one to see it.",
+        note=f"Click another q to {effect}.",
         height=height,
         grow=True,
-        on_click=open_q,
+        on_click=pick_q,
     )
 
 
-def offer_candidate(scene: Scene) -> None:
-    """Let the q that was clicked on become the result, or go back to the method's."""
-    focus, opened = scene.focus, scene.opened
-
-    def choose(q: int | None) -> None:
-        focus.chosen_q, focus.opened_q = q, None
-
-    if opened is not None:
-        with st.container(horizontal=True, vertical_alignment="center", key="notice-candidate"):
-            clusters = count_of(opened.n_clusters, "cluster")
-            st.markdown(f"You are looking at **q = {opened.q}**: {clusters}.", width="stretch")
-            st.button("Make it the result", type="primary", on_click=choose, args=(opened.q,))
-            st.button("Back", on_click=choose, args=(focus.chosen_q,))
-    elif focus.chosen_q is not None:
+def offer_own_q(scene: Scene) -> None:
+    if (q := scene.result.chosen_q) is not None:
         with st.container(horizontal=True, vertical_alignment="center", key="notice-chosen"):
-            st.markdown(f"The result is your choice, **q = {focus.chosen_q}**.", width="stretch")
-            st.button("Let the method choose", on_click=choose, args=(None,))
-
-
-def _show_clusters(scene: Scene) -> None:
-    def ask_why(pick: Pick) -> None:
-        select_picked(pick)
-        state.open_view("why-point")
-
-    labels, slots, title = scene.labels, scene.slots, "The clusters"
-    if scene.opened is not None:
-        labels, title = scene.opened.labels, f"The clusters that q = {scene.opened.q} would give"
-        slots = state.stable_slots(labels)
-    note = "Click a point to ask why it is there, or drag around some to select them."
-    if scene.map.is_3d:
-        note = "Click a point to ask why it is there, or drag to turn the picture."
-    if scene.dataset.is_graph:
-        figure = graph_figure(scene.map, scene.links, labels, slots=slots)
-    else:
-        figure = cluster_figure(scene.map, labels, slots=slots)
-    show_map(scene, figure, title, note, on_click=ask_why)
+            st.markdown(f"The result comes from your choice, **q = {q}**.", width="stretch")
+            st.button("Let the method choose", on_click=choose_q, args=(None,))
 
 
 def _show_advice(advice: Advice) -> None:
@@ -132,14 +87,13 @@ def _show_scores(scene: Scene) -> None:
     if truth is None or codes is None:
         return
     scores = agreement(codes, scene.labels)
-    st.markdown(
-        f"**Against the true labels** RI **{scores.ri:.3f}** · ARI **{scores.ari:.3f}** · "
-        f"VI **{scores.vi:.3f}** bits",
-        help=glossary_help("ri", "ari", "vi"),
+    figures = f"RI {scores.ri:.3f} · ARI {scores.ari:.3f} · VI {scores.vi:.3f} bits"
+    table = st.expander(
+        f"Against the true labels: {figures}", key="confusion-open", on_change="rerun"
     )
-    table = st.expander("Confusion table", key="confusion-open", on_change="rerun")
     if table.open:
         with table:
+            st.caption(glossary_help("ri", "ari", "vi"))
             show_chart(
                 confusion_figure(confusion_table(truth, scene.labels)), key="confusion", height=320
             )

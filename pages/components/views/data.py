@@ -18,16 +18,18 @@ from pages.components.cache import cached
 from pages.components.drawing import is_drawing, show_canvas
 from pages.components.files import current_file, open_text, uploader
 from pages.components.gallery import Tile, show_gallery
+from pages.components.projects import project_uploader
 from pages.components.state import current_dataset, load_sample_dataset, use_sample
 from pages.components.views.clusters import show_bic
 from pages.components.views.reading import show_cells, show_choices
 from pages.components.views.scene import HEIGHT, Scene, show_map, side_by_side
 
 _SOURCES = {
-    "samples": ":material/apps: Samples",
-    "upload": ":material/upload: Upload",
-    "paste": ":material/content_paste: Paste",
-    "draw": ":material/brush: Draw",
+    "samples": "Samples",
+    "upload": "Upload",
+    "paste": "Paste",
+    "draw": "Draw",
+    "project": "Open project",
 }
 _MAX_AS_TABLE = 20_000
 
@@ -38,6 +40,9 @@ def show(scene: Scene | None) -> None:
         source = _choose_source()
         if source == "samples":
             _show_samples()
+        elif source == "project":
+            project_uploader("project")
+            st.caption("A file from “Save project”: data, settings, clusters, names and edits.")
         elif source == "draw":
             drawn = scene.slots[scene.labels] if scene and is_drawing(scene.dataset) else None
             show_canvas(drawn)
@@ -112,7 +117,7 @@ def _show_result(scene: Scene, source: str) -> None:
         show_bic(scene)
         return
     note = SAMPLES[dataset.sample.key].description if dataset.sample else "As it is clustered now."
-    height = HEIGHT if source in ("samples", "draw") else 280
+    height = HEIGHT if source not in ("upload", "paste") else 280
     show_map(
         scene,
         cluster_figure(scene.map, scene.labels, slots=scene.slots),

@@ -4,21 +4,20 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ltmr_core.present.explore.why_q import count_of, only_resembles_q
 from ltmr_core.present.plots.eigen import eigenvalue_figure, profile_figure
 from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
 from ltmr_core.present.plots.points import support_figure, value_figure
 from ltmr_core.present.plots.raster import eigenvector_thumbnails
+from ltmr_core.present.wording import count_of
 from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.cache import cached
 from pages.components.chart import show_chart
 from pages.components.gallery import Tile, show_gallery
 from pages.components.stages import graph_key
-from pages.components.state import current_projection
 from pages.components.text import show_remarks
 from pages.components.views.scene import Scene, open_bit, select_picked, show_map
 
-_HEIGHT = 205
+_HEIGHT = 190
 
 
 def show(scene: Scene) -> None:
@@ -67,7 +66,7 @@ def _show_binary_vectors(scene: Scene, index: int) -> None:
 
 def _show_all(scene: Scene, index: int) -> None:
     spectrum, settings = scene.analysis.spectrum, scene.analysis.settings
-    role = "come nearest" if only_resembles_q(scene.analysis) else "make the clusters"
+    role = "make the classes" if scene.result.hierarchy else "make the clusters"
     show_chart(
         eigenvalue_figure(spectrum.values, q=scene.q, opened=index),
         key="eigenvalues",
@@ -76,7 +75,12 @@ def _show_all(scene: Scene, index: int) -> None:
         height=160,
         on_click=lambda pick: open_bit(2 * pick.ids[0]),
     )
-    key = (graph_key(scene.dataset, settings), settings.n_eigenvectors, current_projection())
+    key = (
+        scene.dataset.identity,
+        graph_key(scene.dataset, settings),
+        settings.n_eigenvectors,
+        scene.projection,
+    )
     pictures = cached(
         ("thumbnails", key), lambda: eigenvector_thumbnails(scene.map, spectrum.vectors)
     )

@@ -3,49 +3,72 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from ltmr_core import io
+from ltmr_core.present.explore.answer import edit_text
+from ltmr_core.present.explore.link import write_link
 from ltmr_core.present.exports import tables
 from ltmr_core.present.exports.python_code import python_code
 from ltmr_core.present.exports.report import MAX_CODE_LENGTH, html_report
-from pages.components.link import current_query
-from pages.components.views.header import clustered_file
+from pages.components.link import current_link
+from pages.components.text import literal
+from pages.components.views.downloads import clustered_file, offer_file
 from pages.components.views.scene import Scene, side_by_side
 
 _MAX_EXCEL_ROWS = 1_048_575
 
 
 def show(scene: Scene) -> None:
-    code = python_code(scene.dataset, scene.analysis.settings, scene.focus.chosen_q)
+    result = scene.result
+    code = python_code(scene.dataset, scene.analysis.settings, result.chosen_q, result.chosen_level)
     left, right = side_by_side()
     with left:
-        _offer_tables(scene)
+        _offer_clusters(scene)
         _heading(
-            "Report and figures", "Any chart saves as PNG or SVG from the buttons at its top right."
+            "Report",
+            "The clusters, their profiles and every stage, in one file that needs no network.",
         )
-        report = partial(html_report, scene.dataset, scene.analysis, scene.map, scene.slots, code)
-        _offer("Report, as one HTML file", "report.html", report, type="primary")
+        report = partial(html_report, result, scene.map, scene.slots, code)
+        offer_file(scene, "Report", "report.html", report)
+        _offer_numbers(scene)
+        if result.edits:
+            _heading("Your edits", "They are in the tables, the report and the project.")
+            st.caption("\n".join(f"1. {literal(edit_text(edit))}" for edit in result.edits))
     with right:
-        _heading("Copy as Python", "This script gives the same labels.")
+        same = "the method's labels, before your edits" if result.edits else "the same labels"
+        same = "the labels found now, not the saved ones" if result.is_as_saved else same
+        _heading(
+            "Copy as Python",
+            f"This script gives {same}.",
+        )
         if len(code) <= MAX_CODE_LENGTH:
             st.code(code, language="python")
-        _offer("Script", "clusters.py", lambda: code)
-        own = "" if scene.dataset.sample else " Your own data is not in it."
-        _heading("Link", f"It brings back the sample, the settings and any q that you chose.{own}")
-        st.code(f"{st.context.url or ''}?{current_query(view='clusters')}", None, wrap_lines=True)
+        offer_file(scene, "Script", "clusters.py", lambda: code)
+        _heading("Link", "It holds the sample and the settings, but never your own data or edits.")
+        query = urlencode(write_link(current_link("clusters")))
+        st.code(f"{st.context.url or ''}?{query}", None, wrap_lines=True)
 
 
-def _offer_tables(scene: Scene) -> None:
-    dataset, analysis = scene.dataset, scene.analysis
-    _heading("The clusters", "Every row of the data, with a confidence and a cluster column.")
+def _offer_clusters(scene: Scene) -> None:
+    result = scene.result
+    _heading("The clusters", "Every row with its cluster. Excel adds a sheet that describes them.")
     with st.container(horizontal=True):
-        _offer("CSV", "clusters.csv", partial(clustered_file, scene))
-        if dataset.row_numbers[-1] <= _MAX_EXCEL_ROWS:
-            _offer("Excel", "clusters.xlsx", partial(clustered_file, scene, ".xlsx"))
-        _offer("Parquet", "clusters.parquet", partial(clustered_file, scene, ".parquet"))
-    _heading("The numbers behind them", "As CSV, for all the points.")
+        if scene.dataset.n_rows <= _MAX_EXCEL_ROWS:
+            offer_file(
+                scene, "Excel", "clusters.xlsx", partial(tables.workbook, result), type="primary"
+            )
+        offer_file(scene, "CSV", "clusters.csv", partial(clustered_file, result))
+        offer_file(
+            scene, "Parquet", "clusters.parquet", partial(clustered_file, result, ".parquet")
+        )
+
+
+def _offer_numbers(scene: Scene) -> None:
+    dataset, analysis = scene.dataset, scene.analysis
+    _heading("The numbers behind them", "As CSV. Any chart also saves from its top right.")
     numbers = {
         "Eigenvalues": partial(tables.eigenvalue_table, analysis.spectrum),
         "Eigenvectors": partial(tables.eigenvector_table, dataset, analysis.spectrum),
@@ -54,18 +77,12 @@ def _offer_tables(scene: Scene) -> None:
     }
     with st.container(horizontal=True):
         for label, make_table in numbers.items():
-            _offer(label, f"{label.lower().replace(' ', '_')}.csv", partial(_as_csv, make_table))
+            ending = f"{label.lower().replace(' ', '-')}.csv"
+            offer_file(scene, label, ending, partial(_as_csv, make_table), type="tertiary")
 
 
 def _as_csv(make_table: Callable[[], Any]) -> bytes:
     return io.table_bytes(make_table(), ".csv")
-
-
-def _offer(label: str, file_name: str, make: Callable[[], str | bytes], **look: Any) -> None:
-    """The file is made only when it is asked for."""
-    st.download_button(
-        label, make, file_name, icon=":material/download:", on_click="ignore", **look
-    )
 
 
 def _heading(title: str, note: str) -> None:

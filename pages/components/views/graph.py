@@ -24,7 +24,7 @@ def show(scene: Scene) -> None:
             scene.map,
             links,
             pieces,
-            slots=stable_slots(pieces),
+            slots=scene.slots if is_connected else stable_slots(pieces),
             clusters=scene.labels,
             group_word=word,
         )

@@ -1,17 +1,19 @@
 """Above every view: the answer in one sentence, and what can be done with it."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from ltmr_core import InputError, io
-from ltmr_core.methods import METHODS
-from ltmr_core.present.explore.answer import verdict
+from ltmr_core import InputError
+from ltmr_core.present.explore.answer import details, edit_text, verdict
 from ltmr_core.present.wording import count_of
+from pages.components import state
 from pages.components.files import reading_error
-from pages.components.text import headline_html, show_error
+from pages.components.projects import undo_buttons
+from pages.components.results import make_waiting_edit
+from pages.components.text import headline_html, literal, show_error
 from pages.components.views.axes import choose_projection
+from pages.components.views.downloads import clustered_file, offer_file, offer_project
 from pages.components.views.scene import Scene, current_scene
 
 
@@ -20,66 +22,32 @@ def show_answer() -> Scene | None:
     try:
         if message := reading_error():
             raise InputError(message)
+        make_waiting_edit()
         scene = current_scene()
     except InputError as error:
         show_error(str(error))
         return None
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer"):
-        st.html(headline_html(verdict(scene.analysis), _details(scene)))
-        with st.container(horizontal=True, gap="xsmall", width="content"):
-            _offer_actions(scene)
+        st.html(headline_html(verdict(scene.result), details(scene.result)))
+        undo_buttons(state.current_history(), state.use_history, "edits")
+        choose_projection(scene)
+        offer_file(scene, "Labels", "clusters.csv", partial(clustered_file, scene.result))
+        offer_project(scene)
+        _show_notices(scene)
     return scene
 
 
-def _offer_actions(scene: Scene) -> None:
-    choose_projection(scene)
-    st.download_button(
-        "Labels",
-        partial(clustered_file, scene),
-        "clusters.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-        help="Your table, with a confidence and a cluster for each row.",
-    )
-    _show_selection(scene)
-
-
-def clustered_file(scene: Scene, suffix: str = ".csv", rows: Any = None) -> bytes:
-    from ltmr_core.present.exports.tables import (
-        clustered_table,  # pandas would delay the first chart
-    )
-
-    return io.table_bytes(clustered_table(scene.dataset, scene.analysis.clustering, rows), suffix)
-
-
-def _details(scene: Scene) -> str:
-    dataset, settings = scene.dataset, scene.analysis.settings
-    size = count_of(dataset.n_points, "node" if dataset.is_graph else "point")
-    if not dataset.is_graph and dataset.data.shape[1] != 2:
-        size += f" in {count_of(dataset.data.shape[1], 'dimension')}"
-    facts = [dataset.name, size, METHODS[settings.method].title]
-    if scene.focus.chosen_q is not None:
-        facts.append("q chosen by you")
-    elif settings.n_clusters is not None:
-        facts.append(f"told k = {settings.n_clusters}")
-    if scene.analysis.spectrum.approximate:
-        facts.append("approximate spectrum")
-    return " · ".join([*facts, f"seed {settings.random_state}"])
-
-
-def _show_selection(scene: Scene) -> None:
-    rows = scene.focus.selection
-    if rows is None:
-        return
-    st.download_button(
-        f"{len(rows):,} selected",
-        partial(clustered_file, scene, rows=rows),
-        "selection.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
-    st.button(
-        "Clear", icon=":material/deselect:", on_click=setattr, args=(scene.focus, "selection", None)
-    )
+def _show_notices(scene: Scene) -> None:
+    result = scene.result
+    if result.is_as_saved:
+        with st.container(horizontal=True, vertical_alignment="center", key="notice-saved"):
+            st.markdown(
+                "These are the saved clusters. Clustering again gives other ones.", width="stretch"
+            )
+            st.button("Cluster again", on_click=st.session_state.pop, args=("saved", None))
+    if waiting := result.edited.passed_over:
+        listed = "; ".join(map(edit_text, waiting[:2])) + ("; …" if waiting[2:] else "")
+        st.container(key="notice-edits").markdown(
+            f":material/edit: **{count_of(len(waiting), 'edit')} set aside** until the same "
+            f"clusters return: {literal(listed)}."
+        )

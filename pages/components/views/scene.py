@@ -1,6 +1,6 @@
 """What all the views draw from, and the map of the points that links them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -8,50 +8,60 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import Ints, number_by_size
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.explored_data import ExploredData
-from ltmr_core.present.explore.projection import rows_inside
+from ltmr_core.present.explore.explored_data import Column, ExploredData
+from ltmr_core.present.explore.projection import Projection, rows_inside
+from ltmr_core.present.explore.result import Result
 from ltmr_core.present.explore.why_q import nearest_candidate
-from ltmr_core.present.plots.graph import Links, links_to_draw
+from ltmr_core.present.plots.graph import Links, graph_figure, links_to_draw
+from ltmr_core.present.plots.nesting import nest
+from ltmr_core.present.plots.palette import inherit_slots
 from ltmr_core.present.plots.point_map import PointMap
+from ltmr_core.present.plots.points import cluster_figure, column_figure, name_tags
+from ltmr_core.present.wording import shortened
 from ltmr_core.rounding.candidates import Candidate
 from pages.components import state
-from pages.components.binding import bound
 from pages.components.cache import cached
 from pages.components.chart import Pick, show_chart
+from pages.components.maps import current_map, current_projection
+from pages.components.results import choose_q, current_result
 from pages.components.stages import graph_key
 
-HEIGHT = 380
+HEIGHT = 360
+_MAX_LINKS_ON_MAP = 1_500  # more would hide the clusters; the Graph view has them
 
 Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    dataset: ExploredData
-    analysis: Analysis
+    result: Result
+    projection: Projection
     map: PointMap
     slots: Ints  # the palette slot of each cluster
+    line_slots: Ints  # and of each line of the hierarchy's `Nesting`
     focus: state.Focus
 
     @property
+    def dataset(self) -> ExploredData:
+        return self.result.dataset
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.result.analysis
+
+    @property
     def labels(self) -> Ints:
-        return self.analysis.clustering.labels
+        return self.result.labels
 
     @property
     def q(self) -> int:
         return self.analysis.clustering.q
 
     @property
-    def opened(self) -> Candidate | None:
-        """The candidate that the visitor clicked on, if any."""
-        return self.analysis.candidates.get(self.focus.opened_q or 0)
-
-    @property
     def candidate(self) -> Candidate:
-        """The candidate to explain: the one clicked on, or else the result's."""
-        return self.opened or nearest_candidate(self.analysis.candidates, self.q)
+        return nearest_candidate(self.analysis.candidates, self.q)
 
     @property
     def bit(self) -> int:
@@ -64,23 +74,86 @@ class Scene:
         key = ("links", graph_key(self.dataset, self.analysis.settings))
         return cached(key, lambda: links_to_draw(self.analysis.graph))
 
+    @property
+    def cluster_titles(self) -> dict[int, str]:
+        """For a menu, in which no two may be the same."""
+        names, summaries = self.result.edited.names, self.result.summaries
+        return {
+            n: f"{n}: {names[n]}"
+            if n in names
+            else f"Cluster {n}" + (one.keyword and f": {one.keyword}")
+            for n, one in enumerate(summaries)
+        }
+
+    def profile(self, cluster: int) -> None:
+        """Remembered by its firmest point, since edits and settings renumber the clusters."""
+        members = self.result.members(cluster)
+        self.focus.profiled = int(members[self.analysis.clustering.confidence[members].argmax()])
+
     def cached(self, name: Hashable, compute: Callable[[], Value]) -> Value:
-        """For what depends on the result, and holds none of the visitor's text."""
-        return cached(
-            (name, self.dataset.key, self.analysis.settings, self.focus.chosen_q), compute
-        )
+        """For what depends on the data and settings alone, and holds none of the visitor's text."""
+        return cached((name, self.dataset.key, self.analysis.settings), compute)
 
 
 def current_scene() -> Scene:
-    analysis = state.current_analysis()
-    slots = state.stable_slots(analysis.clustering.labels, remember=True)
-    return Scene(state.current_dataset(), analysis, state.current_map(), slots, state.focus())
+    result = current_result()
+    return Scene(result, current_projection(), current_map(), *_slots(result), state.focus())
+
+
+def _slots(result: Result) -> tuple[Ints, Ints]:
+    """The best level's clusters get the hues, and keep them as they divide or are edited."""
+    found, tree = result.analysis.clustering, result.hierarchy
+    if tree is None:
+        slots = lines = state.stable_slots(found.labels, remember=True)
+    else:
+        anchor = next((level for level in tree.ranked(2) if level.n_clusters > 1), tree.levels[0])
+        nesting, level = nest(tree), tree.level_at(min(found.n_clusters, tree.n_leaves))
+        lines = nesting.line_slots(anchor, state.stable_slots(anchor.labels, remember=True))
+        slots = nesting.level_slots(level, lines)
+        if found.labels is not level.labels:
+            slots = inherit_slots(found.labels, slots[level.labels])
+    if result.edited.reshaped:
+        slots = inherit_slots(result.labels, slots[found.labels])
+    return slots, lines
 
 
 def side_by_side(least_width: int = 330) -> tuple[Any, Any]:
     """Two cells, which stack on a narrow screen."""
     grid = st.grid(2, min_column_width=least_width, gap="medium")
     return grid.container(gap="xsmall"), grid.container(gap="xsmall")
+
+
+def colour_columns(result: Result) -> dict[str, Column]:
+    confidence = Column("The method's confidence", "number", result.confidence)
+    return {c.name: c for c in (*result.dataset.columns, confidence) if c.role != "vector"}
+
+
+def show_clusters(
+    scene: Scene, note: str, *, height: int = HEIGHT, only: Sequence[int] = ()
+) -> None:
+    """The map with the clusters named on it, in their colours or in those of a column."""
+    result, view, title = scene.result, scene.map, "The clusters"
+    tags = name_tags(view, scene.labels, result.short_names, scene.slots)
+    looks: dict[str, Any] = {"slots": scene.slots, "names": result.names, "tags": tags}
+    if column := scene.focus.colour_by and colour_columns(result).get(scene.focus.colour_by):
+        figure, title = _coloured_by(view, column), f"Coloured by {shortened(column.name, 50)}"
+        figure.layout.annotations = tags
+    elif scene.dataset.is_graph and not only and scene.links.n_in_graph <= _MAX_LINKS_ON_MAP:
+        figure = graph_figure(view, scene.links, scene.labels, **looks)
+    else:
+        figure = cluster_figure(view, scene.labels, only=only, **looks)
+    if scene.projection.kind == "map":
+        title += ", on a t-SNE map"
+    show_map(scene, figure, title, note, height=height)
+
+
+def _coloured_by(view: PointMap, column: Column) -> go.Figure:
+    if column.role == "number":
+        return column_figure(view, column.values, column.name)
+    values, codes = np.unique(column.values, return_inverse=True)
+    order = np.argsort(-np.bincount(codes), kind="stable")
+    names = [shortened(value, 30) or "missing" for value in values[order]]
+    return cluster_figure(view, number_by_size(codes), names=names)
 
 
 def show_map(
@@ -91,7 +164,6 @@ def show_map(
     *,
     key: str = "map",
     height: int = HEIGHT,
-    on_click: Callable[[Pick], None] | None = None,
 ) -> None:
     """A picture of the points, on which a click or a lasso selects them in every view."""
     view = scene.map
@@ -99,9 +171,9 @@ def show_map(
         note += f" Only {len(view.drawn):,} points are drawn, but all are clustered."
 
     def lasso(pick: Pick) -> None:
-        outline = np.column_stack([pick.outline[axis] for axis in "xy"]) if pick.outline else None
-        if outline is not None:
-            _select(rows_inside(view.coordinates, outline))
+        if pick.outline:
+            outline = np.column_stack([pick.outline[axis] for axis in "xy"])
+            state.focus().select(rows_inside(view.coordinates, outline))
 
     show_chart(
         figure,
@@ -110,33 +182,20 @@ def show_map(
         note=note,
         height=height,
         grow=True,
-        on_click=on_click or select_picked,
+        on_click=select_picked,
         on_lasso=lasso,
     )
 
 
 def select_picked(pick: Pick) -> None:
     rows = np.array([row for row in pick.ids if row is not None], dtype=int)
-    _select(np.unique(rows[(rows >= 0) & (rows < state.current_dataset().n_points)]))
+    state.focus().select(np.unique(rows[(rows >= 0) & (rows < state.current_dataset().n_points)]))
 
 
-def open_q(pick: Pick) -> None:
-    """A second click on the same q closes it."""
-    q = pick.ids[0]
-    state.focus().opened_q = None if q == state.focus().opened_q else q
+def pick_q(pick: Pick) -> None:
+    choose_q(pick.ids[0])
 
 
 def open_bit(column: int | None) -> None:
     if column is not None:
         state.focus().bit = column
-
-
-def choose_q(scene: Scene) -> None:
-    """The same choice as a click on the BIC curve."""
-    candidates = scene.analysis.candidates
-    choice = bound("q-choice", scene.candidate.q, lambda q: setattr(scene.focus, "opened_q", q))
-    st.selectbox("Candidate", candidates, format_func="q = {}".format, width=130, **choice)
-
-
-def _select(rows: Ints) -> None:
-    state.focus().selection = rows if len(rows) else None

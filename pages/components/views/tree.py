@@ -2,28 +2,30 @@
 
 import streamlit as st
 
-from ltmr_core.present.explore.why_q import result_numbers
+from ltmr_core.present.explore.why_q import home_clusters, result_numbers, tree_role
 from ltmr_core.present.plots.tree import NOTABLE_SPILL, tree_figure
+from pages.components.binding import choose_one
 from pages.components.chart import show_chart
-from pages.components.state import stable_slots
+from pages.components.results import choose_q
 from pages.components.views.bits import choose_bit, show_support
-from pages.components.views.clusters import offer_candidate
-from pages.components.views.scene import HEIGHT, Scene, choose_q, open_bit, side_by_side
+from pages.components.views.clusters import offer_own_q
+from pages.components.views.scene import HEIGHT, Scene, open_bit, side_by_side
 
 
 def show(scene: Scene) -> None:
     candidate = scene.candidate
-    numbers = result_numbers(candidate, scene.analysis.clustering)
-    labels = candidate.labels if numbers is None else numbers[candidate.labels]
-    caveat = f" These are the clusters of q = {candidate.q}, which differ from the result's."
+    numbers = result_numbers(candidate, scene.labels)
+    slots = scene.slots[home_clusters(candidate, scene.labels)]
+    word = "class" if numbers is None else "cluster"
     left, right = side_by_side(440)
     with left:
-        show_support(scene, labels, stable_slots(labels))
+        if numbers is None:
+            show_support(scene, candidate.labels, slots, word)
+        else:
+            show_support(scene, numbers[candidate.labels], scene.slots)
     with right:
         show_chart(
-            tree_figure(
-                candidate, slots=stable_slots(candidate.labels), numbers=numbers, opened=scene.bit
-            ),
+            tree_figure(candidate, slots=slots, numbers=numbers, opened=scene.bit, word=word),
             key="tree",
             title=f"The latent tree for q = {candidate.q}",
             note=f"Click a leaf to see it. ■ is primary; ✕ spills over {NOTABLE_SPILL:.0%}.",
@@ -33,12 +35,12 @@ def show(scene: Scene) -> None:
         )
     with st.container(horizontal=True):
         st.markdown(
-            "**Step 4 of 4.** Y is a point's cluster, learnt from the primary bits. Each secondary "
-            "vector hangs under the cluster that holds most of it, and what spills out lowers the "
-            f"tree's score. Here {candidate.tree.misfit:.1%} spills."
-            + (caveat if numbers is None else ""),
+            "**Step 4 of 4.** Y is a point's class, learnt from the primary bits. Each secondary "
+            "vector hangs under the class that holds most of it, and what spills out lowers the "
+            f"tree's score. Here {candidate.tree.misfit:.1%} spills. {tree_role(scene.result)}",
             width="stretch",
         )
-        choose_q(scene)
+        titles = {q: f"q = {q}" for q in scene.analysis.candidates}
+        choose_one("Use", titles, candidate.q, choose_q, key="q-choice", width=130)
         choose_bit(scene)
-    offer_candidate(scene)
+    offer_own_q(scene)

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Ints
+from ltmr_core.present.explore.rows import rows_table
 from ltmr_core.present.explore.why_point import (
     NO_HOME,
     Decision,
     decide,
     match_classes,
     neighbours_of,
+    path_to_cluster,
 )
-from ltmr_core.present.exports.tables import clustered_table
 from ltmr_core.present.plots.bars import bar_figure
 from ltmr_core.present.plots.graph import neighbours_figure
 from ltmr_core.present.plots.palette import MUTED, colour_of
@@ -27,8 +27,6 @@ from pages.components.text import glossary_help, literal
 from pages.components.views.scene import Scene, open_bit, show_map, side_by_side
 
 _MAX_BARS = 5
-_MAX_LISTED = 1_000
-_MAX_COLUMNS = 100
 
 
 def show(scene: Scene) -> None:
@@ -53,40 +51,38 @@ def show(scene: Scene) -> None:
         _choose_row(scene, row)
     with right:
         _explain(scene, row, neighbours)
-    _list_rows(scene, row, neighbours, weights)
+    st.markdown("**Its row, then those of its neighbours**")
+    table = rows_table(scene.result, np.r_[row, neighbours], Similarity=np.r_[np.nan, weights])
+    st.dataframe(table, placeholder="")
 
 
 def _choose_row(scene: Scene, row: int) -> None:
     numbers = scene.dataset.row_numbers
 
     def select(number: int) -> None:
-        scene.focus.selection = np.searchsorted(numbers, [number])
+        scene.focus.select(np.searchsorted(numbers, [number]))
 
     choice = bound("row-choice", int(numbers[row]), select)
     st.number_input("Go to row", int(numbers[0]), int(numbers[-1]), width=160, **choice)
 
 
 def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
-    cluster, confidence = scene.labels[row], scene.analysis.clustering.confidence[row]
-    sentence = f"is in **cluster {cluster}**, with a confidence of {confidence:.0%}"
-    is_by_walk = scene.analysis.settings.method == "refined" and scene.focus.chosen_q is None
-    sentence += ": the share of short random walks from it that end there." if is_by_walk else "."
+    cluster, confidence = scene.labels[row], scene.result.confidence[row]
+    name, home = literal(scene.dataset.point_name(row)), literal(scene.result.names[cluster])
+    firmly = "" if np.isnan(confidence) else f", with a confidence of {confidence:.0%}"
+    sentences = [f"{name} is in **{home}**{firmly}.", path_to_cluster(scene.result, row)]
     if len(neighbours):
         alike = int((scene.labels[neighbours] == cluster).sum())
         closest = count_of(len(neighbours), "closest neighbour")
-        sentence += f" That cluster holds {alike} of its {closest}."
-    st.markdown(
-        f"{literal(scene.dataset.point_name(row))} {sentence}", help=glossary_help("confidence")
-    )
+        sentences.append(f"Its cluster holds {alike} of its {closest}.")
+    st.markdown(" ".join(sentences), help=glossary_help("confidence"))
     candidate = scene.candidate
     homes, names = match_classes(candidate, scene.labels)
     decision = decide(candidate, scene.analysis.bits.matrix[row], homes)
     colours = [MUTED if home == NO_HOME else colour_of(scene.slots[home]) for home in homes]
     _show_posterior(decision, names, colours, candidate.q)
     if len(decision.ranking) > 1:
-        _show_evidence(scene, row, decision, names, colours)
-    if homes[decision.ranking[0]] != cluster:
-        st.caption(f"The result overrules this model, and puts the point in cluster {cluster}.")
+        _show_evidence(scene, row, decision, colours)
 
 
 def _show_posterior(decision: Decision, names: list[str], colours: list[str], q: int) -> None:
@@ -102,9 +98,7 @@ def _show_posterior(decision: Decision, names: list[str], colours: list[str], q:
     show_chart(figure, key="posterior", title="Its posterior", note=note, height=125)
 
 
-def _show_evidence(
-    scene: Scene, row: int, decision: Decision, names: list[str], colours: list[str]
-) -> None:
+def _show_evidence(scene: Scene, row: int, decision: Decision, colours: list[str]) -> None:
     def show_bit(pick: Pick) -> None:
         open_bit(pick.ids[0])
         open_view("bits")
@@ -112,7 +106,7 @@ def _show_evidence(
     best, second, evidence = decision.ranking[0], decision.rival, decision.evidence
     strongest = np.argsort(-np.abs(evidence), kind="stable")[:_MAX_BARS].tolist()
     columns = [column for column in strongest if abs(evidence[column]) >= 0.05]
-    winner, loser = (names[r].lower().replace(", part of", " in") for r in (best, second))
+    winner, loser = (f"class {r}" for r in (best, second))
     bits = scene.analysis.bits.matrix[row]
     figure = bar_figure(
         [f"{binary_vector_name(column)} is {int(bits[column])}" for column in columns],
@@ -125,29 +119,3 @@ def _show_evidence(
     note = f"Log-odds for {winner} over {loser}. Click to see a bit."
     title = "The bits that decided its class"
     show_chart(figure, key="evidence", title=title, note=note, height=125, on_click=show_bit)
-
-
-def _list_rows(scene: Scene, row: int, neighbours: Ints, weights: Floats) -> None:
-    st.markdown("**Its row, then those of its neighbours**")
-    table = _rows(scene, np.r_[row, neighbours])
-    table.insert(0, "similarity", np.r_[np.nan, weights], allow_duplicates=True)
-    st.dataframe(table.set_axis(_distinct(table.columns), axis=1), placeholder="")
-    selection = scene.focus.selection
-    if selection is not None and len(selection) > 1:
-        first = f", the first {_MAX_LISTED:,}" if len(selection) > _MAX_LISTED else ""
-        st.markdown(f"**The {len(selection):,} selected rows**{first}")
-        st.dataframe(_rows(scene, selection[:_MAX_LISTED]))
-
-
-def _rows(scene: Scene, rows: Ints) -> pd.DataFrame:
-    """With cluster and confidence first, since a wide table hides its last columns."""
-    table = clustered_table(scene.dataset, scene.analysis.clustering, rows)
-    table = table[["cluster", "confidence", *table.columns[:-2][:_MAX_COLUMNS]]]
-    return table.set_axis(pd.Index(scene.dataset.row_numbers[rows], name="row"))
-
-
-def _distinct(names: pd.Index) -> list[str]:
-    """The user's table may have a column called similarity too."""
-    return [
-        f"{name} " if again else name for name, again in zip(names, names.duplicated(), strict=True)
-    ]

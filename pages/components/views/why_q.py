@@ -8,15 +8,16 @@ from ltmr_core.present.explore.why_q import compare_with_runner_up, objections, 
 from ltmr_core.present.exports.tables import score_table
 from ltmr_core.present.plots.bars import bar_figure
 from ltmr_core.present.plots.bic import bic_by_k_figure, score_parts_figure
-from ltmr_core.present.plots.refined import refined_figure
+from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.rounding.binarize import binary_vector_name
 from ltmr_core.rounding.class_search import search_classes
 from ltmr_core.rounding.patterns import find_patterns
 from pages.components.chart import Pick, show_chart
+from pages.components.results import choose_level, choose_q
 from pages.components.state import open_view
 from pages.components.text import glossary_help, literal
-from pages.components.views.clusters import as_prose, offer_candidate, show_bic
-from pages.components.views.scene import Scene, open_bit, open_q
+from pages.components.views.clusters import as_prose, offer_own_q, show_bic
+from pages.components.views.scene import Scene, open_bit, pick_q
 
 _HEIGHT = 290
 _MAX_OBJECTIONS = 8
@@ -33,8 +34,8 @@ def show(scene: Scene) -> None:
         )
         st.caption(f"**{method.title}.** {literal(method.summary)}")
     with st.grid(2, min_column_width=330, gap="medium"):
-        _show_decisions(scene)
         show_bic(scene, _HEIGHT)
+        _show_levels(scene)
         _show_objections(scene)
         show_chart(
             score_parts_figure(scene.analysis.candidates),
@@ -42,48 +43,49 @@ def show(scene: Scene) -> None:
             title="BIC is fit less penalty",
             note="More eigenvectors mean more parameters, which have to earn their keep.",
             height=_HEIGHT,
-            on_click=open_q,
+            on_click=pick_q,
         )
         _show_classes(scene)
     with st.container():
-        offer_candidate(scene)
+        offer_own_q(scene)
     table = st.expander("Every candidate's scores", key="scores-open", on_change="rerun")
     if table.open:
         table.dataframe(score_table(scene.analysis.candidates).round(3), hide_index=True)
 
 
-def _show_decisions(scene: Scene) -> None:
-    if scene.analysis.clustering.decisions:
+def _show_levels(scene: Scene) -> None:
+    if tree := scene.result.hierarchy:
         show_chart(
-            refined_figure(scene.analysis.clustering),
-            key="decisions",
-            title="The cuts that were weighed",
-            note="Passing the mark earns a cut. Point at a bar for its reasons.",
+            levels_figure(tree, scene.analysis.clustering.n_clusters),
+            key="level-scores",
+            title="How many clusters to merge its classes into",
+            note="A level scores by cutting fewer links than chance would. Click one to use it.",
             height=_HEIGHT,
             grow=True,
+            on_click=lambda pick: choose_level(pick.ids[0]),
         )
 
 
 def _show_objections(scene: Scene) -> None:
     candidates = scene.analysis.candidates
-    rival = scene.opened if scene.focus.opened_q != scene.q else None
-    rival = rival or runner_up(candidates, scene.q)
-    if rival is None or scene.q not in candidates:
+    other = runner_up(candidates, scene.q)
+    if other is None or scene.q not in candidates:
         return
-    worst = objections(candidates[scene.q], rival)[:_MAX_OBJECTIONS]
+    better, rival = sorted((candidates[scene.q], other), key=lambda candidate: -candidate.bic)
+    worst = objections(better, rival)[:_MAX_OBJECTIONS]
 
     def show_in_tree(pick: Pick) -> None:
-        scene.focus.opened_q = rival.q
+        choose_q(rival.q)
         open_bit(pick.ids[0])
         open_view("tree")
 
     figure = bar_figure(
         [f"{binary_vector_name(o.column)}: {o.spill:,} of {o.support:,} spill" for o in worst],
         [objection.cost for objection in worst],
-        title=f"Log-likelihood lost, against q = {scene.q}",
+        title=f"Log-likelihood lost, against q = {better.q}",
         ids=[objection.column for objection in worst],
     )
-    note = "The secondary vectors that its tree explains worse. Click one to see it."
+    note = "The secondary vectors that its tree explains worse. Click one to use that q."
     show_chart(
         figure,
         key="objections",

@@ -39,7 +39,7 @@ def test_the_splinters_of_naive_rounding_are_no_reason_to_raise_k():
 def test_following_advice_on_settings_ends_it():
     discs = sample_dataset(SampleChoice("six-discs", 240))
     for key, settings in (
-        ("eigenvectors", Settings(n_eigenvectors=8)),
+        ("eigenvectors", Settings(n_eigenvectors=8, method="paper")),
         ("fragments", Settings(n_neighbors=1)),
     ):
         remedy = advice_for(discs, settings)[key].settings
@@ -48,13 +48,11 @@ def test_following_advice_on_settings_ends_it():
 
 def test_following_advice_on_the_table_ends_it():
     values = np.random.default_rng(0).normal(size=(80, 3)) * (1, 500, 1)
-    values[5, 0] = np.nan
     frame, settings = (
         pd.DataFrame(values, columns=["age", "income", "height"]),
         Settings(n_eigenvectors=20),
     )
     found = advice_for(from_table(frame), settings)
     assert "income" in found["scale"].problem
-    assert "1 row " in found["missing"].problem
-    mended = from_table(frame, **found["scale"].reading, **found["missing"].reading)
-    assert not {"scale", "missing"} & set(advice_for(mended, settings))
+    mended = from_table(frame, **found["scale"].reading)
+    assert "scale" not in advice_for(mended, settings)

@@ -1,43 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
-from ltmr_core.datasets import load_sample
-from ltmr_core.pipeline import analyse
-from ltmr_core.present.explore.answer import plain_reason, verdict
-from ltmr_core.present.explore.why_q import role_of_q, with_chosen_q
+from ltmr_core.pipeline import analyse, regrow
+from ltmr_core.present.explore.answer import details, offered_levels, plain_reason, verdict
+from ltmr_core.present.explore.explored_data import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.present.explore.result import Result
+from ltmr_core.present.explore.splitting import parts_along_hierarchy, parts_found_alone
+from ltmr_core.present.explore.why_point import path_to_cluster
+from ltmr_core.present.explore.why_q import tree_role
+from ltmr_core.rounding.levels.method import at_level
 from ltmr_core.settings import Settings
+
+CRESCENTS = sample_dataset(SampleChoice())
+
+
+def result_of(dataset, **settings):
+    return Result(dataset, analyse(dataset.data, Settings(n_eigenvectors=20, **settings)))
+
+
+def at(result, n_clusters):
+    clustering = at_level(result.analysis.clustering, n_clusters)
+    return replace(result, analysis=replace(result.analysis, clustering=clustering))
 
 
 @pytest.fixture(scope="module")
-def points():
-    return load_sample("crescents").points
+def crescents():
+    return result_of(CRESCENTS)
 
 
-def test_a_result_that_one_q_gives_is_said_to_come_from_it(points):
-    analysis = analyse(points, Settings(n_eigenvectors=20))
-    assert verdict(analysis) == "5 clusters, from 5 eigenvectors"
-    assert role_of_q(analysis) == "chosen"
-    assert "5 groups with no link between them" in plain_reason(analysis)
-    assert "BIC peaks at q = 5" in plain_reason(analysis)
-    chosen = plain_reason(with_chosen_q(analysis, 3))
-    assert chosen.startswith("You chose q = 3.")
-    assert chosen.endswith("BIC alone would take q = 5, with 5 clusters.")
+def test_the_verdict_says_how_clear_the_answer_is_and_whose(crescents):
+    assert verdict(crescents) == "5 clusters, well separated"
+    assert offered_levels(crescents.hierarchy)[5] == "5 groups"
+    merge = crescents.edit("merge", [crescents.members(0), crescents.members(1)])
+    edited = replace(crescents, edits=(merge,))
+    assert verdict(edited) == "4 clusters, as you edited them"
+    assert details(edited).endswith("1 edit by you")
+    assert path_to_cluster(edited, crescents.members(1)[0]) == "You put it there."
 
 
-def test_a_result_that_no_q_gives_is_not_said_to_come_from_one(points):
-    analysis = analyse(points, Settings(n_eigenvectors=4))  # so q = 2 is the only candidate
-    assert verdict(analysis) == "5 clusters, after examining 4 eigenvectors"
-    assert role_of_q(analysis) == "nearest the result"
-    assert "5 groups with no link" in plain_reason(analysis)
+def test_a_method_without_levels_names_its_eigenvectors():
+    paper = result_of(CRESCENTS, method="paper")
+    assert verdict(paper) == "5 clusters, from 5 eigenvectors"
+    assert "highest BIC, here q = 5" in plain_reason(paper)
+    chosen = Result(CRESCENTS, regrow(paper.analysis, 3), chosen_q=3)
+    assert plain_reason(chosen).endswith("BIC is highest at q = 5, with 5 clusters.")
 
 
-def test_a_rival_method_chose_its_q_whatever_that_candidate_gives(points):
-    analysis = analyse(points, Settings(method="kmeans", n_clusters=9, n_eigenvectors=10))
-    assert verdict(analysis) == "9 clusters, from 9 eigenvectors"
-    assert role_of_q(analysis) == "chosen"
+def test_a_cloud_is_one_cluster_with_its_best_cuts_on_offer():
+    cloud = result_of(ExploredData("Cloud", np.random.default_rng(0).normal(size=(300, 2))))
+    assert verdict(cloud) == "1 cluster: no split beats chance"
+    count, name = list(offered_levels(cloud.hierarchy).items())[1]
+    assert name == f"Cut in {count}"
+    assert verdict(at(cloud, count)) == f"{count} clusters, no more than chance"
 
 
-def test_a_cloud_left_whole_says_why_bic_was_overruled():
-    analysis = analyse(load_sample("blobs", 300, noise=5.0).points, Settings())
-    assert verdict(analysis) == "1 cluster: nothing was cut"
-    assert "they stay together" in plain_reason(analysis)
-    assert "reward small pieces" in plain_reason(analysis)
+def test_a_points_path_names_its_own_class_and_the_merges_of_the_level(crescents):
+    classes, whole = crescents.analysis.candidates[crescents.hierarchy.q].labels, at(crescents, 1)
+    for row in range(0, 500, 50):
+        assert path_to_cluster(whole, row).startswith(f"Its bits put it in class {classes[row]} ")
+        assert "merged with" in path_to_cluster(whole, row)
+    assert "union of these classes" in tree_role(whole)
+
+
+def test_both_ways_of_splitting_part_the_crescents_that_were_joined(crescents):
+    joined = at(crescents, 4)
+    alone, is_clear = parts_found_alone(joined, 0)
+    assert is_clear
+    for parts in (parts_along_hierarchy(joined, 0), alone):
+        assert [np.bincount(CRESCENTS.truth_codes[part]).max() for part in parts] == [100, 100]

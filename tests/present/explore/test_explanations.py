@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ltmr_core.datasets import load_sample
-from ltmr_core.pipeline import analyse
+from ltmr_core.pipeline import analyse, regrow
 from ltmr_core.present.explore import why_point, why_q
 from ltmr_core.present.plots.tree import tree_figure
 from ltmr_core.rounding.binarize import binary_vector_name
@@ -24,18 +24,18 @@ def analysis(points):
 def test_a_runner_up_with_the_same_clusters_is_not_argued_against(analysis):
     best = analysis.candidates[5]
     text = why_q.compare_with_runner_up({5: best, 6: replace(best, q=6)}, analysis.clustering)
-    assert text == "The next highest BIC, at q = 6, gives nearly the same clusters."
+    assert text == "The next highest BIC, at q = 6, gives nearly the same classes."
 
 
 def test_the_tree_numbers_its_clusters_as_the_result_does(analysis):
     candidate = analysis.candidates[5]
     result = replace(analysis.clustering, labels=(candidate.labels + 2) % 5)
-    leaves = tree_figure(candidate, numbers=why_q.result_numbers(candidate, result)).data[2]
+    leaves = tree_figure(candidate, numbers=why_q.result_numbers(candidate, result.labels)).data[2]
     for column, story in zip(leaves.customdata, leaves.hovertext, strict=True):
         if column >= 10:
             home = np.bincount(result.labels[analysis.bits.matrix[:, column]]).argmax()
             assert story.endswith(f"cluster {home}")
-    assert why_q.result_numbers(analysis.candidates[3], result) is None
+    assert why_q.result_numbers(analysis.candidates[3], result.labels) is None
 
 
 def test_the_vectors_fits_add_up_to_the_trees_likelihood(analysis):
@@ -67,15 +67,8 @@ def test_a_result_away_from_the_highest_bic_is_set_against_it(analysis):
     def comparison(clustering):
         return why_q.compare_with_runner_up(analysis.candidates, clustering)
 
-    assert "would choose q = 5 " in comparison(why_q.with_chosen_q(analysis, 2).clustering)
-    assert "nearly the same" in comparison(replace(analysis.clustering, q=2))
+    assert "would choose q = 5 " in comparison(regrow(analysis, 2).clustering)
     assert comparison(replace(analysis.clustering, q=1)) == ""
-
-
-def test_a_chosen_q_becomes_the_result(analysis):
-    chosen = why_q.with_chosen_q(analysis, 3).clustering
-    np.testing.assert_array_equal(chosen.labels, analysis.candidates[3].labels)
-    assert chosen.q == 3
 
 
 def test_neighbours_include_the_nearest_points_strongest_first(points, analysis):
@@ -104,6 +97,6 @@ def test_classes_are_called_clusters_only_where_they_are(analysis):
     def names(q):
         return why_point.match_classes(analysis.candidates[q], analysis.clustering.labels)[1]
 
-    assert names(5) == [f"Cluster {r}" for r in range(5)]
+    assert names(5) == [f"Class {r}, most of cluster {r}" for r in range(5)]
     assert sum("part of" in name for name in names(6)) >= 2
     assert names(2)[0] == "Class 0"

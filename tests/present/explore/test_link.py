@@ -23,6 +23,7 @@ EVERYTHING = {
     "random_state": "9",
     "view": "tree",
     "q": "6",
+    "level": "4",
     "vector": "8",
 }
 
@@ -46,6 +47,13 @@ def test_a_samples_suggestion_applies_unless_the_link_overrules_it():
     assert read_link(write_link(overruled)) == (overruled, [])
 
 
+def test_the_papers_method_gets_its_own_graph_unless_the_link_names_one():
+    for query, similarity in (({}, "knn"), ({"similarity": "local"}, "local")):
+        query = {"sample": "moons", "method": "paper", **query}
+        link, _ = read_link(query)
+        assert (link.settings.similarity, write_link(link)) == (similarity, query)
+
+
 def test_own_data_leaves_only_usable_settings_in_the_link():
     link = Link(None, Settings(similarity="precomputed", delta=0.2))
     assert write_link(link) == {"delta": "0.2"}
@@ -65,7 +73,7 @@ def test_own_data_leaves_only_usable_settings_in_the_link():
         ("sample", "../moons", "one of"),
         ("method", "kmeans", "must be told"),
         ("similarity", "precomputed", "one of"),
-        ("q", "21", "between 2 and 20"),
+        ("q", "201", "between 2 and 200"),
     ],
 )
 def test_a_bad_value_falls_back_with_its_cause_and_spares_the_rest(name, value, cause):

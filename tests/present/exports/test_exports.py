@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.io import ReadOptions, read_data
-from ltmr_core.pipeline import analyse
+from ltmr_core.pipeline import analyse, regrow
 from ltmr_core.present.explore.explored_data import (
     ExploredData,
     Reading,
@@ -15,10 +16,12 @@ from ltmr_core.present.explore.explored_data import (
     sample_dataset,
     table_dataset,
 )
+from ltmr_core.present.explore.result import Result
 from ltmr_core.present.exports import tables
 from ltmr_core.present.exports.python_code import python_code
 from ltmr_core.present.exports.report import html_report
 from ltmr_core.present.plots.point_map import PointMap
+from ltmr_core.rounding.levels.method import at_level
 from ltmr_core.settings import Settings
 
 ODD = "</script><img src=x> ''' \" {{7*7}}"
@@ -61,17 +64,31 @@ def test_the_copied_python_gives_the_same_labels(source, tmp_path, monkeypatch):
     np.testing.assert_array_equal(run(python_code(dataset, SETTINGS)), expected)
 
 
-def test_the_copied_python_keeps_a_chosen_q():
-    code = python_code(ExploredData("Drawing", POINTS), SETTINGS, q=6)
-    np.testing.assert_array_equal(run(code), analyse(POINTS, SETTINGS).candidates[6].labels)
+@pytest.mark.parametrize(("q", "level"), [(6, None), (6, 2), (None, 7)])
+def test_the_copied_python_keeps_a_chosen_q_and_level(q, level):
+    analysis = analyse(POINTS, SETTINGS)
+    found = (regrow(analysis, q) if q else analysis).clustering
+    code = python_code(ExploredData("Drawing", POINTS), SETTINGS, q, level)
+    np.testing.assert_array_equal(run(code), (at_level(found, level) if level else found).labels)
+
+
+def test_edits_are_marked_in_the_table_and_skip_a_row_that_was_left_out():
+    dataset = table("t", pasted=True)
+    result = Result(dataset, analyse(dataset.data, SETTINGS))
+    edits = (result.edit("move", [np.r_[1, 2]]), result.edit("rename", [np.r_[1, 2]], "Pair"))
+    edited = tables.clustered_table(replace(result, edits=edits))
+    assert edited["placed_by"][:4].tolist() == ["method", "user", "", "user"]
+    assert edited["cluster_name"][1:4].tolist() == ["Pair", "", "Pair"]
+    assert edited["confidence"][:4].isna().tolist() == [False, True, True, True]
+    assert edited.columns[-1] == "cluster"
 
 
 def test_tables_line_up_with_the_input_when_a_row_was_left_out():
     dataset = table("t", pasted=True)
     analysis = analyse(dataset.data, SETTINGS)
-    everything = tables.clustered_table(dataset, analysis.clustering)
+    everything = tables.clustered_table(Result(dataset, analysis))
     assert everything["cluster"].tolist() == np.insert(analysis.clustering.labels, 2, -1).tolist()
-    selected = tables.clustered_table(dataset, analysis.clustering, np.array([1, 2]))
+    selected = tables.clustered_table(Result(dataset, analysis), np.array([1, 2]))
     assert selected["id"].tolist() == [f"{ODD}1", f"{ODD}3"]
     vectors = tables.eigenvector_table(dataset, analysis.spectrum)
     assert vectors["row"].tolist()[:3] == [1, 2, 4]
@@ -83,10 +100,12 @@ def test_tables_line_up_with_the_input_when_a_row_was_left_out():
 
 def test_the_report_holds_users_text_only_as_text_and_fetches_nothing():
     dataset = table(ODD, pasted=True)
-    analysis = analyse(dataset.data, SETTINGS)
+    analysis = analyse(dataset.data, replace(SETTINGS, n_clusters=3))
     view = PointMap(dataset.data, dataset.feature_names, dataset.names)
     slots = np.arange(analysis.clustering.n_clusters)
-    report = html_report(dataset, analysis, view, slots, python_code(dataset, SETTINGS))
+    result = Result(dataset, analysis)
+    result = replace(result, edits=(result.edit("rename", [result.members(0)], ODD),))
+    report = html_report(result, view, slots, python_code(dataset, SETTINGS))
     addresses, text = [], []
     parser = HTMLParser()
     parser.handle_starttag = lambda _, attributes: addresses.extend(
@@ -95,5 +114,6 @@ def test_the_report_holds_users_text_only_as_text_and_fetches_nothing():
     parser.handle_data = text.append
     parser.feed(report)
     assert len(addresses) == 12
+    assert report.count("Most typical") == 3
     assert all(address.startswith("data:image/png") for address in addresses)
     assert any(re.match(re.escape(ODD) + r": \d+ cluster", part) for part in text)

@@ -1,0 +1,51 @@
+"""The user's rows as a table to read: found by their words, with the cluster first."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ltmr_core.arrays import Ints
+from ltmr_core.present.explore.explored_data import ExploredData
+from ltmr_core.present.explore.result import Result
+
+MAX_COLUMNS = 40
+
+
+def search_rows(result: Result, query: str) -> Ints:
+    """The points whose cells or cluster name hold the phrase; failing that, all of its words."""
+    columns = [pd.Series(cells).astype("str") for cells in _cells(result.dataset).values()]
+    columns.append(pd.Series(result.names).iloc[result.labels])
+
+    def holding(text: str) -> Any:
+        found = (cells.str.contains(text, case=False, regex=False, na=False) for cells in columns)
+        return np.any([each.to_numpy() for each in found], axis=0)
+
+    is_match, words = holding(query.strip()), query.split()
+    if not is_match.any() and len(words) > 1:
+        is_match = np.all([holding(word) for word in words[:20]], axis=0)
+    return np.flatnonzero(is_match)
+
+
+def rows_table(result: Result, rows: Ints, **leading: Any) -> pd.DataFrame:
+    """Numbers stay numbers, so that they sort as such. The index counts the file's rows from 1."""
+    table = {"Cluster": np.array(result.names, object)[result.labels[rows]], **leading}
+    if result.edited.by_user.any():
+        table["Placed by you"] = result.edited.by_user[rows]
+    cells = {name: values[rows] for name, values in _cells(result.dataset).items()}
+    for name, values in (*cells.items(), ("Confidence", result.confidence[rows].round(2))):
+        while name in table:
+            name += " "
+        table[name] = values
+    return pd.DataFrame(table, pd.Index(result.dataset.row_numbers[rows], name="Row"))
+
+
+def _cells(dataset: ExploredData) -> dict[str, Any]:
+    columns = [column for column in dataset.columns if column.role != "vector"]
+    if len(columns) > MAX_COLUMNS:
+        columns.sort(key=lambda column: column.role == "number")
+    cells = {column.name: column.values for column in columns[:MAX_COLUMNS]}
+    name_column = dataset.reading and dataset.reading.result.name_column
+    if dataset.names is not None and name_column not in cells:
+        return {name_column or "Name": dataset.names, **cells}
+    return cells

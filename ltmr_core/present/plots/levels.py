@@ -1,0 +1,86 @@
+"""The curve of levels: each number of clusters in the hierarchy, and its score."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.present.plots.nesting import Nesting
+from ltmr_core.present.plots.palette import ACCENT, MUTED, POSITIVE, colour_of
+from ltmr_core.present.plots.style import INK, axis, make_figure
+from ltmr_core.rounding.levels.hierarchy import Hierarchy
+
+_TICKS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000)
+_CURVE_TOP, _CURVE_FOOT, _ICICLE_TOP, _ICICLE_HEIGHT, _HEIGHT = 8, 56, 64, 48, 128
+
+
+def levels_figure(hierarchy: Hierarchy, shown: int | None = None) -> go.Figure:
+    """Score against number of clusters, with the best marked. `customdata` is that number."""
+    counts, scores = list(range(1, hierarchy.n_leaves + 1)), hierarchy.scores.tolist()
+    curve = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": counts,
+        "y": scores,
+        "customdata": counts,
+        "text": [
+            f"{level.cut:.1%} of the link weight is cut; by chance, {level.chance_cut:.1%}"
+            for level in hierarchy.levels
+        ],
+        "line": {"color": ACCENT, "width": 2},
+        "marker": {"size": 7 if len(counts) <= 40 else 4},
+        "hovertemplate": "%{x} clusters: score %{y:.2f}<br>%{text}<extra></extra>",
+    }
+    marks = [(hierarchy.best + 1, {"color": POSITIVE, "size": 14})]
+    if shown in counts and shown != hierarchy.best + 1:
+        marks.append((shown or 1, {"color": INK, "symbol": "circle-open", "size": 20}))
+    dot = {"type": "scatter", "mode": "markers", "hoverinfo": "skip"}
+    return make_figure(
+        [curve, *(dot | {"x": [k], "y": [scores[k - 1]], "marker": look} for k, look in marks)],
+        xaxis=axis("Number of clusters", type="log", tickvals=_ticks(len(counts)), showgrid=False),
+        yaxis=axis("Score (0 is chance)", zeroline=True, zerolinecolor=MUTED),
+        showlegend=False,
+        hoverdistance=40,
+    )
+
+
+def level_edges(n_levels: int) -> Floats:
+    """Where each level's column begins and ends, in percent. The coarse levels get more room."""
+    edges = np.log(np.arange(n_levels + 1) + 3.0)
+    return (100 * (edges - edges[0]) / (edges[-1] - edges[0])).round(2)
+
+
+def levels_svg(hierarchy: Hierarchy, nesting: Nesting, line_slots: Ints) -> str:
+    """The curve over an icicle of the same levels. It fills any width, and holds only numbers."""
+    edges = level_edges(hierarchy.n_leaves)
+    x = ((edges[:-1] + edges[1:]) / 2).round(2).tolist()
+    scores = np.r_[0, np.nan_to_num(hierarchy.scores, neginf=0)]
+    scores = np.maximum(scores, -max(scores.max(), np.median(np.abs(scores))))
+    heights = _CURVE_TOP + (_CURVE_FOOT - _CURVE_TOP) * (scores.max() - scores) / (
+        np.ptp(scores) or 1
+    )
+    chance, *y = heights.round(1).tolist()
+    path = " ".join(f"{across},{down}" for across, down in zip(x, y, strict=True))
+    blocks = [
+        f'<rect x="{edges[block.first - 1]}%" y="{_ICICLE_TOP + block.start * _ICICLE_HEIGHT:.1f}" '
+        f'width="{edges[block.last] - edges[block.first - 1]:.2f}%" '
+        f'height="{block.size * _ICICLE_HEIGHT:.2f}" fill="{colour_of(line_slots[block.line])}"/>'
+        for block in nesting.blocks
+    ]
+    dots = [f'<circle cx="{a}%" cy="{b}" r="2.5"/>' for a, b in zip(x[:30], y, strict=False)]
+    ticks = [f'<text x="{x[k - 1]}%" y="{_HEIGHT - 2}">{k}</text>' for k in _ticks(len(x))]
+    return (
+        f'<svg width="100%" height="{_HEIGHT}" aria-hidden="true">'
+        f'<line x2="100%" y1="{chance}" y2="{chance}" stroke="{MUTED}" stroke-dasharray="3 4"/>'
+        f'<svg viewBox="0 0 100 {_HEIGHT}" preserveAspectRatio="none"><polyline points="{path}" '
+        f'fill="none" stroke="{ACCENT}" stroke-width="2" vector-effect="non-scaling-stroke"/></svg>'
+        f'<g fill="{ACCENT}">{"".join(dots)}</g><g class="blocks">{"".join(blocks)}</g>'
+        f'<circle cx="{x[hierarchy.best]}%" cy="{y[hierarchy.best]}" r="6" fill="{POSITIVE}"/>'
+        f'<g fill="{MUTED}" font-size="12"><g text-anchor="middle">{"".join(ticks)}</g>'
+        f'<text x="4" y="{chance + (13 if chance < 20 else -5)}">chance</text>'
+        "</g></svg>"
+    )
+
+
+def _ticks(n_levels: int) -> list[int]:
+    crowded = (4, 6, 8, 12, 25, 40) if n_levels > 60 else ()
+    return [tick for tick in _TICKS if tick <= n_levels and tick not in crowded]

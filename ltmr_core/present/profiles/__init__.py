@@ -1,0 +1,1 @@
+"""What is in each cluster, in the user's own columns, words and pictures."""

@@ -1,0 +1,85 @@
+"""A data set's columns, words and pictures, made ready once to describe any group of its points."""
+
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Ints
+from ltmr_core.present.explore.explored_data import Column, ExploredData, parts_of
+from ltmr_core.present.plots.point_map import thin
+from ltmr_core.present.profiles.pictures import Pictures, as_pictures
+from ltmr_core.present.profiles.traits import BinnedColumns
+from ltmr_core.present.profiles.words import Vocabulary, prose_column
+from ltmr_core.present.wording import shortened
+
+MAX_ROWS, MAX_CELLS = 50_000, 4_000_000
+_MAX_TEXTS_ON_HOVER = 5_000
+
+_PREPARED: "WeakKeyDictionary[ExploredData, Contents]" = WeakKeyDictionary()
+
+
+def contents_of(dataset: ExploredData) -> "Contents":
+    """Kept with the data and not in the shared cache, since it holds the user's own words."""
+    if (contents := _PREPARED.get(dataset)) is None:
+        contents = _PREPARED[dataset] = Contents(dataset)
+    return contents
+
+
+class Contents:
+    """Of very many rows, a fixed sample does the describing."""
+
+    def __init__(self, dataset: ExploredData) -> None:
+        self._names, self._n_points = dataset.names, dataset.n_points
+        self.prose = prose_column(dataset.columns)
+        self.pictures = _find_pictures(dataset.columns)
+        self.columns = self._telling_columns(dataset)
+        most = min(MAX_ROWS, max(1_000, MAX_CELLS // max(len(self.columns), 1)))
+        self.rows = thin(dataset.n_points, most)
+        self.last_summaries: Any = None  # most moves of δ leave the clusters as they were
+
+    @cached_property
+    def binned(self) -> BinnedColumns:
+        columns = [column._replace(values=column.values[self.rows]) for column in self.columns]
+        return BinnedColumns(columns, len(self.rows))
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary | None:
+        return self.prose and Vocabulary(self.prose.values[self.rows].tolist())
+
+    @cached_property
+    def hover_names(self) -> np.ndarray | None:
+        is_few = self._n_points <= _MAX_TEXTS_ON_HOVER
+        texts = self.prose.values if self.prose and is_few else self._names
+        return None if texts is None else np.array([shortened(t, 90) for t in texts], object)
+
+    def membership(self, labels: Ints, n_groups: int) -> sparse.csr_array:
+        """(n_groups, n_rows) of ones. A negative label is in no group."""
+        groups = labels[self.rows]
+        rows = np.flatnonzero(groups >= 0)
+        ones = np.ones(len(rows), np.float32)
+        return sparse.csr_array((ones, (groups[rows], rows)), shape=(n_groups, len(self.rows)))
+
+    def _telling_columns(self, dataset: ExploredData) -> list[Column]:
+        """Single pixels and the parts of a vector mean little, so they are a last resort."""
+        columns = [column for column in dataset.columns if column.role in ("number", "category")]
+        if dataset.sample is not None:  # its labels would give the answer away
+            columns = [column for column in columns if column.is_used]
+        if self.pictures:
+            return [column for column in columns if column.role != "number" or not column.is_used]
+        if self.prose or any(column.is_used for column in columns):
+            return columns
+        return columns + [
+            part for c in dataset.columns if c.role == "vector" for part in parts_of(c)
+        ]
+
+
+def _find_pictures(columns: tuple[Column, ...]) -> Pictures | None:
+    for column in columns:
+        if column.role == "vector" and (pictures := as_pictures(column.values)):
+            return pictures
+    numbers = [column.values for column in columns if column.role == "number"]
+    is_small = numbers and len(numbers) * len(numbers[0]) <= 20 * MAX_CELLS
+    return as_pictures(np.column_stack(numbers)) if is_small and len(numbers) > 40 else None

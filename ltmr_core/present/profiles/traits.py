@@ -1,0 +1,138 @@
+"""The range or category of each column that best tells a group from the others.
+
+A trait's effect size is the share of the group that has it less the share of the others that do
+(Youden's J). It suits numbers and categories alike, ignores units and outliers, and also finds a
+group in the middle of a column, which a difference of means would miss.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.present.explore.explored_data import Column
+from ltmr_core.present.wording import number_text, shortened
+
+N_BINS = 24  # and one more, for what is missing
+_LEAST_EFFECT = 0.25
+_OPEN_END_BONUS = 0.03  # "under 30" reads better than "19 to 30", and is nearly always as true
+
+
+@dataclass(frozen=True)
+class Trait:
+    column: int
+    text: str  # such as "age under 30"
+    inside: float  # the share of the group that has it
+    outside: float
+
+    @property
+    def effect(self) -> float:
+        return self.inside - self.outside
+
+
+class BinnedColumns:
+    """Columns of numbers and of categories, sorted into bins once so that any group is quick."""
+
+    def __init__(self, columns: Sequence[Column], n_rows: int) -> None:
+        self.columns = list(columns)
+        self.categories: dict[int, list[str]] = {}
+        self.edges = np.zeros((len(columns), N_BINS - 1))  # each the least value of the next bin
+        self.codes = np.zeros((n_rows, len(columns)), np.int32)
+        numeric = [i for i, column in enumerate(columns) if column.role == "number"]
+        if numeric:
+            values = np.column_stack([columns[i].values for i in numeric]).astype(float)
+            self.edges[numeric], self.codes[:, numeric] = _bin_numbers(values)
+        for index, column in enumerate(columns):
+            if column.role != "number" or _is_two_valued(column.values):
+                self.categories[index], self.codes[:, index] = _bin_categories(column)
+        cells = (self.codes + (N_BINS + 1) * np.arange(len(columns), dtype=np.int32)).ravel()
+        self._marks = sparse.csr_array(
+            (np.ones(len(cells), np.float32), cells, len(columns) * np.arange(n_rows + 1)),
+            shape=(n_rows, (N_BINS + 1) * len(columns)),
+        )
+        self._is_category = np.isin(np.arange(len(columns)), list(self.categories))
+
+    def counts(self, membership: sparse.csr_array) -> Floats:
+        """(n_groups, n_columns, N_BINS + 1), from a (n_groups, n_rows) matrix of ones."""
+        shape = (membership.shape[0], len(self.columns), N_BINS + 1)
+        return (membership @ self._marks).toarray().reshape(shape)
+
+    def traits(self, inside: Floats, outside: Floats, most: int, *, telling: bool) -> list[Trait]:
+        """From two groups' `counts`, strongest first. `telling` drops what chance could give."""
+        n_inside, n_outside = (float(counts[:1].sum()) for counts in (inside, outside))
+        if not (n_inside and n_outside):
+            return []
+        inside, outside = inside[:, :-1] / n_inside, outside[:, :-1] / n_outside
+        first, last, effects = self._best_bins(inside - outside)
+        noise = np.sqrt((1 / n_inside + 1 / n_outside) * (4 + np.log(len(effects))) / 2)
+        least = max(_LEAST_EFFECT, min(noise, 0.9)) if telling else 1e-6
+        traits = []
+        for column in np.argsort(-effects, kind="stable")[:most].tolist():
+            if effects[column] >= least:
+                bins = slice(first[column], last[column] + 1)
+                shares = (min(float(side[column, bins].sum()), 1) for side in (inside, outside))
+                traits.append(Trait(column, self._text(column, bins), *shares))
+        return traits
+
+    def _best_bins(self, gains: Floats) -> tuple[Ints, Ints, Floats]:
+        """Of each column, the run of bins with the greatest sum; of categories, the one bin."""
+        totals = np.cumsum(gains, axis=1)
+        starts, ends = totals - gains, totals.copy()
+        starts[:, 0] -= _OPEN_END_BONUS
+        ends[:, -1] += _OPEN_END_BONUS
+        last = (ends - np.minimum.accumulate(starts, axis=1)).argmax(axis=1)
+        first = np.where(np.arange(N_BINS) <= last[:, None], starts, np.inf).argmin(axis=1)
+        first, last = (np.where(self._is_category, gains.argmax(axis=1), x) for x in (first, last))
+        each = np.arange(len(gains))
+        return first, last, totals[each, last] - totals[each, first] + gains[each, first]
+
+    def _text(self, column: int, bins: slice) -> str:
+        name, edges = shortened(self.columns[column].name, 40), self.edges[column]
+        if column in self.categories:
+            return f"{name}: {shortened(self.categories[column][bins.start], 30)}"
+        if bins.start == 0 and bins.stop == N_BINS:
+            return f"{name} is given"
+        if bins.start == 0:
+            return f"{name} under {number_text(edges[bins.stop - 1], 12)}"
+        low = number_text(edges[bins.start - 1], 12)
+        if bins.stop == N_BINS:
+            return f"{name} at least {low}"
+        return f"{name} {low} to {number_text(edges[bins.stop - 1], 12)}"
+
+
+def _bin_numbers(values: Floats) -> tuple[Floats, Ints]:
+    """Bins of about equal counts, whose edges are round numbers."""
+    is_known = np.isfinite(values)
+    ordered = np.sort(np.where(is_known, values, np.nan), axis=0)
+    ranks = np.linspace(0, 1, N_BINS + 1)[:, None] * np.maximum(is_known.sum(axis=0) - 1, 0)
+    below, above = (
+        np.take_along_axis(ordered, near(ranks).astype(int), 0) for near in (np.floor, np.ceil)
+    )
+    quantiles = np.nan_to_num(below / 2 + above / 2)
+    with np.errstate(all="ignore"):
+        steps = 10 ** np.floor(np.log10((quantiles[2:] - quantiles[:-2]) / 2))
+        steps = np.where((ordered % 1 > 0).any(axis=0), steps, np.maximum(steps, 1))
+        whole, per_unit = np.round(quantiles[1:-1] / steps), np.round(1 / steps)
+        rounded = np.where(steps < 1, whole / per_unit, whole * steps)  # 3 × 0.1 is not 0.3
+    edges = np.sort(np.where(np.isfinite(rounded), rounded, quantiles[1:-1]), axis=0)
+    codes = np.zeros(values.shape, np.uint8)
+    for edge in edges:
+        codes += values >= edge
+    return edges.T, np.where(is_known, codes, N_BINS)
+
+
+def _is_two_valued(values: Floats) -> bool:
+    return len(set(values[:8].tolist())) <= 3 and len(np.unique(values[np.isfinite(values)])) <= 2
+
+
+def _bin_categories(column: Column) -> tuple[list[str], Ints]:
+    """A bin for each of the commonest values. The rest count as missing."""
+    values, codes, counts = np.unique(column.values, return_inverse=True, return_counts=True)
+    is_number = column.role == "number"
+    known = np.flatnonzero(np.isfinite(values) if is_number else values != "")
+    kept = known[np.argsort(-counts[known], kind="stable")[:N_BINS]]
+    bin_of_value = np.full(len(values), N_BINS)
+    bin_of_value[kept] = np.arange(len(kept))
+    return [number_text(v) if is_number else str(v) for v in values[kept]], bin_of_value[codes]

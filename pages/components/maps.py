@@ -1,0 +1,68 @@
+"""Where to draw the points. The t-SNE map is made while the page is already in use."""
+
+import time
+from dataclasses import replace
+
+import streamlit as st
+
+from ltmr_core.present.explore.neighbour_map import N_START_VECTORS, NeighbourMap
+from ltmr_core.present.explore.projection import Projection, kinds_for, usual_projection
+from ltmr_core.present.plots.point_map import PointMap
+from ltmr_core.present.profiles.contents import contents_of
+from pages.components.cache import cached
+from pages.components.progress import progress_html
+from pages.components.stages import graph_key, graph_of, map_of, spectrum_of
+from pages.components.state import current_dataset, current_settings, focus
+
+_SECONDS_AT_ONCE = 0.5
+
+
+def wanted_projection() -> Projection:
+    return focus().projection or usual_projection(current_dataset())
+
+
+def current_projection() -> Projection:
+    """The one wanted, or a quick one until the map is ready."""
+    wanted = wanted_projection()
+    if wanted.kind == "map" and _neighbour_map().share_done < 1:
+        return Projection(kinds_for(current_dataset())[0])
+    return wanted
+
+
+def current_map() -> PointMap:
+    """With the selected points marked."""
+    dataset, projection = current_dataset(), current_projection()
+    if projection.kind == "map":
+        view = PointMap(_neighbour_map().coordinates, numbered=False)
+    else:
+        view = map_of(dataset, current_settings(), projection)
+    return replace(view, names=contents_of(dataset).hover_names, selected=focus().selection)
+
+
+def finish_map(shown: Projection) -> None:
+    """At the end of a page that was drawn by `shown`: go on with the map, then draw it again."""
+    if shown != wanted_projection():
+        st.session_state["page_is_drawn"] = False
+        _advance(_neighbour_map())
+
+
+@st.fragment(run_every=0.2)
+def _advance(job: NeighbourMap) -> None:
+    deadline = time.monotonic() + _SECONDS_AT_ONCE
+    if st.session_state["page_is_drawn"]:
+        while job.share_done < 1 and time.monotonic() < deadline:
+            job.advance()
+        if job.share_done == 1:
+            st.rerun()
+    st.session_state["page_is_drawn"] = True
+    st.html(progress_html(f"Drawing the map: {job.share_done:.0%}"))
+
+
+def _neighbour_map() -> NeighbourMap:
+    dataset, settings = current_dataset(), current_settings()
+
+    def begin() -> NeighbourMap:
+        start = spectrum_of(dataset, replace(settings, n_eigenvectors=N_START_VECTORS))
+        return NeighbourMap(graph_of(dataset, settings), start)
+
+    return cached(("neighbour map", graph_key(dataset, settings)), begin)

@@ -1,0 +1,36 @@
+"""Files that are made only when asked for, and named after the input."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ltmr_core import io
+from ltmr_core.arrays import Ints
+from ltmr_core.present.explore.result import Result
+from ltmr_core.present.explore.saving import project_of
+from ltmr_core.present.wording import file_stem
+from pages.components.projects import save_button
+from pages.components.state import is_similarity_named
+from pages.components.views.scene import Scene
+
+
+def offer_file(
+    scene: Scene, label: str, ending: str, make: Callable[[], str | bytes], **look: Any
+) -> None:
+    name = f"{file_stem(scene.dataset.name)}-{ending}"
+    st.download_button(label, make, name, icon=":material/download:", on_click="ignore", **look)
+
+
+def offer_project(scene: Scene) -> None:
+    make = partial(project_of, scene.result, is_similarity_named=is_similarity_named())
+    save_button(scene.dataset.name, make)
+
+
+def clustered_file(result: Result, suffix: str = ".csv", rows: Ints | None = None) -> bytes:
+    from ltmr_core.present.exports.tables import (
+        clustered_table,
+    )  # pandas would delay the first chart
+
+    return io.table_bytes(clustered_table(result, rows), suffix)

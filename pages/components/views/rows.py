@@ -1,0 +1,88 @@
+"""The rows in a table that sorts and searches, linked both ways with the map."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from ltmr_core.arrays import Ints
+from ltmr_core.present.explore.explored_data import digest
+from ltmr_core.present.explore.rows import rows_table, search_rows
+from ltmr_core.present.wording import count_of
+from pages.components.state import open_view
+from pages.components.text import literal
+from pages.components.views.scene import Scene, show_clusters
+
+_MAX_LISTED = 50_000
+
+
+def show(scene: Scene) -> None:
+    focus = scene.focus
+    with st.container(key="rows-layout"):
+        table, beside = st.container(gap="xsmall"), st.container()
+    with table:
+        query = st.text_input(
+            "Search",
+            key=f"search-{scene.dataset.key}",
+            placeholder="Search every cell, and the clusters' names",
+            icon=":material/search:",
+            label_visibility="collapsed",
+            on_change=focus.select,
+            args=(None,),
+            persist_state="session",
+        ).strip()
+        is_search = bool(query) and focus.listed is None
+        rows = np.arange(scene.dataset.n_points) if focus.listed is None else focus.listed
+        rows = search_rows(scene.result, query) if is_search else rows
+        _say_what_is_listed(scene, rows, is_search)
+        _list(scene, rows[:_MAX_LISTED])
+    with beside:
+        if is_search and focus.selection is None and len(rows):
+            scene = replace(scene, map=replace(scene.map, selected=rows))
+        show_clusters(scene, "Drag around points to list them.", height=420)
+
+
+def _say_what_is_listed(scene: Scene, rows: Ints, is_search: bool) -> None:
+    def open_profile(cluster: int) -> None:
+        scene.profile(cluster)
+        open_view("profile")
+
+    count = count_of(len(rows), "row")
+    with st.container(horizontal=True, vertical_alignment="center", gap="small", key="listed"):
+        if not is_search:
+            first = (
+                f", of which the first {_MAX_LISTED:,} are listed"
+                if len(rows) > _MAX_LISTED
+                else ""
+            )
+            st.caption(
+                f"{count}{first}. Click a heading to sort, or tick rows to see them on the map."
+            )
+        elif not len(rows):
+            st.caption("No row has those words.")
+        else:
+            sizes = np.bincount(scene.labels[rows])
+            home = int(sizes.argmax())
+            share = "" if sizes[home] == len(rows) else f", {sizes[home]:,} of them"
+            st.markdown(
+                f"Found {count}{share} in **{literal(scene.cluster_titles[home])}**",
+                width="content",
+            )
+            st.button("Open its profile", type="tertiary", on_click=open_profile, args=(home,))
+            st.button("Select them", type="tertiary", on_click=scene.focus.select, args=(rows,))
+
+
+def _list(scene: Scene, rows: Ints) -> None:
+    """Ticks narrow the selection but not the list. A new key takes them away when it is cleared."""
+    focus = scene.focus
+    if focus.selection is None and st.session_state.pop("rows-ticked", False):
+        st.session_state["n_tables"] = st.session_state.get("n_tables", 0) + 1
+    key = f"rows-{digest(rows)[:12]}-{st.session_state.get('n_tables', 0)}"
+
+    def ticked() -> None:
+        listed, places = focus.listed, st.session_state[key].selection.rows
+        focus.select(np.sort(rows[places]) if places else listed)
+        focus.listed, st.session_state["rows-ticked"] = listed, bool(places)
+
+    table = rows_table(scene.result, rows)
+    st.dataframe(table, height=390, key=key, on_select=ticked, placeholder="")
