@@ -17,7 +17,21 @@ from ltmr_core import InputError, LTMRounding
 POINTS, TRUTH = make_moons(600, noise=0.06, random_state=0)
 
 
-@parametrize_with_checks([LTMRounding(), LTMRounding(method="paper", n_eigenvectors=10)])
+def expected_failures(estimator):
+    if "precomputed" in (estimator.similarity, estimator.metric):
+        return {"check_clustering": "It ignores the pairwise tag, and gives a table of features."}
+    return {}
+
+
+@parametrize_with_checks(
+    [
+        LTMRounding(),
+        LTMRounding(method="paper", n_eigenvectors=10),
+        LTMRounding(similarity="precomputed", n_eigenvectors=6),
+        LTMRounding(metric="precomputed", n_eigenvectors=6),
+    ],
+    expected_failed_checks=expected_failures,
+)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
@@ -74,6 +88,26 @@ def test_new_points_join_their_own_moon(options, prepare):
         adjusted_rand_score(TRUTH, np.r_[model.labels_, model.predict(prepare(POINTS[400:]))]) == 1
     )
     assert np.array_equal(model.predict(prepare(POINTS[:400])), model.labels_)
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_fitted_similarities_get_their_labels_back_even_against_the_vote(form):
+    points = np.random.default_rng(0).normal(size=(200, 2))
+    matrix = np.exp(-cdist(points, points)) * np.random.default_rng(1).uniform(0.9, 1, (200, 200))
+    model = LTMRounding(similarity="precomputed", method="kmeans", n_clusters=6).fit(matrix)
+    votes = (matrix @ np.eye(6)[model.labels_]).argmax(axis=1)
+    assert (votes != model.labels_).any()
+    assert np.array_equal(model.predict(form(matrix[::-2])), model.labels_[::-2])
+    assert np.array_equal(model.predict(form(matrix * 1.01)), votes)
+    assert model.predict(form(np.zeros((1, 200)))).tolist() == [-1]
+
+
+def test_rounding_dust_below_zero_is_a_distance_of_zero():
+    exact = cdist(POINTS[:100], POINTS[:100])
+    dusty = exact - 4e-16 * np.eye(100)
+    model = LTMRounding(metric="precomputed")
+    assert np.array_equal(model.fit_predict(dusty), model.fit_predict(exact))
+    assert dusty.min() < 0
 
 
 @pytest.mark.parametrize(

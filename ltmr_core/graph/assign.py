@@ -20,15 +20,17 @@ class Assigner:
     space: Space | None
     point_of_node: Ints
     label_of_node: Ints
+    fitted_rows: Floats  # after a fit on similarities, a fingerprint of each row as it was given
 
     @classmethod
-    def of(cls, graph: SimilarityGraph, labels: Ints) -> "Assigner":
+    def of(cls, graph: SimilarityGraph, labels: Ints, data: Any) -> "Assigner":
         points = graph.point_of_node()
-        return cls(graph.space, points, labels[points])
+        fitted_rows = _fingerprints(_similarities(data)) if graph.space is None else np.zeros(0)
+        return cls(graph.space, points, labels[points], fitted_rows)
 
     def checked(self, data: Any) -> Any:
         if self.space is None:
-            return sparse.csr_array(as_non_negative(data, "similarity", SIMILARITY_REMEDY))
+            return _similarities(data)
         if self.space.metric == "precomputed":
             return as_non_negative(as_points(data), "distance", DISTANCE_REMEDY)
         return as_points(data)
@@ -36,7 +38,11 @@ class Assigner:
     def assign(self, rows: Any) -> Ints:
         """Labels for `checked` rows. A fitted point gets its own label back."""
         if self.space is None:
-            return self._vote(rows)
+            # No similarity says "this very point", as a distance of 0 does; but its whole row does.
+            prints, order = _fingerprints(rows), np.argsort(self.fitted_rows, kind="stable")
+            match = order[np.searchsorted(self.fitted_rows[order], prints).clip(max=len(order) - 1)]
+            is_fitted = (self.fitted_rows[match] == prints) & (prints > 0)
+            return np.where(is_fitted, self.label_of_node[match], self._vote(rows))
         if self.space.metric == "precomputed":
             rows = rows[:, self.point_of_node]
         n_nodes = len(self.label_of_node)
@@ -51,6 +57,14 @@ class Assigner:
             (np.ones(len(labels)), labels, np.arange(len(labels) + 1))
         )
         return np.where(votes.sum(axis=1) > 0, votes.argmax(axis=1), -1)
+
+
+def _similarities(data: Any) -> sparse.csr_array:
+    return sparse.csr_array(as_non_negative(data, "similarity", SIMILARITY_REMEDY))
+
+
+def _fingerprints(rows: sparse.csr_array) -> Floats:
+    return rows @ (np.random.default_rng(0).uniform(0.5, 1, rows.shape[1]) / rows.shape[1])
 
 
 def _vote_weights(distances: Floats) -> Floats:

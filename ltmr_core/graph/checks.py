@@ -12,7 +12,7 @@ from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_CELLS, MAX_DENSE_SIDE, MAX_EIGENVECTOR_ENTRIES
 
-_ASYMMETRY_TOLERANCE = 1e-6  # of the largest entry
+_ROUNDING = 1e-6  # of the largest entry
 
 
 class NotNumbersError(InputError, TypeError):
@@ -33,7 +33,7 @@ def as_points(data: Any) -> Floats:
     return points
 
 
-def as_non_negative(data: Any, what: str, remedy: str) -> Any:
+def as_non_negative(data: Any, what: str, remedy: str, *, square: bool = False) -> Any:
     """A finite, non-negative matrix of similarities or distances, dense or sparse as it came."""
     if sparse.issparse(data):
         _refuse_complex(data)
@@ -43,25 +43,27 @@ def as_non_negative(data: Any, what: str, remedy: str) -> Any:
     else:
         matrix = _as_table(data, max_side=MAX_DENSE_SIDE).astype(float, copy=False)
     _refuse_non_finite(matrix, f"Replace such {what} entries with numbers.")
-    if found := _first_where(matrix, lambda values: values < 0):
+    if square and matrix.shape[0] != matrix.shape[-1]:
+        raise InputError(
+            f"A precomputed {what} matrix must be square, but this one is {matrix.shape[0]:,}×"
+            f"{matrix.shape[-1]:,}. If its rows are points, leave out 'precomputed'."
+        )
+    if matrix.min() >= 0:
+        return matrix
+    dust = _ROUNDING * min(matrix.max(), 2)  # as on the diagonal of 1 − XXᵀ
+    if found := _first_where(matrix, lambda values: values < -max(dust, 0)):
         raise InputError(
             f"Negative values in data: a {what} cannot be negative, but {found}. {remedy}"
         )
-    return matrix
+    return matrix.maximum(0) if sparse.issparse(matrix) else np.maximum(matrix, 0)
 
 
 def as_symmetric(data: Any, what: str, remedy: str) -> tuple[Any, tuple[str, ...]]:
     """A square matrix averaged with its transpose, and a remark if that made a difference."""
-    shape = getattr(data, "shape", None) or _as_table(data).shape
-    if len(shape) == 2 and shape[0] != shape[1] and min(shape) > 0:
-        raise InputError(
-            f"A precomputed {what} matrix must be square, but this one is {shape[0]:,}×"
-            f"{shape[1]:,}. If its rows are points, leave out 'precomputed'."
-        )
-    matrix = as_non_negative(data, what, remedy)
+    matrix = as_non_negative(data, what, remedy, square=True)
     remarks: tuple[str, ...] = ()
     difference = matrix.T - matrix
-    if difference.max() > _ASYMMETRY_TOLERANCE * matrix.max():
+    if difference.max() > _ROUNDING * matrix.max():
         remarks = (
             f"The {what} matrix is directed (not symmetric), so each entry was averaged with "
             "its mirror image to make it symmetric.",
