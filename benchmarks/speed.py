@@ -1,9 +1,10 @@
-"""Time and memory beside scikit-learn's SpectralClustering, which is told the number of clusters.
+"""Time and memory beside a peer: EVoC for embeddings, and else scikit-learn's SpectralClustering.
 
-python -m benchmarks.speed [--cases moons blobs] [--sizes 10000 100000] [--agreement]
+python -m benchmarks.speed [--cases moons embeddings] [--sizes 10000 100000] [--agreement]
 
-Every fit runs in a fresh process, after a small warm-up fit. The peer's time is that of the
-faster of its `arpack` and `amg` solvers.
+Every fit runs in a fresh process, after a small warm-up fit. SpectralClustering is told the number
+of clusters, and its time is that of the faster of its `arpack` and `amg` solvers. EVoC comes with
+the extra `benchmarks`.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,8 @@ from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_st
 from ltmr_core.settings import Settings
 
 PATIENCE = 3  # a peer's solver is given up once it has taken this many times the other's time
-LONGEST_SECONDS = 120
+LONGEST_SECONDS = 600  # EVoC compiles for minutes the first time
+SOLVERS = ("amg", "arpack")
 
 
 def planted_graph(n: int) -> tuple[sparse.csr_array, Ints]:
@@ -75,8 +78,12 @@ class Measured:
     n_clusters: int = 0
 
 
+def settings_for(case: str, method: str) -> Settings:
+    return Settings(method=method, similarity="precomputed" if case == "graph" else "auto")
+
+
 def ours(case: str, n: int, method: str) -> Measured:
-    settings = Settings(method=method, similarity="precomputed" if case == "graph" else "local")
+    settings = settings_for(case, method)
     analyse(CASES[case](300)[0], settings)
     data, truth = CASES[case](n)
     runs = []
@@ -98,18 +105,24 @@ def ours(case: str, n: int, method: str) -> Measured:
 def peer(case: str, n: int, solver: str) -> Measured:
     warnings.simplefilter("ignore")
     data, truth = CASES[case](n)
-    affinity = "precomputed" if case == "graph" else "nearest_neighbors"
-    model = SpectralClustering(
-        truth.max() + 1, affinity=affinity, eigen_solver=solver, random_state=0
-    )
-    model.fit(CASES[case](500)[0])
-    times = []
+    if solver == "EVoC":
+        from evoc import EVoC
+
+        model = EVoC()  # a seed would keep it to one core
+        model.fit(embeddings(2000)[0])
+    else:
+        affinity = "precomputed" if case == "graph" else "nearest_neighbors"
+        model = SpectralClustering(
+            truth.max() + 1, affinity=affinity, eigen_solver=solver, random_state=0
+        )
+        model.fit(CASES[case](500)[0])
+    times, scores = [], []
     for _ in range(_repeats(n)):
         start = time.perf_counter()
         model.fit(data)
         times.append(time.perf_counter() - start)
-    ari = adjusted_rand_index(truth, model.labels_)
-    return Measured(float(np.median(times)), ari, _peak_gigabytes())
+        scores.append(adjusted_rand_index(truth, model.labels_))
+    return Measured(float(np.median(times)), float(np.median(scores)), _peak_gigabytes())
 
 
 def in_a_new_process(
@@ -122,9 +135,9 @@ def in_a_new_process(
             return None
 
 
-def faster_peer(case: str, n: int) -> tuple[str, Measured] | None:
+def faster_peer(case: str, n: int, solvers: list[str]) -> tuple[str, Measured] | None:
     timed, limit = {}, float(LONGEST_SECONDS)
-    for solver in ("amg", "arpack"):
+    for solver in ["EVoC"] if case == "embeddings" else solvers:
         if measured := in_a_new_process(peer, case, n, solver, limit=limit):
             timed[solver] = measured
             limit = min(
@@ -133,9 +146,9 @@ def faster_peer(case: str, n: int) -> tuple[str, Measured] | None:
     return min(timed.items(), key=lambda item: item[1].seconds, default=None)
 
 
-def print_row(case: str, n: int, method: str) -> None:
+def print_row(case: str, n: int, method: str, solvers: list[str]) -> None:
     us = in_a_new_process(ours, case, n, method, limit=LONGEST_SECONDS)
-    best = faster_peer(case, n)
+    best = faster_peer(case, n, solvers)
     name = case if method == "refined" else f"{case} ({method})"
     if us is None or best is None:
         late = "ours" if us is None else f"the peer (ours: {us.seconds:.1f} s, ARI {us.ari:.3f})"
@@ -148,7 +161,7 @@ def print_row(case: str, n: int, method: str) -> None:
         f"**{us.seconds / them.seconds:.2f}×**",
         f"{us.stages[3] / them.seconds:.2f}×",
         " + ".join(f"{seconds:.2f}" for seconds in us.stages[:3]),
-        f"{them.seconds:.2f} ({solver})",
+        f"{them.seconds:.3g} ({solver})",
         f"{us.gigabytes:.2f} / {them.gigabytes:.2f}",
         f"{us.ari:.3f} / {them.ari:.3f}",
         str(us.n_clusters),
@@ -160,10 +173,13 @@ def print_agreement(cases: list[str], n: int) -> None:
     print(f"\n| {n:,} points | Eigenvalue error, median / worst | e₁ … e₂₀ captured | ARI |")
     print("|---|---|---|---|")
     for case in cases:
-        settings = Settings(similarity="precomputed" if case == "graph" else "local")
+        settings = settings_for(case, "refined")
         data = CASES[case](n)[0]
         quick, exact = analyse(data, settings), analyse(data, replace(settings, solver="exact"))
         later = exact.spectrum.values > 0
+        if not later.any():
+            print(f"| {case} | all 0: there are K components or more | | |")
+            continue
         error = np.abs(quick.spectrum.values[later] / exact.spectrum.values[later] - 1)
         span = np.linalg.qr(quick.spectrum.vectors)[0]
         captured = np.square(span.T @ exact.spectrum.vectors[:, :20]).sum(axis=0).mean()
@@ -174,7 +190,7 @@ def print_agreement(cases: list[str], n: int) -> None:
 
 
 def _repeats(n: int) -> int:
-    return 5 if n <= 10_000 else 1
+    return 15 if n <= 1000 else 5 if n <= 10_000 else 1
 
 
 def _peak_gigabytes() -> float:
@@ -187,19 +203,22 @@ def main() -> None:
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--sizes", nargs="+", type=int, default=[10_000, 100_000])
     parser.add_argument("--method", choices=["refined", "paper"], default="refined")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS, help="the peer's")
     parser.add_argument("--agreement", action="store_true", help="compare with the exact solver")
     options = parser.parse_args()
     if options.agreement:
         for n in options.sizes:
             print_agreement(options.cases, n)
         return
+    if "embeddings" in options.cases and not find_spec("evoc"):
+        parser.error("The embeddings need their peer: pip install '.[benchmarks]'")
     print(
         "| Data | Points | Fit ÷ peer | δ change ÷ peer | Graph + spectrum + rounding, s | Peer, s "
         "| Peak GB, ours / peer | ARI, ours / peer | Clusters |\n" + "|---" * 9 + "|"
     )
     for case in options.cases:
         for n in options.sizes:
-            print_row(case, n, options.method)
+            print_row(case, n, options.method, options.solvers)
 
 
 if __name__ == "__main__":

@@ -41,7 +41,8 @@ def by_cells(nodes: Rows, queries: Rows, k: int) -> tuple[Floats, Ints]:
     def search(is_wanted: Bools, stage: str) -> None:
         askers, cells = np.nonzero(is_wanted)[0], probes[is_wanted]
         groups = zip(members_of(cells), members, centres, strict=False)
-        nearest.compare([Block(askers[asking], *rest) for asking, *rest in groups], stage)
+        blocks = [Block(askers[asking], inside, centre) for asking, inside, centre in groups]
+        nearest.compare(blocks, stage)
 
     is_own = np.broadcast_to(np.arange(probes.shape[1]) == 0, probes.shape)
     search(is_own, STAGE)
@@ -101,8 +102,8 @@ def _nearest_cells(points: Rows, centres: Floats, count: int) -> tuple[Ints, Flo
         if count == 1:
             cells[rows, 0] = scores.argmin(axis=1)
             return
-        scores, near = smallest(scores, count)
-        cells[rows], borders[rows] = near, (scores - scores[:, :1]) / apart[near[:, :1], near]
+        least, near = smallest(scores, count)
+        cells[rows], borders[rows] = near, (least - least[:, :1]) / apart[near[:, :1], near]
 
     list(in_parallel(place, in_steps(np.arange(len(points)), 1000), "Sorting points into cells"))
     return cells, borders

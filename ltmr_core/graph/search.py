@@ -98,9 +98,9 @@ class Nearest:
             if np.isfinite(limit).any():
                 gains = scores.min(axis=1) + query_squares[rows] < limit
                 rows, scores = (rows, scores) if gains.all() else (rows[gains], scores[gains])
-            scores, found = smallest(scores, min(self.k, len(nodes)))
+            least, found = smallest(scores, min(self.k, len(nodes)))
             own = query_squares[rows, None]
-            squares = np.maximum(scores + own, np.finfo(dtype).eps * own)  # less is only rounding
+            squares = np.maximum(least + own, np.finfo(dtype).eps * own)  # less is only rounding
             parts.append((block.queries[rows], squares, block.nodes[found]))
         rows, squares, found = map(np.concatenate, zip(*parts, strict=True))
         return rows, squares, found

@@ -87,9 +87,8 @@ def run_many(tables: Tables, starts: Floats) -> tuple[Floats, Floats]:
         models[..., -1:] = sizes
         if ends.any() and (is_busy := is_going.reshape(-1, team).any(axis=1)).mean() < 0.85:
             kept = np.repeat(is_busy, team)
-            runs, before, models, shares, is_going = (
-                values[kept] for values in (runs, before, models, shares, is_going)
-            )
+            runs, before, is_going = runs[kept], before[kept], is_going[kept]
+            models, shares = models[kept], shares[kept]
             states = states if team == 1 else states[is_busy]
     return final, final_fit
 

@@ -29,7 +29,8 @@ class Ladder:
     @classmethod
     def of(cls, matrix: sparse.csr_array, levels: list[Level], component: Ints) -> "Ladder":
         """`component` is that of each node of the last level."""
-        walks, parents = [], []
+        walks = []
+        parents: list[Ints] = []
         place: Ints = np.argsort(np.argsort(component, kind="stable"))
         below = np.arange(len(component))
         finer_matrices = [matrix, *(level.matrix for level in levels[:-1])]
