@@ -1,6 +1,6 @@
 """A class of browser sessions that all move δ at once, against one server.
 
-    python -m benchmarks.classroom [--sessions 20] [--rounds 24]
+    python -m benchmarks.classroom [--sessions 20] [--rounds 24] [--against CHECKOUT]
 
 Every session has data of its own, and every other one uploads it. After each round, the BIC curve
 on each screen is compared with one computed here for that session's data and δ. The command fails
@@ -10,6 +10,7 @@ on a wrong curve, an error on a page, or a server that died.
 import argparse
 import io
 from dataclasses import dataclass, field
+from pathlib import Path
 from statistics import median, quantiles
 
 import numpy as np
@@ -18,11 +19,14 @@ from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from ltmr_core.arrays import Floats
 from ltmr_core.datasets import load_sample
+from ltmr_core.io import read_data
 from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
+from pages.components.files import APP_OPTIONS
 from scripts.browser import (
     LAPTOP,
     PATIENCE_SECONDS,
+    ROOT,
     Server,
     chart,
     finish_move,
@@ -35,6 +39,7 @@ from scripts.browser import (
 
 _SAMPLES = ("crescents", "moons", "rings", "blobs", "spirals")
 _MOVES_ALONE = 8
+_ERRORS = '[data-testid="stException"], [data-testid="stAlert"]'
 
 
 @dataclass
@@ -42,13 +47,14 @@ class Student:
     page: Page
     points: Floats
     seen: list[tuple[float, list[float]]] = field(default_factory=list)  # δ, and the curve shown
+    n_errors: int = 0
 
     def note_screen(self) -> None:
         delta = float(self.page.get_by_role("slider", name="Threshold δ").input_value())
         self.seen.append((delta, values_of(chart(self.page, "bic"), "y")))
 
     def count_faults(self) -> int:
-        faults = self.page.locator('[data-testid="stException"], [data-testid="stAlert"]').count()
+        faults = self.n_errors
         for delta, shown in self.seen:
             candidates = analyse(self.points, Settings(delta=delta)).candidates.values()
             faults += not np.allclose(shown, [candidate.bic for candidate in candidates])
@@ -59,22 +65,35 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sessions", type=int, default=20)
     parser.add_argument("--rounds", type=int, default=24, help="moves of δ in each session")
+    parser.add_argument("--against", type=Path, help="another checkout, to measure in the same run")
     options = parser.parse_args()
-    with sync_playwright() as playwright, serving() as server:
+    students, cpu = teach(ROOT, options.sessions, options.rounds)
+    faults = sum(student.count_faults() for student in students)
+    print(f"Wrong or failed screens: {faults} of {sum(len(s.seen) for s in students)}")
+    if options.against:
+        print(f"\n{options.against}:")
+        _, other = teach(options.against.resolve(), options.sessions, options.rounds)
+        print(f"\nServer CPU for a move, over that checkout's: {cpu / other:.2f}")
+    raise SystemExit(faults > 0)
+
+
+def teach(checkout: Path, n_sessions: int, rounds: int) -> tuple[list[Student], float]:
+    """Print the table for one checkout. Returns the class, and the CPU for a move in it."""
+    with sync_playwright() as playwright, serving(checkout / "app.py") as server:
         process = psutil.Process(server.pid)
         context = launch_chromium(playwright).new_context(viewport=LAPTOP)
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
         students = [join(context, server, 0)]
         print("| Sessions | Median | 95th percentile | Server CPU for a move |\n|---|---|---|---|")
-        alone, _ = hold_lesson(students, _MOVES_ALONE, process)
-        students += [join(context, server, seat) for seat in range(1, options.sessions)]
-        together, memory = hold_lesson(students, options.rounds, process)
-        faults = sum(student.count_faults() for student in students)
-    quarters = sorted({-(-options.rounds * part // 4) for part in range(5)})
+        alone, _, _ = hold_lesson(students, _MOVES_ALONE, process)
+        students += [join(context, server, seat) for seat in range(1, n_sessions)]
+        together, cpu, memory = hold_lesson(students, rounds, process)
+        for student in students:
+            student.n_errors = student.page.locator(_ERRORS).count()
+    quarters = sorted({-(-rounds * part // 4) for part in range(5)})
     print(f"\nLatency against one session: {together / alone:.1f}×")
     print("Server memory:", ", ".join(f"{memory[at]:,.0f} MB at round {at}" for at in quarters))
-    print(f"Wrong or failed screens: {faults} of {sum(len(s.seen) for s in students)}")
-    raise SystemExit(faults > 0)
+    return students, cpu
 
 
 def join(context: BrowserContext, server: Server, seat: int) -> Student:
@@ -90,13 +109,14 @@ def join(context: BrowserContext, server: Server, seat: int) -> Student:
         )
         page.locator(".st-key-answer").get_by_text("mine.npy").wait_for()
         settle(page)
+        points = read_data(file.getvalue(), options=APP_OPTIONS).values
     return Student(page, points)
 
 
 def hold_lesson(
     students: list[Student], rounds: int, server: psutil.Process
-) -> tuple[float, list[float]]:
-    """Print a row of the table. Returns the median latency, and the memory after each round."""
+) -> tuple[float, float, list[float]]:
+    """Print a row. Returns the median latency, the CPU for a move, and each round's memory."""
     times, memory = [], [server.memory_info().rss / 1e6]
     cpu_before = sum(server.cpu_times()[:2])
     for _ in range(rounds):
@@ -112,7 +132,7 @@ def hold_lesson(
         f"| {len(students)} | {median(times):,.0f} ms | {slow:,.0f} ms | {cpu:,.0f} ms |",
         flush=True,
     )
-    return median(times), memory
+    return median(times), cpu, memory
 
 
 if __name__ == "__main__":

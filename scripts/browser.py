@@ -1,5 +1,6 @@
 """Start the app and drive it in Chromium, for the browser tests, benchmarks and screenshots."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -96,8 +97,12 @@ def serving(script: Path = ROOT / "app.py", *, project: Path | None = None) -> I
             f"--port={port}",
             "--no-browser",
         ]
+    checkout = script.parent if script.name == "app.py" else ROOT
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
     with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=log)
+        process = subprocess.Popen(
+            command, cwd=checkout, env=environment, stdout=subprocess.DEVNULL, stderr=log
+        )
         try:
             _wait_for_port(port, process)
             yield Server(f"http://127.0.0.1:{port}", process.pid)
