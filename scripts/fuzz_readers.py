@@ -32,7 +32,8 @@ SEEDS = [
         "C#x,cD#y,mS#z\n1,a,p\n2,b,q\n",
         '*Vertices 3\n1 "a b" 0.1 0.2 box\n2 c\n*Arcs\n1 2 2\n*Edgeslist\n3 1 2\n*Matrix\n0 1 0\n',
         'graph [ node [ id 0 label "a" ] node [ id 1 ] edge [ source 0 target 1 value 2 ] ]',
-        '<graphml><graph><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>',
+        '<graphml><graph><node id="a"/><node id="b"/>'
+        '<edge source="a" target="b"/></graph></graphml>',
     )
 ]
 

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from ltmr_core.io.formats.delimited import read_delimited
 from ltmr_core.io.formats.format import Format
@@ -29,22 +30,24 @@ _ROLES = {
     "S": ("meta", "marked as text"),
     "T": ("date", "dates"),
 }
-_HEAD = re.compile(r"\n*([^\n]+)\n([^\n]*)\n([^\n]*)\n")
+_MOST_LINES = 12  # within which the header lies
+
+
+@dataclass(frozen=True)
+class _Header:
+    separator: str
+    marks: dict[str, str]  # by column name, a key of _ROLES or else ""
+    extra_lines: tuple[int, int]  # those of the types and the flags, from 0
 
 
 def read_three_headers(text: str, options: ReadOptions, notes: Notes) -> Cells:
-    head = _HEAD.match(text)
-    assert head
-    separator, names, types, flags = _rows(head)
-    text = f"{text[: head.end(1)]}\n\n\n{text[head.end() :]}"
-    options = replace(options, header=True, separator=separator, skip_rows=None)
-    cells = read_delimited(text, options, notes)
+    header = _find_header(text)
+    assert header
+    lines = text.split("\n", _MOST_LINES)
+    text = "\n".join("" if i in header.extra_lines else line for i, line in enumerate(lines))
+    cells = read_delimited(text, replace(options, header=True, separator=header.separator), notes)
     notes.guess("header", True, "with Orange's types and flags")
-    marks = {}
-    for name, kind, flag in zip(names, types, flags, strict=False):
-        letter = next((_FLAGS[word] for word in flag.split() if word in _FLAGS), "")
-        marks[name] = letter or _TYPES.get(kind, "d" if kind else "").upper()
-    return _marked(cells, [marks.get(name, "") for name in cells.headers or ()])
+    return _marked(cells, [header.marks.get(name, "") for name in cells.headers or ()])
 
 
 def read_prefixed(text: str, options: ReadOptions, notes: Notes) -> Cells:
@@ -59,34 +62,55 @@ def _marked(cells: Cells, marks: list[str]) -> Cells:
     return replace(cells, roles={i: _ROLES[mark] for i, mark in enumerate(marks) if mark in _ROLES})
 
 
-def _rows(head: re.Match[str]) -> tuple[str, list[str], list[str], list[str]]:
-    separator = "\t" if "\t" in head[1] else ","
-    rows = (next(csv.reader([line[:100_000]], delimiter=separator)) for line in head.groups())
-    names, types, flags = ([cell.strip() for cell in row] for row in rows)
-    return separator, names, types + [""] * (len(names) - len(types)), flags + [""] * len(names)
+def _find_header(text: str) -> _Header | None:
+    lines = text[:5_000_000].split("\n", _MOST_LINES)[:-1]
+    filled = [index for index, line in enumerate(lines) if line.strip("\t,; ")]
+    for top, second, third in zip(filled, filled[1:], [*filled[2:], len(lines)], strict=False):
+        separator = max("\t,;", key=lines[second].count) if "\t" not in lines[top] else "\t"
+        names, types = (_cells(lines[index], separator) for index in (top, second))
+        flags = _cells(lines[third], separator) if third < len(lines) else None
+        if flags is None or not all(map(_are_flags, flags)):
+            if third == second + 1:
+                continue
+            third, flags = second + 1, []  # no column has a flag
+        if _are_types(types, flags, is_usual_place=top == 0 and separator == "\t"):
+            rows = zip_longest(names, types, flags, fillvalue="")
+            return _Header(separator, {name: _mark(*rest) for name, *rest in rows}, (second, third))
+    return None
 
 
-def _has_three_headers(text: str) -> bool:
-    if not (head := _HEAD.match(text)):
+def _cells(line: str, separator: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line[:100_000]], delimiter=separator))]
+
+
+def _are_flags(cell: str) -> bool:
+    return all(word in _FLAGS or "=" in word for word in re.split(r"(?<!\\) ", cell) if word)
+
+
+def _are_types(types: list[str], flags: list[str], *, is_usual_place: bool) -> bool:
+    """A type may also be empty, or list its values. Single letters could be data, though."""
+    n_known = sum(kind in _TYPES for kind in types)
+    if n_known <= len(types) / 2 and not all(k in _TYPES or not k or " " in k for k in types):
         return False
-    separator, _, types, flags = _rows(head)
-    words = [word for flag in flags for word in re.split(r"(?<!\\) ", flag) if word]
-    if not all(word in _FLAGS or "=" in word for word in words):
-        return False
-    if not all(kind in _TYPES or not kind or " " in kind for kind in types):  # values, listed
-        return False
-    is_spelled_out = any(len(word) > 1 and word in _TYPES | _FLAGS for word in (*types, *words))
-    is_lettered = separator == "\t" and any(kind in _TYPES for kind in types)
-    return is_spelled_out or (is_lettered and not all(flags[: len(types)]))
+    if any(len(flag) > 1 and flag.split()[0] in _FLAGS for flag in flags):
+        return True
+    if 2 * sum(len(kind) > 1 and kind in _TYPES for kind in types) > len(types):
+        return True
+    return is_usual_place and n_known > 0 and not (flags and all(flags))
+
+
+def _mark(kind: str, flags: str) -> str:
+    flag = next((_FLAGS[word] for word in flags.split() if word in _FLAGS), "")
+    return flag or _TYPES.get(kind, "d" if kind else "").upper()
 
 
 def _has_prefixes(text: str) -> bool:
     names = re.split(r"[\t,]", text[:10_000].partition("\n")[0])
     found = [match for match in map(_PREFIXED.fullmatch, names) if match and match[2]]
-    return len(found) >= 2 and not _has_three_headers(text)
+    return len(found) >= 2 and not _find_header(text)
 
 
 FORMATS = (
-    Format(read_three_headers, _has_three_headers, is_text=True),
+    Format(read_three_headers, _find_header, is_text=True),
     Format(read_prefixed, _has_prefixes, is_text=True),
 )

@@ -22,7 +22,7 @@ _BYTES = (
     (rb"\{\\rtf", "an RTF document", _AS_CSV),
     (rb"SQLite format 3\0", "an SQLite database", _AS_CSV),
     (rb"ARROW1\0|FEA1\0", "an Arrow (Feather) file", "Save it as Parquet."),
-    (rb"ORC[\0-\x1f]|Obj\x01", "an ORC or Avro file", "Save it as Parquet."),
+    (rb"ORC[\0-\x08\x11]|Obj\x01", "an ORC or Avro file", "Save it as Parquet."),
     (rb"RD[XA][23]\n|[XB]\n\0\0\0[\x02\x03]", "an R data file", "Save it with write.csv()."),
     (rb"\$FL[23]@", "an SPSS file", _AS_CSV),
     (rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0", "a Stata file", _AS_CSV),
@@ -32,11 +32,11 @@ _BYTES = (
     (rb"SIMPLE  = ", "a FITS file", _AS_CSV),
     (rb"\0\0\x27\x0a\0\0\0\0", "a shapefile", "Save its latitudes and longitudes as CSV."),
     (rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a 7-Zip, RAR or Zstandard archive", "Unpack it."),
-    (rb".{257}ustar[\0 ]", "a tar archive", "Unpack it and choose one file."),
+    (rb".{257}ustar {0,2}\0", "a tar archive", "Unpack it and choose one file."),
 )
 _TEXTS = (
     (r"(?i)\s*<(?:!doctype html|html|table\b)", "a web page", _AS_CSV),
-    (r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:]+(?: [^<>]*)?>\s*<)", "an XML document", _AS_CSV),
+    (r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:]+(?: [^<>]*)?>\s*<[^\0]*?(?:</|/>))", "an XML document", _AS_CSV),
     (
         r"(?:\s*(?://|#)[^\n]*\n)*+\s*(?:strict\s+)?(?:di)?graph\s*(?:\w+|\"[^\"]*\")?\s*\{",
         "a Graphviz (DOT) graph",
