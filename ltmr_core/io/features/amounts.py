@@ -39,10 +39,11 @@ def logarithm(values: Floats) -> Floats:
 def gain_of_logarithm(values: Floats) -> float:
     """How much better a normal curve fits after `logarithm`, in nats a row (Box and Cox, 1964)."""
     values = reined_in(values)
-    if len(values) < _LEAST_ROWS or not (after := spread(logarithm(values))):
+    before, after = spread(values), spread(logarithm(values))
+    if len(values) < _LEAST_ROWS or not (before and after and values.min() < values.max()):
         return 0.0
     stretch = -np.log(np.hypot(values, _knee(values))).mean()
-    return float(np.log(spread(values)) - np.log(after) + stretch)
+    return float(np.log(before) - np.log(after) + stretch)
 
 
 def _knee(values: Floats) -> float:
