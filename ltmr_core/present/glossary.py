@@ -65,6 +65,30 @@ GLOSSARY = {
         "A piece of a graph: points that can reach one another along links, and no others.",
         lesson="graph",
     ),
+    "walk": Term(
+        "Random walk",
+        "A path that at each step crosses one of its point's links, chosen at random by weight.",
+        "It wanders easily within a cluster, and seldom leaves it.",
+        "walk",
+    ),
+    "bridge": Term(
+        "Bridge",
+        "A link between two clusters.",
+        "It lifts an eigenvalue off 0: the stronger the bridge, the further.",
+        "drag",
+    ),
+    "embedding": Term(
+        "Spectral embedding",
+        "The points, with their values in the first eigenvectors as coordinates.",
+        "In the ideal case, each cluster becomes one spot.",
+        "embedding",
+    ),
+    "ltm-rounding": Term(
+        "LTM-Rounding",
+        "The paper's method: of the latent trees for each q, the one with the highest BIC wins.",
+        "It is exact in the ideal case, and outlasts the naive method as that is disturbed.",
+        "graceful",
+    ),
     "ideal-case": Term(
         "Ideal case", "Each true cluster is exactly one component of the graph.", lesson="zeros"
     ),
@@ -127,7 +151,7 @@ GLOSSARY = {
         "Rounding",
         "The step from eigenvectors to clusters.",
         "It decides how many eigenvectors to use, how many clusters there are, and who is in each.",
-        "overlay",
+        "embedding",
     ),
     "K": Term(
         "Eigenvectors computed, K",
@@ -138,8 +162,7 @@ GLOSSARY = {
     "q": Term(
         "Eigenvectors used, q",
         "How many of the first eigenvectors the clusters are made from.",
-        "It need not equal the number of clusters. The refined method makes its own cuts, and "
-        "reports the q whose clusters come nearest to them.",
+        "It need not equal the number of clusters. The refined method merges the classes of this q.",
         "overlay",
     ),
     "containment": Term(
@@ -190,9 +213,15 @@ GLOSSARY = {
     ),
     "refined": Term(
         "Refined method",
-        "This project's extension of the paper: makes a cut only where the evidence for it is "
-        "clearer than chance, and then looks inside each part.",
+        "This project's extension of the paper: merges the latent classes into a hierarchy, "
+        "and takes the level with the highest score.",
         lesson="refined",
+    ),
+    "hierarchy": Term(
+        "Hierarchy",
+        "Partitions that fit inside one another, called levels, from the leaves up to one cluster.",
+        "The leaves are the connected pieces of the latent classes.",
+        "refined",
     ),
     "superpixel": Term(
         "Superpixel",

@@ -18,7 +18,3 @@ class Clustering:
     @property
     def n_clusters(self) -> int:
         return int(self.labels.max()) + 1
-
-    @property
-    def decisions(self) -> tuple[()]:
-        return ()

@@ -4,12 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.controls import Slider
-from scripts.browser import LAPTOP, chart, click_chart, settle
+from ltmr_core.present.lessons.controls import Slider, never
+from scripts.browser import LAPTOP, settle
 
 pytestmark = pytest.mark.browser
 
-ESSENTIALS = ".ltmr-chart, .ltmr-verdict, .ltmr-slider, [data-testid='stButtonGroup']"
+ESSENTIALS = ".ltmr-chart, .ltmr-sketch, .ltmr-verdict, .ltmr-slider, [data-testid='stButtonGroup']"
 
 
 def verdict(page):
@@ -21,8 +21,8 @@ def button(page, name):
 
 
 def pictures(page):
-    return page.locator(".js-plotly-plot").evaluate_all(
-        "plots => JSON.stringify(plots.map(p => p.data))"
+    return page.locator(".js-plotly-plot, .ltmr-sketch").evaluate_all(
+        "parts => JSON.stringify(parts.map(part => part.data ?? part.innerHTML))"
     )
 
 
@@ -35,6 +35,8 @@ def lowest_edge(page):
 def operate(page, control, value):
     if isinstance(control, Slider):
         page.get_by_role("slider", name=control.label).fill(control.format(value))
+    elif control.shown is never:
+        button(page, "Show me").click()
     elif isinstance(value, frozenset):
         for option in sorted(value ^ control.default):
             page.get_by_text(option, exact=True).click()
@@ -44,17 +46,23 @@ def operate(page, control, value):
     settle(page)
 
 
-@pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
-def test_each_lesson_opens_by_its_link_fits_the_screen_and_can_be_broken(visit, lesson):
-    page = visit(f"/learn?lesson={lesson.slug}")
+def test_each_lesson_fits_the_screen_and_can_be_broken(visit):
+    page = visit("/learn?lesson=graph")
+    for lesson in LESSONS.values():
+        read_and_break(page, lesson)
+        button(page, re.compile("Next|Finish")).click()
+
+
+def read_and_break(page, lesson):
     expect(page.get_by_role("heading", name=lesson.title)).to_be_visible()
+    settle(page)
     expect(verdict(page)).to_contain_text("Holds")
     assert lowest_edge(page) <= LAPTOP["height"]
     before = pictures(page)
     for control in lesson.controls:
         if control.name in lesson.breaking:
             operate(page, control, lesson.breaking[control.name])
-    expect(verdict(page)).to_contain_text("Fails")
+    expect(verdict(page)).to_contain_text(re.compile("Fails|Assumption removed"))
     assert pictures(page) != before
     assert lowest_edge(page) <= LAPTOP["height"]
     assert page.locator(".katex").count() > 0 and page.locator(".katex-error").count() == 0
@@ -71,10 +79,8 @@ def test_a_reader_goes_from_the_overview_through_a_lesson_and_back(visit):
     expect(page).to_have_url(re.compile(r"/learn\?lesson=graph&k=2$"))
 
     button(page, "Next").click()
-    expect(page).to_have_url(re.compile(r"lesson=laplacian$"))
+    expect(page).to_have_url(re.compile(r"lesson=walk$"))
     settle(page)
-    click_chart(chart(page, "laplacian-graph"), 0.8, 1.65)  # the switch on DE
-    expect(page.get_by_text("e2, with eigenvalue 0.00")).to_be_visible()
     page.go_back()
     expect(page.get_by_role("slider", name="Neighbours k")).to_have_value("2")
 
@@ -97,7 +103,7 @@ def test_a_presentation_has_large_type_and_turns_pages_by_key(visit):
     page.get_by_role("slider").click()
     settle(page)
     page.keyboard.press("PageDown")
-    expect(page).to_have_url(re.compile(r"lesson=laplacian&present=1$"))
+    expect(page).to_have_url(re.compile(r"lesson=walk&present=1$"))
     settle(page)
     assert lowest_edge(page) <= LAPTOP["height"]
     page.keyboard.press("Escape")

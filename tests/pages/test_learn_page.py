@@ -34,7 +34,7 @@ def open_in_explorer(app):
 
 def test_unlabelled_data_is_checked_against_the_explorers_clusters():
     verdict, note = try_own(open_learn("zeros", ExploredData("mine", DISCS.points)))
-    assert "Holds" in verdict and "for 6 clusters" in verdict
+    assert "Holds" in verdict and "for 6 true clusters" in verdict
     assert "It has no labels" in note
 
 

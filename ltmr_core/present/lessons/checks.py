@@ -18,6 +18,7 @@ class Check:
     number: float  # what was measured
     culprits: Ints  # the points that break the claim
     finding: str  # the number and the culprits, in plain text
+    removed: str = ""  # for a theorem: the assumption that this state does not meet
 
 
 def misplaced(labels: Ints, truth: Ints) -> Ints:
@@ -29,10 +30,23 @@ def misplaced(labels: Ints, truth: Ints) -> Ints:
     return np.flatnonzero(match_slots(labels, truth)[labels] != truth)
 
 
+def not_ideal(components: Ints, truth: Ints) -> str:
+    """For `Check.removed`: nothing in the ideal case, and otherwise that it has been left."""
+    return (
+        "the graph's pieces are not the true clusters" if len(misplaced(components, truth)) else ""
+    )
+
+
 def cut_off(labels: Ints, truth: Ints) -> Ints:
     """The points that `labels` parts from most of their true cluster. None, for unions."""
     usual = [np.bincount(labels[truth == cluster]).argmax() for cluster in range(truth.max() + 1)]
     return np.flatnonzero(labels != np.array(usual)[truth])
+
+
+def wrong_side(vector: Floats, groups: Ints) -> Ints:
+    """The fewest points that keep `vector > 0` from being exactly one of the groups 0 and 1."""
+    above = vector > TOLERANCE
+    return min((np.flatnonzero(above != (groups == group)) for group in (0, 1)), key=len)
 
 
 def spilled(support: Bools, labels: Ints) -> Ints:

@@ -9,10 +9,18 @@ from ltmr_core.errors import InputError
 from ltmr_core.present.lessons.lab import Lab
 
 Values = Mapping[str, Any]
+Move = tuple[str, float, float]  # a point's letter, and its x and y
+
+_MOST_LISTED = 15
 
 
 def always(lab: Lab, values: Values) -> bool:
     return True
+
+
+def never(lab: Lab, values: Values) -> bool:
+    """For controls that are worked on a sketch alone."""
+    return False
 
 
 def with_points(lab: Lab, values: Values) -> bool:
@@ -86,7 +94,9 @@ class Switches:
     def parse(self, text: str) -> frozenset[str]:
         chosen = frozenset(text.split("-")) - {"none"}
         if not chosen <= set(self.options):
-            known = ", ".join(self.options)
+            known = ", ".join(self.options[:_MOST_LISTED]) + ", …" * (
+                len(self.options) > _MOST_LISTED
+            )
             raise InputError(f"{self.name} must be 'none', or some of {known} joined by '-'.")
         return chosen
 
@@ -94,7 +104,42 @@ class Switches:
         return "-".join(sorted(value)) or "none"
 
 
-Control = Slider | Choice | Switches
+@dataclass(frozen=True)
+class Moves:
+    """Where the points that have been dragged now lie."""
+
+    name: str
+    letters: tuple[str, ...]
+    bounds: tuple[float, float, float, float]  # left, bottom, right, top
+    default: tuple[Move, ...] = ()
+    shown: Callable[[Lab, Values], bool] = never
+
+    def parse(self, text: str) -> tuple[Move, ...]:
+        """
+        >>> Moves("moved", ("A", "B"), (-1, -1, 1, 1)).parse("B_0.5_-1~A_0_0")
+        (('A', 0.0, 0.0), ('B', 0.5, -1.0))
+        """
+        left, bottom, right, top = self.bounds
+        try:
+            parts = [move.split("_") for move in text.split("~") if move != "none"]
+            places = {letter: (float(x), float(y)) for letter, x, y in parts}
+        except ValueError:
+            places = {"": (0, 0)}
+        moves = tuple(sorted((letter, x, y) for letter, (x, y) in places.items()))
+        if all(
+            a in self.letters and left <= x <= right and bottom <= y <= top for a, x, y in moves
+        ):
+            return moves
+        raise InputError(
+            f"{self.name} must be places such as A_0.5_-1 joined by '~', with x from {left:g} to "
+            f"{right:g} and y from {bottom:g} to {top:g}."
+        )
+
+    def format(self, value: tuple[Move, ...]) -> str:
+        return "~".join(f"{letter}_{x:zg}_{y:zg}" for letter, x, y in value) or "none"
+
+
+Control = Slider | Choice | Switches | Moves
 
 
 def neighbours_slider(default: int, shown: Callable[[Lab, Values], bool] = with_points) -> Slider:

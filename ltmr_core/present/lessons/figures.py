@@ -11,11 +11,20 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.bic import bic_figure
 from ltmr_core.present.plots.eigen import profile_figure
-from ltmr_core.present.plots.graph import graph_figure
-from ltmr_core.present.plots.palette import ACCENT, FAINT, NEGATIVE, POSITIVE, ZERO, match_slots
+from ltmr_core.present.plots.graph import link_trace, links_to_draw
+from ltmr_core.present.plots.palette import (
+    ACCENT,
+    COLOURS,
+    FAINT,
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    colour_of,
+    match_slots,
+)
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.points import cluster_figure, spill_figure
-from ltmr_core.present.plots.style import INK, Trace, make_figure
+from ltmr_core.present.plots.style import INK, PAPER, Trace, make_figure
 from ltmr_core.rounding.binarize import BinaryVectors
 
 TIGHT = {"l": 4, "r": 4, "t": 6, "b": 4}
@@ -48,9 +57,19 @@ def partition_figure(view: PointMap, labels: Ints, truth: Ints) -> go.Figure:
 def components_figure(
     view: PointMap, graph: SimilarityGraph, components: Ints, truth: Ints
 ) -> go.Figure:
-    """The links, with those between true clusters in red, and a colour for each component."""
-    slots = match_slots(components, truth)
-    return graph_figure(view, graph, components, slots=slots, clusters=truth, group_word="Piece")
+    """Each component's links in its colour, under small dots. Links between true clusters stand out."""
+    slots, ends = match_slots(components, truth)[components], links_to_draw(graph).ends
+    joins = truth[ends[:, 0]] != truth[ends[:, 1]]
+    shades = slots[ends[:, 0]] % len(COLOURS)
+    width = 1.5 if len(ends) < 2000 else 0.8
+    traces = [
+        link_trace(view, ends[~joins & (shades == shade)], COLOURS[shade], width)
+        for shade in np.unique(shades).tolist()
+    ]
+    traces.append(link_trace(view, ends[joins], INK, width))
+    dots = {"color": [colour_of(slot) for slot in slots[view.drawn]], "size": 0.9 * view.mark_size}
+    dots["line"] = {"color": PAPER, "width": 0.5}
+    return view.figure([*traces, view.trace(view.drawn, dots | {"opacity": 1})])
 
 
 def marks_figure(view: PointMap, bits: BinaryVectors, column: int) -> go.Figure:

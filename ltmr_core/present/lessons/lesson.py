@@ -10,16 +10,17 @@ from ltmr_core.errors import InputError
 from ltmr_core.present.lessons.checks import Check
 from ltmr_core.present.lessons.controls import Control, Values
 from ltmr_core.present.lessons.lab import Lab, Subject
+from ltmr_core.present.lessons.sketches import Sketch
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
     key: str
     title: str
-    figure: go.Figure
+    figure: go.Figure | Sketch
     note: str = ""
     share: float = 1  # of its column's height, relative to the column's other charts
-    sets: str = ""  # a control, which a click sets to the mark's `customdata`, or switches
+    sets: str = ""  # a control, which a click sets to the mark's `customdata`
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,13 @@ class Display:
     columns: Sequence[Sequence[Chart]]  # side by side, each from the top down
     subject: Subject | str  # for the explorer to open; of an image, the sample's key
     widths: Sequence[float] | None = None
+    below: Chart | None = None  # under all the columns, which together have a share of 1
+    now: str = ""  # the end of the lesson's text: whatever is true only of this state
 
     @property
     def charts(self) -> dict[str, Chart]:
-        return {chart.key: chart for column in self.columns for chart in column}
+        charts = [*(chart for column in self.columns for chart in column), self.below]
+        return {chart.key: chart for chart in charts if chart}
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,8 @@ class Prediction:
 class Lesson:
     slug: str  # appears in links, so it never changes
     title: str  # the claim
-    text: str  # Markdown
+    text: str  # Markdown, true of any data at any setting
+    gist: str  # one line of plain text, which stands for `text` in a presentation
     statement: str  # what the check tests
     controls: tuple[Control, ...]
     show: Callable[..., Display]  # takes a `Lab`, and each control's value by name
@@ -68,6 +73,9 @@ class Lesson:
     @property
     def defaults(self) -> dict[str, Any]:
         return {control.name: control.default for control in self.controls}
+
+    def control(self, name: str) -> Control:
+        return next(control for control in self.controls if control.name == name)
 
     def run(self, lab: Lab | None = None, /, **values: Any) -> Display:
         """The charts and the verdict. Controls that are left out take their defaults."""

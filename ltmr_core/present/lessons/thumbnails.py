@@ -1,4 +1,4 @@
-"""A lesson's own chart as a small picture: eleven live charts would make the overview slow."""
+"""A lesson's own chart as a small picture: a live chart on every card would make the overview slow."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,8 +7,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.arrays import Floats
+from ltmr_core.present.lessons.figures import LessonMap
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import Lesson
+from ltmr_core.present.lessons.sketches import Sketch
+from ltmr_core.present.plots.graph import link_trace
 from ltmr_core.present.plots.palette import MUTED, diverging_rgb
 from ltmr_core.present.plots.raster import png_address
 from ltmr_core.present.plots.style import INK, PAPER, Trace
@@ -19,10 +22,20 @@ SHRINK = 0.55  # of the marks' sizes
 
 def thumbnail_of(lesson: Lesson, lab: Lab) -> str:
     """A `data:` address of the lesson's cover chart."""
-    return sketch(lesson.run(lab, **lesson.cover_setting).charts[lesson.cover].figure)
+    figure = lesson.run(lab, **lesson.cover_setting).charts[lesson.cover].figure
+    return _picture_of(_figure_of(figure) if isinstance(figure, Sketch) else figure)
 
 
-def sketch(figure: go.Figure) -> str:
+def _figure_of(sketch: Sketch) -> go.Figure:
+    still = sketch.still
+    assert still is not None, f"A sketch of the kind {sketch.kind!r} cannot be a cover."
+    view = LessonMap(still.places)
+    colours = [f"rgb({red},{green},{blue})" for red, green, blue in still.rgb.tolist()]
+    links = [] if still.ends is None else [link_trace(view, still.ends, MUTED, 1)]
+    return view.figure([*links, view.trace(view.drawn, {"color": colours})])
+
+
+def _picture_of(figure: go.Figure) -> str:
     """The figure's image, or else its lines and marks on a transparent ground."""
     from PIL import Image, ImageDraw
 

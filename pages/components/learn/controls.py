@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from ltmr_core.present.lessons.controls import Choice, Control, Slider
+from ltmr_core.present.lessons.controls import Choice, Control, Slider, Switches
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import Lesson, Prediction
 from pages.components.learn.place import place, set_values
@@ -15,7 +15,11 @@ from pages.components.slider import live_slider
 def show_controls(lesson: Lesson, lab: Lab) -> None:
     for control in lesson.controls:
         if control.shown(lab, place().values):
-            _show_control(control, f"learn-{lesson.slug}-{control.name}")
+            _show_control(control, key_of(lesson, control))
+
+
+def key_of(lesson: Lesson, control: Control) -> str:
+    return f"learn-{lesson.slug}-{control.name}"
 
 
 def show_prediction(lesson: Lesson, prediction: Prediction, lab: Lab) -> None:
@@ -63,7 +67,7 @@ def _show_control(control: Control, key: str) -> None:
             on_change=lambda: change(st.session_state[key]),
             width="stretch",
         )
-    else:
+    elif isinstance(control, Switches):
         st.session_state[key] = sorted(value)
         st.pills(
             control.label,

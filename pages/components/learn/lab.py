@@ -13,7 +13,7 @@ from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
 from ltmr_core.settings import Settings
 from pages.components.cache import Cache, cached
-from pages.components.learn.place import LEARN_PAGE
+from pages.components.learn.place import LEARN_PAGE, place
 from pages.components.stages import analysis_of, map_of
 from pages.components.state import current_dataset, current_settings, open_explorer
 
@@ -58,7 +58,7 @@ def open_elsewhere(subject: Subject | str, lab: Lab, *, view: str) -> None:
         source = "Upload" if "image-Upload" in st.session_state else "Camera"
     st.session_state.update(
         {"image-source": source, "image-sample": subject}
-        | {"image-similarity": ImageSettings.similarity, "image-delta": ImageSettings.delta}
+        | {"image-similarity": place().values["similarity"], "image-delta": ImageSettings.delta}
     )
     st.switch_page(LEARN_PAGE.with_name("images.py"))
 

@@ -1,6 +1,7 @@
 """One lesson: the words and controls beside the charts and the verdict."""
 
 from functools import partial
+from html import escape
 
 import streamlit as st
 
@@ -36,9 +37,11 @@ def show_lesson(lesson: Lesson) -> None:
         with st.container(horizontal=True, vertical_alignment="center", key="learn-bar"):
             _show_bar(lesson, display, lab)
         st.header(lesson.title, anchor=False)
+        if presenting:
+            st.html(f'<p class="ltmr-gist">{escape(lesson.gist)}</p>')
         words, pictures = st.columns([1, 2.8 if presenting else 2.1], gap="medium")
         with words:
-            _show_words(lesson, lab, remarks)
+            _show_words(lesson, display, lab, remarks)
         with pictures:
             show_charts(lesson, display, height)
             show_verdict(lesson, display.check)
@@ -60,12 +63,12 @@ def _run(lesson: Lesson) -> tuple[Lab, Display, list[str]]:
     return LAB, lesson.run(LAB, **place().values), remarks
 
 
-def _show_words(lesson: Lesson, lab: Lab, remarks: list[str]) -> None:
+def _show_words(lesson: Lesson, display: Display, lab: Lab, remarks: list[str]) -> None:
     with st.container(key="learn-text"):
         for complaint in place().complaints:
             st.warning(literal(complaint))
         if not is_presenting():
-            st.markdown(lesson.text)
+            st.markdown(f"{lesson.text} {display.now}")
     # The question comes before the controls that would give its answer away.
     with st.container():
         if lesson.prediction and not lab.has_own:

@@ -10,7 +10,7 @@ from pages.components.learn.lab import LAB
 from pages.components.learn.place import GLOSSARY_SLUG, link_to
 
 INTRODUCTION = """Each lesson makes one claim, checks it live, and hands you the control that breaks
-it. You need only know what a matrix is. Allow half an hour for them all."""
+it. You need only know what a matrix is. Allow 45 minutes for them all."""
 
 
 def show_overview(*, link_is_broken: bool) -> None:

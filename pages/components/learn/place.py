@@ -27,7 +27,7 @@ class Place:
 
 def arrive() -> str:
     """The slug in the address. Its values are read on arrival, and only written after that."""
-    st.html(f"<style>{read_asset('learn.css')}</style>")
+    st.html(f"<style>{read_asset('learn.css')}{read_asset('sketch.css')}</style>")
     slug = st.query_params.get("lesson", "")
     if "learn-place" not in st.session_state or place().slug != slug:
         found = LESSONS[slug].read_link(st.query_params.to_dict()) if slug in LESSONS else ({}, [])

@@ -1,5 +1,6 @@
 """The checks against worked cases, and what the lessons say against independent answers."""
 
+from base64 import b64decode
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from ltmr_core import LTMRounding
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.images.scene import survey
 from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.checks import cut_off, eigen_error, misplaced, spilled
 from ltmr_core.present.lessons.lab import sample
 from ltmr_core.present.lessons.topics import (
@@ -142,6 +144,78 @@ def test_the_fit_falls_when_supports_straddle(run, lab):
     candidates = lab.analysis(run("tree").subject).candidates
     assert run("tree", q=4).check.number == 0 < run("tree", q=5).check.number
     assert candidates[5].tree.log_likelihood < candidates[4].tree.log_likelihood
+
+
+@pytest.mark.parametrize("k", [1, 6, 20])
+def test_the_ink_is_a_row_of_a_power_of_the_walks_matrix(run, lab, k):
+    display = run("walk", k=k, steps=17)
+    step = np.eye(100) - dense_laplacian(lab.graph(display.subject))
+    path = display.charts["walk"].figure.spec["walker"]
+    assert display.check.number == pytest.approx(
+        np.linalg.matrix_power(step, 17)[path[0], :50].sum()
+    )
+    assert step[path[:-1], path[1:]].min() > 0
+
+
+def test_one_link_joins_the_moons_as_the_question_says(run, lab):
+    assert lab.graph(run("walk").subject).matrix[:50, 50:].nnz == 1
+
+
+def test_the_flight_starts_at_the_points_and_ends_on_three_spots(run):
+    display = run("embedding")
+    packed = b64decode(display.charts["flight"].figure.spec["places"])
+    start, end = np.frombuffer(packed, "<u2").reshape(2, -1, 2)
+    assert np.corrcoef(start[:, 0], display.subject.places[:, 0])[0, 1] > 0.9999
+    spots = np.unique(end, axis=0, return_inverse=True)[1]
+    assert adjusted_rand_index(display.subject.truth, spots) == 1
+
+
+@pytest.mark.parametrize(
+    ("slug", "setting", "said", "unsaid"),
+    [
+        ("laplacian", {"edges": l03_laplacian.START - {"DE"}}, "2 pieces", "changes sign"),
+        ("bridge", {"weight": 0.0}, "no bridge", "leak"),
+        ("bridge", {"weight": 0.01}, "too faint", "have leaked"),
+        ("bridge", {"weight": 1.0}, "have leaked", "too faint"),
+        ("walk", {"k": 4}, "trapped", "some links"),
+    ],
+)
+def test_the_text_follows_the_state(run, slug, setting, said, unsaid):
+    now = run(slug, **setting).now
+    assert said in now and unsaid not in now
+
+
+def test_em_starts_far_from_the_answer(run):
+    assert run("latent-class", step=0).check.number < 0.8
+    assert "not finished" in run("latent-class", step=0).check.finding
+
+
+def test_errors_are_blamed_on_what_caused_them(run, lab):
+    shown = run("latent-class", **LESSONS["latent-class"].breaking)
+    assert "outvote" in shown.check.finding and "after 6 classes" in shown.charts["bic"].title
+    assert "The search stopped at" in run("latent-class", flips=40).check.finding
+
+
+@pytest.mark.parametrize("disturbance", ["bridge", "noise"])
+def test_the_naive_method_collapses_where_the_model_still_holds(run, disturbance):
+    curves = run("graceful", disturbance=disturbance).charts["errors"].figure.spec["curves"]
+    errors = {curve["name"]: np.array(curve["values"]) for curve in curves}
+    naive, model = errors["Naive"], errors["LTM-Rounding"]
+    assert naive[0] == model[0] == 0
+    assert naive[2:].min() > 0.5 and model[:6].max() < 0.05 < model[-1] < naive[-1]
+
+
+def test_the_main_claims_curves_are_the_estimators_errors(run):
+    display = run("graceful", level=7)
+    curves = {c["name"]: c["values"] for c in display.charts["errors"].figure.spec["curves"]}
+    for name, method, k in (
+        ("Naive", "naive2", None),
+        ("Naive, told q", "naive1", 2),
+        ("LTM-Rounding", "paper", None),
+    ):
+        model = LTMRounding(method=method, similarity="precomputed", n_clusters=k)
+        wrong = misplaced(model.fit_predict(display.subject.dataset.data), display.subject.truth)
+        assert curves[name][7] == len(wrong) / 100
 
 
 def test_the_papers_rule_cuts_touching_blobs_too_finely(run, lab):

@@ -3,10 +3,16 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.topics import l03_laplacian, l07_vibrations, l11_latent_class
+from ltmr_core.present.lessons.topics import (
+    l03_laplacian,
+    l07_vibrations,
+    l11_latent_class,
+    l13_graceful,
+)
 
 GUIDE = (Path(__file__).parents[3] / "docs" / "teaching.md").read_text(encoding="utf-8")
 ANSWERS = {int(n): text for n, text in re.findall(r"^(\d+)\. \*\*(.+?)\*\*", GUIDE, re.MULTILINE)}
@@ -16,6 +22,24 @@ def rings_apart(run, lab):
     ks = [k for k in range(1, 31) if run("graph", k=k).check.holds]
     assert ks == list(range(ks[0], ks[-1] + 1))
     return f"{ks[0]} to {ks[-1]}"
+
+
+def first_leak(run, lab):
+    return next(k for k in range(1, 31) if not run("walk", k=k, steps=50).check.holds)
+
+
+def lone_point(run, lab):
+    subject = run("drag", moved=(("H", 0, -1.7),), removed=frozenset({"HO"})).subject
+    return np.count_nonzero(lab.spectrum(subject).values == 0)
+
+
+def exact_spots(run, lab):
+    return max(k for k in range(1, 31) if "exactly" in run("embedding", k=k).check.finding)
+
+
+def strongest_survived(run, lab):
+    levels = [level for level in range(9) if run("graceful", level=level).check.holds]
+    return l13_graceful.WEIGHTS[max(levels)]
 
 
 def sum_of_eigenvalues(run, lab):
@@ -70,19 +94,10 @@ def split_sky(run, lab):
     return next(f"e{j}" for j in range(2, 17) if not run("images", vector=j).check.holds)
 
 
-SOLUTIONS = {
-    1: rings_apart,
-    2: sum_of_eigenvalues,
-    3: one_zero,
-    4: upper_vibrations,
-    5: marks,
-    6: five_groups,
-    7: weakest_bridge,
-    8: free_parameters,
-    9: without_spill,
-    10: ideal_blobs,
-    11: split_sky,
-}
+IN_ORDER = [rings_apart, first_leak, sum_of_eigenvalues, one_zero, lone_point, exact_spots]
+IN_ORDER += [upper_vibrations, marks, five_groups, weakest_bridge, free_parameters, without_spill]
+IN_ORDER += [strongest_survived, ideal_blobs, split_sky]
+SOLUTIONS = dict(enumerate(IN_ORDER, 1))
 
 
 @pytest.mark.parametrize("number", ANSWERS)

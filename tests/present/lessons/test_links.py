@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.controls import Choice, Slider
+from ltmr_core.present.lessons.controls import Choice, Moves, Slider
 
 quick = settings(max_examples=60, deadline=None, derandomize=True)
 
@@ -12,6 +12,10 @@ def values_of(control):
     if isinstance(control, Slider):
         n_steps = round((control.high - control.low) / control.step)
         return st.integers(0, n_steps).map(lambda i: round(control.low + i * control.step, 9))
+    if isinstance(control, Moves):
+        hundredths = st.integers(-170, 170).map(lambda i: i / 100)
+        places = st.dictionaries(st.sampled_from(control.letters), st.tuples(*[hundredths] * 2))
+        return places.map(lambda moves: tuple(sorted((a, *xy) for a, xy in moves.items())))
     options = st.sampled_from(list(control.options))
     return options if isinstance(control, Choice) else st.frozensets(options)
 
@@ -41,7 +45,13 @@ def test_a_bad_number_keeps_the_default_and_is_explained(text):
 
 
 @pytest.mark.parametrize(
-    ("slug", "name", "text"), [("graph", "similarity", "local"), ("laplacian", "edges", "AB-AH")]
+    ("slug", "name", "text"),
+    [
+        ("graph", "similarity", "local"),
+        ("laplacian", "edges", "AB-AH"),
+        ("drag", "added", "AA"),
+        *(("drag", "moved", text) for text in ("", "A", "Z_0_0", "A_9_0", "A_nan_0", "A_0_0_0")),
+    ],
 )
 def test_an_unknown_option_keeps_the_default(slug, name, text):
     values, complaints = LESSONS[slug].read_link({name: text})

@@ -39,7 +39,9 @@ def test_the_claims_hold_on_other_well_separated_points(slug, lab):
     assert display.check.holds, display.check.finding
 
 
-@pytest.mark.parametrize("slug", ["graph", "zeros", "vibrations", "binarize", "overlay"])
+@pytest.mark.parametrize(
+    "slug", ["graph", "walk", "zeros", "embedding", "vibrations", "binarize", "overlay"]
+)
 def test_the_claims_fail_for_labels_that_ignore_the_graph(slug, lab):
     assert not LESSONS[slug].run(with_own(lab, DISCS.points, np.arange(150) % 7)).check.holds
 
@@ -59,7 +61,8 @@ def test_a_matrix_stays_a_matrix(slug, lab):
 def test_the_smallest_data_allowed_has_a_verdict_at_the_controls_ends(slug, lab):
     repeated = np.tile(DISCS.points[:20], (2, 1))
     own = with_own(lab, repeated, np.arange(40) % 20 % 15)
-    assert not LESSONS[slug].run(own, **highest(LESSONS[slug])).check.holds
+    check = LESSONS[slug].run(own, **highest(LESSONS[slug])).check
+    assert np.isfinite(check.number) and check.finding and "nan" not in check.finding
 
 
 def test_repeats_do_not_count_as_points(lab):

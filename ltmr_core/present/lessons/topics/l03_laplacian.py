@@ -1,14 +1,15 @@
-"""Lesson 2: the Laplacian of eight nodes, in numbers."""
+"""Lesson 3: the Laplacian of eight nodes, in numbers."""
 
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.present.explore.explored_data import ExploredData
-from ltmr_core.present.lessons.checks import TOLERANCE, Check
+from ltmr_core.present.lessons.checks import TOLERANCE, Check, wrong_side
 from ltmr_core.present.lessons.controls import Slider, Switches
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.tables import brief, matrix_figure, small_graph_figure
+from ltmr_core.present.lessons.sketches import NOBODY, ends_of_pairs, switchboard
+from ltmr_core.present.lessons.tables import brief, matrix_figure
 
 NODES = list("ABCDEFGH")
 PLACES = np.array(
@@ -16,7 +17,6 @@ PLACES = np.array(
 )
 GROUPS = np.repeat([0, 1], 4)
 EDGES = ("AB", "AC", "BC", "BD", "CD", "CE", "DE", "DF", "EF", "EG", "FG", "FH", "GH")
-ENDS = {name: (NODES.index(name[0]), NODES.index(name[1])) for name in EDGES}
 START = frozenset(EDGES) - {"CE", "DF"}
 
 
@@ -27,8 +27,7 @@ def laplacian_of(similarity: Floats) -> Floats:
 
 
 def check_split(vector: Floats, groups: Ints) -> Check:
-    red = vector > TOLERANCE
-    wrong = min((np.flatnonzero(red != (groups == group)) for group in (0, 1)), key=len)
+    red, wrong = vector > TOLERANCE, wrong_side(vector, groups)
     finding = f"It is above 0 at {', '.join(np.array(NODES)[red])}."
     if len(wrong):
         names = ", ".join(NODES[node] for node in wrong)
@@ -37,16 +36,15 @@ def check_split(vector: Floats, groups: Ints) -> Check:
 
 
 def show(lab: Lab, edges: frozenset[str], vector: int) -> Display:
-    similarity = np.zeros((8, 8))
-    for first, second in (ENDS[name] for name in edges):
-        similarity[first, second] = similarity[second, first] = 1
+    similarity, ends = np.zeros((8, 8)), ends_of_pairs(edges)
+    similarity[ends, ends[:, ::-1]] = 1
     nodes = Subject(ExploredData("Eight nodes", PLACES, names=np.array(NODES)), GROUPS, PLACES)
     subject = as_graph(nodes, similarity).using(n_eigenvectors=8)
     spectrum = lab.spectrum(subject)
     check = check_split(spectrum.vectors[:, 1], GROUPS)
 
-    view = subject.map(check.culprits if vector == 2 else None)
-    graph = small_graph_figure(view, ENDS, edges, spectrum.vectors[:, vector - 1])
+    shown, rings = spectrum.vectors[:, vector - 1], check.culprits if vector == 2 else NOBODY
+    graph = switchboard(PLACES, EDGES, shown, [brief(entry) for entry in shown], rings)
     title = f"e{vector}, with eigenvalue {spectrum.values[vector - 1]:.2f}"
     heads = [f"e{j}<br>{brief(value)}" for j, value in enumerate(spectrum.values, 1)]
     table = matrix_figure(spectrum.vectors, NODES, heads, boxed=vector - 1)
@@ -55,14 +53,18 @@ def show(lab: Lab, edges: frozenset[str], vector: int) -> Display:
         for matrix in (similarity, np.diag(similarity.sum(axis=1)), laplacian_of(similarity))
     )
     columns = [
-        [Chart("graph", title, graph, "Click a square to switch its edge.", sets="edges")],
+        [Chart("graph", title, graph, "Click between two points.")],
         [Chart("s", "S: who is linked", s), Chart("l", "L = I − D⁻¹S: the Laplacian", laplacian)],
         [
             Chart("d", "D: how many links", d),
-            Chart("vectors", "Eigenvectors, under their eigenvalues", table, sets="vector"),
+            Chart("vectors", "Eigenvalues over eigenvectors", table, sets="vector"),
         ],
     ]
-    return Display(check, columns, subject, widths=(0.85, 1, 1))
+    now = "In this graph e1 is flat, and e2 changes sign where few edges hold it back."
+    if spectrum.n_components > 1:
+        now = f"""This graph has {spectrum.n_components} pieces, so e1 and e2 are each flat on one
+        piece and 0 elsewhere, with eigenvalue 0."""
+    return Display(check, columns, subject, widths=(0.85, 1, 1), now=now)
 
 
 LESSON = Lesson(
@@ -71,8 +73,9 @@ LESSON = Lesson(
     text="""Here are eight points, with links, or **edges**, that you can switch. Put a number on
 each point. Multiplying by the **Laplacian** matrix L replaces each number by itself minus its
 neighbours' average. A pattern that L only rescales is an **eigenvector**, and the factor is its
-**eigenvalue**. The smaller that is, the smoother the pattern: e1 is flat, and e2 changes sign where
-few edges hold it back.""",
+**eigenvalue**. The smaller that is, the smoother the pattern.""",
+    gist="L subtracts the neighbours' average from each number. An eigenvector is a pattern that it "
+    "only rescales, by its eigenvalue.",
     statement="e2 tells A, B, C, D from E, F, G, H",
     controls=(
         Switches("edges", "Edges", EDGES, START),

@@ -1,4 +1,6 @@
-"""Lesson 3: Proposition 1.1, and the freedom to rotate the primary eigenvectors."""
+"""Lesson 4: Proposition 1.1, and the freedom to rotate the primary eigenvectors."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,7 +8,7 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.datasets.drawing import arc, disc, draw
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.present.explore.why_q import count_of
-from ltmr_core.present.lessons.checks import TOLERANCE, Check, eigen_error, ringed
+from ltmr_core.present.lessons.checks import TOLERANCE, Check, eigen_error, not_ideal, ringed
 from ltmr_core.present.lessons.controls import Slider, neighbours_slider
 from ltmr_core.present.lessons.figures import components_figure, eigenvalues_figure, values_figure
 from ltmr_core.present.lessons.lab import Lab, made_up
@@ -29,7 +31,7 @@ def check_flat(graph: SimilarityGraph, n_zeros: int, vectors: Floats, truth: Int
     levels = np.array([np.median(vectors[truth == r], axis=0) for r in range(truth.max() + 1)])
     uneven = np.flatnonzero(np.abs(vectors - levels[truth]).max(axis=1) > TOLERANCE)
     holds = n_zeros == count and not len(uneven) and eigen_error(graph, vectors, 0) < TOLERANCE
-    finding = f"Eigenvalue 0 appears {count_of(n_zeros, 'time')}, for {count} clusters. "
+    finding = f"Eigenvalue 0 appears {count_of(n_zeros, 'time')}, for {count} true clusters. "
     if holds:
         finding += f"L sends all {count} vectors to 0, and each is flat on every cluster."
     finding += ringed(uneven, "is off its cluster's level", "are off their cluster's level")
@@ -43,6 +45,7 @@ def show(lab: Lab, k: int, angle: int) -> Display:
     graph, spectrum, truth = lab.graph(subject), lab.spectrum(subject), subject.truth
     vectors = rotate(spectrum.vectors[:, : subject.n_clusters], angle)
     check = check_flat(graph, spectrum.n_components, vectors, truth)
+    check = replace(check, removed=not_ideal(spectrum.component_of_point, truth))
 
     links = components_figure(
         subject.map(check.culprits), graph, spectrum.component_of_point, truth
@@ -53,14 +56,17 @@ def show(lab: Lab, k: int, angle: int) -> Display:
     for place, column in enumerate(range(vectors.shape[1])[-3:]):
         vector, name = vectors[:, column], f"e{column + 1}{', rotated' if angle else ''}"
         colours = value_figure(subject.map(), vector, scale=False)
-        maps.append(Chart(f"map-{place}", f"{name}: red +, grey 0, blue −", colours))
+        maps.append(Chart(f"map-{place}", f"{name}: red +, blue −", colours))
         heights = values_figure(vector, truth, peak=peak)
-        profiles.append(Chart(f"values-{place}", "Its values, cluster by cluster", heights))
+        profiles.append(Chart(f"values-{place}", "Its values, by cluster", heights))
     overview = [
-        Chart("graph", "The graph", links, "Each component has its own colour."),
+        Chart("graph", "The graph", links, "A colour for each component."),
         Chart("eigenvalues", "The smallest eigenvalues", values, "Those that are 0 are blue."),
     ]
-    return Display(check, [overview, maps, profiles], subject)
+    now = (
+        "Here those are not the true clusters." if check.removed else "Here those are the clusters."
+    )
+    return Display(check, [overview, maps, profiles], subject, now=now)
 
 
 LESSON = Lesson(
@@ -69,7 +75,9 @@ LESSON = Lesson(
     text="""Put 1 on one component and 0 everywhere else. Every point then equals the average of
 its neighbours, so the Laplacian gives 0 times that pattern: it is an eigenvector with eigenvalue 0.
 There is one for each component. These **primary** eigenvectors are flat on each component, so
-their levels tell the clusters apart.""",
+their levels tell the components apart.""",
+    gist="A pattern that is flat on each piece, or component, equals its neighbours' average "
+    "everywhere, so L turns it into 0.",
     statement="there is one 0 for each cluster, with eigenvectors that are flat on every cluster",
     controls=(
         neighbours_slider(8),

@@ -1,15 +1,17 @@
-"""Lesson 4: Proposition 1.2, and why it needs distinct eigenvalues."""
+"""Lesson 7: Proposition 1.2, and why it needs distinct eigenvalues."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.present.lessons.checks import TOLERANCE, Check, ringed
+from ltmr_core.present.lessons.checks import TOLERANCE, Check, not_ideal, ringed
 from ltmr_core.present.lessons.controls import Slider, with_lesson_data
 from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, made_up
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.palette import colour_of
-from ltmr_core.present.plots.points import value_figure
+from ltmr_core.present.lessons.sketches import Links, ends_of, film
+from ltmr_core.present.plots.palette import colour_of, diverging_rgb
 from ltmr_core.spectrum import Spectrum
 
 UPPER, N_MODES = 80, 10
@@ -18,10 +20,9 @@ SAME_PITCH = 1e-12
 
 def two_strings(lower: int) -> Subject:
     """The lower string is a copy of the first `lower` points of the upper one."""
-    along = np.linspace(0, 4, UPPER)
-    string = np.c_[along, 0.25 * np.sin(2 * along)]
-    string += np.random.default_rng(0).normal(0, 0.015, string.shape)
-    points = np.vstack([string, string[:lower] - (0, 1.1)])
+    string = np.c_[np.linspace(0, 4, UPPER), np.zeros(UPPER)]
+    string += np.random.default_rng(0).normal(0, 0.008, string.shape)
+    points = np.vstack([string, string[:lower] - (0, 0.9)])
     return made_up("Two strings", points, np.repeat([0, 1], [UPPER, lower])).with_neighbours(6)
 
 
@@ -53,28 +54,50 @@ def show(lab: Lab, mode: int, lower: int) -> Display:
     check = check_inside(vector, truth)
 
     title = f"e{column + 1}, with eigenvalue {spectrum.values[column]:.3g}"
-    if len(equal) > 1:
-        title = f"e{equal[0] + 1} and e{equal[1] + 1} share an eigenvalue, so this blend has it too"
-    colours = value_figure(subject.map(check.culprits), vector, scale=False)
+    removed, now = not_ideal(spectrum.component_of_point, truth), ""
+    if removed:
+        now = "Here the graph's pieces are not the clusters, so a vibration can reach across."
+    elif len(equal) > 1:
+        title = f"A blend of e{equal[0] + 1} and e{equal[1] + 1}, which share an eigenvalue"
+        removed = "the eigenvalues above 0 are not all different"
+        now = "But here two pitches are equal, so both at once is a vibration too."
+    check = replace(check, removed=removed)
+    swing = np.outer(vector / np.abs(vector).max(), (0, np.ptp(subject.places, axis=0).max() / 11))
+    pitch = np.sqrt(spectrum.values[column] / (spectrum.values[subject.n_clusters] or 1))
+    colours = film(
+        [subject.places - swing, subject.places + swing],
+        [diverging_rgb(vector)],
+        links=[Links(ends_of(lab.graph(subject)))],
+        rings=[check.culprits],
+        seconds=float(2.4 / np.sqrt(np.clip(pitch, 1, 9))),
+    )
     homes = [colour_of(home_of(each, truth)) for each in spectrum.vectors.T]
     values = eigenvalues_figure(spectrum.values, homes, opened=column)
     columns = [
         [
-            Chart("map", title, colours, "Red is above 0, blue is below, and grey is 0."),
+            Chart(
+                "map", title, colours, "Each point swings by its value: red +, blue −, grey 0.", 1.5
+            ),
             Chart("values", "Its values, cluster by cluster", values_figure(vector, truth)),
         ],
-        [Chart("eigenvalues", "The eigenvalues", values, "Coloured by the cluster that vibrates.")],
+        [
+            Chart(
+                "eigenvalues", "The eigenvalues", values, "Coloured by the cluster that moves most."
+            )
+        ],
     ]
-    return Display(check, columns, subject, widths=(3, 2))
+    return Display(check, columns, subject, widths=(3, 2), now=now)
 
 
 LESSON = Lesson(
     slug="vibrations",
     title="Each later eigenvector lives inside one cluster",
     text="""After the zeros come the **secondary** eigenvectors. Think of two guitar strings: pluck
-one, and the other stays still, because nothing links them. Each secondary eigenvector is a
-vibration of one cluster, and is exactly 0 on the rest. Its eigenvalue is like its pitch: more
+one, and the other stays still, because nothing links them. A secondary eigenvector is a
+vibration of one component, and is exactly 0 on the rest. Its eigenvalue is like its pitch: more
 wiggles, or a shorter string, make it higher.""",
+    gist="After the zeros come vibrations, with the eigenvalue as their pitch. No link carries one "
+    "to the other string.",
     statement="this eigenvector is 0 outside one cluster",
     controls=(
         Slider("mode", "Vibration", 1, N_MODES, 1, help="From the lowest pitch up."),

@@ -1,13 +1,15 @@
-"""Lesson 5: Proposition 2."""
+"""Lesson 8: Proposition 2."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ltmr_core.arrays import Ints
-from ltmr_core.present.lessons.checks import Check, cut_off, ringed, spilled
+from ltmr_core.present.lessons.checks import Check, cut_off, not_ideal, ringed, spilled
 from ltmr_core.present.lessons.controls import Slider, neighbours_slider
-from ltmr_core.present.lessons.figures import marks_figure, values_figure
 from ltmr_core.present.lessons.lab import Lab, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import marks, thresholds
 from ltmr_core.rounding.binarize import BinaryVectors
 
 
@@ -34,7 +36,8 @@ def check_marks(bits: BinaryVectors, primary: int, secondary: int, truth: Ints) 
 
 def show(lab: Lab, delta: float, k: int) -> Display:
     subject = (lab.own or sample("stripes", 240)).with_neighbours(k).using(delta=delta)
-    vectors, bits, truth = lab.spectrum(subject).vectors, lab.bits(subject), subject.truth
+    spectrum, bits, truth = lab.spectrum(subject), lab.bits(subject), subject.truth
+    removed = not_ideal(spectrum.component_of_point, truth)
     secondary = min(subject.n_clusters, bits.n_eigenvectors - 1)
     primary = secondary - 1
     profiles, maps = [], []
@@ -42,12 +45,15 @@ def show(lab: Lab, delta: float, k: int) -> Display:
         ("primary", primary, broken_off),
         ("secondary", secondary, strays),
     ):
-        name, wrong = f"e{column + 1}", faults(bits, column, truth)
-        values = values_figure(vectors[:, column], truth, delta=delta)
-        profiles.append(Chart(f"{kind}-values", f"{name}, {kind}, cluster by cluster", values))
-        marks = marks_figure(subject.map(wrong), bits, column)
-        maps.append(Chart(f"{kind}-marks", f"{name}⁺ in red, and {name}⁻ in blue", marks))
-    return Display(check_marks(bits, primary, secondary, truth), [profiles, maps], subject)
+        name, vector = f"e{column + 1}", spectrum.vectors[:, column]
+        lines = thresholds(vector, name, truth, follows="delta")
+        title = f"{name}, which {'would be' if removed else 'is'} {kind}{' in the ideal case' * bool(removed)}"
+        note = "Its values, cluster by cluster. Drag a δ line."
+        profiles.append(Chart(f"{kind}-values", title, lines, note))
+        marked = marks(vector, name, subject.places, faults(bits, column, truth), follows="delta")
+        maps.append(Chart(f"{kind}-marks", f"{name}⁺ in red, and {name}⁻ in blue", marked))
+    check = replace(check_marks(bits, primary, secondary, truth), removed=removed)
+    return Display(check, [profiles, maps], subject)
 
 
 LESSON = Lesson(
@@ -57,6 +63,8 @@ LESSON = Lesson(
 lines, at a share δ of its highest and of its lowest value. Mark the points above the upper line
 with 1 and all others with 0: that is the **binary vector** e⁺. The points below the lower line
 give e⁻. The marked points are a binary vector's **support**.""",
+    gist="Mark the points that pass a share δ of the highest value (e⁺), or of the lowest (e⁻). "
+    "Primary means flat; secondary, a vibration.",
     statement="primary marks cover whole clusters, and secondary marks stay inside one",
     controls=(Slider("delta", "Threshold δ", 0.01, 0.99, 0.1, 0.01), neighbours_slider(8)),
     show=show,

@@ -1,12 +1,13 @@
-"""Lesson 6: Proposition 3, and NAIVE-ROUNDING2 step by step."""
+"""Lesson 9: Proposition 3, and NAIVE-ROUNDING2 step by step."""
 
+from dataclasses import replace
 from itertools import islice
 
 import plotly.graph_objects as go
 
 from ltmr_core.arrays import Ints
 from ltmr_core.present.explore.why_q import count_of
-from ltmr_core.present.lessons.checks import Check, cut_off, ringed, spilled, worst_spill
+from ltmr_core.present.lessons.checks import Check, cut_off, not_ideal, ringed, spilled, worst_spill
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.figures import TIGHT, marks_figure, partition_figure, spill_map
 from ltmr_core.present.lessons.lab import Lab, sample
@@ -50,16 +51,17 @@ def show(lab: Lab, q: int) -> Display:
     bits, truth = lab.bits(subject), subject.truth
     steps = list(islice(naive_steps(bits), max(1, min(q, bits.n_eigenvectors - 1))))
     q, labels = steps[-1].q, steps[-1].labels
-    check = check_unions(labels, truth)
+    removed = not_ideal(lab.spectrum(subject).component_of_point, truth)
+    if q > subject.n_clusters:
+        removed = removed or "q is more than the number of true clusters"
+    check = replace(check_unions(labels, truth), removed=removed)
 
     witness = worst_spill(bits.matrix, labels, 2 * q)
     name, support = binary_vector_name(witness), bits.matrix[:, witness]
     n_out = len(spilled(support, labels))
-    story = (
-        f"{name} straddles a cut, by {n_out:,} marks (×)" if n_out else f"{name} fits in one group"
-    )
+    story = f"{name} straddles a cut (×)" if n_out else f"{name} fits in one group"
     search = naive_rounding2(bits)
-    state = "No pass has been followed by a failure, so the search goes on."
+    state = "It stops at the first pass (✓) before a failure (✗)."
     if search.stopped and q > search.chosen.q:
         state = f"A pass, then a failure: the answer is q = {search.chosen.q}."
     added = marks_figure(subject.map(), bits, q - 1)
@@ -68,7 +70,7 @@ def show(lab: Lab, q: int) -> Display:
     columns = [
         [
             Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added),
-            Chart("witness", f"3. Test the later ones: {story}", test),
+            Chart("witness", f"3. Test later ones: {story}", test),
         ],
         [
             Chart(
@@ -86,9 +88,11 @@ LESSON = Lesson(
     slug="overlay",
     title="Overlaid binary vectors give true clusters, or unions of them",
     text="""Lay the marks of the first **q** eigenvectors over one another, and group the points
-whose marks all agree. While those are primary, no cluster is cut. But when should we stop? Ask the
+whose marks all agree. In the ideal case, primary ones cut no cluster. But when should we stop? Ask the
 later eigenvectors. Each lives inside one true cluster, so if its marks straddle two groups, we have
 cut too far. This **containment test** completes the paper's **naive method**.""",
+    gist="The naive method: group the points whose marks agree, and stop when a later eigenvector's "
+    "marks straddle two groups.",
     statement="the overlay cuts no true cluster",
     controls=(
         Slider("q", "Eigenvectors overlaid, q", 1, MOST_Q, 2, help="Step up one at a time."),

@@ -1,12 +1,13 @@
-"""Lesson 7: one link between two clusters, and what it does to the naive method."""
+"""Lesson 10: one link between two clusters, and what it does to the naive method."""
 
 import numpy as np
+import plotly.graph_objects as go
 from scipy import sparse
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets.drawing import arc, draw
 from ltmr_core.present.explore.why_q import count_of
-from ltmr_core.present.lessons.checks import Check, misplaced, ringed, spilled, worst_spill
+from ltmr_core.present.lessons.checks import Check, misplaced, spilled, worst_spill
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph, made_up
@@ -37,7 +38,8 @@ def bridged(lab: Lab, weight: float) -> tuple[Subject, Ints]:
 def check_naive(labels: Ints, truth: Ints) -> Check:
     wrong, count = misplaced(labels, truth), int(labels.max()) + 1
     finding = f"It finds {count_of(count, 'cluster')}, and there are {truth.max() + 1}. "
-    finding += ringed(wrong, "is misplaced", "are misplaced")
+    if len(wrong):
+        finding += f"That misplaces {len(wrong)} of the {len(truth)} points."
     return Check(len(wrong) == 0, count, wrong, finding)
 
 
@@ -47,9 +49,13 @@ def show(lab: Lab, weight: float) -> Display:
     labels = naive_rounding2(bits).chosen.labels
     check = check_naive(labels, truth)
 
-    view = subject.map(check.culprits)
-    bridge = link_trace(view, ends[None], INK, 1 + 6 * weight**0.5) | {"opacity": int(weight > 0)}
-    result = view.figure([bridge, *cluster_traces(view, labels, slots=match_slots(labels, truth))])
+    def result(found: Ints) -> go.Figure:
+        view = subject.map()
+        bridge = link_trace(view, ends[None], INK, 1 + 6 * weight**0.5)
+        marks = cluster_traces(view, found, slots=match_slots(found, truth))
+        return view.figure([bridge | {"opacity": int(weight > 0)}, *marks])
+
+    model = lab.analysis(subject.using(method="paper")).clustering
     second, third = spectrum.values[1:3]
     gap = (
         f"The third is {third / second:,.1f} times the second." if weight else "Two are exactly 0."
@@ -60,23 +66,35 @@ def show(lab: Lab, weight: float) -> Display:
     column = worst // 2 if len(leaked) else 2
     vector = values_figure(spectrum.vectors[:, column], truth, delta=bits.delta, ringed=leaked)
     leak = f"Marks that leak into the other arc: {len(leaked)}."
+    coming = f"Coming up, LTM-Rounding: {count_of(model.n_clusters, 'cluster')}"
     columns = [
         [
-            Chart("result", "What the naive method finds", result),
+            Chart("result", f"The naive method: {labels.max() + 1} clusters", result(labels)),
             Chart("leak", f"The vibration e{column + 1}, arc by arc", vector, leak),
         ],
-        [Chart("eigenvalues", "The smallest eigenvalues", values, gap)],
+        [
+            Chart("model", coming, result(model.labels)),
+            Chart("eigenvalues", "The smallest eigenvalues", values, gap),
+        ],
     ]
-    return Display(check, columns, subject, widths=(3, 2))
+    if not weight:
+        now = "At weight 0 there is no bridge yet."
+    elif len(leaked):
+        now = "Here marks have leaked, so the method does not know where to stop."
+    else:
+        now = "Here the leaks are still too faint to pass δ."
+    return Display(check, columns, subject, now=now)
 
 
 LESSON = Lesson(
     slug="bridge",
     title="The naive method is exact until one weak bridge breaks it",
-    text="""Real clusters touch. Join these two arcs by a single link, where all the others have
-weight 1. Now there is one component, so the second eigenvalue leaves 0, and the **eigengap** after
-it starts to close. Vibrations leak across the bridge. One leaked mark fails the containment test,
-and the method of the last lesson no longer knows where to stop.""",
+    text="""Real clusters touch. So join these two arcs by a single link, where all the others have
+weight 1. Any such bridge lifts the second eigenvalue off 0, and starts to close the **eigengap**
+after it. Vibrations leak across it, and a single leaked mark is enough to fail the containment
+test.""",
+    gist="Join the arcs by one weak link. Vibrations leak across it, and one leaked mark makes the "
+    "right answer fail its test.",
     statement="the naive method finds the true clusters",
     controls=(Slider("weight", "Weight of the bridge", 0.0, 1.0, 0.0, 0.01),),
     show=show,
@@ -88,7 +106,7 @@ and the method of the last lesson no longer knows where to stop.""",
     challenge="Find the weakest bridge that breaks it.",
     breaking={"weight": 0.2},
     formulas=r"""Let $\operatorname{vol} A$ be the sum of the degrees in cluster $A$. A bridge
-of small weight $w$ between $A$ and $B$ lifts the second eigenvalue to just under
+of small weight $w$ between $A$ and $B$ lifts the second eigenvalue to at most
 
 $$
 w \left( \frac{1}{\operatorname{vol} A} + \frac{1}{\operatorname{vol} B} \right).

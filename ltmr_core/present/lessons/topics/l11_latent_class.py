@@ -1,4 +1,4 @@
-"""Lesson 8: Proposition 4, EM step by step, and BIC."""
+"""Lesson 11: Proposition 4, EM step by step, and BIC."""
 
 from dataclasses import replace
 from itertools import islice
@@ -12,16 +12,18 @@ from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.figures import TIGHT, partition_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import Curve, curves, film
 from ltmr_core.present.plots.bic import bic_by_k_figure
-from ltmr_core.present.plots.palette import ACCENT, POSITIVE
+from ltmr_core.present.plots.palette import ACCENT, POSITIVE, match_slots, slot_rgb
 from ltmr_core.present.plots.style import PAPER, make_figure
 from ltmr_core.rounding.binarize import BinaryVectors, binarize, binary_vector_name
-from ltmr_core.rounding.class_search import random_start, search_classes
-from ltmr_core.rounding.latent_class import LatentClassModel, em_steps
+from ltmr_core.rounding.class_search import search_classes
+from ltmr_core.rounding.latent_class import LatentClassModel, em_steps, maximize
 from ltmr_core.rounding.naive import naive_rounding1
-from ltmr_core.rounding.patterns import find_patterns
+from ltmr_core.rounding.patterns import Patterns, find_patterns
 
-N_STEPS, N_STARTS, ENOUGH = 12, 8, 0.95
+N_STEPS, N_STARTS, ENOUGH = 12, 20, 0.95
+SETTLED = 1e-3  # a step that gains less in log-likelihood per point has converged
 
 
 def spoiled_bits(lab: Lab, subject: Subject, percent: int) -> tuple[BinaryVectors, Bools]:
@@ -34,20 +36,44 @@ def spoiled_bits(lab: Lab, subject: Subject, percent: int) -> tuple[BinaryVector
     return replace(bits, matrix=bits.matrix ^ flipped), flipped
 
 
+def watch_em(patterns: Patterns, n_classes: int) -> list[LatentClassModel]:
+    """Each step of the best of several runs. They start blind, so that there is something to see."""
+    rng = np.random.default_rng(0)
+    shares = rng.dirichlet(np.full(n_classes, 0.3), (N_STARTS, len(patterns.counts)))
+    runs = (
+        [model for model, _ in islice(em_steps(patterns, *maximize(each.T, patterns)), N_STEPS + 1)]
+        for each in shares
+    )
+    return max(runs, key=lambda run: round(run[-1].log_likelihood))
+
+
 def fit(bits: BinaryVectors) -> tuple[list[LatentClassModel], dict[int, float]]:
-    """Each step of the best of several EM runs, for the k that BIC chooses; and the BIC by k."""
-    patterns, rng = find_patterns(bits.matrix), np.random.default_rng(0)
-    best, bic_by_k = search_classes(patterns, rng)
-    starts = (random_start(patterns, best.n_classes, rng) for _ in range(N_STARTS))
-    runs = ([model for model, _ in islice(em_steps(patterns, *s), N_STEPS + 1)] for s in starts)
-    return max(runs, key=lambda run: round(run[-1].log_likelihood)), bic_by_k
+    """EM's steps for the k that BIC chooses, and the BIC of each k that the search tried."""
+    patterns = find_patterns(bits.matrix)
+    best, bic_by_k = search_classes(patterns, np.random.default_rng(0))
+    return watch_em(patterns, best.n_classes), bic_by_k
 
 
-def check_forgiven(labels: Ints, flipped: Bools, truth: Ints) -> Check:
-    wrong = misplaced(labels, truth)
-    share = 1 - len(wrong) / len(truth)
+def cause_of_errors(
+    models: list[LatentClassModel], step: int, bic_by_k: dict[int, float], n_true: int
+) -> str:
+    k = models[0].n_classes
+    if k < n_true:
+        fall = bic_by_k[k] - bic_by_k[k + 1]
+        return f"The search stopped at {k} classes of {n_true}, when BIC fell by {fall:,.1f}."
+    if models[-1].log_likelihood - models[step].log_likelihood > SETTLED * models[0].n_points:
+        return "EM has not finished yet."
+    if k > n_true:
+        return f"BIC chose {k} classes, and there are {n_true} clusters."
+    return "Their wrong bits outvote their right ones."
+
+
+def check_forgiven(wrong: Ints, flipped: Bools, cause: str) -> Check:
+    share = 1 - len(wrong) / len(flipped)
     finding = f"{flipped.any(axis=1).mean():.0%} of the points have a wrong bit, and {share:.1%} "
-    finding += "are placed rightly. " + ringed(wrong, "is not", "are not")
+    finding += "are placed rightly. "
+    if len(wrong):
+        finding += f"{ringed(wrong, 'is not', 'are not')} {cause}"
     return Check(share >= ENOUGH, share, wrong, finding)
 
 
@@ -68,27 +94,51 @@ def show(lab: Lab, flips: int, step: int) -> Display:
     subject = sample("six-discs", 240).with_neighbours(10).using(method="paper")
     (bits, flipped), truth = spoiled_bits(lab, subject, flips), subject.truth
     models, bic_by_k = lab.remember(("lesson EM", flips), lambda: fit(bits))
-    model = models[step]
-    labels = model.posterior(bits.matrix).argmax(axis=1)
-    check = check_forgiven(labels, flipped, truth)
+    posteriors = [model.posterior(bits.matrix) for model in models]
+    wrong = [misplaced(posterior.argmax(axis=1), truth) for posterior in posteriors]
+    cause = cause_of_errors(models, step, bic_by_k, subject.n_clusters)
+    check = check_forgiven(wrong[step], flipped, cause)
 
+    k, fits = models[0].n_classes, [model.log_likelihood for model in models]
+    last = posteriors[-1].argmax(axis=1)
+    palette = slot_rgb(match_slots(np.r_[last, range(k)], np.r_[truth, range(k)]))
+    classes = film(
+        [subject.places],
+        [posterior @ palette for posterior in posteriors],
+        titles=[f"EM step {at}: {len(rows)} misplaced" for at, rows in enumerate(wrong)],
+        rings=wrong,
+        follows="step",
+        seconds=8,
+    )
+    climb = curves(
+        [Curve(fits, ACCENT)],
+        levels={fit: f"−{-fit:,.0f}" for fit in (fits[0], fits[-1])},
+        ticks={at: str(at) for at in range(0, N_STEPS + 1, 2)},
+        axis="EM step",
+        follows="step",
+    )
     overlay = naive_rounding1(bits, subject.n_clusters)
-    classes = partition_figure(subject.map(check.culprits), labels, truth)
     naive = partition_figure(subject.map(), overlay, truth)
-    legend = "Blue is 1. Red was flipped to 1, and pink to 0."
-    fitness = f"Its fit (log-likelihood) is −{-model.log_likelihood:,.0f}. Nearer 0 is better."
-    scores = bic_by_k_figure(bic_by_k, model.n_classes).update_layout(margin=TIGHT)
+    legend = "Blue: 1. Flipped to 1: red. To 0: pink."
+    scores = bic_by_k_figure(bic_by_k, k).update_layout(margin=TIGHT)
     columns = [
         [
-            Chart("bits", "The bits: a column for each point", bits_picture(bits, flipped), legend),
-            Chart("overlay", f"The naive overlay makes {overlay.max() + 1} groups", naive),
+            Chart(
+                "bits",
+                "The bits: a column for each point",
+                bits_picture(bits, flipped),
+                legend,
+                1.35,
+            ),
+            Chart("overlay", f"The overlay makes {overlay.max() + 1} groups", naive),
+            Chart("bic", f"BIC first falls after {k} classes", scores),
         ],
         [
-            Chart("classes", f"The model's classes after step {step}", classes, fitness),
-            Chart("bic", f"BIC chooses {model.n_classes} classes", scores),
+            Chart("classes", "The classes", classes, "A mixed colour is a point in doubt.", 1.8),
+            Chart("fit", "The fit (log-likelihood) only ever rises", climb),
         ],
     ]
-    return Display(check, columns, subject)
+    return Display(check, columns, subject, widths=(2, 3))
 
 
 LESSON = Lesson(
@@ -98,10 +148,12 @@ LESSON = Lesson(
 every slip. A **latent class model** asks only that a class's points *usually* agree. **EM** fits
 it by turns: share the points among the classes, then update each class's typical bits. The score
 **BIC** picks the number of classes: it rewards fit, and charges for each class.""",
+    gist="Each class has typical marks, or bits. EM takes turns: share out the points, update the "
+    "classes. The score BIC picks how many.",
     statement=f"the model puts at least {ENOUGH:.0%} of the points in their true cluster",
     controls=(
         Slider("flips", "Bits flipped, in %", 0, 40, 3),
-        Slider("step", "EM step", 0, N_STEPS, N_STEPS, help="Go back to 0, and step forward."),
+        Slider("step", "EM step", 0, N_STEPS, N_STEPS),
     ),
     show=show,
     prediction=Prediction(
@@ -110,7 +162,7 @@ it by turns: share the points among the classes, then update each class's typica
         "A point's other bits outvote its wrong ones.",
     ),
     challenge="Flip more, until the wrong bits win the vote.",
-    breaking={"flips": 25},
+    breaking={"flips": 16},
     formulas=r"""A hidden class $Y$ has $k$ states. Given the class, a point's bits
 $b_1, \dots, b_{2q}$ are independent:
 
@@ -128,7 +180,9 @@ $$
 
 and $k$ rises from 2 until BIC falls. With no bit flipped, the best model gives the same partition
 as the overlay: that is Proposition 4. The bits here come from the six primary eigenvectors, rotated
-as in lesson 3 so that each cluster has several marks. The explorer flips no bits.""",
+as in lesson 4 so that each cluster has several marks. EM starts here from a random sharing of the points,
+and the best of 20 runs is shown. The explorer starts it from better guesses,
+and flips no bits.""",
     section="Section 4, Proposition 4",
     cover="classes",
     cover_setting={"flips": 18},

@@ -1,16 +1,23 @@
-"""Lesson 10: the paper's choice beside the refined one, and where both fail."""
+"""Lesson 14: from the latent classes to a hierarchy, and its best level."""
+
+import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets.drawing import draw, segment
 from ltmr_core.present.explore.why_q import count_of
-from ltmr_core.present.lessons.checks import Check, misplaced, ringed
+from ltmr_core.present.lessons.checks import Check, misplaced
 from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
-from ltmr_core.present.lessons.figures import TIGHT, partition_figure, scores_figure
+from ltmr_core.present.lessons.figures import TIGHT, partition_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, made_up, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.refined import refined_figure
+from ltmr_core.present.lessons.sketches import film
+from ltmr_core.present.plots.levels import levels_figure
+from ltmr_core.present.plots.palette import match_slots, slot_rgb
+from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.rounding.levels.hierarchy import Hierarchy
+from ltmr_core.rounding.levels.merging import clusters_of_leaves
 
-ENOUGH = 0.9
+ENOUGH, MOST_FRAMES = 0.9, 48
 SHAPES = {"blobs": "Four blobs", "cross": "Crossing lines"}
 
 
@@ -21,44 +28,70 @@ def shape_of(shape: str, spread: float) -> Subject:
     return made_up(SHAPES[shape], drawn.points, drawn.labels).with_neighbours(10)
 
 
-def check_refined(refined: Ints, paper: Ints, truth: Ints) -> Check:
+def check_refined(refined: Ints, truth: Ints) -> Check:
     wrong = misplaced(refined, truth)
-    share, paper_share = (1 - len(misplaced(each, truth)) / len(truth) for each in (refined, paper))
+    share = 1 - len(wrong) / len(truth)
     finding = (
-        f"{truth.max() + 1} true clusters. The paper's rule finds {paper.max() + 1}, with "
-        f"{paper_share:.0%} placed rightly; refined finds {refined.max() + 1}, with {share:.0%}. "
-    ) + ringed(wrong, "is its error", "are its errors")
+        f"The best level has {count_of(int(refined.max()) + 1, 'cluster')}, for "
+        f"{truth.max() + 1} true ones, and places {share:.0%} of the points rightly."
+    )
     return Check(bool(refined.max() == truth.max()) and share >= ENOUGH, share, wrong, finding)
 
 
-def show(lab: Lab, shape: str, spread: float) -> Display:
-    subject = (lab.own or shape_of(shape, spread)).using(method="refined")
-    paper, truth = lab.analysis(subject.using(method="paper")), subject.truth
-    published, refined = paper.clustering, lab.analysis(subject).clustering
-    check = check_refined(refined.labels, published.labels, truth)
+def colours_while_merging(hierarchy: Hierarchy, counts: list[int], truth: Ints) -> list[Ints]:
+    """From the leaves up. At each merge, the larger part keeps its colour."""
+    slots, frames = truth, []
+    for count in reversed(counts):
+        labels = clusters_of_leaves(hierarchy.merges, count)[hierarchy.leaf_of_point]
+        slots = match_slots(labels, truth if count <= truth.max() + 1 else slots)[labels]
+        frames.append(slot_rgb(slots))
+    return frames[::-1]
 
-    before = partition_figure(subject.map(), published.labels, truth)
-    after = partition_figure(subject.map(check.culprits), refined.labels, truth)
-    left = [
-        Chart("paper", f"The paper's rule: {count_of(published.n_clusters, 'cluster')}", before),
-        Chart("bic", f"Why: q = {published.q} has the highest score", scores_figure(paper)),
+
+def show(lab: Lab, shape: str, spread: float, merged: int) -> Display:
+    subject = (lab.own or shape_of(shape, spread)).using(method="refined")
+    published, truth = lab.analysis(subject.using(method="paper")).clustering, subject.truth
+    refined = lab.analysis(subject).clustering
+    hierarchy = refined.hierarchy
+    assert hierarchy is not None
+
+    spaced = np.geomspace(1, hierarchy.n_leaves, MOST_FRAMES).round().astype(int)
+    counts = sorted(set(spaced.tolist()), reverse=True)
+    titles = [f"Merged down to {count}" for count in counts]
+    titles[0] = f"The {hierarchy.n_leaves} leaves" if len(counts) > 1 else "One leaf"
+    colours = colours_while_merging(hierarchy, counts, truth)
+    merging = film([subject.places], colours, titles=titles, follows="merged", seconds=9)
+    shown = counts[int(merged / 100 * (len(counts) - 1) + 0.5)]
+    scores = levels_figure(hierarchy, shown).update_layout(margin=TIGHT, yaxis_title_text="Score")
+
+    def answer(key: str, name: str, found: Clustering) -> list[Chart]:
+        figure = partition_figure(subject.map(), found.labels, truth)
+        return [Chart(key, f"{name}: {count_of(found.n_clusters, 'cluster')}", figure)]
+
+    columns = [
+        answer("paper", "The paper", published),
+        [Chart("merging", titles[0], merging)],
+        answer("refined", "Best level", refined),
     ]
-    right = [Chart("refined", f"Refined: {count_of(refined.n_clusters, 'cluster')}", after)]
-    if refined.decisions:
-        evidence = refined_figure(refined).update_layout(margin=TIGHT, showlegend=False)
-        title = "Why: it cuts (blue) where the evidence passes the line"
-        right.append(Chart("evidence", title, evidence))
-    return Display(check, [left, right], subject)
+    note = "Red is the best level. Above 0, fewer links are cut than in data with no clusters."
+    below = Chart("scores", "The score of each level", scores, note, share=0.85)
+    now = "Here no level beats chance, so the answer is one cluster."
+    if hierarchy.best:
+        now = f"Here its clusters are {hierarchy.levels[hierarchy.best].clarity}."
+    check = check_refined(refined.labels, truth)
+    return Display(check, columns, subject, widths=(1, 1.15, 1), below=below, now=now)
 
 
 LESSON = Lesson(
     slug="refined",
-    title="The paper's rule cuts too finely, and the refined method knows when to stop",
-    text="""When clusters touch, smaller pieces predict the marks ever better. So BIC keeps rising
-with q, and the paper's rule chops the clusters up. This project's **refined** method also starts
-from latent classes, but asks each cut for evidence: an eigengap, few links across it, and few
-later vectors that straddle it. Then it looks inside each part. It does not cure everything.""",
-    statement=f"refined finds how many clusters there are, and places {ENOUGH:.0%} of the points",
+    title="Merge the classes step by step, and keep the level that best beats chance",
+    text="""When clusters touch, smaller pieces predict the marks better, so the paper's rule tends
+to chop them up. This project's **refined** method goes on from there. It takes the classes as
+**leaves**, and joins the two most strongly linked, again and again. Each **level** of that
+**hierarchy** gets a score, and the highest wins.""",
+    gist="Beyond the paper: join the two most strongly linked pieces, again and again, and score "
+    "each level on the way.",
+    statement=f"the best level has the true number of clusters, and places {ENOUGH:.0%} of the points",
     controls=(
         Choice("shape", "Data", SHAPES, shown=with_lesson_data),
         Slider(
@@ -68,9 +101,9 @@ later vectors that straddle it. Then it looks inside each part. It does not cure
             0.8,
             0.4,
             0.05,
-            help="At 0.2 they are apart: the ideal case.",
             shown=lambda lab, values: not lab.has_own and values["shape"] == "blobs",
         ),
+        Slider("merged", "Merged, in %", 0, 100, 0),
     ),
     show=show,
     prediction=Prediction(
@@ -83,19 +116,17 @@ later vectors that straddle it. Then it looks inside each part. It does not cure
     formulas=r"""A finer partition predicts each of the $n$ points' bits better, so the
 log-likelihood gains in proportion to $n$, while BIC's penalty grows only as $\log n$.
 
-The refined method is not in the paper. It merges latent classes that are strongly linked and
-straddled, and scores the resulting cut into $k$ parts. With $\phi$ the share of a part's link
-weight that leaves it, averaged over the parts, the score has the form
+All that follows the classes is this project's, and not in the paper. With $w(A, B)$ the link weight
+between two groups, and $\operatorname{vol} A$ the sum of the degrees in one, it joins the pair with
+the highest
 
 $$
-\underbrace{\log \frac{\lambda_{k+1}}{\lambda_k}}_{\text{eigengap}}
-+ \underbrace{\log \frac{\lambda_k}{\phi^2} + c \log \frac{\lambda_k}{\phi}}_{\text{narrow necks}}
-- \text{spill} - \text{chance} .
+\frac{w(A, B)}{\operatorname{vol} A \cdot \operatorname{vol} B} .
 $$
 
-The last term is what data with no clusters would score by luck. A cut earns its place by
-clearing a bar, so the answer can be one cluster. Point at a bar in the chart to see its terms.""",
-    section="Sections 5 and 6.2",
+A level's score compares the share of the link weight that it cuts with the share that would be cut
+in data with no clusters. One cluster scores 0.""",
+    section="Section 5, up to the leaves",
     cover="paper",
     takes="points or a graph",
 )

@@ -1,4 +1,4 @@
-"""Lesson 11: the eigenvectors of a picture."""
+"""Lesson 15: the eigenvectors of a picture."""
 
 import numpy as np
 
@@ -18,7 +18,14 @@ from ltmr_core.present.plots.images import eigenvector_image, image_figure
 from ltmr_core.rounding.binarize import binarize
 from ltmr_core.spectrum import Spectrum
 
-N_VECTORS, CLEAR_OUTLINE, ENOUGH = 16, 0.1, 0.9
+N_VECTORS, ENOUGH = 16, 0.9
+OUTLINES = {"gradient": "Gradients", "contour": "Learned"}
+CLEAR_OUTLINE = {"gradient": 0.25, "contour": 0.1}  # gradients are never near 0 in a photograph
+SOURCES = {
+    "gradient": "Here an outline is any change of brightness, colour or texture. Nothing is learned.",
+    "contour": """Here the outlines come from a small network, fitted to those that people drew.
+    It sets the borders of things further above mere texture, so the bridges are weaker.""",
+}
 PICTURES = {"landscape": "Landscape", "flower": "Flower", "temple": "Temple", "coffee": "Coffee"}
 
 
@@ -27,7 +34,9 @@ def cut_and_plain(scene: Scene, marks: Ints) -> tuple[Bools, Bools]:
     from scipy.ndimage import maximum_filter
 
     cut = edges(scene.on_grid(marks))
-    return cut, cut & (maximum_filter(scene.boundaries.strength, 5) < CLEAR_OUTLINE)
+    return cut, cut & (
+        maximum_filter(scene.boundaries.strength, 5) < CLEAR_OUTLINE[scene.similarity]
+    )
 
 
 def check_outlines(cut: Bools, plain: Bools) -> Check:
@@ -54,14 +63,14 @@ def with_borders(pixels: Ints, cut: Bools, plain: Bools) -> Ints:
     return drawn
 
 
-def show(lab: Lab, picture: str, vector: int) -> Display:
+def show(lab: Lab, picture: str, vector: int, similarity: str) -> Display:
     source = lab.own_picture or load_image_sample(picture)
 
     def solve() -> tuple[Scene, Spectrum]:
-        scene = survey(source)
+        scene = survey(source, similarity)
         return scene, image_spectrum(image_graph(scene), N_VECTORS)
 
-    scene, spectrum = lab.remember(("lesson image", digest(source.pixels)), solve)
+    scene, spectrum = lab.remember(("lesson image", digest(source.pixels), similarity), solve)
     column = min(vector, spectrum.n_eigenvectors) - 1
     bits = binarize(spectrum, delta=0.1)
     cut, plain = cut_and_plain(scene, bits.positive[:, column] + 2 * bits.negative[:, column])
@@ -74,17 +83,20 @@ def show(lab: Lab, picture: str, vector: int) -> Display:
     values = eigenvalues_figure(spectrum.values, opened=column)
     credit = "" if lab.has_own else IMAGE_SAMPLES[picture].credit
     legend = "White follows an outline, and pink does not."
+    darkness = (255 * (1 - scene.boundaries.strength)).astype(np.uint8)
+    outlines = image_figure(np.dstack([darkness] * 3))
     columns = [
         [
-            Chart("vector", f"e{column + 1} as a picture", colours, "Red +, grey 0, blue −.", 1.8),
-            Chart("eigenvalues", "The eigenvalues: click one", values, sets="vector"),
+            Chart("patches", f"1. {len(scene.superpixels):,} patches", patches, credit, 1.3),
+            Chart("outlines", "2. Outlines weaken the links", outlines, share=1.15),
+            Chart("eigenvalues", "3. The eigenvalues: click one", values, sets="vector"),
         ],
         [
-            Chart("borders", "The border of its marks", borders, legend, 1.8),
-            Chart("patches", f"The graph's {len(scene.superpixels):,} patches", patches, credit),
+            Chart("vector", f"4. e{column + 1} as a picture: red +, grey 0, blue −", colours),
+            Chart("borders", "5. The border of its marks", borders, legend, 1.1),
         ],
     ]
-    return Display(check_outlines(cut, plain), columns, picture)
+    return Display(check_outlines(cut, plain), columns, picture, now=SOURCES[similarity])
 
 
 LESSON = Lesson(
@@ -92,8 +104,9 @@ LESSON = Lesson(
     title="An image is a graph too, and its eigenvectors outline objects",
     text="""Cut a picture into small patches, and call each a point. Link nearby patches strongly,
 unless an outline runs between them. Objects are then clusters joined by weak bridges, and the first
-eigenvectors light them up. But a wide, plain sky is a large cluster, and large clusters have slow
-vibrations of their own.""",
+eigenvectors light them up. But a wide, plain area has slow vibrations of its own.""",
+    gist="Patches are the points, and an outline between two weakens their link. Compare plain "
+    "gradients with learned outlines.",
     statement=f"at least {ENOUGH:.0%} of this eigenvector's border follows the picture's outlines",
     controls=(
         Choice(
@@ -103,14 +116,15 @@ vibrations of their own.""",
             shown=with_lesson_data,
         ),
         Slider("vector", "Eigenvector", 2, N_VECTORS, 2),
+        Choice("similarity", "Outlines", OUTLINES),
     ),
     show=show,
     prediction=Prediction(
-        "Sky, sun, mountain, meadow, lake: five things. Will e10 follow their outlines?",
+        "The landscape shows five things. Will e10 follow their outlines?",
         {"vector": 10},
         "Five things use up five eigenvectors. The rest are vibrations of plain areas.",
     ),
-    challenge="Find the first eigenvector that splits the sky.",
+    challenge="Find the first eigenvector that splits a plain area.",
     breaking={"vector": 6},
     formulas=r"""The patches are **superpixels**. Let $b_{ij}$, from 0 to 1, be the strength of the
 strongest outline on the straight line between patches $i$ and $j$. For nearby patches,
@@ -120,8 +134,12 @@ s_{ij} = \exp(-b_{ij} / \rho) ,
 $$
 
 with a small constant $\rho$. From there on, nothing differs from points. The border drawn is that
-of $e^+$ and $e^-$ at $\delta = 0.1$. The paper notes that uniform regions are broken up, and leaves
-it at that. The Images page merges such pieces again.""",
+of $e^+$ and $e^-$ at $\delta = 0.1$. The check counts as an outline whatever is strong in the
+outlines chosen, so it does not rank the two kinds.
+
+The paper notes that uniform regions are broken up, and leaves it at that. The Images page merges
+such pieces again. By default it uses the learned outlines, whose network was fitted on the Berkeley
+segmentations (Arbeláez, Maire, Fowlkes and Malik, 2011).""",
     section="Section 6.8",
     cover="vector",
     cover_setting={"vector": 3},

@@ -1,0 +1,55 @@
+"""Hand a sketch to the browser, and take back what the reader does to it."""
+
+import hashlib
+from contextlib import suppress
+from functools import cache
+
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from ltmr_core.errors import InputError
+from ltmr_core.present.lessons.controls import Slider
+from ltmr_core.present.lessons.lesson import Chart, Lesson
+from ltmr_core.present.lessons.sketches import Sketch
+from pages.components.learn.controls import key_of
+from pages.components.learn.place import place, set_values
+from pages.components.web import WEB_FOLDER, mount
+
+SKETCHES_FOLDER = WEB_FOLDER / "sketches"
+
+
+def show_sketch(lesson: Lesson, chart: Chart, sketch: Sketch, height: int) -> None:
+    key, values = f"{lesson.slug}-{chart.key}", place().values
+
+    def edited() -> None:
+        if event := st.session_state[key].get("edited"):
+            st.session_state[f"{key}-seen"] = event["at"]
+            with suppress(InputError):
+                texts = event["values"]
+                set_values({name: lesson.control(name).parse(texts[name]) for name in sketch.edits})
+
+    data = {
+        "folder": _modules_address(),
+        "kind": sketch.kind,
+        "spec": sketch.spec,
+        "title": chart.title,
+        "note": chart.note,
+        "height": height,
+        "values": {name: lesson.control(name).format(values[name]) for name in sketch.edits},
+        "seen": st.session_state.get(f"{key}-seen", 0),
+    }
+    if sketch.follows and isinstance(slider := lesson.control(sketch.follows), Slider):
+        span = {"low": slider.low, "high": slider.high, "step": slider.step}
+        data["slider"] = span | {
+            "key": f"{key_of(lesson, slider)}-slider",
+            "at": values[slider.name],
+        }
+    mount("sketch", key=key, data=data, on_edited_change=edited)
+
+
+@cache
+def _modules_address() -> str:
+    """Have this server serve the modules, under a name that no browser holds an old copy of."""
+    sources = b"".join(path.read_bytes() for path in sorted(SKETCHES_FOLDER.glob("*.js")))
+    name = f"sketches_{hashlib.sha256(sources).hexdigest()[:8]}"
+    return f"component/{declare_component(name, path=SKETCHES_FOLDER).name}"

@@ -1,0 +1,129 @@
+// Points to drag and links to switch, with their eigenvalues, an eigenvector and the clusters solved at every move.
+
+import { diverging, fit, paint, scale, segments, ZERO } from "./drawing.js";
+import { addNetwork, endsOf, letterOf, pairOf, readPairs, writePairs } from "./network.js";
+import { spectrumOf } from "./spectrum.js";
+
+const ACCENT = "#4a7be0";
+const LEVELS = [0, 0.05, 0.25, 0.5, 1];
+const TOLERANCE = 1e-8;
+
+function readMoves(text) {
+  const moves = text.split("~").filter((move) => move !== "none").map((move) => move.split("_"));
+  return new Map(moves.map(([letter, x, y]) => [letter, [Number(x), Number(y)]]));
+}
+
+function writeMoves(moves) {
+  return [...moves].map(([letter, [x, y]]) => `${letter}_${x}_${y}`).sort().join("~");
+}
+
+/** The weight that two places give their link. */
+function nearness({ sigma, weakest }, [x, y], [u, v]) {
+  const weight = Math.exp(-((x - u) ** 2 + (y - v) ** 2) / sigma ** 2);
+  return weight < weakest ? 0 : weight;
+}
+
+/** The clusters are the pieces or, in a graph of one piece, the two signs of e2. */
+export function solve(spec, values) {
+  const [moves, added, removed] = [readMoves(values.moved), readPairs(values.added), readPairs(values.removed)];
+  const places = spec.places.map((place, row) => moves.get(letterOf(row)) ?? place);
+  const similarity = places.map((place, i) => places.map((other, j) => (
+    i === j || removed.has(pairOf(i, j)) ? 0 : added.has(pairOf(i, j)) ? 1 : nearness(spec, place, other)
+  )));
+  const { components, pairs } = spectrumOf(similarity);
+  const sides = places.map((_, row) => (
+    components.length > 1 ? components.findIndex((rows) => rows.includes(row)) : Number(pairs[1].vector[row] > TOLERANCE)
+  ));
+  // The two largest keep their colours, whichever of them is the larger.
+  const isSwapped = sides.indexOf(1) < sides.indexOf(0);
+  const clusters = sides.map((side) => (side < 2 && isSwapped ? 1 - side : side));
+  return { places, similarity, nPieces: components.length, pairs, clusters };
+}
+
+export default function (host) {
+  const rows = [...host.spec.places.keys()];
+  const allPairs = rows.flatMap((i) => rows.slice(i + 1).map((j) => pairOf(i, j)));
+  let to, solved;
+
+  const drawNetwork = addNetwork(host, {
+    move(row, pixel) {
+      const { bounds } = host.spec;
+      const place = to.back(pixel).map((value, axis) => Math.min(Math.max(value, bounds[axis]), bounds[axis + 2]));
+      const moves = readMoves(host.values.moved).set(letterOf(row), place.map((value) => Number(value.toFixed(2))));
+      host.edit({ moved: writeMoves(moves) });
+    },
+    toggle(pair) {
+      const [added, removed] = [readPairs(host.values.added), readPairs(host.values.removed)];
+      const [i, j] = endsOf(pair);
+      const [isOn, isNear] = [solved.similarity[i][j] > 0, nearness(host.spec, solved.places[i], solved.places[j]) > 0];
+      added.delete(pair);
+      removed.delete(pair);
+      if (isOn === isNear) (isOn ? removed : added).add(pair);
+      host.edit({ added: writePairs(added), removed: writePairs(removed) });
+    },
+  });
+
+  return () => {
+    const { spec, svg, rem, width, height } = host;
+    solved = solve(spec, host.values);
+    const { pairs, clusters, nPieces } = solved;
+    const [column, split] = [host.slider.value - 1, 0.56 * width];
+    to = fit(spec.bounds, split, height, rem);
+    const weightOf = (pair) => solved.similarity[endsOf(pair)[0]][endsOf(pair)[1]];
+    const colours = clusters.map((cluster) => spec.colours[cluster]);
+    const isChecked = JSON.stringify(host.values) === JSON.stringify(host.data.values);
+    drawNetwork({
+      at: solved.places.map(to),
+      radius: 0.8 * rem,
+      nodes: colours.map((fill, row) => ({ fill, isRinged: isChecked && spec.rings.includes(row) })),
+      pairs: allPairs,
+      dotted: [...readPairs(host.values.removed)],
+      weights: new Map(allPairs.filter(weightOf).map((pair) => [pair, weightOf(pair)])),
+    });
+
+    const [left, middle] = [split + 3 * rem, 0.5 * height];
+    const shown = pairs.slice(0, host.slider.high);
+    drawEigenvalues(host, shown, column, [left, width], [middle - 2 * rem, 2 * rem]);
+    drawVector(host, pairs[column].vector, colours, [split + rem, width], [height - 1.4 * rem, middle + 1.8 * rem]);
+    paint(svg, "headings", "text", [
+      { x: split + rem, y: 0.6 * rem, text: `Eigenvalues: the second is ${pairs[1].value ? pairs[1].value.toFixed(3) : 0}` },
+      { x: split + rem, y: middle + 0.6 * rem, text: `e${column + 1}, point by point` },
+    ]);
+    host.say(nPieces > 1 ? `${nPieces} pieces, each in its own colour` : "One piece, coloured by the sign of e2");
+  };
+}
+
+/** On a square-root scale, where a small lift off 0 shows. */
+function drawEigenvalues({ svg, rem }, pairs, column, [left, right], span) {
+  const across = scale([-0.5, pairs.length - 0.5], [left, right]);
+  const root = scale([0, Math.sqrt(Math.max(1, pairs.at(-1).value))], span);
+  const up = (value) => root(Math.sqrt(value));
+  paint(svg, "grid", "path", [{ d: segments(LEVELS.map((level) => [[left, up(level)], [right, up(level)]])) }]);
+  paint(svg, "labels", "text", [
+    ...LEVELS.map((level) => ({ x: left - 0.3 * rem, y: up(level), "text-anchor": "end", text: level })),
+    ...pairs.map((_, index) => ({ x: across(index), y: up(0) + rem, "text-anchor": "middle", text: `e${index + 1}` })),
+  ]);
+  paint(svg, "stalks", "path", [{ d: segments(pairs.map(({ value }, index) => [[across(index), up(0)], [across(index), up(value)]])) }]);
+  paint(svg, "eigenvalues", "circle", pairs.map(({ value }, index) => ({
+    cx: across(index),
+    cy: up(value),
+    r: rem * (index === column ? 0.5 : 0.36),
+    fill: value ? ZERO : ACCENT,
+    class: index === column ? "ringed" : "",
+  })));
+}
+
+function drawVector({ svg, rem }, vector, colours, sides, span) {
+  const across = scale([0, vector.length], sides);
+  const peak = Math.max(...vector.map(Math.abs));
+  const reach = Math.max(peak, 0.4);
+  const up = scale([-reach, reach], span);
+  paint(svg, "bars", "rect", vector.map((entry, row) => ({
+    x: across(row + 0.12),
+    width: across(0.76) - across(0),
+    y: Math.min(up(entry), up(0) - 1),
+    height: Math.abs(up(entry) - up(0)) + 1,
+    fill: diverging(Math.sign(entry) * Math.sqrt(Math.abs(entry) / peak)),
+  })));
+  paint(svg, "bar-names", "text", colours.map((fill, row) => ({ x: across(row + 0.5), y: span[0] + 0.8 * rem, fill, text: letterOf(row) })));
+}
