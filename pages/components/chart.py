@@ -30,7 +30,7 @@ class Pick:
 
 
 def show_chart(
-    figure: go.Figure,
+    figure: go.Figure | str,
     *,
     key: str,
     title: str = "",
@@ -41,7 +41,7 @@ def show_chart(
     on_click: Callable[[Pick], None] | None = None,
     on_lasso: Callable[[Pick], None] | None = None,
 ) -> None:
-    """Draw `figure` under a literal title and note. The callbacks run before the page does.
+    """Draw `figure`, or its JSON, under a literal title and note. Callbacks run before the page.
 
     With `grow`, `height` is for a laptop's screen, and the chart is taller on a taller one.
     With `aspect`, a picture's height over its width, the chart is no taller than the picture.
@@ -54,8 +54,8 @@ def show_chart(
                 callback(pick)
 
     data = {
-        "figure": figure_json(figure),
-        "height": height or figure.layout.height or 380,
+        "figure": figure if isinstance(figure, str) else figure_json(figure),
+        "height": height or (not isinstance(figure, str) and figure.layout.height) or 380,
         "grow": grow,
         "aspect": aspect,
         "name": key,

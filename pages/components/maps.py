@@ -33,7 +33,7 @@ def current_map() -> PointMap:
     """With the selected points marked."""
     dataset, projection = current_dataset(), current_projection()
     if projection.kind == "map":
-        view = PointMap(_neighbour_map().coordinates, numbered=False)
+        view = PointMap(_neighbour_map().coordinates, keep_aspect=False, numbered=False)
     else:
         view = map_of(dataset, current_settings(), projection)
     return replace(view, names=contents_of(dataset).hover_names, selected=focus().selection)

@@ -34,9 +34,12 @@ _routed: ContextVar[bool] = ContextVar("routed", default=False)
 def run_app() -> None:
     """Show the page that the address names. An `InputError` ends it with the error's message."""
     page = _navigate()
-    preload_plotly()
-    if not resume_work():
-        return
+    with st.container(key="arrival"):
+        # Once a slider has moved, the visit is well under way, and every run counts.
+        if "last_move" not in st.session_state:
+            preload_plotly()
+            if not resume_work():
+                return
     go_to_opened_project(page.title)
     st.session_state["download_stem"] = None  # until the page has data to name its charts after
     _use_one_blas_thread()

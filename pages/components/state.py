@@ -144,7 +144,9 @@ def use_dataset(dataset: ExploredData, origin: str = "Lesson") -> None:
     if dataset.sample is None and dataset not in kept_datasets().values():
         kept_datasets()[origin] = dataset
     if n_edits and old.identity != dataset.identity:
-        note = f"{old.name} keeps your {count_of(n_edits, 'edit')}, for when you open it as it was."
+        note = (
+            f"Open {old.name} again, read as before, to get back your {count_of(n_edits, 'edit')}."
+        )
         st.toast(literal(note), icon=":material/edit:", duration="long")
 
 

@@ -13,8 +13,9 @@ from ltmr_core.project.edits import Edit
 from ltmr_core.rounding.levels.hierarchy import CHANCE, TOUCHING, WELL_SEPARATED, Hierarchy
 
 N_OFFERED_LEVELS = 3
+_OTHER_SCALE = 1.25  # 19 clusters are no real alternative to 18
 MAX_LISTED = 300
-_APART = 0.99  # of a cluster's link weight stays inside
+_APART = 0.98  # of a cluster's link weight stays inside
 
 
 def verdict(result: Result) -> str:
@@ -63,8 +64,13 @@ def offered_levels(hierarchy: Hierarchy) -> dict[int, str]:
             return f"Cut in {count}"
         return f"{count} broad groups" if count < best else f"{count} finer ones"
 
-    counts = sorted(level.n_clusters for level in hierarchy.ranked(N_OFFERED_LEVELS))
-    return {count: name(count) for count in counts}
+    counts: list[int] = []
+    for level in hierarchy.ranked(hierarchy.n_leaves):
+        count = level.n_clusters
+        is_new = all(max(count, other) >= _OTHER_SCALE * min(count, other) for other in counts)
+        if is_new and len(counts) < N_OFFERED_LEVELS and (level.score > 0 or best == 1):
+            counts.append(count)
+    return {count: name(count) for count in sorted(counts)}
 
 
 def apartness(result: Result, summary: Summary) -> str:

@@ -24,12 +24,13 @@ MAX_TRACES = 60
 LEAST_DRAWN_PER_CLUSTER = 20
 _ZERO_FADED = "rgba(150,154,163,0.45)"  # recedes on a light ground and on a dark one
 _BAR = {"thickness": 8, "outlinewidth": 0, "len": 0.8, "tickfont": {"color": MUTED, "size": 11}}
-_USUAL_CHART = (520, 380)  # pixels
+_USUAL_CHART = (480, 330)  # pixels
 _TAG: Trace = {
     "showarrow": False,
     "bgcolor": PAPER,
-    "opacity": 0.92,
-    "borderpad": 2,
+    "opacity": 0.85,
+    "yshift": 14,
+    "borderpad": 1,
     "font": {"size": 12},
 }
 _SYMBOLS_IN_3D = {"triangle-up": "square-open", "triangle-down": "diamond-open"}
@@ -52,7 +53,7 @@ def cluster_figure(
     view = as_map(points)
     traces = cluster_traces(view, labels, slots=slots, names=names)
     for cluster, trace in enumerate(traces if only else ()):
-        trace["marker"]["opacity"] = 0.9 if cluster in only else 0.08
+        trace["marker"]["opacity"] = 0.9 if cluster in only else 0.12
     has_legend = legend and not tags and len(traces) <= MAX_IN_LEGEND
     return view.figure(traces, showlegend=has_legend, annotations=list(tags))
 

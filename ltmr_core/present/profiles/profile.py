@@ -16,7 +16,7 @@ from ltmr_core.present.profiles.traits import Trait
 from ltmr_core.present.profiles.words import Word
 from ltmr_core.present.wording import number_text, share_text, shortened
 
-_N_BARS, _N_CATEGORIES, _N_ROWS, _N_PICTURES = 20, 6, 5, 14
+_N_BARS, _N_CATEGORIES, _N_ROWS, _N_PICTURES = 20, 6, 5, 12
 
 
 @dataclass(frozen=True)

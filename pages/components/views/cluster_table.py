@@ -1,5 +1,6 @@
 """The table of clusters, in which they are also named, merged and split."""
 
+import json
 from functools import partial
 
 import streamlit as st
@@ -36,6 +37,6 @@ def show_cluster_table(scene: Scene, only: int | None = None) -> None:
         "hasHierarchy": result.hierarchy is not None,
         "offersProfile": only is None,
     }
-    mount("clusters", key=key, data=data, on_acted_change=acted)
+    mount("clusters", key=key, data=json.dumps(data), on_acted_change=acted)
     if only is None and result.n_clusters > MAX_LISTED:
         show_remarks([f"These are the first {MAX_LISTED}. The Excel file lists them all."])

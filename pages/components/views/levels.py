@@ -1,5 +1,7 @@
 """One control for fewer or more clusters, over the curve of levels and their icicle."""
 
+import json
+
 import streamlit as st
 
 from ltmr_core.present.explore.answer import offered_levels
@@ -31,4 +33,5 @@ def show_levels(scene: Scene, tree: Hierarchy) -> None:
         "value": scene.analysis.clustering.n_clusters,
         "most": most,
     }
-    mount("levels", key="levels", data=data, on_moved_change=moved)
+    # As text, or Streamlit would examine each list for a table.
+    mount("levels", key="levels", data=json.dumps(data), on_moved_change=moved)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
+from weakref import ref
 
 import numpy as np
 import plotly.graph_objects as go
@@ -10,7 +11,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints, number_by_size
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explore.explored_data import Column, ExploredData
+from ltmr_core.present.explore.explored_data import Column, ExploredData, digest
 from ltmr_core.present.explore.projection import Projection, rows_inside
 from ltmr_core.present.explore.result import Result
 from ltmr_core.present.explore.why_q import nearest_candidate
@@ -19,6 +20,7 @@ from ltmr_core.present.plots.nesting import nest
 from ltmr_core.present.plots.palette import inherit_slots
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.points import cluster_figure, column_figure, name_tags
+from ltmr_core.present.plots.style import figure_json
 from ltmr_core.present.wording import shortened
 from ltmr_core.rounding.candidates import Candidate
 from pages.components import state
@@ -132,19 +134,33 @@ def show_clusters(
     scene: Scene, note: str, *, height: int = HEIGHT, only: Sequence[int] = ()
 ) -> None:
     """The map with the clusters named on it, in their colours or in those of a column."""
-    result, view, title = scene.result, scene.map, "The clusters"
-    tags = name_tags(view, scene.labels, result.short_names, scene.slots)
-    looks: dict[str, Any] = {"slots": scene.slots, "names": result.names, "tags": tags}
-    if column := scene.focus.colour_by and colour_columns(result).get(scene.focus.colour_by):
-        figure, title = _coloured_by(view, column), f"Coloured by {shortened(column.name, 50)}"
-        figure.layout.annotations = tags
-    elif scene.dataset.is_graph and not only and scene.links.n_in_graph <= _MAX_LINKS_ON_MAP:
-        figure = graph_figure(view, scene.links, scene.labels, **looks)
-    else:
-        figure = cluster_figure(view, scene.labels, only=only, **looks)
-    if scene.projection.kind == "map":
-        title += ", on a t-SNE map"
+    column = (
+        colour_columns(scene.result).get(scene.focus.colour_by) if scene.focus.colour_by else None
+    )
+    title = "The clusters" if column is None else f"Coloured by {shortened(column.name, 50)}"
+    title += ", on a t-SNE map" if scene.projection.kind == "map" else ""
+    # Most moves of δ leave this figure as it was.
+    settings, selected = scene.analysis.settings, scene.map.selected
+    marks = digest(scene.labels, scene.slots, *([] if selected is None else [selected]))
+    places = (graph_key(scene.dataset, settings), settings.n_eigenvectors, scene.projection)
+    key = (ref(scene.dataset), places, marks, scene.result.names, only)
+    last_key, figure = st.session_state.get("map_figure", (None, ""))
+    if column is not None or key != last_key:
+        figure = figure_json(_clusters_figure(scene, column, only))
+        st.session_state["map_figure"] = (key if column is None else None, figure)
     show_map(scene, figure, title, note, height=height)
+
+
+def _clusters_figure(scene: Scene, column: Column | None, only: Sequence[int]) -> go.Figure:
+    tags = name_tags(scene.map, scene.labels, scene.result.short_names, scene.slots)
+    looks: dict[str, Any] = {"slots": scene.slots, "names": scene.result.names, "tags": tags}
+    if column is not None:
+        figure = _coloured_by(scene.map, column)
+        figure.layout.annotations = tags
+        return figure
+    if scene.dataset.is_graph and not only and scene.links.n_in_graph <= _MAX_LINKS_ON_MAP:
+        return graph_figure(scene.map, scene.links, scene.labels, **looks)
+    return cluster_figure(scene.map, scene.labels, only=only, **looks)
 
 
 def _coloured_by(view: PointMap, column: Column) -> go.Figure:
@@ -158,7 +174,7 @@ def _coloured_by(view: PointMap, column: Column) -> go.Figure:
 
 def show_map(
     scene: Scene,
-    figure: go.Figure,
+    figure: go.Figure | str,
     title: str,
     note: str,
     *,

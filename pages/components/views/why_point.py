@@ -18,7 +18,7 @@ from ltmr_core.present.explore.why_point import (
 from ltmr_core.present.plots.bars import bar_figure
 from ltmr_core.present.plots.graph import neighbours_figure
 from ltmr_core.present.plots.palette import MUTED, colour_of
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.wording import count_of, shortened
 from ltmr_core.rounding.binarize import binary_vector_name
 from pages.components.binding import bound
 from pages.components.chart import Pick, show_chart
@@ -47,7 +47,12 @@ def show(scene: Scene) -> None:
             note = (
                 f"This is the least certain {'' if selection is None else 'selected '}point. {note}"
             )
-        show_map(scene, figure, f"{scene.dataset.point_name(row)} and its neighbours", note)
+        show_map(
+            scene,
+            figure,
+            f"{shortened(scene.dataset.point_name(row), 50)} and its neighbours",
+            note,
+        )
         _choose_row(scene, row)
     with right:
         _explain(scene, row, neighbours)
@@ -68,7 +73,10 @@ def _choose_row(scene: Scene, row: int) -> None:
 
 def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     cluster, confidence = scene.labels[row], scene.result.confidence[row]
-    name, home = literal(scene.dataset.point_name(row)), literal(scene.result.names[cluster])
+    name, home = (
+        literal(shortened(scene.dataset.point_name(row), 150)),
+        literal(scene.result.names[cluster]),
+    )
     firmly = "" if np.isnan(confidence) else f", with a confidence of {confidence:.0%}"
     sentences = [f"{name} is in **{home}**{firmly}.", path_to_cluster(scene.result, row)]
     if len(neighbours):

@@ -50,7 +50,8 @@ function update(root, row, cluster) {
   else actions.lastChild.replaceChildren(new Option("Edit", ""));
 }
 
-export default function ({ parentElement, data, setTriggerValue }) {
+export default function ({ parentElement, data: json, setTriggerValue }) {
+  const data = typeof json === "string" ? JSON.parse(json) : json;
   let root = parentElement.querySelector(".ltmr-clusters");
   if (!root) {
     root = parentElement.appendChild(document.createElement("div"));

@@ -78,7 +78,8 @@ function offer(control, { count, name, isBest }) {
   return button;
 }
 
-export default function ({ parentElement, data, setStateValue }) {
+export default function ({ parentElement, data: json, setStateValue }) {
+  const data = typeof json === "string" ? JSON.parse(json) : json;
   const control = (parentElement.control ??= build(parentElement));
   const earlier = control.data;
   Object.assign(control, { data, report: setStateValue });
