@@ -20,14 +20,15 @@ def total_by_group(values: Floats, group: Ints, n_groups: int = 0) -> Floats:
     return np.bincount(group, values, n_groups).astype(float, copy=False)
 
 
-def sum_by_group(rows: Floats, group: Ints, n_groups: int) -> Floats:
+def sum_by_group(
+    rows: Floats, group: Ints, n_groups: int, *, weights: Floats | None = None
+) -> Floats:
     """Add up the rows of each group, giving (n_groups, n_columns)."""
     from scipy import sparse
 
     n_rows = len(group)
-    membership = sparse.csc_array(
-        (np.ones(n_rows, rows.dtype), group, np.arange(n_rows + 1)), shape=(n_groups, n_rows)
-    )
+    factors = np.ones(n_rows, rows.dtype) if weights is None else weights.astype(rows.dtype)
+    membership = sparse.csc_array((factors, group, np.arange(n_rows + 1)), shape=(n_groups, n_rows))
     return membership @ rows
 
 

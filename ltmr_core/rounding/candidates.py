@@ -7,7 +7,7 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.class_search import search_each
-from ltmr_core.rounding.latent_class import LatentClassModel
+from ltmr_core.rounding.latent_class import LatentClassModel, log_joint
 from ltmr_core.rounding.latent_tree import LatentTree, extend_to_tree
 from ltmr_core.rounding.patterns import Patterns, find_patterns
 from ltmr_core.threads import one_blas_thread
@@ -69,7 +69,7 @@ def make_candidate(
     model: LatentClassModel, bic_by_k: dict[int, float], primary: Patterns, patterns: Patterns
 ) -> Candidate:
     """Assign each point to its likeliest class, and build the tree on that partition."""
-    classes = model.posterior(primary.rows).argmax(axis=1)
+    classes = log_joint(model.priors, model.probabilities, primary.rows).argmax(axis=0)
     order = np.argsort(-np.bincount(classes, primary.counts, model.n_classes), kind="stable")
     model = replace(model, priors=model.priors[order], probabilities=model.probabilities[order])
     labels = np.argsort(order)[classes][primary.pattern_of_row]

@@ -43,25 +43,39 @@ def bic_penalty(n_parameters: int, n_points: float) -> float:
     return n_parameters / 2 * float(np.log(n_points))
 
 
-def expect(priors: Floats, probabilities: Floats, rows: Bools | Floats) -> tuple[Floats, Floats]:
-    """The E step: posteriors (k, n_rows), and each row's log-probability (n_rows,)."""
+def log_joint(priors: Floats, probabilities: Floats, rows: Bools | Floats) -> Floats:
+    """log P(Y = r, row) as (k, n_rows). Rows in single precision get it in single precision."""
+    precision = np.float32 if rows.dtype == np.float32 else np.float64
     log_off = np.log1p(-probabilities)
-    joint = (np.log(probabilities) - log_off) @ rows.T
-    joint += (np.log(priors) + log_off.sum(axis=1))[:, None]
+    joint = (np.log(probabilities) - log_off).astype(precision) @ rows.T
+    joint += (np.log(priors) + log_off.sum(axis=1)).astype(precision)[:, None]
+    return joint
+
+
+def exponentiate(joint: Floats) -> tuple[Floats, Floats]:
+    """Turn each column in place to exp(joint − its peak). Returns the peaks, and the sums."""
     peak = joint.max(axis=0)
     joint -= peak
     # Far smaller terms change no sum, and underflow makes both exp and the next product slow.
     np.exp(np.maximum(joint, -60, out=joint), out=joint)
-    total = joint.sum(axis=0)
-    joint /= total
+    return peak, joint.sum(axis=0)
+
+
+def expect(priors: Floats, probabilities: Floats, rows: Bools | Floats) -> tuple[Floats, Floats]:
+    """The E step: posteriors (k, n_rows), and each row's log-probability (n_rows,)."""
+    joint = log_joint(priors, probabilities, rows)
+    peak, total = exponentiate(joint)
+    joint *= 1 / total
     return joint, peak + np.log(total)
 
 
 def maximize(posterior: Floats, patterns: Patterns) -> tuple[Floats, Floats]:
     """The M step: the priors and bit probabilities that best fit posteriors (k, n_patterns)."""
-    weighted = posterior * patterns.counts
-    sizes = weighted.sum(axis=1) + FLOOR
-    return sizes / sizes.sum(), keep_from_certainty(weighted @ patterns.rows / sizes[:, None])
+    weighted = posterior * patterns.counts.astype(posterior.dtype)
+    sizes = weighted.sum(axis=1).astype(float) + FLOOR
+    probabilities = weighted @ patterns.rows / sizes[:, None]
+    probabilities[probabilities > 1 - 16 * np.finfo(weighted.dtype).eps] = 1  # but for rounding
+    return sizes / sizes.sum(), keep_from_certainty(probabilities)
 
 
 def keep_from_certainty(probabilities: Floats) -> Floats:

@@ -8,8 +8,9 @@ from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.rounding.latent_class import (
     LatentClassModel,
     bic_penalty,
-    expect,
+    exponentiate,
     keep_from_certainty,
+    log_joint,
 )
 from ltmr_core.rounding.patterns import Patterns
 
@@ -45,13 +46,22 @@ def extend_to_tree(model: LatentClassModel, patterns: Patterns, labels: Ints) ->
     """
     k, n_primary = model.probabilities.shape
     sizes = np.bincount(labels, patterns.counts, minlength=k)
-    overlap = sum_by_group(patterns.rows[:, n_primary:] * patterns.counts[:, None], labels, k)
+    ones = sum_by_group(patterns.rows, labels, k, weights=patterns.counts).astype(float)
+    overlap = ones[:, n_primary:]
     attached_to, covered, support = overlap.argmax(axis=0), overlap.max(axis=0), overlap.sum(axis=0)
     inside = covered / np.maximum(sizes[attached_to], 1)
     outside = (support - covered) / np.maximum(model.n_points - sizes[attached_to], 1)
     secondary = np.where(np.arange(k)[:, None] == attached_to, inside, outside)
     probabilities = np.hstack([model.probabilities, keep_from_certainty(secondary)])
-    _, log_probability = expect(model.priors, probabilities, patterns.rows)
+    # P(row) = P(row, its label) / P(its label | row). The counts give the first part exactly, and
+    # the second is 1 for most rows, so that rows in single precision lose few digits.
+    zeros = sizes[:, None] - ones
+    labelled = sizes @ np.log(model.priors)
+    labelled += (ones * np.log(probabilities) + zeros * np.log1p(-probabilities)).sum()
+    joint = log_joint(model.priors, probabilities, patterns.rows)
+    own = joint[labels, np.arange(len(labels))]
+    peak, total = exponentiate(joint)
+    doubt = peak - own + np.log(total)
     n_parameters = model.n_parameters + 2 * len(support)
     return LatentTree(
         attached_to=attached_to,
@@ -59,7 +69,7 @@ def extend_to_tree(model: LatentClassModel, patterns: Patterns, labels: Ints) ->
         outside=outside,
         support=support,
         spill=support - covered,
-        log_likelihood=float(log_probability @ patterns.counts),
+        log_likelihood=float(labelled + doubt @ patterns.counts),
         n_parameters=n_parameters,
         penalty=bic_penalty(n_parameters, model.n_points),
     )

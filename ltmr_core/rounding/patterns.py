@@ -28,7 +28,7 @@ class Patterns:
         )
 
 
-def find_patterns(bits: Bools, weights: Floats | None = None) -> Patterns:
+def find_patterns(bits: Bools, weights: Floats | None = None, *, dtype: type = float) -> Patterns:
     """Group the equal rows of `bits`, each of which stands for `weights` points (default 1)."""
     packed = np.packbits(bits, axis=1)
     padded = np.zeros((len(bits), -(-packed.shape[1] // 8) * 8), dtype=np.uint8)
@@ -41,7 +41,7 @@ def find_patterns(bits: Bools, weights: Floats | None = None) -> Patterns:
     pattern_of_row[order] = np.cumsum(is_new) - 1
     rows = bits[order[is_new]]
     return Patterns(
-        rows=rows.astype(float),
+        rows=rows.astype(dtype),
         counts=np.bincount(pattern_of_row, weights).astype(float),
         pattern_of_row=pattern_of_row,
         first_change=np.r_[-1, (rows[1:] != rows[:-1]).argmax(axis=1)],

@@ -37,7 +37,7 @@ def compute_spectrum(
             members, solved = _approximate_modes(workspace, levels, coarse_component, wanted)
         if sum(len(modes.values) for modes in solved) < wanted:
             members, levels = members_of(component), []
-            solved = [workspace.modes(0, nodes, wanted) for nodes in members]
+            solved = _solve_each(workspace, 0, members, wanted)
     values, vectors = _merge(members, solved, graph.n_nodes, count)
     if graph.n_nodes < graph.n_points:
         vectors = vectors[graph.node_of_point]
@@ -92,7 +92,7 @@ def _approximate_modes(
 ) -> tuple[list[Ints], list[Modes]]:
     """Each component's nodes, in the order of its vectors' rows, and its modes."""
     groups, count = members_of(component), wanted + n_spare(wanted)
-    solved = [workspace.modes(len(levels), nodes, count) for nodes in groups]
+    solved = _solve_each(workspace, len(levels), groups, count)
     shares = _shares(solved, count)
     # Components do not touch, so one column can carry a vector of each.
     packed = np.zeros((len(component), max(shares)))
@@ -108,6 +108,19 @@ def _approximate_modes(
     return [ladder.order[piece.rows] for piece in pieces], [
         Modes(found, vectors[piece.rows, : piece.width], converged=False)
         for piece, found in zip(pieces, values, strict=True)
+    ]
+
+
+def _solve_each(workspace: Workspace, depth: int, members: list[Ints], count: int) -> list[Modes]:
+    """Enough of each component's modes to hold the `count` lowest of them all."""
+    n_nodes = sum(map(len, members))
+    # Like shapes have modes in proportion to size. One that uses up its guess is asked again.
+    guesses = [min(count, int(1.2 * count * len(nodes) / n_nodes) + 6) for nodes in members]
+    solved = [workspace.modes(depth, *asked) for asked in zip(members, guesses, strict=True)]
+    shares = _shares(solved, count)
+    return [
+        workspace.modes(depth, nodes, count) if share == guess else modes
+        for nodes, modes, share, guess in zip(members, solved, shares, guesses, strict=True)
     ]
 
 

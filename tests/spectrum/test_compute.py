@@ -97,6 +97,11 @@ def test_when_every_solver_fails_the_error_is_ours(monkeypatch):
         spectrum_of(cycle(20))
 
 
+def test_a_small_component_may_hold_most_of_the_lowest_modes():
+    matrix = linalg.block_diag(hypercube(8), cycle(100))
+    assert_matches_dense(matrix, spectrum_of(matrix, 24))
+
+
 def test_copies_count_in_a_gaussian_graph_as_in_the_full_matrix():
     points = np.repeat(blobs([0], 40), np.arange(40) % 3 + 1, axis=0)
     full = np.exp(-cdist(points, points, "sqeuclidean")) - np.eye(len(points))
