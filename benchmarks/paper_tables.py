@@ -1,27 +1,30 @@
 """The paper's Table 1, Table 2 and Figure 6, ours beside the published, as Markdown.
 
-python -m benchmarks.paper_tables --data DIR
+python -m benchmarks.paper_tables --data DIR [--methods paper sd-crp]
 """
 
 import argparse
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.data import load_digit_features
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
+from ltmr_core.datasets import CRESCENT_SIGMA, SAMPLES, load_sample, noisy_crescents
 from ltmr_core.methods import METHODS
 from ltmr_core.pipeline import graph_stage, spectrum_stage
 from ltmr_core.present.explore.comparison import LTM_METHODS, TOLD_K, run_trial, settings_for
 from ltmr_core.present.explore.sensitivity import DELTAS, EIGENVECTOR_COUNTS
+from ltmr_core.rounding import class_search
 from ltmr_core.settings import Settings
 
 GAUSSIAN = Settings(similarity="gaussian", sigma=CRESCENT_SIGMA)
 LEVELS = range(1, 9)
 FIGURE_6_LEVELS = (2, 5, 8)
+MANY_RESTARTS = 16
 CLUSTERS, RI, VI = range(3)  # the last axis of what `measure` returns
 
 # The means printed by Poon, Liu, Liu and Zhang (UAI 2012).
@@ -73,9 +76,9 @@ def on_crescents(levels: Iterable[int], variants: Sequence[Settings], runs: int)
     return results.transpose(2, 3, 0, 1)
 
 
-def table_1(runs: int) -> str:
-    variants = [settings_for(method, GAUSSIAN, 5) for method in METHODS]
-    results = dict(zip(METHODS, on_crescents(LEVELS, variants, runs), strict=True))
+def table_1(methods: Sequence[str], runs: int) -> str:
+    variants = [settings_for(method, GAUSSIAN, 5) for method in methods]
+    results = dict(zip(methods, on_crescents(LEVELS, variants, runs), strict=True))
     parts = []
     for score, name in ((RI, "Rand index"), (VI, "VI in bits")):
         rows = []
@@ -86,33 +89,32 @@ def table_1(runs: int) -> str:
                 rows.append([f"*{cell}*" for cell in ("in the paper", *cells)])
         heading = f"### Table 1: {name} on the eight noisy crescent sets, {runs} runs"
         parts += [heading, markdown(["Method", *map(str, LEVELS), "Mean"], rows)]
-    means = ", ".join(f"{method} {results[method][RI].mean():.4f}" for method in LTM_METHODS)
-    return "\n\n".join([*parts, f"Mean RI over the eight sets: {means}."])
+    return "\n\n".join(parts)
 
 
-def table_2(data_dir: Path, runs: int) -> str:
+def table_2(data_dir: Path, methods: Sequence[str], runs: int) -> str:
     features, truth = load_digit_features(data_dir)
     variants = [
-        settings_for(method, Settings(random_state=seed), 10)
-        for method in METHODS
+        settings_for(method, Settings(similarity="knn", random_state=seed), 10)
+        for method in methods
         for seed in range(runs)
     ]
-    results = measure(features, truth, variants).reshape(len(METHODS), runs, 3)
+    results = measure(features, truth, variants).reshape(len(methods), runs, 3)
     rows = []
-    for method, result in zip(METHODS, results, strict=True):
+    for method, result in zip(methods, results, strict=True):
         ours = [spread(result[:, CLUSTERS], 1), spread(result[:, RI]), spread(result[:, VI])]
         rows.append([title(method), *ours, *published_digits(TABLE_2.get(method))])
     header = ["Method", "Clusters", "RI", "VI", "Paper's clusters", "Paper's RI", "Paper's VI"]
     return f"### Table 2: 1,000 MNIST digits, {runs} runs\n\n{markdown(header, rows)}"
 
 
-def figure_6(runs: int) -> str:
+def figure_6(methods: Sequence[str], runs: int) -> str:
     by_delta = {f"{delta:g}": replace(GAUSSIAN, delta=delta) for delta in DELTAS}
     by_count = {str(K): replace(GAUSSIAN, n_eigenvectors=K) for K in EIGENVECTOR_COUNTS}
     parts = []
     for panel, symbol, columns in (("(a)", "δ", by_delta), ("(b)", "K", by_count)):
         rows = []
-        for method in LTM_METHODS:
+        for method in (method for method in methods if method in LTM_METHODS):
             variants = [replace(settings, method=method) for settings in columns.values()]
             means = on_crescents(FIGURE_6_LEVELS, variants, runs)[:, RI].mean(axis=-1)
             for level, row in zip(FIGURE_6_LEVELS, means.T, strict=True):
@@ -120,6 +122,24 @@ def figure_6(runs: int) -> str:
         heading = f"### Figure 6{panel}: Rand index against {symbol}, {runs} runs"
         parts += [heading, markdown(["Method", "Set", *columns], rows)]
     return "\n\n".join(parts)
+
+
+def steadiness(runs: int) -> str:
+    """The paper's method on fixed data, under several seeds of EM, and with more restarts."""
+    knn = Settings(method="paper")
+    cases = [(SAMPLES[key].title, load_sample(key), knn) for key in ("moons", "rings", "iris")]
+    gaussian = replace(GAUSSIAN, method="paper")
+    cases += [(f"Crescents, set {n}", noisy_crescents(n), gaussian) for n in (5, 6, 8)]
+    rows, counts = [], (class_search.N_RESTARTS, MANY_RESTARTS)
+    for name, sample, settings in cases:
+        rows.append([name])
+        for count in counts:
+            with patch.object(class_search, "N_RESTARTS", count):
+                seeded = [replace(settings, random_state=seed) for seed in range(runs)]
+                results = measure(sample.points, sample.labels, seeded)
+            rows[-1] += [spread(results[:, CLUSTERS], 1), spread(results[:, RI])]
+    header = ["Data", *(f"{word}, {n} restarts" for n in counts for word in ("Clusters", "RI"))]
+    return f"### Steadiness over {runs} seeds of EM\n\n{markdown(header, rows)}"
 
 
 def title(method: str) -> str:
@@ -142,15 +162,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder with mnist_1000.npz, for Table 2")
     parser.add_argument("--runs", type=int, default=10, help="per table; Figure 6 has half as many")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     arguments = parser.parse_args()
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
     if arguments.data and not (arguments.data / "mnist_1000.npz").is_file():
         parser.error(f"there is no mnist_1000.npz in {arguments.data}")
-    print(table_1(arguments.runs), end="\n\n", flush=True)
-    digits = table_2(arguments.data, arguments.runs) if arguments.data else "Table 2 needs --data."
-    print(digits, end="\n\n", flush=True)
-    print(figure_6(max(1, arguments.runs // 2)))
+    data, methods, runs = arguments.data, arguments.methods, arguments.runs
+    if "paper" in methods:
+        print(steadiness(runs), end="\n\n", flush=True)
+    print(table_1(methods, runs), end="\n\n", flush=True)
+    print(table_2(data, methods, runs) if data else "Table 2 needs --data.", end="\n\n", flush=True)
+    print(figure_6(methods, max(1, runs // 2)))
 
 
 if __name__ == "__main__":

@@ -162,7 +162,7 @@ GLOSSARY = {
     "q": Term(
         "Eigenvectors used, q",
         "How many of the first eigenvectors the clusters are made from.",
-        "It need not equal the number of clusters. The refined method merges the classes of this q.",
+        "It need not equal the number of clusters. The refined method merges this q's classes.",
         "overlay",
     ),
     "containment": Term(

@@ -57,7 +57,7 @@ def partition_figure(view: PointMap, labels: Ints, truth: Ints) -> go.Figure:
 def components_figure(
     view: PointMap, graph: SimilarityGraph, components: Ints, truth: Ints
 ) -> go.Figure:
-    """Each component's links in its colour, under small dots. Links between true clusters stand out."""
+    """Each component's links in its colour. Those between true clusters stand out."""
     slots, ends = match_slots(components, truth)[components], links_to_draw(graph).ends
     joins = truth[ends[:, 0]] != truth[ends[:, 1]]
     shades = slots[ends[:, 0]] % len(COLOURS)

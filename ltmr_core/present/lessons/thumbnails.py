@@ -1,4 +1,4 @@
-"""A lesson's own chart as a small picture: a live chart on every card would make the overview slow."""
+"""A lesson's own chart as a small picture: live charts would make the overview slow."""
 
 from collections.abc import Iterator
 from typing import Any

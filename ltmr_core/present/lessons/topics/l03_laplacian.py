@@ -62,8 +62,10 @@ def show(lab: Lab, edges: frozenset[str], vector: int) -> Display:
     ]
     now = "In this graph e1 is flat, and e2 changes sign where few edges hold it back."
     if spectrum.n_components > 1:
-        now = f"""This graph has {spectrum.n_components} pieces, so e1 and e2 are each flat on one
-        piece and 0 elsewhere, with eigenvalue 0."""
+        now = (
+            f"This graph has {spectrum.n_components} pieces, so e1 and e2 are each flat on one "
+            "piece and 0 elsewhere, with eigenvalue 0."
+        )
     return Display(check, columns, subject, widths=(0.85, 1, 1), now=now)
 
 

@@ -1,4 +1,4 @@
-"""Lesson 5: points to drag and links to switch. The browser solves each move, and the core checks."""
+"""Lesson 5: points to drag and links to switch. The browser solves, and the core checks."""
 
 from itertools import combinations
 

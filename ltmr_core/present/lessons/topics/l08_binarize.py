@@ -47,7 +47,7 @@ def show(lab: Lab, delta: float, k: int) -> Display:
     ):
         name, vector = f"e{column + 1}", spectrum.vectors[:, column]
         lines = thresholds(vector, name, truth, follows="delta")
-        title = f"{name}, which {'would be' if removed else 'is'} {kind}{' in the ideal case' * bool(removed)}"
+        title = f"{name} would be {kind} in the ideal case" if removed else f"{name} is {kind}"
         note = "Its values, cluster by cluster. Drag a δ line."
         profiles.append(Chart(f"{kind}-values", title, lines, note))
         marked = marks(vector, name, subject.places, faults(bits, column, truth), follows="delta")

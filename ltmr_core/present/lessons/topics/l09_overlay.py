@@ -88,11 +88,11 @@ LESSON = Lesson(
     slug="overlay",
     title="Overlaid binary vectors give true clusters, or unions of them",
     text="""Lay the marks of the first **q** eigenvectors over one another, and group the points
-whose marks all agree. In the ideal case, primary ones cut no cluster. But when should we stop? Ask the
-later eigenvectors. Each lives inside one true cluster, so if its marks straddle two groups, we have
-cut too far. This **containment test** completes the paper's **naive method**.""",
-    gist="The naive method: group the points whose marks agree, and stop when a later eigenvector's "
-    "marks straddle two groups.",
+whose marks all agree. In the ideal case, primary ones cut no cluster. But when should we stop? Ask
+the later eigenvectors. Each lives inside one true cluster, so if its marks straddle two groups, we
+have cut too far. This **containment test** completes the paper's **naive method**.""",
+    gist="The naive method: group the points whose marks agree, and stop when a later "
+    "eigenvector's marks straddle two groups.",
     statement="the overlay cuts no true cluster",
     controls=(
         Slider("q", "Eigenvectors overlaid, q", 1, MOST_Q, 2, help="Step up one at a time."),

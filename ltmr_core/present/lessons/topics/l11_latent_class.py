@@ -37,7 +37,7 @@ def spoiled_bits(lab: Lab, subject: Subject, percent: int) -> tuple[BinaryVector
 
 
 def watch_em(patterns: Patterns, n_classes: int) -> list[LatentClassModel]:
-    """Each step of the best of several runs. They start blind, so that there is something to see."""
+    """Each step of the best of several runs. They start blind, to leave EM work to do."""
     rng = np.random.default_rng(0)
     shares = rng.dirichlet(np.full(n_classes, 0.3), (N_STARTS, len(patterns.counts)))
     runs = (
@@ -180,9 +180,9 @@ $$
 
 and $k$ rises from 2 until BIC falls. With no bit flipped, the best model gives the same partition
 as the overlay: that is Proposition 4. The bits here come from the six primary eigenvectors, rotated
-as in lesson 4 so that each cluster has several marks. EM starts here from a random sharing of the points,
-and the best of 20 runs is shown. The explorer starts it from better guesses,
-and flips no bits.""",
+as in lesson 4 so that each cluster has several marks. EM starts here from a random sharing of the
+points, and the best of 20 runs is shown. The explorer starts it from better guesses, and flips no
+bits.""",
     section="Section 4, Proposition 4",
     cover="classes",
     cover_setting={"flips": 18},

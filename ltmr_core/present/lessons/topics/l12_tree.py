@@ -75,8 +75,8 @@ LESSON = Lesson(
 instead. Give each cluster a branch, attach each later binary vector to the cluster that holds most
 of it, and score how well the clusters predict its marks. Marks that **spill** over a cut lower the
 score, and so do clusters that are too coarse. The best q wins: this is LTM-Rounding.""",
-    gist="Hang each later vector under the cluster that holds most of it, and score the fit. The best "
-    "q wins: this is LTM-Rounding.",
+    gist="Hang each later vector under the cluster that holds most of it, and score the fit. "
+    "The best q wins: this is LTM-Rounding.",
     statement="every later binary vector stays inside the cluster that it hangs under",
     controls=(
         Choice("step", "Build the tree, in three steps", STEPS),

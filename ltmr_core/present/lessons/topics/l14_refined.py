@@ -1,5 +1,7 @@
 """Lesson 14: from the latent classes to a hierarchy, and its best level."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ltmr_core.arrays import Ints
@@ -38,7 +40,7 @@ def check_refined(refined: Ints, truth: Ints) -> Check:
     return Check(bool(refined.max() == truth.max()) and share >= ENOUGH, share, wrong, finding)
 
 
-def colours_while_merging(hierarchy: Hierarchy, counts: list[int], truth: Ints) -> list[Ints]:
+def colours_while_merging(hierarchy: Hierarchy, counts: list[int], truth: Ints) -> Sequence[Ints]:
     """From the leaves up. At each merge, the larger part keeps its colour."""
     slots, frames = truth, []
     for count in reversed(counts):
@@ -91,7 +93,7 @@ to chop them up. This project's **refined** method goes on from there. It takes 
 **hierarchy** gets a score, and the highest wins.""",
     gist="Beyond the paper: join the two most strongly linked pieces, again and again, and score "
     "each level on the way.",
-    statement=f"the best level has the true number of clusters, and places {ENOUGH:.0%} of the points",
+    statement=f"the best level has the right count, and places {ENOUGH:.0%} of the points",
     controls=(
         Choice("shape", "Data", SHAPES, shown=with_lesson_data),
         Slider(

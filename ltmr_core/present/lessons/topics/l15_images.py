@@ -22,7 +22,7 @@ N_VECTORS, ENOUGH = 16, 0.9
 OUTLINES = {"gradient": "Gradients", "contour": "Learned"}
 CLEAR_OUTLINE = {"gradient": 0.25, "contour": 0.1}  # gradients are never near 0 in a photograph
 SOURCES = {
-    "gradient": "Here an outline is any change of brightness, colour or texture. Nothing is learned.",
+    "gradient": "Here an outline is any change of brightness, colour or texture: none is learned.",
     "contour": """Here the outlines come from a small network, fitted to those that people drew.
     It sets the borders of things further above mere texture, so the bridges are weaker.""",
 }
