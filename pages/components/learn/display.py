@@ -49,7 +49,7 @@ def show_verdict(lesson: Lesson, check: Check) -> None:
         tone, opening = "holds", f"✓ Holds: {claim}"
     elif check.removed:
         tone, opening = "lapses", f"△ Assumption removed: {check.removed}"
-        finding = f"So the theorem no longer applies. {finding}"
+        finding = f"The theorem no longer applies. {finding}"
     else:
         tone, opening = "fails", f"✗ Fails: {claim}"
     st.html(

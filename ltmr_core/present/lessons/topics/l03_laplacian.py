@@ -76,8 +76,8 @@ LESSON = Lesson(
 each point. Multiplying by the **Laplacian** matrix L replaces each number by itself minus its
 neighbours' average. A pattern that L only rescales is an **eigenvector**, and the factor is its
 **eigenvalue**. The smaller that is, the smoother the pattern.""",
-    gist="L subtracts the neighbours' average from each number. An eigenvector is a pattern that it "
-    "only rescales, by its eigenvalue.",
+    gist="L subtracts the neighbours' average from each number. An eigenvector is a pattern "
+    "that it only rescales, by its eigenvalue.",
     statement="e2 tells A, B, C, D from E, F, G, H",
     controls=(
         Switches("edges", "Edges", EDGES, START),

@@ -60,7 +60,7 @@ def show(lab: Lab, k: int, angle: int) -> Display:
         heights = values_figure(vector, truth, peak=peak)
         profiles.append(Chart(f"values-{place}", "Its values, by cluster", heights))
     overview = [
-        Chart("graph", "The graph", links, "A colour for each component."),
+        Chart("graph", "The graph", links, "Coloured by component."),
         Chart("eigenvalues", "The smallest eigenvalues", values, "Those that are 0 are blue."),
     ]
     now = (

@@ -21,7 +21,7 @@ def check_spots(rows: Floats, truth: Ints) -> Check:
     if distances[np.arange(len(rows)), truth].max() < TOLERANCE:
         finding += "all the points of a cluster lie on exactly the same spot. "
     else:
-        finding += "the clusters are smeared out. "
+        finding += "the clusters are not single spots. "
     finding += ringed(wrong, "is nearer to another's centre", "are nearer to another's centre")
     return Check(len(wrong) == 0, len(wrong), wrong, finding)
 

@@ -42,7 +42,7 @@ def check_inside(vector: Floats, truth: Ints) -> Check:
     away = (np.abs(vector) > TOLERANCE) & (truth != home_of(vector, truth))
     share, culprits = float((vector[away] ** 2).sum()), np.flatnonzero(away)
     finding = f"{100 * share:.3g}% of the vibration lies outside its main cluster. "
-    finding += ringed(culprits, "should be 0", "should be 0")
+    finding += ringed(culprits, "moves too", "move too")
     return Check(not away.any(), share, culprits, finding)
 
 

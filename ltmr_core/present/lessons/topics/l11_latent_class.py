@@ -22,7 +22,7 @@ from ltmr_core.rounding.latent_class import LatentClassModel, em_steps, maximize
 from ltmr_core.rounding.naive import naive_rounding1
 from ltmr_core.rounding.patterns import Patterns, find_patterns
 
-N_STEPS, N_STARTS, ENOUGH = 12, 20, 0.95
+N_STEPS, N_STARTS, ENOUGH = 12, 40, 0.95
 SETTLED = 1e-3  # a step that gains less in log-likelihood per point has converged
 
 
@@ -37,14 +37,14 @@ def spoiled_bits(lab: Lab, subject: Subject, percent: int) -> tuple[BinaryVector
 
 
 def watch_em(patterns: Patterns, n_classes: int) -> list[LatentClassModel]:
-    """Each step of the best of several runs. They start blind, to leave EM work to do."""
+    """Each step of the best of several blind runs; of equals, the slowest, which shows most."""
     rng = np.random.default_rng(0)
-    shares = rng.dirichlet(np.full(n_classes, 0.3), (N_STARTS, len(patterns.counts)))
+    shares = rng.dirichlet(np.ones(n_classes), (N_STARTS, len(patterns.counts)))
     runs = (
         [model for model, _ in islice(em_steps(patterns, *maximize(each.T, patterns)), N_STEPS + 1)]
         for each in shares
     )
-    return max(runs, key=lambda run: round(run[-1].log_likelihood))
+    return max(runs, key=lambda run: (round(run[-1].log_likelihood), -run[2].log_likelihood))
 
 
 def fit(bits: BinaryVectors) -> tuple[list[LatentClassModel], dict[int, float]]:
@@ -181,7 +181,7 @@ $$
 and $k$ rises from 2 until BIC falls. With no bit flipped, the best model gives the same partition
 as the overlay: that is Proposition 4. The bits here come from the six primary eigenvectors, rotated
 as in lesson 4 so that each cluster has several marks. EM starts here from a random sharing of the
-points, and the best of 20 runs is shown. The explorer starts it from better guesses, and flips no
+points, and the best of 40 runs is shown. The explorer starts it from better guesses, and flips no
 bits.""",
     section="Section 4, Proposition 4",
     cover="classes",

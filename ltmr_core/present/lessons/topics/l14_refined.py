@@ -9,10 +9,10 @@ from ltmr_core.datasets.drawing import draw, segment
 from ltmr_core.present.explore.why_q import count_of
 from ltmr_core.present.lessons.checks import Check, misplaced
 from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
-from ltmr_core.present.lessons.figures import TIGHT, partition_figure
+from ltmr_core.present.lessons.figures import TIGHT
 from ltmr_core.present.lessons.lab import Lab, Subject, made_up, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import film
+from ltmr_core.present.lessons.sketches import film, partition_rgb
 from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.palette import match_slots, slot_rgb
 from ltmr_core.rounding.clustering import Clustering
@@ -62,12 +62,15 @@ def show(lab: Lab, shape: str, spread: float, merged: int) -> Display:
     titles = [f"Merged down to {count}" for count in counts]
     titles[0] = f"The {hierarchy.n_leaves} leaves" if len(counts) > 1 else "One leaf"
     colours = colours_while_merging(hierarchy, counts, truth)
-    merging = film([subject.places], colours, titles=titles, follows="merged", seconds=9)
+    sizes = [np.full(len(truth), 1.3)]
+    merging = film(
+        [subject.places], colours, sizes=sizes, titles=titles, follows="merged", seconds=9
+    )
     shown = counts[int(merged / 100 * (len(counts) - 1) + 0.5)]
     scores = levels_figure(hierarchy, shown).update_layout(margin=TIGHT, yaxis_title_text="Score")
 
     def answer(key: str, name: str, found: Clustering) -> list[Chart]:
-        figure = partition_figure(subject.map(), found.labels, truth)
+        figure = film([subject.places], [partition_rgb(found.labels, truth)], sizes=sizes)
         return [Chart(key, f"{name}: {count_of(found.n_clusters, 'cluster')}", figure)]
 
     columns = [
@@ -81,7 +84,7 @@ def show(lab: Lab, shape: str, spread: float, merged: int) -> Display:
     if hierarchy.best:
         now = f"Here its clusters are {hierarchy.levels[hierarchy.best].clarity}."
     check = check_refined(refined.labels, truth)
-    return Display(check, columns, subject, widths=(1, 1.15, 1), below=below, now=now)
+    return Display(check, columns, subject, below=below, now=now)
 
 
 LESSON = Lesson(
