@@ -170,23 +170,21 @@ def print_row(case: str, n: int, method: str, solvers: list[str]) -> None:
 
 
 def print_agreement(cases: list[str], n: int) -> None:
-    print(f"\n| {n:,} points | Eigenvalue error, median / worst | e₁ … e₂₀ captured | ARI |")
-    print("|---|---|---|---|")
+    """The spectra are of the same graph. The ARI is against a run with nothing approximate."""
+    print(f"\n| {n:,} points | True links | Eigenvalue error, median / worst | Captured | ARI |")
+    print("|---|---|---|---|---|")
     for case in cases:
-        settings = settings_for(case, "refined")
-        data = CASES[case](n)[0]
+        settings, data = settings_for(case, "refined"), CASES[case](n)[0]
         quick, exact = analyse(data, settings), analyse(data, replace(settings, solver="exact"))
-        later = exact.spectrum.values > 0
-        if not later.any():
-            print(f"| {case} | all 0: there are K components or more | | |")
-            continue
-        error = np.abs(quick.spectrum.values[later] / exact.spectrum.values[later] - 1)
+        links = quick.graph.matrix.multiply(exact.graph.matrix).nnz / exact.graph.matrix.nnz
+        true = exact.spectrum if links == 1 else spectrum_stage(quick.graph, exact.settings)
+        later = true.values > 0
+        error = np.abs(quick.spectrum.values[later] / true.values[later] - 1)
+        errors = f"{np.median(error):.1%} / {error.max():.1%}" if later.any() else "all are 0"
         span = np.linalg.qr(quick.spectrum.vectors)[0]
-        captured = np.square(span.T @ exact.spectrum.vectors[:, :20]).sum(axis=0).mean()
+        captured = np.square(span.T @ true.vectors[:, :20]).sum(axis=0).mean()
         ari = adjusted_rand_index(exact.clustering.labels, quick.clustering.labels)
-        print(
-            f"| {case} | {np.median(error):.1%} / {error.max():.1%} | {captured:.1%} | {ari:.3f} |"
-        )
+        print(f"| {case} | {links:.1%} | {errors} | {captured:.1%} | {ari:.3f} |", flush=True)
 
 
 def _repeats(n: int) -> int:
