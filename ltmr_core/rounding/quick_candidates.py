@@ -20,6 +20,7 @@ from ltmr_core.rounding.latent_class import (
     run_em,
 )
 from ltmr_core.rounding.patterns import Patterns, find_patterns
+from ltmr_core.threads import in_parallel, one_blas_thread
 
 EM_TOLERANCE = 0.01
 EM_STEPS = 5
@@ -27,24 +28,27 @@ EM_STEPS = 5
 
 def quick_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
     """A candidate for every q = 2 … ⌊K/2⌋."""
-    patterns = find_patterns(bits.matrix)
+    patterns = find_patterns(bits.matrix, dtype=np.float32)
     qs = q_range(bits.n_eigenvectors)
-    return {
-        q: make_candidate(model, bic_by_k, primary, patterns)
-        for q, primary, model, bic_by_k in grow_models(patterns, qs[-1])
-        if q in qs
-    }
+
+    def finish(grown: tuple[int, LatentClassModel, dict[int, float]]) -> Candidate:
+        q, model, bic_by_k = grown
+        return make_candidate(model, bic_by_k, patterns.leading(2 * q), patterns)
+
+    with one_blas_thread():
+        models = list(grow_models(patterns, qs[-1]))[qs[0] - 1 :]
+        return dict(zip(qs, in_parallel(finish, models, "Scoring the latent trees"), strict=True))
 
 
 def grow_models(
     patterns: Patterns, last_q: int
-) -> Iterator[tuple[int, Patterns, LatentClassModel, dict[int, float]]]:
-    """For q = 1 … last_q: its patterns, its model, and the BIC of each k on the way there."""
-    posterior: Floats = np.ones((1, 1))
+) -> Iterator[tuple[int, LatentClassModel, dict[int, float]]]:
+    """For q = 1 … last_q: its model, and the BIC of each k on the way there."""
+    posterior: Floats = np.ones((1, 1), dtype=patterns.rows.dtype)
     for q in range(1, last_q + 1):
         report("Fitting latent class models")
         primary = patterns.leading(2 * q)
-        posterior = posterior[:, np.cumsum(primary.first_change < 2 * q - 2) - 1]
+        posterior = posterior.take(np.cumsum(primary.first_change < 2 * q - 2) - 1, axis=1)
         newest = np.broadcast_to([[2 * q - 2], [2 * q - 1]], (2, len(posterior)))
         model, posterior = _refit(_divide_classes(posterior, primary, newest), primary)
         bic_by_k = {model.n_classes: model.bic}
@@ -54,7 +58,7 @@ def grow_models(
         if len(divided) > len(posterior):
             model, posterior = _refit(divided, primary)
             bic_by_k[model.n_classes] = model.bic
-        yield q, primary, model, bic_by_k
+        yield q, model, bic_by_k
 
 
 def _refit(posterior: Floats, patterns: Patterns) -> tuple[LatentClassModel, Floats]:
@@ -65,14 +69,18 @@ def _refit(posterior: Floats, patterns: Patterns) -> tuple[LatentClassModel, Flo
 def _divide_classes(posterior: Floats, patterns: Patterns, options: Ints) -> Floats:
     """Cut each class in two by the best of its bits in `options` (n_options, k), if BIC rises."""
     rows = patterns.rows
-    has_bit = rows.T[options]  # (n_options, k, n_patterns)
-    weighted = posterior * patterns.counts
-    groups = np.concatenate([weighted[None], weighted * has_bit])
-    sizes, ones = groups.sum(axis=2), groups @ rows
+    columns = np.ascontiguousarray(rows.T)
+    groups = np.empty((1 + len(options), *posterior.shape), dtype=rows.dtype)
+    np.multiply(posterior, patterns.counts.astype(rows.dtype), out=groups[0])
+    np.multiply(groups[0], columns[options], out=groups[1:])
+    sizes = groups.sum(axis=2).astype(float)
+    ones = (groups.reshape(-1, len(rows)) @ rows).reshape(*sizes.shape, -1).astype(float)
     fit = _log_likelihood(sizes, ones)
     gain = fit[1:] + _log_likelihood(sizes[0] - sizes[1:], ones[0] - ones[1:]) - fit[0]
     cut = gain.max(axis=0) > bic_penalty(rows.shape[1] + 1, patterns.counts.sum())
-    with_bit = posterior[cut] * has_bit[gain.argmax(axis=0)[cut], cut]
+    if not cut.any():
+        return posterior
+    with_bit = posterior[cut] * columns[options[gain.argmax(axis=0)[cut], cut]]
     return np.vstack([posterior[~cut], with_bit, posterior[cut] - with_bit])
 
 
