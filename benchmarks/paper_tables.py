@@ -142,6 +142,18 @@ def steadiness(runs: int) -> str:
     return f"### Steadiness over {runs} seeds of EM\n\n{markdown(header, rows)}"
 
 
+def moons(draws: int = 8) -> str:
+    """The clusters that the paper's method finds in several draws of two moons, on each graph."""
+    samples = [load_sample("moons", seed=seed) for seed in range(draws)]
+    rows = []
+    for similarity in ("knn", "local"):
+        settings = Settings(method="paper", similarity=similarity)
+        counts = (measure(each.points, each.labels, [settings])[0, CLUSTERS] for each in samples)
+        rows.append([f"`{similarity}`", *(f"{count:.0f}" for count in counts)])
+    table = markdown(["Similarity", *map(str, range(draws))], rows)
+    return f"### Clusters found in two moons, by the seed of the data\n\n{table}"
+
+
 def title(method: str) -> str:
     return METHODS[method].title + (" (told k)" if method in TOLD_K else "")
 
@@ -170,7 +182,7 @@ def main() -> None:
         parser.error(f"there is no mnist_1000.npz in {arguments.data}")
     data, methods, runs = arguments.data, arguments.methods, arguments.runs
     if "paper" in methods:
-        print(steadiness(runs), end="\n\n", flush=True)
+        print(steadiness(runs), moons(), sep="\n\n", end="\n\n", flush=True)
     print(table_1(methods, runs), end="\n\n", flush=True)
     print(table_2(data, methods, runs) if data else "Table 2 needs --data.", end="\n\n", flush=True)
     print(figure_6(methods, max(1, runs // 2)))
