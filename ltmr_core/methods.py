@@ -9,6 +9,7 @@ class Method:
     summary: str
     needs_n_clusters: bool = False
     accepts_n_clusters: bool = True
+    assumed_n_clusters: int | None = None  # what it goes by if it needs one and is told none
 
 
 METHODS = {
@@ -55,8 +56,9 @@ METHODS = {
     "sd-crp": Method(
         "SD-CRP",
         "Socher, Maas and Manning: told k, it takes the first k eigenvectors, and samples "
-        "partitions that follow the links, with any number of clusters.",
+        "partitions that follow the links, with any number of clusters. Untold, it takes 10.",
         needs_n_clusters=True,
+        assumed_n_clusters=10,  # as in the paper's Table 2
     ),
     "naive1": Method(
         "Naive rounding 1",

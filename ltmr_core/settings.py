@@ -56,7 +56,7 @@ class Settings:
             )
         if self.n_clusters is not None:
             _check_whole("The number of clusters (n_clusters)", self.n_clusters, 1, None, usual=2)
-        elif METHODS[self.method].needs_n_clusters:
+        elif METHODS[self.method].needs_n_clusters and not METHODS[self.method].assumed_n_clusters:
             raise InputError(
                 f"The method {self.method!r} must be told the number of clusters. "
                 "Give n_clusters, or use 'refined', which finds it."

@@ -40,6 +40,7 @@ def run_rival(
     }
     if method not in rivals:
         raise InputError(f"Unknown rival {method!r}. Choose one of: {', '.join(rivals)}.")
+    k = k or METHODS[method].assumed_n_clusters or 0
     if METHODS[method].needs_n_clusters and k < 1:
         raise InputError(f"The method {method!r} must be told the number of clusters.")
     clustering = rivals[method]()

@@ -93,3 +93,10 @@ def test_a_seed_repeats_its_result_and_only_border_points_are_in_doubt():
     first, again = (LTMRounding(method="sd-crp", n_clusters=4).fit(sample.points) for _ in "12")
     assert np.array_equal(first.labels_, again.labels_)
     assert 0 < np.mean(first.confidence_ < 1) < 0.3
+
+
+@pytest.mark.parametrize(("n_eigenvectors", "q"), [(40, 10), (6, 6)])
+def test_untold_it_takes_the_papers_ten_eigenvectors(n_eigenvectors, q):
+    sample = load_sample("crescents", 300)
+    model = LTMRounding(method="sd-crp", n_eigenvectors=n_eigenvectors).fit(sample.points)
+    assert (model.q_, adjusted_rand_index(sample.labels, model.labels_)) == (q, 1)
