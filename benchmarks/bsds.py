@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 from scipy.io import loadmat
 
 from ltmr_core.arrays import Floats, Ints
@@ -54,3 +55,17 @@ def score(labels: Ints, references: Ints) -> Floats:
 def _entropy(shares: Floats) -> float:
     shares = shares[shares > 0]
     return float(-shares @ np.log2(shares))
+
+
+def dots(reference: Ints) -> Ints:
+    """Marks for the ten largest regions that cover 1% of the picture: a dot deep inside each."""
+    areas = np.bincount(reference.ravel())
+    largest = np.argsort(-areas, kind="stable")[:10]
+    rows, columns = np.indices(reference.shape, sparse=True)
+    marks = np.zeros(reference.shape, dtype=np.uint8)
+    for mark, region in enumerate(largest[areas[largest] >= reference.size / 100], 1):
+        inside = reference == region
+        depth = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
+        row, column = np.unravel_index(depth.argmax(), depth.shape)
+        marks[inside & (np.hypot(rows - row, columns - column) <= 5)] = mark
+    return marks

@@ -1,66 +1,102 @@
-"""What the spectral stages and the fitted judge each add to the refined method for images.
+"""What the spectrum adds to each similarity: the same graph, with and without its eigenvectors.
 
     python -m benchmarks.image_parts --data DIR
 
-It scores the train photographs that the boundary network never saw, with judges fitted on the rest,
-so it may be used to choose settings. Scores are taken on the superpixel grid.
+Every variant gets the threshold that suits it best on the photographs that are scored, which
+favours none. Scores are taken on the superpixel grid, before the edges are settled.
 """
 
 import argparse
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.bsds import measures, photographs
-from ltmr_core.arrays import Floats, Ints, sum_by_group
-from ltmr_core.images.merging import Judge, order_merges
-from ltmr_core.images.regions import Regions
-from ltmr_core.images.superpixels import COLOUR_SQUARED
-from scripts.fit_merging import Example, fit, judge_by_strength, judge_with, make_example
+from benchmarks.bsds import Photograph, photographs
+from benchmarks.image_examples import Example, example_of, with_spectrum
+from ltmr_core.arrays import Floats
+from ltmr_core.images.affinities import CONTOUR_SCALE, LIKENESS_SCALE
+from ltmr_core.images.groups import Borders, Rating
+from ltmr_core.images.likeness import unit
+from ltmr_core.images.picture import as_picture
+from ltmr_core.images.ratings import RATINGS, by_judge
+from ltmr_core.images.scene import Scene, image_graph, survey
+from scripts import fit_judge
 
-LEAST_CHANCES = (0.4, 0.45, 0.5, 0.6)
-
-
-def without_spectrum(example: Example) -> Example:
-    """Start from single superpixels, with the bits and the three spectral measures blanked."""
-    totals = example.superpixels.totals.copy()
-    border_totals = example.superpixels.border_totals.copy()
-    totals[:, COLOUR_SQUARED + 2 :] = 0
-    border_totals[:, -3:] = 0
-    blank = Regions(totals, example.superpixels.pairs, border_totals)
-    return replace(example, superpixels=blank, start=np.arange(len(blank)))
+SHIFTS = np.linspace(-0.9, 0.9, 61)
+WITH, WITHOUT = "as it is", "spectrum left out"
 
 
-def score(labels: Ints, example: Example) -> Floats:
-    count = int(labels.max()) + 1
-    found = [measures(sum_by_group(table, labels, count)) for table in example.tables]
-    return np.r_[np.mean(found, axis=0), count]
+def without_spectrum(photograph: Photograph, scene: Scene) -> Example:
+    """Every superpixel is a leaf, and nothing is known of the eigenvectors."""
+    count = len(scene.superpixels)
+    return example_of(photograph, scene, np.zeros((count, 1)), np.arange(count))
 
 
-def print_row(name: str, stop: str, scores: list[Floats]) -> None:
-    covering, rand, variation, count = np.mean(scores, axis=0)
-    print(f"| {name} | {stop} | {covering:.3f} | {rand:.3f} | {variation:.3f} | {count:.0f} |")
+def by_log_agreement(borders: Borders) -> Floats:
+    """The same order of merges as by the agreement, on a scale that suits its tiny values."""
+    return 1 + np.log10(np.maximum(borders.agreement, 1e-12)) / 5
 
 
-def print_rows(name: str, examples: list[Example], judge: Judge) -> None:
-    orders = [order_merges(each.superpixels, each.start, judge) for each in examples]
-    for least in LEAST_CHANCES:
-        labels = [order.labels(order.n_segments_at(least)) for order in orders]
-        print_row(name, str(least), list(map(score, labels, examples)))
+def by_affinity_along(borders: Borders) -> Floats:
+    """The best rule without eigenvectors that was found on the train photographs."""
+    size = borders.shares.prod(axis=0) / borders.shares.sum(axis=0)
+    return 0.5 - borders.along[:, -2] * size**0.1
+
+
+def object_variants(photograph: Photograph, scene: Scene) -> Iterator[tuple[str, Example, Rating]]:
+    rows, leaves = unit(image_graph(scene).matrix.toarray()), np.arange(len(scene.superpixels))
+    yield WITHOUT, example_of(photograph, scene, rows, leaves), by_log_agreement
+    assert scene.objects is not None
+    regions = scene.superpixels.regions
+    unlike = 1 - np.einsum("ij,ij->i", *scene.objects[regions.pairs.T])
+    costs = regions.border_means[:, 0] + unlike * CONTOUR_SCALE / LIKENESS_SCALE
+    superpixels = replace(scene.superpixels, regions=regions.with_border_quantity(costs))
+    example = without_spectrum(photograph, replace(scene, superpixels=superpixels))
+    yield "another rule, no spectrum", replace(example, across_gaps=False), by_affinity_along
+
+
+def measure(data: Path, split: str, similarity: str, every: int) -> dict[str, Floats]:
+    """For each variant, (photographs, 4) at its best threshold."""
+    rate = RATINGS[similarity]
+    if similarity == "contour":  # the judge must learn to do without
+        train = photographs(data, "train", every=2)
+        examples = [without_spectrum(each, survey(as_picture(each.pixels))) for each in train]
+        rate = partial(by_judge, weights=fit_judge.fit(examples))
+    scores = defaultdict(list)
+    for photograph in photographs(data, split, every=every):
+        scene = survey(as_picture(photograph.pixels), similarity)
+        variants = [(WITH, with_spectrum(photograph, scene), RATINGS[similarity])]
+        if similarity == "objects":
+            variants += object_variants(photograph, scene)
+        else:
+            variants.append((WITHOUT, without_spectrum(photograph, scene), rate))
+        for name, example, rating in variants:
+            scores[name].append(example.scores(rating, SHIFTS))
+    tables = {name: np.array(rows) for name, rows in scores.items()}
+    return {name: table[:, table[..., 0].mean(axis=0).argmax()] for name, table in tables.items()}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="the folder that holds bsds500/")
-    examples = [make_example(each) for each in photographs(parser.parse_args().data, "train")]
-    print("| Variant | Stop at | Covering | PRI | VI | Mean segments |\n|---|---|---|---|---|---|")
-    print_row("pieces, not merged", "", [score(each.start, each) for each in examples[::5]])
-    starts = {"pieces": examples, "no spectrum": [without_spectrum(each) for each in examples]}
-    for name, variant in starts.items():
-        judge = judge_with(fit([each for index, each in enumerate(variant) if index % 5]))
-        print_rows(f"{name}, by boundary strength", variant[::5], judge_by_strength)
-        print_rows(f"{name}, by fitted judge", variant[::5], judge)
+    parser.add_argument("--split", default="val", help="the subfolder of photographs to score")
+    parser.add_argument("--every", type=int, default=1, help="use only every n-th photograph")
+    parser.add_argument("--similarity", nargs="+", default=["objects", "contour", "gradient"])
+    arguments = parser.parse_args()
+    print(
+        "| Similarity | Variant | Covering | PRI | VI | Covering lost |\n|---|---|---|---|---|---|"
+    )
+    for similarity in arguments.similarity:
+        found = measure(arguments.data, arguments.split, similarity, arguments.every)
+        for name, rows in found.items():
+            figures = " | ".join(f"{value:.3f}" for value in rows[:, :3].mean(axis=0))
+            lost = found[WITH][:, 0] - rows[:, 0]
+            loss = f"{lost.mean():.3f} ± {lost.std() / len(lost) ** 0.5:.3f}" * (name != WITH)
+            print(f"| {similarity} | {name} | {figures} | {loss} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,11 @@
 
     python -m benchmarks.images --data DIR
 
-Exits with 1 if the default method misses a required figure.
+Exits with 1 if a required figure is missed. `objects` downloads its model, unless it is here.
 """
 
 import argparse
+import io
 import resource
 import sys
 import time
@@ -18,23 +19,29 @@ import numpy as np
 from PIL import Image
 from skimage.segmentation import felzenszwalb
 
-from benchmarks.bsds import Photograph, photographs, score
+from benchmarks.bsds import Photograph, dots, photographs, score
 from ltmr_core import segment_image
 from ltmr_core.arrays import Ints
 from ltmr_core.images import paint
 from ltmr_core.images.picture import as_picture
+from ltmr_core.images.segmentation import steer
 
 Segmenter = Callable[[Ints], Ints]
 
 SEGMENTERS: dict[str, Segmenter] = {
     "felzenszwalb": lambda pixels: felzenszwalb(pixels, scale=500, sigma=0.8, min_size=1000),
-    "refined": lambda pixels: segment_image(pixels).labels,
-    "refined-colour": lambda pixels: segment_image(pixels, similarity="colour").labels,
+    "contour": lambda pixels: segment_image(pixels).labels,
+    "objects": lambda pixels: segment_image(pixels, similarity="objects").labels,
+    "gradient": lambda pixels: segment_image(pixels, similarity="gradient").labels,
+    "colour": lambda pixels: segment_image(pixels, similarity="colour").labels,
     "paper": lambda pixels: segment_image(pixels, "paper").labels,
     "rotation": lambda pixels: segment_image(pixels, "rotation").labels,
 }
 LARGE_SIZE = (4243, 2829)  # 12 megapixels
 N_LARGE = 5
+JPEG_QUALITY = 90
+LEAST_COVERING = {"contour": 0.63, "objects": 0.65, "gradient": 0.56}
+LEAST_WITH_MARKS = {"contour": 0.72, "objects": 0.77}
 
 
 def measure(names: list[str], photos: list[Photograph], clock: Callable[[], float]) -> dict:
@@ -49,9 +56,27 @@ def measure(names: list[str], photos: list[Photograph], clock: Callable[[], floa
     return {name: np.array(table) for name, table in rows.items()}
 
 
+def measure_changes(similarity: str, photos: list[Photograph]) -> list[float]:
+    """The covering with dots, spreading and not; and how saving again as JPEG changes the result.
+
+    That is the old segments' covering by the new, as mean and median, and the new ones' score.
+    """
+    rows = []
+    for photo in photos:
+        found, first = segment_image(photo.pixels, similarity=similarity), photo.references[:1]
+        marked = [steer(found, dots(first[0]), spread=each).labels for each in (True, False)]
+        file = io.BytesIO()
+        Image.fromarray(photo.pixels).save(file, "JPEG", quality=JPEG_QUALITY)
+        again = segment_image(Image.open(file), similarity=similarity).labels
+        kept, scored = score(again, found.labels[None]), score(again, photo.references)
+        rows.append([*(score(labels, first)[0] for labels in marked), kept[0], scored[0]])
+    spreading, local, kept_mean, scored_mean = np.mean(rows, axis=0)
+    return [spreading, local, kept_mean, np.median(rows, axis=0)[2], scored_mean]
+
+
 def measure_large(photos: list[Ints], clock: Callable[[], float]) -> tuple[float, float]:
     """The median ratio of the time at 12 megapixels to that at 481 × 321, and the peak bytes."""
-    segment, ratios = SEGMENTERS["refined"], []
+    segment, ratios = SEGMENTERS["contour"], []
     segment(photos[0])
     for pixels in photos:
         large = _enlarged(pixels)
@@ -103,13 +128,19 @@ def _slowdown(results: dict, name: str) -> float:
     return float(np.median(results[name][:, 4]) / np.median(results["felzenszwalb"][:, 4]))
 
 
-def misses(results: dict, large_ratio: float, peak_bytes: float) -> list[str]:
-    covering, rand, variation = results["refined"][:, :3].mean(axis=0)
+def misses(results: dict, changes: dict, large_ratio: float, peak_bytes: float) -> list[str]:
     required = {
-        "covering of at least 0.56": covering >= 0.56,
-        "PRI of at least 0.79": rand >= 0.79,
-        "VI of at most 1.90": variation <= 1.90,
-        "at most 5 times Felzenszwalb's time": _slowdown(results, "refined") <= 5,
+        **{
+            f"{name}: covering of at least {least}": results[name][:, 0].mean() >= least
+            for name, least in LEAST_COVERING.items()
+            if name in results
+        },
+        **{
+            f"{name} with marks: covering of at least {least}": changes[name][0] >= least
+            for name, least in LEAST_WITH_MARKS.items()
+            if name in changes
+        },
+        "contour in no more than Felzenszwalb's time": _slowdown(results, "contour") <= 1,
         "12 megapixels in at most 3 times the time": large_ratio <= 3,
         "12 megapixels in under 1.5 GB": peak_bytes < 1.5e9,
     }
@@ -121,7 +152,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, help="the folder that holds bsds500/")
     parser.add_argument("--split", default="val", help="the subfolder of photographs to score")
     parser.add_argument("--every", type=int, default=1, help="use only every n-th photograph")
-    parser.add_argument("--quick", action="store_true", help="only refined and Felzenszwalb")
+    parser.add_argument("--quick", action="store_true", help="only contour and Felzenszwalb")
     parser.add_argument("--cpu-time", action="store_true", help="for a machine that is busy")
     parser.add_argument("--sheet", type=Path, help="save a contact sheet of the results here")
     arguments = parser.parse_args()
@@ -132,10 +163,15 @@ def main() -> None:
         large_ratio, peak_bytes = fresh.submit(measure_large, first, clock).result()
     results = measure(list(SEGMENTERS)[: 2 if arguments.quick else None], photos, clock)
     print_table(results)
+    changes = {name: measure_changes(name, photos) for name in LEAST_COVERING if name in results}
+    print("\n| Similarity | Dots | Not spreading | Kept after JPEG | Median | Covering |")
+    print("|---|---|---|---|---|---|")
+    for name, figures in changes.items():
+        print(f"| {name} | {' | '.join(f'{figure:.3f}' for figure in figures)} |")
     print(f"\n12 megapixels: {large_ratio:.2f}× the time of 481 × 321, {peak_bytes / 1e9:.2f} GB.")
     if arguments.sheet:
         contact_sheet(photos, arguments.sheet)
-    if missed := misses(results, large_ratio, peak_bytes):
+    if missed := misses(results, changes, large_ratio, peak_bytes):
         raise SystemExit(f"Missed: {'; '.join(missed)}.")
 
 

@@ -14,7 +14,11 @@ _TABLE_SIMILARITIES = (
     "local (default) adapts to the density around each point; knn and gaussian are the "
     "paper's; precomputed says that the file is a square matrix of similarities"
 )
-_IMAGE_SIMILARITIES = "for pictures, contour (default) follows edges, and colour only colour"
+_IMAGE_SIMILARITIES = (
+    "for pictures, contour (default) follows learned outlines; objects adds a vision model, and "
+    "DOWNLOADS facebook/dinov2-small (88 MB) from Hugging Face the first time; gradient uses "
+    "nothing learned; colour follows only colour"
+)
 
 
 def add_method_options(

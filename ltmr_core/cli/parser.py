@@ -32,10 +32,12 @@ examples:
   ltmr cluster friends.txt --kind edges"""
 _SEGMENT = """\
 Divide a picture into segments. The result is a PNG in which each pixel's value is the
-number of its segment, so it looks nearly black: ask for an overlay to see the segments.
+number of its segment, with a palette that shows each in a colour.
 
-example:
-  ltmr segment photo.jpg -o labels.png --overlay overlay.png"""
+examples:
+  ltmr segment photo.jpg -o labels.png --overlay overlay.png
+  ltmr segment photo.jpg -o labels.png --marks marks.png
+  ltmr segment cells.tif -o labels.png --page 3 --table segments.csv"""
 _BATCH = """\
 Cluster every table and segment every picture in a folder and its subfolders. A file that
 fails does not stop the others. Run the same command again to go on after an interruption.
@@ -130,7 +132,7 @@ def _add_cluster(command: argparse.ArgumentParser) -> None:
 
 def _add_segment(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "image", type=Path, metavar="IMAGE", help="JPEG, PNG, WebP, TIFF, BMP, GIF or HEIC"
+        "image", type=Path, metavar="IMAGE", help="JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
     )
     command.add_argument(
         "-o", "--output", type=Path, required=True, metavar="LABELS.png", help="the result"
@@ -143,6 +145,33 @@ def _add_segment(command: argparse.ArgumentParser) -> None:
         choices=("tint", "outlines", "mean"),
         default="tint",
         help="tinted segments (default), their outlines, or their mean colours",
+    )
+    command.add_argument(
+        "--table",
+        type=Path,
+        metavar="SEGMENTS.csv",
+        help="also list each segment's area, centre and mean intensity",
+    )
+    command.add_argument(
+        "--marks",
+        type=Path,
+        metavar="MARKS.png",
+        help="a picture of the same size: 0 or black is unmarked, and pixels of one value or "
+        "colour end in one segment",
+    )
+    command.add_argument(
+        "--no-spread",
+        dest="spread",
+        action="store_false",
+        help="let the marks change only the segments that they touch",
+    )
+    command.add_argument("--page", type=int, metavar="N", help="a TIFF's page, from 1 (default: 1)")
+    command.add_argument(
+        "--stretch",
+        default="auto",
+        metavar="HOW",
+        help="auto (default) stretches a dim picture between percentiles; none; or the values "
+        "that are black and white, such as 200,1500",
     )
     add_method_options(command, images=True)
 

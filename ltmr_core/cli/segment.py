@@ -9,20 +9,27 @@ from ltmr_core.cli.options import given
 from ltmr_core.errors import InputError
 from ltmr_core.images import labels_png, overlay_png, read_image, segment_image
 from ltmr_core.images.image_settings import ImageSettings
+from ltmr_core.images.measuring import segments_csv
+from ltmr_core.images.reading import read_marks
 from ltmr_core.io.atomic import check_output, write_whole
 from ltmr_core.io.wording import counted, quoted
 
 
 def run(arguments: Namespace) -> int:
     settings = ImageSettings(**given(arguments, ImageSettings))
-    image, output, overlay = arguments.image, arguments.output, arguments.overlay
-    _check_outputs(image, [output, overlay] if overlay else [output])
+    inputs = [path for path in (arguments.image, arguments.marks) if path]
+    output, overlay, table = arguments.output, arguments.overlay, arguments.table
+    _check_outputs(inputs, [(output, ".png"), (overlay, ".png"), (table, ".csv")])
+    stretch = arguments.stretch.split(",") if "," in arguments.stretch else arguments.stretch
     with showing_stages(quiet=arguments.quiet):
-        found = segment_image(read_image(image), **asdict(settings))
-    write_whole(output, labels_png(found.labels), [image])
+        picture = read_image(arguments.image, page=arguments.page, stretch=stretch)
+        marks = read_marks(arguments.marks) if arguments.marks else None
+        found = segment_image(picture, marks=marks, spread=arguments.spread, **asdict(settings))
+    write_whole(output, labels_png(found.labels), inputs)
     if overlay:
-        drawn = overlay_png(found.picture, found.labels, arguments.overlay_style)
-        write_whole(overlay, drawn, [image])
+        write_whole(overlay, overlay_png(picture, found.labels, arguments.overlay_style), inputs)
+    if table:
+        write_whole(table, segments_csv(picture, found.labels), inputs)
     if not arguments.quiet:
         for remark in found.remarks:
             say(f"Note: {remark}")
@@ -30,10 +37,15 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _check_outputs(image: Path, outputs: list[Path]) -> None:
-    for path in outputs:
-        check_output(path, [image])
-        if path.suffix.lower() not in (".png", ""):
-            raise InputError(f"{quoted(path, 200)} would hold a PNG. End its name in .png.")
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("The labels and the overlay have the same name. Give each its own.")
+def _check_outputs(inputs: list[Path], outputs: list[tuple[Path | None, str]]) -> None:
+    paths = [path for path, _ in outputs if path]
+    for path, suffix in outputs:
+        if path:
+            check_output(path, inputs)
+            if path.suffix.lower() not in (suffix, ""):
+                kind = suffix[1:].upper()
+                raise InputError(
+                    f"{quoted(path, 200)} would hold a {kind}. End its name in {suffix}."
+                )
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("Two of the results have the same name. Give each its own.")

@@ -1,8 +1,9 @@
-"""How alike two nearby superpixels are."""
+"""How alike two superpixels are, as the weights of a graph."""
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist, squareform
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images.superpixels import COLOUR, Superpixels
@@ -11,6 +12,16 @@ REACH = 2.0  # superpixels are linked up to this many of their mean widths apart
 CONTOUR_SCALE = 0.1
 COLOUR_SCALE = 0.5
 WEAKEST = 1e-4  # keeps an outlying speck from taking an eigenvector for itself
+MAX_ALL_PAIRS = 1200  # with more superpixels than this, only those nearby are linked
+
+# Of the objects graph. A scale is the 1 − cosine at which a link has fallen to 1/e.
+LIKENESS_SCALE, WEAKEST_OBJECTS = 0.05, 1e-7
+GAP_WEIGHT, GAP_SCALE = 1e-4, 0.03
+
+# Of the walk that carries marks. Its looks are scaled so that a jump falls to 1/e at distance 1.
+WALK_CONTOUR_SCALE, WALK_LIKENESS_SCALE = 0.08, 3.0
+PLAIN_UNIT, OBJECT_UNIT = 0.15, 0.057
+JUMP_WEIGHT, JUMP_REACH = 0.17, 0.5  # the reach is a share of the picture's side
 
 
 def nearby_pairs(superpixels: Superpixels) -> Ints:
@@ -20,18 +31,44 @@ def nearby_pairs(superpixels: Superpixels) -> Ints:
     return np.column_stack(np.divmod(codes, len(superpixels)))
 
 
-def contour_affinities(superpixels: Superpixels, pairs: Ints, strength: Floats) -> Floats:
-    """exp(−b/ρ), b being the strongest boundary on the straight line between the two centres.
+def intervening_contours(superpixels: Superpixels, pairs: Ints, strength: Floats) -> Floats:
+    """The strongest boundary on the straight line between each pair's centres.
 
-    This is the intervening contour cue, as Arbeláez, Maire, Fowlkes and Malik (2011) use it.
+    This is the cue that Arbeláez, Maire, Fowlkes and Malik (2011) use.
     """
     start, end = superpixels.centres[pairs.T].astype(np.float32)
     along = np.linspace(0, 1, int(_reach(superpixels)) + 2, dtype=np.float32)[:, None]
     rows, columns = (
         (start[:, axis] + 0.5 + along * (end - start)[:, axis]).astype(np.intp) for axis in (0, 1)
     )
-    strongest = strength.take(rows * strength.shape[1] + columns).max(axis=0)
-    return np.exp(-strongest / CONTOUR_SCALE) + WEAKEST
+    return strength.take(rows * strength.shape[1] + columns).max(axis=0).astype(float)
+
+
+def contour_affinities(contours: Floats) -> Floats:
+    return np.exp(-contours / CONTOUR_SCALE) + WEAKEST
+
+
+def object_matrix(pairs: Ints, contours: Floats, looks: Floats) -> sparse.csr_array:
+    """Contour affinity times likeness nearby, and faint links between like places anywhere."""
+    unlike = 1 - np.einsum("ij,ij->i", *looks[pairs.T])
+    near = np.exp(-contours / CONTOUR_SCALE - unlike / LIKENESS_SCALE) + WEAKEST_OBJECTS
+    matrix = symmetric_matrix(len(looks), pairs, near)
+    if len(looks) > MAX_ALL_PAIRS:
+        return matrix
+    return matrix + _all_pairs(GAP_WEIGHT * np.exp(-pdist(looks, "sqeuclidean") / 2 / GAP_SCALE))
+
+
+def walk_matrix(
+    superpixels: Superpixels, pairs: Ints, contours: Floats, looks: Floats
+) -> sparse.csr_array:
+    """Steps to nearby superpixels, and jumps to those that look alike, so that a dot suffices."""
+    unlike = np.linalg.norm(np.subtract(*looks[pairs.T]), axis=1)
+    steps = np.exp(-contours / WALK_CONTOUR_SCALE - unlike / WALK_LIKENESS_SCALE)
+    matrix = symmetric_matrix(len(looks), pairs, steps + 1e-11)
+    if len(looks) > MAX_ALL_PAIRS:
+        return matrix
+    apart = pdist(superpixels.centres) / superpixels.index.size**0.5
+    return matrix + _all_pairs(JUMP_WEIGHT * np.exp(-pdist(looks) - apart / JUMP_REACH))
 
 
 def colour_affinities(superpixels: Superpixels, pairs: Ints) -> Floats:
@@ -44,6 +81,10 @@ def colour_affinities(superpixels: Superpixels, pairs: Ints) -> Floats:
 def symmetric_matrix(n_nodes: int, pairs: Ints, affinities: Floats) -> sparse.csr_array:
     upper = sparse.coo_array((affinities.astype(float), pairs.T.astype(np.int32)), (n_nodes,) * 2)
     return (upper + upper.T).tocsr()
+
+
+def _all_pairs(weights: Floats) -> sparse.csr_array:
+    return sparse.csr_array(squareform(np.where(weights > 1e-11, weights, 0)))
 
 
 def _reach(superpixels: Superpixels) -> float:

@@ -17,7 +17,8 @@ from ltmr_core.images.picture import Picture
 WEIGHTS = Path(__file__).parent / "weights"
 WORKING_AREA = 480 * 320  # every picture is analysed at about this many pixels
 MAX_ZOOM = 2
-SECOND_LOOK = 0.72  # its size, as a share of the first
+# After the first look, two in a mirror: the size of each against the first, and its weight.
+MIRRORED_LOOKS = {0.72: 0.3, 1.3: 0.3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,27 +27,28 @@ class BoundaryMap:
 
     strength: Floats  # (rows, columns), from 0 to 1
     cues: Floats  # (8, rows, columns), see `local_cues`
-    appearance: Floats  # (8, about rows / 4, about columns / 4); alike within an object
+    appearance: Floats  # planes of any size that are alike within an object: learned, or histograms
 
 
 def find_boundaries(picture: Picture) -> BoundaryMap:
-    """Look twice, the second time smaller and mirrored, since the two looks err differently."""
+    """Look three times, at different sizes, since the looks err differently."""
     operations = NumpyOperations(load_weights("boundaries"))
-    cues, coarse_cues = (
-        local_cues(to_lab(picture.resized(working_shape(picture.shape, share))[:, ::direction]))
-        for share, direction in ((1, 1), (SECOND_LOOK, -1))
-    )
+    cues = local_cues(to_lab(picture.resized(working_shape(picture.shape))))
     log_odds, appearance = run_network(cues, operations)
-    second = Image.fromarray(run_network(coarse_cues, operations)[0][0, :, ::-1])
-    second = second.resize(cues.shape[:0:-1], Image.Resampling.BILINEAR)
-    strength = expit(0.6 * log_odds[0] + 0.4 * np.asarray(second))
-    return _on_grid(picture, strength, cues, appearance)
+    total = (1 - sum(MIRRORED_LOOKS.values())) * log_odds[0]
+    for share, weight in MIRRORED_LOOKS.items():
+        mirrored = picture.resized(working_shape(picture.shape, share))[:, ::-1]
+        log_odds = run_network(local_cues(to_lab(mirrored)), operations)[0]
+        look = Image.fromarray(log_odds[0, :, ::-1])
+        total += weight * np.asarray(look.resize(cues.shape[:0:-1], Image.Resampling.BILINEAR))
+    return _on_grid(picture, expit(total), cues, appearance)
 
 
 def find_gradients(picture: Picture) -> BoundaryMap:
     """The classical boundary map, which uses no fitted weights."""
     cues = local_cues(to_lab(picture.resized(working_shape(picture.shape))))
-    return _on_grid(picture, gradient_strength(histograms(cues)), cues, np.zeros((8, 1, 1)))
+    bins = histograms(cues)
+    return _on_grid(picture, gradient_strength(bins), cues, bins)
 
 
 def _on_grid(picture: Picture, strength: Floats, cues: Floats, appearance: Floats) -> BoundaryMap:

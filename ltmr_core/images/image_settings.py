@@ -7,7 +7,45 @@ from ltmr_core.errors import InputError
 from ltmr_core.methods import METHODS
 from ltmr_core.settings import Settings
 
-IMAGE_SIMILARITIES = {"contour": "Intervening contour", "colour": "Colour and position"}
+
+@dataclass(frozen=True)
+class ImageSimilarity:
+    title: str
+    summary: str
+    learned: str  # what was fitted, and on what
+    merging: str  # completes "Pieces were merged …"
+
+
+_BY_JUDGE = "where a trained judge doubts the border"
+IMAGE_SIMILARITIES = {
+    "contour": ImageSimilarity(
+        "Contour",
+        "Places are alike if no outline lies between them.",
+        "A small network finds the outlines, and a judge rates the borders. Both learned from "
+        "people's outlines in BSDS500, a research-only data set, and they do most of the work.",
+        _BY_JUDGE,
+    ),
+    "objects": ImageSimilarity(
+        "Objects",
+        "Places are alike if no outline parts them and a vision model sees one thing in both.",
+        "Meta's DINOv2 learned from pictures without labels. The outlines, and which of its "
+        "features count, were learned from BSDS500, a research-only data set. There is no judge.",
+        "where the eigenvectors agree",
+    ),
+    "gradient": ImageSimilarity(
+        "Gradient",
+        "Places are alike if brightness, colour and texture change little between them.",
+        "Nothing is learned: this is the classical setting, as in the paper.",
+        "where the contrast is low",
+    ),
+    "colour": ImageSimilarity(
+        "Colour",
+        "Places are alike if they are near and of one colour.",
+        "The graph learned nothing, but the superpixels and the judge are those of Contour, "
+        "learned from BSDS500.",
+        _BY_JUDGE,
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True)

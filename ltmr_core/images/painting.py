@@ -13,6 +13,7 @@ from ltmr_core.images.enlarging import edges
 from ltmr_core.images.picture import Picture
 
 STYLES = {"outlines": "Outlines", "mean": "Mean colours", "tint": "Tinted"}
+THIN_BELOW = 450  # pixels
 _WHITE, _YELLOW, _SHADOW = (255, 255, 255), (255, 230, 0), (20, 20, 20)
 
 
@@ -22,19 +23,34 @@ def paint(picture: Picture, labels: Ints, style: str = "tint") -> Ints:
         raise InputError(f"Unknown style {style!r}. Choose one of: {', '.join(STYLES)}.")
     if style == "mean":
         return mean_colours(picture, labels).take(labels, axis=0)
-    if style == "tint":
-        painted: Ints = picture.pixels // 2 + (tints(int(labels.max()) + 1) // 2).take(
-            labels, axis=0
-        )
-    else:
-        painted = picture.pixels.copy()
+    painted = tinted(picture, labels) if style == "tint" else picture.pixels.copy()
     if min(labels.shape) >= 16:  # outlines would cover the whole of a smaller picture
-        extra = max(labels.shape) // (700 if style == "outlines" else 1600)
-        line = _thickened(edges(labels), extra)
-        if style == "outlines":
-            painted[_thickened(line, 1 + extra // 3)] = _SHADOW
-        painted[line] = _YELLOW if style == "outlines" else _WHITE
+        _draw_outlines(painted, labels, bold=style == "outlines")
     return painted
+
+
+def tinted(picture: Picture, labels: Ints) -> Ints:
+    return picture.pixels // 2 + (tints(int(labels.max()) + 1) // 2).take(labels, axis=0)
+
+
+def thin_outlines(labels: Ints) -> Bools:
+    """The pixels whose left or upper neighbour has another label."""
+    line = np.zeros(labels.shape, dtype=bool)
+    line[:, 1:] = labels[:, 1:] != labels[:, :-1]
+    line[1:] |= labels[1:] != labels[:-1]
+    return line
+
+
+def _draw_outlines(painted: Ints, labels: Ints, *, bold: bool) -> None:
+    """Lines in proportion to the picture: on a small one, a single pixel wide."""
+    if max(labels.shape) < THIN_BELOW:
+        line = thin_outlines(labels)
+    else:
+        extra = max(labels.shape) // 1600
+        line = _thickened(edges(labels), extra)
+        if bold:
+            painted[_thickened(line, 1 + extra // 3)] = _SHADOW
+    painted[line] = _YELLOW if bold else _WHITE
 
 
 def mean_colours(picture: Picture, labels: Ints) -> Ints:
@@ -48,25 +64,36 @@ def tints(count: int) -> Ints:
     colours = [
         colorsys.hsv_to_rgb((0.58 + 0.381966 * i) % 1, 0.9 - 0.2 * (i % 3), 1) for i in range(count)
     ]
-    return np.rint(255 * np.array(colours)).astype(np.uint8)
+    return np.rint(255 * np.array(colours).reshape(-1, 3)).astype(np.uint8)
 
 
 def cut_out(picture: Picture, labels: Ints, segments: Iterable[int]) -> Ints:
     """The picture as (height, width, 4) bytes, transparent and blank outside `segments`."""
     kept = np.isin(np.arange(labels.max() + 1), list(segments))[labels]
     result = np.empty((*picture.shape, 4), dtype=np.uint8)
-    result[..., :3] = picture.pixels
+    is_stretched = picture.values is not None and picture.black_and_white != (0, 255)
+    as_it_came = is_stretched and picture.values.dtype == np.uint8
+    result[..., :3] = picture.values if as_it_came else picture.pixels
     result[..., 3] = 255 if picture.opacity is None else picture.opacity
-    if picture.opacity is not None:
+    if picture.opacity is not None and not as_it_came:
         _remove_backdrop(result, picture.backdrop)
     # Blank, so that what was cut away cannot be recovered from the file.
     result *= (kept & (result[..., 3] > 0))[..., None]
     return result
 
 
-def labels_png(labels: Ints) -> bytes:
-    """A greyscale PNG whose pixel values are the labels: 8-bit, or 16-bit past 256 segments."""
-    return png_bytes(labels.astype(np.uint8 if labels.max() < 256 else np.uint16))
+def labels_png(labels: Ints, colours: Ints | None = None) -> bytes:
+    """A PNG whose pixel values are the labels, with a palette so that a viewer shows `colours`.
+
+    A palette holds 256 colours, so with more segments the file is 16-bit grey.
+    """
+    count = int(labels.max()) + 1
+    if count > 256:
+        return png_bytes(labels.astype(np.uint16))
+    image, file = Image.fromarray(labels.astype(np.uint8)), io.BytesIO()
+    image.putpalette((tints(count) if colours is None else colours).astype(np.uint8).tobytes())
+    image.save(file, "PNG", compress_level=2, bits=8)
+    return file.getvalue()
 
 
 def overlay_png(picture: Picture, labels: Ints, style: str = "tint") -> bytes:

@@ -1,14 +1,16 @@
 """Any array or Pillow image as 8-bit RGB, the one form that later stages see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
+from ltmr_core.images.profiles import in_srgb
+from ltmr_core.images.stretching import Stretch, black_and_white, check_stretch, to_bytes
 from ltmr_core.limits import MAX_IMAGE_PIXELS
 
 SMALLEST_LEVEL = 100_000  # pixels; halving stops before a level would have fewer
@@ -24,6 +26,9 @@ class Picture:
     opacity: Ints | None = None  # (height, width) uint8; None when wholly opaque
     backdrop: int = 255  # the grey level behind transparent parts
     remarks: tuple[str, ...] = ()
+    values: Any = None  # (height, width, 1 or 3) as measured, if the pixels are not those
+    black_and_white: tuple[float, float] = (0, 255)  # in those values
+    n_pages: int = 1  # of the file that it is from
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -54,17 +59,20 @@ class Picture:
         return Picture(self.resized((height, width)))
 
 
-def as_picture(image: Any) -> Picture:
+def as_picture(image: Any, stretch: Stretch = "auto") -> Picture:
     """Accept a `Picture`, a Pillow image, or an array of grey, grey-alpha, RGB or RGBA values."""
+    stretch = check_stretch(stretch)
     if isinstance(image, Picture):
+        if stretch != "auto":
+            raise InputError("This picture was read already. Give the stretch to read_image.")
         return image
     if isinstance(image, Image.Image):
-        return _from_pillow(image)
+        return _from_pillow(image, stretch)
     try:
         values = np.asarray(image)
     except ValueError as error:
         raise InputError("The image's rows differ in length. Give a rectangular array.") from error
-    return _from_array(values)
+    return from_values(values, stretch)
 
 
 def check_size(height: int, width: int) -> None:
@@ -79,17 +87,36 @@ def too_large(size: str) -> InputError:
     return InputError(f"The image has {size}, and the limit is {limit} megapixels. Scale it down.")
 
 
-def _from_pillow(image: Image.Image) -> Picture:
+def orientation_of(image: Image.Image) -> Any:
+    try:
+        return image.getexif().get(0x0112, 1)
+    except Exception:  # odd EXIF data says nothing against the pixels
+        return 1
+
+
+def upright(values: Any, orientation: Any) -> Any:
+    """Undo one of EXIF's eight orientations. Anything else counts as upright."""
+    if orientation in (5, 6, 7, 8):
+        values = values.swapaxes(0, 1)
+    return values[
+        :: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1
+    ]
+
+
+def _from_pillow(image: Image.Image, stretch: Stretch) -> Picture:
     check_size(image.height, image.width)
     try:
         image.load()
-        if image.getexif().get(0x0112, 1) != 1:
-            image = ImageOps.exif_transpose(image)
     except Exception as error:  # Pillow's decoders raise a dozen kinds of error on bad data
         raise InputError(DAMAGED) from error
-    if image.mode not in (*_DEEP_MODES, "RGB", "RGBA") or "transparency" in image.info:
+    orientation, profile = orientation_of(image), image.info.get("icc_profile")
+    remarks: tuple[str, ...] = ()
+    if image.mode == "CMYK":
+        (image, remarks), profile = in_srgb(image, profile), None
+    elif image.mode not in (*_DEEP_MODES, "L", "RGB", "RGBA") or "transparency" in image.info:
         image = _in_colour(image)
-    return _from_array(np.asarray(image))
+    picture = from_values(upright(np.asarray(image), orientation), stretch, profile)
+    return replace(picture, remarks=remarks + picture.remarks)
 
 
 def _in_colour(image: Image.Image) -> Image.Image:
@@ -100,7 +127,7 @@ def _in_colour(image: Image.Image) -> Image.Image:
     return image.convert("RGBA" if image.has_transparency_data else "RGB")
 
 
-def _from_array(values: Any) -> Picture:
+def from_values(values: Any, stretch: Stretch, profile: bytes | None = None) -> Picture:
     if values.dtype.kind not in "buif":
         raise InputError(
             "The image must be an array of numbers or a Pillow image. "
@@ -115,55 +142,31 @@ def _from_array(values: Any) -> Picture:
         )
     check_size(*values.shape[:2])
     has_opacity = values.shape[2] in (2, 4)
-    pixels, remarks = _to_bytes(values[..., :-1] if has_opacity else values)
+    colours = values[..., :-1] if has_opacity else values
+    ends, remarks = black_and_white(colours, stretch)
+    pixels = to_bytes(colours, *ends)
+    is_changed = pixels is not colours
     pixels = np.ascontiguousarray(np.broadcast_to(pixels, (*pixels.shape[:2], 3)))
-    opacity = _to_bytes(values[..., -1])[0] if has_opacity else None
-    if opacity is None or opacity.min() == 255:
-        return Picture(pixels, remarks=remarks)
-    return _on_backdrop(pixels, np.ascontiguousarray(opacity), remarks)
-
-
-def _to_bytes(values: Any) -> tuple[Ints, tuple[str, ...]]:
-    """Scale to 0 … 255 from the range that the type and the values suggest."""
-    if values.dtype == np.uint8:
-        return values, ()
-    low, high = float(values.min()), float(values.max())
-    if not np.isfinite([low, high]).all():
-        raise InputError("The image holds NaN or infinity. Replace them, as numpy.nan_to_num does.")
-    if white := _usual_white(low, high, is_float=values.dtype.kind == "f"):
-        return _scaled(values, 255 / white), ()
-    stretched = (values.astype(float) / 2 - low / 2) / (high / 2 - low / 2 or 1)
-    return _scaled(stretched, 255), (
-        f"The values {low:g} to {high:g} were read as black to white.",
+    if profile and not remarks:  # stretched values are no longer those that it describes
+        converted, remarks = in_srgb(Image.fromarray(pixels), profile)
+        pixels, is_changed = np.asarray(converted), True
+    picture = Picture(
+        pixels,
+        remarks=remarks,
+        values=colours if is_changed or has_opacity else None,
+        black_and_white=ends,
     )
+    if not has_opacity:
+        return picture
+    opacity = to_bytes(values[..., -1], *black_and_white(values[..., -1:], "none")[0])
+    return picture if opacity.min() == 255 else _on_backdrop(picture, np.ascontiguousarray(opacity))
 
 
-def _usual_white(low: float, high: float, *, is_float: bool) -> int | None:
-    if not is_float:  # cameras store 10, 12 or 14 bits in 16
-        whites = (1, 255, 1023, 4095, 16383, 65535)
-        return next((white for white in whites if low >= 0 and high <= white), None)
-    for white in (1, 255):  # filters overshoot a little
-        if -white / 4 <= low and white / 16 <= high <= white * 1.25:
-            return white
-    return 1 if 0 <= low == high <= 1 else None
-
-
-def _scaled(values: Any, factor: float) -> Ints:
-    """Work in strips that fit the processor's cache, which is several times faster."""
-    result = np.empty(values.shape, dtype=np.uint8)
-    step = 1 + 100_000 // values[0].size
-    for top in range(0, len(values), step):
-        strip = np.multiply(values[top : top + step], factor, dtype=np.float32)
-        strip += 0.5
-        result[top : top + step] = strip.clip(0, 255, out=strip)
-    return result
-
-
-def _on_backdrop(pixels: Ints, opacity: Ints, remarks: tuple[str, ...]) -> Picture:
+def _on_backdrop(picture: Picture, opacity: Ints) -> Picture:
     """Fill the transparent parts with the grey that the fewest visible pixels resemble."""
-    step = max(1, int((opacity.size / 10_000) ** 0.5))
+    pixels, step = picture.pixels, max(1, int((opacity.size / 10_000) ** 0.5))
     visible = pixels[::step, ::step][opacity[::step, ::step] > 127].astype(int)
     backdrop = min(_BACKDROPS, key=lambda grey: (np.abs(visible - grey).max(axis=1) < 48).sum())
     image = Image.new("RGB", opacity.shape[::-1], (backdrop,) * 3)
     image.paste(Image.fromarray(pixels), mask=Image.fromarray(opacity))
-    return Picture(np.asarray(image), opacity, backdrop, remarks)
+    return replace(picture, pixels=np.asarray(image), opacity=opacity, backdrop=backdrop)

@@ -45,13 +45,9 @@ class Regions:
             sum_by_group(self.border_totals[remains], border, len(codes)),
         )
 
-    def extended(self, means: Floats, border_means: Floats) -> "Regions":
-        """The same regions with more quantities."""
-        return Regions(
-            np.hstack([self.totals, means * self.totals[:, :1]]),
-            self.pairs,
-            np.hstack([self.border_totals, border_means * self.border_totals[:, :1]]),
-        )
+    def with_border_quantity(self, means: Floats) -> "Regions":
+        totals = np.column_stack([self.border_totals, means * self.lengths])
+        return Regions(self.totals, self.pairs, totals)
 
 
 def touching_cells(index: Ints) -> Ints:

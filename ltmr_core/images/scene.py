@@ -1,15 +1,18 @@
-"""What is known of a picture before any setting matters, and the graph that is built on it."""
+"""What is known of a picture once its similarity is chosen, and the graph that is built on it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ltmr_core.arrays import Ints, number_by_size
+from ltmr_core.arrays import Floats, Ints, first_of_each, number_by_size
 from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.images import affinities
 from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, find_gradients, resample
 from ltmr_core.images.drawings import flat_regions
 from ltmr_core.images.enlarging import enlarge
+from ltmr_core.images.likeness import object_looks, plain_looks
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import Superpixels, describe_superpixels, find_superpixels
 from ltmr_core.progress import report
@@ -34,6 +37,32 @@ class Scene:
     boundaries: BoundaryMap
     superpixels: Superpixels
     drawing: Drawing | None = None
+    objects: Floats | None = None  # each superpixel as the vision model sees it, at unit length
+
+    @cached_property
+    def contours(self) -> tuple[Ints, Floats]:
+        """The pairs of nearby superpixels, and the strongest boundary between each."""
+        pairs = affinities.nearby_pairs(self.superpixels)
+        if self.drawing is not None:
+            return pairs, np.not_equal(*self.drawing.region_of_superpixel[pairs.T]).astype(float)
+        strength = self.boundaries.strength
+        return pairs, affinities.intervening_contours(self.superpixels, pairs, strength)
+
+    @cached_property
+    def walk(self) -> sparse.csr_array:
+        """The links along which marks spread."""
+        if self.objects is None:
+            learned = self.similarity != "gradient"
+            looks = plain_looks(self.superpixels, learned=learned) / affinities.PLAIN_UNIT
+        else:
+            looks = self.objects / affinities.OBJECT_UNIT
+        return affinities.walk_matrix(self.superpixels, *self.contours, looks)
+
+    def superpixel_sheet(self, shape: tuple[int, ...]) -> Ints:
+        """Each pixel's superpixel, on a sheet of any size that covers the picture."""
+        if self.drawing is not None:
+            return self._on_drawing(self.drawing, np.arange(len(self.superpixels)), shape)
+        return resample(self.superpixels.index.astype(np.int32), shape)
 
     def on_grid(self, values: np.ndarray) -> np.ndarray:
         """A value per superpixel, such as an eigenvector, as a small image."""
@@ -49,7 +78,7 @@ class Scene:
             return resample(coarse, picture.shape)
         return enlarge(coarse, picture)
 
-    def _on_drawing(self, drawing: Drawing, labels: Ints, shape: tuple[int, int]) -> Ints:
+    def _on_drawing(self, drawing: Drawing, labels: Ints, shape: tuple[int, ...]) -> Ints:
         """A pixel whose cell lies in another region takes the label of part of its own."""
         regions = resample(drawing.region_of_pixel, shape)
         superpixel = resample(self.superpixels.index, shape)
@@ -70,26 +99,38 @@ def survey(picture: Picture, similarity: str = "contour", *, min_superpixels: in
     superpixels = find_superpixels(boundaries, at_least=min_superpixels)
     regions = flat_regions(picture.pixels)
     if regions is None:
-        return Scene(picture, similarity, boundaries, superpixels)
+        objects = object_looks(picture, superpixels) if similarity == "objects" else None
+        return Scene(picture, similarity, boundaries, superpixels, objects=objects)
     regions = number_by_size(regions.ravel()).astype(np.int16).reshape(regions.shape)
-    coarse = resample(regions, superpixels.index.shape).astype(np.intp)
+    coarse = _with_every_region(regions, superpixels.index.shape)
     codes, index = np.unique(coarse * len(superpixels) + superpixels.index, return_inverse=True)
     drawing = Drawing(regions, codes // len(superpixels))
     return Scene(picture, similarity, boundaries, describe_superpixels(index, boundaries), drawing)
 
 
+def _with_every_region(regions: Ints, grid: tuple[int, ...]) -> Ints:
+    """The regions on the grid, where one that is thinner than a cell takes a cell for itself."""
+    coarse = resample(regions, grid).astype(np.intp)
+    missed = np.flatnonzero(np.bincount(coarse.ravel(), minlength=regions.max() + 1) == 0)
+    if len(missed):
+        rows, columns = np.divmod(first_of_each(regions.ravel())[missed], regions.shape[1])
+        coarse[rows * grid[0] // regions.shape[0], columns * grid[1] // regions.shape[1]] = missed
+    return coarse
+
+
 def image_graph(scene: Scene) -> SimilarityGraph:
-    """Link nearby superpixels by one of `IMAGE_SIMILARITIES`."""
+    """Link the superpixels by the scene's similarity."""
     report("Linking similar superpixels")
-    superpixels = scene.superpixels
-    pairs = affinities.nearby_pairs(superpixels)
+    pairs, contours = scene.contours
+    if scene.objects is not None:
+        matrix = affinities.object_matrix(pairs, contours, scene.objects)
+        return build_graph(matrix, similarity="precomputed")
     if scene.similarity == "colour":
-        weights = affinities.colour_affinities(superpixels, pairs)
+        weights = affinities.colour_affinities(scene.superpixels, pairs)
     elif scene.drawing is None:
-        weights = affinities.contour_affinities(superpixels, pairs, scene.boundaries.strength)
+        weights = affinities.contour_affinities(contours)
     else:  # every contour is certain, which is the paper's ideal case
-        first, second = scene.drawing.region_of_superpixel[pairs.T]
-        pairs = pairs[first == second]
+        pairs = pairs[contours == 0]
         weights = np.ones(len(pairs))
-    matrix = affinities.symmetric_matrix(len(superpixels), pairs, weights)
+    matrix = affinities.symmetric_matrix(len(scene.superpixels), pairs, weights)
     return build_graph(matrix, similarity="precomputed")

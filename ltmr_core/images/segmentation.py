@@ -1,6 +1,6 @@
 """The stages for an image, in order. `segment_image`, the command and the app all go this way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,18 +8,21 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.images import refined
 from ltmr_core.images.boundaries import resample
-from ltmr_core.images.image_settings import ImageSettings
-from ltmr_core.images.merging import MergeOrder
+from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
+from ltmr_core.images.levels import grow_picture_hierarchy, superpixel_candidates
+from ltmr_core.images.marks import Marked, as_marks, follow_marks
 from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.stretching import Stretch
 from ltmr_core.progress import report
 from ltmr_core.rounding.binarize import BinaryVectors, binarize
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.choose import round_spectrum
+from ltmr_core.rounding.levels.hierarchy import Hierarchy
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
+_MANY_REGIONS = 300  # a drawing with more gets a hierarchy only if fewer segments are asked for
 _FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
 
 
@@ -35,10 +38,11 @@ class Segmentation:
     candidates: dict[int, Candidate]  # by q
     segment_of_superpixel: Ints
     reason: str  # why this answer, in a sentence or two of plain text
-    q: int | None = None  # the number of eigenvectors used; None for "refined", which uses every q
-    merges: MergeOrder | None = None  # only where "refined" had to merge
+    q: int | None = None  # the number of eigenvectors that were rounded
+    hierarchy: Hierarchy | None = None  # of the refined method
     rounding_remarks: tuple[str, ...] = ()
     is_exact: bool = False  # the segments are a flat drawing's own regions
+    marked: Marked | None = None
 
     @cached_property
     def labels(self) -> Ints:
@@ -49,7 +53,8 @@ class Segmentation:
         """The labels at the size of `picture`, a reduced copy of the one that was segmented."""
         if self.is_exact and self.scene.drawing is not None:
             return resample(self.scene.drawing.region_of_pixel, picture.shape)
-        return self.scene.on_pixels(self.segment_of_superpixel, picture)
+        labels = self.scene.on_pixels(self.segment_of_superpixel, picture)
+        return labels if self.marked is None else self.marked.imposed_on(labels)
 
     @property
     def picture(self) -> Picture:
@@ -59,7 +64,8 @@ class Segmentation:
     def n_segments(self) -> int:
         if self.is_exact and self.scene.drawing is not None:
             return self.scene.drawing.n_regions
-        return int(self.segment_of_superpixel.max()) + 1
+        of_marks = 0 if self.marked is None else self.marked.segments.max()
+        return int(max(self.segment_of_superpixel.max(), of_marks)) + 1
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -79,6 +85,9 @@ def segment_image(
     delta: float = ImageSettings.delta,
     n_segments: int | None = None,
     random_state: int = ImageSettings.random_state,
+    marks: Any = None,
+    spread: bool = True,
+    stretch: Stretch = "auto",
 ) -> Segmentation:
     """Divide an image into segments. The result's `labels` has the image's height and width.
 
@@ -91,13 +100,24 @@ def segment_image(
         "refined" keeps uniform regions whole; "paper" is LTM-Rounding as published. The rival
         roundings of `ltmr_core.methods.METHODS` work too.
     similarity
-        "contour" links places with no boundary between them; "colour" those alike in colour.
+        "contour" links places with no outline between them, as a small fitted network sees it.
+        "objects" adds a vision model, and so downloads facebook/dinov2-small (88 MB) from Hugging
+        Face unless it is here already. "gradient" uses no fitted weights. "colour" links places
+        alike in colour.
     n_eigenvectors, delta
         The paper's K and δ.
     n_segments
         The number of segments, or None to have it found.
     random_state
         The seed of the methods that draw random numbers; "refined" draws none.
+    marks
+        Whole numbers (height, width): 0 for unmarked, and equal positive values for pixels of one
+        segment. Pixels with different values end in different segments.
+    spread
+        Whether two or more marks also take over unmarked segments that are not firmly walled off.
+    stretch
+        For arrays and Pillow images: "auto" stretches a dim picture between percentiles, "none"
+        does not, and a pair gives the values that are black and white.
 
     >>> flag = np.zeros((60, 90, 3), dtype=np.uint8)
     >>> flag[:, 60:] = 200, 30, 30
@@ -112,9 +132,12 @@ def segment_image(
         n_segments=n_segments,
         random_state=random_state,
     )
-    scene = survey(as_picture(image), similarity, min_superpixels=n_segments or 1)
+    picture = as_picture(image, stretch)
+    marks = None if marks is None else as_marks(marks, picture.shape)
+    scene = survey(picture, similarity, min_superpixels=n_segments or 1)
     graph = image_graph(scene)
-    return round_image(scene, graph, image_spectrum(graph, n_eigenvectors), settings)
+    found = round_image(scene, graph, image_spectrum(graph, n_eigenvectors), settings)
+    return found if marks is None else steer(found, marks, spread=spread)
 
 
 def image_spectrum(graph: SimilarityGraph, n_eigenvectors: int) -> Spectrum:
@@ -146,30 +169,65 @@ def round_image(
     return Segmentation(*stages, labels, found.reason, found.q, rounding_remarks=found.remarks)
 
 
+def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentation:
+    """Obey marks, given on a sheet of any size that covers the picture. Every stage is reused."""
+    if not marks.any():
+        return found
+    segments, marked = follow_marks(found.scene, found.segment_of_superpixel, marks, spread=spread)
+    steered = replace(found, segment_of_superpixel=segments, marked=marked, is_exact=False)
+    return replace(steered, reason=f"{found.reason} With your marks: {steered.n_segments:,}.")
+
+
+def at_count(found: Segmentation, n_segments: int | None) -> Segmentation:
+    """Another level of the refined method's hierarchy, or with None the best one."""
+    scene, hierarchy = found.scene, found.hierarchy
+    found = replace(found, settings=replace(found.settings, n_segments=n_segments))
+    if scene.drawing is not None and n_segments in (None, scene.drawing.n_regions):
+        regions = scene.drawing.region_of_superpixel
+        return replace(found, segment_of_superpixel=regions, reason=_FLAT, is_exact=True)
+    hierarchy = hierarchy or _hierarchy_of(found)
+    count = min(n_segments or hierarchy.best + 1, len(scene.superpixels))
+    return replace(
+        found,
+        segment_of_superpixel=_number_by_area(hierarchy.level_at(count).labels, scene),
+        reason=_explain(scene, hierarchy, count, is_asked=n_segments is not None),
+        hierarchy=hierarchy,
+        is_exact=False,
+    )
+
+
 def _refine(
     scene: Scene, graph: SimilarityGraph, spectrum: Spectrum, settings: ImageSettings
 ) -> Segmentation:
     bits = binarize(spectrum, delta=settings.delta)
-    candidates = refined.superpixel_candidates(bits)
-    stages = settings, scene, graph, spectrum, bits, candidates
-    wanted = settings.n_segments
-    if scene.drawing is not None and wanted in (None, scene.drawing.n_regions):
-        return Segmentation(*stages, scene.drawing.region_of_superpixel, _FLAT, is_exact=True)
-    merges = refined.plan_merges(scene, spectrum, bits, candidates, at_least=wanted or 1)
-    count = min(wanted or merges.n_segments_at(refined.LEAST_CHANCE), merges.n_regions)
-    labels = _number_by_area(merges.labels(count), scene)
-    return Segmentation(*stages, labels, _explain(merges, count, wanted), merges=merges)
+    candidates = superpixel_candidates(bits)
+    whole = np.zeros(len(scene.superpixels), dtype=np.intp)
+    found = Segmentation(
+        settings, scene, graph, spectrum, bits, candidates, whole, "", max(candidates)
+    )
+    if scene.drawing is None or scene.drawing.n_regions <= _MANY_REGIONS:
+        found = replace(found, hierarchy=_hierarchy_of(found))
+    return at_count(found, settings.n_segments)
 
 
-def _explain(merges: MergeOrder, count: int, wanted: int | None) -> str:
-    if wanted and merges.n_regions == len(merges.start):
-        return "The latent class models cut too few pieces, so those were divided further."
-    if merges.n_regions == 1:
-        return "No latent class model found anything to cut."
-    cut = f"The latent class models cut the picture into {merges.n_regions:,} pieces."
-    if wanted:
-        return f"{cut} They were merged across the weakest boundaries until {count:,} remained."
-    return f"{cut} Merging across weak boundaries left {count:,}."
+def _hierarchy_of(found: Segmentation) -> Hierarchy:
+    """From the classes of the largest q: what they cut too finely, merging can mend."""
+    finest = found.candidates[max(found.candidates)]
+    return grow_picture_hierarchy(found.scene, found.graph, found.spectrum, finest)
+
+
+def _explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) -> str:
+    if hierarchy.n_leaves == count == 1:
+        return "The latent class model found nothing to cut."
+    cut = f"The latent classes of {hierarchy.q} eigenvectors make {hierarchy.n_leaves:,} pieces."
+    if scene.drawing is not None:
+        cut = f"The drawing has {hierarchy.n_leaves:,} patches of one colour."
+    if count > hierarchy.n_leaves:
+        return f"{cut} The largest were halved until there were {count:,}."
+    where = IMAGE_SIMILARITIES[scene.similarity].merging
+    if is_asked:
+        return f"{cut} They were merged, first {where}, until {count:,} remained."
+    return f"{cut} Merged {where}, they leave {count:,}."
 
 
 def _number_by_area(labels: Ints, scene: Scene) -> Ints:

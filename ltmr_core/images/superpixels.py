@@ -16,7 +16,7 @@ STRENGTH_FLOOR = 0.03  # where boundaries are fainter than this, size decides wh
 
 # The columns of `Regions.means`.
 POSITION, FRAME, INNER_STRENGTH = slice(0, 2), 2, 3
-COLOUR, TEXTURE, APPEARANCE, COLOUR_SQUARED = slice(4, 7), slice(7, 12), slice(12, 20), 20
+COLOUR, TEXTURE, COLOUR_SQUARED, APPEARANCE = slice(4, 7), slice(7, 12), 12, slice(13, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +89,8 @@ def _cell_quantities(boundaries: BoundaryMap) -> Floats:
         frame,
         boundaries.strength,
         *boundaries.cues,
-        *resample(boundaries.appearance, shape),
         (boundaries.cues[:3] ** 2).sum(axis=0),
+        *resample(boundaries.appearance, shape),
     ]
     return np.array(planes, dtype=np.float32).reshape(len(planes), -1).T
 

@@ -28,6 +28,71 @@ def download(page, label):
     return started.value.suggested_filename, np.asarray(Image.open(io.BytesIO(content)))
 
 
+def canvas(page, key="image-result"):
+    return page.locator(f".st-key-{key} .ltmr-picture[data-ready] canvas")
+
+
+def place(page, x, y):
+    """Where a point, given as shares of the result's width and height, is on the screen."""
+    canvas(page).scroll_into_view_if_needed()
+    box = canvas(page).bounding_box()
+    return box["x"] + x * box["width"], box["y"] + y * box["height"]
+
+
+def use(page, tool):
+    page.get_by_role("radio", name=tool, exact=True).click()
+    expect(page.locator(f".ltmr-picture[data-tool={tool.lower()}]")).to_be_visible()
+
+
+def test_strokes_and_clicks_are_undone_kept_and_saved(visit):
+    page = visit("/images?picture=landscape&beside=paper")
+    headline = page.get_by_role("heading", level=1)
+    expect(page.get_by_text("LTM as published:")).to_be_visible()
+    page.mouse.move(*place(page, 0.75, 0.21))
+    expect(page.locator(".st-key-image-result output")).to_contain_text("2.8%")  # the sun
+    use(page, "Together")
+    page.mouse.move(*place(page, 0.2, 0.86))
+    page.mouse.down()
+    page.mouse.move(*place(page, 0.6, 0.86), steps=3)
+    page.mouse.up()
+    expect(headline).to_contain_text("4 segments")
+    use(page, "Merge")
+    page.mouse.click(*place(page, 0.75, 0.21))
+    page.mouse.click(*place(page, 0.1, 0.1))
+    expect(headline).to_contain_text("3 segments")
+    page.get_by_role("button", name="Undo").click()
+    expect(headline).to_contain_text("4 segments")
+    page.wait_for_url("**/images?own=1")
+    page.reload()
+    page.get_by_role("button", name="Redo").click()
+    expect(headline).to_contain_text("3 segments")
+    settle(page)
+    labels, marks = download(page, "Labels")[1], download(page, "Marks")[1]
+    expected = segment_image(load_image_sample("landscape"), marks=marks, spread=False)
+    assert np.array_equal(labels, expected.labels)
+
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Save project").last.click()
+    other = visit("/images?picture=shapes")
+    upload(other, started.value.suggested_filename, started.value.path().read_bytes())
+    expect(other.get_by_role("heading", level=1)).to_contain_text("3 segments")
+    settle(other)
+    assert np.array_equal(download(other, "Labels")[1], labels)
+
+
+def test_a_link_presents_and_the_address_follows(visit):
+    page = visit("/images?picture=textures&similarity=gradient&segments=2&K=nine&present=1")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("2 segments")
+    expect(page.get_by_text("Nothing is learned").last).to_be_visible()
+    expect(page.get_by_text("not one on offer")).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    page.keyboard.press("PageDown")
+    page.wait_for_url("**/images?picture=shapes&similarity=gradient&present=1")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Shaded landscape").click()
+    page.wait_for_url("**/images?picture=landscape&similarity=gradient")
+
+
 def test_the_sample_follows_delta_and_shows_its_stages(visit):
     page, picture = visit("/images"), load_image_sample(next(iter(IMAGE_SAMPLES)))
     headline = page.get_by_role("heading", level=1)
@@ -60,7 +125,7 @@ def test_upload_select_and_download_at_full_size(visit):
     expect(page.get_by_text("two *boxes*.png", exact=True).last).to_be_visible()
     settle(page)
 
-    click_chart(chart(page, "image-result"), 600, 200)  # the blue box, in the 800-pixel preview
+    page.mouse.click(*place(page, 0.75, 0.5))  # the blue box
     expect(page.get_by_text("1 segment selected")).to_be_visible()
     name, cutout = download(page, "Cut-out")
     is_blue = pixels[..., 0] == 30
@@ -84,7 +149,7 @@ def test_a_file_that_is_no_image_gets_a_message_and_leaves_the_controls(visit):
 
 def test_on_a_tablet_the_controls_are_whole_and_no_gap_follows_the_pictures(visit):
     page = visit("/images", size={"width": 820, "height": 1100})
-    picture = chart(page, "image-result").bounding_box()  # of a square photograph
+    picture = canvas(page).bounding_box()  # of a square photograph
     assert picture["height"] == pytest.approx(picture["width"], abs=2)
-    left_edge = chart(page, "image-original").bounding_box()["x"]
+    left_edge = canvas(page, "image-beside").bounding_box()["x"]
     assert page.get_by_role("radio", name="Outlines").bounding_box()["x"] >= left_edge - 1

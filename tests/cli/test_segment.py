@@ -26,6 +26,35 @@ def test_a_given_number_of_segments(ltmr, stripes):
     assert np.unique(Image.open("labels.png")).tolist() == [0, 1]
 
 
+@pytest.mark.parametrize(
+    ("ground", "ink"),
+    [(0, 7), ((0, 0, 0), (255, 0, 0)), ((255, 255, 255), (0, 9, 0)), ((0,) * 4, (0, 0, 0, 255))],
+)
+def test_marks_as_numbers_or_as_paint(ltmr, stripes, ground, ink):
+    marks = np.full((60, 90, *np.shape(ground)), ground, dtype=np.uint8)
+    marks[30, [5, 85]] = ink
+    Image.fromarray(marks).save("marks.png")
+    assert ltmr("segment", "flag.png", "-o", "labels.png", "--marks", "marks.png").status == 0
+    np.testing.assert_array_equal(Image.open("labels.png"), stripes == 1)
+    run = ltmr("segment", "flag.png", "-o", "marks.png", "--marks", "marks.png")
+    assert "is the input" in run.err
+
+
+def test_a_page_its_stretch_and_its_table(ltmr, stripes, tmp_path):
+    pages = [Image.fromarray((stripes * step + 20_000).astype(np.uint16)) for step in (0, 100)]
+    pages[0].save("stack.tif", save_all=True, append_images=pages[1:])
+    run = ltmr("segment", "stack.tif", "-o", "a.png", "--page", 2, "--table", "a.csv")
+    assert "20,000 to 20,200" in run.err
+    assert (tmp_path / "a.csv").read_text().splitlines() == [
+        "segment,area,centre_x,centre_y,mean_intensity",
+        "0,2400,19.5,29.5,20000",
+        "1,1800,54.5,29.5,20100",
+        "2,1200,79.5,29.5,20200",
+    ]
+    run = ltmr("segment", "stack.tif", "-o", "a.png", "--page", 2, "--stretch", "0,20050")
+    assert "Found 2 segments" in run.err
+
+
 @pytest.mark.parametrize("style", STYLES)
 def test_every_style_is_offered(style):
     arguments = build_parser().parse_args(["segment", "a", "-o", "b", "--overlay-style", style])
@@ -40,6 +69,11 @@ def test_every_style_is_offered(style):
         ("flag.png -o a.png --overlay a.png", "same name"),
         ("flag.png -o a.jpg", ".png"),
         ("flag.png -o a.png --n-segments 0", "at least 1"),
+        ("flag.png -o a.png --table a.txt", ".csv"),
+        ("flag.png -o a.png --page 2", "no page 2"),
+        ("flag.png -o a.png --stretch 9,1", "lower first"),
+        ("flag.png -o a.png --stretch bright", "auto, none"),
+        ("flag.png -o a.png --marks absent.png", "absent.png"),
         ("flag.png", "required"),
         ("absent.png -o a.png", "absent.png"),
     ],

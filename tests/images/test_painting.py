@@ -27,9 +27,23 @@ def test_mean_colours():
     assert np.abs(painted[:, 10:20] - PIXELS[:, 10:20].mean(axis=(0, 1))).max() <= 0.5
 
 
-def test_outlines_change_only_the_pixels_beside_an_edge():
-    changed = (decoded(overlay_png(as_picture(PIXELS), THIRDS, "outlines")) != PIXELS).any(axis=2)
-    assert np.flatnonzero(changed.any(axis=0)).tolist() == [8, 9, 10, 11, 18, 19, 20, 21]
+@pytest.mark.parametrize("style", ["outlines", "tint"])
+def test_on_a_small_picture_an_outline_is_one_pixel_wide(style):
+    drawn = decoded(overlay_png(as_picture(PIXELS), THIRDS, style))
+    assert np.flatnonzero((drawn[..., 0] == 255).any(axis=0)).tolist() == [10, 20]
+    assert style == "tint" or (drawn != PIXELS).any(axis=2).sum() == 2 * 20
+
+
+def test_the_labels_file_shows_colours_in_a_viewer():
+    shown = np.asarray(Image.open(io.BytesIO(labels_png(THIRDS))).convert("RGB"))[0, ::10]
+    assert len(np.unique(shown, axis=0)) == 3
+    assert shown.max(axis=1).min() > 200
+
+
+def test_a_cut_out_of_a_stretched_picture_keeps_its_own_bytes():
+    picture = as_picture(PIXELS // 10)
+    assert picture.pixels.max() == 255
+    assert np.array_equal(decoded(cutout_png(picture, THIRDS, [0, 1, 2]))[..., :3], PIXELS // 10)
 
 
 def test_each_segment_has_a_tint_of_its_own():

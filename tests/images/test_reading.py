@@ -18,7 +18,7 @@ register_heif_opener()
 RED, BLUE = (220, 30, 40), (20, 60, 200)
 FLAG = np.full((64, 96, 3), RED, dtype=np.uint8)
 FLAG[:, 64:] = BLUE
-FORMATS = ["JPEG", "PNG", "WEBP", "TIFF", "BMP", "GIF", "HEIF"]
+FORMATS = ["JPEG", "PNG", "WEBP", "TIFF", "BMP", "GIF", "AVIF", "HEIF"]
 
 
 def encoded(image, kind, **options):
@@ -63,9 +63,13 @@ def test_sixteen_bit_greys_are_scaled_and_not_clipped(kind):
 
 
 @pytest.mark.parametrize("kind", ["GIF", "PNG", "WEBP", "TIFF"])
-def test_only_the_first_frame_is_used(kind):
+def test_the_first_frame_is_used_unless_another_is_chosen(kind):
     later = [Image.fromarray(255 - FLAG)]
-    picture = read_image(encoded(FLAG, kind, save_all=True, append_images=later))
+    content = encoded(FLAG, kind, save_all=True, append_images=later)
+    assert_like(read_image(content, page=2), 255 - FLAG)
+    with pytest.raises(InputError, match="from 1 to 2"):
+        read_image(content, page=3)
+    picture = read_image(content)
     assert_like(picture, FLAG)
     assert "first" in picture.remarks[0]
 
@@ -96,7 +100,7 @@ def test_a_truncated_file_is_refused(kind):
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
-@given(st.sampled_from(FORMATS[:-1]), st.integers(0, 120), st.integers(0, 255))
+@given(st.sampled_from(FORMATS[:-2]), st.integers(0, 120), st.integers(0, 255))
 def test_a_damaged_header_gives_a_picture_or_a_message(kind, place, value):
     content = bytearray(encoded(FLAG[:8, 60:68], kind))
     content[place % len(content)] = value

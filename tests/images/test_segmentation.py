@@ -1,3 +1,4 @@
+import io
 from functools import cache
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from PIL import Image
 
 from ltmr_core import InputError, LTMRounding, segment_image
+from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.methods import METHODS
 from ltmr_core.metrics import adjusted_rand_index
@@ -35,7 +37,7 @@ def test_edges_follow_the_picture_at_its_own_size(shape):
 
 def test_merging_mends_the_sky_that_latent_classes_cut():
     result, sky = segmented("landscape"), np.s_[:30]
-    assert len(np.unique(result.scene.on_pixels(result.merges.start)[sky])) > 1
+    assert len(np.unique(result.scene.on_pixels(result.hierarchy.leaf_of_point)[sky])) > 1
     assert len(np.unique(result.labels[sky])) == 1
     places = [10, 85, 200, 300, 345], [10, 450, 170, 50, 400]
     assert len(set(result.labels[places])) == 5
@@ -54,13 +56,46 @@ def test_paper_is_the_estimator_on_the_same_affinities():
     assert adjusted_rand_index(model.labels_, result.segment_of_superpixel) == 1
 
 
-def test_refined_cuts_only_where_a_latent_class_model_does():
+def test_refined_is_the_best_level_over_the_classes_of_its_q():
     result = segmented("coffee")
     first, second = result.scene.superpixels.regions.pairs.T
-    cut = np.any([c.labels[first] != c.labels[second] for c in result.candidates.values()], axis=0)
+    classes = result.candidates[result.q].labels
+    cut = classes[first] != classes[second]
     kept = result.segment_of_superpixel[first] != result.segment_of_superpixel[second]
     assert 0 < kept.sum() < cut.sum()
     assert cut[kept].all()
+    level = result.hierarchy.levels[result.hierarchy.best]
+    assert adjusted_rand_index(level.labels, result.segment_of_superpixel) == 1
+    links = result.graph.matrix.toarray()
+    crossing = links[level.labels[:, None] != level.labels].sum()
+    assert level.cut == pytest.approx(crossing / links.sum())
+
+
+@pytest.mark.parametrize(
+    ("key", "places"),
+    [
+        ("landscape", ([10, 85, 200, 300, 345], [10, 450, 170, 50, 400])),
+        ("textures", ([20, 190, 210], [300, 165, 450])),
+    ],
+)
+def test_gradient_finds_the_parts_and_reads_no_weights(key, places, monkeypatch):
+    load_weights.cache_clear()
+    monkeypatch.setattr(np, "load", lambda path: pytest.fail(f"{path} was read"))
+    picture = load_image_sample(key)
+    marks = np.zeros(picture.shape, dtype=int)
+    marks[0, 0] = 1
+    labels = segment_image(picture, similarity="gradient", marks=marks).labels
+    assert len(set(labels[places])) == len(places[0]) >= labels.max()
+
+
+def test_saving_again_as_jpeg_hardly_changes_the_segments():
+    agreements = []
+    for key in ("coffee", "flower", "cameraman"):
+        file = io.BytesIO()
+        Image.fromarray(load_image_sample(key).pixels).save(file, "JPEG", quality=90)
+        again = segment_image(Image.open(file)).labels
+        agreements.append(adjusted_rand_index(segmented(key).labels.ravel(), again.ravel()))
+    assert np.mean(agreements) > 0.8
 
 
 @pytest.mark.parametrize(
@@ -140,7 +175,7 @@ def test_stages_are_reported_in_order():
     ("options", "cause"),
     [
         ({"method": "best"}, "Unknown method"),
-        ({"similarity": "knn"}, "contour, colour"),
+        ({"similarity": "knn"}, "contour, objects, gradient, colour"),
         ({"delta": 1}, "δ"),
         ({"n_segments": 0}, "n_segments"),
         ({"method": "kmeans"}, "n_segments"),

@@ -7,15 +7,18 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from skimage.color import rgb2lab
 
-from ltmr_core.images.affinities import CONTOUR_SCALE, WEAKEST, contour_affinities
+from ltmr_core.images.affinities import intervening_contours
 from ltmr_core.images.boundaries import STRIDE, WORKING_AREA, BoundaryMap, working_shape
 from ltmr_core.images.cues import to_lab
 from ltmr_core.images.enlarging import enlarge
-from ltmr_core.images.merging import order_merges
+from ltmr_core.images.gradients import gradient_strength, histograms
+from ltmr_core.images.groups import RatedGroups
+from ltmr_core.images.levels import level_scores
 from ltmr_core.images.network import NumpyOperations
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.regions import Regions, touching_cells
 from ltmr_core.images.superpixels import describe_superpixels, find_superpixels
+from ltmr_core.rounding.levels.merging import clusters_of_leaves, merge_groups
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None)
 seeds = st.integers(0, 10**6)
@@ -70,10 +73,38 @@ def test_joined_regions_hold_the_sums_of_their_cells(seed):
 def test_merging_takes_the_weakest_borders_first_and_stops_at_doubt():
     strengths = np.array([0.9, 0.1, 0.6, 0.3])
     row = Regions(np.ones((5, 1)), np.c_[0:4, 1:5].astype(int), np.c_[np.ones(4), strengths])
-    order = order_merges(row, np.arange(5), lambda regions: 1 - regions.border_means[:, 0])
-    assert order.labels(4).tolist() == [0, 1, 1, 2, 3]
-    assert order.labels(2).tolist() == [0, 1, 1, 1, 1]
-    assert [order.n_segments_at(chance) for chance in (0.05, 0.5, 0.95)] == [1, 3, 5]
+    groups = RatedGroups(row, np.ones((5, 1)), lambda borders: 0.5 - borders.along[:, 0])
+    merges, ratings = merge_groups(groups)
+    assert ratings == pytest.approx([0.4, 0.2, -0.1, -0.4])
+    assert len(set(clusters_of_leaves(merges, 2)[1:])) == 1
+    assert level_scores(merges, ratings, row.areas).argmax() + 1 == 3
+
+
+@seeded
+@given(seeds)
+def test_joining_groups_one_by_one_measures_what_joining_at_once_does(seed):
+    rng = np.random.default_rng(seed)
+    index = rng.permutation(np.arange(48) % 6).reshape(6, 8)
+    cells, rows = touching_cells(index), rng.random((6, 3))
+    along = np.c_[np.ones(len(cells)), rng.random(len(cells))]
+    regions = Regions(np.c_[np.ones(48), rng.random(48)], cells, along).joined(index.ravel())
+    stepwise = RatedGroups(regions, rows, None)
+    stepwise.join(0, 5)
+    stepwise.join(0, 4)
+    rows[0] += rows[4] + rows[5]
+    at_once = RatedGroups(regions.joined(np.array([0, 1, 2, 3, 0, 0])), rows[:4], None)
+    for one in range(4):
+        found, expected = (vars(groups.borders_of(one)[1]) for groups in (stepwise, at_once))
+        assert all(np.allclose(found[name], expected[name]) for name in expected)
+
+
+@pytest.mark.parametrize("plane", [0, 1, 2, 5])
+def test_a_step_in_any_cue_is_a_gradient_there_and_nowhere_else(plane):
+    cues = np.zeros((8, 30, 80), dtype=np.float32)
+    cues[plane, :, 40:] = 1.5
+    strength = gradient_strength(histograms(cues))
+    assert strength[:, 39:41].min() > 0.9
+    assert strength[:, :25].max() < 0.01
 
 
 def test_superpixels_are_connected_and_do_not_cross_a_ridge():
@@ -84,13 +115,13 @@ def test_superpixels_are_connected_and_do_not_cross_a_ridge():
     assert all(ndimage.label(index == each)[1] == 1 for each in range(index.max() + 1))
 
 
-def test_affinity_falls_with_the_strongest_contour_in_between():
+def test_the_strongest_contour_in_between_is_found():
     strength = np.zeros((10, 40))
     strength[:, 20], strength[:, 30] = 0.2, 0.5
     index = np.broadcast_to(np.arange(40) // 10, (10, 40))
     superpixels = describe_superpixels(index, boundary_map(strength))
-    found = contour_affinities(superpixels, np.array([[0, 1], [0, 2], [1, 3]]), strength)
-    assert found == pytest.approx(np.exp(-np.array([0, 0.2, 0.5]) / CONTOUR_SCALE) + WEAKEST)
+    found = intervening_contours(superpixels, np.array([[0, 1], [0, 2], [1, 3]]), strength)
+    assert found == pytest.approx([0, 0.2, 0.5])
 
 
 @seeded

@@ -8,7 +8,10 @@ from streamlit.testing.v1 import AppTest
 
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.samples import load_image_sample
-from pages.components.images import stages
+from ltmr_core.project.file import Project
+from ltmr_core.project.history import History
+from pages.components.images import controls, stages
+from pages.components.images.source import place_of
 from pages.components.router import PAGES_FOLDER
 
 THUMBNAIL = load_image_sample("coffee").pixels[::8, ::8]
@@ -41,6 +44,9 @@ def test_only_a_new_k_computes_eigenvectors_again(monkeypatch):
     app = open_with(THUMBNAIL[::-1], eigenvectors=12)
     rerun(app, delta=0.4)
     rerun(app, method="paper")
+    marks = History(png_bytes(np.eye(3, dtype=np.uint8)))
+    rerun(app, marks={place_of(app.session_state["image-Upload"][0], 1): marks})
+    assert "With your marks" in headline(app)
     rerun(app, eigenvectors=14)
     assert solved == [12, 14]
 
@@ -52,8 +58,46 @@ def test_rivals_run_with_or_without_a_number_of_segments(method, words):
     assert any(button.label == "Automatic" for button in app.button) == (method == "kmeans")
 
 
-@pytest.mark.parametrize(
-    "stage", ["Eigenvectors", "Boundary map", "BIC against q", "Before merging"]
-)
+@pytest.mark.parametrize("stage", ["Eigenvectors", "Boundary map", "BIC against q", "Levels"])
 def test_a_single_pixel_has_every_tab(stage):
     assert "1 segment," in headline(open_with(np.zeros((1, 1, 3), np.uint8), stage=stage))
+
+
+def test_the_model_is_fetched_only_by_the_button_that_names_it(monkeypatch):
+    fetched = []
+    monkeypatch.setattr(controls, "find_model", lambda: None)
+    monkeypatch.setattr(controls, "download_model", lambda: fetched.append(True))
+    app = open_with(THUMBNAIL, similarity="objects")
+    assert "dinov2" in app.info[0].value and not fetched
+    next(button for button in app.button if "Download" in button.label).click().run()
+    assert fetched == [True]
+
+
+def test_the_stretch_can_be_set_by_hand():
+    app = open_with(np.repeat([[20_000, 20_100, 20_200]], 9, axis=1).astype(np.uint16))
+    assert "3 segments" in headline(app)
+    app.selectbox("image-stretch-kind").set_value("own").run()
+    app.number_input("image-white").set_value(20_050).run()
+    assert "2 segments" in headline(app)
+    app.number_input("image-black").set_value(30_000).run()
+    assert "lower first" in app.toast[0].value and "2 segments" in headline(app)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"settings": {"similarity": "knn"}},
+        {"settings": {"colours": 3}},
+        {"options": {"page": 2}},
+        {"options": {"stretch": [5]}},
+        {"arrays": {"marks": np.array([[-1]])}},
+        {"source": b"text"},
+    ],
+)
+def test_a_bad_project_leaves_the_open_picture(damage):
+    app = open_with(THUMBNAIL)
+    parts = {"kind": "picture", "name": "a.png", "source": png_bytes(THUMBNAIL[:5])} | damage
+    app.session_state["opened_project"] = Project(labels=np.zeros((1, 1), int), **parts)
+    app.run()
+    assert not app.exception and "could not be opened" in app.error[0].value
+    assert app.session_state["image-Upload"][1] == "mine.png"

@@ -9,18 +9,69 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import edges
+from ltmr_core.images.levels import directions
+from ltmr_core.images.painting import thin_outlines, tinted, tints
+from ltmr_core.images.picture import Picture
 from ltmr_core.images.scene import Scene
+from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.palette import ZERO, diverging_rgb, to_rgb
 from ltmr_core.present.plots.raster import png_address
 from ltmr_core.present.plots.style import make_figure
+from ltmr_core.rounding.levels.hierarchy import Hierarchy
+from ltmr_core.spectrum import Spectrum
 
 Pixels = NDArray[np.uint8]
 
 
-def boundary_image(scene: Scene) -> Pixels:
+def enlarged(picture: Picture, longest_side: int) -> Picture:
+    """Each pixel as a square, so that the picture is at least this large."""
+    zoom = -(-longest_side // max(picture.shape))
+    return picture if zoom == 1 else Picture(picture.pixels.repeat(zoom, 0).repeat(zoom, 1))
+
+
+def boundary_image(scene: Scene, shape: tuple[int, int]) -> Pixels:
     """Dark where a boundary is likely."""
-    grey = np.rint(255 * (1 - scene.boundaries.strength)).astype(np.uint8)
-    return np.dstack([grey] * 3)
+    grey = Image.fromarray(np.rint(255 * (1 - scene.boundaries.strength)).astype(np.uint8))
+    return np.asarray(grey.resize(shape[::-1], Image.Resampling.BILINEAR).convert("RGB"))
+
+
+def spectral_colours(scene: Scene, spectrum: Spectrum, picture: Picture) -> Pixels:
+    """All the eigenvectors in one picture: their three main directions as red, green and blue."""
+    rows, areas = directions(spectrum), scene.superpixels.regions.areas
+    rows = rows - areas @ rows / areas.sum()
+    # Roots of the areas keep small things from being drowned by the background.
+    axes = np.linalg.eigh((rows.T * np.sqrt(areas)) @ rows)[1][:, ::-1]
+    axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(len(axes))])
+    main = np.pad(rows @ axes, ((0, 0), (0, 2)))[:, :3]
+    colours = 25 + 220 * (main - main.min(axis=0)) / np.maximum(np.ptp(main, axis=0), 1e-6)
+    return colours.astype(np.uint8)[scene.on_pixels(np.arange(len(rows)), picture)]
+
+
+def pieces_image(picture: Picture, pieces: Ints, slots: Ints) -> Ints:
+    """The outlines of `pieces`, over the picture in the tints that `slots` gives each pixel."""
+    painted = tinted(picture, slots)
+    painted[thin_outlines(pieces)] = 255
+    return painted
+
+
+def with_marks(pixels: Ints, segments: Ints, slots: Ints) -> Ints:
+    """Marks in the full tint of their segment, with a dark rim. `segments` is −1 where unmarked."""
+    segments = resample(segments, pixels.shape[:2])
+    is_marked, drawn = segments >= 0, pixels.copy()
+    drawn[edges(is_marked.view(np.uint8))] = 20
+    drawn[is_marked] = tints(int(slots.max()) + 1)[slots][segments[is_marked]]
+    return drawn
+
+
+def segment_levels_figure(hierarchy: Hierarchy, shown: int) -> go.Figure:
+    """The curve of levels. A picture's scores are against one segment, not against chance."""
+    figure = levels_figure(hierarchy, shown)
+    figure.data[0].update(text=None, hovertemplate="%{x} segments: score %{y:.2f}<extra></extra>")
+    figure.layout.xaxis.title.text = "Number of segments"
+    figure.layout.yaxis.title.text = "Score (0 is one segment)"
+    return figure
 
 
 def eigenvector_image(scene: Scene, vector: Floats) -> Pixels:
@@ -47,14 +98,14 @@ def on_chequers(pixels: Ints, shown: Bools) -> Ints:
     return np.where(shown[..., None], pixels, ground[..., None])
 
 
-def image_figure(pixels: Ints, *, hint: str = "", lossless: bool = False) -> go.Figure:
-    """An RGB array, to scale and without axes. `hint` shows on hover, and lets clicks through."""
+def image_figure(pixels: Ints) -> go.Figure:
+    """An RGB array, to scale and without axes."""
     height, width = pixels.shape[:2]
     trace = {
         "type": "image",
-        "source": png_address(pixels.astype(np.uint8)) if lossless else _jpeg_address(pixels),
+        "source": jpeg_address(Image.fromarray(pixels)),
         "zsmooth": "fast" if max(height, width) > 100 else False,
-        **({"hovertemplate": f"{hint}<extra></extra>"} if hint else {"hoverinfo": "skip"}),
+        "hoverinfo": "skip",
     }
     hidden = {"visible": False, "constrain": "domain"}
     return make_figure(
@@ -66,7 +117,12 @@ def image_figure(pixels: Ints, *, hint: str = "", lossless: bool = False) -> go.
     )
 
 
-def _jpeg_address(pixels: Ints) -> str:
+def labels_address(labels: Ints) -> str:
+    """A PNG for the browser to read labels from: red + 256 × green."""
+    return png_address(np.ascontiguousarray(labels, dtype="<u4")[..., None].view(np.uint8)[..., :3])
+
+
+def jpeg_address(image: Image.Image) -> str:
     file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "JPEG", quality=92, subsampling=0)
+    image.save(file, "JPEG", quality=92, subsampling=0)
     return "data:image/jpeg;base64," + base64.b64encode(file.getvalue()).decode()

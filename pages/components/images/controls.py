@@ -1,46 +1,60 @@
 """The settings of the Images page."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from ltmr_core.images import Segmentation
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
+from ltmr_core.images.painting import STYLES
+from ltmr_core.images.vision_model import DOWNLOAD, download_model, find_model
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.methods import METHODS
 from pages.components.images.source import Source
+from pages.components.images.stages import View
+from pages.components.images.state import (
+    BESIDE,
+    MOST_EIGENVECTORS,
+    choose,
+    choose_for,
+    chosen,
+    chosen_for,
+    showing,
+)
+from pages.components.progress import expect_long_work
 from pages.components.slider import delta_slider, live_slider
+from pages.components.text import literal
 
-MOST_EIGENVECTORS = 100
-MOST_SEGMENTS = 60
+SLIDER_SEGMENTS = 60
 FIRST_GUESS = 6  # segments, for the methods that must be told
 
-_REFINED = (
-    "This project's extension of the paper: lays the cuts of every q over one another, then "
-    "merges the pieces across weak boundaries."
-)
-_SIMILARITY_HELP = (
-    "**Intervening contour**: two places are alike if no boundary lies between them.\n\n"
-    "**Colour and position**: they are alike if they are near and of one colour."
-)
+
+def choose_similarity(*, explained: bool = True) -> None:
+    st.segmented_control(
+        "Similarity",
+        IMAGE_SIMILARITIES,
+        format_func=lambda key: IMAGE_SIMILARITIES[key].title,
+        required=True,
+        width="stretch" if explained else "content",
+        label_visibility="visible" if explained else "collapsed",
+        **showing("similarity"),
+    )
+    if explained:
+        similarity = IMAGE_SIMILARITIES[chosen("similarity")]
+        st.caption(f"{similarity.summary} {similarity.learned}")
 
 
 def choose_image_settings() -> ImageSettings:
-    method = st.selectbox(
+    """In a presentation the similarity is chosen on the page, since the sidebar is hidden."""
+    if not chosen("present"):
+        choose_similarity()
+    method = chosen("method")
+    st.selectbox(
         "Method",
         METHODS,
         format_func=lambda key: METHODS[key].title,
-        key="image-method",
-        persist_state="session",
-    )
-    st.caption(_REFINED if method == "refined" else METHODS[method].summary)
-    similarity = st.selectbox(
-        "Similarity",
-        IMAGE_SIMILARITIES,
-        format_func=IMAGE_SIMILARITIES.__getitem__,
-        help=_SIMILARITY_HELP,
-        key="image-similarity",
-        persist_state="session",
+        help=literal(METHODS[method].summary),
+        **showing("method"),
     )
     delta = delta_slider(ImageSettings.delta, key="image-delta")
     n_eigenvectors = live_slider(
@@ -54,43 +68,81 @@ def choose_image_settings() -> ImageSettings:
     )
     return ImageSettings(
         method=method,
-        similarity=similarity,
+        similarity=chosen("similarity"),
         delta=delta,
         n_eigenvectors=n_eigenvectors,
         n_segments=FIRST_GUESS if METHODS[method].needs_n_clusters else None,
     )
 
 
+def has_model(settings: ImageSettings) -> bool:
+    """Whether the similarity can run. Its model is fetched only by the button shown here."""
+    if settings.similarity != "objects" or find_model() is not None:
+        return True
+    st.info(
+        literal(
+            f"The Objects similarity needs a vision model: {DOWNLOAD}. It is fetched once, to the "
+            "machine that runs this app. Your pictures are not sent anywhere."
+        ),
+        icon=":material/download:",
+    )
+    with st.container(horizontal=True):
+        is_wanted = st.button("Download the model (88 MB)", type="primary")
+        st.button("Use Contour instead", on_click=choose, args=("similarity", "contour"))
+    if is_wanted:
+        expect_long_work()
+        download_model()
+        st.rerun()
+    return False
+
+
 def with_chosen_count(settings: ImageSettings, source: Source) -> ImageSettings:
     """Apply the number of segments that the visitor chose for this picture, if any."""
-    chosen_for, count = st.session_state.get("image-count", (None, None))
-    if chosen_for == source.key and METHODS[settings.method].accepts_n_clusters:
+    count = chosen_for(source.place, "count")
+    if count and METHODS[settings.method].accepts_n_clusters:
         return replace(settings, n_segments=count)
     return settings
 
 
-def choose_count(source: Source, result: Segmentation) -> None:
+def choose_look() -> None:
+    """What stands beside the result, and how segments are drawn."""
+    is_paper = chosen("method") == "paper"
+    beside = BESIDE | ({"paper": "Our method"} if is_paper else {})
+    for label, name, titles in (("Beside it", "beside", beside), ("Show as", "style", STYLES)):
+        st.segmented_control(
+            label,
+            titles,
+            format_func=titles.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **showing(name),
+        )
+
+
+def choose_count(view: View) -> None:
     """The fewer-to-more control. It rests at the number found until it is moved."""
-    method, asked = METHODS[result.settings.method], result.settings.n_segments
+    found, store = view.unsteered, partial(choose_for, view.source.place, "count")
+    method, asked = METHODS[found.settings.method], found.settings.n_segments
     if not method.accepts_n_clusters:
         st.caption("This method chooses the number of segments itself.")
         return
-    slider, button = st.columns([3, 1], vertical_alignment="center")
-    with slider:
-        count = asked or result.n_segments
+    row = st.container(horizontal=True, vertical_alignment="center", key="image-count-row")
+    with row.container():
+        count = asked or found.n_segments
         live_slider(
-            "Fewer to more segments",
+            "Fewer to more segments" + " (before marks)" * (found is not view.result),
             1,
-            max(MOST_SEGMENTS, count),
+            max(SLIDER_SEGMENTS, count),
             count,
             1,
             key="image-segments",
-            on_change=lambda count: st.session_state.update({"image-count": (source.key, count)}),
+            on_change=store,
         )
-    button.button(
+    row.button(
         "Automatic",
         help="Let the method choose the number of segments.",
         disabled=asked is None or method.needs_n_clusters,
-        on_click=lambda: st.session_state.pop("image-count", None),
-        width="stretch",
+        on_click=store,
+        args=(None,),
+        type="tertiary",
     )

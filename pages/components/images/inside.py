@@ -5,60 +5,61 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation, paint
+from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
 from ltmr_core.present.plots.bic import bic_figure
-from ltmr_core.present.plots.images import boundary_image, eigenvector_image, support_image
+from ltmr_core.present.plots.images import (
+    boundary_image,
+    eigenvector_image,
+    pieces_image,
+    segment_levels_figure,
+    support_image,
+)
 from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
 from ltmr_core.present.plots.raster import png_address
+from ltmr_core.present.wording import count_of
 from pages.components.chart import show_chart
-from pages.components.images.result import show_picture
+from pages.components.images.picture import show_picture
 from pages.components.images.stages import View
+from pages.components.images.state import choose_for, chosen
 
 PER_PAGE = 10
-_ROLE_OF_Q = {"paper": "The paper keeps the highest.", "refined": "The refined method uses all."}
-_UNUSED = "This method uses none."
-
-_GALLERY_STYLE = """<style>
-.ltmr-image-gallery { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(180px, 1fr)); }
-.ltmr-image-gallery figure { margin: 0; display: grid; gap: 2px 4px; grid-template-columns: 1fr 1fr; }
-.ltmr-image-gallery figure > :nth-child(-n + 2) { grid-column: span 2; }
-.ltmr-image-gallery img { width: 100%; max-height: 300px; object-fit: contain; border-radius: 4px; }
-.ltmr-image-gallery small { opacity: 0.7; }
-</style>"""  # noqa: E501
+_ROLE_OF_Q = {
+    "paper": "The paper's result is the q with the highest BIC.",
+    "refined": "BIC sets each q's number of classes. The result starts from the largest q.",
+}
+_UNUSED = "This method uses none of them."
 
 
-def show_stages(view: View, style: str) -> None:
+def show_stages(view: View) -> None:
     stages = {
         "Eigenvectors": _show_eigenvectors,
         "Boundary map": _show_boundaries,
         "BIC against q": _show_candidates,
     }
-    if view.result.merges is not None:
-        stages["Before merging"] = _show_pieces
+    if view.result.hierarchy is not None:
+        stages["Levels"] = _show_levels
     tabs = st.tabs(list(stages), key="image-stage", on_change="rerun")
     for tab, show in zip(tabs, stages.values(), strict=True):
         if tab.open:
             with tab:
-                show(view, style)
+                show(view)
 
 
-def _show_boundaries(view: View, style: str) -> None:
+def _show_boundaries(view: View) -> None:
     scene = view.result.scene
     left, right = st.columns(2)
     with left:
-        note = "Dark where brightness, colour and texture suggest an outline."
-        show_picture(view, boundary_image(scene), key="image-map", title="Boundary map", note=note)
+        note = "Dark where a trained network expects a person to draw an outline."
+        if scene.similarity == "gradient":
+            note = "Dark where brightness, colour or texture changes."
+        pixels = boundary_image(scene, view.source.preview.shape)
+        show_picture(pixels, key="image-map", title="Boundary map", note=note)
     with right:
-        count = len(scene.superpixels)
-        show_picture(
-            view,
-            _painted(view, np.arange(count), "tint"),
-            key="image-superpixels",
-            title=f"{count:,} superpixels",
-            note="Patches that respect the boundaries. They are the graph's nodes.",
-        )
+        note = "Patches that respect the boundaries. They are the graph's nodes."
+        _show_pieces(view, np.arange(len(scene.superpixels)), "superpixel", note)
 
 
-def _show_eigenvectors(view: View, style: str) -> None:
+def _show_eigenvectors(view: View) -> None:
     count = view.result.spectrum.n_eigenvectors
     st.caption(
         "Each eigenvector is red where it is positive and blue where it is negative. Below it are "
@@ -73,7 +74,7 @@ def _show_eigenvectors(view: View, style: str) -> None:
         label_visibility="collapsed",
     )
     cards = [_card(view.result, index) for index in range(first, min(first + PER_PAGE, count))]
-    st.html(f'{_GALLERY_STYLE}<div class="ltmr-image-gallery">{"".join(cards)}</div>')
+    st.html(f'<div class="ltmr-image-gallery">{"".join(cards)}</div>')
 
 
 def _card(result: Segmentation, index: int) -> str:
@@ -89,54 +90,66 @@ def _card(result: Segmentation, index: int) -> str:
     return f"<figure><figcaption><b>{name}</b> {value}</figcaption>{tags}{below}</figure>"
 
 
-def _show_candidates(view: View, style: str) -> None:
-    candidates, method = view.result.candidates, view.result.settings.method
-    chosen = view.result.q if method == "paper" else None
-    q = st.session_state.get("image-q", chosen)
+def _show_candidates(view: View) -> None:
+    result, preview = view.result, view.source.preview
+    candidates, method = result.candidates, result.settings.method
+    used = result.q if method in _ROLE_OF_Q else None
+    role = _ROLE_OF_Q.get(method, _UNUSED)
+    if method == "refined" and result.scene.drawing is not None:
+        used, role = None, "A flat drawing's regions are known without them."
+    q = st.session_state.get("image-q")
     if q not in candidates:
-        q = max(candidates, key=lambda q: candidates[q].bic)
+        q = used or max(candidates, key=lambda q: candidates[q].bic)
     left, right = st.columns(2)
     with left:
         show_chart(
-            bic_figure(candidates, chosen, opened=q),
+            bic_figure(candidates, used, opened=q, word="used"),
             key="image-bic",
             title="BIC of each q's latent tree",
-            note=f"Click a point to see that segmentation. {_ROLE_OF_Q.get(method, _UNUSED)}",
+            note=f"{role} Click a point to see its classes.",
             height=340,
             on_click=lambda click: st.session_state.update({"image-q": click.ids[0]}),
         )
     with right:
+        labels = result.scene.on_pixels(candidates[q].labels, preview)
         show_picture(
-            view,
-            _painted(view, candidates[q].labels, style),
+            paint(preview, view.slots_of(labels)[labels], chosen("style")),
             key="image-candidate",
-            title=f"q = {q}: {candidates[q].n_clusters} latent classes",
+            title=f"q = {q}: {count_of(candidates[q].n_clusters, 'latent class')}",
             note=f"From the binary vectors of the first {q} eigenvectors, with no merging.",
+            labels=labels,
+            noun="Class",
         )
 
 
-def _show_pieces(view: View, style: str) -> None:
-    merges = view.result.merges
-    assert merges is not None
+def _show_levels(view: View) -> None:
+    found = view.unsteered
+    assert found.hierarchy is not None
+    merging = IMAGE_SIMILARITIES[found.settings.similarity].merging
     left, right = st.columns(2)
     with left:
-        show_picture(
-            view,
-            _painted(view, merges.start, style),
-            key="image-pieces",
-            title=f"{merges.n_regions:,} pieces",
-            note="The cuts of every q, laid over one another.",
+        show_chart(
+            segment_levels_figure(found.hierarchy, found.n_segments),
+            key="image-levels",
+            title="The score of each level",
+            note=f"Pieces merge first {merging}. Each firm border that a level keeps raises its "
+            "score, and each weak one lowers it. Click a level to use it.",
+            height=340,
+            on_click=lambda click: choose_for(view.source.place, "count", click.ids[0]),
         )
-    right.markdown(
-        "Eigenvectors change sharply at real outlines, but they also vary slowly across sky and "
-        "walls, and so the latent classes cut those up too.\n\n"
-        "The refined method mends this. It judges each border by the boundary map along it, by "
-        "how many of the models cut there, and by how the two sides differ in colour, texture and "
-        "binary vectors. It merges the likeliest pairs, judges the new borders afresh, and stops "
-        "when no pair is likely to be one thing."
-    )
+    with right:
+        note = "The hierarchy's leaves, in the tints of the segments that they end in."
+        _show_pieces(view, found.hierarchy.leaf_of_point, "piece", note)
 
 
-def _painted(view: View, label_of_superpixel: Ints, style: str) -> Ints:
+def _show_pieces(view: View, piece_of_superpixel: Ints, noun: str, note: str) -> None:
     preview = view.source.preview
-    return paint(preview, view.result.scene.on_pixels(label_of_superpixel, preview), style)
+    pieces = view.result.scene.on_pixels(piece_of_superpixel, preview)
+    show_picture(
+        pieces_image(preview, pieces, view.slots[view.labels]),
+        key=f"image-{noun}s",
+        title=count_of(int(piece_of_superpixel.max()) + 1, noun),
+        note=note,
+        labels=pieces,
+        noun=noun.capitalize(),
+    )

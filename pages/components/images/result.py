@@ -1,127 +1,123 @@
-"""The top of the Images page: the original beside the result, and the downloads."""
+"""The top of the Images page: the answer, and the result beside what it is compared with."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from ltmr_core.arrays import Ints
-from ltmr_core.images import cutout_png, labels_png, overlay_png, paint
-from ltmr_core.images.painting import STYLES
+from ltmr_core.images import paint
+from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
+from ltmr_core.images.samples import IMAGE_SAMPLES
 from ltmr_core.methods import METHODS
-from ltmr_core.present.plots.images import highlighted, image_figure, on_chequers
-from pages.components.chart import Pick, show_chart
+from ltmr_core.present.plots.images import (
+    highlighted,
+    on_chequers,
+    spectral_colours,
+    with_marks,
+)
+from ltmr_core.present.wording import count_of
 from pages.components.headline import show_headline
-from pages.components.images.selection import invert, select, selected_segments, toggle
-from pages.components.images.stages import View
+from pages.components.images.picture import show_picture
+from pages.components.images.selection import selected_segments
+from pages.components.images.stages import View, segmentation_of
+from pages.components.images.state import choose, chosen
+from pages.components.images.steering import HINTS, act, brush_radius
 from pages.components.text import show_remarks
-
-COLUMN_WIDTH, LOWEST, TALLEST = 500, 120, 400
+from pages.components.web import mount
 
 
 def show_verdict(view: View) -> None:
-    result = view.result
-    method = METHODS[result.settings.method].title
-    show_headline(f"{_count(result.n_segments)}, by {method}", result.reason)
-    show_remarks(result.remarks)
+    result, settings = view.result, view.result.settings
+    answer = f"{count_of(result.n_segments, 'segment')}, by {METHODS[settings.method].title}"
+    with st.container(horizontal=True, vertical_alignment="top"):
+        show_headline(answer, result.reason)
+        with st.container(horizontal=True, width="content"):
+            _show_presenter_buttons()
+    # In a presentation the sidebar, which says what was learned, is hidden.
+    learned = [IMAGE_SIMILARITIES[settings.similarity].learned] if chosen("present") else []
+    show_remarks([*result.remarks, *learned])
 
 
-def choose_style() -> str:
-    return st.segmented_control(
-        "Show as",
-        STYLES,
-        format_func=STYLES.__getitem__,
-        default="tint",
-        required=True,
-        key="image-style",
-        persist_state="session",
-        label_visibility="collapsed",
+def _show_presenter_buttons() -> None:
+    is_presenting = chosen("present")
+    if is_presenting and chosen("source") == "Sample":
+        keys = list(IMAGE_SAMPLES)
+        for label, step, shortcut in (("Previous", -1, "PageUp"), ("Next", 1, "PageDown")):
+            key = keys[(keys.index(chosen("sample")) + step) % len(keys)]
+            st.button(
+                label, type="tertiary", shortcut=shortcut, on_click=choose, args=("sample", key)
+            )
+        mount("clicker", key="image-clicker")
+    st.button(
+        "Leave" if is_presenting else "Present",
+        icon=":material/co_present:",
+        type="tertiary",
+        shortcut="Esc" if is_presenting else None,
+        on_click=choose,
+        args=("present", not is_presenting),
     )
 
 
-def show_original_beside_result(view: View, style: str) -> None:
-    """While segments are selected, the original shows what the cut-out keeps."""
-    preview, selected = view.source.preview, selected_segments(view)
-    original, painted = preview.pixels, paint(preview, view.slots[view.labels], style)
-    height, width = view.source.picture.shape
-    title, note = f"Original, {width:,} × {height:,}", view.source.note
+def show_pair(view: View) -> None:
+    selected = selected_segments(view)
+    painted = paint(view.source.preview, view.slots[view.labels], chosen("style"))
     if selected:
-        kept = np.isin(view.labels, list(selected))
-        original, painted = on_chequers(original, kept), highlighted(painted, kept)
-        title, note = "Cut-out", f"{_count(len(selected))} selected."
+        painted = highlighted(painted, np.isin(view.labels, list(selected)))
+    if view.result.marked is not None:
+        painted = with_marks(painted, view.result.marked.segments, view.slots)
     left, right = st.columns(2)
     with left:
-        show_picture(view, original, key="image-original", title=title, note=note)
+        if chosen("beside") == "paper":
+            _show_other_method(view)
+        elif chosen("beside") == "eigenvectors":
+            _show_spectral_colours(view)
+        else:
+            _show_original(view, selected)
     with right:
+        method = METHODS[view.result.settings.method].title
         show_picture(
-            view,
             painted,
             key="image-result",
-            title="Segments",
-            note="Click segments to select them for a cut-out.",
-            on_click=partial(toggle, view),
+            title=f"{method}: {count_of(view.result.n_segments, 'segment')}",
+            note=HINTS[chosen("tool")],
+            labels=view.labels,
+            tool=chosen("tool"),
+            radius=brush_radius(),
+            on_gesture=partial(act, view),
         )
 
 
-def show_picture(
-    view: View,
-    pixels: Ints,
-    *,
-    key: str,
-    title: str,
-    note: str,
-    on_click: Callable[[Pick], None] | None = None,
-) -> None:
-    figure = image_figure(
-        pixels,
-        hint="Select or deselect" if on_click else "",
-        lossless=view.result.scene.drawing is not None,
-    )
-    aspect = pixels.shape[0] / pixels.shape[1]
-    height = min(max(int(COLUMN_WIDTH * aspect), LOWEST), TALLEST)
-    show_chart(
-        figure,
-        key=key,
-        title=title,
-        note=note,
-        height=height,
-        grow=True,
-        aspect=aspect,
-        on_click=on_click,
+def _show_spectral_colours(view: View) -> None:
+    result = view.result
+    show_picture(
+        spectral_colours(result.scene, result.spectrum, view.source.preview),
+        key="image-beside",
+        title=f"{count_of(result.spectrum.n_eigenvectors, 'eigenvector')} as one picture",
+        note="Like colours are close in the eigenvectors. The first count most.",
+        labels=view.labels,
     )
 
 
-def show_downloads(view: View, style: str) -> None:
-    """The files are made at full size, and only when they are asked for."""
-    result, selected = view.result, selected_segments(view)
-    picture = result.picture
-
-    def overlay(labels: Ints) -> bytes:
-        return overlay_png(picture, view.slots[labels], style)
-
-    def offer(label: str, help: str, make: Callable[[Ints], bytes], disabled: bool = False) -> None:
-        st.download_button(
-            label,
-            # Not `result.labels`, which would stay in the cache beyond what it has counted.
-            lambda: make(result.labels_for(picture)),
-            f"{view.source.name}-{label.lower()}.png",
-            "image/png",
-            help=help,
-            icon=":material/download:",
-            on_click="ignore",
-            disabled=disabled,
-        )
-
-    with st.container(horizontal=True):
-        offer("Labels", "A greyscale PNG with one pixel value per segment.", labels_png)
-        offer("Overlay", "The segments as shown, at full size.", overlay)
-        cutout = partial(cutout_png, picture, segments=selected)
-        offer("Cut-out", "The selected segments on a transparent ground.", cutout, not selected)
-        if selected:
-            st.button("Invert selection", on_click=invert, args=(view,), type="tertiary")
-            st.button("Clear selection", on_click=select, args=(view, set()), type="tertiary")
+def _show_original(view: View, selected: set[int]) -> None:
+    """While segments are selected, it shows what the cut-out keeps."""
+    pixels, (height, width) = view.source.preview.pixels, view.source.picture.shape
+    title, note = f"Original, {width:,} × {height:,}", view.source.note
+    if selected:
+        pixels = on_chequers(pixels, np.isin(view.labels, list(selected)))
+        title, note = "Cut-out", f"{count_of(len(selected), 'segment')} selected."
+    show_picture(pixels, key="image-beside", title=title, note=note, labels=view.labels)
 
 
-def _count(n_segments: int) -> str:
-    return f"{n_segments:,} segment{'s' * (n_segments != 1)}"
+def _show_other_method(view: View) -> None:
+    settings, preview = view.result.settings, view.source.preview
+    method = "refined" if settings.method == "paper" else "paper"
+    other = segmentation_of(view.source, replace(settings, method=method, n_segments=None))
+    labels = other.labels_for(preview)
+    show_picture(
+        paint(preview, view.slots_of(labels)[labels], chosen("style")),
+        key="image-beside",
+        title=f"{METHODS[method].title}: {count_of(other.n_segments, 'segment')}",
+        note="From the same eigenvectors, left to itself.",
+        labels=labels,
+    )

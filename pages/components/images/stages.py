@@ -1,6 +1,6 @@
-"""An image's stages, each cached on its own inputs: moving δ repeats only the last."""
+"""An image's stages, each cached on its own inputs: δ or a stroke repeats only the last."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import streamlit as st
@@ -9,21 +9,28 @@ from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation
 from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.scene import image_graph, survey
-from ltmr_core.images.segmentation import image_spectrum, round_image
+from ltmr_core.images.segmentation import at_count, image_spectrum, round_image, steer
 from ltmr_core.present.plots.palette import match_slots
 from pages.components.cache import cached
+from pages.components.images.marks import history_of, marks_of
 from pages.components.images.source import Source
+from pages.components.images.state import chosen
 
 
 @dataclass(frozen=True, eq=False)
 class View:
     source: Source
+    unsteered: Segmentation
     result: Segmentation
     labels: Ints  # at the size of the source's preview
     slots: Ints  # each segment's tint
 
+    def slots_of(self, labels: Ints) -> Ints:
+        """Tints for other labels of the preview: much the same segment has the same tint."""
+        return match_slots(labels.ravel(), self.slots[self.labels].ravel()).astype(np.int16)
 
-def view_of(source: Source, settings: ImageSettings) -> View:
+
+def segmentation_of(source: Source, settings: ImageSettings) -> Segmentation:
     inputs = source.key, settings.similarity
     scene = cached(("image scene", inputs), lambda: survey(source.picture, settings.similarity))
     graph = cached(("image graph", inputs), lambda: image_graph(scene))
@@ -32,19 +39,37 @@ def view_of(source: Source, settings: ImageSettings) -> View:
         lambda: image_spectrum(graph, settings.n_eigenvectors),
     )
 
+    def finish() -> Segmentation:
+        if settings.method == "refined" and settings.n_segments:
+            automatic = segmentation_of(source, replace(settings, n_segments=None))
+            return at_count(automatic, settings.n_segments)
+        return round_image(scene, graph, spectrum, settings)
+
+    return cached(("image segments", source.key, settings), finish)
+
+
+def view_of(source: Source, settings: ImageSettings) -> View:
+    found, spread, preview = segmentation_of(source, settings), chosen("spread"), source.preview
+
     def finish() -> tuple[Segmentation, Ints]:
-        result = round_image(scene, graph, spectrum, settings)
-        return result, result.labels_for(source.preview)
+        result = steer(found, marks_of(source.place, source.sheet.shape), spread=spread)
+        return result, result.labels_for(preview)
 
-    result, labels = cached(("image result", source.key, settings), finish)
-    return View(source, result, labels, _steady_slots(source, result))
+    key = "image result", source.key, settings, history_of(source.place).present, spread
+    result, labels = cached(key, finish)
+    return View(source, found, result, labels, _steady_slots(source, labels, result.n_segments))
 
 
-def _steady_slots(source: Source, result: Segmentation) -> Ints:
+def _steady_slots(source: Source, labels: Ints, count: int) -> Ints:
     """Segments keep their tints from one setting to the next, so that only real changes show."""
     shown_for, earlier = st.session_state.get("image-slots", (None, None))
-    slots: Ints = np.arange(result.n_segments)
-    if shown_for == source.key and not result.is_exact:
-        slots = match_slots(result.segment_of_superpixel, earlier)
-    st.session_state["image-slots"] = source.key, slots[result.segment_of_superpixel]
+    sample = labels[::3, ::3].ravel()
+    slots: Ints = np.arange(count)
+    if shown_for == source.place:
+        # Each segment is listed once more, in case the sample has missed it.
+        unused = int(earlier.max()) + 1 + slots
+        slots = match_slots(np.r_[sample, slots], np.r_[earlier, unused])
+        is_new = slots >= unused[0]
+        slots[is_new] = np.setdiff1d(np.arange(count), slots[~is_new])[: is_new.sum()]
+    st.session_state["image-slots"] = source.place, slots[sample].astype(np.int16)
     return slots.astype(np.int16)

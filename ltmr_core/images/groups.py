@@ -1,0 +1,87 @@
+"""Groups of superpixels while they are merged, and what can be measured of their borders."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ltmr_core.arrays import Floats, Ints, sum_by_group
+from ltmr_core.images.regions import Regions
+from ltmr_core.progress import report
+
+
+@dataclass(frozen=True, eq=False)
+class Borders:
+    """Some borders. A leading axis of 2 holds the smaller side, then the larger."""
+
+    areas: Floats  # (2, n), in cells
+    means: Floats  # (2, n, n_quantities), in the columns that `superpixels` names
+    outlines: Floats  # (2, n, 2): the length of all of a side's borders, and their summed strength
+    lengths: Floats  # (n,); 0 across a gap
+    along: Floats  # (n, n_quantities), means along the border; the first is the boundary strength
+    agreement: Floats  # (n,), the mean cosine between the two sides' rows of the eigenvectors
+    picture_area: float
+
+    @property
+    def shares(self) -> Floats:
+        return self.areas / self.picture_area
+
+
+Rating = Callable[[Borders], Floats]  # from −1 to 1; above 0, the two sides are one thing
+
+
+class RatedGroups:
+    """What `rounding.levels.merging.merge_groups` needs to merge a picture's leaves."""
+
+    def __init__(
+        self, leaves: Regions, directions: Floats, rate: Rating, *, across_gaps: bool = False
+    ) -> None:
+        """`directions` has each leaf's unit rows of the eigenvectors, summed over its area."""
+        self._rate, self._across_gaps = rate, across_gaps
+        self._totals, self._directions = leaves.totals.astype(float), directions.copy()
+        self._pairs, self._border_totals = leaves.pairs.copy(), leaves.border_totals
+        self._outlines = sum_by_group(
+            leaves.border_totals[:, :2].repeat(2, axis=0), leaves.pairs.ravel(), len(leaves)
+        )
+        self._picture_area = float(leaves.areas.sum())
+
+    def __len__(self) -> int:
+        return len(self._totals)
+
+    def attraction(self, one: int) -> Floats:
+        others, borders = self.borders_of(one)
+        pulls = np.full(len(self), -np.inf)
+        if len(others):
+            pulls[others] = self._rate(borders)
+        return pulls
+
+    def join(self, kept: int, gone: int) -> None:
+        report("Merging across weak boundaries")
+        self._pairs[self._pairs == gone] = kept
+        is_inside = self._pairs[:, 0] == self._pairs[:, 1]
+        self._outlines[kept] -= 2 * self._border_totals[is_inside, :2].sum(axis=0)
+        self._pairs, self._border_totals = self._pairs[~is_inside], self._border_totals[~is_inside]
+        for sums in (self._totals, self._directions, self._outlines):
+            sums[kept] += sums[gone]
+            sums[gone] = 0
+
+    def borders_of(self, one: int) -> tuple[Ints, Borders]:
+        """The groups that may join this one, and its border with each."""
+        areas = self._totals[:, 0]
+        rows, side = np.nonzero(self._pairs == one)
+        shared = np.zeros((len(self), self._border_totals.shape[1]))
+        np.add.at(shared, self._pairs[rows, 1 - side], self._border_totals[rows])
+        others = np.flatnonzero(areas if self._across_gaps else shared[:, 0])
+        others = others[others != one]
+        is_smaller = areas[others] < areas[one]
+        sides = np.where([is_smaller, ~is_smaller], others, one)
+        totals, shared = self._totals[sides], shared[others]
+        return others, Borders(
+            areas=totals[..., 0],
+            means=totals[..., 1:] / totals[..., :1],
+            outlines=self._outlines[sides],
+            lengths=shared[:, 0],
+            along=shared[:, 1:] / np.maximum(shared[:, :1], 1),
+            agreement=self._directions[others] @ self._directions[one] / areas[others] / areas[one],
+            picture_area=self._picture_area,
+        )

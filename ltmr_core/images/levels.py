@@ -1,0 +1,115 @@
+"""A picture's hierarchy. The rounding is that of points; a picture brings ratings and scores."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import xlogy
+
+from ltmr_core.arrays import Floats, Ints, first_of_each, renumber, sum_by_group
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.images.groups import RatedGroups, Rating
+from ltmr_core.images.ratings import RATINGS
+from ltmr_core.images.regions import Regions, connected_groups
+from ltmr_core.images.scene import Scene
+from ltmr_core.rounding.binarize import BinaryVectors
+from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.levels.hierarchy import Hierarchy
+from ltmr_core.rounding.levels.merging import merge_groups
+from ltmr_core.rounding.quick_candidates import quick_candidates
+from ltmr_core.spectrum import Spectrum
+
+# A superpixel stands for hundreds of pixels. As one point, BIC would deny small things a class.
+POINTS_PER_SUPERPIXEL = 16
+SLOWEST = 1e-4  # eigenvalues below this all count as 0
+
+
+def superpixel_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
+    """The latent class and tree models for every q."""
+    repeated = replace(bits, matrix=bits.matrix.repeat(POINTS_PER_SUPERPIXEL, axis=0))
+    return {
+        q: replace(candidate, pattern_of_point=candidate.pattern_of_point[::POINTS_PER_SUPERPIXEL])
+        for q, candidate in quick_candidates(repeated).items()
+    }
+
+
+def directions(spectrum: Spectrum) -> Floats:
+    """Each superpixel's row of the eigenvectors, at unit length.
+
+    As in gPb, an eigenvector is divided by the root of its eigenvalue: the smoothest count most.
+    """
+    rows = spectrum.vectors / np.sqrt(np.maximum(spectrum.values, 0) + SLOWEST)
+    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+
+
+def find_leaves(scene: Scene, candidate: Candidate) -> Ints:
+    """Each superpixel's leaf: a connected piece of a latent class, or a flat drawing's region."""
+    if scene.drawing is not None:
+        return renumber(scene.drawing.region_of_superpixel)
+    pairs = scene.superpixels.regions.pairs
+    first, second = candidate.labels[pairs.T]
+    return connected_groups(len(scene.superpixels), pairs[first == second])
+
+
+def leaf_sums(superpixels: Regions, rows: Floats, leaves: Ints) -> tuple[Regions, Floats]:
+    """The leaves as regions, with the step in `rows` along each border, and their summed rows."""
+    first, second = rows[superpixels.pairs.T]
+    regions = superpixels.with_border_quantity(np.linalg.norm(first - second, axis=1))
+    regions = regions.joined(leaves)
+    return regions, sum_by_group(rows * superpixels.areas[:, None], leaves, len(regions))
+
+
+def grow_picture_hierarchy(
+    scene: Scene, graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate
+) -> Hierarchy:
+    leaves = find_leaves(scene, candidate)
+    regions, rows = leaf_sums(scene.superpixels.regions, directions(spectrum), leaves)
+    rate: Rating = RATINGS[scene.similarity]
+    groups = RatedGroups(regions, rows, rate, across_gaps=scene.similarity == "objects")
+    merges, ratings = merge_groups(groups)
+    if scene.drawing is not None:  # the ratings give an order, but every border is certain
+        ratings = np.full(len(merges), -1.0)
+    return Hierarchy(
+        matrix=graph.matrix,
+        node_of_point=graph.node_of_point,
+        leaf_of_node=leaves,
+        class_of_leaf=candidate.labels[first_of_each(leaves)],
+        q=candidate.q,
+        merges=merges,
+        scores=level_scores(merges, ratings, regions.areas),
+        cuts=_cuts(graph, leaves, merges),
+        chance_cuts=np.full(len(regions), np.nan),
+        settles=False,
+    )
+
+
+def level_scores(merges: Ints, ratings: Floats, areas: Floats) -> Floats:
+    """For 1, 2, … segments: the sum, over the borders kept, of −rating × the bits that each holds.
+
+    >>> level_scores(np.array([[0, 1], [2, 3]]), np.array([0.5, -1]), np.array([1, 1, 2])).round(2)
+    array([0.  , 1.  , 0.75])
+    """
+    shares = np.r_[areas / areas.sum(), np.zeros(len(merges))]
+    for node, pair in enumerate(merges, len(areas)):
+        shares[node] = shares[pair].sum()
+    bits = entropy_lost(*shares[merges.T]) / np.log(2)
+    return np.r_[0, np.cumsum((-ratings * bits)[::-1])]
+
+
+def entropy_lost(first: Floats, second: Floats) -> Floats:
+    """By no longer telling apart two regions that hold these shares of the picture."""
+    return xlogy(first + second, first + second) - xlogy(first, first) - xlogy(second, second)
+
+
+def _cuts(graph: SimilarityGraph, leaves: Ints, merges: Ints) -> Floats:
+    """For 1, 2, … segments, the share of the link weight that runs between them."""
+    links = graph.matrix.tocoo()
+    ends = leaves[np.array(links.coords)]
+    crosses = ends[0] != ends[1]
+    ends, weights = ends[:, crosses], links.data[crosses] / max(links.data.sum(), 1e-300)
+    cuts, group = [], np.arange(len(merges) + 1)
+    codes, pair = np.unique(ends[0] * len(group) + ends[1], return_inverse=True)
+    ends, weights = np.array(np.divmod(codes, len(group))), np.bincount(pair, weights, len(codes))
+    for node, (first, second) in enumerate(merges, len(group)):
+        cuts.append(weights[group[ends[0]] != group[ends[1]]].sum())
+        group[(group == first) | (group == second)] = node
+    return np.array([0.0, *cuts[::-1]])

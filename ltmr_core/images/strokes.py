@@ -1,0 +1,119 @@
+"""Strokes and clicks as marks. Each tool takes the marks so far, and gives new ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from ltmr_core.arrays import Bools, Ints
+from ltmr_core.images.marks import random_walker
+from ltmr_core.images.picture import Picture
+from ltmr_core.images.segmentation import Segmentation, steer
+
+DOT = 0.007  # the radius of a click's mark, as a share of the picture's longer side
+_REST = 0.65  # the share of a segment, farthest from a stroke, that stands for the rest of it
+_SHORT_WALK = 0.01  # a chance to give up at which a walker stays near where it began
+
+
+@dataclass(frozen=True, eq=False)
+class Gesture:
+    """What the hand did, on a copy of the picture that has the size of the marks."""
+
+    found: Segmentation  # before any marks
+    sheet: Picture
+    marks: Ints
+    spread: bool
+    points: Sequence[Sequence[float]]  # x and y, from 0 to 1
+    radius: float = DOT
+
+    @cached_property
+    def labels(self) -> Ints:
+        """The segments that the person saw."""
+        return steer(self.found, self.marks, spread=self.spread).labels_for(self.sheet)
+
+    @cached_property
+    def places(self) -> list[tuple[int, int]]:
+        places = np.array(self.points)[:, ::-1] * self.sheet.shape
+        inside = places.clip(0, np.array(self.sheet.shape) - 1).astype(int)
+        return [(row, column) for row, column in inside.tolist()]
+
+    def brushed(self, places: Sequence[tuple[int, int]]) -> Bools:
+        radius = int(self.radius * max(self.sheet.shape))
+        image = Image.new("1", self.sheet.shape[::-1])
+        pen, points = ImageDraw.Draw(image), [place[::-1] for place in places]
+        pen.line([*points, points[-1]], 1, 2 * radius + 1)
+        for point in points:
+            pen.circle(point, radius, 1)
+        return np.array(image)
+
+    def dot(self, place: tuple[int, int]) -> Bools:
+        """A click's mark, kept inside the segment that was clicked."""
+        return self.brushed([place]) & (self.labels == self.labels[place])
+
+    def mark_of(self, segment: int) -> int:
+        return int(self.marks[self.labels == segment].max())
+
+
+def together(gesture: Gesture) -> Ints:
+    """What the stroke crosses joins the first marked segment on its way, or makes a new one."""
+    marks, stroke = gesture.marks.copy(), gesture.brushed(gesture.places)
+    crossed = dict.fromkeys(int(gesture.labels[place]) for place in gesture.places)
+    value = next(filter(None, map(gesture.mark_of, crossed)), int(marks.max()) + 1)
+    marks[stroke | (np.isin(marks, marks[stroke]) & (marks > 0))] = value
+    return marks
+
+
+def apart(gesture: Gesture) -> Ints:
+    """The stroke gets a segment of its own, apart from the rest of those that it lies in."""
+    return _set_apart(gesture, gesture.brushed(gesture.places))
+
+
+def merge(gesture: Gesture) -> Ints:
+    """The two segments that were clicked become one."""
+    marks, ends = gesture.marks.copy(), (gesture.places[0], gesture.places[-1])
+    earlier = [gesture.mark_of(gesture.labels[place]) for place in ends]
+    value = max(earlier) or int(marks.max()) + 1
+    for place, mark in zip(ends, earlier, strict=True):
+        marks[marks == mark if mark else gesture.dot(place)] = value
+    return marks
+
+
+def split(gesture: Gesture) -> Ints:
+    """The part under the click leaves its segment. If marks joined it there, they go with it."""
+    place, unsteered = gesture.places[0], gesture.found.labels_for(gesture.sheet)
+    holding = (gesture.labels == gesture.labels[place]) & (gesture.marks > 0)
+    here = holding & (unsteered == unsteered[place])
+    return _set_apart(gesture, gesture.dot(place) | (here & (holding & ~here).any()))
+
+
+def erase(gesture: Gesture) -> Ints:
+    """Every stroke that the eraser touches goes whole."""
+    strokes = ndimage.label(gesture.marks, np.ones((3, 3)))[0]
+    return np.where(np.isin(strokes, strokes[gesture.brushed(gesture.places)]), 0, gesture.marks)
+
+
+TOOLS: dict[str, Callable[[Gesture], Ints]] = {
+    tool.__name__: tool for tool in (together, apart, merge, split, erase)
+}
+
+
+def _set_apart(gesture: Gesture, stroke: Bools) -> Ints:
+    """A segment with no other mark gets a dot for its rest, or the stroke would take it all."""
+    marks, labels = gesture.marks.copy(), gesture.labels
+    marks[stroke] = marks.max() + 1
+    scene = gesture.found.scene
+    owners = scene.superpixel_sheet(marks.shape)
+    seeds = np.where(np.bincount(owners[stroke], minlength=len(scene.superpixels)), 0, -1)
+    nearness = random_walker(scene.walk, seeds, 1, np.full(len(seeds), _SHORT_WALK))[owners, 0]
+    for segment in np.unique(labels[stroke]):
+        rest = (labels == segment) & (nearness < 1)
+        if rest.any() and not marks[(labels == segment) & ~stroke].any():
+            far = rest & (nearness <= np.quantile(nearness[rest], _REST))
+            depth = ndimage.distance_transform_cdt(np.pad(far, 1))[1:-1, 1:-1]
+            row, column = np.divmod(depth.argmax(), depth.shape[1])
+            reach = np.hypot(*np.ogrid[-row : len(far) - row, -column : far.shape[1] - column])
+            marks[far & (reach <= DOT * max(far.shape))] = marks.max() + 1
+    return marks
