@@ -67,7 +67,9 @@ def prepare(table: Table, options: ReadOptions = _GUESS_ALL) -> Dataset:
     """Take from a table the points, the graph or the matrix that it holds."""
     notes = Notes(list(table.guesses), list(table.remarks))
     kind = options.kind or guess_kind(table, options, notes)
-    notes.guess("kind", kind, f"read as {KIND_NAMES[kind]}")
+    notes.guess(
+        "kind", kind, f"read as {'a graph' if table.cells.lists_edges else KIND_NAMES[kind]}"
+    )
     if table.cells.lists_edges:
         dataset = as_network(table, kind, options, notes)
     elif kind in ("similarity", "distance") or table.cells.matrix is not None:

@@ -1,4 +1,4 @@
-"""Choose the columns that take part, and the ones that name or label the rows."""
+"""Choose the columns that take part."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.io.features.categories import Category, as_category, find_category
 from ltmr_core.io.features.dates import serial_dates
 from ltmr_core.io.features.gaps import report_mixed_columns
-from ltmr_core.io.features.roles import is_class_name, is_label_name
+from ltmr_core.io.features.roles import is_class_name
 from ltmr_core.io.features.vectors import Vector, read_vector, vector_names
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import MANY_COLUMNS, Column, Notes, Table, check_size
@@ -25,36 +25,6 @@ class Selection:
     vectors: list[Vector] = field(default_factory=list)
     asked: dict[str, str] = field(default_factory=dict)  # the user's treatments, or "auto"
     left_out: dict[str, str] = field(default_factory=dict)  # with the reason
-
-
-def choose_label_column(table: Table, options: ReadOptions) -> str | None:
-    if options.label_column is not None:
-        return table.find(options.label_column) if options.label_column else None
-    likely = [
-        column.name
-        for column in reversed(table.columns)
-        if column.role == "label"
-        or (column.role in ("text", "category") and is_label_name(column.name))
-        or (column.role == "category" and options.scale != "auto")
-    ]
-    likely.sort(key=lambda name: (not is_class_name(name), not is_label_name(name)))
-    if table.columns[-1].role == "text" and table.cells.headers is None:
-        likely.append(table.columns[-1].name)
-    most = max(2, len(table.frame) / 2)
-    return next((name for name in likely if 2 <= table.frame[name].nunique() <= most), None)
-
-
-def choose_name_column(table: Table, options: ReadOptions, labels: str | None) -> str | None:
-    if options.name_column is not None:
-        return table.find(options.name_column) if options.name_column else None
-    for role in ("text", "meta", "id"):
-        for column in table.columns:
-            is_amount = role == "meta" and column.is_numeric
-            if column.role == role and column.name != labels and not is_amount:
-                head = table.frame[column.name].head(10_000)
-                if head.nunique() > 0.8 * len(head):
-                    return column.name
-    return None
 
 
 def choose_numbers(table: Table, options: ReadOptions, notes: Notes) -> list[str]:
@@ -162,6 +132,7 @@ def _add_if_suited(chosen: Selection, table: Table, column: Column) -> None:
 def _add_as_asked(chosen: Selection, table: Table, column: Column) -> None:
     name, how = column.name, chosen.asked[column.name]
     if how == "off":
+        chosen.left_out[name] = "not chosen"
         return
     if how == "cosine":
         raise InputError(f"Cosine distance is for vectors, and {quoted(name)} holds none.")

@@ -64,7 +64,7 @@ def judge_stepped(table: Table, chosen: Selection, candidates: list[str]) -> Ste
 def _is_lone(with_stepped: Floats, with_measurements: Floats) -> bool:
     """Too few of its like bear it out. It takes more where the measurements tell as much."""
     is_told = with_measurements.max(initial=0) > _NEARLY * with_stepped.max()
-    return np.count_nonzero(with_stepped) < (2 * _PARTNERS if is_told else _PARTNERS)
+    return int(np.count_nonzero(with_stepped)) < (2 * _PARTNERS if is_told else _PARTNERS)
 
 
 def _weights(strengths: dict[str, Floats], lone: set[str]) -> dict[str, float]:

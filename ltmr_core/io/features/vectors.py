@@ -49,6 +49,7 @@ def holds_vectors(cells: pa.Array) -> bool:
 def vector_names(table: Table) -> dict[str, tuple[str, ...]]:
     """Each vector of a table, and the columns that hold it."""
     names = [column.name for column in table.columns]
+    found: dict[str, tuple[str, ...]]
     found = {column.name: (column.name,) for column in table.columns if column.role == "vector"}
     for block in table.cells.blocks:
         members = tuple(names[block.start : block.stop])

@@ -99,7 +99,7 @@ def _weight(edge: Edge, names: Sequence[str]) -> float:
 
 
 def _flattened(attributes: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    cells = {}
+    cells: dict[str, str] = {}
     for key, value in attributes.items():
         if isinstance(value, Mapping):
             cells |= _flattened(value, f"{prefix}{key}.")

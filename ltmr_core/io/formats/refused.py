@@ -36,7 +36,11 @@ _BYTES = (
 )
 _TEXTS = (
     (r"(?i)\s*<(?:!doctype html|html|table\b)", "a web page", _AS_CSV),
-    (r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:]+(?: [^<>]*)?>\s*<[^\0]*?(?:</|/>))", "an XML document", _AS_CSV),
+    (
+        r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:]+(?: [^<>]*)?>\s*<[^\0]*?(?:</|/>))",
+        "an XML document",
+        _AS_CSV,
+    ),
     (
         r"(?:\s*(?://|#)[^\n]*\n)*+\s*(?:strict\s+)?(?:di)?graph\s*(?:\w+|\"[^\"]*\")?\s*\{",
         "a Graphviz (DOT) graph",

@@ -135,7 +135,7 @@ class Extents:
                 total += lengths[int(number) if number.isdecimal() else 0]
 
         parser = _parser(start)
-        parser.CharacterDataHandler = lambda text: digits is not None and digits.append(text)
+        parser.CharacterDataHandler = lambda text: None if digits is None else digits.append(text)
         parser.EndElementHandler = end
         parser.ParseFile(self._open(path))
         return total

@@ -12,6 +12,7 @@ from ltmr_core.arrays import Bools, Ints
 from ltmr_core.io.table import TEXT
 from ltmr_core.io.text.numbers import as_mask
 
+HEAD_COLUMNS = 60  # enough of a row to judge what it is
 _ROWS = pa.large_list(TEXT)
 
 

@@ -5,25 +5,24 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from ltmr_core.arrays import Bools
 from ltmr_core.errors import InputError
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import Cells, Notes, check_size
-from ltmr_core.io.text.grid import Grid
+from ltmr_core.io.text.comments import commented_names, report_comments, split_off_comments
+from ltmr_core.io.text.grid import HEAD_COLUMNS, Grid
 from ltmr_core.io.text.header import Top, could_name_a_row, find_top
 from ltmr_core.io.text.numbers import as_mask, read_numbers
-from ltmr_core.io.text.separators import COMMENT, HEAD_ROWS
+from ltmr_core.io.text.separators import HEAD_ROWS
 from ltmr_core.io.text.spellings import is_number, is_word
 from ltmr_core.io.wording import counted, quoted
 
-_HEAD_COLUMNS = 60
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)
 _RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
 
 
 def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool) -> Cells:
     whole = grid
-    grid, comments = _split_off_comments(grid[grid.n_filled > 0])
+    grid, comments = split_off_comments(grid[grid.n_filled > 0])
     grid = _without_rules(grid)
     if not len(grid):
         raise InputError("The file has no rows of data, only empty or comment lines. Check it.")
@@ -39,9 +38,9 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool)
         )
     usual = body.usual_width()
     above = comments[comments.lines < body.lines[0]]
-    if names is None and options.header is not False and (names := _commented_names(above, usual)):
+    if names is None and options.header is not False and (names := commented_names(above, usual)):
         comments = comments[comments.lines != above.lines[-1]]
-    _report_comments(comments, notes)
+    report_comments(comments, notes)
     _describe_top(grid, top, names is not None, options, notes)
     if names is not None:
         if len(names) == usual - 1 and _starts_with_row_names(body):
@@ -53,46 +52,6 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes, *, is_text: bool)
     if is_text:
         _check_widths(body, width, usual, notes)
     return _cells(_with_empty_rows(body, whole, usual, is_text, notes), names, width)
-
-
-def _split_off_comments(grid: Grid) -> tuple[Grid, Grid]:
-    first = grid.column(0)
-    is_comment = as_mask(pc.match_substring_regex(first, COMMENT))
-    if is_comment.any():
-        # #N/A, #1 and #ff0000 are cells, if the row is as full as the others.
-        attached = as_mask(pc.match_substring_regex(first, r"^\s*[#%][^\s#%]"))
-        others = grid if is_comment.all() else grid[~is_comment]
-        is_full = (grid.widths == others.usual_width()) & (grid.n_filled > 1)
-        is_error = as_mask(pc.match_substring_regex(first, r"^#(N/A|[A-Z/0]+[!?])$"))
-        is_comment = is_comment & ~(attached & is_full) & ~is_error
-        suspects = is_comment & is_full
-        is_comment[suspects] = ~_are_named_rows(grid[suspects], others)
-    return grid[~is_comment], grid[is_comment]
-
-
-def _are_named_rows(suspects: Grid, others: Grid) -> Bools:
-    """Rows named like "% of sales" are data if the other rows have names, and the rest fits."""
-    model = others.row(len(others) - 1, _HEAD_COLUMNS)
-    has_name = ~as_mask(pc.match_substring_regex(suspects.column(0), r"^\s*(#+|%+|//|```\w*)\s*$"))
-    if is_number(model[0]) or not len(suspects):
-        return np.zeros(len(suspects), dtype=bool)
-    has_number = np.zeros(len(suspects), dtype=bool)
-    for index in range(1, len(model)):
-        cells = suspects.column(index)
-        has_number |= as_mask(pc.match_substring_regex(cells, r"^\W*\d[\d.,' ]*(\S{0,5})\s*$"))
-    is_below_the_top = suspects.lines > others.lines[0]
-    is_all_words = not any(map(is_number, model))
-    return has_name & (has_number | (is_below_the_top & is_all_words))
-
-
-def _report_comments(comments: Grid, notes: Notes) -> None:
-    comments = comments[~as_mask(pc.starts_with(comments.column(0), "```"))]
-    if len(comments):
-        first = quoted(" ".join(comments.row(0, 8)))
-        notes.remark(
-            f"Passed over {counted(len(comments), 'comment line')}, "
-            f"from {first} on line {comments.lines[0]}."
-        )
 
 
 def _with_empty_rows(body: Grid, whole: Grid, usual: int, is_text: bool, notes: Notes) -> Grid:
@@ -118,13 +77,13 @@ def _without_rules(grid: Grid) -> Grid:
     """Drop the lines of dashes that Markdown and printed tables have near either end."""
     keep = np.ones(len(grid), dtype=bool)
     for index in {*range(min(6, len(grid))), *range(len(grid))[-1:]}:
-        keep[index] = not _RULE.fullmatch(" ".join(grid.row(index, _HEAD_COLUMNS)))
+        keep[index] = not _RULE.fullmatch(" ".join(grid.row(index, HEAD_COLUMNS)))
     return grid[keep]
 
 
 def _choose_top(grid: Grid, usual: int, options: ReadOptions) -> Top:
-    rows = [grid.row(index, _HEAD_COLUMNS) for index in range(min(len(grid), HEAD_ROWS))]
-    top = find_top(rows, min(usual, _HEAD_COLUMNS))
+    rows = [grid.row(index, HEAD_COLUMNS) for index in range(min(len(grid), HEAD_ROWS))]
+    top = find_top(rows, min(usual, HEAD_COLUMNS))
     if usual == 1 and top == Top(0, 1) and len(rows) > 2 and is_word(rows[1][0]):
         is_title = grid.lines[1] > grid.lines[0] + 1 or " " in rows[0][0]
         top = Top(1, 2) if is_title else top
@@ -134,18 +93,6 @@ def _choose_top(grid: Grid, usual: int, options: ReadOptions) -> Top:
     if options.header is None or options.header == (top.header is not None):
         return top
     return Top(start, start + 1) if options.header else Top(None, start)
-
-
-def _commented_names(comments: Grid, width: int) -> list[str] | None:
-    """NumPy and others write the names as the last comment above the data."""
-    if not len(comments):
-        return None
-    names = comments.row(len(comments) - 1)
-    if names[0] in ("#", "%", "//") and len(names) > width:
-        names = names[1:]
-    names[0] = re.sub(r"^# (?!of )", "", names[0])
-    are_names = all(is_word(name) and not name.endswith(":") for name in names[:_HEAD_COLUMNS])
-    return names if len(names) == width > 1 and are_names else None
 
 
 def _describe_top(grid: Grid, top: Top, named: bool, options: ReadOptions, notes: Notes) -> None:
@@ -195,7 +142,7 @@ def _without_footer(body: Grid, usual: int, options: ReadOptions, notes: Notes) 
 
 def _footer(body: Grid, usual: int, options: ReadOptions) -> str | None:
     """What the last row is, if it is not data."""
-    row = body.row(len(body) - 1, _HEAD_COLUMNS)
+    row = body.row(len(body) - 1, HEAD_COLUMNS)
     numeric = [index for index, cell in enumerate(row) if is_number(cell)]
     first = next((cell for cell in row if cell), "")
     if _TOTAL.match(first) and numeric:
@@ -203,7 +150,7 @@ def _footer(body: Grid, usual: int, options: ReadOptions) -> str | None:
         for numbers in read_numbers(columns, options.decimal, None, Notes()):
             if numbers is not None and _ends_in_summary(numbers.values):
                 return "totals"
-    above = body.row(len(body) // 2 - 1, _HEAD_COLUMNS)
+    above = body.row(len(body) // 2 - 1, HEAD_COLUMNS)
     if is_word(first) and not numeric and sum(map(is_number, above)) > 1:
         is_apart = np.diff(body.lines[-5:]).max() > 1
         if body.widths[-1] != usual or (body.n_filled[-1] == 1 and is_apart):

@@ -1,6 +1,7 @@
 """What the reader understood about a table, and a control to override each guess."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -8,7 +9,7 @@ import streamlit as st
 from ltmr_core.io import KINDS, SCALES, SEPARATORS, Table
 from ltmr_core.io.features.selection import treatments_by_column
 from ltmr_core.io.options import TREATMENTS
-from pages.components.binding import bound
+from pages.components.binding import bound, choose_one
 from pages.components.files import OpenFile, change_reading, current_file
 from pages.components.text import literal, show_remarks
 
@@ -64,7 +65,8 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
     with st.grid(2, min_column_width=160):
         for label, option in (("Name column", "name_column"), ("True labels", "label_column")):
             chosen = getattr(result or options, option) or ""
-            _select(label, option, optional | {chosen: chosen or "None"}, chosen)
+            titles = optional | {chosen: chosen or "None"}
+            choose_one(label, titles, chosen, partial(_set, option), key=f"read-{option}")
         if kind == "points":
             _select("Scaling", "scale", SCALES, options.scale)
             missing = {"skip": "Leave those rows out", "fill": "Fill them in"}
@@ -83,7 +85,7 @@ def _show_preparation(result: "Dataset") -> None:
 
 
 def _some_of(names: list[str]) -> str:
-    shown = ", ".join(name if len(name) <= 30 else f"{name[:29]}…" for name in names[:_MOST_NAMED])
+    shown = ", ".join(name if len(name) <= 90 else f"{name[:89]}…" for name in names[:_MOST_NAMED])
     n_more = len(names) - _MOST_NAMED
     return literal(shown + (f" and {n_more:,} more" if n_more > 0 else ""))
 
@@ -93,16 +95,16 @@ def _treat_one_column(file: OpenFile, table: Table) -> None:
     name = st.session_state.get("treated-column", "")
     name = name if name in suited else next(iter(suited))
     with st.grid(2, min_column_width=160):
-        choice = bound(
-            "read-column", name, lambda new: st.session_state.update({"treated-column": new})
-        )
-        st.selectbox("Change a column", suited, **choice)
-        how = bound(
-            "read-treat", dict(file.options.treat).get(name, ""), lambda new: _treat({name: new})
-        )
+        columns = {column: column for column in [*list(suited)[:_MOST_OFFERED], name]}
+        choose_one("Change a column", columns, name, _pick_column, key="read-column")
+        how = dict(file.options.treat).get(name, "")
         titles = _AUTOMATIC | TREATMENTS | {"auto": "Used, as suits it"}
-        offered = dict.fromkeys(["", *suited[name], st.session_state["read-treat"]])
-        st.selectbox("Treat it as", offered, format_func=titles.__getitem__, **how)
+        offered = {key: titles[key] for key in ("", *suited[name], how)}
+        choose_one("Treat it as", offered, how, lambda new: _treat({name: new}), key="read-treat")
+
+
+def _pick_column(name: str) -> None:
+    st.session_state["treated-column"] = name
 
 
 def _treat(changes: Mapping[str, str]) -> None:
@@ -158,8 +160,12 @@ def _choose_format(file: OpenFile) -> None:
         st.number_input("Lines to skip", 0, value=None, placeholder="Automatic", **skip)
 
 
+def _set(option: str, value: Any) -> None:
+    change_reading(**{option: value})
+
+
 def _select(label: str, option: str, titles: Mapping[Any, str], value: Any) -> None:
-    choice = bound(f"read-{option}", value, lambda new: change_reading(**{option: new}))
+    choice = bound(f"read-{option}", value, partial(_set, option))
     st.selectbox(label, titles, format_func=titles.__getitem__, **choice)
 
 
