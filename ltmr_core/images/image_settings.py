@@ -35,7 +35,7 @@ IMAGE_SIMILARITIES = {
     "gradient": ImageSimilarity(
         "Gradient",
         "Places are alike if brightness, colour and texture change little between them.",
-        "Nothing is learned: this is the classical setting, as in the paper.",
+        "Nothing is learned: no stage has fitted weights. This is the classical setting.",
         "where the contrast is low",
     ),
     "colour": ImageSimilarity(
