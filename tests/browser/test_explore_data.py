@@ -46,7 +46,7 @@ def test_an_upload_is_clustered_kept_as_text_and_seen_by_no_one_else(visit):
     open_view(page, "Why this point?")
     assert f"{ids[row]} is in Cluster" in visible_text(page)
     open_view(page, "Data")
-    for words in ("*private*.CSV: UTF-16", "semicolons", f"_{MARKUP} ("):
+    for words in ("*private*.CSV: UTF-16", "semicolons", f"_{MARKUP}", "Left out: the same"):
         assert words in visible_text(page)
     expect(
         page.get_by_test_id("stMain").locator("a[href*=example], img[src*=example]")

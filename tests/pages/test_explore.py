@@ -125,7 +125,7 @@ def test_the_readers_guesses_can_be_overridden():
     rows = [("kind", "a", "b", "c"), *(("pq"[i % 2], *row[:3]) for i, row in enumerate(_RANDOM))]
     app = start(as_csv(rows), view="data")
     run(app.multiselect("read-columns").set_value(["a", "c"]))
-    run(app.selectbox("read-label_column").set_value("kind"))
+    run(next(box for box in app.selectbox if box.label == "True labels").set_value("kind"))
     run(app.selectbox("read-scale").set_value("range"))
     dataset = app.session_state["dataset"]
     chosen = _RANDOM[:, [0, 2]]

@@ -1,6 +1,7 @@
 """AnnData's .h5ad files: an entry of `obsm`, or `X`, beside the columns of `obs`.
 
-They are read with h5py, which shows each array's size before it is loaded.
+They are read with h5py, which shows each array's size before it is loaded. The anndata
+package does not, and on Python 3.11 it needs an older pandas.
 """
 
 import io
