@@ -6,6 +6,8 @@ from streamlit.testing.v1 import AppTest
 from ltmr_core.datasets import load_sample
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.present.explore.explored_data import ExploredData
+from ltmr_core.present.lessons.catalogue import LESSONS
+from pages.components.learn import place
 from pages.components.learn.lesson import OWN_DATA
 from pages.components.router import PAGES_FOLDER
 
@@ -71,3 +73,11 @@ def test_the_glossary_can_be_searched():
     app = open_learn("glossary")
     app.text_input[0].set_value("Bayesian").run()
     assert [entry.value.split(".")[0] for entry in app.markdown] == ["**BIC"]
+
+
+def test_a_move_that_arrives_after_the_page_was_turned_is_dropped(monkeypatch):
+    here = place.Place("tree", LESSONS["tree"].defaults)
+    monkeypatch.setattr(place, "place", lambda: here)
+    place.set_values(LESSONS["latent-class"], {"step": 7})
+    place.set_values(LESSONS["tree"], {"q": 5})
+    assert here.values == {"step": "1", "q": 5}

@@ -15,7 +15,7 @@ from pages.components.slider import live_slider
 def show_controls(lesson: Lesson, lab: Lab) -> None:
     for control in lesson.controls:
         if control.shown(lab, place().values):
-            _show_control(control, key_of(lesson, control))
+            _show_control(lesson, control)
 
 
 def key_of(lesson: Lesson, control: Control) -> str:
@@ -31,7 +31,9 @@ def show_prediction(lesson: Lesson, prediction: Prediction, lab: Lab) -> None:
             st.markdown(f"**Predict.** {prediction.question}")
             with st.container(horizontal=True):
                 for holds, answer in answers.items():
-                    st.button(answer, on_click=_reveal, args=(holds, setting), width="stretch")
+                    st.button(
+                        answer, on_click=_reveal, args=(lesson, holds, setting), width="stretch"
+                    )
             return
         holds = lesson.run(lab, **setting).check.holds
         mark = (
@@ -46,13 +48,13 @@ def show_challenge(lesson: Lesson) -> None:
     st.markdown(f"**Break it.** {lesson.challenge}")
     with st.container(horizontal=True):
         breaking = lesson.defaults | dict(lesson.breaking)
-        st.button("Show me", on_click=set_values, args=(breaking,))
+        st.button("Show me", on_click=set_values, args=(lesson, breaking))
         st.button("Start again", on_click=_restart, args=(lesson,), type="tertiary")
 
 
-def _show_control(control: Control, key: str) -> None:
-    value = place().values[control.name]
-    change = partial(_set_one, control.name)
+def _show_control(lesson: Lesson, control: Control) -> None:
+    key, value = key_of(lesson, control), place().values[control.name]
+    change = partial(_set_one, lesson, control.name)
     if isinstance(control, Slider):
         span = control.low, control.high, value, control.step
         live_slider(control.label, *span, key=key, help=control.help, on_change=change)
@@ -79,15 +81,15 @@ def _show_control(control: Control, key: str) -> None:
         )
 
 
-def _set_one(name: str, value: Any) -> None:
-    set_values({name: value})
+def _set_one(lesson: Lesson, name: str, value: Any) -> None:
+    set_values(lesson, {name: value})
 
 
-def _reveal(guess: bool, setting: dict[str, Any]) -> None:
+def _reveal(lesson: Lesson, guess: bool, setting: dict[str, Any]) -> None:
     place().guess = guess
-    set_values(setting)
+    set_values(lesson, setting)
 
 
 def _restart(lesson: Lesson) -> None:
     place().guess = None
-    set_values(lesson.defaults)
+    set_values(lesson, lesson.defaults)

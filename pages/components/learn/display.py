@@ -76,4 +76,4 @@ def _show_chart(lesson: Lesson, chart: Chart, height: int, rem: float) -> None:
 
 def _clicked(lesson: Lesson, name: str, pick: Pick) -> None:
     with suppress(InputError):  # a mark that stands for no value of the control
-        set_values({name: lesson.control(name).parse(str(pick.ids[0]))})
+        set_values(lesson, {name: lesson.control(name).parse(str(pick.ids[0]))})

@@ -40,9 +40,11 @@ def place() -> Place:
     return st.session_state["learn-place"]
 
 
-def set_values(values: Values) -> None:
-    place().values.update(values)
-    place().complaints.clear()
+def set_values(lesson: Lesson, values: Values) -> None:
+    """A move can arrive after the reader has turned to another lesson, and is then dropped."""
+    if place().slug == lesson.slug:
+        place().values.update(values)
+        place().complaints.clear()
 
 
 def is_presenting() -> bool:

@@ -26,7 +26,8 @@ def show_sketch(lesson: Lesson, chart: Chart, sketch: Sketch, height: int) -> No
             st.session_state[f"{key}-seen"] = event["at"]
             with suppress(InputError):
                 texts = event["values"]
-                set_values({name: lesson.control(name).parse(texts[name]) for name in sketch.edits})
+                parsed = {name: lesson.control(name).parse(texts[name]) for name in sketch.edits}
+                set_values(lesson, parsed)
 
     data = {
         "folder": _modules_address(),
