@@ -77,9 +77,8 @@ def show(lab: Lab, steps: int, k: int) -> Display:
         [Chart("walk", "The walk", spreading, note)],
         [Chart("share", "Ink still in its cluster", share, "Drag along the curve.")],
     ]
-    now = (
-        "Here some links lead out." if across.any() else "Here no link leads out, so it is trapped."
-    )
+    is_open = graph.matrix[graph.node_of_point[home]][:, graph.node_of_point[away]].nnz > 0
+    now = "Here some links lead out." if is_open else "Here no link leads out, so it is trapped."
     return Display(check, columns, subject, widths=(5, 2), now=now)
 
 

@@ -31,7 +31,7 @@ def check_split(vector: Floats, groups: Ints) -> Check:
     finding = f"It is above 0 at {', '.join(np.array(NODES)[red])}."
     if len(wrong):
         names = ", ".join(NODES[node] for node in wrong)
-        finding += f" That puts {len(wrong)} of the 8 on the wrong side, ringed: {names}."
+        finding += f" That puts {len(wrong)} of the 8 on the wrong side: {names}."
     return Check(len(wrong) == 0, len(wrong), wrong, finding)
 
 

@@ -8,7 +8,7 @@ from ltmr_core.present.lessons.checks import TOLERANCE, Check, not_ideal, ringed
 from ltmr_core.present.lessons.controls import Slider, neighbours_slider
 from ltmr_core.present.lessons.lab import Lab, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import NOBODY, Links, ends_of, film
+from ltmr_core.present.lessons.sketches import Links, ends_of, film
 from ltmr_core.present.plots.palette import MUTED, slot_rgb
 from ltmr_core.present.plots.points import value_figure
 
@@ -45,7 +45,7 @@ def show(lab: Lab, flight: int, k: int) -> Display:
         [slot_rgb(truth)],
         sizes=[np.full(len(truth), size) for size in (0.9, 1.1, 1.5)],
         links=[Links(ends_of(lab.graph(subject)), f"{MUTED}60")],
-        rings=[NOBODY, check.culprits],
+        rings=[check.culprits],
         titles=["Each point at its own place", *["On the way"] * 24, landing],
         axes=names,
         follows="flight",
