@@ -66,6 +66,6 @@ def dots(reference: Ints) -> Ints:
     for mark, region in enumerate(largest[areas[largest] >= reference.size / 100], 1):
         inside = reference == region
         depth = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
-        row, column = np.unravel_index(depth.argmax(), depth.shape)
+        row, column = divmod(depth.argmax(), depth.shape[1])
         marks[inside & (np.hypot(rows - row, columns - column) <= 5)] = mark
     return marks

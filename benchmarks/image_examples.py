@@ -36,7 +36,7 @@ class Example:
         merges, ratings = merge_groups(groups)
         areas = self.leaves.areas
         counts = [level_scores(merges, ratings - shift, areas).argmax() + 1 for shift in shifts]
-        rows = {count: self._score(clusters_of_leaves(merges, count)) for count in set(counts)}
+        rows = {count: self._score(clusters_of_leaves(merges, int(count))) for count in set(counts)}
         return np.array([rows[count] for count in counts])
 
     def _score(self, labels: Ints) -> Floats:

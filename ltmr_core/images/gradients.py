@@ -29,10 +29,12 @@ def histograms(cues: Floats) -> Floats:
 
 def gradient_strength(bins: Floats) -> Floats:
     """From 0 to 1: how fast the histograms change in the steepest direction, over all scales."""
-    floor = np.repeat(_FAINT * np.float32(_SHARES), [count for _, _, count in _BINS])
+    floor = np.repeat(
+        _FAINT * np.array(_SHARES, dtype=np.float32), [count for _, _, count in _BINS]
+    )
     used = bins.any(axis=(1, 2))
     bins = bins[used] + floor[used, None, None]
-    down, across, both = sum(_structure_tensor(bins, scale) for scale in SCALES)  # type: ignore[misc]
+    down, across, both = np.sum([_structure_tensor(bins, scale) for scale in SCALES], axis=0)
     steepest = np.sqrt((down + across) / 2 + np.hypot((down - across) / 2, both))
     return 1 - np.exp(-((steepest / (CLEAR * (steepest.mean() + _FAINT))) ** 2))
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, ndimage, sparse
 from scipy.sparse.linalg import splu
 
-from ltmr_core.arrays import Floats, Ints, sum_by_group
+from ltmr_core.arrays import Floats, Ints, sum_by_group, total_by_group
 from ltmr_core.errors import InputError
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.scene import Scene
@@ -77,14 +77,14 @@ def follow_marks(scene: Scene, segments: Ints, marks: Ints, *, spread: bool) -> 
     arrivals = random_walker(scene.walk, seeds, len(values), LEAK * areas / areas.mean())
     votes = _shares(_shares(arrivals) / (_shares(arrivals).mean(axis=0) + 1e-9) ** BALANCE)
     votes += segment_means(votes)
-    joins = holds.any(axis=1)[segments]
+    joins = np.isin(segments, segments[is_seed])
     if spread and len(values) > 1 and scene.drawing is None:
         joins |= segment_means(arrivals).sum(axis=1) > 0.5
     else:
         votes[~holds[segments]] = -1
     chosen = np.where(is_seed, seeds, np.where(joins, votes.argmax(axis=1), len(values) + segments))
 
-    sizes = np.bincount(chosen, areas, len(values))
+    sizes = total_by_group(areas, chosen, len(values))
     sizes[: len(values)] += 0.5  # a mark keeps a segment even if it has won no superpixel
     number = np.argsort(np.argsort(-sizes, kind="stable"))
     sheet = np.full(marks.shape, -1, dtype=np.int32)

@@ -22,9 +22,9 @@ def segment_table(picture: Picture, labels: Ints) -> dict[str, Ints | Floats]:
     for top in range(0, len(labels), step):
         strip = labels[top : top + step]
         rows, columns = np.indices(strip.shape)
-        planes = [np.ones(strip.shape), columns, rows + top]
+        planes: list[np.ndarray] = [np.ones(strip.shape), columns, rows + top]
         planes += list(np.moveaxis(values[top : top + step], 2, 0))
-        sums += [np.bincount(strip.ravel(), plane.ravel(), count) for plane in planes]
+        sums += np.array([np.bincount(strip.ravel(), plane.ravel(), count) for plane in planes])
     present = np.flatnonzero(sums[0])
     x, y, *channels = sums[1:, present] / sums[0, present]
     table = {"segment": present, "area": sums[0, present].astype(int), "centre_x": x, "centre_y": y}

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 import streamlit as st
 from PIL import Image
@@ -150,7 +151,7 @@ def _choose_stretch(digest: str, picture: Picture, stretch: Stretch) -> None:
     )
     if kind == "own":
         left, right = st.columns(2)
-        look = {"format": "%g", "step": float(f"{(white - black) / 20:.1g}")}
+        look: dict[str, Any] = {"format": "%g", "step": float(f"{(white - black) / 20:.1g}")}
         left.number_input(
             "Black", **look, **bound("image-black", black, lambda new: store((new, white)))
         )
