@@ -67,8 +67,11 @@ def change_reading(**changes: Any) -> None:
     """Override some of the reader's guesses."""
     if (file := current_file()) is None:
         return
-    if changes.get("scale", "auto") != "auto":
-        changes["treat"] = ()
+    if changes.get("scale", "auto") != "auto" and file.options.treat:
+        # The other scales treat all columns alike, so only the choice of columns carries over.
+        columns = file.result.columns if file.result else ()
+        used = tuple(c.name for c in columns if c.role == "feature" and c.is_numeric)
+        changes |= {"treat": (), "columns": used or None}
     options = replace(file.options, **changes)
     if options.parsing() != file.options.parsing() or options.kind != file.options.kind:
         options = replace(options, columns=None, treat=(), name_column=None, label_column=None)
