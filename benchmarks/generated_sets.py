@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from sklearn.datasets import make_circles, make_moons
 
 from benchmarks.data import PointSet
-from ltmr_core.arrays import Floats
+from ltmr_core.arrays import Floats, Ints
 
 Parts = list[Floats]
 
@@ -41,6 +43,29 @@ def structureless_sets(seed: int) -> list[PointSet]:
             clouds |= {f"gaussian{d}d": rng.normal(size=(n, d)), f"uniform{d}d": rng.random((n, d))}
         sets += [PointSet("none", f"{k}_{n}", x, [np.ones(n, int)]) for k, x in clouds.items()]
     return sets
+
+
+def random_graphs(seed: int) -> dict[str, sparse.csr_array]:
+    """Erdős–Rényi graphs of several sizes and mean degrees, which are one cluster too."""
+    rng = np.random.default_rng(seed)
+    return {
+        f"random{degree}_{n}": planted_graph(rng, n, 1, degree, 0)[0]
+        for n in (60, 200, 1000)
+        for degree in (4, 8, 20)
+    }
+
+
+def planted_graph(
+    rng: np.random.Generator, n: int, k: int, inside: float, anywhere: float
+) -> tuple[sparse.csr_array, Ints]:
+    """The largest component of k communities, given each node's mean links inside and anywhere."""
+    group = np.arange(n) % k
+    chance = np.where(group[:, None] == group, inside * k / n, anywhere / n)
+    upper = np.triu(rng.random((n, n)) < chance, 1)
+    matrix = sparse.csr_array((upper | upper.T).astype(float))
+    component = connected_components(matrix)[1]
+    kept = component == np.bincount(component).argmax()
+    return matrix[kept][:, kept], group[kept] + 1
 
 
 def _gaussians(rng: np.random.Generator, n: int, d: int, *, stretch: float, apart: float) -> Parts:

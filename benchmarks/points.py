@@ -11,14 +11,13 @@ from pathlib import Path
 import numpy as np
 from sklearn.cluster import HDBSCAN, SpectralClustering
 
-from benchmarks.data import PointSet, load_digit_features, load_point_sets
-from benchmarks.generated_sets import generated_sets, structureless_sets
+from benchmarks.data import HELD_OUT_BATTERIES, PointSet, load_digit_features, load_point_sets
+from benchmarks.generated_sets import generated_sets, random_graphs, structureless_sets
 from ltmr_core import LTMRounding
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import adjusted_rand_index, agreement
 
-HELD_OUT = ("graves", "wut")  # no constant was fitted on these batteries
-UNSEEN_SEED = 2026  # nor on the generated sets of this seed
+UNSEEN_SEED = 2026  # no constant is fitted on the generated sets of this seed
 
 Clusterer = Callable[[Floats, int], Ints]
 
@@ -50,7 +49,7 @@ def best_ari(data: PointSet, method: str) -> float:
 
 def print_point_sets(data_dir: Path, methods: list[str], *, each: bool) -> None:
     public, generated = load_point_sets(data_dir), generated_sets(UNSEEN_SEED)
-    is_held_out = np.array([data.battery in HELD_OUT for data in public])
+    is_held_out = np.array([data.battery in HELD_OUT_BATTERIES for data in public])
     print(
         f"| Mean ARI | All {len(public)} sets | {(~is_held_out).sum()} used for tuning "
         f"| {is_held_out.sum()} held out | {len(generated)} generated |\n|---|---|---|---|---|"
@@ -78,8 +77,12 @@ def print_digits(data_dir: Path, methods: list[str]) -> None:
 
 def print_structureless() -> None:
     sets = structureless_sets(UNSEEN_SEED)
-    cut = [data.name for data in sets if LTMRounding().fit(data.points).n_clusters_ > 1]
-    print(f"\nOne cluster for {len(sets) - len(cut)} of {len(sets)} structureless sets. Cut: {cut}")
+    counts = {data.name: LTMRounding().fit(data.points).n_clusters_ for data in sets}
+    for name, matrix in random_graphs(UNSEEN_SEED).items():
+        counts[name] = LTMRounding(similarity="precomputed").fit(matrix).n_clusters_
+    cut = [name for name, count in counts.items() if count > 1]
+    whole = len(counts) - len(cut)
+    print(f"\nOne cluster for {whole} of {len(counts)} structureless sets. Cut: {cut}")
 
 
 def main() -> None:

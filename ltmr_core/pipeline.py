@@ -74,7 +74,9 @@ def regrow(analysis: Analysis, q: int) -> Analysis:
     """The result if q had been chosen: the hierarchy of its classes, or else the classes."""
     candidate = analysis.candidates[q]
     if analysis.settings.method == "refined":
-        clustering = refine(analysis.graph, candidate, n_clusters=analysis.settings.n_clusters)
+        clustering = refine(
+            analysis.graph, analysis.spectrum, candidate, n_clusters=analysis.settings.n_clusters
+        )
     else:
         clustering = adopt(candidate, analysis.bits, reason=f"These are the classes of q = {q}.")
     return replace(analysis, clustering=clustering)

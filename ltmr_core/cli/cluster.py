@@ -19,6 +19,8 @@ from ltmr_core.io.unpacking import load_bytes, read_stream
 from ltmr_core.io.wording import counted, quoted
 from ltmr_core.io.writing import output_format, table_pieces
 from ltmr_core.pipeline import Analysis, analyse
+from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.rounding.levels.hierarchy import Level
 from ltmr_core.settings import Settings
 
 _MOST_SIZES_SHOWN = 10
@@ -26,6 +28,7 @@ _MOST_SIZES_SHOWN = 10
 
 def run(arguments: Namespace) -> int:
     settings = Settings(**given(arguments, Settings))
+    _check_alternatives(arguments.alternatives, settings)
     output = None if arguments.output in (None, Path("-")) else arguments.output
     inputs = [Path("/dev/stdin" if arguments.file == "-" else arguments.file)]
     suffix = output_format(output) if output else ".csv"
@@ -40,9 +43,12 @@ def run(arguments: Namespace) -> int:
         analysis = analyse(dataset.values, fitted_to(dataset, settings))
     clustering = analysis.clustering
     confidence = clustering.confidence if arguments.confidence else None
-    frame = dataset.with_clusters(clustering.labels, confidence)
+    others = _next_best(clustering, arguments.alternatives)
+    alternatives = [level.labels for level in others]
+    frame = dataset.with_clusters(clustering.labels, confidence, alternatives=alternatives)
     if not arguments.quiet:
         _describe_result(dataset, analysis, agreement_with_labels(dataset, clustering))
+        _describe_alternatives(others, arguments.alternatives)
     if output:
         write_whole(output, table_pieces(frame, suffix), inputs)
     else:
@@ -62,6 +68,28 @@ def read_and_describe(arguments: Namespace, settings: Settings) -> Dataset:
         for line in (*describe(dataset), *(f"Note: {remark}" for remark in dataset.remarks)):
             say(line)
     return dataset
+
+
+def _check_alternatives(count: int, settings: Settings) -> None:
+    if count < 0:
+        raise InputError(f"--alternatives must be 0 or more, but is {count}. Try 2.")
+    if count and settings.method != "refined":
+        raise InputError(
+            f"The method {settings.method!r} has no hierarchy, and so no alternatives. "
+            "Use --method refined, or leave out --alternatives."
+        )
+
+
+def _next_best(clustering: Clustering, count: int) -> list[Level]:
+    ranked = clustering.hierarchy.ranked(count + 1) if clustering.hierarchy else []
+    return [level for level in ranked if level.n_clusters != clustering.n_clusters][:count]
+
+
+def _describe_alternatives(levels: list[Level], asked: int) -> None:
+    for rank, level in enumerate(levels, 1):
+        say(f"alternative_{rank}: {counted(level.n_clusters, 'cluster')}, score {level.score:.2f}.")
+    if len(levels) < asked:
+        say(f"Note: The hierarchy has only {counted(len(levels), 'other level')}.")
 
 
 def _check_redirect(source: Path) -> None:

@@ -126,6 +126,13 @@ def _add_cluster(command: argparse.ArgumentParser) -> None:
         "--describe", action="store_true", help="only say how the file is understood"
     )
     _add_confidence(command)
+    command.add_argument(
+        "--alternatives",
+        type=int,
+        default=0,
+        metavar="N",
+        help="add the N next best levels of the hierarchy, as alternative_1, alternative_2, ...",
+    )
     add_method_options(command, tables=True)
     add_reading_options(command)
 

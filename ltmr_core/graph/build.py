@@ -5,19 +5,26 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Bools, Ints
+from ltmr_core.arrays import Bools, Ints, first_of_each
 from ltmr_core.errors import InputError
 from ltmr_core.graph.checks import as_points, as_symmetric
-from ltmr_core.graph.copies import merge_at_no_distance, merge_copies
+from ltmr_core.graph.copies import merge_at_no_distance, merge_copies, merge_near_copies
+from ltmr_core.graph.dimension import (
+    MOST_DIMENSIONS,
+    intrinsic_dimension,
+    is_flat_graph,
+    is_flat_space,
+)
 from ltmr_core.graph.gaussian import gaussian_matrix
 from ltmr_core.graph.neighbours import Space, known_metric
 from ltmr_core.graph.similarity_graph import SimilarityGraph
-from ltmr_core.graph.weights import either_way, knn_matrix, local_matrix
+from ltmr_core.graph.weights import deep_matrix, either_way, flat_matrix, knn_matrix
 from ltmr_core.limits import MAX_EDGES
 
 SIMILARITY_REMEDY = "Set negative entries to 0, or shift them up, as with (1 + correlation) / 2."
 DISTANCE_REMEDY = "Correct it, or give the matrix as similarities if that is what it holds."
 _FEW_PLACES = 100
+_LINKS_TO_WIDEN_TO = 150_000  # larger data has links enough
 
 
 def build_graph(
@@ -33,8 +40,22 @@ def build_graph(
     if similarity == "precomputed":
         return _from_similarities(data)
     space, node_of_point, remarks = _locate(data, known_metric(metric), solver)
-    copies = np.bincount(node_of_point)
-    k, reduced = _usable_neighbours(int(n_neighbors), space, similarity)
+    return _from_space(space, node_of_point, similarity, int(n_neighbors), sigma, remarks)
+
+
+def _from_space(
+    space: Space,
+    node_of_point: Ints,
+    similarity: str,
+    n_neighbors: int,
+    sigma: float | None,
+    remarks: tuple[str, ...],
+    *,
+    may_merge: bool = True,
+) -> SimilarityGraph:
+    copies, is_flat = np.bincount(node_of_point), is_flat_space(space)
+    k, reduced = _usable_neighbours(n_neighbors, space, similarity)
+    dimension = MOST_DIMENSIONS
     is_crowded = copies > n_neighbors
     few_places = len(copies) <= (_FEW_PLACES if is_crowded.all() else n_neighbors + 1)
     if len(copies) == 1 or (few_places and is_crowded.any() and sigma is None):
@@ -42,16 +63,36 @@ def build_graph(
         remarks += (_few_places_remark(len(node_of_point), len(copies)),)
     elif similarity == "gaussian":
         matrix, sigma, cut = gaussian_matrix(space, copies, sigma=sigma, n_neighbors=k)
+        dimension = intrinsic_dimension(space.neighbours(k)[0])
         remarks += cut
-    else:
+    elif similarity == "knn":
         distances, neighbours = space.neighbours(k)
-        is_plain = similarity == "knn"
-        matrix = knn_matrix(neighbours) if is_plain else local_matrix(neighbours, distances)
+        matrix, dimension = knn_matrix(neighbours), intrinsic_dimension(distances)
+        remarks += reduced
+    else:
+        scale_rank = k if is_flat else -(-3 * k // 10)
+        k = k if is_flat else _widened(k, len(copies))
+        distances, neighbours = space.neighbours(k)
+        fewest = max(scale_rank // 2, 3)
+        group = (
+            merge_near_copies(space, distances, neighbours, fewest=fewest) if may_merge else None
+        )
+        if group is not None:
+            places = space.subset(first_of_each(group))
+            remarks += (_near_copies_remark(group),)
+            node = group[node_of_point]
+            return _from_space(places, node, "local", n_neighbors, sigma, remarks, may_merge=False)
+        dimension = intrinsic_dimension(distances)
+        if is_flat:
+            matrix = flat_matrix(neighbours, distances)
+        else:
+            matrix = deep_matrix(neighbours, distances, scale_rank, dimension)
         remarks += reduced
     matrix.eliminate_zeros()
-    if similarity == "gaussian":
-        return SimilarityGraph(matrix, node_of_point, similarity, space, None, sigma, remarks)
-    return SimilarityGraph(matrix, node_of_point, similarity, space, k, None, remarks)
+    used = (None, sigma) if similarity == "gaussian" else (k, None)
+    return SimilarityGraph(
+        matrix, node_of_point, similarity, space, *used, remarks, is_flat, dimension
+    )
 
 
 def _from_similarities(data: Any) -> SimilarityGraph:
@@ -62,7 +103,8 @@ def _from_similarities(data: Any) -> SimilarityGraph:
         matrix.data /= peak  # L_rw is the same at any scale, but sums and products are not
     matrix.data[matrix.data < 1e-100 * matrix.max()] = 0
     matrix.eliminate_zeros()
-    return SimilarityGraph(matrix, np.arange(matrix.shape[0]), "precomputed", remarks=remarks)
+    nodes, is_flat = np.arange(matrix.shape[0]), is_flat_graph(matrix)
+    return SimilarityGraph(matrix, nodes, "precomputed", remarks=remarks, is_flat=is_flat)
 
 
 def _locate(data: Any, metric: str, solver: str) -> tuple[Space, Ints, tuple[str, ...]]:
@@ -103,6 +145,19 @@ def _usable_neighbours(asked: int, space: Space, similarity: str) -> tuple[int, 
             f"Use at most {MAX_EDGES // n_nodes:,} neighbours."
         )
     return k, tuple(remarks)
+
+
+def _widened(k: int, n_nodes: int) -> int:
+    """In many dimensions the nearest few are partly chance, so up to three times as many count."""
+    return max(k, min(3 * k, n_nodes // 10, _LINKS_TO_WIDEN_TO // n_nodes))
+
+
+def _near_copies_remark(group: Ints) -> str:
+    sizes = np.bincount(group)
+    return (
+        f"{sizes[sizes > 1].sum():,} points are near-copies of each other, "
+        f"and count as {np.count_nonzero(sizes > 1):,}."
+    )
 
 
 def _places_apart(space: Space, is_crowded: Bools) -> sparse.csr_array:

@@ -1,6 +1,6 @@
 """Nearest neighbours, by the search that suits the data's size and dimension."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,6 +53,18 @@ class Space:
         if self.metric == "precomputed":
             return smallest(self.coordinates[np.ix_(sources, targets)] / self.unit, k)
         return self._measure(self.coordinates[targets], self.coordinates[sources], k)
+
+    def paired(self, sources: Ints, targets: Ints) -> Floats:
+        """The distance from each source node to its own target."""
+        if self.metric == "precomputed":
+            return self.coordinates[sources, targets] / self.unit
+        one, other = (self._rows(self.coordinates[nodes]).take() for nodes in (sources, targets))
+        distances = np.linalg.norm(one - other, _MINKOWSKI_POWER.get(self.metric, 2.0), axis=1)
+        return distances**2 / 2 if self.metric in _ANGULAR else distances
+
+    def subset(self, nodes: Ints) -> "Space":
+        kept = np.ix_(nodes, nodes) if self.metric == "precomputed" else nodes
+        return replace(self, coordinates=self.coordinates[kept])
 
     def neighbours(self, k: int) -> tuple[Floats, Ints]:
         """`nearest` for the nodes themselves, each leaving itself out."""

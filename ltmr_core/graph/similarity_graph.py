@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from scipy import sparse
 
 from ltmr_core.arrays import Ints, first_of_each
+from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.graph.neighbours import Space
 
 
@@ -19,6 +20,8 @@ class SimilarityGraph:
     n_neighbors: int | None = None  # as used, after any reduction
     sigma: float | None = None  # as used, given or derived
     remarks: tuple[str, ...] = ()
+    is_flat: bool = False  # whether the nodes lie in at most three dimensions
+    dimension: float = MOST_DIMENSIONS  # intrinsic, as the neighbours' distances show it
 
     @property
     def n_points(self) -> int:

@@ -16,32 +16,40 @@ def knn_matrix(neighbours: Ints) -> sparse.csr_array:
     return either_way(neighbours, np.ones(neighbours.shape))
 
 
-def local_matrix(neighbours: Ints, distances: Floats) -> sparse.csr_array:
-    """The same edges, weighted exp(-d²/σᵢσⱼ) / σᵢσⱼ.
+def flat_matrix(neighbours: Ints, distances: Floats) -> sparse.csr_array:
+    """The local similarity in up to three dimensions: exp(-d²/σᵢσⱼ) / σᵢσⱼ.
 
     σᵢ is node i's distance to its last neighbour. The exponential is Zelnik-Manor and Perona's
     local scaling. The division weakens the edges in sparse places, so that bridges of noise and
-    valleys between clusters carry little. In m > 3 intrinsic dimensions a few hubs are everyone's
-    neighbours, so an edge that only one end lists counts 2/(m − 1).
+    valleys between clusters carry little.
     """
-    distances = np.maximum(distances, 1e-150)
-    scale, dimension = distances[:, -1], _intrinsic_dimension(distances)
-    length = (distances / scale[:, None]) * (distances / scale[neighbours])
+    scale = np.maximum(distances[:, -1], 1e-150)
     crowding = np.clip(np.log(np.median(scale) / scale), -_LOG_RANGE, _LOG_RANGE)
-    weights = np.exp(crowding[:, None] + crowding[neighbours] - np.minimum(length, _LOG_RANGE))
-    if dimension <= 3:
-        return either_way(neighbours, weights)
-    directed, one_sided = _directed(neighbours, weights), 2 / (dimension - 1)
-    either, both = directed.maximum(directed.T), directed.minimum(directed.T)
+    length = _scaled_length(neighbours, distances, scale)
+    return either_way(neighbours, np.exp(crowding[:, None] + crowding[neighbours] - length))
+
+
+def deep_matrix(
+    neighbours: Ints, distances: Floats, scale_rank: int, dimension: float
+) -> sparse.csr_array:
+    """The local similarity in more dimensions: exp(-d²/σᵢσⱼ), with σᵢ at a near neighbour.
+
+    The weights then reach few neighbours along a thin shape, and many in a thick cloud. In m > 3
+    intrinsic dimensions a few hubs are everyone's neighbours, so an edge that only one end lists
+    counts 2/(m − 1).
+    """
+    scale = np.maximum(distances[:, scale_rank - 1], 1e-150)
+    directed = _directed(neighbours, np.exp(-_scaled_length(neighbours, distances, scale)))
+    one_sided = 2 / max(dimension - 1, 2)
+    reverse = directed.T.tocsr()
+    either, both = directed.maximum(reverse), directed.minimum(reverse)
     return (one_sided * either + (1 - one_sided) * both).tocsr()
 
 
-def _intrinsic_dimension(distances: Floats) -> float:
-    """Levina and Bickel's estimate, with the median over nodes so that near-copies do no harm."""
-    if distances.shape[1] < 2:
-        return 1.0
-    spread = np.median(np.log(distances[:, -1:] / distances[:, :-1]).mean(axis=1))
-    return float(1 / np.clip(spread, 1 / 20, 1))
+def _scaled_length(neighbours: Ints, distances: Floats, scale: Floats) -> Floats:
+    """d²/σᵢσⱼ."""
+    here, there = distances / scale[:, None], distances / scale[neighbours]
+    return np.minimum(np.minimum(here, 1e100) * np.minimum(there, 1e100), _LOG_RANGE)
 
 
 def either_way(neighbours: Ints, weights: Floats) -> sparse.csr_array:

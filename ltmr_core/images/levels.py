@@ -77,7 +77,7 @@ def grow_picture_hierarchy(
         merges=merges,
         scores=level_scores(merges, ratings, regions.areas),
         cuts=_cuts(graph, leaves, merges),
-        chance_cuts=np.full(len(regions), np.nan),
+        contrasts=np.full(len(regions), np.nan),
         settles=False,
     )
 

@@ -1,5 +1,6 @@
 """Data that is ready to cluster, and the way back from clusters to the user's rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -55,14 +56,18 @@ class Dataset:
     def true_labels(self) -> NDArray[Any] | None:
         return self._text(self.label_column)
 
-    def with_clusters(self, labels: Ints, confidence: Floats | None = None) -> pd.DataFrame:
+    def with_clusters(
+        self, labels: Ints, confidence: Floats | None = None, *, alternatives: Sequence[Ints] = ()
+    ) -> pd.DataFrame:
         """Every row, plus a last column `cluster`, which is -1 where a row was not usable."""
         added: dict[str, NDArray[Any]] = {}
         if confidence is not None:
             added["confidence"] = np.full(len(self.frame), np.nan)
             added["confidence"][self.usable] = np.round(confidence, 4)
-        added["cluster"] = np.full(len(self.frame), UNASSIGNED)
-        added["cluster"][self.usable] = labels
+        others = {f"alternative_{rank}": other for rank, other in enumerate(alternatives, 1)}
+        for name, column in (others | {"cluster": labels}).items():
+            added[name] = np.full(len(self.frame), UNASSIGNED)
+            added[name][self.usable] = column
         renamed = {name: self._free_name(name) for name in added if name in self.frame.columns}
         result = self._written_columns().rename(columns=renamed).assign(**added)
         written = self.frame.attrs.get(WRITTEN_NAMES, {})

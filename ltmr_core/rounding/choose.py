@@ -36,7 +36,7 @@ def round_spectrum(
         return Rounding(bits, candidates, choose_by_bic(bits, candidates))
     candidates = quick_candidates(bits)
     if method == "refined":
-        clustering = refine(graph, highest_bic(candidates), n_clusters=n_clusters)
+        clustering = refine(graph, spectrum, highest_bic(candidates), n_clusters=n_clusters)
     else:
         clustering = run_rival(
             method, graph, spectrum, bits, n_clusters=n_clusters, random_state=random_state

@@ -57,7 +57,9 @@ def graph_figure(
     marks = cluster_traces(view, groups, slots=slots, names=names, word=group_word)
     for trace in marks:
         trace["marker"]["size"] = max(view.mark_size * (0.7 if len(ends) > 1_000 else 1), 2.5)
-        trace["showlegend"] = group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
+        trace["showlegend"] = (
+            group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
+        )
     inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
     cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
     traces = [inner, *([cut] if is_cut.any() else []), *marks]

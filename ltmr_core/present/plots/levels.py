@@ -22,10 +22,7 @@ def levels_figure(hierarchy: Hierarchy, shown: int | None = None) -> go.Figure:
         "x": counts,
         "y": scores,
         "customdata": counts,
-        "text": [
-            f"{level.cut:.1%} of the link weight is cut; by chance, {level.chance_cut:.1%}"
-            for level in hierarchy.levels
-        ],
+        "text": [f"{level.cut:.1%} of the link weight is cut" for level in hierarchy.levels],
         "line": {"color": ACCENT, "width": 2},
         "marker": {"size": 7 if len(counts) <= 40 else 4},
         "hovertemplate": "%{x} clusters: score %{y:.2f}<br>%{text}<extra></extra>",

@@ -15,7 +15,9 @@ def link_shares(graph: SimilarityGraph, labels: Ints) -> sparse.csr_array:
     """(k, k): the share of each cluster's link weight that goes to each cluster."""
     shape = (int(labels.max()) + 1, graph.n_nodes)
     points = graph.point_of_node()
-    membership = sparse.csc_array((np.ones(shape[1]), labels[points], np.arange(shape[1] + 1)), shape)
+    membership = sparse.csc_array(
+        (np.ones(shape[1]), labels[points], np.arange(shape[1] + 1)), shape
+    )
     links = sparse.csr_array(membership.tocsr() @ graph.matrix @ membership.T)
     links.data /= np.repeat(np.maximum(links.sum(axis=1), 1e-300), np.diff(links.indptr))
     return links

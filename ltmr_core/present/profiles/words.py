@@ -56,7 +56,9 @@ class Vocabulary:
         """(n_groups, n_words): how many of each group's texts have each word."""
         return (membership @ self._marks).toarray()
 
-    def telling(self, inside: Floats, outside: Floats, sizes: Sequence[int], most: int) -> list[Word]:
+    def telling(
+        self, inside: Floats, outside: Floats, sizes: Sequence[int], most: int
+    ) -> list[Word]:
         """Ranked by what each adds to the divergence of the group's words from the others'."""
         if not min(sizes):
             return []

@@ -4,59 +4,63 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.rounding.levels.tallies import best_in_rows, membership, own_in_rows, rows_of
 
-_STEPS = 4
 _ROUNDS = 2
-_CLUSTERS_AT_ONCE = 16
+_STAYING = 0.1  # keeps a walk on a lattice from seeing only every other node
 
 
 def settle_borders(
-    matrix: sparse.csr_array, labels: Ints, *, move: bool = True
+    matrix: sparse.csr_array, labels: Ints, *, steps: int, move: bool = True
 ) -> tuple[Ints, Floats]:
-    """Give each node the cluster in which a short walk from it most often ends.
+    """Give each node the cluster in which a short walk from it ends most often, beyond chance.
 
     Returns the labels, and the share of those walks that end in the node's own cluster.
     """
     labels, confidence = labels.copy(), np.ones(len(labels))
-    band = _near_a_border(matrix, labels)
+    band = _near_a_border(matrix, labels, steps)
     if not len(band):
         return labels, confidence
-    links = matrix[band][:, band]
-    links.setdiag(0)
-    walk = sparse.diags_array(1 / links.sum(axis=1)) @ links
+    walk = _walk_within(matrix, band)
+    ends = _walk_ends(walk, labels[band], steps)
     for _ in range(_ROUNDS if move else 0):
-        moved = labels.copy()
-        moved[band] = _walk_ends(walk, labels[band])[0]
-        if np.count_nonzero(np.bincount(moved)) == labels.max() + 1:  # no cluster may vanish
-            labels = moved
-    confidence[band] = np.minimum(_walk_ends(walk, labels[band])[1], 1)
+        moved, by_chance = labels.copy(), np.bincount(labels) / len(labels)
+        moved[band] = best_in_rows(ends, ends.data - by_chance[ends.indices])[0]
+        has_vanished = np.bincount(moved, minlength=len(by_chance)) == 0
+        while has_vanished.any():
+            moved = np.where(has_vanished[labels], labels, moved)
+            has_vanished = np.bincount(moved, minlength=len(by_chance)) == 0
+        if np.array_equal(moved, labels):
+            break
+        labels, ends = moved, _walk_ends(walk, moved[band], steps)
+    confidence[band] = np.minimum(own_in_rows(ends, labels[band]), 1)
     return labels, confidence
 
 
-def _near_a_border(matrix: sparse.csr_array, labels: Ints) -> Ints:
-    """The nodes from which another cluster is at most `_STEPS` steps away."""
+def _near_a_border(matrix: sparse.csr_array, labels: Ints, steps: int) -> Ints:
+    """The nodes from which another cluster is at most so many steps away."""
     small = labels.astype(np.int32)
     crossing = np.flatnonzero(np.repeat(small, np.diff(matrix.indptr)) != small[matrix.indices])
     is_near = np.zeros(len(labels), dtype=bool)
     is_near[matrix.indices[crossing]] = True
-    for _ in range(_STEPS - 1):
+    for _ in range(steps):
         is_near[matrix[np.flatnonzero(is_near)].indices] = True
     return np.flatnonzero(is_near)
 
 
-def _walk_ends(walk: sparse.csr_array, labels: Ints) -> tuple[Ints, Floats]:
-    """Each node's likeliest cluster after the walk, and the probability of its present one."""
-    best, best_share, own_share = labels.copy(), np.zeros(len(labels)), np.zeros(len(labels))
-    present = np.unique(labels)
-    for start in range(0, len(present), _CLUSTERS_AT_ONCE):
-        clusters = present[start : start + _CLUSTERS_AT_ONCE]
-        is_own = labels[:, None] == clusters
-        shares = is_own.astype(float)
-        for _ in range(_STEPS):
-            # Sometimes staying put keeps a walk on a lattice from seeing only every other node.
-            shares = 0.9 * (walk @ shares) + 0.1 * shares
-        own_share += (shares * is_own).sum(axis=1)
-        top = shares.max(axis=1)
-        best = np.where(top > best_share, clusters[shares.argmax(axis=1)], best)
-        best_share = np.maximum(top, best_share)
-    return best, own_share
+def _walk_within(matrix: sparse.csr_array, band: Ints) -> sparse.csr_array:
+    """One step between the nodes of the band, with links to hubs counting less."""
+    rows = matrix if len(band) == matrix.shape[0] else matrix[band]
+    links = rows if rows is matrix else rows[:, band]
+    row = rows_of(links)
+    weights = links.data / np.sqrt(rows.sum(axis=1))[links.indices] * (links.indices != row)
+    weights *= ((1 - _STAYING) / np.maximum(np.bincount(row, weights, len(band)), 1e-300))[row]
+    steps = sparse.csr_array((weights, links.indices, links.indptr), links.shape)
+    return steps + _STAYING * sparse.eye_array(len(band), format="csr")
+
+
+def _walk_ends(walk: sparse.csr_array, labels: Ints, steps: int) -> sparse.csr_array:
+    ends = membership(labels)
+    for _ in range(steps):
+        ends = walk @ ends
+    return ends

@@ -1,35 +1,60 @@
-"""More clusters than the hierarchy has leaves."""
-
-import heapq
+"""Cut groups in two, each by the sign of its own second eigenvector."""
 
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Bools, Ints, members_of
+from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, total_by_group
 from ltmr_core.progress import report
-from ltmr_core.spectrum.parts import components_of
-from ltmr_core.spectrum.solvers import lowest_modes
+from ltmr_core.rounding.levels.tallies import inside
+
+_LANCZOS_STEPS = 16
+
+
+def halves(matrix: sparse.csr_array, labels: Ints, start: Floats) -> Bools:
+    """The side of each node within its group, by Lanczos steps from `start` in all groups at once.
+
+    The steps are few, so a large group gets some smooth cut, and a small one its weakest.
+    """
+    links, n_groups = inside(matrix, labels), int(labels.max()) + 1
+    degrees = np.maximum(links.sum(axis=1), 1e-300)
+    weights = degrees / total_by_group(degrees, labels)[labels]
+
+    def mean(values: Floats) -> Floats:
+        return total_by_group(weights * values, labels)
+
+    def unit(vector: Floats) -> tuple[Floats, Floats]:
+        vector = vector - mean(vector)[labels]
+        length = np.sqrt(mean(vector**2))
+        length[length < 1e-7] = 0  # a small group runs out of directions
+        return vector / np.where(length, length, np.inf)[labels], length
+
+    basis = np.zeros((_LANCZOS_STEPS + 1, len(labels)))
+    walks = np.zeros((n_groups, _LANCZOS_STEPS + 1, _LANCZOS_STEPS))
+    basis[0], length = unit(start)
+    for step in range(_LANCZOS_STEPS):
+        # The shift by 1 ranks every true direction above the empty ones.
+        image = basis[step] + links @ basis[step] / degrees
+        image -= length[labels] * basis[step - 1]
+        walks[:, step, step] = mean(image * basis[step])
+        basis[step + 1], length = unit(image - walks[labels, step, step] * basis[step])
+        walks[:, step + 1, step] = length
+    mixture = np.linalg.eigh(walks[:, :-1])[1][:, :, -1]
+    mixture *= np.where(mixture[:, :1] < 0, -1, 1)
+    return np.einsum("sn,ns->n", basis[:-1], mixture[labels]) > 0
 
 
 def halve_until(matrix: sparse.csr_array, labels: Ints, n_clusters: int) -> Ints:
-    """Cut the largest group in two by its own second eigenvector, until there are enough."""
+    """Halve the groups round by round, the largest first, until there are `n_clusters`."""
     labels = labels.copy()
-    groups = [(-len(nodes), label, nodes) for label, nodes in enumerate(members_of(labels))]
-    heapq.heapify(groups)
-    while len(groups) < n_clusters:
+    start = np.log(np.maximum(matrix.sum(axis=1), 1e-300))
+    while (n_groups := int(labels.max()) + 1) < n_clusters:
         report("Dividing the largest clusters")
-        _, label, nodes = heapq.heappop(groups)
-        leaves = _one_side(matrix[nodes][:, nodes])
-        labels[nodes[leaves]] = new = len(groups) + 1
-        heapq.heappush(groups, (-int((~leaves).sum()), label, nodes[~leaves]))
-        heapq.heappush(groups, (-int(leaves.sum()), new, nodes[leaves]))
+        sizes, side = np.bincount(labels), halves(matrix, labels, start)
+        is_whole = np.bincount(labels, side) % sizes == 0
+        side[first_of_each(labels)[is_whole]] ^= True
+        largest = np.argsort(-sizes, kind="stable")[: n_clusters - n_groups]
+        largest = largest[sizes[largest] > max(1, sizes.max() // 2)]
+        new = np.zeros(n_groups, dtype=np.intp)
+        new[largest] = n_groups + np.arange(len(largest))
+        labels = np.where(side & (new[labels] > 0), new[labels], labels)
     return labels
-
-
-def _one_side(matrix: sparse.csr_array) -> Bools:
-    component = components_of(matrix)
-    if component.any():
-        return component != np.bincount(component).argmax()
-    vector = lowest_modes(matrix, 1).vectors[:, 0]
-    side = vector > 0
-    return side if 0 < side.sum() < len(side) else np.arange(len(side)) == vector.argmax()

@@ -14,7 +14,7 @@ from ltmr_core.rounding.levels.halving import halve_until
 from ltmr_core.rounding.levels.merging import clusters_of_leaves
 
 WELL_SEPARATED, TOUCHING, CHANCE = "well separated", "touching", "no more than chance"
-_SEPARATED_BELOW = 0.01  # of the link weight
+_CONTRAST_OF_SEPARATED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +25,14 @@ class Level:
     n_clusters: int
     score: float  # above 0, the level beats chance; NaN below the leaves
     cut: float  # the share of the link weight that leaves the clusters
-    chance_cut: float  # the same for data with no structure
+    contrast: float  # how many times harder the clusters are to cut in two than to cut out
 
     @property
     def clarity(self) -> str:
         if not self.score > 0:
             return CHANCE
-        return WELL_SEPARATED if self.cut < _SEPARATED_BELOW else TOUCHING
+        is_apart = self.cut == 0 or self.contrast > _CONTRAST_OF_SEPARATED
+        return WELL_SEPARATED if is_apart else TOUCHING
 
     @property
     def labels(self) -> Ints:
@@ -59,7 +60,9 @@ class Level:
     @cached_property
     def _settled(self) -> tuple[Ints, Floats, Ints]:
         tree, unsettled = self.hierarchy, self._unsettled()
-        settled, confidence = settle_borders(tree.matrix, unsettled, move=tree.settles)
+        settled, confidence = settle_borders(
+            tree.matrix, unsettled, steps=tree.walk_steps, move=tree.settles
+        )
         confidence[tree.strays] = 0
         settled = settled[tree.node_of_point]
         labels = number_by_size(settled)
@@ -80,8 +83,9 @@ class Hierarchy:
     merges: Ints  # (n_leaves − 1, 2), finest first; merge i makes group n_leaves + i, as in SciPy
     scores: Floats  # (n_leaves,), for 1, 2, … clusters; so are the next two
     cuts: Floats
-    chance_cuts: Floats
+    contrasts: Floats
     settles: bool = True  # whether border points may move to the cluster they are most linked to
+    walk_steps: int = 2  # of the walks that settle borders and give the confidence
     strays: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # unlinked nodes
 
     @property
@@ -95,7 +99,7 @@ class Hierarchy:
     @cached_property
     def levels(self) -> tuple[Level, ...]:
         """Coarse to fine: `levels[i]` has i + 1 clusters."""
-        rows = zip(self.scores.tolist(), self.cuts.tolist(), self.chance_cuts.tolist(), strict=True)
+        rows = zip(self.scores.tolist(), self.cuts.tolist(), self.contrasts.tolist(), strict=True)
         return tuple(Level(self, index + 1, *row) for index, row in enumerate(rows))
 
     @property

@@ -1,21 +1,14 @@
 """Join the leaves pair by pair, the most strongly linked first."""
 
-from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, renumber
 
-# Given the table of link weights between the present groups and one group, how strongly that
-# group is drawn to each.
-Attraction = Callable[[Floats, int], Floats]
-
-
-def mean_linkage(links: Floats, one: int) -> Floats:
-    """w(A, B) / (vol A · vol B): the link weight between two groups, against what chance gives."""
-    volume = np.maximum(links.sum(axis=1), 1e-150)
-    return links[one] / volume / volume[one]
+# Of one point's links. Without it, a few faintly linked outliers would be the last to merge.
+_LEAST_LINK = 0.02
 
 
 class Groups(Protocol):
@@ -29,26 +22,41 @@ class Groups(Protocol):
     def join(self, kept: int, gone: int) -> None: ...
 
 
-class _LinkedGroups:
-    def __init__(self, links: Floats, attraction: Attraction) -> None:
-        self._links, self._attraction = links.copy(), attraction
+class _Linked:
+    """Mean linkage, w(A, B) / (vol A · vol B): the links between two groups, against chance."""
+
+    def __init__(self, links: Floats) -> None:
+        self._links, self._volume = links.copy(), np.maximum(links.sum(axis=1), 1e-150)
 
     def __len__(self) -> int:
         return len(self._links)
 
     def attraction(self, one: int) -> Floats:
-        return self._attraction(self._links, one)
+        links = self._links[one]
+        return (links + _LEAST_LINK * (links > 0)) / self._volume / self._volume[one]
 
     def join(self, kept: int, gone: int) -> None:
-        links = self._links
-        links[kept] += links[gone]
-        links[:, kept] += links[:, gone]
-        links[gone] = links[:, gone] = 0
+        self._links[kept] += self._links[gone]
+        self._links[:, kept] = self._links[kept]
+        self._volume[kept] += self._volume[gone]
 
 
-def merge_leaves(links: Floats, attraction: Attraction = mean_linkage) -> Ints:
-    """The merges, (n_leaves − 1, 2), from the link weight between each two leaves."""
-    return merge_groups(_LinkedGroups(links, attraction))[0]
+def merge_leaves(links: sparse.csr_array, component: Ints, component_merges: Ints) -> Ints:
+    """The merges, (n_leaves − 1, 2): along the links, and then of each leaf's component."""
+    n_leaves, n_linked = len(component), len(component) - len(component_merges) - 1
+    shared = np.flatnonzero(np.bincount(component)[component] > 1)
+    top = np.zeros(len(component_merges) + 1, dtype=np.intp)
+    top[component] = np.arange(n_leaves)
+    merges = np.zeros((0, 2), dtype=np.intp)
+    if len(shared):
+        merges = merge_groups(_Linked(links[shared][:, shared].toarray()))[0][:n_linked]
+        merges = np.r_[shared, n_leaves + np.arange(n_linked)][merges]
+    component_of_group = component.tolist()
+    for group, one in enumerate(merges[:, 0].tolist(), n_leaves):
+        component_of_group.append(component_of_group[one])
+        top[component_of_group[one]] = group
+    joined = np.r_[top, n_leaves + n_linked + np.arange(len(component_merges))]
+    return np.vstack([merges, joined[component_merges]])
 
 
 def merge_groups(groups: Groups) -> tuple[Ints, Floats]:

@@ -1,25 +1,45 @@
 """The refined method from end to end. docs/method.md explains it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ltmr_core.arrays import sum_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
-from ltmr_core.rounding.levels.hierarchy import Hierarchy, Level
-from ltmr_core.rounding.levels.merging import clusters_of_leaves, merge_leaves
-from ltmr_core.rounding.levels.walk import Walk
+from ltmr_core.rounding.levels.growing import grow
+from ltmr_core.rounding.levels.hierarchy import CHANCE, Hierarchy, Level
+from ltmr_core.rounding.levels.scoring import score_levels
+from ltmr_core.spectrum import Spectrum
 
 
 def refine(
-    graph: SimilarityGraph, candidate: Candidate, *, n_clusters: int | None = None
+    graph: SimilarityGraph,
+    spectrum: Spectrum,
+    candidate: Candidate,
+    *,
+    n_clusters: int | None = None,
 ) -> Clustering:
     """Merge the candidate's classes into a hierarchy, and take its best level."""
-    hierarchy = grow_hierarchy(graph, candidate)
+    growth = grow(graph, spectrum, candidate)
+    cuts = growth.cuts
+    hierarchy = Hierarchy(
+        matrix=graph.matrix,
+        node_of_point=graph.node_of_point,
+        leaf_of_node=growth.leaf_of_node,
+        class_of_leaf=growth.class_of_leaf,
+        q=candidate.q,
+        merges=cuts.merges,
+        scores=score_levels(cuts),
+        cuts=np.maximum(cuts.by_level(cuts.leaving).round(12), 0),
+        contrasts=cuts.contrasts(),
+        walk_steps=4 if graph.is_flat else 2,  # a step covers little of a plane
+        strays=growth.strays,
+    )
     level = hierarchy.level_at(n_clusters or hierarchy.best + 1)
-    return Clustering(level.labels, level.confidence, candidate.q, _reason(level), (), hierarchy)
+    reason, remarks = _reason(level), tuple(_remarks(hierarchy))
+    return Clustering(level.labels, level.confidence, candidate.q, reason, remarks, hierarchy)
 
 
 def at_level(clustering: Clustering, n_clusters: int) -> Clustering:
@@ -31,35 +51,47 @@ def at_level(clustering: Clustering, n_clusters: int) -> Clustering:
     )
 
 
-def grow_hierarchy(graph: SimilarityGraph, candidate: Candidate) -> Hierarchy:
-    walk, classes = Walk(graph.matrix), candidate.labels[graph.point_of_node()]
-    pieces = walk.pieces(classes)
-    leaves = walk.absorb(pieces, np.bincount(pieces) >= min(5, graph.n_nodes // 8))
-    links = walk.links_between(leaves)
-    merges = merge_leaves(links)
-    cuts, spread = np.zeros((2, len(links)))
-    for k in range(2, len(links) + 1):
-        cluster = clusters_of_leaves(merges, k)
-        table = sum_by_group(sum_by_group(links, cluster, k).T, cluster, k)
-        cuts[k - 1] = max(1 - table.trace() / max(table.sum(), 1e-300), 0)
-        spread[k - 1] = 1 - ((np.bincount(cluster[leaves]) / len(leaves)) ** 2).sum()
-    is_flat = graph.space is not None and graph.space.coordinates.shape[1] <= 3
-    chance = spread * (0.5 / graph.n_nodes**0.5 if is_flat else 0.5)
-    scores = np.log((chance + 0.003) / (cuts + 0.003)) * spread - 0.2 * (spread > 0)
-    class_of_leaf = np.zeros(len(links), dtype=np.intp)
-    class_of_leaf[leaves] = classes
-    return Hierarchy(
-        matrix=graph.matrix,
-        node_of_point=graph.node_of_point,
-        leaf_of_node=leaves,
-        class_of_leaf=class_of_leaf,
-        q=candidate.q,
-        merges=merges,
-        scores=scores,
-        cuts=cuts,
-        chance_cuts=chance,
-    )
-
-
 def _reason(level: Level) -> str:
-    return f"The {level.n_clusters} clusters are {level.clarity}."
+    tree, k = level.hierarchy, level.n_clusters
+    if tree.n_leaves == 1 == k:
+        return "There is too little to go on for any cut."
+    n_classes = len(np.unique(tree.class_of_leaf))
+    start = (
+        f"The latent classes of q = {tree.q} were divided into {tree.n_leaves:,} leaves"
+        if tree.n_leaves > n_classes
+        else f"The latent classes of q = {tree.q} gave {tree.n_leaves:,} leaves"
+    ) + ", and these merged into a hierarchy."
+    if k > tree.n_leaves:
+        return f"{start} To make the {k:,} clusters asked for, the largest leaves were halved."
+    if k == 1:
+        asked = "One cluster was asked for."
+        return f"{start} {asked if tree.best else 'No level of it is clearer than chance.'}"
+    best = tree.best + 1
+    choice = (
+        f"The level of {k:,} clusters scores highest"
+        if k == best
+        else f"The level of {k:,} clusters was asked for, where that of {best:,} scores highest"
+    )
+    crossing = (
+        "no link crosses" if level.cut == 0 else f"{_percent(level.cut)} of the link weight crosses"
+    )
+    verb = "they stand out" if level.clarity == CHANCE else "they are"
+    finer = (
+        f" They are finer than the {n_classes:,} classes, which the leaves' own eigenvectors divided."
+        if k > n_classes
+        else ""
+    )
+    return f"{start} {choice}: {verb} {level.clarity}, and {crossing} between them.{finer}"
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+
+
+def _remarks(hierarchy: Hierarchy) -> Iterator[str]:
+    if len(hierarchy.strays):
+        n_strays = int(np.isin(hierarchy.node_of_point, hierarchy.strays).sum())
+        yield (
+            f"Stray points with no link to any cluster ({n_strays:,}) were put in the nearest "
+            "one, with confidence 0."
+        )

@@ -1,0 +1,69 @@
+"""How many dimensions the data fills. Density can be trusted in three or fewer, and not in more."""
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Floats
+from ltmr_core.graph.neighbours import Space
+
+MOST_DIMENSIONS = 20.0  # ten neighbours cannot tell more apart
+_FLAT = 3
+_NEGLIGIBLE = 1e-3  # of the variance
+_SAMPLE_SIZE = 200
+_NEAREST = 10
+_FLAT_GROWTH = 4.5  # two steps reach about 3 times as many nodes as one in a plane, 4 in space
+
+
+def intrinsic_dimension(distances: Floats) -> float:
+    """Levina and Bickel's estimate, with the median over nodes so that near-copies do no harm."""
+    near = np.maximum(distances[:, :_NEAREST], 1e-150)
+    if near.shape[1] < 2:
+        return 1.0
+    spread = np.median(np.log(near[:, -1:] / near[:, :-1]).mean(axis=1))
+    return float(1 / np.clip(spread, 1 / MOST_DIMENSIONS, 1))
+
+
+def is_flat_space(space: Space) -> bool:
+    """Whether three directions hold all but a trace of the variance, in however many columns."""
+    n_nodes, n_features = space.coordinates.shape
+    if n_features <= _FLAT:
+        return True
+    sample = np.linspace(0, n_nodes - 1, min(n_nodes, _SAMPLE_SIZE)).astype(np.intp)
+    if space.metric == "precomputed":
+        squares = (space.coordinates[np.ix_(sample, sample)] / space.unit) ** 2
+    else:
+        points = space.coordinates[sample].astype(float)
+        points /= np.abs(points).max() or 1
+        points -= np.median(points, axis=0)
+        lengths = np.einsum("ij,ij->i", points, points)
+        squares = lengths + lengths[:, None] - 2 * points @ points.T
+    # Classical scaling, with each point's direction counting alike, so that no outlier decides.
+    centre = np.median(squares, axis=0).argmin()
+    apart = np.flatnonzero(squares[centre] > 1e-9 * np.median(squares[centre]))
+    reach = squares[centre, apart]
+    products = (reach + reach[:, None] - squares[np.ix_(apart, apart)]) / 2
+    products /= np.sqrt(reach) * np.sqrt(reach)[:, None]
+    variances = np.abs(np.linalg.eigvalsh(products))
+    return bool(np.sort(variances)[:-_FLAT].sum() <= _NEGLIGIBLE * variances.sum())
+
+
+def is_flat_graph(matrix: sparse.csr_array) -> bool:
+    """Whether neighbourhoods along the strongest links grow as slowly as they do in a plane."""
+    n_nodes = matrix.shape[0]
+
+    def strongest(node: int) -> set[int]:
+        links = slice(*matrix.indptr[node : node + 2])
+        weights, others = matrix.data[links], matrix.indices[links]
+        least = np.partition(weights, -_NEAREST)[-_NEAREST] if len(weights) > _NEAREST else 0
+        return {node, *others[weights >= least].tolist()}
+
+    counts = []
+    for node in np.linspace(0, n_nodes - 1, min(n_nodes, _SAMPLE_SIZE // 4)).astype(int).tolist():
+        near = strongest(node)
+        if len(near) > min(n_nodes / 5, 10 * _NEAREST):
+            return False
+        further = [strongest(other) for other in near]
+        counts.append((len(near), len(set().union(*further)), sum(map(len, further))))
+    one_step, two_steps, paths = np.mean(counts, axis=0)
+    # A sparse tree grows slowly too, but its paths never meet again.
+    return bool(two_steps <= min(_FLAT_GROWTH * one_step, n_nodes / 5, 0.6 * paths))

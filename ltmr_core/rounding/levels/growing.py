@@ -1,0 +1,56 @@
+"""From a candidate's latent classes to leaves, merges and what each group's cuts measure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Floats, Ints, first_of_each
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.graph.coarsen import contract
+from ltmr_core.progress import report
+from ltmr_core.rounding.candidates import Candidate
+from ltmr_core.rounding.levels.cuts import Cuts, measure_cuts
+from ltmr_core.rounding.levels.ground import Ground, ground_of
+from ltmr_core.rounding.levels.halving import halves
+from ltmr_core.rounding.levels.leaves import evened, find_leaves
+from ltmr_core.rounding.levels.merging import merge_leaves
+from ltmr_core.rounding.levels.tallies import best_in_rows
+from ltmr_core.spectrum import Spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    leaf_of_node: Ints
+    class_of_leaf: Ints
+    cuts: Cuts
+    strays: Ints
+
+
+def grow(graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate) -> Growth:
+    ground, classes = ground_of(graph), candidate.labels[graph.point_of_node()]
+    even, start = evened(ground.matrix, ground.sizes), _smooth_vector(ground, spectrum)
+    leaves = find_leaves(even, ground.sizes, _commonest(classes, ground.spot_of_node), start)
+    report("Merging the leaves")
+    links = contract(even, leaves, int(leaves.max()) + 1)
+    merges = merge_leaves(links, ground.component[first_of_each(leaves)], ground.component_merges)
+    side = halves(even, leaves, start)
+    leaf_of_node = leaves[ground.spot_of_node]
+    return Growth(
+        leaf_of_node=leaf_of_node,
+        class_of_leaf=_commonest(classes, leaf_of_node),
+        cuts=measure_cuts(graph, ground, leaves, side, merges),
+        strays=ground.strays,
+    )
+
+
+def _smooth_vector(ground: Ground, spectrum: Spectrum) -> Floats:
+    """A blend of the eigenvectors, and of the degrees for the parts that none of them reaches."""
+    blend = spectrum.vectors[ground.point_of_spot] @ (1 / np.arange(1, spectrum.n_eigenvectors + 1))
+    degrees = np.log(np.maximum(ground.matrix.sum(axis=1), 1e-300))
+    return blend * len(spectrum.vectors) ** 0.5 + 0.01 * degrees
+
+
+def _commonest(labels: Ints, group: Ints) -> Ints:
+    counts = sparse.coo_array((np.ones(len(labels)), (group, labels))).tocsr()
+    return best_in_rows(counts, counts.data)[0]

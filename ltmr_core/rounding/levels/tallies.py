@@ -1,0 +1,42 @@
+"""Sparse tables of how much of each node's link weight goes to each group."""
+
+import numpy as np
+from scipy import sparse
+
+from ltmr_core.arrays import Floats, Ints
+
+
+def membership(labels: Ints, n_groups: int = 0) -> sparse.csr_array:
+    """(n_nodes, n_groups), with a 1 for each node's group."""
+    starts = np.arange(len(labels) + 1, dtype=np.int32)
+    shape = len(labels), n_groups or int(labels.max()) + 1
+    return sparse.csr_array((np.ones(len(labels)), labels.astype(np.int32), starts), shape=shape)
+
+
+def rows_of(table: sparse.csr_array) -> Ints:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(table.shape[0]), np.diff(table.indptr))
+
+
+def best_in_rows(table: sparse.csr_array, values: Floats) -> tuple[Ints, Floats]:
+    """Each row's column with the highest of `values`, and that value; −∞ for an empty row."""
+    column, best = np.zeros(table.shape[0], dtype=np.intp), np.full(table.shape[0], -np.inf)
+    row = rows_of(table)
+    np.maximum.at(best, row, values)
+    winners = np.flatnonzero(values == best[row])
+    column[row[winners]] = table.indices[winners]
+    return column, best
+
+
+def own_in_rows(table: sparse.csr_array, labels: Ints) -> Floats:
+    """Each row's entry for its own group."""
+    row = rows_of(table)
+    return np.bincount(row, table.data * (table.indices == labels[row]), len(labels)).astype(float)
+
+
+def inside(matrix: sparse.csr_array, labels: Ints) -> sparse.csr_array:
+    """The links whose ends are in one group."""
+    is_inside = np.repeat(labels, np.diff(matrix.indptr)) == labels[matrix.indices]
+    kept = np.flatnonzero(is_inside)
+    starts = np.searchsorted(kept, matrix.indptr).astype(matrix.indices.dtype)
+    return sparse.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)

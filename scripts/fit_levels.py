@@ -1,0 +1,153 @@
+"""Fit the constants of the levels' score, on the tuning part of the data and on generated sets.
+
+python -m scripts.fit_levels --data DIR
+
+It prints `Constants`, whose values go into ltmr_core/rounding/levels/scoring.py.
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.datasets import make_blobs, make_moons
+
+from benchmarks.data import HELD_OUT_BATTERIES, find_real_sets, load_point_sets
+from benchmarks.generated_sets import (
+    generated_sets,
+    planted_graph,
+    random_graphs,
+    structureless_sets,
+)
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
+from ltmr_core.pipeline import graph_stage, spectrum_stage
+from ltmr_core.rounding.binarize import binarize
+from ltmr_core.rounding.levels.cuts import Cuts
+from ltmr_core.rounding.levels.growing import grow
+from ltmr_core.rounding.levels.scoring import FITTED, Constants, score_levels
+from ltmr_core.rounding.paper import highest_bic
+from ltmr_core.rounding.quick_candidates import quick_candidates
+from ltmr_core.settings import Settings
+
+SEED = 1
+START = Constants(0.6, 0.02, 0.4, 2.0, 2.0, 0.8)
+WEIGHTS = {"real": 3, "points": 3, "generated": 1.5, "plain": 2, "crescents": 2, "none": 1.5}
+GRAPH = {"similarity": "precomputed"}
+
+Example = tuple[str, Any, dict[str, Any], list[Ints]]  # kind, data, settings, classes (0: noise)
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: str
+    cuts: Cuts
+    ari: Floats  # of each level, before its borders are settled
+
+
+def examples(data_dir: Path) -> Iterator[Example]:
+    for real in find_real_sets(data_dir):
+        if not real.is_held_out:
+            dataset, classes = real.read()
+            yield "real", dataset.values, dataset.graph_settings, [classes[dataset.usable]]
+    for data in load_point_sets(data_dir):
+        if data.battery not in HELD_OUT_BATTERIES:
+            yield "points", data.points, {}, data.references
+    yield from (("generated", data.points, {}, data.references) for data in generated_sets(SEED))
+    yield from (("none", data.points, {}, []) for data in structureless_sets(SEED))
+    yield from (("none", matrix, GRAPH, []) for matrix in random_graphs(SEED).values())
+    for level in range(1, 9):
+        for seed in (0, 1):
+            sample = noisy_crescents(level, seed=seed)
+            for settings in ({}, {"similarity": "gaussian", "sigma": CRESCENT_SIGMA}):
+                yield "crescents", sample.points, settings, [sample.labels + 1]
+    yield from _plain_examples(np.random.default_rng(SEED))
+
+
+def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
+    """What anyone would try first, at several sizes."""
+    for seed, n in enumerate((200, 300, 500, 500, 1000, 1000, 2000, 20_000)):
+        for points, classes in (
+            make_moons(n, noise=0.05, random_state=seed),
+            make_moons(n, noise=0.08, random_state=seed),
+            make_blobs(n, centers=[(0, 0), (5, 0), (2.5, 4.5)], random_state=seed),
+            make_blobs(n, centers=[(0, 0), (5.5, 0), (25, 4)], random_state=seed),
+        ):
+            yield "plain", points, {}, [classes + 1]
+    for side, spacing in ((5, 5), (7, 5), (7, 6.5)):
+        centres = spacing * np.indices((side, side)).reshape(2, -1).T
+        points, classes = make_blobs(70 * side**2, centers=centres, random_state=side)
+        yield "plain", points, {}, [classes + 1]
+    for shape in ((600, 12, 10, 5), (400, 4, 8, 4), (1000, 30, 10, 5), (200, 2, 10, 4)):
+        matrix, classes = planted_graph(rng, *shape)
+        yield "plain", matrix, GRAPH, [classes]
+    yield from (("none", rng.normal(size=(12_000, d)), {}, []) for d in (2, 3, 8, 30))
+
+
+def measure(kind: str, data: Any, options: dict[str, Any], references: list[Ints]) -> Case:
+    settings = Settings(**options)
+    graph = graph_stage(data, settings)
+    spectrum = spectrum_stage(graph, settings)
+    candidate = highest_bic(quick_candidates(binarize(spectrum, delta=settings.delta)))
+    growth = grow(graph, spectrum, candidate)
+    leaves, cuts = growth.leaf_of_node[graph.node_of_point], growth.cuts
+    if not references:
+        return Case(kind, cuts, (np.arange(len(cuts.merges) + 1) == 0) * 1.0)
+    return Case(kind, cuts, np.max([_ari_by_level(cuts, leaves, r) for r in references], axis=0))
+
+
+def _ari_by_level(cuts: Cuts, leaves: Ints, classes: Ints) -> Floats:
+    counts = np.zeros((len(cuts.size), classes.max() + 1))
+    np.add.at(counts, (leaves, classes), classes > 0)
+    for group, parts in enumerate(cuts.merges, len(cuts.merges) + 1):
+        counts[group] = counts[parts].sum(axis=0)
+    sizes = counts.sum(axis=1)
+    both = cuts.by_level((counts * (counts - 1)).sum(axis=1))
+    together = cuts.by_level(sizes * (sizes - 1))
+    by_chance = together * both[0] / together[0]
+    return (both - by_chance) / ((together + both[0]) / 2 - by_chance)
+
+
+def expected_ari(case: Case, constants: Constants) -> float:
+    """Levels that nearly tie count nearly alike, so that no lucky margin is rewarded."""
+    scores = score_levels(case.cuts, constants)
+    odds = np.exp((scores - scores.max()) / (0.03 * (scores.max() + 0.1)))
+    return float(odds @ case.ari / odds.sum())
+
+
+def fit(cases: list[Case], rounds: int = 20, tries: int = 24) -> Constants:
+    """The cross-entropy method, on the logarithms of the constants."""
+    counts = Counter(case.kind for case in cases)
+    weights = np.array([WEIGHTS[case.kind] / counts[case.kind] for case in cases])
+    rng, centre = np.random.default_rng(SEED), np.log(astuple(START))
+    spread = 0.3**2 * np.eye(len(centre))
+    for _ in range(rounds):
+        tried = rng.multivariate_normal(centre, spread, tries)
+        choices = [Constants(*values) for values in np.exp(tried)]
+        merit = [weights @ [expected_ari(case, choice) for case in cases] for choice in choices]
+        best = tried[np.argsort(merit)[-tries // 4 :]]
+        spread = 0.7 * spread + 0.35 * (best - centre).T @ (best - centre) / len(best)
+        centre = best.mean(axis=0)
+    return Constants(*(float(f"{value:.3g}") for value in np.exp(centre)))
+
+
+def describe(cases: list[Case], constants: Constants) -> str:
+    chosen = np.array([case.ari[score_levels(case.cuts, constants).argmax()] for case in cases])
+    kinds = np.array([case.kind for case in cases])
+    means = (f"{kind} {chosen[kinds == kind].mean():.3f}" for kind in dict.fromkeys(kinds))
+    return f"{constants}\n    {', '.join(means)}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    cases = [measure(*example) for example in examples(parser.parse_args().data)]
+    print("Now:", describe(cases, FITTED))
+    print("Fitted:", describe(cases, fit(cases)))
+
+
+if __name__ == "__main__":
+    main()
