@@ -220,7 +220,7 @@ GLOSSARY = {
     "hierarchy": Term(
         "Hierarchy",
         "Partitions that fit inside one another, called levels, from the leaves up to one cluster.",
-        "The leaves are the connected pieces of the latent classes.",
+        "The leaves are small, connected pieces of the latent classes.",
         "refined",
     ),
     "superpixel": Term(

@@ -78,7 +78,7 @@ def show(lab: Lab, shape: str, spread: float, merged: int) -> Display:
         [Chart("merging", titles[0], merging)],
         answer("refined", "Best level", refined),
     ]
-    note = "Red is the best level. Above 0, fewer links are cut than in data with no clusters."
+    note = "Red is the best level, and the ring is the one in the middle picture. 0 is chance."
     below = Chart("scores", "The score of each level", scores, note, share=0.85)
     now = "Here no level beats chance, so the answer is one cluster."
     if hierarchy.best:
@@ -91,11 +91,11 @@ LESSON = Lesson(
     slug="refined",
     title="Merge the classes step by step, and keep the level that best beats chance",
     text="""When clusters touch, smaller pieces predict the marks better, so the paper's rule tends
-to chop them up. This project's **refined** method goes on from there. It takes the classes as
-**leaves**, and joins the two most strongly linked, again and again. Each **level** of that
-**hierarchy** gets a score, and the highest wins.""",
-    gist="Beyond the paper: join the two most strongly linked pieces, again and again, and score "
-    "each level on the way.",
+to chop them up. This project's **refined** method goes on from there. It divides the classes into
+small **leaves**, and joins the two most strongly linked, again and again. A **level** of that
+**hierarchy** scores well if its clusters are easier to cut out than to cut in two.""",
+    gist="Beyond the paper: join small pieces, the most strongly linked first. A good cluster is "
+    "easier to cut out than to cut in two.",
     statement=f"the best level has the right count, and places {ENOUGH:.0%} of the points",
     controls=(
         Choice("shape", "Data", SHAPES, shown=with_lesson_data),
@@ -121,17 +121,24 @@ to chop them up. This project's **refined** method goes on from there. It takes 
     formulas=r"""A finer partition predicts each of the $n$ points' bits better, so the
 log-likelihood gains in proportion to $n$, while BIC's penalty grows only as $\log n$.
 
-All that follows the classes is this project's, and not in the paper. With $w(A, B)$ the link weight
-between two groups, and $\operatorname{vol} A$ the sum of the degrees in one, it joins the pair with
-the highest
+All that follows the classes is this project's, and not in the paper. The classes are tidied, and
+large ones are halved, to make the leaves. The pair that joins next has the most link weight between
+its two groups, for their sizes.
+
+The **conductance** of a cut is the link weight across it, as a share of the weight on its sides.
+For a cluster with the share $p$ of the points, let $\phi_\text{out}$ be that of cutting it out, and
+$\phi_\text{in}$ that of cutting it into the two parts that it was joined from. Then
 
 $$
-\frac{w(A, B)}{\operatorname{vol} A \cdot \operatorname{vol} B} .
+\text{score} = \sum_{\text{clusters}} p \log\frac{1}{p}
+\left( \log \frac{\phi_\text{in}^{\,a}}{\phi_\text{out}} - \text{chance} \right) - \text{bar} .
 $$
 
-A level's score compares the share of the link weight that it cuts with the share that would be cut
-in data with no clusters. One cluster scores 0.""",
-    section="Section 5, up to the leaves",
+The power $a$, below 1, lets a faint border inside a cluster spoil it only in part. "Chance" is what
+a cut scores by luck, and is higher for data with few links or few dimensions. "Bar" is about what
+the best level of a single cloud scores. All three were fitted to example data. One cluster scores
+0, so it is the answer when no level does better.""",
+    section="Section 5, as far as the classes",
     cover="paper",
     takes="points or a graph",
 )
