@@ -11,10 +11,11 @@ FOLDER = ROOT / "docs" / "images"
 
 # File name, address and theme.
 SHOTS = (
+    ("digits", "/?sample=digits", "light"),
+    ("profile", "/?sample=iris&view=profile", "light"),
     ("explore", "/", "light"),
     ("data", "/?sample=smiley&view=data", "light"),
     ("eigenvectors", "/?sample=crescents&view=eigenvectors&vector=8", "dark"),
-    ("tree", "/?sample=noisy-crescents&view=tree&vector=5", "light"),
     ("why-q", "/?sample=noisy-crescents&view=why-q", "light"),
     ("why-point", "/?sample=blobs&noise=0.33&view=why-point", "dark"),
 )

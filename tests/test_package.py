@@ -1,6 +1,7 @@
 """The wheel, installed away from the checkout, holds everything that the commands need."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -37,6 +38,13 @@ def site(tmp_path_factory):
 
 def elsewhere(site):
     return {"cwd": site.parent, "env": os.environ | {"PYTHONPATH": str(site)}, "text": True}
+
+
+def test_figures_import_nothing_that_is_built_on_them():
+    sources = " ".join(
+        p.read_text("utf-8") for p in (ROOT / "ltmr_core/present/plots").glob("*.py")
+    )
+    assert set(re.findall(r"ltmr_core\.present\.(\w+)", sources)) == {"plots", "wording"}
 
 
 def test_every_file_of_the_product_is_installed(site):

@@ -45,7 +45,7 @@ class Shelf:
     def get(self, secret: str) -> Work | None:
         """A copy, since a duplicated tab brings the same secret."""
         _, work = self._visits.get(secret, (0.0, None))
-        return None if work is None else {key: copy.copy(value) for key, value in work.items()}
+        return None if work is None else {key: _own_copy(value) for key, value in work.items()}
 
     def _sweep(self, now: float) -> None:
         self._swept_at, blocks = now, set()
@@ -54,6 +54,12 @@ class Shelf:
             is_over = rank >= MAX_VISITS or sum(block.size for block in blocks) > MAX_BYTES
             if rank and (is_over or now - used_at > MAX_IDLE_SECONDS):
                 del self._visits[secret]
+
+
+def _own_copy(value: Any) -> Any:
+    """What is frozen stays the same object, since other entries may refer to it."""
+    is_frozen = getattr(getattr(value, "__dataclass_params__", None), "frozen", False)
+    return value if is_frozen else copy.copy(value)
 
 
 _SHELF = Shelf()
@@ -98,5 +104,6 @@ def _restore() -> None:
     state["awaits_tab"] = False
     for key, value in (work or {}).items():
         _kept_keys.add(key)
-        if not yields or state.get(key) in (None, {}):
+        present = state.get(key)
+        if not yields or present is None or (isinstance(present, dict) and not present):
             state[key] = value

@@ -13,6 +13,7 @@ from pages.components.cache import cached
 from pages.components.progress import progress_html
 from pages.components.stages import graph_key, graph_of, map_of, spectrum_of
 from pages.components.state import current_dataset, current_settings, focus
+from pages.components.web import mount
 
 _SECONDS_AT_ONCE = 0.5
 
@@ -46,7 +47,7 @@ def finish_map(shown: Projection) -> None:
         _advance(_neighbour_map())
 
 
-@st.fragment(run_every=0.2)
+@st.fragment
 def _advance(job: NeighbourMap) -> None:
     deadline = time.monotonic() + _SECONDS_AT_ONCE
     if st.session_state["page_is_drawn"]:
@@ -56,6 +57,7 @@ def _advance(job: NeighbourMap) -> None:
             st.rerun()
     st.session_state["page_is_drawn"] = True
     st.html(progress_html(f"Drawing the map: {job.share_done:.0%}"))
+    mount("again", key="again", data={"step": time.monotonic()}, on_shown_change=lambda: None)
 
 
 def _neighbour_map() -> NeighbourMap:

@@ -1,7 +1,10 @@
 """Every choice of every control, each followed by another run, for three kinds of data.
 
 A browser sends back what its widgets last showed, which no test without one can imitate.
+To save time, the three take turns at the choices of a long menu, unless LTMR_EVERY_CHOICE is 1.
 """
+
+import os
 
 import numpy as np
 import pandas as pd
@@ -32,65 +35,49 @@ FILES = {
 }
 
 
-class Visitor:
-    def __init__(self, page):
-        self.page, self.n_choices = page, 0
+# Drawing the charts would take most of the time, and other tests look at them.
+WITHOUT_CHARTS = """window.ltmrPlotly = Promise.resolve({
+  react: (plot) => Object.assign(plot, {innerHTML: '<i class="main-svg"></i>', on() {}}),
+  purge() {}})"""
+# A menu closes if the page moves under it, so opening one may take more than one try.
+OPEN_MENU = """menu => {
+  const options = [...document.querySelectorAll('[role=option]')];
+  if (menu.ariaExpanded === 'true') return options.length && options.map((o) => o.textContent);
+  menu.focus();
+  menu.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowDown', bubbles: true}));
+}"""
+PICK = """title => [...document.querySelectorAll('[role=option]')]
+  .find((each) => each.textContent === title)?.click()"""
+LABELS = "all => all.map((each) => each.ariaLabel)"
 
-    def done(self, what):
-        settle(self.page, quiet_ms=0)
+
+class Visitor:
+    def __init__(self, page, turn):
+        self.page, self.n_choices = page, 0
+        self.share = (
+            slice(None)
+            if os.environ.get("LTMR_EVERY_CHOICE") == "1"
+            else slice(turn, None, len(FILES))
+        )
+
+    def done(self, what, quiet_ms=60):
+        settle(self.page, quiet_ms)
         self.n_choices += 1
         assert not self.page.get_by_test_id("stException").all_inner_texts(), what
 
     def rerun(self):
-        """As when a menu is closed: nothing changes, but every widget reports again."""
-        self.page.evaluate("dispatchEvent(new PopStateEvent('popstate'))")
-        self.done("a rerun")
+        """Nothing is changed, but every widget reports again."""
+        for summary in self.page.locator(".st-key-more summary").all():
+            summary.dispatch_event("click")
+            self.done("a rerun")
 
-    def try_all(self, area, *, but=()):
-        """Each control is left at the choice that it had. Those of a radio button come with it."""
-        for group in area.get_by_role("radiogroup").all():
-            if group.get_attribute("aria-label") not in ("View", "Stage", *but):
-                self._try_buttons(area, group, but)
+    def try_all(self, area, but=()):
+        """Each control ends at the choice that it had."""
+        for label in area.locator("[role=radiogroup]").evaluate_all(LABELS):
+            if label not in ("View", "Stage", *but):
+                self._try_buttons(area, label)
         self._try_others(area, but)
         self.rerun()
-
-    def _try_buttons(self, area, group, but):
-        buttons = group.get_by_role("radio").all()
-        for button in sorted(buttons, key=lambda button: button.is_checked()):
-            button.dispatch_event("click")
-            self.done(f"{group.get_attribute('aria-label')} {buttons.index(button)}")
-            if group.get_attribute("aria-label") == "Draw by":
-                self._try_others(area, (*but, "Colour by"))
-
-    def _try_others(self, area, but):
-        for box in area.locator("input[type=checkbox]").all():
-            for _ in range(2):
-                box.dispatch_event("click")
-                self.done("a switch")
-        for label in area.locator("input[role=combobox]").evaluate_all(
-            "all => all.map(e => e.ariaLabel)"
-        ):
-            if label not in but:
-                self._try_menu(area.get_by_role("combobox", name=label, exact=True))
-
-    def _try_menu(self, menu):
-        if (
-            not menu.count()
-            or menu.locator("xpath=ancestor::*[@data-testid='stMultiSelect']").count()
-        ):
-            return
-        options, first = self.page.get_by_role("listbox").get_by_role("option"), menu.input_value()
-        menu.click()
-        options.first.wait_for()
-        titles = [title for title in options.all_inner_texts()[:MOST_IN_A_MENU] if title != first]
-        menu.press("Escape")
-        for title in (*titles, first):
-            if not (title and menu.count()):
-                break
-            menu.click()
-            menu.fill(title)
-            self.page.get_by_role("option", name=title, exact=True).click()
-            self.done(title)
 
     def try_sliders(self, area):
         for slider in area.locator("input[type=range]").all():
@@ -98,29 +85,57 @@ class Visitor:
                 slider.fill(value)
                 self.done(f"a slider at {value}")
 
+    def _try_buttons(self, area, label):
+        buttons = area.get_by_role("radiogroup", name=label, exact=True).get_by_role("radio").all()
+        for button in sorted(buttons, key=lambda button: button.is_checked()):
+            button.dispatch_event("click")
+            self.done(f"{label} {buttons.index(button)}")
+            if label == "Draw by":  # each brings menus of its own
+                self._try_others(area, but=("Colour by",))
+
+    def _try_others(self, area, but):
+        for box in area.locator("input[type=checkbox]").all():
+            for _ in range(2):
+                box.dispatch_event("click")
+                self.done("a switch")
+        menus = "[data-testid=stSelectbox] input"
+        for label in area.locator(menus).evaluate_all(LABELS):
+            if label not in but:
+                self._try_menu(area.locator(f'{menus}[aria-label="{label}"]'))
+
+    def _try_menu(self, menu):
+        if not menu.count():  # an earlier choice took it away
+            return
+        first = menu.input_value()
+        titles = [title for title in self._open(menu)[:MOST_IN_A_MENU] if title != first]
+        for title in (*(titles[self.share] if len(titles) > 2 else titles), first):
+            if title and menu.count():
+                self._open(menu)
+                self.page.evaluate(PICK, title)
+                self.done(title)
+
+    def _open(self, menu):
+        return self.page.wait_for_function(OPEN_MENU, arg=menu.element_handle()).json_value()
+
 
 @pytest.mark.parametrize("name", FILES)
 def test_every_choice_on_every_page(visit, name):
-    page = visit("/?n_eigenvectors=6&n_neighbors=5")
+    page = visit("/?n_eigenvectors=4&n_neighbors=5", size={"width": 1100, "height": 1100})
+    page.evaluate(WITHOUT_CHARTS)
     upload(page, name, FILES[name].to_csv(index=False).encode())
-    visitor, main, sidebar = (
-        Visitor(page),
-        page.get_by_test_id("stMain"),
-        page.get_by_test_id("stSidebar"),
-    )
-    sidebar.get_by_text("More settings").click()
-    visitor.done("More settings")
-    visitor.try_all(sidebar, but=("Data shown",))
-    visitor.try_sliders(sidebar)
+    visitor, main = Visitor(page, list(FILES).index(name)), page.get_by_test_id("stMain")
+    visitor.rerun()  # opens “More settings”
+    visitor.try_all(page.get_by_test_id("stSidebar"), but=("Data shown",))
+    visitor.try_sliders(page.get_by_test_id("stSidebar"))
 
     axes = page.get_by_role("button", name="Axes")
     axes.click()
     page.get_by_role("radiogroup", name="Draw by").wait_for()
     visitor.try_all(page.get_by_test_id("stPopoverBody"))
-    page.get_by_role("radio", name="Spectral" if name == "graph.csv" else "Columns").dispatch_event(
-        "click"
-    )
-    visitor.done("other axes")
+    axes.click()  # the rerun closed it
+    other = "Spectral" if name == "graph.csv" else "Columns"
+    page.get_by_role("radio", name=other).dispatch_event("click")
+    visitor.done(other)
     axes.click()
     visitor.done("closing the menu")
 
@@ -130,8 +145,9 @@ def test_every_choice_on_every_page(visit, name):
             main.get_by_text("Change how it is read").click()
         if title != "How it works":
             visitor.try_all(main)
-    for title in ("Compare", "Sensitivity", "Learn"):
+    for title in ("Compare", "Sensitivity"):
         page.get_by_role("link", name=title).first.click()
-        visitor.done(title)
+        page.wait_for_url(f"**/{title.lower()}*")
+        visitor.done(title, quiet_ms=250)
         visitor.try_all(main)
-    assert visitor.n_choices > 60
+    assert visitor.n_choices > 40

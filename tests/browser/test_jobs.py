@@ -61,6 +61,7 @@ def test_a_customer_table_becomes_named_and_described_segments(visit):
     page.wait_for_url("**own=table*view=export")
     page.reload()
     file = download(page, "Excel")
+    expect(page.get_by_role("combobox", name="Data shown")).to_have_value("Table: customers.csv")
     assert file.suggested_filename == "customers-clusters.xlsx"
     rows, summary = pd.read_excel(file.path(), None, engine="calamine").values()
     assert rows["cluster"].tolist() == segment.tolist()

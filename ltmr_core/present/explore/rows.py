@@ -14,7 +14,9 @@ MAX_COLUMNS = 40
 
 def search_rows(result: Result, query: str) -> Ints:
     """The points whose cells or cluster name hold the phrase; failing that, all of its words."""
-    columns = [pd.Series(cells).astype("str") for cells in _cells(result.dataset).values()]
+    has_digits = any(map(str.isdigit, query))  # spelling out the numbers takes the longest
+    searched = (c for c in _cells(result.dataset).values() if has_digits or c.dtype.kind != "f")
+    columns = [pd.Series(cells).astype("str") for cells in searched]
     columns.append(pd.Series(result.names).iloc[result.labels])
 
     def holding(text: str) -> Any:

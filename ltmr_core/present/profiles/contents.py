@@ -16,6 +16,7 @@ from ltmr_core.present.profiles.words import Vocabulary, prose_column
 from ltmr_core.present.wording import shortened
 
 MAX_ROWS, MAX_CELLS = 50_000, 4_000_000
+_MANY_COLUMNS = 40  # more are pixels, or beside a text its embedding
 _MAX_TEXTS_ON_HOVER = 5_000
 
 _PREPARED: "WeakKeyDictionary[ExploredData, Contents]" = WeakKeyDictionary()
@@ -67,7 +68,8 @@ class Contents:
         columns = [column for column in dataset.columns if column.role in ("number", "category")]
         if dataset.sample is not None:  # its labels would give the answer away
             columns = [column for column in columns if column.is_used]
-        if self.pictures:
+        n_used = sum(column.role == "number" and column.is_used for column in columns)
+        if self.pictures or (self.prose and n_used > _MANY_COLUMNS):
             return [column for column in columns if column.role != "number" or not column.is_used]
         if self.prose or any(column.is_used for column in columns):
             return columns
@@ -81,5 +83,8 @@ def _find_pictures(columns: tuple[Column, ...]) -> Pictures | None:
         if column.role == "vector" and (pictures := as_pictures(column.values)):
             return pictures
     numbers = [column.values for column in columns if column.role == "number"]
-    is_small = numbers and len(numbers) * len(numbers[0]) <= 20 * MAX_CELLS
-    return as_pictures(np.column_stack(numbers)) if is_small and len(numbers) > 40 else None
+    if len(numbers) <= _MANY_COLUMNS:
+        return None
+    sample = thin(len(numbers[0]), 200)
+    is_pictures = as_pictures(np.column_stack([values[sample] for values in numbers]))
+    return as_pictures(np.column_stack(numbers)) if is_pictures else None
