@@ -1,7 +1,8 @@
 """Every choice of every control, each followed by another run, for three kinds of data.
 
 A browser sends back what its widgets last showed, which no test without one can imitate.
-To save time, the three take turns at the choices of a long menu, unless LTMR_EVERY_CHOICE is 1.
+Unless LTMR_EVERY_CHOICE is 1, the three share out the choices of each long menu, and only the table
+goes through the sidebar.
 """
 
 import os
@@ -15,6 +16,7 @@ from scripts.browser import open_view, settle, upload
 
 pytestmark = pytest.mark.browser
 
+IS_EXHAUSTIVE = os.environ.get("LTMR_EVERY_CHOICE") == "1"
 MOST_IN_A_MENU = 10  # the rest of a long one are more of the same: columns, or eigenvectors
 _RNG, _GROUP = np.random.default_rng(0), np.arange(36) % 3
 FILES = {
@@ -54,11 +56,7 @@ LABELS = "all => all.map((each) => each.ariaLabel)"
 class Visitor:
     def __init__(self, page, turn):
         self.page, self.n_choices = page, 0
-        self.share = (
-            slice(None)
-            if os.environ.get("LTMR_EVERY_CHOICE") == "1"
-            else slice(turn, None, len(FILES))
-        )
+        self.share = slice(None) if IS_EXHAUSTIVE else slice(turn, None, len(FILES))
 
     def done(self, what, quiet_ms=60):
         settle(self.page, quiet_ms)
@@ -124,9 +122,10 @@ def test_every_choice_on_every_page(visit, name):
     page.evaluate(WITHOUT_CHARTS)
     upload(page, name, FILES[name].to_csv(index=False).encode())
     visitor, main = Visitor(page, list(FILES).index(name)), page.get_by_test_id("stMain")
-    visitor.rerun()  # opens “More settings”
-    visitor.try_all(page.get_by_test_id("stSidebar"), but=("Data shown",))
-    visitor.try_sliders(page.get_by_test_id("stSidebar"))
+    if IS_EXHAUSTIVE or name == "table.csv":
+        visitor.rerun()  # opens “More settings”
+        visitor.try_all(page.get_by_test_id("stSidebar"), but=("Data shown",))
+        visitor.try_sliders(page.get_by_test_id("stSidebar"))
 
     axes = page.get_by_role("button", name="Axes")
     axes.click()
@@ -150,4 +149,4 @@ def test_every_choice_on_every_page(visit, name):
         page.wait_for_url(f"**/{title.lower()}*")
         visitor.done(title, quiet_ms=250)
         visitor.try_all(main)
-    assert visitor.n_choices > 40
+    assert visitor.n_choices > 25

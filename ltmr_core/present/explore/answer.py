@@ -77,8 +77,8 @@ def apartness(result: Result, summary: Summary) -> str:
     """How clearly one cluster stands apart, in the words that the levels use."""
     if result.n_clusters == 1:
         return ""
-    level = result.level
-    is_chance = level is not None and level.score <= 0 and not result.edited.reshaped
+    tree = result.hierarchy
+    is_chance = tree is not None and tree.best == 0 and summary.kept < 1
     return CHANCE if is_chance else WELL_SEPARATED if summary.kept > _APART else TOUCHING
 
 

@@ -106,10 +106,12 @@ def compare_with_runner_up(candidates: Mapping[int, Candidate], clustering: Clus
         rank = "highest" if lead < 0 else "next highest"
         return f"The {rank} BIC, at q = {rival.q}, gives nearly the same classes."
     margin = f"{abs(lead):,.0f}" if abs(lead) >= 1 else "under 1"
-    if lead >= 0:
-        opening = f"The runner-up, q = {rival.q} with {clusters}, is {margin} lower in BIC."
-    else:
-        opening = f"BIC alone would choose q = {rival.q} with {clusters}, by {margin}."
+    if lead < 0:
+        opening = (
+            f"BIC would choose q = {rival.q} with {clusters}, and is {margin} lower at q = {q}."
+        )
+        return f"{opening} {_case_against(rival, candidates[q])}".strip()
+    opening = f"The runner-up, q = {rival.q} with {clusters}, is {margin} lower in BIC."
     return f"{opening} {_case_against(candidates[q], rival)}".strip()
 
 

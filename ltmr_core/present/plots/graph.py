@@ -67,10 +67,16 @@ def graph_figure(
 
 
 def neighbours_figure(
-    view: PointMap, labels: Ints, row: int, neighbours: Ints, *, slots: Ints | None = None
+    view: PointMap,
+    labels: Ints,
+    row: int,
+    neighbours: Ints,
+    *,
+    slots: Ints | None = None,
+    names: Sequence[str] | None = None,
 ) -> go.Figure:
     """The clusters, with lines from one point to its neighbours."""
-    marks = cluster_traces(view, labels, slots=slots)
+    marks = cluster_traces(view, labels, slots=slots, names=names)
     for trace in marks:
         trace["marker"]["opacity"] = 0.55
     ends = np.column_stack([np.full(len(neighbours), row), neighbours])

@@ -28,7 +28,7 @@ _USUAL_CHART = (480, 330)  # pixels
 _TAG: Trace = {
     "showarrow": False,
     "bgcolor": PAPER,
-    "opacity": 0.85,
+    "opacity": 0.95,
     "yshift": 14,
     "borderpad": 1,
     "font": {"size": 12},

@@ -120,7 +120,7 @@ def _show_result(scene: Scene, source: str) -> None:
     height = HEIGHT if source not in ("upload", "paste") else 280
     show_map(
         scene,
-        cluster_figure(scene.map, scene.labels, slots=scene.slots),
+        cluster_figure(scene.map, scene.labels, slots=scene.slots, names=scene.legend),
         dataset.name,
         note,
         height=height,

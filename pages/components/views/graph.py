@@ -25,6 +25,7 @@ def show(scene: Scene) -> None:
             links,
             pieces,
             slots=scene.slots if is_connected else stable_slots(pieces),
+            names=scene.legend if is_connected else None,
             clusters=scene.labels,
             group_word=word,
         )

@@ -87,6 +87,11 @@ class Scene:
             for n, one in enumerate(summaries)
         }
 
+    @property
+    def legend(self) -> list[str] | None:
+        """Numbers will do, until the visitor names a cluster."""
+        return self.result.short_names if self.result.edited.names else None
+
     def profile(self, cluster: int) -> None:
         """Remembered by its firmest point, since edits and settings renumber the clusters."""
         members = self.result.members(cluster)

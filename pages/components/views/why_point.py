@@ -40,7 +40,12 @@ def show(scene: Scene) -> None:
     left, right = side_by_side()
     with left:
         figure = neighbours_figure(
-            replace(scene.map, selected=ringed), scene.labels, row, neighbours, slots=scene.slots
+            replace(scene.map, selected=ringed),
+            scene.labels,
+            row,
+            neighbours,
+            slots=scene.slots,
+            names=scene.legend,
         )
         note = "Click any other point."
         if selection is None or len(selection) > 1:
