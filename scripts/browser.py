@@ -39,7 +39,8 @@ _IS_IDLE = """(quietMs) => {
   const idle = document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-    && !document.querySelector(':is(.ltmr-slider, .ltmr-levels, .ltmr-sketch)[aria-busy="true"], .ltmr-progress')
+    && !document.querySelector(':is(.ltmr-slider, .ltmr-levels, .ltmr-sketch)[aria-busy="true"]')
+    && !document.querySelector('.ltmr-progress')
     && !document.querySelector('.ltmr-picture[aria-busy="true"]')
     && !(performance.now() - (window.askedAt ?? NaN) < 3000)
     && [...document.querySelectorAll('.ltmr-chart')].every(

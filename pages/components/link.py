@@ -13,7 +13,7 @@ from pages.components.text import literal
 from pages.components.web import mount
 
 _EDITS = "edits"  # the mark of a sample that was edited; other data is marked with its origin
-_STEPS = ["view", "sample", MARK]  # a change of these is a step that Back undoes
+_STEPS = ("view", "sample", MARK)  # a change of these is a step that Back undoes
 _WHY_GONE = (
     "It stays with the tab that it was made in, until the app stops or it has lain idle for hours."
 )

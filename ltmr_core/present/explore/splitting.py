@@ -30,7 +30,7 @@ def parts_along_hierarchy(result: Result, cluster: int) -> list[Ints] | None:
 
 
 def parts_found_alone(result: Result, cluster: int) -> tuple[list[Ints], bool]:
-    """The clusters of these points by themselves, or else their best cut; and whether the former."""
+    """Its own clusters, or else its best cut; and whether they are the former."""
     dataset, rows = result.dataset, result.members(cluster)
     if len(np.unique(result.analysis.graph.node_of_point[rows])) < 2:
         raise InputError(f"{result.names[cluster]} is a single {dataset.noun}, so it has no parts.")
