@@ -5,11 +5,12 @@ more time waiting for each other than they save.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from importlib import import_module
+from operator import length_hint
 from threading import Lock
 from typing import TypeVar
 
@@ -49,10 +50,14 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def in_parallel(
-    function: Callable[[Item], Result], items: Sequence[Item], stage: str
+    function: Callable[[Item], Result], items: Iterable[Item], stage: str, n_items: int = 0
 ) -> Iterator[Result]:
-    """`map`, on all cores and in order. It reports `stage`, and so can be abandoned."""
-    count = min(n_threads(), len(items))
+    """`map`, on all cores and in order. It reports `stage`, and so can be abandoned.
+
+    Items from a generator need `n_items`, and are worked on while it makes the next.
+    """
+    n_items = n_items or length_hint(items)
+    count = min(n_threads(), n_items)
     with one_blas_thread(), ExitStack() as stack:
         results: Iterator[Result] = map(function, items)
         if count > 1:
@@ -60,7 +65,7 @@ def in_parallel(
             stack.callback(pool.shutdown, cancel_futures=True)
             results = pool.map(function, items)
         for done, result in enumerate(results, start=1):
-            report(stage, done / len(items))
+            report(stage, done / n_items)
             yield result
 
 

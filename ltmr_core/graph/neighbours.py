@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.errors import InputError
@@ -65,6 +66,18 @@ class Space:
     def subset(self, nodes: Ints) -> "Space":
         kept = np.ix_(nodes, nodes) if self.metric == "precomputed" else nodes
         return replace(self, coordinates=self.coordinates[kept])
+
+    def among(self, nodes: Ints) -> Floats:
+        """The distance between each two of these nodes."""
+        if self.metric == "precomputed":
+            return self.coordinates[np.ix_(nodes, nodes)] / self.unit
+        points = self._rows(self.coordinates[nodes]).take()
+        if (power := _MINKOWSKI_POWER.get(self.metric, 2.0)) != 2:
+            return cdist(points, points, "minkowski", p=power)
+        points -= np.median(points[:: 1 + len(points) // 100], axis=0)
+        lengths = row_squares(points)
+        squares = np.maximum(lengths + lengths[:, None] - 2 * (points @ points.T), 0)
+        return squares / 2 if self.metric in _ANGULAR else np.sqrt(squares)
 
     def neighbours(self, k: int) -> tuple[Floats, Ints]:
         """`nearest` for the nodes themselves, each leaving itself out."""

@@ -17,6 +17,7 @@ from ltmr_core.threads import in_parallel
 
 STAGE = "Linking similar points"
 _ROWS_AT_ONCE = 4096
+_TREE_QUERIES_AT_ONCE = 1024
 _CACHED_ENTRIES = 500_000
 _LEAST_FOR_PRODUCTS = 3e7  # queries × nodes × features; below it, differences are as quick
 
@@ -115,7 +116,7 @@ def by_tree(nodes: Floats, queries: Floats, k: int, power: float) -> tuple[Float
     def search(rows: Ints) -> None:
         distances[rows], found[rows] = tree.query(queries[rows], np.arange(1, k + 1), p=power)
 
-    list(in_parallel(search, in_steps(order, _ROWS_AT_ONCE), STAGE))
+    list(in_parallel(search, in_steps(order, _TREE_QUERIES_AT_ONCE), STAGE))
     return distances, found
 
 

@@ -5,6 +5,7 @@ takes a few EM runs per q where the paper's takes dozens.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ltmr_core.rounding.latent_class import (
     run_em,
 )
 from ltmr_core.rounding.patterns import Patterns, find_patterns
-from ltmr_core.threads import in_parallel, one_blas_thread
+from ltmr_core.threads import in_parallel
 
 EM_TOLERANCE = 0.01
 EM_STEPS = 5
@@ -35,9 +36,9 @@ def quick_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
         q, model, bic_by_k = grown
         return make_candidate(model, bic_by_k, patterns.leading(2 * q), patterns)
 
-    with one_blas_thread():
-        models = list(grow_models(patterns, qs[-1]))[qs[0] - 1 :]
-        return dict(zip(qs, in_parallel(finish, models, "Scoring the latent trees"), strict=True))
+    models = islice(grow_models(patterns, qs[-1]), qs[0] - 1, None)
+    candidates = in_parallel(finish, models, "Scoring the latent trees", len(qs))
+    return {candidate.q: candidate for candidate in candidates}
 
 
 def grow_models(

@@ -51,6 +51,13 @@ def test_products_in_blocks_find_the_true_distances(metric, monkeypatch):
     np.testing.assert_allclose(distances * Space(points, metric).unit, expected, rtol=1e-6)
 
 
+@pytest.mark.parametrize("metric", ["euclidean", "chebyshev", "cosine", "correlation"])
+def test_a_table_of_distances_is_scipys(metric):
+    space, nodes = Space(groups(60), metric), np.arange(0, 60, 2)
+    expected = cdist(groups(60)[nodes], groups(60)[nodes], metric)
+    np.testing.assert_allclose(space.among(nodes) * space.unit, expected, atol=1e-5)
+
+
 def with_a_wild_cell(points):
     points[7, 3] = 1e30
     return points

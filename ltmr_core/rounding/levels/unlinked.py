@@ -42,9 +42,7 @@ def _gaps(space: Space, labels: Ints) -> Floats:
     step = max(1, len(labels) // _SAMPLE_SIZE)
     members = [nodes[::step] for nodes in members_of(labels)]
     sample, starts = np.concatenate(members), np.cumsum([0, *map(len, members[:-1])])
-    gaps = np.array(
-        [np.minimum.reduceat(space.between(sample, nodes, 1)[0][:, 0], starts) for nodes in members]
-    )
+    gaps = np.minimum.reduceat(np.minimum.reduceat(space.among(sample), starts, axis=1), starts)
     return np.minimum(gaps, gaps.T)
 
 
