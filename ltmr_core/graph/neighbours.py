@@ -59,8 +59,10 @@ class Space:
         """The distance from each source node to its own target."""
         if self.metric == "precomputed":
             return self.coordinates[sources, targets] / self.unit
-        one, other = (self._rows(self.coordinates[nodes]).take() for nodes in (sources, targets))
-        distances = np.linalg.norm(one - other, _MINKOWSKI_POWER.get(self.metric, 2.0), axis=1)
+        distances, power = np.zeros(len(sources)), _MINKOWSKI_POWER.get(self.metric, 2.0)
+        for part in in_steps(np.arange(len(sources)), 1_000_000 // self.coordinates.shape[1]):
+            one, other = (self._rows(self.coordinates[n[part]]).take() for n in (sources, targets))
+            distances[part] = np.linalg.norm(one - other, power, axis=1)
         return distances**2 / 2 if self.metric in _ANGULAR else distances
 
     def subset(self, nodes: Ints) -> "Space":

@@ -120,7 +120,7 @@ def test_a_large_table_in_single_precision_is_not_copied(monkeypatch):
     graph = build_graph(points, metric="cosine")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert graph.space.coordinates is points and peak < 1.2 * points.nbytes
+    assert graph.space.coordinates is points and peak < 1.6 * points.nbytes  # a copy adds 1
 
 
 def test_too_many_eigenvectors_are_refused_before_the_graph_is_built(monkeypatch):

@@ -12,7 +12,7 @@ from ltmr_core.spectrum.parts import components_of
 
 _LEAVES = 64  # a leaf with more than this share of the points is halved
 _FEWEST_TO_HALVE = 8
-_MOST_HALVINGS = 6
+_MOST_HALVINGS = 12  # a cut may peel off one small cluster, and leave the rest as large as before
 _FEWEST_IN_A_LEAF = 4
 _MOST_PIECES = 1000
 _INERTIA = 0.03  # all nodes move at once, and without this, pairs would swap for ever
