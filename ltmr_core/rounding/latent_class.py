@@ -45,7 +45,7 @@ def bic_penalty(n_parameters: int, n_points: float) -> float:
 
 def log_joint(priors: Floats, probabilities: Floats, rows: Bools | Floats) -> Floats:
     """log P(Y = r, row) as (k, n_rows). Rows in single precision get it in single precision."""
-    precision = np.float32 if rows.dtype == np.float32 else np.float64
+    precision: type[np.floating] = np.float32 if rows.dtype == np.float32 else np.float64
     log_off = np.log1p(-probabilities)
     joint = (np.log(probabilities) - log_off).astype(precision) @ rows.T
     joint += (np.log(priors) + log_off.sum(axis=1)).astype(precision)[:, None]
