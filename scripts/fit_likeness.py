@@ -14,20 +14,21 @@ from scipy import linalg, sparse
 
 from benchmarks.bsds import Photograph, overlaps, photographs
 from ltmr_core.arrays import Floats
-from ltmr_core.images.affinities import symmetric_matrix
-from ltmr_core.images.boundaries import WEIGHTS
+from ltmr_core.images.affinities import nearby_pairs, symmetric_matrix
+from ltmr_core.images.boundaries import WEIGHTS, find_boundaries, resample
 from ltmr_core.images.likeness import object_tokens, pooled
 from ltmr_core.images.picture import as_picture
-from ltmr_core.images.scene import survey
+from ltmr_core.images.superpixels import find_superpixels
 
 N_DIRECTIONS, SHRINKAGE = 96, 0.5
 
 
 def scatters(photograph: Photograph) -> tuple[Floats, Floats]:
     """Summed outer products of differences within and across segments, and their weights."""
-    scene = survey(as_picture(photograph.pixels))
-    features = pooled(object_tokens(scene.picture), scene.superpixels.index)
-    index, pairs = scene.superpixel_sheet(scene.picture.shape), scene.contours[0]
+    picture = as_picture(photograph.pixels)
+    superpixels = find_superpixels(find_boundaries(picture, thorough=True))
+    features = pooled(object_tokens(picture), superpixels.index)
+    index, pairs = resample(superpixels.index, picture.shape), nearby_pairs(superpixels)
     tables = np.hstack([overlaps(index, reference) for reference in photograph.references])
     first, second = (tables / np.bincount(index.ravel())[:, None])[pairs.T]
     together = (first * second).sum(axis=1) / len(photograph.references)

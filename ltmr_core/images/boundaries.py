@@ -17,8 +17,8 @@ from ltmr_core.images.picture import Picture
 WEIGHTS = Path(__file__).parent / "weights"
 WORKING_AREA = 480 * 320  # every picture is analysed at about this many pixels
 MAX_ZOOM = 2
-# After the first look, two in a mirror: the size of each against the first, and its weight.
-MIRRORED_LOOKS = {0.72: 0.3, 1.3: 0.3}
+# After the first look, others in a mirror: the size of each against the first, and its weight.
+QUICK_LOOKS, THOROUGH_LOOKS = {0.72: 0.4}, {0.72: 0.3, 1.3: 0.3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +30,14 @@ class BoundaryMap:
     appearance: Floats  # planes of any size that are alike within an object: learned, or histograms
 
 
-def find_boundaries(picture: Picture) -> BoundaryMap:
-    """Look three times, at different sizes, since the looks err differently."""
+def find_boundaries(picture: Picture, *, thorough: bool = False) -> BoundaryMap:
+    """Look two or three times, at different sizes, since the looks err differently."""
+    looks = THOROUGH_LOOKS if thorough else QUICK_LOOKS
     operations = NumpyOperations(load_weights("boundaries"))
     cues = local_cues(to_lab(picture.resized(working_shape(picture.shape))))
     log_odds, appearance = run_network(cues, operations)
-    total = (1 - sum(MIRRORED_LOOKS.values())) * log_odds[0]
-    for share, weight in MIRRORED_LOOKS.items():
+    total = (1 - sum(looks.values())) * log_odds[0]
+    for share, weight in looks.items():
         mirrored = picture.resized(working_shape(picture.shape, share))[:, ::-1]
         log_odds = run_network(local_cues(to_lab(mirrored)), operations)[0]
         look = Image.fromarray(log_odds[0, :, ::-1])

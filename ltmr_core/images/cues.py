@@ -14,6 +14,7 @@ _RGB_TO_XYZ = np.array(
     dtype=np.float32,
 )
 _ROOTS_TO_LAB = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]], dtype=np.float32)
+_BLOCK = 8192  # pixels at a time, which keeps the work within the processor's cache
 _LEVELS = np.arange(256, dtype=np.float32) / 255
 _LINEAR = np.where(_LEVELS > 0.04045, ((_LEVELS + 0.055) / 1.055) ** 2.4, _LEVELS / 12.92)
 
@@ -23,8 +24,13 @@ def to_lab(pixels: Ints) -> Floats:
 
     It equals `skimage.color.rgb2lab`, which takes several times as long.
     """
-    xyz = _RGB_TO_XYZ @ _LINEAR.take(pixels.reshape(-1, 3)).T
-    lab = _ROOTS_TO_LAB @ np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
+    colours = pixels.reshape(-1, 3)
+    lab = np.empty((3, len(colours)), dtype=np.float32)
+    for start in range(0, len(colours), _BLOCK):
+        xyz = _RGB_TO_XYZ @ _LINEAR.take(colours[start : start + _BLOCK]).T
+        roots = np.exp(np.log(np.maximum(xyz, 0.008856)) / 3)  # np.cbrt is far slower
+        roots += 7.787 * np.minimum(xyz - 0.008856, 0)
+        lab[:, start : start + _BLOCK] = _ROOTS_TO_LAB @ roots
     lab[0] -= 16
     return lab.reshape(3, *pixels.shape[:2])
 

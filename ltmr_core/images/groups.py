@@ -44,19 +44,28 @@ class RatedGroups:
             leaves.border_totals[:, :2].repeat(2, axis=0), leaves.pairs.ravel(), len(leaves)
         )
         self._picture_area = float(leaves.areas.sum())
+        # Rating all the leaves' borders at once is many times faster than leaf by leaf.
+        self._at_first = None
+        if len(self._pairs) and not across_gaps:
+            self._at_first = rate(self._between(*self._pairs.T, self._border_totals))
 
     def __len__(self) -> int:
         return len(self._totals)
 
     def attraction(self, one: int) -> Floats:
-        others, borders = self.borders_of(one)
         pulls = np.full(len(self), -np.inf)
+        if self._at_first is not None:
+            rows, side = np.nonzero(self._pairs == one)
+            pulls[self._pairs[rows, 1 - side]] = self._at_first[rows]
+            return pulls
+        others, borders = self.borders_of(one)
         if len(others):
             pulls[others] = self._rate(borders)
         return pulls
 
     def join(self, kept: int, gone: int) -> None:
         report("Merging across weak boundaries")
+        self._at_first = None
         self._pairs[self._pairs == gone] = kept
         is_inside = self._pairs[:, 0] == self._pairs[:, 1]
         self._outlines[kept] -= 2 * self._border_totals[is_inside, :2].sum(axis=0)
@@ -73,15 +82,18 @@ class RatedGroups:
         np.add.at(shared, self._pairs[rows, 1 - side], self._border_totals[rows])
         others = np.flatnonzero(areas if self._across_gaps else shared[:, 0])
         others = others[others != one]
-        is_smaller = areas[others] < areas[one]
-        sides = np.where([is_smaller, ~is_smaller], others, one)
-        totals, shared = self._totals[sides], shared[others]
-        return others, Borders(
+        return others, self._between(np.full(len(others), one), others, shared[others])
+
+    def _between(self, first: Ints, second: Ints, shared: Floats) -> Borders:
+        is_smaller = self._totals[second, 0] < self._totals[first, 0]
+        sides = np.where([is_smaller, ~is_smaller], second, first)
+        totals = self._totals[sides]
+        return Borders(
             areas=totals[..., 0],
             means=totals[..., 1:] / totals[..., :1],
             outlines=self._outlines[sides],
             lengths=shared[:, 0],
             along=shared[:, 1:] / np.maximum(shared[:, :1], 1),
-            agreement=self._directions[others] @ self._directions[one] / areas[others] / areas[one],
+            agreement=np.einsum("ij,ij->i", *self._directions[sides]) / totals[..., 0].prod(axis=0),
             picture_area=self._picture_area,
         )

@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from ltmr_core.arrays import Floats
 
 STRIDE = 32  # the sides of the network's picture are multiples of this
 N_APPEARANCE = 8
+_BLOCK = 8192  # values at a time, whose nine neighbours then fit the processor's cache
 
 # name: (channels in, channels out, side of the kernel)
 LAYERS = {
@@ -72,11 +74,16 @@ class NumpyOperations:
         padded = np.zeros((n_in, height + 3, pitch), dtype=np.float32)
         padded[:, 1 : height + 1, 1:-1] = planes
         flat = padded.reshape(n_in, -1)
-        taps = np.ascontiguousarray(kernel.reshape(-1, n_in, 9).transpose(2, 0, 1))
-        total = np.repeat(bias[:, None], length, axis=1)
-        for index, tap in enumerate(taps):
-            start = index // 3 * pitch + index % 3
-            total += tap @ flat[:, start : start + length]
+        size = flat.itemsize
+        windows = as_strided(
+            flat, (n_in, 3, 3, length), (flat.strides[0], pitch * size, size, size)
+        )
+        total = np.empty((len(kernel), length), dtype=np.float32)
+        step = _BLOCK // n_in
+        for start in range(0, length, step):
+            block = windows[..., start : start + step].reshape(9 * n_in, -1)
+            np.matmul(kernel, block, out=total[:, start : start + step])
+        total += bias[:, None]
         return total.reshape(-1, height, pitch)[:, :, :width]
 
     def rectify(self, planes: Floats) -> Floats:

@@ -94,7 +94,10 @@ class Scene:
 def survey(picture: Picture, similarity: str = "contour", *, min_superpixels: int = 1) -> Scene:
     """Find the picture's boundaries and superpixels."""
     report("Finding boundaries")
-    boundaries = find_gradients(picture) if similarity == "gradient" else find_boundaries(picture)
+    if similarity == "gradient":
+        boundaries = find_gradients(picture)
+    else:  # beside the vision model, a third look costs next to nothing
+        boundaries = find_boundaries(picture, thorough=similarity == "objects")
     report("Making superpixels")
     superpixels = find_superpixels(boundaries, at_least=min_superpixels)
     regions = flat_regions(picture.pixels)

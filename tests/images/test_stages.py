@@ -88,11 +88,13 @@ def test_joining_groups_one_by_one_measures_what_joining_at_once_does(seed):
     cells, rows = touching_cells(index), rng.random((6, 3))
     along = np.c_[np.ones(len(cells)), rng.random(len(cells))]
     regions = Regions(np.c_[np.ones(48), rng.random(48)], cells, along).joined(index.ravel())
-    stepwise = RatedGroups(regions, rows, None)
+    stepwise = RatedGroups(regions, rows, lambda borders: borders.lengths)
     stepwise.join(0, 5)
     stepwise.join(0, 4)
     rows[0] += rows[4] + rows[5]
-    at_once = RatedGroups(regions.joined(np.array([0, 1, 2, 3, 0, 0])), rows[:4], None)
+    at_once = RatedGroups(
+        regions.joined(np.array([0, 1, 2, 3, 0, 0])), rows[:4], lambda borders: borders.lengths
+    )
     for one in range(4):
         found, expected = (vars(groups.borders_of(one)[1]) for groups in (stepwise, at_once))
         assert all(np.allclose(found[name], expected[name]) for name in expected)
