@@ -61,7 +61,7 @@ def dots(reference: Ints) -> Ints:
     """Marks for the ten largest regions that cover 1% of the picture: a dot deep inside each."""
     areas = np.bincount(reference.ravel())
     largest = np.argsort(-areas, kind="stable")[:10]
-    rows, columns = np.indices(reference.shape, sparse=True)
+    rows, columns = np.arange(len(reference))[:, None], np.arange(reference.shape[1])
     marks = np.zeros(reference.shape, dtype=np.uint8)
     for mark, region in enumerate(largest[areas[largest] >= reference.size / 100], 1):
         inside = reference == region

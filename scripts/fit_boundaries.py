@@ -2,7 +2,7 @@
 
     python -m scripts.fit_boundaries --data DIR
 
-Every fifth photograph is left out, so that `fit_merging` can be judged on unseen boundaries.
+Every fifth photograph is left out, so that `tune_images` can be scored on unseen boundaries.
 """
 
 import argparse

@@ -47,7 +47,8 @@ class RatedGroups:
         # Rating all the leaves' borders at once is many times faster than leaf by leaf.
         self._at_first = None
         if len(self._pairs) and not across_gaps:
-            self._at_first = rate(self._between(*self._pairs.T, self._border_totals))
+            first, second = self._pairs.T
+            self._at_first = rate(self._between(first, second, self._border_totals))
 
     def __len__(self) -> int:
         return len(self._totals)

@@ -21,8 +21,8 @@ def segment_table(picture: Picture, labels: Ints) -> dict[str, Ints | Floats]:
     sums = np.zeros((3 + values.shape[2], count))
     for top in range(0, len(labels), step):
         strip = labels[top : top + step]
-        rows, columns = np.indices(strip.shape)
-        planes: list[np.ndarray] = [np.ones(strip.shape), columns, rows + top]
+        places = np.indices(strip.shape)
+        planes: list[np.ndarray] = [np.ones(strip.shape), places[1], places[0] + top]
         planes += list(np.moveaxis(values[top : top + step], 2, 0))
         sums += np.array([np.bincount(strip.ravel(), plane.ravel(), count) for plane in planes])
     present = np.flatnonzero(sums[0])
