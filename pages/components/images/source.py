@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 from PIL import Image
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.reading import IMAGE_TYPES, read_image
