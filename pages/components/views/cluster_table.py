@@ -37,6 +37,6 @@ def show_cluster_table(scene: Scene, only: int | None = None) -> None:
         "hasHierarchy": result.hierarchy is not None,
         "offersProfile": only is None,
     }
-    mount("clusters", key=key, data=json.dumps(data), on_acted_change=acted)
+    mount("clusters", key=key, data={"json": json.dumps(data)}, on_acted_change=acted)
     if only is None and result.n_clusters > MAX_LISTED:
         show_remarks([f"These are the first {MAX_LISTED}. The Excel file lists them all."])

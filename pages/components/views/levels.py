@@ -33,5 +33,5 @@ def show_levels(scene: Scene, tree: Hierarchy) -> None:
         "value": scene.analysis.clustering.n_clusters,
         "most": most,
     }
-    # As text, or Streamlit would examine each list for a table.
-    mount("levels", key="levels", data=json.dumps(data), on_moved_change=moved)
+    # As text, or Streamlit would load pandas to see whether a list is a table.
+    mount("levels", key="levels", data={"json": json.dumps(data)}, on_moved_change=moved)

@@ -50,8 +50,8 @@ function update(root, row, cluster) {
   else actions.lastChild.replaceChildren(new Option("Edit", ""));
 }
 
-export default function ({ parentElement, data: json, setTriggerValue }) {
-  const data = typeof json === "string" ? JSON.parse(json) : json;
+export default function ({ parentElement, data: { json }, setTriggerValue }) {
+  const data = JSON.parse(json);
   let root = parentElement.querySelector(".ltmr-clusters");
   if (!root) {
     root = parentElement.appendChild(document.createElement("div"));

@@ -78,8 +78,8 @@ function offer(control, { count, name, isBest }) {
   return button;
 }
 
-export default function ({ parentElement, data: json, setStateValue }) {
-  const data = typeof json === "string" ? JSON.parse(json) : json;
+export default function ({ parentElement, data: { json }, setStateValue }) {
+  const data = JSON.parse(json);
   const control = (parentElement.control ??= build(parentElement));
   const earlier = control.data;
   Object.assign(control, { data, report: setStateValue });
