@@ -35,7 +35,7 @@ from ltmr_core.settings import Settings
 
 SEED = 1
 START = Constants(0.6, 0.02, 0.4, 2.0, 2.0, 0.8)
-WEIGHTS = {"real": 3, "points": 3, "generated": 1.5, "plain": 2, "crescents": 2, "none": 1.5}
+WEIGHTS = {"real": 3, "points": 3, "generated": 1.5, "plain": 2, "moons": 3, "crescents": 2, "none": 1.5}
 GRAPH = {"similarity": "precomputed"}
 
 Example = tuple[str, Any, dict[str, Any], list[Ints]]  # kind, data, settings, classes (0: noise)
@@ -77,6 +77,9 @@ def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
             make_blobs(n, centers=[(0, 0), (5.5, 0), (25, 4)], random_state=seed),
         ):
             yield "plain", points, {}, [classes + 1]
+    for seed, n in enumerate((300, 500, 1000) * 20, 100):  # now and then a moon has a chance gap
+        points, classes = make_moons(n, noise=rng.uniform(0.04, 0.09), random_state=seed)
+        yield "moons", points, {}, [classes + 1]
     for side, spacing in ((5, 5), (7, 5), (7, 6.5)):
         centres = spacing * np.indices((side, side)).reshape(2, -1).T
         points, classes = make_blobs(70 * side**2, centers=centres, random_state=side)
