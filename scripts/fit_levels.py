@@ -35,7 +35,15 @@ from ltmr_core.settings import Settings
 
 SEED = 1
 START = Constants(0.6, 0.02, 0.4, 2.0, 2.0, 0.8)
-WEIGHTS = {"real": 3, "points": 3, "generated": 1.5, "plain": 2, "moons": 3, "crescents": 2, "none": 1.5}
+WEIGHTS = {
+    "real": 3,
+    "points": 3,
+    "generated": 1.5,
+    "plain": 2,
+    "moons": 3,
+    "crescents": 2,
+    "none": 1.5,
+}
 GRAPH = {"similarity": "precomputed"}
 
 Example = tuple[str, Any, dict[str, Any], list[Ints]]  # kind, data, settings, classes (0: noise)

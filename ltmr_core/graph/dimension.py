@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.special import digamma
 
 from ltmr_core.arrays import Floats
 from ltmr_core.graph.neighbours import Space
@@ -15,12 +16,18 @@ _FLAT_GROWTH = 4.5  # two steps reach about 3 times as many nodes as one in a pl
 
 
 def intrinsic_dimension(distances: Floats) -> float:
-    """Levina and Bickel's estimate, with the median over nodes so that near-copies do no harm."""
-    near = np.maximum(distances[:, :_NEAREST], 1e-150)
-    if near.shape[1] < 2:
+    """From how the distance grows with a neighbour's rank, as Levina and Bickel estimate it.
+
+    The nearest few are passed over, and the median is taken, so that near-copies do no harm.
+    """
+    near = np.maximum(distances[:: max(1, len(distances) // 20_000), :_NEAREST], 1e-150)
+    k = near.shape[1]
+    if k < 2:
         return 1.0
-    spread = np.median(np.log(near[:, -1:] / near[:, :-1]).mean(axis=1))
-    return float(1 / np.clip(spread, 1 / MOST_DIMENSIONS, 1))
+    ranks = np.arange(k // 3 + 1, k)
+    growth = np.median(np.log(near[:, -1:] / near[:, ranks - 1]).mean(axis=1))
+    in_one_dimension = np.mean(digamma(k) - digamma(ranks))
+    return float(1 / np.clip(growth / in_one_dimension, 1 / MOST_DIMENSIONS, 1))
 
 
 def is_flat_space(space: Space) -> bool:

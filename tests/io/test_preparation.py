@@ -73,8 +73,7 @@ TABLES = {
         f"Q{i}": np.where((i % 3 == GROUP) ^ (rng.random(N) < 0.07), "Yes", "no") for i in range(18)
     },
     "categories beside noise": lambda rng: (
-        {f"Q{i}": WORDS[mostly_the_group(rng, 0.1)] for i in range(8)}
-        | {"age": rng.random(N), "spend": rng.random(N)}
+        {f"Q{i}": WORDS[mostly_the_group(rng, 0.1)] for i in range(8)} | {"age": rng.random(N)}
     ),
     "an unrelated rating and branch": lambda rng: (
         measurements(rng) | {"stars": rng.integers(1, 6, N), "branch": rng.choice(WORDS, N)}

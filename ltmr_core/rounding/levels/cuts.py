@@ -10,6 +10,7 @@ from ltmr_core.rounding.levels.ground import Ground
 from ltmr_core.rounding.levels.tallies import rows_of
 
 _FEWEST_DIMENSIONS = 4.0  # below this, being flat has a cost of its own
+_STRAND = 1.6  # dimensions; a curve has chance gaps in however many columns it winds
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ def measure_cuts(
         n_components=len(ground.component_merges) + 1,
         links_per_node=ground.links_per_node,
         dimension=_FEWEST_DIMENSIONS if graph.is_flat else max(graph.dimension, _FEWEST_DIMENSIONS),
-        is_flat=graph.is_flat,
+        is_flat=graph.is_flat or graph.dimension < _STRAND,
     )
 
 

@@ -77,7 +77,7 @@ def _reason(level: Level) -> str:
     )
     verb = "they stand out" if level.clarity == CHANCE else "they are"
     finer = (
-        f" They are finer than the {n_classes:,} classes, which the leaves' own eigenvectors divided."
+        f" They are finer than the {n_classes:,} classes, which their own eigenvectors divided."
         if k > n_classes
         else ""
     )

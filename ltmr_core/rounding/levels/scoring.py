@@ -14,12 +14,12 @@ _JUST_ABOVE_CHANCE = 0.001
 class Constants:
     """All that is fitted in the refined method. `scripts/fit_levels.py` fits them again."""
 
-    inner_power: float = 0.57  # below 1: a faint border inside spoils a cluster only in part
-    least_cut: float = 0.02  # in one point's links: a cut any thinner is as good as none
-    credit: float = 0.46  # for each cluster, since real groups touch
-    sparse_cost: float = 2.4  # over √(links of a node): with few links, chance makes good cuts
-    flat_cost: float = 2.0  # in three dimensions or fewer, any cut is thin, and chance leaves gaps
-    bar: float = 0.8  # over the dimension: what the best level of a single cloud scores
+    inner_power: float = 0.617  # below 1: a faint border inside spoils a cluster only in part
+    least_cut: float = 0.0153  # in one point's links: a cut any thinner is as good as none
+    credit: float = 0.339  # for each cluster, since real groups touch
+    sparse_cost: float = 1.97  # over √(links of a node): with few links, chance makes good cuts
+    flat_cost: float = 1.93  # in three dimensions or fewer, any cut is thin, and chance leaves gaps
+    bar: float = 0.867  # over the dimension: what the best level of a single cloud scores
 
 
 FITTED = Constants()
@@ -32,7 +32,7 @@ def score_levels(cuts: Cuts, constants: Constants = FITTED) -> Floats:
     """
     share, least = cuts.size / cuts.size[-1], constants.least_cut / cuts.size
     evidence = (
-        constants.inner_power * np.log(cuts.inner + 10 * least)
+        constants.inner_power * np.log(cuts.inner + least)
         - np.log(cuts.outer + least)
         + constants.credit
         - constants.sparse_cost / np.sqrt(cuts.links_per_node)
