@@ -81,3 +81,10 @@ def test_a_move_that_arrives_after_the_page_was_turned_is_dropped(monkeypatch):
     place.set_values(LESSONS["latent-class"], {"step": 7})
     place.set_values(LESSONS["tree"], {"q": 5})
     assert here.values == {"step": "1", "q": 5}
+
+
+def test_the_image_lesson_opens_its_outlines_on_the_images_page():
+    app = open_learn("images")
+    open_in_explorer(app)
+    chosen = [app.session_state[f"image-{name}-choice"] for name in ("source", "similarity")]
+    assert chosen == ["Sample", "gradient"]
