@@ -40,7 +40,7 @@ WEIGHTS = {
     "points": 3,
     "generated": 1.5,
     "plain": 2,
-    "moons": 3,
+    "moons": 3, "communities": 1.5,
     "crescents": 2,
     "none": 1.5,
 }
@@ -92,9 +92,10 @@ def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
         centres = spacing * np.indices((side, side)).reshape(2, -1).T
         points, classes = make_blobs(70 * side**2, centers=centres, random_state=side)
         yield "plain", points, {}, [classes + 1]
-    for shape in ((600, 12, 10, 5), (400, 4, 8, 4), (1000, 30, 10, 5), (200, 2, 10, 4)):
-        matrix, classes = planted_graph(rng, *shape)
-        yield "plain", matrix, GRAPH, [classes]
+    for n, k in ((200, 2), (400, 4), (300, 6), (1000, 8), (360, 12), (600, 12), (1000, 30)):
+        for inside, anywhere in ((6, 2), (8, 4), (9, 7), (15, 14)):
+            matrix, classes = planted_graph(rng, n, k, inside, anywhere)
+            yield "communities", matrix, GRAPH, [classes]
     yield from (("none", rng.normal(size=(12_000, d)), {}, []) for d in (2, 3, 8, 30))
 
 
