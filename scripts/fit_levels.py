@@ -34,13 +34,14 @@ from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.settings import Settings
 
 SEED = 1
-START = Constants(0.6, 0.02, 0.4, 2.0, 2.0, 0.8)
+START = Constants(0.65, 0.015, 0.5, 1.25, 1.8, 0.8)
 WEIGHTS = {
     "real": 3,
     "points": 3,
     "generated": 1.5,
     "plain": 2,
-    "moons": 3, "communities": 1.5,
+    "moons": 3,
+    "communities": 1.5,
     "crescents": 2,
     "none": 1.5,
 }

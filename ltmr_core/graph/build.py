@@ -89,9 +89,16 @@ def _from_space(
             matrix = deep_matrix(neighbours, distances, scale_rank, dimension)
         remarks += reduced
     matrix.eliminate_zeros()
-    used = (None, sigma) if similarity == "gaussian" else (k, None)
     return SimilarityGraph(
-        matrix, node_of_point, similarity, space, *used, remarks, is_flat, dimension
+        matrix,
+        node_of_point,
+        similarity,
+        space,
+        n_neighbors=None if similarity == "gaussian" else k,
+        sigma=sigma if similarity == "gaussian" else None,
+        remarks=remarks,
+        is_flat=is_flat,
+        dimension=dimension,
     )
 
 

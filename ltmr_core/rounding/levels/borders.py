@@ -7,6 +7,8 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.rounding.levels.tallies import best_in_rows, membership, own_in_rows, rows_of
 
 _ROUNDS = 2
+_LONGEST_WALK = 48
+_NODES_PER_STEP = 15
 _STAYING = 0.1  # keeps a walk on a lattice from seeing only every other node
 
 
@@ -35,6 +37,25 @@ def settle_borders(
         labels, ends = moved, _walk_ends(walk, moved[band], steps)
     confidence[band] = np.minimum(own_in_rows(ends, labels[band]), 1)
     return labels, confidence
+
+
+def straighten_borders(matrix: sparse.csr_array, labels: Ints) -> Ints:
+    """Let a long walk choose each node's cluster, the longer the larger the clusters are.
+
+    In a plane, merged leaves have a ragged border, and a short walk sees too little to mend it.
+    """
+    sizes = np.bincount(labels)
+    steps = min(_LONGEST_WALK, len(labels) // len(sizes) // _NODES_PER_STEP)
+    band = np.flatnonzero(np.diff(matrix.indptr))
+    if not (steps and len(_near_a_border(matrix, labels, 0))):
+        return labels
+    walk, moved = _walk_within(matrix, band), labels.copy()
+    for _ in range(_ROUNDS):
+        ends = membership(moved[band], len(sizes)).toarray()
+        for _ in range(steps):
+            ends = walk @ ends
+        moved[band] = np.where(ends > 0, ends - sizes / len(labels), -1).argmax(axis=1)
+    return moved if np.bincount(moved, minlength=len(sizes)).all() else labels
 
 
 def _near_a_border(matrix: sparse.csr_array, labels: Ints, steps: int) -> Ints:

@@ -39,7 +39,8 @@ def ground_of(graph: SimilarityGraph) -> Ground:
 
 
 def _lay_ground(graph: SimilarityGraph) -> Ground:
-    matrix, spot = graph.matrix, np.arange(graph.n_nodes)
+    matrix = graph.matrix
+    spot: Ints = np.arange(graph.n_nodes)
     for level in workspace_of(graph).levels_for(0) if graph.n_nodes > _MOST_NODES else ():
         matrix, spot = level.matrix, level.node_of_finer[spot]
         if matrix.shape[0] <= _MOST_NODES:

@@ -1,6 +1,8 @@
 """From a candidate's latent classes to leaves, merges and what each group's cuts measure."""
 
+import hashlib
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -24,12 +26,24 @@ class Growth:
     leaf_of_node: Ints
     class_of_leaf: Ints
     cuts: Cuts
-    strays: Ints
+
+
+_last_growth: WeakKeyDictionary[SimilarityGraph, tuple[bytes, Growth]] = WeakKeyDictionary()
 
 
 def grow(graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate) -> Growth:
     ground, classes = ground_of(graph), candidate.labels[graph.point_of_node()]
-    even, start = evened(ground.matrix, ground.sizes), _smooth_vector(ground, spectrum)
+    start = _smooth_vector(ground, spectrum)
+    # Many moves of δ leave the classes as they were.
+    key = hashlib.blake2b(classes.tobytes() + start.tobytes()).digest()
+    last = _last_growth.get(graph)
+    if last is None or last[0] != key:
+        last = _last_growth[graph] = key, _grow(graph, ground, classes, start)
+    return last[1]
+
+
+def _grow(graph: SimilarityGraph, ground: Ground, classes: Ints, start: Floats) -> Growth:
+    even = evened(ground.matrix, ground.sizes)
     leaves = find_leaves(even, ground.sizes, _commonest(classes, ground.spot_of_node), start)
     report("Merging the leaves")
     links = contract(even, leaves, int(leaves.max()) + 1)
@@ -40,7 +54,6 @@ def grow(graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate) -> Gr
         leaf_of_node=leaf_of_node,
         class_of_leaf=_commonest(classes, leaf_of_node),
         cuts=measure_cuts(graph, ground, leaves, side, merges),
-        strays=ground.strays,
     )
 
 

@@ -9,7 +9,8 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, number_by_size
 from ltmr_core.errors import InputError
-from ltmr_core.rounding.levels.borders import settle_borders
+from ltmr_core.rounding.levels.borders import settle_borders, straighten_borders
+from ltmr_core.rounding.levels.ground import Ground
 from ltmr_core.rounding.levels.halving import halve_until
 from ltmr_core.rounding.levels.merging import clusters_of_leaves
 
@@ -60,9 +61,12 @@ class Level:
     @cached_property
     def _settled(self) -> tuple[Ints, Floats, Ints]:
         tree, unsettled = self.hierarchy, self._unsettled()
-        settled, confidence = settle_borders(
-            tree.matrix, unsettled, steps=tree.walk_steps, move=tree.settles
-        )
+        settled, steps, ground = unsettled, 2, tree.flat_ground
+        if ground is not None and self.n_clusters <= tree.n_leaves:
+            of_spot = np.zeros(len(ground.sizes), dtype=np.intp)
+            of_spot[ground.spot_of_node] = unsettled
+            settled, steps = straighten_borders(ground.matrix, of_spot)[ground.spot_of_node], 4
+        settled, confidence = settle_borders(tree.matrix, settled, steps=steps, move=tree.settles)
         confidence[tree.strays] = 0
         settled = settled[tree.node_of_point]
         labels = number_by_size(settled)
@@ -85,7 +89,7 @@ class Hierarchy:
     cuts: Floats
     contrasts: Floats
     settles: bool = True  # whether border points may move to the cluster they are most linked to
-    walk_steps: int = 2  # of the walks that settle borders and give the confidence
+    flat_ground: Ground | None = field(default=None, repr=False)  # if the data is flat
     strays: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # unlinked nodes
 
     @property

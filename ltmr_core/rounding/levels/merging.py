@@ -47,7 +47,7 @@ def merge_leaves(links: sparse.csr_array, component: Ints, component_merges: Int
     shared = np.flatnonzero(np.bincount(component)[component] > 1)
     top = np.zeros(len(component_merges) + 1, dtype=np.intp)
     top[component] = np.arange(n_leaves)
-    merges = np.zeros((0, 2), dtype=np.intp)
+    merges: Ints = np.zeros((0, 2), dtype=np.intp)
     if len(shared):
         merges = merge_groups(_Linked(links[shared][:, shared].toarray()))[0][:n_linked]
         merges = np.r_[shared, n_leaves + np.arange(n_linked)][merges]

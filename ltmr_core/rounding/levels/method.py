@@ -8,6 +8,7 @@ import numpy as np
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
+from ltmr_core.rounding.levels.ground import ground_of
 from ltmr_core.rounding.levels.growing import grow
 from ltmr_core.rounding.levels.hierarchy import CHANCE, Hierarchy, Level
 from ltmr_core.rounding.levels.scoring import score_levels
@@ -23,7 +24,7 @@ def refine(
 ) -> Clustering:
     """Merge the candidate's classes into a hierarchy, and take its best level."""
     growth = grow(graph, spectrum, candidate)
-    cuts = growth.cuts
+    cuts, ground = growth.cuts, ground_of(graph)
     hierarchy = Hierarchy(
         matrix=graph.matrix,
         node_of_point=graph.node_of_point,
@@ -34,8 +35,8 @@ def refine(
         scores=score_levels(cuts),
         cuts=np.maximum(cuts.by_level(cuts.leaving).round(12), 0),
         contrasts=cuts.contrasts(),
-        walk_steps=4 if graph.is_flat else 2,  # a step covers little of a plane
-        strays=growth.strays,
+        flat_ground=ground if graph.is_flat else None,
+        strays=ground.strays,
     )
     level = hierarchy.level_at(n_clusters or hierarchy.best + 1)
     reason, remarks = _reason(level), tuple(_remarks(hierarchy))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Floats
+from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.rounding.levels.cuts import Cuts
 
 _JUST_ABOVE_CHANCE = 0.001
@@ -14,12 +15,12 @@ _JUST_ABOVE_CHANCE = 0.001
 class Constants:
     """All that is fitted in the refined method. `scripts/fit_levels.py` fits them again."""
 
-    inner_power: float = 0.617  # below 1: a faint border inside spoils a cluster only in part
-    least_cut: float = 0.0153  # in one point's links: a cut any thinner is as good as none
-    credit: float = 0.339  # for each cluster, since real groups touch
-    sparse_cost: float = 1.97  # over √(links of a node): with few links, chance makes good cuts
-    flat_cost: float = 1.93  # in three dimensions or fewer, any cut is thin, and chance leaves gaps
-    bar: float = 0.867  # over the dimension: what the best level of a single cloud scores
+    inner_power: float = 0.651  # below 1: a faint border inside spoils a cluster only in part
+    least_cut: float = 0.0193  # in one point's links: a cut any thinner is as good as none
+    credit: float = 0.509  # in full for graphs: the more dimensions, the more real groups touch
+    sparse_cost: float = 1.25  # over √(links of a node): with few links, chance makes good cuts
+    flat_cost: float = 1.85  # in three dimensions or fewer, any cut is thin, and chance leaves gaps
+    bar: float = 0.865  # over the dimension: what the best level of a single cloud scores
 
 
 FITTED = Constants()
@@ -34,7 +35,7 @@ def score_levels(cuts: Cuts, constants: Constants = FITTED) -> Floats:
     evidence = (
         constants.inner_power * np.log(cuts.inner + least)
         - np.log(cuts.outer + least)
-        + constants.credit
+        + constants.credit * cuts.dimension / MOST_DIMENSIONS
         - constants.sparse_cost / np.sqrt(cuts.links_per_node)
         - constants.flat_cost * cuts.is_flat
     )

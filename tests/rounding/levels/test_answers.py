@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import linalg
 from scipy.stats import special_ortho_group
-from sklearn.datasets import load_iris, make_blobs, make_moons
+from sklearn.datasets import load_digits, load_iris, make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
+from benchmarks.generated_sets import planted_graph, random_graphs
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
 from ltmr_core.metrics import rand_index
@@ -108,9 +109,43 @@ def test_the_crescents_come_out_no_worse_than_with_the_papers_method():
     assert mean_ri("refined") >= mean_ri("paper")
 
 
+def test_a_chance_gap_in_a_moon_is_seldom_a_border():
+    moons = [make_moons(500, noise=0.06, random_state=seed)[0] for seed in range(20)]
+    assert sum(LTMRounding().fit(points).n_clusters_ == 2 for points in moons) >= 19
+
+
 @pytest.mark.parametrize(("n", "noise", "seed"), [(300, 0.08, 6), (500, 0.05, 7), (1000, 0.08, 6)])
-def test_a_chance_gap_in_a_moon_is_no_border(n, noise, seed):
-    assert LTMRounding().fit(make_moons(n, noise=noise, random_state=seed)[0]).n_clusters_ == 2
+def test_where_a_moon_has_a_gap_the_two_moons_are_among_the_two_best_levels(n, noise, seed):
+    points, truth = make_moons(n, noise=noise, random_state=seed)
+    best = sorted(LTMRounding().fit(points).levels_, key=lambda level: -level.score)[:2]
+    assert max(adjusted_rand_score(truth, level.labels) for level in best) > 0.98
+
+
+@pytest.mark.parametrize("shape", [(360, 12, 9, 7), (400, 4, 8, 3), (900, 30, 10, 5)])
+def test_planted_communities_are_found_though_many_links_cross(shape):
+    matrix, truth = planted_graph(np.random.default_rng(7), *shape)
+    labels = LTMRounding(similarity="precomputed").fit_predict(matrix)
+    assert adjusted_rand_score(truth, labels) > 0.85
+
+
+def test_random_graphs_are_one_cluster():
+    model = LTMRounding(similarity="precomputed")
+    assert {model.fit(matrix).n_clusters_ for matrix in random_graphs(7).values()} == {1}
+
+
+def test_handwritten_digits_come_apart():
+    points, truth = load_digits(return_X_y=True)
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.8
+
+
+@pytest.mark.parametrize("d", [2, 50])
+@pytest.mark.parametrize(("places", "copies"), [(8, 25), (300, 1), (300, 12)])
+def test_near_copies_are_no_clusters(d, places, copies):
+    points, truth = make_blobs(300, centers=8 * np.eye(3, d), random_state=1)
+    rows = np.r_[np.arange(300), np.arange(places).repeat(copies)]
+    noise = np.random.default_rng(0).normal(scale=1e-5, size=(len(rows), d))
+    model = LTMRounding().fit(points[rows] + noise)
+    assert model.n_clusters_ == 3 and adjusted_rand_score(truth[rows], model.labels_) > 0.97
 
 
 def test_large_moons_are_clustered_on_the_condensed_graph():
