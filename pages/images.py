@@ -8,7 +8,8 @@ from pages.components.images.controls import (
     choose_image_settings,
     choose_look,
     choose_similarity,
-    has_model,
+    lacks_model,
+    offer_model,
     with_chosen_count,
 )
 from pages.components.images.inside import show_stages
@@ -16,9 +17,10 @@ from pages.components.images.marks import history_of
 from pages.components.images.result import show_pair, show_verdict
 from pages.components.images.saving import open_project, show_downloads
 from pages.components.images.source import choose_picture
-from pages.components.images.stages import view_of
+from pages.components.images.stages import as_saved, view_of
 from pages.components.images.state import chosen, follow_link, update_address
 from pages.components.images.steering import show_tools
+from pages.components.images.stored import stored_for
 from pages.components.keeping import work_was_lost
 from pages.components.router import ensure_routed
 from pages.components.text import show_remarks
@@ -39,7 +41,15 @@ with picture_controls:
     source = choose_picture()
 if source is None:
     st.info("Add a picture in the sidebar to segment it.", icon=":material/add_a_photo:")
-elif has_model(settings):
+elif lacks_model(settings):
+    if stored := stored_for(source):
+        shown = as_saved(source, stored)
+        with st.container(key="image-presenting" if chosen("present") else "image-page"):
+            show_verdict(shown)
+            show_pair(shown)
+        show_downloads(shown)
+    offer_model()
+else:
     st.session_state["download_stem"] = file_stem(source.name)
     view = view_of(source, with_chosen_count(settings, source))
     with st.container(key="image-presenting" if chosen("present") else "image-page"):

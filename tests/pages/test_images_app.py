@@ -1,16 +1,20 @@
 """The Images page without a browser: what it computes again, and its less travelled states."""
 
 import hashlib
+import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import streamlit as st
+from PIL import Image
 from streamlit.testing.v1 import AppTest
 
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.samples import load_image_sample
-from ltmr_core.project.file import Project
+from ltmr_core.project.file import Project, project_bytes, read_project
 from ltmr_core.project.history import History
-from pages.components.images import controls, stages
+from pages.components.images import controls, result, stages
 from pages.components.images.source import place_of
 from pages.components.router import PAGES_FOLDER
 
@@ -92,12 +96,48 @@ def test_the_stretch_can_be_set_by_hand():
         {"options": {"stretch": [5]}},
         {"arrays": {"marks": np.array([[-1]])}},
         {"source": b"text"},
+        {"labels": np.zeros((1, 1), int)},
+        {"labels": np.full(THUMBNAIL[:5].shape[:2], -1)},
     ],
 )
 def test_a_bad_project_leaves_the_open_picture(damage):
     app = open_with(THUMBNAIL)
-    parts = {"kind": "picture", "name": "a.png", "source": png_bytes(THUMBNAIL[:5])} | damage
-    app.session_state["opened_project"] = Project(labels=np.zeros((1, 1), int), **parts)
+    parts = {"kind": "picture", "name": "a.png", "source": png_bytes(THUMBNAIL[:5])}
+    parts["labels"] = np.zeros(THUMBNAIL[:5].shape[:2], int)
+    app.session_state["opened_project"] = Project(**parts | damage)
     app.run()
     assert not app.exception and "could not be opened" in app.error[0].value
     assert app.session_state["image-Upload"][1] == "mine.png"
+
+
+@pytest.mark.parametrize("similarity", ["contour", "objects"])
+def test_a_project_reopens_with_its_stored_labels(monkeypatch, similarity):
+    files, pictures = {}, {}
+    monkeypatch.setattr(controls, "find_model", lambda: None)
+    monkeypatch.setattr(st, "download_button", lambda name, f, *_, **__: files.update({name: f}))
+    monkeypatch.setattr(result, "show_picture", lambda _, key, **of: pictures.update({key: of}))
+    app = open_with(THUMBNAIL)
+
+    def reopen(project):
+        app.session_state["opened_project"] = read_project(project_bytes(project))
+        return headline(rerun(app))
+
+    found, project = headline(app), read_project(files["Save project"]())
+    assert reopen(project) == found
+    labels = np.indices(project.labels.shape)[1] % 3 * 2
+    settings = {**project.settings, "similarity": similarity}
+    altered = replace(project, labels=labels, settings=settings)
+    assert "3 segments, as saved" in reopen(altered)
+    shown = pictures["image-result"]["labels"]
+    zoom = len(shown) // len(labels)
+    assert np.array_equal(shown[::zoom, ::zoom], labels)
+    assert np.array_equal(Image.open(io.BytesIO(files["Labels"]())), labels)
+    assert [row[:1] for row in files["Table"]().split()[1:]] == [b"0", b"2", b"4"]
+    assert files["Save project"]() == project_bytes(altered)
+    assert "as saved" in headline(rerun(app, beside="eigenvectors"))
+
+    place = place_of(app.session_state["image-Upload"][0], 1)
+    marks = {place: History(png_bytes(np.eye(3, dtype=np.uint8)))}
+    for change in ({"delta": 0.4}, {"count": {place: 2}}, {"marks": marks}):
+        assert "as saved" in reopen(altered)
+        assert not any("as saved" in part.proto.body for part in rerun(app, **change).get("html"))

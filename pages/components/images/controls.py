@@ -75,10 +75,12 @@ def choose_image_settings() -> ImageSettings:
     )
 
 
-def has_model(settings: ImageSettings) -> bool:
-    """Whether the similarity can run. Its model is fetched only by the button shown here."""
-    if settings.similarity != "objects" or find_model() is not None:
-        return True
+def lacks_model(settings: ImageSettings) -> bool:
+    return settings.similarity == "objects" and find_model() is None
+
+
+def offer_model() -> None:
+    """The model is fetched only by the button shown here."""
     st.info(
         literal(
             f"The Objects similarity needs a vision model: {DOWNLOAD}. It is fetched once, to the "
@@ -93,7 +95,6 @@ def has_model(settings: ImageSettings) -> bool:
         expect_long_work()
         download_model()
         st.rerun()
-    return False
 
 
 def with_chosen_count(settings: ImageSettings, source: Source) -> ImageSettings:
@@ -128,7 +129,7 @@ def choose_count(view: View) -> None:
         return
     row = st.container(horizontal=True, vertical_alignment="center", key="image-count-row")
     with row.container():
-        count = asked or found.n_segments
+        count = asked or (view.n_segments if found is view.result else found.n_segments)
         live_slider(
             "Fewer to more segments" + " (before marks)" * (found is not view.result),
             1,

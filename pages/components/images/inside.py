@@ -31,6 +31,8 @@ _UNUSED = "This method uses none of them."
 
 
 def show_stages(view: View) -> None:
+    if view.is_as_saved:
+        st.caption("These stages are computed now. They did not produce the saved segments.")
     stages = {
         "Eigenvectors": _show_eigenvectors,
         "Boundary map": _show_boundaries,

@@ -18,25 +18,34 @@ from ltmr_core.present.plots.images import (
 )
 from ltmr_core.present.wording import count_of
 from pages.components.headline import show_headline
+from pages.components.images.marks import marks_of
 from pages.components.images.picture import show_picture
 from pages.components.images.selection import selected_segments
-from pages.components.images.stages import View, segmentation_of
+from pages.components.images.stages import Shown, View, segmentation_of
 from pages.components.images.state import choose, chosen
 from pages.components.images.steering import HINTS, act, brush_radius
+from pages.components.images.stored import forget_labels
 from pages.components.text import show_remarks
 from pages.components.web import mount
 
 
-def show_verdict(view: View) -> None:
-    result, settings = view.result, view.result.settings
-    answer = f"{count_of(result.n_segments, 'segment')}, by {METHODS[settings.method].title}"
+def show_verdict(view: Shown) -> None:
+    settings, remarks = view.settings, view.source.picture.remarks
+    origin, reason = "as saved", "These are the project's segments."
+    if isinstance(view, View) and view.is_as_saved:
+        reason += " Segmenting again, as any change of a setting or mark does, gives other ones."
+    elif isinstance(view, View):
+        origin = f"by {METHODS[settings.method].title}"
+        reason, remarks = view.result.reason, view.result.remarks
     with st.container(horizontal=True, vertical_alignment="top"):
-        show_headline(answer, result.reason)
+        show_headline(f"{count_of(view.n_segments, 'segment')}, {origin}", reason)
         with st.container(horizontal=True, width="content"):
+            if view.is_as_saved and isinstance(view, View):
+                st.button("Segment again", on_click=forget_labels, args=(view.source.place,))
             _show_presenter_buttons()
     # In a presentation the sidebar, which says what was learned, is hidden.
     learned = [IMAGE_SIMILARITIES[settings.similarity].learned] if chosen("present") else []
-    show_remarks([*result.remarks, *learned])
+    show_remarks([*remarks, *learned])
 
 
 def _show_presenter_buttons() -> None:
@@ -59,30 +68,34 @@ def _show_presenter_buttons() -> None:
     )
 
 
-def show_pair(view: View) -> None:
+def show_pair(view: Shown) -> None:
     selected = selected_segments(view)
     painted = paint(view.source.preview, view.slots[view.labels], chosen("style"))
     if selected:
         painted = highlighted(painted, np.isin(view.labels, list(selected)))
-    if view.result.marked is not None:
+    if view.is_as_saved:
+        marks = marks_of(view.source.place, view.labels.shape)
+        painted = with_marks(painted, np.where(marks > 0, view.labels, -1), view.slots)
+    elif isinstance(view, View) and view.result.marked is not None:
         painted = with_marks(painted, view.result.marked.segments, view.slots)
     left, right = st.columns(2)
     with left:
-        if chosen("beside") == "paper":
+        if isinstance(view, View) and chosen("beside") == "paper":
             _show_other_method(view)
-        elif chosen("beside") == "eigenvectors":
+        elif isinstance(view, View) and chosen("beside") == "eigenvectors":
             _show_spectral_colours(view)
         else:
             _show_original(view, selected)
     with right:
-        method = METHODS[view.result.settings.method].title
+        origin = "As saved" if view.is_as_saved else METHODS[view.settings.method].title
+        tool = chosen("tool") if isinstance(view, View) else "select"
         show_picture(
             painted,
             key="image-result",
-            title=f"{method}: {count_of(view.result.n_segments, 'segment')}",
-            note=HINTS[chosen("tool")],
+            title=f"{origin}: {count_of(view.n_segments, 'segment')}",
+            note=HINTS[tool],
             labels=view.labels,
-            tool=chosen("tool"),
+            tool=tool,
             radius=brush_radius(),
             on_gesture=partial(act, view),
         )
@@ -99,7 +112,7 @@ def _show_spectral_colours(view: View) -> None:
     )
 
 
-def _show_original(view: View, selected: set[int]) -> None:
+def _show_original(view: Shown, selected: set[int]) -> None:
     """While segments are selected, it shows what the cut-out keeps."""
     pixels, (height, width) = view.source.preview.pixels, view.source.picture.shape
     title, note = f"Original, {width:,} × {height:,}", view.source.note

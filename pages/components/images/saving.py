@@ -21,24 +21,24 @@ from ltmr_core.project.file import Project
 from pages.components.images.marks import marks_of, store_marks
 from pages.components.images.selection import invert, select, selected_segments
 from pages.components.images.source import keep_file, place_of
-from pages.components.images.stages import View
+from pages.components.images.stages import Shown
 from pages.components.images.state import choose, choose_for, chosen
+from pages.components.images.stored import check_labels, keep_labels
 from pages.components.projects import save_button, take_project
 from pages.components.text import show_error
 
 
-def show_downloads(view: View) -> None:
+def show_downloads(view: Shown) -> None:
     """The files are made at full size, and only when they are asked for."""
-    source, result, selected = view.source, view.result, selected_segments(view)
-    picture, style = result.picture, chosen("style")
+    source, selected = view.source, selected_segments(view)
+    picture, style = source.picture, chosen("style")
     marks = marks_of(source.place, source.sheet.shape)
 
     def offer(label: str, help: str, make: Callable[[Ints], bytes], disabled: bool = False) -> None:
         suffix, kind = ("csv", "text/csv") if label == "Table" else ("png", "image/png")
         st.download_button(
             label,
-            # Not `result.labels`, which would stay in the cache beyond what it has counted.
-            lambda: make(result.labels_for(picture)),
+            lambda: make(view.full_labels()),
             f"{file_stem(source.name)}-{label.lower()}.{suffix}",
             kind,
             help=help,
@@ -88,15 +88,15 @@ def open_project() -> None:
         show_error(f"The project could not be opened. {error}")
 
 
-def _project(view: View, marks: Ints, spread: bool) -> Project:
+def _project(view: Shown, marks: Ints, spread: bool) -> Project:
     source = view.source
     return Project(
         kind="picture",
         name=source.name,
         source=source.content or png_bytes(source.picture.pixels),
-        labels=view.result.labels_for(source.picture),
+        labels=view.full_labels(),
         options={"page": source.page, "stretch": source.stretch},
-        settings=asdict(view.result.settings),
+        settings=asdict(view.settings),
         choices={"spread": spread},
         arrays={"marks": marks.astype(np.uint16)},
     )
@@ -109,7 +109,7 @@ def _open(project: Project) -> None:
         raise InputError("It has settings that this release lacks. Upgrade to open it.") from error
     page = project.options.get("page", 1)
     stretch = check_stretch(project.options.get("stretch", "auto"))
-    read_image(project.source, page=page, stretch=stretch)
+    check_labels(project.labels, read_image(project.source, page=page, stretch=stretch).shape)
     marks = project.arrays.get("marks", np.zeros((1, 1), dtype=int))
     if marks.ndim != 2 or not marks.size or as_marks(marks, marks.shape).max() > MAX_MARKS:
         raise InputError("Its marks are damaged. Save it again.")
@@ -124,3 +124,4 @@ def _open(project: Project) -> None:
     choose("delta", settings.delta)
     choose("eigenvectors", settings.n_eigenvectors)
     choose("spread", project.choices.get("spread") is True)
+    keep_labels(place_of(digest, page or 1), stretch, project.labels, settings)

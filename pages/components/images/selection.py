@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pages.components.images.stages import View
+from pages.components.images.stages import Shown
 from pages.components.images.state import choose_for, chosen_for
 
 
-def selected_segments(view: View) -> set[int]:
+def selected_segments(view: Shown) -> set[int]:
     """The segments that lie mostly in the chosen area."""
     area = chosen_for(view.source.place, "selection")
     if area is None:
@@ -15,17 +15,17 @@ def selected_segments(view: View) -> set[int]:
     return set(np.flatnonzero(2 * np.bincount(labels, area.ravel()) > np.bincount(labels)).tolist())
 
 
-def select(view: View, segments: set[int]) -> None:
+def select(view: Shown, segments: set[int]) -> None:
     area = np.isin(view.labels, list(segments)) if segments else None
     choose_for(view.source.place, "selection", area)
 
 
-def toggle(view: View, x: float, y: float) -> None:
+def toggle(view: Shown, x: float, y: float) -> None:
     """At a place given as shares of the width and height."""
     shape = np.array(view.labels.shape)
     row, column = np.clip(shape * (y, x), 0, shape - 1).astype(int)
     select(view, selected_segments(view) ^ {int(view.labels[row, column])})
 
 
-def invert(view: View) -> None:
-    select(view, set(range(view.result.n_segments)) - selected_segments(view))
+def invert(view: Shown) -> None:
+    select(view, set(range(len(view.slots))) - selected_segments(view))

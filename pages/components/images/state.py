@@ -35,7 +35,7 @@ DEFAULTS: dict[str, Any] = {
     "present": False,
 }
 # These have an entry for each picture, so that looking at another loses nothing.
-_BY_PICTURE = ("count", "marks", "selection", "page", "stretch")
+_BY_PICTURE = ("count", "marks", "selection", "page", "stretch", "stored")
 keep_through_reload(*(f"image-{name}" for name in (*DEFAULTS, *_BY_PICTURE, "Upload", "Camera")))
 
 

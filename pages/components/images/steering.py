@@ -8,7 +8,7 @@ import streamlit as st
 from ltmr_core.images.strokes import DOT, TOOLS, Gesture
 from pages.components.images.marks import history_of, marks_of, store_history, store_marks
 from pages.components.images.selection import toggle
-from pages.components.images.stages import View
+from pages.components.images.stages import Shown, View
 from pages.components.images.state import chosen, showing
 from pages.components.projects import undo_buttons
 
@@ -54,8 +54,8 @@ def show_tools(view: View) -> None:
     undo_buttons(history_of(place), store_history(place), "image-marks")
 
 
-def act(view: View, tool: str, points: Sequence[Sequence[float]], radius: float = DOT) -> None:
-    if tool == "select":
+def act(view: Shown, tool: str, points: Sequence[Sequence[float]], radius: float = DOT) -> None:
+    if tool == "select" or not isinstance(view, View):
         toggle(view, *points[0])
         return
     source = view.source
