@@ -32,7 +32,8 @@ def scores_of(real: RealSet, *, steps: bool) -> dict[str, float]:
     dataset, classes = real.read()
     settings, k = fitted_to(dataset, Settings()), int(classes.max())
     clustering = analyse(dataset.values, settings).clustering
-    assert (hierarchy := clustering.hierarchy) is not None
+    hierarchy = clustering.hierarchy
+    assert hierarchy is not None
 
     def ari(labels: Ints) -> float:
         every_row = np.zeros(len(classes), dtype=int)  # unusable rows are one more cluster

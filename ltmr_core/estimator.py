@@ -25,7 +25,8 @@ class LTMRounding(ClusterMixin, BaseEstimator):
         "auto" is the paper's "knn" for the method "paper", and "local" for the others.
         With "precomputed", X is a square matrix of similarities, dense or sparse.
     n_neighbors : int
-        The k of "local" and "knn". For "gaussian" it only guides the derived σ.
+        The k of "local" and "knn". In many dimensions "local" reaches up to three times as far.
+        For "gaussian" it only guides the derived σ.
     sigma : float or None
         The σ of exp(-d²/σ²). None takes the mean distance to the k-th neighbour.
     metric : "euclidean", "manhattan", "chebyshev", "cosine", "correlation" or "precomputed"

@@ -11,7 +11,8 @@ from ltmr_core.methods import METHODS
 from ltmr_core.settings import Settings
 
 _TABLE_SIMILARITIES = (
-    "local (default) adapts to the density around each point; knn and gaussian are the "
+    "local (default) adapts to the density around each point; knn (the default of --method paper) "
+    "and gaussian are the "
     "paper's; precomputed says that the file is a square matrix of similarities"
 )
 _IMAGE_SIMILARITIES = (
