@@ -17,7 +17,7 @@ LEVELS_SHOWN = 20
 
 
 def main() -> None:
-    points = noisy_crescents(4).points
+    points = noisy_crescents(7).points
     analysis = analyse(points, Settings())
     result, tree = analysis.clustering, analysis.clustering.hierarchy
     assert tree is not None
