@@ -75,10 +75,13 @@ def test_a_customer_table_becomes_named_and_described_segments(visit):
     expect(stranger.locator(".ltmr-chart")).to_have_count(0)
     assert "customers" not in stranger.content()
 
+    settle(page)
     page.go_back()
     expect(page.get_by_label("Name of cluster 0")).to_have_value("Students")
+    settle(page)  # a run that is still going would write its own address over the next step
     page.go_back()
     expect(page.locator(".st-key-answer")).to_contain_text("Five crescents")
+    settle(page)
     page.go_forward()
     expect(page.get_by_label("Name of cluster 0")).to_have_value("Students")
 

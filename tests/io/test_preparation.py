@@ -73,7 +73,8 @@ TABLES = {
         f"Q{i}": np.where((i % 3 == GROUP) ^ (rng.random(N) < 0.07), "Yes", "no") for i in range(18)
     },
     "categories beside noise": lambda rng: (
-        {f"Q{i}": WORDS[mostly_the_group(rng, 0.1)] for i in range(8)} | {"age": rng.random(N)}
+        {f"Q{i}": WORDS[mostly_the_group(rng, 0.1)] for i in range(8)}
+        | {"age": rng.random(N), "spend": rng.random(N)}
     ),
     "an unrelated rating and branch": lambda rng: (
         measurements(rng) | {"stars": rng.integers(1, 6, N), "branch": rng.choice(WORDS, N)}
@@ -94,6 +95,12 @@ TABLES = {
 def test_the_planted_groups_are_found(kind, rng):
     labels = LTMRounding().fit_predict(read(TABLES[kind](rng)).values)
     assert adjusted_rand_index(GROUP, labels) > 0.9
+
+
+def test_beside_one_noise_column_the_groups_are_a_level_though_not_the_best(rng):
+    table = TABLES["categories beside noise"](rng)
+    del table["spend"]
+    assert adjusted_rand_index(GROUP, LTMRounding().fit(read(table).values).labels_at(3)) > 0.9
 
 
 def test_units_are_standardised_and_amounts_tamed(rng):
