@@ -33,14 +33,35 @@ def generated_sets(seed: int, per_kind: int = 6) -> list[PointSet]:
     return sets
 
 
+def buried_sets(seed: int) -> list[PointSet]:
+    """Shapes of the plane in more columns: beside faint or strong noise, or wound through 20."""
+    rng, sets = np.random.default_rng(seed), []
+    for data in generated_sets(seed, per_kind=2):
+        if data.points.shape[1] > 2:
+            continue
+        plane = (data.points - data.points.mean(axis=0)) / data.points.std()
+        forms = {
+            "faint": np.c_[plane, rng.normal(scale=0.03, size=(len(plane), 4))],
+            "wound": np.sin(plane @ rng.normal(scale=0.6, size=(2, 20)) + rng.uniform(0, 6, 20)),
+        }
+        if not data.name.startswith(("spirals", "arcs")):  # strong noise would drown these
+            forms["noisy"] = np.c_[plane, rng.normal(scale=0.11, size=(len(plane), 10))]
+        sets += [PointSet("buried", data.name + k, x, data.references) for k, x in forms.items()]
+    return sets
+
+
 def structureless_sets(seed: int) -> list[PointSet]:
-    """Single Gaussians, round and stretched, and uniform cubes. The right answer is one cluster."""
+    """Single Gaussians of several shapes, and uniform cubes. The right answer is one cluster."""
     rng = np.random.default_rng(seed)
     sets = []
     for n in (100, 300, 1000, 3000):
         clouds = {"stretched": rng.normal(size=(n, 2)) * [4, 1]}
         for d in (1, 2, 3, 5, 10, 50):
             clouds |= {f"gaussian{d}d": rng.normal(size=(n, d)), f"uniform{d}d": rng.random((n, d))}
+        for d in (5, 20):
+            clouds[f"stretched{d}d"] = rng.normal(size=(n, d)) * np.geomspace(1, 0.1, d)
+            clouds[f"cigar{d}d"] = rng.normal(size=(n, d)) * np.r_[4, np.ones(d - 1)]
+            clouds[f"correlated{d}d"] = rng.normal(size=(n, d)) @ rng.normal(size=(d, d))
         sets += [PointSet("none", f"{k}_{n}", x, [np.ones(n, int)]) for k, x in clouds.items()]
     return sets
 

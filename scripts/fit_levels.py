@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed
 from sklearn.datasets import make_blobs, make_moons
 
 from benchmarks.data import HELD_OUT_BATTERIES, find_real_sets, load_point_sets
 from benchmarks.generated_sets import (
+    buried_sets,
     generated_sets,
     planted_graph,
     random_graphs,
@@ -34,16 +36,18 @@ from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.settings import Settings
 
 SEED = 1
-START = Constants(0.65, 0.015, 0.5, 1.25, 1.8, 0.8)
+START = Constants(0.7, 1.0, 1.0, 3.0, 1.7, 2.2, 0.3)
 WEIGHTS = {
-    "real": 3,
+    "real": 2,
+    "parts of real": 3,
     "points": 3,
-    "generated": 1.5,
+    "generated": 2,
+    "buried": 1,
     "plain": 2,
     "moons": 3,
     "communities": 1.5,
-    "crescents": 2,
-    "none": 1.5,
+    "crescents": 3,
+    "none": 2,
 }
 GRAPH = {"similarity": "precomputed"}
 
@@ -61,19 +65,35 @@ def examples(data_dir: Path) -> Iterator[Example]:
     for real in find_real_sets(data_dir):
         if not real.is_held_out:
             dataset, classes = real.read()
-            yield "real", dataset.values, dataset.graph_settings, [classes[dataset.usable]]
+            classes = classes[dataset.usable]
+            yield "real", dataset.values, dataset.graph_settings, [classes]
+            yield from _parts(dataset.values, dataset.graph_settings, classes)
     for data in load_point_sets(data_dir):
         if data.battery not in HELD_OUT_BATTERIES:
             yield "points", data.points, {}, data.references
-    yield from (("generated", data.points, {}, data.references) for data in generated_sets(SEED))
+    for data in (*generated_sets(SEED), *generated_sets(SEED + 1), *buried_sets(SEED)):
+        yield data.battery, data.points, {}, data.references
     yield from (("none", data.points, {}, []) for data in structureless_sets(SEED))
     yield from (("none", matrix, GRAPH, []) for matrix in random_graphs(SEED).values())
     for level in range(1, 9):
-        for seed in (0, 1):
+        for seed in range(4):
             sample = noisy_crescents(level, seed=seed)
             for settings in ({}, {"similarity": "gaussian", "sigma": CRESCENT_SIGMA}):
                 yield "crescents", sample.points, settings, [sample.labels + 1]
     yield from _plain_examples(np.random.default_rng(SEED))
+
+
+def _parts(data: Any, options: dict[str, Any], classes: Ints) -> Iterator[Example]:
+    """Some classes of a real set, since the sets are few. In the last two, classes are tiny."""
+    rng, names = np.random.default_rng(SEED), np.unique(classes)
+    is_graph = options.get("similarity") == "precomputed"
+    for most in (len(classes),) * 5 + (10, 15) * (len(names) >= 10 and not is_graph):
+        count = rng.integers(max(3, len(names) // 3), len(names) + 1) if len(names) > 3 else None
+        members = (np.flatnonzero(classes == name) for name in rng.permutation(names)[:count])
+        share = 0.9 if is_graph else 0.75
+        rows = np.concatenate([m[rng.random(len(m)) < share][:most] for m in members])
+        part = data[rows][:, rows] if is_graph else data[rows]
+        yield "parts of real", part, options, [classes[rows]]
 
 
 def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
@@ -157,7 +177,8 @@ def describe(cases: list[Case], constants: Constants) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
-    cases = [measure(*example) for example in examples(parser.parse_args().data)]
+    data_dir = parser.parse_args().data
+    cases = Parallel(-1)(delayed(measure)(*example) for example in examples(data_dir))
     print("Now:", describe(cases, FITTED))
     print("Fitted:", describe(cases, fit(cases)))
 

@@ -5,15 +5,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Bools, Ints, first_of_each
+from ltmr_core.arrays import Bools, Floats, Ints, first_of_each
 from ltmr_core.errors import InputError
 from ltmr_core.graph.checks import as_points, as_symmetric
 from ltmr_core.graph.copies import merge_at_no_distance, merge_copies, merge_near_copies
 from ltmr_core.graph.dimension import (
     MOST_DIMENSIONS,
+    curved_flatness,
     intrinsic_dimension,
     is_flat_graph,
     is_flat_space,
+    spacing_of,
 )
 from ltmr_core.graph.gaussian import gaussian_matrix
 from ltmr_core.graph.neighbours import Space, known_metric
@@ -55,7 +57,7 @@ def _from_space(
 ) -> SimilarityGraph:
     copies, is_flat = np.bincount(node_of_point), is_flat_space(space)
     k, reduced = _usable_neighbours(n_neighbors, space, similarity)
-    dimension = MOST_DIMENSIONS
+    dimension, flatness, distances = MOST_DIMENSIONS, float(is_flat), None
     is_crowded = copies > n_neighbors
     few_places = len(copies) <= (_FEW_PLACES if is_crowded.all() else n_neighbors + 1)
     if len(copies) == 1 or (few_places and is_crowded.any() and sigma is None):
@@ -63,16 +65,16 @@ def _from_space(
         remarks += (_few_places_remark(len(node_of_point), len(copies)),)
     elif similarity == "gaussian":
         matrix, sigma, cut = gaussian_matrix(space, copies, sigma=sigma, n_neighbors=k)
-        dimension = intrinsic_dimension(space.neighbours(k)[0])
+        distances = space.neighbours(k)[0]
+        dimension, flatness = _shape(distances, is_flat)
         remarks += cut
     elif similarity == "knn":
         distances, neighbours = space.neighbours(k)
-        matrix, dimension = knn_matrix(neighbours), intrinsic_dimension(distances)
+        matrix, (dimension, flatness) = knn_matrix(neighbours), _shape(distances, is_flat)
         remarks += reduced
     else:
         scale_rank = k if is_flat else -(-3 * k // 10)
-        k = k if is_flat else _widened(k, len(copies))
-        distances, neighbours = space.neighbours(k)
+        distances, neighbours = space.neighbours(k if is_flat else _widened(k, len(copies)))
         fewest = max(scale_rank // 2, 3)
         group = (
             merge_near_copies(space, distances, neighbours, fewest=fewest) if may_merge else None
@@ -82,10 +84,11 @@ def _from_space(
             remarks += (_near_copies_remark(group),)
             node = group[node_of_point]
             return _from_space(places, node, "local", n_neighbors, sigma, remarks, may_merge=False)
-        dimension = intrinsic_dimension(distances)
-        if is_flat:
-            matrix = flat_matrix(neighbours, distances)
+        dimension, flatness = _shape(distances, is_flat)
+        if flatness == 1:
+            matrix = flat_matrix(neighbours[:, :k], distances[:, :k])
         else:
+            k = neighbours.shape[1]
             matrix = deep_matrix(neighbours, distances, scale_rank, dimension)
         remarks += reduced
     matrix.eliminate_zeros()
@@ -97,9 +100,15 @@ def _from_space(
         n_neighbors=None if similarity == "gaussian" else k,
         sigma=sigma if similarity == "gaussian" else None,
         remarks=remarks,
-        is_flat=is_flat,
+        flatness=flatness,
+        spacing=None if distances is None else spacing_of(distances),
         dimension=dimension,
     )
+
+
+def _shape(distances: Floats, is_flat: bool) -> tuple[float, float]:
+    """The intrinsic dimension, and the flatness."""
+    return intrinsic_dimension(distances), 1.0 if is_flat else curved_flatness(distances)
 
 
 def _from_similarities(data: Any) -> SimilarityGraph:
@@ -110,8 +119,8 @@ def _from_similarities(data: Any) -> SimilarityGraph:
         matrix.data /= peak  # L_rw is the same at any scale, but sums and products are not
     matrix.data[matrix.data < 1e-100 * matrix.max()] = 0
     matrix.eliminate_zeros()
-    nodes, is_flat = np.arange(matrix.shape[0]), is_flat_graph(matrix)
-    return SimilarityGraph(matrix, nodes, "precomputed", remarks=remarks, is_flat=is_flat)
+    nodes, flatness = np.arange(matrix.shape[0]), float(is_flat_graph(matrix))
+    return SimilarityGraph(matrix, nodes, "precomputed", remarks=remarks, flatness=flatness)
 
 
 def _locate(data: Any, metric: str, solver: str) -> tuple[Space, Ints, tuple[str, ...]]:

@@ -10,17 +10,19 @@ from ltmr_core.graph.neighbours import Space
 MOST_DIMENSIONS = 20.0  # ten neighbours cannot tell more apart
 _FLAT = 3
 _NEGLIGIBLE = 1e-3  # of the variance
+_BESIDE_A_PLANE = 0.03  # of the variance: a few columns of slight noise do not deepen a shape
+_SURFACE, _DEEP = 2.5, 4.0  # intrinsic dimensions, between which flatness fades
 _SAMPLE_SIZE = 200
 _NEAREST = 10
 _FLAT_GROWTH = 4.5  # two steps reach about 3 times as many nodes as one in a plane, 4 in space
 
 
-def intrinsic_dimension(distances: Floats) -> float:
+def intrinsic_dimension(distances: Floats, reach: int = _NEAREST) -> float:
     """From how the distance grows with a neighbour's rank, as Levina and Bickel estimate it.
 
     The nearest few are passed over, and the median is taken, so that near-copies do no harm.
     """
-    near = np.maximum(distances[:: max(1, len(distances) // 20_000), :_NEAREST], 1e-150)
+    near = np.maximum(distances[:: max(1, len(distances) // 20_000), :reach], 1e-150)
     k = near.shape[1]
     if k < 2:
         return 1.0
@@ -30,8 +32,21 @@ def intrinsic_dimension(distances: Floats) -> float:
     return float(1 / np.clip(growth / in_one_dimension, 1 / MOST_DIMENSIONS, 1))
 
 
+def curved_flatness(distances: Floats) -> float:
+    """1 for a curve or a surface, however it winds, and 0 from four intrinsic dimensions.
+
+    It must show at every reach, since many tiny clusters look like few dimensions at one of them.
+    """
+    highest = max(intrinsic_dimension(distances, reach) for reach in (4, _NEAREST, 3 * _NEAREST))
+    return float(np.interp(highest, [_SURFACE, _DEEP], [1, 0]))
+
+
+def spacing_of(distances: Floats) -> Floats:
+    return np.log(np.maximum(distances[:, :_NEAREST][:, -1], 1e-150), dtype=float)
+
+
 def is_flat_space(space: Space) -> bool:
-    """Whether three directions hold all but a trace of the variance, in however many columns."""
+    """Whether three directions hold all but a trace of the variance, or two nearly all of it."""
     n_nodes, n_features = space.coordinates.shape
     if n_features <= _FLAT:
         return True
@@ -44,14 +59,22 @@ def is_flat_space(space: Space) -> bool:
         points -= np.median(points, axis=0)
         lengths = np.einsum("ij,ij->i", points, points)
         squares = lengths + lengths[:, None] - 2 * points @ points.T
-    # Classical scaling, with each point's direction counting alike, so that no outlier decides.
+    # Classical scaling, with far points drawn in, so that no outlier or far group decides.
     centre = np.median(squares, axis=0).argmin()
     apart = np.flatnonzero(squares[centre] > 1e-9 * np.median(squares[centre]))
     reach = squares[centre, apart]
     products = (reach + reach[:, None] - squares[np.ix_(apart, apart)]) / 2
-    products /= np.sqrt(reach) * np.sqrt(reach)[:, None]
-    variances = np.abs(np.linalg.eigvalsh(products))
-    return bool(np.sort(variances)[:-_FLAT].sum() <= _NEGLIGIBLE * variances.sum())
+    if len(apart) <= _FLAT:
+        return True
+    drawn_in = np.sqrt(np.maximum(reach, np.quantile(reach, 0.25)))
+    products /= drawn_in * drawn_in[:, None]
+    # The centre is a point, and its own noise would be a direction that all the others share.
+    shared = 1 / drawn_in / np.linalg.norm(1 / drawn_in)
+    products -= np.outer(products @ shared, shared)
+    products -= np.outer(shared, shared @ products)
+    variances = np.sort(np.abs(np.linalg.eigvalsh(products)))
+    beyond_space, beyond_plane = variances[:-_FLAT].sum(), variances[:-2].sum()
+    return bool(min(beyond_space / _NEGLIGIBLE, beyond_plane / _BESIDE_A_PLANE) <= variances.sum())
 
 
 def is_flat_graph(matrix: sparse.csr_array) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy import sparse
 
-from ltmr_core.arrays import Ints, first_of_each
+from ltmr_core.arrays import Floats, Ints, first_of_each
 from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.graph.neighbours import Space
 
@@ -20,8 +20,13 @@ class SimilarityGraph:
     n_neighbors: int | None = None  # as used, after any reduction
     sigma: float | None = None  # as used, given or derived
     remarks: tuple[str, ...] = ()
-    is_flat: bool = False  # whether the nodes lie in at most three dimensions
+    flatness: float = 0.0  # 1 in three columns or on a surface, and 0 in four dimensions or more
+    spacing: Floats | None = None  # the log of each node's distance to its tenth neighbour
     dimension: float = MOST_DIMENSIONS  # intrinsic, as the neighbours' distances show it
+
+    @property
+    def is_flat(self) -> bool:
+        return self.flatness == 1
 
     @property
     def n_points(self) -> int:

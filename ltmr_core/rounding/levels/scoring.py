@@ -7,39 +7,42 @@ import numpy as np
 from ltmr_core.arrays import Floats
 from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.rounding.levels.cuts import Cuts
+from ltmr_core.rounding.levels.merging import LEAST_LINK
+from ltmr_core.rounding.levels.necks import LEAST_DEEP_CUT
 
 _JUST_ABOVE_CHANCE = 0.001
+_THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
 
 
 @dataclass(frozen=True)
 class Constants:
     """All that is fitted in the refined method. `scripts/fit_levels.py` fits them again."""
 
-    inner_power: float = 0.651  # below 1: a faint border inside spoils a cluster only in part
-    least_cut: float = 0.0193  # in one point's links: a cut any thinner is as good as none
-    credit: float = 0.509  # in full for graphs: the more dimensions, the more real groups touch
-    sparse_cost: float = 1.25  # over √(links of a node): with few links, chance makes good cuts
-    flat_cost: float = 1.85  # in three dimensions or fewer, any cut is thin, and chance leaves gaps
-    bar: float = 0.865  # over the dimension: what the best level of a single cloud scores
+    inner_power: float = 0.695  # below 1: a faint border inside spoils a cluster only in part
+    credit: float = 1.03  # in full for graphs: the more dimensions, the more real groups touch
+    bar: float = 0.836  # over the dimension: what the best level of a single cloud scores
+    sharpness_weight: float = 3.55  # a slice through one cloud is blunt
+    valley_weight: float = 1.87  # and it runs through the crowd
+    flat_cost: float = 2.39  # in three dimensions or fewer, any cut is thin
+    thin_weight: float = 0.277  # a thin shape counts for more whole than cut at a chance gap
 
 
 FITTED = Constants()
 
 
 def score_levels(cuts: Cuts, constants: Constants = FITTED) -> Floats:
-    """For 1, 2, … clusters: Σ p log(1/p) · evidence − bar, where a cluster has the share p.
-
-    A cluster's evidence is log(innerᵃ / outer), less what chance gives. One cluster scores 0.
-    """
-    share, least = cuts.size / cuts.size[-1], constants.least_cut / cuts.size
-    evidence = (
-        constants.inner_power * np.log(cuts.inner + least)
-        - np.log(cuts.outer + least)
-        + constants.credit * cuts.dimension / MOST_DIMENSIONS
-        - constants.sparse_cost / np.sqrt(cuts.links_per_node)
-        - constants.flat_cost * cuts.is_flat
-    )
+    """The scores of 1, 2, … clusters; one cluster scores 0. docs/method.md has the formula."""
+    share, least, depth = cuts.size / cuts.size[-1], LEAST_LINK / cuts.size, 1 - cuts.flatness
+    outer = cuts.outer + least + depth * LEAST_DEEP_CUT
+    contrast = constants.inner_power * np.log(cuts.inner + least) - np.log(outer)
+    neck = constants.sharpness_weight * cuts.sharpness + constants.valley_weight * cuts.valley
+    evidence = contrast + depth * neck + constants.credit * cuts.dimension / MOST_DIMENSIONS
     scores = cuts.by_level(-share * np.log(share) * evidence) - constants.bar / cuts.dimension
+    thinness = np.log(np.maximum(_THICK / cuts.thickness, 1))
+    scores += cuts.flatness * (
+        constants.thin_weight * cuts.by_level(share * thinness * contrast)
+        - constants.flat_cost * np.log(np.arange(1, len(scores) + 1))
+    )
     # Pieces with no link between them are always apart.
     unlinked = cuts.n_components - 1
     scores[unlinked] = max(scores[unlinked], _JUST_ABOVE_CHANCE)
