@@ -9,6 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+_SMALL_PRODUCT = 2_000_000  # multiplications that take less time than making a sparse matrix
+
 
 def number_by_size(labels: Ints) -> Ints:
     """Renumber non-negative labels 0, 1, … from the largest group down; ties keep their order."""
@@ -28,6 +30,8 @@ def sum_by_group(
 
     n_rows = len(group)
     factors = np.ones(n_rows, rows.dtype) if weights is None else weights.astype(rows.dtype)
+    if n_groups * rows.size < _SMALL_PRODUCT:
+        return ((group == np.arange(n_groups)[:, None]) * factors) @ rows
     membership = sparse.csc_array((factors, group, np.arange(n_rows + 1)), shape=(n_groups, n_rows))
     return membership @ rows
 

@@ -36,7 +36,7 @@ from ltmr_core.rounding.quick_candidates import quick_candidates
 from ltmr_core.settings import Settings
 
 SEED = 1
-START = Constants(0.7, 1.0, 1.0, 3.0, 1.7, 2.2, 0.3)
+START = Constants(0.7, 1.0, 2.0, 3.0, 1.7, 2.2, 0.3)
 WEIGHTS = {
     "real": 2,
     "parts of real": 3,
@@ -44,7 +44,8 @@ WEIGHTS = {
     "generated": 2,
     "buried": 1,
     "plain": 2,
-    "moons": 3,
+    "moons": 4,
+    "blobs": 2,
     "communities": 1.5,
     "crescents": 3,
     "none": 2,
@@ -74,7 +75,8 @@ def examples(data_dir: Path) -> Iterator[Example]:
     for data in (*generated_sets(SEED), *generated_sets(SEED + 1), *buried_sets(SEED)):
         yield data.battery, data.points, {}, data.references
     yield from (("none", data.points, {}, []) for data in structureless_sets(SEED))
-    yield from (("none", matrix, GRAPH, []) for matrix in random_graphs(SEED).values())
+    for seed in (SEED, SEED + 1):
+        yield from (("none", matrix, GRAPH, []) for matrix in random_graphs(seed).values())
     for level in range(1, 9):
         for seed in range(4):
             sample = noisy_crescents(level, seed=seed)
@@ -109,6 +111,12 @@ def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
     for seed, n in enumerate((300, 500, 1000) * 20, 100):  # now and then a moon has a chance gap
         points, classes = make_moons(n, noise=rng.uniform(0.04, 0.09), random_state=seed)
         yield "moons", points, {}, [classes + 1]
+    for seed, n in enumerate((300, 500, 1000) * 20, 100):  # often two touch, and one is far
+        points, classes = make_blobs(n, random_state=seed)
+        yield "blobs", points, {}, [classes + 1]
+    for seed, n in enumerate((300, 500, 1000, 2000, 10_000) * 4, 100):  # all three touch
+        points, classes = make_blobs(n, centers=[(0, 0), (4, 0), (2, 3.5)], random_state=seed)
+        yield "blobs", points, {}, [classes + 1]
     for side, spacing in ((5, 5), (7, 5), (7, 6.5)):
         centres = spacing * np.indices((side, side)).reshape(2, -1).T
         points, classes = make_blobs(70 * side**2, centers=centres, random_state=side)
@@ -117,7 +125,9 @@ def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
         for inside, anywhere in ((6, 2), (8, 4), (9, 7), (15, 14)):
             matrix, classes = planted_graph(rng, n, k, inside, anywhere)
             yield "communities", matrix, GRAPH, [classes]
-    yield from (("none", rng.normal(size=(12_000, d)), {}, []) for d in (2, 3, 8, 30))
+    for d in (2, 3, 8, 30):
+        for longest in (1, 4):
+            yield "none", rng.normal(size=(12_000, d)) * np.geomspace(longest, 1, d), {}, []
 
 
 def measure(kind: str, data: Any, options: dict[str, Any], references: list[Ints]) -> Case:

@@ -21,7 +21,7 @@ class Candidate:
 
     q: int
     model: LatentClassModel  # classes in order of size; any that won no point come last
-    bic_by_k: dict[int, float]  # of each latent class model tried for this q
+    bic_by_k: dict[int, float]  # of each k that the paper's search tried; empty after the quick one
     tree: LatentTree
     label_of_pattern: Ints
     pattern_of_point: Ints

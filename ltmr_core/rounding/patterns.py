@@ -27,6 +27,20 @@ class Patterns:
             first_change=self.first_change[starts],
         )
 
+    def sample(self, n_points: int) -> "Patterns":
+        """The patterns of so many points, evenly spaced in dictionary order."""
+        passed = np.cumsum(self.counts) * (n_points / self.counts.sum())
+        counts = np.diff(np.floor(passed + 0.5), prepend=0)
+        kept = np.flatnonzero(counts)
+        return Patterns(
+            rows=self.rows[kept],
+            counts=counts[kept],
+            pattern_of_row=np.repeat(np.arange(len(kept)), counts[kept].astype(int)),
+            first_change=np.minimum.reduceat(
+                self.first_change[: kept[-1] + 1], np.r_[0, kept[:-1] + 1]
+            ),
+        )
+
 
 def find_patterns(bits: Bools, weights: Floats | None = None, *, dtype: type = float) -> Patterns:
     """Group the equal rows of `bits`, each of which stands for `weights` points (default 1)."""

@@ -5,6 +5,7 @@ takes a few EM runs per q where the paper's takes dozens.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -21,30 +22,39 @@ from ltmr_core.rounding.latent_class import (
     run_em,
 )
 from ltmr_core.rounding.patterns import Patterns, find_patterns
-from ltmr_core.threads import in_parallel
+from ltmr_core.threads import in_parallel, one_blas_thread
 
 EM_TOLERANCE = 0.01
 EM_STEPS = 5
+_ALL_POINTS_UP_TO = 5000
+_SAMPLE = 3000  # more points would buy more classes, which the halving of leaves gives for less
+_PATTERNS_WORTH_THREADS = 1500  # on fewer, threads only wait for each other
 
 
 def quick_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
-    """A candidate for every q = 2 … ⌊K/2⌋."""
+    """A candidate for every q = 2 … ⌊K/2⌋. Its classes and its tree's BIC are of all the points."""
     patterns = find_patterns(bits.matrix, dtype=np.float32)
-    qs = q_range(bits.n_eigenvectors)
+    n_points, qs = len(bits.matrix), q_range(bits.n_eigenvectors)
+    sample = patterns if n_points <= _ALL_POINTS_UP_TO else patterns.sample(_SAMPLE)
 
-    def finish(grown: tuple[int, LatentClassModel, dict[int, float]]) -> Candidate:
-        q, model, bic_by_k = grown
-        return make_candidate(model, bic_by_k, patterns.leading(2 * q), patterns)
+    def finish(grown: tuple[LatentClassModel, Patterns]) -> Candidate:
+        model, primary = grown
+        if sample is not patterns:
+            primary = patterns.leading(primary.rows.shape[1])
+            weight = n_points / model.n_points
+            model = replace(model, n_points=n_points, log_likelihood=weight * model.log_likelihood)
+        return make_candidate(model, {}, primary, patterns)
 
-    models = islice(grow_models(patterns, qs[-1]), qs[0] - 1, None)
-    candidates = in_parallel(finish, models, "Scoring the latent trees", len(qs))
-    return {candidate.q: candidate for candidate in candidates}
+    models = islice(_grow_models(sample, qs[-1]), qs[0] - 1, None)
+    with one_blas_thread():
+        if len(patterns.rows) < _PATTERNS_WORTH_THREADS:
+            return dict(zip(qs, map(finish, models), strict=True))
+        finished = in_parallel(finish, models, "Scoring the latent trees", len(qs))
+        return dict(zip(qs, finished, strict=True))
 
 
-def grow_models(
-    patterns: Patterns, last_q: int
-) -> Iterator[tuple[int, LatentClassModel, dict[int, float]]]:
-    """For q = 1 … last_q: its model, and the BIC of each k on the way there."""
+def _grow_models(patterns: Patterns, last_q: int) -> Iterator[tuple[LatentClassModel, Patterns]]:
+    """For q = 1 … last_q: its model, and the patterns of its bits."""
     posterior: Floats = np.ones((1, 1), dtype=patterns.rows.dtype)
     for q in range(1, last_q + 1):
         report("Fitting latent class models")
@@ -52,14 +62,12 @@ def grow_models(
         posterior = posterior.take(np.cumsum(primary.first_change < 2 * q - 2) - 1, axis=1)
         newest = np.broadcast_to([[2 * q - 2], [2 * q - 1]], (2, len(posterior)))
         model, posterior = _refit(_divide_classes(posterior, primary, newest), primary)
-        bic_by_k = {model.n_classes: model.bic}
         # An earlier bit may pay only now, and e⁺ and e⁻ can cut one class in three.
         least_sure = np.abs(model.probabilities - 0.5).argmin(axis=1)[None]
         divided = _divide_classes(posterior, primary, least_sure)
         if len(divided) > len(posterior):
             model, posterior = _refit(divided, primary)
-            bic_by_k[model.n_classes] = model.bic
-        yield q, model, bic_by_k
+        yield model, primary
 
 
 def _refit(posterior: Floats, patterns: Patterns) -> tuple[LatentClassModel, Floats]:

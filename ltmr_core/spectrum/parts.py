@@ -16,7 +16,7 @@ from ltmr_core.graph.coarsen import Level, coarsen
 from ltmr_core.spectrum.solvers import Modes, lowest_modes
 
 _CONDENSE_FROM = 5_001  # nodes
-_CONDENSED_NODES = (2_000, 6_000)  # a fifth of the nodes, within these bounds
+_CONDENSED_NODES = (700, 6_000)  # a twelfth of the nodes, within these bounds
 _TANGLED_LINKS = 20  # for each group; a plane has 7, and space has 14
 _TANGLED_NODES = 600
 _NODES_PER_MODE = 4
@@ -34,7 +34,7 @@ class Workspace:
         n_nodes = self.matrix.shape[0]
         if n_nodes < _CONDENSE_FROM:
             return []
-        levels = coarsen(self.matrix, int(np.clip(n_nodes // 5, *_CONDENSED_NODES)))
+        levels = coarsen(self.matrix, int(np.clip(n_nodes // 12, *_CONDENSED_NODES)))
         # A graph of many dimensions is slow to solve, and gains little from being solved finely.
         if levels and (last := levels[-1].matrix).nnz > _TANGLED_LINKS * last.shape[0]:
             levels += coarsen(last, _TANGLED_NODES)

@@ -45,6 +45,17 @@ def test_patterns_are_the_distinct_rows_of_any_prefix(seed, n_bits):
     assert np.array_equal(prefix.rows, rows) and np.array_equal(prefix.counts, counts)
 
 
+@settings(max_examples=30)
+@given(seeds, st.integers(1, 100), st.integers(1, 12))
+def test_a_sample_holds_every_prefix_in_proportion(seed, n_points, n_bits):
+    bits = noisy_bits(seed, n=300, n_bits=12)
+    sample = find_patterns(bits).sample(n_points).leading(n_bits)
+    rows, counts = np.unique(bits[:, :n_bits], axis=0, return_counts=True)
+    drawn = [sample.counts[(sample.rows == row).all(axis=1)].sum() for row in rows]
+    assert sum(drawn) == n_points and len(np.unique(sample.rows, axis=0)) == len(sample.rows)
+    assert np.abs(drawn - counts * n_points / 300).max() <= 1
+
+
 @settings(max_examples=40)
 @given(seeds, st.integers(1, 6), st.sampled_from([0, 0.05, 0.4]))
 def test_em_never_lowers_the_likelihood(seed, k, flip):

@@ -8,11 +8,11 @@ from ltmr_core.arrays import Bools, Floats, Ints, total_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.rounding.levels.ground import Ground
 from ltmr_core.rounding.levels.groups import add_up, crossing
-from ltmr_core.rounding.levels.necks import measure_necks
+from ltmr_core.rounding.levels.sharpness import sharpness_of
 from ltmr_core.rounding.levels.tallies import rows_of
 
-_FEWEST_DIMENSIONS = 4.0  # below this, being flat has a cost of its own
-_THINNEST = 0.05  # of one point's links; keeps a cut with no link from deciding a mean of logs
+_FAINT_BORDER = 0.01  # of one point's links: a border any fainter shows no valley
+LEAST_CUT = 0.05  # of one point's links: a cut any thinner is as good as none
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,8 @@ class Cuts:
     outer: Floats  # the conductance between the group and everything else
     inner: Floats  # the conductance between the group's two parts
     thickness: Floats  # how many points' links a typical cut inside the group crosses
-    sharpness: Floats  # of the border; see necks.py, for the next too
-    valley: Floats
+    sharpness: Floats  # of its border; see sharpness.py
+    valley: Floats  # −1 to 1: how much sparser the data is on its border than in it and overall
     leaving: Floats  # the share of all link weight that leaves the group
     n_components: int
     dimension: float
@@ -49,10 +49,12 @@ def measure_cuts(
     """`leaves` is each spot's leaf, and `side` its half of that leaf."""
     matrix, sizes = ground.matrix, ground.sizes
     n_leaves, half = len(merges) + 1, 2 * leaves + side
-    source, target = half[rows_of(matrix)], half[matrix.indices]
+    row = rows_of(matrix)
+    source, target = half[row], half[matrix.indices]
     half_volume = total_by_group(matrix.data, source, 2 * n_leaves).reshape(-1, 2)
     apart = np.flatnonzero(source < target)
-    between, out = crossing(merges, source[apart] // 2, target[apart] // 2, matrix.data[apart])
+    links = source[apart] // 2, target[apart] // 2
+    between, out = crossing(merges, *links, matrix.data[apart])
     size, out = add_up(merges, total_by_group(sizes, leaves)), np.maximum(out, 0)
     volume = np.maximum(add_up(merges, half_volume.sum(axis=1)), 1e-150)
     parts = np.maximum(np.vstack([half_volume, volume[merges]]), 1e-150)
@@ -61,10 +63,16 @@ def measure_cuts(
     outer = out / volume / np.maximum(1 - size / size[-1], 1e-9)
     # Self-loops lower every conductance alike, and condensing a graph makes heavy ones.
     pace = max(1 - matrix.diagonal().sum() / volume[-1], 1e-6)
-    logs = np.log(between * size / volume + _THINNEST)
-    sharpness = valley = np.zeros(len(size))
+    logs = np.log(between * size / volume + LEAST_CUT)
+    midway = (ground.spacing[row[apart]] + ground.spacing[matrix.indices[apart]]) / 2
+    on_border = crossing(merges, *links, matrix.data[apart] * midway)[1]
+    within = add_up(merges, total_by_group(sizes * ground.spacing, leaves)) / size
+    sparser = (on_border - out * within / 2) / (out + _FAINT_BORDER * volume / size)
+    # The neighbours of a tiny group lie outside it, so their distance says nothing of it.
+    is_telling = np.maximum(1 - ground.links_per_node / size, 0)
+    sharpness: Floats = np.zeros(len(size))
     if not graph.is_flat:
-        sharpness, valley = measure_necks(graph, leaves[ground.spot_of_node], merges)
+        sharpness = sharpness_of(graph.matrix, leaves[ground.spot_of_node], merges)
     return Cuts(
         merges=merges,
         size=size,
@@ -72,10 +80,9 @@ def measure_cuts(
         inner=np.minimum(inner / pace, 1),
         thickness=np.exp(add_up(merges, size * logs) / add_up(merges, size)),
         sharpness=sharpness,
-        # The neighbours of a tiny group lie outside it, so their distance says nothing of it.
-        valley=valley * np.maximum(1 - ground.links_per_node / size, 0),
+        valley=np.tanh(graph.dimension * sparser) * is_telling,
         leaving=out / volume[-1],
         n_components=len(ground.component_merges) + 1,
-        dimension=_FEWEST_DIMENSIONS if graph.is_flat else max(graph.dimension, _FEWEST_DIMENSIONS),
+        dimension=graph.dimension,
         flatness=graph.flatness,
     )

@@ -21,6 +21,7 @@ class Ground:
 
     matrix: sparse.csr_array  # the weight inside a spot is on the diagonal
     sizes: Floats  # how many of the graph's nodes each spot holds
+    spacing: Floats  # the mean of `SimilarityGraph.spacing` in each spot, less that of all
     spot_of_node: Ints  # a stray has the nearest spot
     point_of_spot: Ints  # one of each spot's points
     strays: Ints  # the nodes of components that are too small to be clusters
@@ -47,6 +48,8 @@ def _lay_ground(graph: SimilarityGraph) -> Ground:
             break
     component, sizes = components_of(matrix), np.bincount(spot).astype(float)
     point_of_spot = graph.point_of_node()[first_of_each(spot)]
+    spacing = np.zeros(graph.n_nodes) if graph.spacing is None else graph.spacing
+    spacing = total_by_group(spacing - spacing.mean(), spot) / sizes
     is_kept = ~_is_stray(graph, component[spot])[component]
     strays, settled = np.flatnonzero(~is_kept[spot]), np.flatnonzero(is_kept[spot])
     if len(strays) and graph.space is not None:
@@ -56,6 +59,7 @@ def _lay_ground(graph: SimilarityGraph) -> Ground:
     return Ground(
         matrix=matrix,
         sizes=sizes[is_kept],
+        spacing=spacing[is_kept],
         spot_of_node=spot,
         point_of_spot=point_of_spot[is_kept],
         strays=strays,

@@ -17,8 +17,12 @@ from ltmr_core.rounding.levels.ground import Ground, ground_of
 from ltmr_core.rounding.levels.halving import halves
 from ltmr_core.rounding.levels.leaves import evened, find_leaves
 from ltmr_core.rounding.levels.merging import merge_leaves
+from ltmr_core.rounding.levels.scoring import score_levels
 from ltmr_core.rounding.levels.tallies import best_in_rows
 from ltmr_core.spectrum import Spectrum
+
+_NEARLY_THE_FINEST = 0.6  # clusters for each leaf
+_MOST_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +48,18 @@ def grow(graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate) -> Gr
 
 def _grow(graph: SimilarityGraph, ground: Ground, classes: Ints, start: Floats) -> Growth:
     even = evened(ground.matrix, ground.sizes)
-    leaves = find_leaves(even, ground.sizes, _commonest(classes, ground.spot_of_node), start)
-    report("Merging the leaves")
-    links = contract(even, leaves, int(leaves.max()) + 1)
-    merges = merge_leaves(links, ground.component[first_of_each(leaves)], ground.component_merges)
-    side = halves(even, leaves, start)
+    leaves = _commonest(classes, ground.spot_of_node)
+    for _ in range(_MOST_ROUNDS):
+        leaves = find_leaves(even, ground.sizes, leaves, start)
+        report("Merging the leaves")
+        n_leaves, component = int(leaves.max()) + 1, ground.component[first_of_each(leaves)]
+        merges = merge_leaves(contract(even, leaves, n_leaves), component, ground.component_merges)
+        cuts = measure_cuts(graph, ground, leaves, halves(even, leaves, start), merges)
+        # If the best level is nearly the finest, some leaves may still hold several clusters.
+        if score_levels(cuts).argmax() < _NEARLY_THE_FINEST * n_leaves:
+            break
     leaf_of_node = leaves[ground.spot_of_node]
-    return Growth(
-        leaf_of_node=leaf_of_node,
-        class_of_leaf=_commonest(classes, leaf_of_node),
-        cuts=measure_cuts(graph, ground, leaves, side, merges),
-    )
+    return Growth(leaf_of_node, _commonest(classes, leaf_of_node), cuts)
 
 
 def _smooth_vector(ground: Ground, spectrum: Spectrum) -> Floats:

@@ -15,6 +15,7 @@ _FEWEST_TO_HALVE = 8
 _MOST_HALVINGS = 12  # a cut may peel off one small cluster, and leave the rest as large as before
 _FEWEST_IN_A_LEAF = 4
 _MOST_PIECES = 1000
+_SETTLED = 0.01  # of the nodes; once so few move, another round is not worth its time
 _INERTIA = 0.03  # all nodes move at once, and without this, pairs would swap for ever
 
 
@@ -31,7 +32,9 @@ def find_leaves(matrix: sparse.csr_array, sizes: Floats, classes: Ints, start: F
         is_large = total_by_group(sizes, leaves) >= fewest
         if not is_large.any():
             break
-        side = halves(matrix, leaves, start) & is_large[leaves]
+        nodes, side = np.flatnonzero(is_large[leaves]), np.zeros(len(leaves), dtype=bool)
+        among = matrix if is_large.all() else matrix[nodes][:, nodes]
+        side[nodes] = halves(among, renumber(leaves[nodes]), start[nodes])
         before, leaves = leaves.max(), _tidy(matrix, sizes, renumber(2 * leaves + side), rounds=4)
         if leaves.max() <= before:
             break
@@ -61,9 +64,9 @@ def polish(matrix: sparse.csr_array, labels: Ints, *, rounds: int) -> Ints:
         other, gain = best_in_rows(pull, np.where(pull.indices == labels[row], -np.inf, gains))
         own = own_in_rows(pull, labels) - loops - share * (volume[labels] - degrees)
         moves = gain > own + _INERTIA * (degrees - loops)
-        if not moves.any():
-            break
         labels = renumber(np.where(moves, other, labels))
+        if moves.mean() <= _SETTLED:
+            break
     return labels
 
 

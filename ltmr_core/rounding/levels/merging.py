@@ -7,9 +7,8 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, renumber
 
-# Of one point's links: a cut any thinner is as good as none. Without this floor, a few faintly
-# linked outliers would be the last to merge.
-LEAST_LINK = 0.02
+# Of one point's links. Without it, a few faintly linked outliers would be the last to merge.
+_LEAST_LINK = 0.02
 
 
 class Groups(Protocol):
@@ -34,7 +33,7 @@ class _Linked:
 
     def attraction(self, one: int) -> Floats:
         links = self._links[one]
-        return (links + LEAST_LINK * (links > 0)) / self._volume / self._volume[one]
+        return (links + _LEAST_LINK * (links > 0)) / self._volume / self._volume[one]
 
     def join(self, kept: int, gone: int) -> None:
         self._links[kept] += self._links[gone]

@@ -6,9 +6,8 @@ import numpy as np
 
 from ltmr_core.arrays import Floats
 from ltmr_core.graph.dimension import MOST_DIMENSIONS
-from ltmr_core.rounding.levels.cuts import Cuts
-from ltmr_core.rounding.levels.merging import LEAST_LINK
-from ltmr_core.rounding.levels.necks import LEAST_DEEP_CUT
+from ltmr_core.rounding.levels.cuts import LEAST_CUT, Cuts
+from ltmr_core.rounding.levels.sharpness import LEAST_DEEP_CUT
 
 _JUST_ABOVE_CHANCE = 0.001
 _THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
@@ -18,13 +17,15 @@ _THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any th
 class Constants:
     """All that is fitted in the refined method. `scripts/fit_levels.py` fits them again."""
 
-    inner_power: float = 0.695  # below 1: a faint border inside spoils a cluster only in part
-    credit: float = 1.03  # in full for graphs: the more dimensions, the more real groups touch
-    bar: float = 0.836  # over the dimension: what the best level of a single cloud scores
-    sharpness_weight: float = 3.55  # a slice through one cloud is blunt
-    valley_weight: float = 1.87  # and it runs through the crowd
-    flat_cost: float = 2.39  # in three dimensions or fewer, any cut is thin
-    thin_weight: float = 0.277  # a thin shape counts for more whole than cut at a chance gap
+    inner_power: float = 0.659  # below 1: a faint border inside spoils a cluster only in part
+    credit: float = 1.19  # in full for graphs: the more dimensions, the more real groups touch
+    bar: float = 2.07  # over √n: chance makes good cuts in small data
+    sharpness_weight: float = 3.84  # a slice through one cloud is blunt
+    valley_weight: float = (
+        2.12  # and it runs through the crowd; halved if flat, as links weigh that
+    )
+    flat_cost: float = 2.33  # in three dimensions or fewer, any cut is thin
+    thin_weight: float = 0.388  # a thin shape counts for more whole than cut at a chance gap
 
 
 FITTED = Constants()
@@ -32,12 +33,16 @@ FITTED = Constants()
 
 def score_levels(cuts: Cuts, constants: Constants = FITTED) -> Floats:
     """The scores of 1, 2, … clusters; one cluster scores 0. docs/method.md has the formula."""
-    share, least, depth = cuts.size / cuts.size[-1], LEAST_LINK / cuts.size, 1 - cuts.flatness
+    share, least, depth = cuts.size / cuts.size[-1], LEAST_CUT / cuts.size, 1 - cuts.flatness
     outer = cuts.outer + least + depth * LEAST_DEEP_CUT
     contrast = constants.inner_power * np.log(cuts.inner + least) - np.log(outer)
-    neck = constants.sharpness_weight * cuts.sharpness + constants.valley_weight * cuts.valley
-    evidence = contrast + depth * neck + constants.credit * cuts.dimension / MOST_DIMENSIONS
-    scores = cuts.by_level(-share * np.log(share) * evidence) - constants.bar / cuts.dimension
+    evidence = (
+        contrast
+        + constants.valley_weight * cuts.valley * (1 + depth) / 2
+        + depth * constants.sharpness_weight * cuts.sharpness
+        + depth * constants.credit * cuts.dimension / MOST_DIMENSIONS
+    )
+    scores = cuts.by_level(-share * np.log(share) * evidence) - constants.bar / cuts.size[-1] ** 0.5
     thinness = np.log(np.maximum(_THICK / cuts.thickness, 1))
     scores += cuts.flatness * (
         constants.thin_weight * cuts.by_level(share * thinness * contrast)

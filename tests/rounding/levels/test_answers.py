@@ -33,6 +33,40 @@ def test_a_single_cloud_is_one_cluster_when_condensed_too(d):
     assert LTMRounding().fit(np.random.default_rng(0).normal(size=(6000, d))).n_clusters_ == 1
 
 
+@pytest.mark.parametrize("d", [2, 5, 12, 40])
+@pytest.mark.parametrize("longest", [3, 8])
+def test_a_stretched_cloud_is_one_cluster(d, longest):
+    points = np.random.default_rng(d).normal(size=(1000, d)) * np.geomspace(longest, 1, d)
+    assert LTMRounding().fit(points).n_clusters_ == 1
+
+
+@pytest.mark.parametrize("d", [4, 10, 30])
+def test_columns_that_share_one_factor_are_one_cluster(d):
+    rng = np.random.default_rng(d)
+    points = 2 * rng.normal(size=(800, 1)) + rng.normal(size=(800, d))
+    assert LTMRounding().fit(points).n_clusters_ == 1
+
+
+@pytest.mark.parametrize("columns", [1, 4, 10])
+def test_columns_of_slight_noise_do_not_cut_up_the_moons(columns):
+    points, truth = make_moons(800, noise=0.05, random_state=0)
+    noise = np.random.default_rng(0).normal(scale=0.03, size=(800, columns))
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(np.c_[points, noise])) > 0.98
+
+
+def test_moons_wound_through_many_columns_are_a_level():
+    points, truth = make_moons(800, noise=0.05, random_state=0)
+    waves = points @ np.random.default_rng(0).normal(scale=1.5, size=(2, 10))
+    wound = np.c_[np.sin(waves), np.cos(waves)]
+    assert adjusted_rand_score(truth, LTMRounding().fit(wound).labels_at(2)) > 0.98
+
+
+@pytest.mark.parametrize("n", [500, 2000, 10_000])
+def test_three_blobs_that_all_touch_are_three(n):
+    points, _ = make_blobs(n, centers=[(0, 0), (4, 0), (2, 3.5)], random_state=0)
+    assert LTMRounding().fit(points).n_clusters_ == 3
+
+
 @pytest.mark.parametrize(("spacing", "each"), [(20, 30), (6.5, 60), (6, 200)])
 def test_fifty_blobs_are_found_with_the_default_k(spacing, each):
     points, truth = grid(10, 5, spacing, each)
@@ -41,10 +75,12 @@ def test_fifty_blobs_are_found_with_the_default_k(spacing, each):
     assert adjusted_rand_score(truth, model.labels_) > 0.97
 
 
-@pytest.mark.parametrize(("side", "each"), [(7, 80), (12, 200)])
+@pytest.mark.parametrize(("side", "each"), [(7, 80), (10, 100), (12, 200)])
 def test_many_touching_blobs_leave_no_lump_uncut(side, each):
     points, truth = grid(side, side, 5, each)
-    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.88
+    model = LTMRounding().fit(points)
+    assert 0.9 * side**2 <= model.n_clusters_ <= side**2
+    assert adjusted_rand_score(truth, model.labels_at(side**2)) > 0.92
 
 
 def test_sizes_and_densities_may_differ_widely():

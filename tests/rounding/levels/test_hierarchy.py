@@ -17,6 +17,7 @@ from ltmr_core.rounding.levels.cuts import measure_cuts
 from ltmr_core.rounding.levels.ground import ground_of
 from ltmr_core.rounding.levels.halving import halves
 from ltmr_core.rounding.levels.merging import clusters_of_leaves, merge_leaves
+from ltmr_core.rounding.levels.sharpness import LEAST_DEEP_CUT, sharpness_of
 from ltmr_core.settings import Settings
 
 POINTS, TRUTH = make_blobs(600, centers=[(0, 0), (5, 0), (2.5, 4.5)], random_state=1)
@@ -50,6 +51,30 @@ def test_cuts_are_the_conductances_by_their_definition(seed):
         outer = weights[whole][:, ~whole].sum() / weights[whole].sum() / (1 - whole.mean())
         assert cuts.inner[group] == pytest.approx(min(inner, 1))
         assert cuts.outer[group] == pytest.approx(min(outer, 1))
+
+
+@given(st.integers(0, 999))
+def test_sharpness_compares_walks_of_one_step_and_of_two(seed):
+    leaves = np.arange(16) // 4
+    weights = random_weights(seed, 16) * np.where(leaves == leaves[:, None], 10, 1)
+    sharpness = sharpness_of(sparse.csr_array(weights), leaves, np.array([[1, 3], [0, 4], [2, 5]]))
+    degrees = weights.sum(axis=1)
+    for group, inside in enumerate([*(leaves == leaf for leaf in range(4)), leaves % 2 == 1]):
+        start, rates = degrees * inside / degrees[inside].sum(), []
+        for steps in (1, 2):
+            gone = start @ np.linalg.matrix_power(weights / degrees[:, None], steps) @ ~inside
+            in_the_end = degrees[~inside].sum() / degrees.sum()
+            rates.append(-np.log(1 - gone / in_the_end) / steps + LEAST_DEEP_CUT)
+        assert sharpness[group] == pytest.approx(np.log(rates[1] / rates[0]))
+
+
+@pytest.mark.parametrize(("apart", "sign"), [(0, -1), (5, 1)])
+def test_a_border_between_two_clouds_is_a_valley_and_one_through_a_cloud_is_not(apart, sign):
+    points = make_blobs(2000, centers=[(-apart / 2, 0), (apart / 2, 0)], random_state=0)[0]
+    graph = build_graph(points)
+    leaves, side = (points[graph.point_of_node()] > 0).T
+    cuts = measure_cuts(graph, ground_of(graph), leaves.astype(int), side, np.array([[0, 1]]))
+    assert (sign * cuts.valley[:2] > 0.1).all()
 
 
 @given(st.integers(0, 999))
