@@ -9,6 +9,7 @@ on a wrong curve, an error on a page, or a server that died.
 
 import argparse
 import io
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median, quantiles
@@ -61,39 +62,78 @@ class Student:
         return faults
 
 
+@dataclass
+class Room:
+    """One server and its students, and what was measured since the last of them came."""
+
+    name: str
+    server: Server
+    context: BrowserContext
+    students: list[Student] = field(default_factory=list)
+    times: list[float] = field(default_factory=list)
+    memory: list[float] = field(default_factory=list)
+    cpu: float = 0
+
+    def fill(self, n_students: int) -> None:
+        seats = range(len(self.students), n_students)
+        self.students += [join(self.context, self.server, seat) for seat in seats]
+        self.times, self.memory, self.cpu = [], [], 0
+
+    def hold_round(self) -> None:
+        process = psutil.Process(self.server.pid)
+        before = sum(process.cpu_times()[:2])
+        for student in self.students:
+            start_move(student.page)
+        self.times += [finish_move(student.page) for student in self.students]
+        for student in self.students:
+            student.note_screen()
+        self.cpu += sum(process.cpu_times()[:2]) - before
+        self.memory.append(process.memory_info().rss / 1e6)
+
+    def row(self) -> str:
+        slow = quantiles(self.times, n=20, method="inclusive")[-1]
+        times = median(self.times), slow, 1000 * self.cpu / len(self.times)
+        cells = " | ".join(f"{time:,.0f} ms" for time in times)
+        memory = f"{self.memory[0]:,.0f}, {self.memory[-1]:,.0f}"
+        return f"| {self.name} | {len(self.students)} | {cells} | {memory} |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sessions", type=int, default=20)
     parser.add_argument("--rounds", type=int, default=24, help="moves of δ in each session")
     parser.add_argument("--against", type=Path, help="another checkout, to measure in the same run")
     options = parser.parse_args()
-    students, cpu = teach(ROOT, options.sessions, options.rounds)
+    checkouts = [ROOT, *([options.against.resolve()] if options.against else [])]
+    rooms = teach(checkouts, options.sessions, options.rounds)
+    students = rooms[0].students
     faults = sum(student.count_faults() for student in students)
     print(f"Wrong or failed screens: {faults} of {sum(len(s.seen) for s in students)}")
     if options.against:
-        print(f"\n{options.against}:")
-        _, other = teach(options.against.resolve(), options.sessions, options.rounds)
-        print(f"\nServer CPU for a move, over that checkout's: {cpu / other:.2f}")
+        print(f"Server CPU for a move, over the other's: {rooms[0].cpu / rooms[1].cpu:.2f}")
     raise SystemExit(faults > 0)
 
 
-def teach(checkout: Path, n_sessions: int, rounds: int) -> tuple[list[Student], float]:
-    """Print the table for one checkout. Returns the class, and the CPU for a move in it."""
-    with sync_playwright() as playwright, serving(checkout / "app.py") as server:
-        process = psutil.Process(server.pid)
-        context = launch_chromium(playwright).new_context(viewport=LAPTOP)
-        context.set_default_timeout(PATIENCE_SECONDS * 1000)
-        students = [join(context, server, 0)]
-        print("| Sessions | Median | 95th percentile | Server CPU for a move |\n|---|---|---|---|")
-        alone, _, _ = hold_lesson(students, _MOVES_ALONE, process)
-        students += [join(context, server, seat) for seat in range(1, n_sessions)]
-        together, cpu, memory = hold_lesson(students, rounds, process)
-        for student in students:
+def teach(checkouts: list[Path], n_sessions: int, rounds: int) -> list[Room]:
+    """Print the table. The checkouts take turns, so that any other load falls on them alike."""
+    with sync_playwright() as playwright, ExitStack() as stack:
+        rooms = []
+        for checkout in checkouts:
+            server = stack.enter_context(serving(checkout / "app.py"))
+            context = launch_chromium(playwright).new_context(viewport=LAPTOP)
+            context.set_default_timeout(PATIENCE_SECONDS * 1000)
+            rooms.append(Room(checkout.name, server, context))
+        print("| Checkout | Sessions | Median | 95th percentile | Server CPU for a move |", end="")
+        print(" Server MB, first and last round |\n|---|---|---|---|---|---|")
+        for n_students, n_rounds in ((1, _MOVES_ALONE), (n_sessions, rounds)):
+            for room in rooms:
+                room.fill(n_students)
+            for room in rooms * n_rounds:
+                room.hold_round()
+            print(*(room.row() for room in rooms), sep="\n", flush=True)
+        for student in rooms[0].students:
             student.n_errors = student.page.locator(_ERRORS).count()
-    quarters = sorted({-(-rounds * part // 4) for part in range(5)})
-    print(f"\nLatency against one session: {together / alone:.1f}×")
-    print("Server memory:", ", ".join(f"{memory[at]:,.0f} MB at round {at}" for at in quarters))
-    return students, cpu
+    return rooms
 
 
 def join(context: BrowserContext, server: Server, seat: int) -> Student:
@@ -111,28 +151,6 @@ def join(context: BrowserContext, server: Server, seat: int) -> Student:
         settle(page)
         points = read_data(file.getvalue(), options=APP_OPTIONS).values
     return Student(page, points)
-
-
-def hold_lesson(
-    students: list[Student], rounds: int, server: psutil.Process
-) -> tuple[float, float, list[float]]:
-    """Print a row. Returns the median latency, the CPU for a move, and each round's memory."""
-    times, memory = [], [server.memory_info().rss / 1e6]
-    cpu_before = sum(server.cpu_times()[:2])
-    for _ in range(rounds):
-        for student in students:
-            start_move(student.page)
-        times += [finish_move(student.page) for student in students]
-        for student in students:
-            student.note_screen()
-        memory.append(server.memory_info().rss / 1e6)
-    cpu = (sum(server.cpu_times()[:2]) - cpu_before) * 1000 / len(times)
-    slow = quantiles(times, n=20, method="inclusive")[-1]
-    print(
-        f"| {len(students)} | {median(times):,.0f} ms | {slow:,.0f} ms | {cpu:,.0f} ms |",
-        flush=True,
-    )
-    return median(times), cpu, memory
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ A smaller K then needs no new solve, and a larger one no new condensing.
 """
 
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from ltmr_core.arrays import Ints
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import Level, coarsen
+from ltmr_core.remembering import remembered
 from ltmr_core.spectrum.solvers import Modes, lowest_modes
 
 _CONDENSE_FROM = 5_001  # nodes
@@ -56,11 +56,9 @@ class Workspace:
         return modes.leading(count)
 
 
-_workspaces: WeakKeyDictionary[SimilarityGraph, Workspace] = WeakKeyDictionary()
-
-
+@remembered
 def workspace_of(graph: SimilarityGraph) -> Workspace:
-    return _workspaces.setdefault(graph, Workspace(graph.matrix))
+    return Workspace(graph.matrix)
 
 
 def components_of(matrix: sparse.csr_array) -> Ints:

@@ -17,6 +17,8 @@ MAX_BYTES = 1_500_000_000
 MAX_ENTRIES = 300
 MIN_ENTRIES = 8  # the stages of one result, however large, or every run would recompute them all
 
+_PLAIN = {int, float, bool, type(None)}
+
 Value = TypeVar("Value")
 
 
@@ -84,6 +86,8 @@ def memory_blocks(value: object) -> set[Block]:
     blocks, seen, waiting = set(), set(), [value]
     while waiting:
         item = waiting.pop()
+        if type(item) in _PLAIN:
+            continue
         while isinstance(item, np.ndarray) and isinstance(item.base, np.ndarray):
             item = item.base
         if id(item) in seen or callable(item):

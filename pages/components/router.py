@@ -1,5 +1,6 @@
 """The list of pages, and what every page runs inside."""
 
+import gc
 from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
@@ -42,7 +43,7 @@ def run_app() -> None:
                 return
     go_to_opened_project(page.title)
     st.session_state["download_stem"] = None  # until the page has data to name its charts after
-    _use_one_blas_thread()
+    _tune_process()
     token = _routed.set(True)
     try:
         with showing_progress():
@@ -76,7 +77,10 @@ def _navigate() -> st.Page:
 
 
 @cache
-def _use_one_blas_thread() -> None:
-    """The matrices here are small, and visitors' runs would fight over a pool of BLAS threads."""
+def _tune_process() -> None:
+    # The matrices here are small, and visitors' runs would fight over a pool of BLAS threads.
     import_module("scipy.linalg")  # the limit reaches only the libraries that are loaded
     threadpool_limits(1, user_api="blas")
+    # The libraries' objects live for ever, so the collector need not search them again and again.
+    gc.freeze()
+    gc.set_threshold(10_000)

@@ -1,12 +1,15 @@
 """The curve of levels: each number of clusters in the hierarchy, and its score."""
 
+from itertools import pairwise
+
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Floats, Ints
-from ltmr_core.present.plots.nesting import Nesting
+from ltmr_core.arrays import Floats
+from ltmr_core.present.plots.nesting import nest
 from ltmr_core.present.plots.palette import ACCENT, MUTED, POSITIVE, colour_of
 from ltmr_core.present.plots.style import INK, axis, make_figure
+from ltmr_core.remembering import remembered
 from ltmr_core.rounding.levels.hierarchy import Hierarchy
 
 _TICKS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000)
@@ -46,10 +49,11 @@ def level_edges(n_levels: int) -> Floats:
     return (100 * (edges - edges[0]) / (edges[-1] - edges[0])).round(2)
 
 
-def levels_svg(hierarchy: Hierarchy, nesting: Nesting, line_slots: Ints) -> str:
+@remembered
+def levels_svg(hierarchy: Hierarchy, line_slots: list[int]) -> str:
     """The curve over an icicle of the same levels. It fills any width, and holds only numbers."""
-    edges = level_edges(hierarchy.n_leaves)
-    x = ((edges[:-1] + edges[1:]) / 2).round(2).tolist()
+    edges = level_edges(hierarchy.n_leaves).tolist()
+    x = [round((left + right) / 2, 2) for left, right in pairwise(edges)]
     scores = np.r_[0, np.nan_to_num(hierarchy.scores, neginf=0)]
     scores = np.maximum(scores, -max(scores.max(), np.median(np.abs(scores))))
     heights = _CURVE_TOP + (_CURVE_FOOT - _CURVE_TOP) * (scores.max() - scores) / (
@@ -61,7 +65,7 @@ def levels_svg(hierarchy: Hierarchy, nesting: Nesting, line_slots: Ints) -> str:
         f'<rect x="{edges[block.first - 1]}%" y="{_ICICLE_TOP + block.start * _ICICLE_HEIGHT:.1f}" '
         f'width="{edges[block.last] - edges[block.first - 1]:.2f}%" '
         f'height="{block.size * _ICICLE_HEIGHT:.2f}" fill="{colour_of(line_slots[block.line])}"/>'
-        for block in nesting.blocks
+        for block in nest(hierarchy).blocks
     ]
     dots = [f'<circle cx="{a}%" cy="{b}" r="2.5"/>' for a, b in zip(x[:30], y, strict=False)]
     ticks = [f'<text x="{x[k - 1]}%" y="{_HEIGHT - 2}">{k}</text>' for k in _ticks(len(x))]

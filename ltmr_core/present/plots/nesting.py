@@ -6,6 +6,7 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.present.plots.palette import next_shade
+from ltmr_core.remembering import remembered
 from ltmr_core.rounding.levels.hierarchy import Hierarchy, Level
 
 
@@ -41,6 +42,7 @@ class Nesting:
         return slots
 
 
+@remembered
 def nest(hierarchy: Hierarchy) -> Nesting:
     n_leaves = hierarchy.n_leaves
     counts = np.bincount(hierarchy.leaf_of_point, minlength=n_leaves)

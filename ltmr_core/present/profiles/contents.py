@@ -2,7 +2,6 @@
 
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -14,19 +13,17 @@ from ltmr_core.present.profiles.pictures import Pictures, as_pictures
 from ltmr_core.present.profiles.traits import BinnedColumns
 from ltmr_core.present.profiles.words import Vocabulary, prose_column
 from ltmr_core.present.wording import shortened
+from ltmr_core.remembering import remembered
 
 MAX_ROWS, MAX_CELLS = 50_000, 4_000_000
 _MANY_COLUMNS = 40  # more are pixels, or beside a text its embedding
 _MAX_TEXTS_ON_HOVER = 5_000
 
-_PREPARED: "WeakKeyDictionary[ExploredData, Contents]" = WeakKeyDictionary()
 
-
+@remembered
 def contents_of(dataset: ExploredData) -> "Contents":
     """Kept with the data and not in the shared cache, since it holds the user's own words."""
-    if (contents := _PREPARED.get(dataset)) is None:
-        contents = _PREPARED[dataset] = Contents(dataset)
-    return contents
+    return Contents(dataset)
 
 
 class Contents:

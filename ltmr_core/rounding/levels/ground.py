@@ -1,13 +1,13 @@
 """The graph on which the leaves are found. δ does not touch it, so it is made once."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, renumber, total_by_group
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.remembering import remembered
 from ltmr_core.rounding.levels.tallies import rows_of
 from ltmr_core.rounding.levels.unlinked import join_unlinked
 from ltmr_core.spectrum.parts import components_of, workspace_of
@@ -30,16 +30,8 @@ class Ground:
     links_per_node: float  # in the full graph, with faint links counting for less
 
 
-_grounds: WeakKeyDictionary[SimilarityGraph, Ground] = WeakKeyDictionary()
-
-
+@remembered
 def ground_of(graph: SimilarityGraph) -> Ground:
-    if graph not in _grounds:
-        _grounds[graph] = _lay_ground(graph)
-    return _grounds[graph]
-
-
-def _lay_ground(graph: SimilarityGraph) -> Ground:
     matrix = graph.matrix
     spot: Ints = np.arange(graph.n_nodes)
     for level in workspace_of(graph).levels_for(0) if graph.n_nodes > _MOST_NODES else ():

@@ -1,8 +1,6 @@
 """From a candidate's latent classes to leaves, merges and what each group's cuts measure."""
 
-import hashlib
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +9,7 @@ from ltmr_core.arrays import Floats, Ints, first_of_each
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
 from ltmr_core.progress import report
+from ltmr_core.remembering import remembered
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.levels.cuts import Cuts, measure_cuts
 from ltmr_core.rounding.levels.ground import Ground, ground_of
@@ -32,21 +31,16 @@ class Growth:
     cuts: Cuts
 
 
-_last_growth: WeakKeyDictionary[SimilarityGraph, tuple[bytes, Growth]] = WeakKeyDictionary()
-
-
 def grow(graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate) -> Growth:
-    ground, classes = ground_of(graph), candidate.labels[graph.point_of_node()]
-    start = _smooth_vector(ground, spectrum)
-    # Many moves of δ leave the classes as they were.
-    key = hashlib.blake2b(classes.tobytes() + start.tobytes()).digest()
-    last = _last_growth.get(graph)
-    if last is None or last[0] != key:
-        last = _last_growth[graph] = key, _grow(graph, ground, classes, start)
-    return last[1]
+    classes = candidate.labels[graph.point_of_node()].astype(np.int32)
+    start = _smooth_vector(ground_of(graph), spectrum).astype(float)
+    return _grow(graph, classes.tobytes(), start.tobytes())
 
 
-def _grow(graph: SimilarityGraph, ground: Ground, classes: Ints, start: Floats) -> Growth:
+@remembered  # many moves of δ leave the classes as they were
+def _grow(graph: SimilarityGraph, class_bytes: bytes, start_bytes: bytes) -> Growth:
+    classes, start = np.frombuffer(class_bytes, np.int32), np.frombuffer(start_bytes)
+    ground = ground_of(graph)
     even = evened(ground.matrix, ground.sizes)
     leaves = _commonest(classes, ground.spot_of_node)
     for _ in range(_MOST_ROUNDS):

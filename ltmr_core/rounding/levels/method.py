@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.remembering import remembered
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.clustering import Clustering
 from ltmr_core.rounding.levels.ground import ground_of
-from ltmr_core.rounding.levels.growing import grow
+from ltmr_core.rounding.levels.growing import Growth, grow
 from ltmr_core.rounding.levels.hierarchy import CHANCE, Hierarchy, Level
 from ltmr_core.rounding.levels.scoring import score_levels
 from ltmr_core.spectrum import Spectrum
@@ -23,14 +24,21 @@ def refine(
     n_clusters: int | None = None,
 ) -> Clustering:
     """Merge the candidate's classes into a hierarchy, and take its best level."""
-    growth = grow(graph, spectrum, candidate)
+    hierarchy = _hierarchy_of(graph, grow(graph, spectrum, candidate), candidate.q)
+    level = hierarchy.level_at(n_clusters or hierarchy.best + 1)
+    reason, remarks = _reason(level), tuple(_remarks(hierarchy))
+    return Clustering(level.labels, level.confidence, candidate.q, reason, remarks, hierarchy)
+
+
+@remembered
+def _hierarchy_of(graph: SimilarityGraph, growth: Growth, q: int) -> Hierarchy:
     cuts, ground = growth.cuts, ground_of(graph)
-    hierarchy = Hierarchy(
+    return Hierarchy(
         matrix=graph.matrix,
         node_of_point=graph.node_of_point,
         leaf_of_node=growth.leaf_of_node,
         class_of_leaf=growth.class_of_leaf,
-        q=candidate.q,
+        q=q,
         merges=cuts.merges,
         scores=score_levels(cuts),
         cuts=np.maximum(cuts.by_level(cuts.leaving).round(12), 0),
@@ -38,9 +46,6 @@ def refine(
         flat_ground=ground if graph.is_flat else None,
         strays=ground.strays,
     )
-    level = hierarchy.level_at(n_clusters or hierarchy.best + 1)
-    reason, remarks = _reason(level), tuple(_remarks(hierarchy))
-    return Clustering(level.labels, level.confidence, candidate.q, reason, remarks, hierarchy)
 
 
 def at_level(clustering: Clustering, n_clusters: int) -> Clustering:

@@ -7,7 +7,6 @@ import streamlit as st
 from ltmr_core.present.explore.answer import offered_levels
 from ltmr_core.present.explore.link import MAX_CLUSTERS
 from ltmr_core.present.plots.levels import level_edges, levels_svg
-from ltmr_core.present.plots.nesting import nest
 from ltmr_core.rounding.levels.hierarchy import Hierarchy
 from pages.components.results import choose_level
 from pages.components.views.scene import Scene
@@ -23,7 +22,7 @@ def show_levels(scene: Scene, tree: Hierarchy) -> None:
             choose_level(min(max(int(event["value"]), 1), most))
 
     data = {
-        "svg": levels_svg(tree, nest(tree), scene.line_slots),
+        "svg": levels_svg(tree, scene.line_slots.tolist()),
         "edges": level_edges(tree.n_leaves).tolist(),
         "hints": [f"{level.n_clusters}: score {level.score:.2f}" for level in tree.levels],
         "offers": [
