@@ -25,8 +25,10 @@ def flat_matrix(neighbours: Ints, distances: Floats) -> sparse.csr_array:
     """
     scale = np.maximum(distances[:, -1], 1e-150)
     crowding = np.clip(np.log(np.median(scale) / scale), -_LOG_RANGE, _LOG_RANGE)
-    length = _scaled_length(neighbours, distances, scale)
-    return either_way(neighbours, np.exp(crowding[:, None] + crowding[neighbours] - length))
+    logs = crowding[neighbours]
+    logs += crowding[:, None]
+    logs -= _scaled_length(neighbours, distances, scale)
+    return either_way(neighbours, np.exp(logs, out=logs))
 
 
 def deep_matrix(
@@ -48,8 +50,10 @@ def deep_matrix(
 
 def _scaled_length(neighbours: Ints, distances: Floats, scale: Floats) -> Floats:
     """d²/σᵢσⱼ."""
-    here, there = distances / scale[:, None], distances / scale[neighbours]
-    return np.minimum(np.minimum(here, 1e100) * np.minimum(there, 1e100), _LOG_RANGE)
+    here, there = distances / scale[:, None], scale[neighbours]
+    np.minimum(here, 1e100, out=here)
+    here *= np.minimum(np.divide(distances, there, out=there), 1e100, out=there)
+    return np.minimum(here, _LOG_RANGE, out=here)
 
 
 def either_way(neighbours: Ints, weights: Floats) -> sparse.csr_array:

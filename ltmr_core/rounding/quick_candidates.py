@@ -18,8 +18,8 @@ from ltmr_core.rounding.latent_class import (
     FLOOR,
     LatentClassModel,
     bic_penalty,
-    em_steps,
     maximize,
+    run_em,
 )
 from ltmr_core.rounding.patterns import Patterns, find_patterns
 from ltmr_core.threads import in_parallel, one_blas_thread
@@ -71,14 +71,8 @@ def _grow_models(patterns: Patterns, last_q: int) -> Iterator[tuple[LatentClassM
 
 
 def _refit(posterior: Floats, patterns: Patterns) -> tuple[LatentClassModel, Floats]:
-    """A few steps of EM. Often the first moves no point, and then it is the last."""
-    before = -np.inf
-    for model, updated in islice(em_steps(patterns, *maximize(posterior, patterns)), EM_STEPS + 1):
-        gain = (model.log_likelihood - before) / model.n_points
-        if gain < EM_TOLERANCE or np.abs(updated - posterior).max() < EM_TOLERANCE:
-            break
-        before, posterior = model.log_likelihood, updated
-    return model, updated
+    start = maximize(posterior, patterns)
+    return run_em(patterns, *start, tolerance=EM_TOLERANCE, max_steps=EM_STEPS)
 
 
 def _divide_classes(posterior: Floats, patterns: Patterns, options: Ints) -> Floats:
