@@ -8,14 +8,15 @@ from ltmr_core.rounding.levels.tallies import best_in_rows, membership, own_in_r
 
 _ROUNDS = 2
 _LONGEST_WALK = 48
-_NODES_PER_STEP = 15
+_NODES_PER_STEP = 6
+_LONG_ROUNDS = 4
 _STAYING = 0.1  # keeps a walk on a lattice from seeing only every other node
 
 
 def settle_borders(
     matrix: sparse.csr_array, labels: Ints, *, steps: int, move: bool = True
 ) -> tuple[Ints, Floats]:
-    """Give each node the cluster in which a short walk from it ends most often, beyond chance.
+    """Give each node the cluster in which short walks from it end as that cluster's own do.
 
     Returns the labels, and the share of those walks that end in the node's own cluster.
     """
@@ -26,12 +27,14 @@ def settle_borders(
     walk = _walk_within(matrix, band)
     ends = _walk_ends(walk, labels[band], steps)
     for _ in range(_ROUNDS if move else 0):
-        moved, by_chance = labels.copy(), np.bincount(labels) / len(labels)
-        moved[band] = best_in_rows(ends, ends.data - by_chance[ends.indices])[0]
-        has_vanished = np.bincount(moved, minlength=len(by_chance)) == 0
+        moved, sizes = labels.copy(), np.bincount(labels)
+        confidence[band] = own_in_rows(ends, labels[band])
+        pull = _nearness(ends.data, ends.indices, labels, confidence)
+        moved[band] = best_in_rows(ends, pull)[0]
+        has_vanished = np.bincount(moved, minlength=len(sizes)) == 0
         while has_vanished.any():
             moved = np.where(has_vanished[labels], labels, moved)
-            has_vanished = np.bincount(moved, minlength=len(by_chance)) == 0
+            has_vanished = np.bincount(moved, minlength=len(sizes)) == 0
         if np.array_equal(moved, labels):
             break
         labels, ends = moved, _walk_ends(walk, moved[band], steps)
@@ -44,18 +47,33 @@ def straighten_borders(matrix: sparse.csr_array, labels: Ints) -> Ints:
 
     In a plane, merged leaves have a ragged border, and a short walk sees too little to mend it.
     """
-    sizes = np.bincount(labels)
-    steps = min(_LONGEST_WALK, len(labels) // len(sizes) // _NODES_PER_STEP)
+    clusters = np.arange(labels.max() + 1)
+    steps = min(_LONGEST_WALK, len(labels) // len(clusters) // _NODES_PER_STEP)
     band = np.flatnonzero(np.diff(matrix.indptr))
     if not (steps and len(_near_a_border(matrix, labels, 0))):
         return labels
-    walk, moved = _walk_within(matrix, band), labels.copy()
-    for _ in range(_ROUNDS):
-        ends = membership(moved[band], len(sizes)).toarray()
+    walk, staying = _walk_within(matrix, band), np.ones(len(labels))
+    for _ in range(_LONG_ROUNDS):
+        ends, moved = membership(labels[band], len(clusters)).toarray(), labels.copy()
         for _ in range(steps):
             ends = walk @ ends
-        moved[band] = np.where(ends > 0, ends - sizes / len(labels), -1).argmax(axis=1)
-    return moved if np.bincount(moved, minlength=len(sizes)).all() else labels
+        staying[band] = ends[np.arange(len(band)), labels[band]]
+        pull = _nearness(ends, clusters, labels, staying)
+        moved[band] = np.where(ends > 0, pull, -np.inf).argmax(axis=1)
+        if np.array_equal(moved, labels) or len(np.unique(moved)) < len(clusters):
+            break
+        labels = moved
+    return labels
+
+
+def _nearness(ends: Floats, cluster: Ints, labels: Ints, staying: Floats) -> Floats:
+    """Kernel k-means' rule, with the walk as the kernel. It favours neither large nor small.
+
+    `ends` is the share of walks that end in `cluster`, and `staying` each node's for its own.
+    """
+    sizes = np.maximum(np.bincount(labels), 1)
+    usual = np.bincount(labels, staying) / sizes
+    return (ends - usual[cluster] / 2) / sizes[cluster]
 
 
 def _near_a_border(matrix: sparse.csr_array, labels: Ints, steps: int) -> Ints:

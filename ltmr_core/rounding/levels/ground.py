@@ -17,7 +17,7 @@ _MOST_NODES = 6000
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """The graph without its strays, and condensed if it is large. Its nodes are called spots."""
+    """The graph without its strays, condensed if large and flat. Its nodes are called spots."""
 
     matrix: sparse.csr_array  # the weight inside a spot is on the diagonal
     sizes: Floats  # how many of the graph's nodes each spot holds
@@ -34,7 +34,9 @@ class Ground:
 def ground_of(graph: SimilarityGraph) -> Ground:
     matrix = graph.matrix
     spot: Ints = np.arange(graph.n_nodes)
-    for level in workspace_of(graph).levels_for(0) if graph.n_nodes > _MOST_NODES else ():
+    # In many dimensions, condensing joins nodes across borders, and every cut would look poor.
+    is_condensed = graph.is_flat and graph.n_nodes > _MOST_NODES
+    for level in workspace_of(graph).levels_for(0) if is_condensed else ():
         matrix, spot = level.matrix, level.node_of_finer[spot]
         if matrix.shape[0] <= _MOST_NODES:
             break

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, renumber, total_by_group
-from ltmr_core.graph.coarsen import contract
 from ltmr_core.progress import report
 from ltmr_core.rounding.levels.halving import halves
 from ltmr_core.rounding.levels.tallies import best_in_rows, inside, membership, own_in_rows, rows_of
@@ -75,7 +74,9 @@ def _pieces(matrix: sparse.csr_array, sizes: Floats, labels: Ints) -> Ints:
     pieces = components_of(inside(matrix, labels)).astype(np.intp)
     fewest = max(min(_FEWEST_IN_A_LEAF, sizes.sum() // 10), sizes.sum() / _MOST_PIECES, 2)
     while (is_crumb := total_by_group(sizes, pieces) < fewest).any():
-        links = contract(matrix, pieces, len(is_crumb))
+        nodes = np.flatnonzero(is_crumb[pieces])
+        to_pieces = matrix[nodes] @ membership(pieces)
+        links = membership(pieces[nodes], len(is_crumb)).T.tocsr() @ to_pieces
         # A crumb with a larger neighbour takes that; the others join each other.
         pull = np.where(is_crumb[links.indices], -1 / (1 + links.data), links.data)
         home, best = best_in_rows(links, np.where(links.indices == rows_of(links), -np.inf, pull))

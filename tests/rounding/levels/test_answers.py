@@ -29,7 +29,7 @@ def test_a_single_cloud_is_one_cluster(shape, d, n):
 
 
 @pytest.mark.parametrize("d", [2, 8, 30])
-def test_a_single_cloud_is_one_cluster_when_condensed_too(d):
+def test_a_single_cloud_is_one_cluster_when_large_too(d):
     assert LTMRounding().fit(np.random.default_rng(0).normal(size=(6000, d))).n_clusters_ == 1
 
 
@@ -81,6 +81,13 @@ def test_many_touching_blobs_leave_no_lump_uncut(side, each):
     model = LTMRounding().fit(points)
     assert 0.9 * side**2 <= model.n_clusters_ <= side**2
     assert adjusted_rand_score(truth, model.labels_at(side**2)) > 0.92
+
+
+@pytest.mark.parametrize(("d", "apart"), [(2, 6), (5, 6), (20, 7)])
+@pytest.mark.parametrize("sizes", [(1000, 100), (8000, 1000)])
+def test_a_small_cluster_does_not_eat_into_a_large_one(sizes, d, apart):
+    points, truth = make_blobs(sizes, centers=apart * np.eye(2, d) / 2**0.5, random_state=0)
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.96
 
 
 def test_sizes_and_densities_may_differ_widely():
@@ -156,7 +163,10 @@ def test_where_a_moon_has_a_gap_the_level_of_two_is_the_moons(n, noise, seed):
     assert adjusted_rand_score(truth, LTMRounding().fit(points).labels_at(2)) > 0.98
 
 
-@pytest.mark.parametrize("shape", [(360, 12, 9, 7), (400, 4, 8, 3), (900, 30, 10, 5)])
+@pytest.mark.parametrize(
+    "shape",
+    [(360, 12, 9, 7), (400, 4, 8, 3), (900, 30, 10, 5), (8000, 4, 8, 4), (20_000, 10, 9, 3)],
+)
 def test_planted_communities_are_found_though_many_links_cross(shape):
     matrix, truth = planted_graph(np.random.default_rng(7), *shape)
     labels = LTMRounding(similarity="precomputed").fit_predict(matrix)

@@ -134,11 +134,11 @@ $$
 \left( \log \frac{\phi_\text{in}^{\,a}}{\phi_\text{out}} + \text{border} \right) - \text{chance} .
 $$
 
-The power $a$, below 1, lets a faint border inside a cluster spoil it only in part. "Border" rewards a
-cut that runs where points are sparse, and that random walks seldom cross back over. "Chance" is
+The power $a$, below 1, lets a faint border inside a cluster spoil it only in part. "Border" rewards
+a cut that runs where points are sparse, and that random walks seldom cross back over. "Chance" is
 about what the best level of a single cloud scores: more for small data, and in a plane, where any
 cut is thin. There, a thin shape also earns a little for staying whole. The weights of these terms
-were fitted to example data. One cluster scores 0, so it is the answer when no level does better.""",
+were fitted to example data. One cluster scores 0, so it wins when no level does better.""",
     section="Section 5, as far as the classes",
     cover="paper",
     takes="points or a graph",
