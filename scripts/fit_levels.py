@@ -46,6 +46,7 @@ WEIGHTS = {
     "plain": 2,
     "moons": 4,
     "blobs": 2,
+    "unequal": 1.5,
     "communities": 1.5,
     "crescents": 3,
     "none": 2,
@@ -117,6 +118,14 @@ def _plain_examples(rng: np.random.Generator) -> Iterator[Example]:
     for seed, n in enumerate((300, 500, 1000, 2000, 10_000) * 4, 100):  # all three touch
         points, classes = make_blobs(n, centers=[(0, 0), (4, 0), (2, 3.5)], random_state=seed)
         yield "blobs", points, {}, [classes + 1]
+    for seed, n in enumerate((500, 1000, 3000) * 16, 100):  # a small one, close to larger ones
+        d, k = 2 + seed % 4, 2 + seed // 4 % 2
+        sizes = [*[n] * (k - 1), max(20, int(n * np.exp(rng.uniform(-4.5, -1.5))))]
+        centres = np.pad([(0, 0), (1, 0), (0.5, 0.87)][:k], ((0, 0), (0, d - 2)))
+        points, classes = make_blobs(
+            sizes, centers=rng.uniform(5.5, 8) * centres, random_state=seed
+        )
+        yield "unequal", points, {}, [classes + 1]
     for side, spacing in ((5, 5), (7, 5), (7, 6.5)):
         centres = spacing * np.indices((side, side)).reshape(2, -1).T
         points, classes = make_blobs(70 * side**2, centers=centres, random_state=side)

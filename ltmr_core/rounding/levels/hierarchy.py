@@ -13,9 +13,9 @@ from ltmr_core.rounding.levels.borders import settle_borders, straighten_borders
 from ltmr_core.rounding.levels.ground import Ground
 from ltmr_core.rounding.levels.halving import halve_until
 from ltmr_core.rounding.levels.merging import clusters_of_leaves
+from ltmr_core.rounding.levels.scoring import CONTRAST_OF_SEPARATED
 
 WELL_SEPARATED, TOUCHING, CHANCE = "well separated", "touching", "no more than chance"
-_CONTRAST_OF_SEPARATED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Level:
     def clarity(self) -> str:
         if not self.score > 0:
             return CHANCE
-        is_apart = self.cut == 0 or self.contrast > _CONTRAST_OF_SEPARATED
+        is_apart = self.cut == 0 or self.contrast > CONTRAST_OF_SEPARATED
         return WELL_SEPARATED if is_apart else TOUCHING
 
     @property

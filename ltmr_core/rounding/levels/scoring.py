@@ -9,6 +9,7 @@ from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.rounding.levels.cuts import LEAST_CUT, Cuts
 from ltmr_core.rounding.levels.sharpness import LEAST_DEEP_CUT
 
+CONTRAST_OF_SEPARATED = 50
 _JUST_ABOVE_CHANCE = 0.001
 _THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
 
@@ -48,6 +49,9 @@ def score_levels(cuts: Cuts, constants: Constants = FITTED) -> Floats:
         constants.thin_weight * cuts.by_level(share * thinness * contrast)
         - constants.flat_cost * np.log(np.arange(1, len(scores) + 1))
     )
+    # A cluster counts by its size, so a small one would not beat chance however far apart it is.
+    if len(scores) > 1 and cuts.contrasts()[1] > CONTRAST_OF_SEPARATED:
+        scores[1] = max(scores[1], _JUST_ABOVE_CHANCE)
     # Pieces with no link between them are always apart.
     unlinked = cuts.n_components - 1
     scores[unlinked] = max(scores[unlinked], _JUST_ABOVE_CHANCE)

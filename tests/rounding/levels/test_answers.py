@@ -90,6 +90,13 @@ def test_a_small_cluster_does_not_eat_into_a_large_one(sizes, d, apart):
     assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.96
 
 
+@pytest.mark.parametrize("d", [2, 3])
+@pytest.mark.parametrize("sizes", [(1500, 40), (5000, 120)])
+def test_a_small_cluster_well_apart_from_a_large_one_is_found(sizes, d):
+    points, truth = make_blobs(sizes, centers=7 * np.eye(2, d) / 2**0.5, random_state=1)
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.95
+
+
 def test_sizes_and_densities_may_differ_widely():
     centres, spreads = [(0, 0), (14, 0), (0, 13), (20, 20)], [2.5, 0.05, 0.5, 2]
     points, truth = make_blobs(
