@@ -24,11 +24,11 @@ SLOWEST = 1e-4  # eigenvalues below this all count as 0
 
 
 def superpixel_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
-    """The latent class and tree models for every q."""
+    """The models for every q, fitted on all superpixels: no halving makes up for a lost class."""
     repeated = replace(bits, matrix=bits.matrix.repeat(POINTS_PER_SUPERPIXEL, axis=0))
     return {
         q: replace(candidate, pattern_of_point=candidate.pattern_of_point[::POINTS_PER_SUPERPIXEL])
-        for q, candidate in quick_candidates(repeated).items()
+        for q, candidate in quick_candidates(repeated, may_sample=False).items()
     }
 
 

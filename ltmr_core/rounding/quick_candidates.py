@@ -31,11 +31,11 @@ _SAMPLE = 3000  # more points would buy more classes, which the halving of leave
 _PATTERNS_WORTH_THREADS = 1500  # on fewer, threads only wait for each other
 
 
-def quick_candidates(bits: BinaryVectors) -> dict[int, Candidate]:
+def quick_candidates(bits: BinaryVectors, *, may_sample: bool = True) -> dict[int, Candidate]:
     """A candidate for every q = 2 … ⌊K/2⌋. Its classes and its tree's BIC are of all the points."""
     patterns = find_patterns(bits.matrix, dtype=np.float32)
     n_points, qs = len(bits.matrix), q_range(bits.n_eigenvectors)
-    sample = patterns if n_points <= _ALL_POINTS_UP_TO else patterns.sample(_SAMPLE)
+    sample = patterns.sample(_SAMPLE) if may_sample and n_points > _ALL_POINTS_UP_TO else patterns
 
     def finish(grown: tuple[LatentClassModel, Patterns]) -> Candidate:
         model, primary = grown

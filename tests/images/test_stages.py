@@ -13,11 +13,12 @@ from ltmr_core.images.cues import to_lab
 from ltmr_core.images.enlarging import enlarge
 from ltmr_core.images.gradients import gradient_strength, histograms
 from ltmr_core.images.groups import RatedGroups
-from ltmr_core.images.levels import level_scores
+from ltmr_core.images.levels import level_scores, superpixel_candidates
 from ltmr_core.images.network import NumpyOperations
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.regions import Regions, touching_cells
 from ltmr_core.images.superpixels import describe_superpixels, find_superpixels
+from ltmr_core.rounding.binarize import BinaryVectors
 from ltmr_core.rounding.levels.merging import clusters_of_leaves, merge_groups
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None)
@@ -115,6 +116,13 @@ def test_superpixels_are_connected_and_do_not_cross_a_ridge():
     index = find_superpixels(boundary_map(strength)).index
     assert not set(index[:, :47].flat) & set(index[:, 48:].flat)
     assert all(ndimage.label(index == each)[1] == 1 for each in range(index.max() + 1))
+
+
+def test_one_superpixel_in_thousands_can_have_a_class():
+    thing = np.repeat([0, 1, 2], [2000, 2000, 1])
+    bits = np.array([[1, 0, 1, 0], [1, 0, 0, 1], [0, 1, 0, 0]], dtype=bool)[thing]
+    labels = superpixel_candidates(BinaryVectors(np.tile(bits, 2), 0.1))[2].labels
+    assert sorted(np.bincount(labels)) == [1, 2000, 2000]
 
 
 def test_the_strongest_contour_in_between_is_found():
