@@ -171,6 +171,7 @@ def _last_resort(table: Table, columns: list[Column]) -> list[str]:
     raise InputError(
         f"The table has no numbers to cluster ({found}). Each row needs at least one "
         "measurement. If it has them, check the separator and the decimal mark."
-        + " If the rows are edges of a graph, choose that kind."
-        * (len(table.columns) == 2)
+        + " If the rows are edges of a graph, choose that kind." * (len(table.columns) == 2)
+        + " To cluster texts, add a column with their embeddings."
+        * any(column.reason == "text" for column in columns)
     )

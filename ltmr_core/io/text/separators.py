@@ -53,6 +53,9 @@ def guess_separator(lines: list[str]) -> str:
         rarer = (fit for fit in even if fit.separator in "\t;|" and fit.evenness >= best.evenness)
         return next((fit.separator for fit in rarer if fit.numeric), ",")
     marked = [fit for fit in even if fit.separator != " "]
+    is_prose = best.evenness < 0.5 and best.numeric < 0.2 and len(lines[0].split()) == 1
+    if best.separator == " " and is_prose and not marked:
+        return ","  # one column of sentences, under its name
     if best.separator == " " and marked:
         # Spaces also occur inside names, so they win only over commas that are decimal marks,
         # or where tabs and spaces are mixed among nothing but numbers.

@@ -92,5 +92,7 @@ def path_to_cluster(result: Result, row: int) -> str:
         else f"{subject} is a cluster by itself."
     )
     if cluster_of_leaf[leaf] != found:
-        steps.append("It lies on a border, and crossed to the side that it is linked to most.")
+        steps.append(
+            "It lies on a border, and crossed to the side whose random walks its own match."
+        )
     return " ".join(steps)

@@ -16,6 +16,7 @@ from ltmr_core.present.plots.style import INK, Trace
 MAX_LINKS = 12_000
 _MAX_EXAMINED = 2_000_000
 _NEGLIGIBLE = 0.01  # of a node's strongest link
+_BOLD_CUTS = 50  # any more cut links fade, or they would bury the clusters
 _LINK_COLOUR = "rgba(138,144,156,0.45)"
 
 
@@ -62,6 +63,7 @@ def graph_figure(
         )
     inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
     cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
+    cut["opacity"] = max(0.25, min(1.0, _BOLD_CUTS / max(int(is_cut.sum()), 1)))
     traces = [inner, *([cut] if is_cut.any() else []), *marks]
     return view.figure(traces, showlegend=True, annotations=list(tags))
 

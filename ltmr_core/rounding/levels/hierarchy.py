@@ -88,7 +88,7 @@ class Hierarchy:
     scores: Floats  # (n_leaves,), for 1, 2, … clusters; so are the next two
     cuts: Floats
     contrasts: Floats
-    settles: bool = True  # whether border points may move to the cluster they are most linked to
+    settles: bool = True  # whether border points may move to another cluster
     flat_ground: Ground | None = field(default=None, repr=False)  # if the data is flat
     strays: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # unlinked nodes
 

@@ -59,7 +59,7 @@ def _show_levels(scene: Scene) -> None:
             levels_figure(tree, scene.analysis.clustering.n_clusters),
             key="level-scores",
             title="How many clusters to merge its classes into",
-            note="A level scores by cutting fewer links than chance would. Click one to use it.",
+            note="Good clusters are easier to cut out than to cut in two. Click a level to use it.",
             height=_HEIGHT,
             grow=True,
             on_click=lambda pick: choose_level(pick.ids[0]),
