@@ -81,9 +81,12 @@ def planted_graph(
 ) -> tuple[sparse.csr_array, Ints]:
     """The largest component of k communities, given each node's mean links inside and anywhere."""
     group = np.arange(n) % k
-    chance = np.where(group[:, None] == group, inside * k / n, anywhere / n)
-    upper = np.triu(rng.random((n, n)) < chance, 1)
-    matrix = sparse.csr_array((upper | upper.T).astype(float))
+    chances = np.where(np.arange(k)[:, None] == group, inside * k / n, anywhere / n)
+    ends = [np.flatnonzero(rng.random(n) < chances[own]) for own in group]
+    starts = np.cumsum([0, *map(len, ends)], dtype=np.int32)
+    drawn = np.ones(starts[-1]), np.concatenate(ends, dtype=np.int32), starts
+    upper = sparse.triu(sparse.csr_array(drawn, shape=(n, n)), 1, format="csr")
+    matrix = upper + upper.T
     component = connected_components(matrix)[1]
     kept = component == np.bincount(component).argmax()
     return matrix[kept][:, kept], group[kept] + 1

@@ -28,7 +28,9 @@ def install(extra: str) -> None:
     if shutil.which("pip", path=PROGRAMS) is None:
         venv.create(ENVIRONMENT, with_pip=True)
     target = f".[{extra}]" if extra else "."
-    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-e", target], cwd=ROOT, check=True)
+    quick = ["--no-compile"] if extra else []  # most modules of the tools are never imported
+    command = [PYTHON, "-m", "pip", "install", "-q", *quick, "-e", target]
+    subprocess.run(command, cwd=ROOT, check=True)
     stamp.write_text(wanted)
 
 
@@ -52,7 +54,9 @@ def main(task: str = "", *options: str) -> int:
         install_browser()
         # The test processes fill the cores already.
         threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *options]
+        # One more than the cores, since a browser test spends part of its time waiting.
+        sharing = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "worksteal"]
+        command = [PYTHON, "-m", "pytest", *sharing, *options]
         return subprocess.run(command, cwd=ROOT, env=os.environ | threads).returncode
     print(__doc__, file=sys.stderr)
     return 2

@@ -86,6 +86,7 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
     settle(page)
     expect(slider).to_have_value(str(delta))
     page.get_by_text("More settings").click()
+    settle(page)  # the panel grows, and a click could miss
     page.get_by_test_id("stSidebar").get_by_role("button", name="Reset").click()
     expect(slider).to_have_value("0.1")
 
