@@ -40,8 +40,9 @@ def main(*options: str) -> int:
         if failed := subprocess.run([*install, "-e", ".[dev]"], cwd=ROOT).returncode:
             return failed
         threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        bytecode = {"PYTHONDONTWRITEBYTECODE": ""}
         tests = [python, "-m", "pytest", *options]
-        return subprocess.run(tests, cwd=ROOT, env=os.environ | threads).returncode
+        return subprocess.run(tests, cwd=ROOT, env=os.environ | threads | bytecode).returncode
 
 
 if __name__ == "__main__":

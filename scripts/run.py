@@ -57,7 +57,8 @@ def main(task: str = "", *options: str) -> int:
         # One more than the cores, since a browser test spends part of its time waiting.
         sharing = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "worksteal"]
         command = [PYTHON, "-m", "pytest", *sharing, *options]
-        return subprocess.run(command, cwd=ROOT, env=os.environ | threads).returncode
+        bytecode = {"PYTHONDONTWRITEBYTECODE": ""}  # or each new process compiles all it imports
+        return subprocess.run(command, cwd=ROOT, env=os.environ | threads | bytecode).returncode
     print(__doc__, file=sys.stderr)
     return 2
 
