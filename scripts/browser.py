@@ -34,6 +34,8 @@ _CHROMIUM_FLAGS = (
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
+    "--disable-gpu-compositing",  # the rest is drawn faster without that stand-in
+    "--disable-gpu-rasterization",
 )
 _IS_IDLE = """(quietMs) => {
   const idle = document.querySelector('[data-test-script-state="notRunning"]')
