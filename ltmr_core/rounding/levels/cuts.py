@@ -30,6 +30,7 @@ class Cuts:
     n_components: int
     dimension: float
     flatness: float
+    line_length: float  # of a single column, in neighbourhoods from end to end; otherwise 0
 
     def by_level(self, values: Floats) -> Floats:
         """Add up a value over the clusters of each level, for 1, 2, … clusters."""
@@ -85,4 +86,11 @@ def measure_cuts(
         n_components=len(ground.component_merges) + 1,
         dimension=graph.dimension,
         flatness=graph.flatness,
+        line_length=_line_length(graph),
     )
+
+
+def _line_length(graph: SimilarityGraph) -> float:
+    if graph.space is None or graph.space.coordinates.shape[1] > 1 or not graph.n_neighbors:
+        return 0.0
+    return graph.n_nodes / graph.n_neighbors

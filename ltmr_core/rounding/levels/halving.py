@@ -8,6 +8,7 @@ from ltmr_core.progress import report
 from ltmr_core.rounding.levels.tallies import inside
 
 _LANCZOS_STEPS = 16
+_SAME_EIGENVALUE = 1e-6
 
 
 def halves(matrix: sparse.csr_array, labels: Ints, start: Floats) -> Bools:
@@ -38,8 +39,11 @@ def halves(matrix: sparse.csr_array, labels: Ints, start: Floats) -> Bools:
         walks[:, step, step] = mean(image * basis[step])
         basis[step + 1], length = unit(image - walks[labels, step, step] * basis[step])
         walks[:, step + 1, step] = length
-    mixture = np.linalg.eigh(walks[:, :-1])[1][:, :, -1]
-    mixture *= np.where(mixture[:, :1] < 0, -1, 1)
+    values, vectors = np.linalg.eigh(walks[:, :-1])
+    # Rounding makes copies of an eigenvalue that is found early, and each copy's vector is partly
+    # chance. The start's projection on all of them is not.
+    is_top = values > values[:, -1:] - _SAME_EIGENVALUE
+    mixture = np.einsum("gsv,gv->gs", vectors, vectors[:, 0] * is_top)
     return np.einsum("sn,ns->n", basis[:-1], mixture[labels]) > 0
 
 

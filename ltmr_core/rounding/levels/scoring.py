@@ -12,6 +12,7 @@ from ltmr_core.rounding.levels.sharpness import LEAST_DEEP_CUT
 CONTRAST_OF_SEPARATED = 50
 _JUST_ABOVE_CHANCE = 0.001
 _THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
+_SHORT_LINE = 6  # neighbourhoods
 
 
 @dataclass(frozen=True)
@@ -22,9 +23,7 @@ class Constants:
     credit: float = 1.19  # in full for graphs: the more dimensions, the more real groups touch
     bar: float = 2.07  # over √n: chance makes good cuts in small data
     sharpness_weight: float = 3.84  # a slice through one cloud is blunt
-    valley_weight: float = (
-        2.12  # and it runs through the crowd; halved if flat, as links weigh that
-    )
+    valley_weight: float = 2.12  # and it runs through the crowd; flat links weigh half of that
     flat_cost: float = 2.33  # in three dimensions or fewer, any cut is thin
     thin_weight: float = 0.388  # a thin shape counts for more whole than cut at a chance gap
 
@@ -35,8 +34,10 @@ FITTED = Constants()
 def score_levels(cuts: Cuts, constants: Constants = FITTED) -> Floats:
     """The scores of 1, 2, … clusters; one cluster scores 0. docs/method.md has the formula."""
     share, least, depth = cuts.size / cuts.size[-1], LEAST_CUT / cuts.size, 1 - cuts.flatness
-    outer = cuts.outer + least + depth * LEAST_DEEP_CUT
-    contrast = constants.inner_power * np.log(cuts.inner + least) - np.log(outer)
+    # Every conductance along a line falls as the line grows, so any slice would come to look good.
+    stretch = max(cuts.line_length / _SHORT_LINE, 1)
+    outer = stretch * cuts.outer + least + depth * LEAST_DEEP_CUT
+    contrast = constants.inner_power * np.log(stretch * cuts.inner + least) - np.log(outer)
     evidence = (
         contrast
         + constants.valley_weight * cuts.valley * (1 + depth) / 2

@@ -28,6 +28,16 @@ def test_a_single_cloud_is_one_cluster(shape, d, n):
     assert LTMRounding().fit(points).n_clusters_ == 1
 
 
+@pytest.mark.parametrize("n", [1000, 10_000])
+def test_a_long_column_is_cut_at_its_valleys_and_seldom_elsewhere(n):
+    rng = np.random.default_rng(0)
+    clouds = [draw(size=(n, 1)) for draw in (rng.normal, rng.uniform, rng.exponential) * 3]
+    assert sum(LTMRounding().fit(points).n_clusters_ == 1 for points in clouds) >= 7
+    truth = rng.integers(6, size=n)
+    points = (6 * truth + rng.normal(size=n))[:, None]
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) > 0.97
+
+
 @pytest.mark.parametrize("d", [2, 8, 30])
 def test_a_single_cloud_is_one_cluster_when_large_too(d):
     assert LTMRounding().fit(np.random.default_rng(0).normal(size=(6000, d))).n_clusters_ == 1
@@ -139,6 +149,14 @@ def test_shuffling_moving_rotating_and_rescaling_change_nothing(n):
     labels = LTMRounding().fit_predict(points)
     assert labels.max() == 2
     assert adjusted_rand_score(labels[order], LTMRounding().fit_predict(moved)) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("d", [1, 2])
+def test_rounding_errors_change_no_level(d, seed):
+    points = np.random.default_rng(seed).uniform(size=(1000, d))
+    first, second = (LTMRounding().fit(points * unit).levels_ for unit in (1, 1.2345))
+    assert [level.score for level in first] == pytest.approx([level.score for level in second])
 
 
 def test_confidence_is_low_where_labels_are_wrong():
