@@ -124,7 +124,7 @@ def test_any_finite_points_give_labels_or_our_own_error(points, chosen, similari
     model = LTMRounding(similarity=similarity, metric=metric, sigma=sigma, **chosen)
     if assert_sound(model, points):
         _, first, place = np.unique(points, axis=0, return_index=True, return_inverse=True)
-        assert np.array_equal(model.labels_, model.labels_[first][place])
+        assert np.array_equal(model.labels_, model.labels_[first][place.ravel()])
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
