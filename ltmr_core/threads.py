@@ -22,6 +22,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 8
+_ROWS_IN_A_BLOCK = 30_000
 _lock, _limit, _n_holders = Lock(), ExitStack(), 0
 
 
@@ -50,14 +51,20 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def in_parallel(
-    function: Callable[[Item], Result], items: Iterable[Item], stage: str, n_items: int = 0
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    stage: str,
+    n_items: int = 0,
+    *,
+    is_light: bool = False,
 ) -> Iterator[Result]:
     """`map`, on all cores and in order. It reports `stage`, and so can be abandoned.
 
     Items from a generator need `n_items`, and are worked on while it makes the next.
+    Light work stays in this thread, since threads would spend their time waiting for the GIL.
     """
     n_items = n_items or length_hint(items)
-    count = min(n_threads(), n_items)
+    count = 1 if is_light else min(n_threads(), n_items)
     with one_blas_thread(), ExitStack() as stack:
         results: Iterator[Result] = map(function, items)
         if count > 1:
@@ -67,6 +74,13 @@ def in_parallel(
         for done, result in enumerate(results, start=1):
             report(stage, done / n_items)
             yield result
+
+
+def in_row_blocks(function: Callable[[slice], Result], n_rows: int, stage: str) -> list[Result]:
+    """`function` of each block of a graph's rows. A block's arrays fit the processor's cache."""
+    starts = range(0, n_rows, _ROWS_IN_A_BLOCK)
+    blocks = [slice(start, min(start + _ROWS_IN_A_BLOCK, n_rows)) for start in starts]
+    return list(in_parallel(function, blocks, stage))
 
 
 @cache

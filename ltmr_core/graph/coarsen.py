@@ -1,17 +1,19 @@
 """Shrink a large graph by joining each node to its strongest neighbour, round after round."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ltmr_core.arrays import Ints
-from ltmr_core.progress import report
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.threads import in_row_blocks
 
 # A node that leaks this much less than is typical is a whole cluster already, and stays alone.
 _FINISHED = 0.1
 _LEAST_SHRINKAGE = 0.9
+_STAGE = "Condensing the graph"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,6 @@ def coarsen(matrix: sparse.csr_array, most_nodes: int) -> list[Level]:
     """Ever smaller graphs, each about a third of the last, until one has at most `most_nodes`."""
     levels = []
     while matrix.shape[0] > most_nodes:
-        report("Condensing the graph")
         n_groups, group = _join_strongest(matrix)
         if n_groups > _LEAST_SHRINKAGE * matrix.shape[0]:
             break
@@ -33,7 +34,9 @@ def coarsen(matrix: sparse.csr_array, most_nodes: int) -> list[Level]:
     return levels
 
 
-def contract(matrix: sparse.csr_array, group: Ints, n_groups: int) -> sparse.csr_array:
+def contract(
+    matrix: sparse.csr_array, group: Ints, n_groups: int, stage: str = _STAGE
+) -> sparse.csr_array:
     """The total weight between each two groups of nodes."""
     group = group.astype(matrix.indices.dtype)
     n_nodes = len(group)
@@ -42,26 +45,35 @@ def contract(matrix: sparse.csr_array, group: Ints, n_groups: int) -> sparse.csr
     )
     starts = np.arange(n_nodes + 1, dtype=group.dtype)
     members = sparse.csc_array((np.ones(n_nodes), group, starts), shape=(n_groups, n_nodes))
-    return members.tocsr() @ to_groups
+    by_group = members.tocsr()
+    blocks = in_row_blocks(lambda rows: by_group[rows] @ to_groups, n_groups, stage)
+    return blocks[0] if len(blocks) == 1 else sparse.vstack(blocks)
 
 
 def _join_strongest(matrix: sparse.csr_array) -> tuple[int, Ints]:
-    n_nodes, n_links = matrix.shape[0], np.diff(matrix.indptr)
-    volume = np.maximum(matrix.sum(axis=1), 1e-300)
-    source = np.repeat(np.arange(n_nodes, dtype=matrix.indices.dtype), n_links)
+    n_nodes, volume = matrix.shape[0], np.maximum(matrix.sum(axis=1), 1e-300)
     # Dividing by the neighbour's volume keeps hubs from swallowing everything around them. The
     # jitter breaks ties, which would otherwise chain all the nodes of a lattice into one group.
     jitter = 1 + 1e-12 * np.random.default_rng(0).random(n_nodes)
-    strength = matrix.data * (jitter / np.sqrt(volume))[matrix.indices]
-    strength[matrix.indices == source] = 0
-    linked = np.flatnonzero(n_links)
-    best = np.zeros(n_nodes)
-    best[linked] = np.maximum.reduceat(strength, matrix.indptr[linked])
-    chosen = np.flatnonzero(strength == best[source])
-    partner = np.arange(n_nodes)
-    partner[source[chosen]] = matrix.indices[chosen]
+    strongest = partial(_strongest_neighbours, matrix, jitter / np.sqrt(volume))
+    partner = np.concatenate(in_row_blocks(strongest, n_nodes, _STAGE))
     leak = 1 - matrix.diagonal() / volume
     is_finished = leak < _FINISHED * np.median(leak)
     partner[is_finished] = np.flatnonzero(is_finished)
     joins = sparse.csr_array((np.ones(n_nodes), partner, np.arange(n_nodes + 1)), matrix.shape)
     return connected_components(joins, directed=False)
+
+
+def _strongest_neighbours(matrix: sparse.csr_array, appeal: Floats, rows: slice) -> Ints:
+    """For each of these nodes, the highest weight × appeal; itself if it has no link."""
+    starts = matrix.indptr[rows.start : rows.stop + 1]
+    links, n_links = slice(starts[0], starts[-1]), np.diff(starts)
+    partner, target = np.arange(rows.start, rows.stop), matrix.indices[links]
+    source = np.repeat(partner, n_links)
+    strength = matrix.data[links] * appeal[target]
+    strength[target == source] = 0
+    linked = n_links > 0
+    best = np.maximum.reduceat(strength, starts[:-1][linked] - starts[0])
+    chosen = np.flatnonzero(strength == np.repeat(best, n_links[linked]))
+    partner[source[chosen] - rows.start] = target[chosen]
+    return partner

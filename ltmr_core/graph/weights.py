@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.graph.search import STAGE
+from ltmr_core.threads import in_row_blocks
 
 _LOG_RANGE = 8.0  # bounds both factors of a weight, which keeps the eigenproblem well conditioned
 
@@ -25,10 +27,16 @@ def flat_matrix(neighbours: Ints, distances: Floats) -> sparse.csr_array:
     """
     scale = np.maximum(distances[:, -1], 1e-150)
     crowding = np.clip(np.log(np.median(scale) / scale), -_LOG_RANGE, _LOG_RANGE)
-    logs = crowding[neighbours]
-    logs += crowding[:, None]
-    logs -= _scaled_length(neighbours, distances, scale)
-    return either_way(neighbours, np.exp(logs, out=logs))
+    weights = np.empty(neighbours.shape)
+
+    def weigh(rows: slice) -> None:
+        logs = crowding[neighbours[rows]]
+        logs += crowding[rows, None]
+        logs -= _scaled_length(distances[rows], scale[rows], scale[neighbours[rows]])
+        np.exp(logs, out=weights[rows])
+
+    in_row_blocks(weigh, len(scale), STAGE)
+    return either_way(neighbours, weights)
 
 
 def deep_matrix(
@@ -41,23 +49,23 @@ def deep_matrix(
     counts 2/(m − 1).
     """
     scale = np.maximum(distances[:, scale_rank - 1], 1e-150)
-    directed = _directed(neighbours, np.exp(-_scaled_length(neighbours, distances, scale)))
+    directed = _directed(neighbours, np.exp(-_scaled_length(distances, scale, scale[neighbours])))
     one_sided = 2 / max(dimension - 1, 2)
     reverse = directed.T.tocsr()
     either, both = directed.maximum(reverse), directed.minimum(reverse)
     return (one_sided * either + (1 - one_sided) * both).tocsr()
 
 
-def _scaled_length(neighbours: Ints, distances: Floats, scale: Floats) -> Floats:
-    """d²/σᵢσⱼ."""
-    here, there = distances / scale[:, None], scale[neighbours]
+def _scaled_length(distances: Floats, scale: Floats, there: Floats) -> Floats:
+    """d²/σᵢσⱼ. `there` holds each neighbour's σ, and is overwritten."""
+    here = distances / scale[:, None]
     np.minimum(here, 1e100, out=here)
     here *= np.minimum(np.divide(distances, there, out=there), 1e100, out=there)
     return np.minimum(here, _LOG_RANGE, out=here)
 
 
 def either_way(neighbours: Ints, weights: Floats) -> sparse.csr_array:
-    """A symmetric matrix with an edge wherever either end lists the other."""
+    """A symmetric matrix with an edge wherever either end lists the other. It uses up `weights`."""
     directed = _directed(neighbours, weights)
     return directed.maximum(directed.T).tocsr()
 
@@ -66,7 +74,7 @@ def _directed(neighbours: Ints, weights: Floats) -> sparse.csr_array:
     n_nodes, k = neighbours.shape
     starts = np.arange(n_nodes + 1, dtype=np.int32) * np.int32(k)
     matrix = sparse.csr_array(
-        (weights.flatten(), neighbours.astype(np.int32).ravel(), starts), shape=(n_nodes, n_nodes)
+        (weights.ravel(), neighbours.astype(np.int32).ravel(), starts), shape=(n_nodes, n_nodes)
     )
     matrix.sort_indices()
     return matrix

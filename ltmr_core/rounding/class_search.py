@@ -15,6 +15,7 @@ from ltmr_core.threads import in_parallel
 
 N_RESTARTS = 4
 _CELLS = 25_000  # patterns × bits, of all the searches that go side by side
+_WORTH_A_THREAD = 400_000  # patterns × bits × classes
 
 Found = tuple[LatentClassModel, dict[int, float]]  # the best model, and the BIC of every k tried
 
@@ -42,7 +43,9 @@ def search_each(
         for patterns, rng in zip(sets, rngs, strict=True)
     ]
     while going:
-        list(in_parallel(_try_next, _side_by_side(going), "Fitting latent class models"))
+        groups = _side_by_side(going)
+        is_light = sum(s.patterns.rows.size * s.k for s in going) < _WORTH_A_THREAD * len(groups)
+        list(in_parallel(_try_next, groups, "Fitting latent class models", is_light=is_light))
         going = [s for s in going if n_classes is None and s.best.n_classes == s.k - 1]
     return [(search.best, search.bic_by_k) for search in searches]
 

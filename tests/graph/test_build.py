@@ -134,3 +134,18 @@ def test_condensing_keeps_all_weight_and_every_component():
     assert last.shape[0] <= 100
     assert last.sum() == pytest.approx(matrix.sum())
     assert components_of(last).max() == 1
+
+
+def test_working_in_blocks_of_rows_changes_nothing(monkeypatch):
+    points = np.random.default_rng(0).normal(size=(900, 2))
+
+    def graphs():
+        lone_nodes = sparse.csr_array((20, 20))
+        matrix = sparse.block_diag([build_graph(points).matrix, lone_nodes], format="csr")
+        return [matrix, *(level.matrix for level in coarsen(matrix, 100))]
+
+    whole = graphs()
+    monkeypatch.setattr("ltmr_core.threads._ROWS_IN_A_BLOCK", 7)
+    assert len(whole) > 2
+    for one, other in zip(whole, graphs(), strict=True):
+        assert np.array_equal(one.toarray(), other.toarray())

@@ -8,7 +8,6 @@ from scipy import sparse
 from ltmr_core.arrays import Floats, Ints, first_of_each
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
-from ltmr_core.progress import report
 from ltmr_core.remembering import remembered
 from ltmr_core.rounding.candidates import Candidate
 from ltmr_core.rounding.levels.cuts import Cuts, measure_cuts
@@ -45,9 +44,9 @@ def _grow(graph: SimilarityGraph, class_bytes: bytes, start_bytes: bytes) -> Gro
     leaves = _commonest(classes, ground.spot_of_node)
     for _ in range(_MOST_ROUNDS):
         leaves = find_leaves(even, ground.sizes, leaves, start)
-        report("Merging the leaves")
         n_leaves, component = int(leaves.max()) + 1, ground.component[first_of_each(leaves)]
-        merges = merge_leaves(contract(even, leaves, n_leaves), component, ground.component_merges)
+        links = contract(even, leaves, n_leaves, "Merging the leaves")
+        merges = merge_leaves(links, component, ground.component_merges)
         cuts = measure_cuts(graph, ground, leaves, halves(even, leaves, start), merges)
         # If the best level is nearly the finest, some leaves may still hold several clusters.
         if score_levels(cuts).argmax() < _NEARLY_THE_FINEST * n_leaves:
