@@ -14,7 +14,7 @@ import tomllib
 import venv
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from run import ROOT, TEST_VARIABLES
 
 
 def lowest_pins() -> list[str]:
@@ -39,10 +39,8 @@ def main(*options: str) -> int:
         install = [python, "-m", "pip", "install", "-q", "--no-compile", "-c", str(pins)]
         if failed := subprocess.run([*install, "-e", ".[dev]"], cwd=ROOT).returncode:
             return failed
-        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        bytecode = {"PYTHONDONTWRITEBYTECODE": ""}
         tests = [python, "-m", "pytest", *options]
-        return subprocess.run(tests, cwd=ROOT, env=os.environ | threads | bytecode).returncode
+        return subprocess.run(tests, cwd=ROOT, env=os.environ | TEST_VARIABLES).returncode
 
 
 if __name__ == "__main__":

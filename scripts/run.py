@@ -16,6 +16,11 @@ ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / "python")
+TEST_VARIABLES = {
+    "OMP_NUM_THREADS": "1",  # the test processes fill the cores already
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONDONTWRITEBYTECODE": "",  # or each new process compiles all it imports
+}
 
 
 def install(extra: str) -> None:
@@ -52,13 +57,10 @@ def main(task: str = "", *options: str) -> int:
     if task == "test":
         install("dev")
         install_browser()
-        # The test processes fill the cores already.
-        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         # One more than the cores, since a browser test spends part of its time waiting.
         sharing = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "worksteal"]
         command = [PYTHON, "-m", "pytest", *sharing, *options]
-        bytecode = {"PYTHONDONTWRITEBYTECODE": ""}  # or each new process compiles all it imports
-        return subprocess.run(command, cwd=ROOT, env=os.environ | threads | bytecode).returncode
+        return subprocess.run(command, cwd=ROOT, env=os.environ | TEST_VARIABLES).returncode
     print(__doc__, file=sys.stderr)
     return 2
 
