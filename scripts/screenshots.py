@@ -24,12 +24,14 @@ SHOTS = (
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     with sync_playwright() as playwright, serving() as server:
-        page = launch_chromium(playwright).new_page(viewport=LAPTOP)
+        browser = launch_chromium(playwright)
         for name, address, theme in SHOTS:
+            page = browser.new_page(viewport=LAPTOP)  # a used tab would bring back its work
             page.emulate_media(color_scheme="dark" if theme == "dark" else "light")
             page.goto(server.url + address)
             settle(page)
             page.screenshot(path=FOLDER / f"{name}.png")
+            page.close()
 
 
 if __name__ == "__main__":
