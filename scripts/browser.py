@@ -34,7 +34,7 @@ _CHROMIUM_FLAGS = (
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
-    "--disable-gpu-compositing",  # the rest is drawn faster without that stand-in
+    "--disable-gpu-compositing",  # only WebGL needs that stand-in
     "--disable-gpu-rasterization",
 )
 _IS_IDLE = """(quietMs) => {

@@ -23,7 +23,7 @@ class Constants:
     credit: float = 1.19  # in full for graphs: the more dimensions, the more real groups touch
     bar: float = 2.07  # over √n: chance makes good cuts in small data
     sharpness_weight: float = 3.84  # a slice through one cloud is blunt
-    valley_weight: float = 2.12  # and it runs through the crowd; flat links weigh half of that
+    valley_weight: float = 2.12  # and it runs through the crowd; it counts half in flat data
     flat_cost: float = 2.33  # in three dimensions or fewer, any cut is thin
     thin_weight: float = 0.388  # a thin shape counts for more whole than cut at a chance gap
 
