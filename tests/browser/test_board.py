@@ -64,6 +64,19 @@ def test_the_first_screen_is_whole_and_follows_a_delta_line_before_the_server_do
     assert part(page, ".beside canvas").evaluate(N_COLOURS) == 4
 
 
+def test_a_delta_line_can_be_dragged_before_the_first_frame_has_measured_the_panels(visit):
+    page = visit("/?view=clusters")
+    page.evaluate(
+        "window.ResizeObserver = class { observe() {} unobserve() {} disconnect() {} }; 0"
+    )
+    open_view(page, "How it works")
+    grip = place_on_board(page, ".upper span")
+    page.mouse.move(*grip)
+    page.mouse.down()
+    page.mouse.move(*(grip - (0, 20)), steps=4)
+    assert 0.3 < float(page.get_by_role("slider", name="Threshold δ").input_value()) < 0.6
+
+
 def test_pointing_links_the_panels_and_each_opens_its_view(visit):
     page, paper = visit(), paper_at()
     page.mouse.move(*place_on_board(page, ".curve", x=0.98))

@@ -77,11 +77,8 @@ def arrive(request, server):
 
 def test_the_board_follows_a_delta_line_and_shows_a_q(arrive):
     visitor = arrive("/")
-    for _ in range(3):  # on a busy machine, a first drag now and then does not take
-        grip = visitor.place(".ltmr-board .upper span")
-        visitor.slide(grip, grip - (0, 22))
-        if visitor.evaluate(f"{MODEL}.delta > 0.25"):
-            break
+    grip = visitor.place(".ltmr-board .upper span")
+    visitor.slide(grip, grip - (0, 22))
     visitor.wait_for(f"{MODEL}.delta > 0.25 && {MODEL}.search.delta === {MODEL}.delta")
     settings = Settings(delta=visitor.evaluate(f"{MODEL}.delta"))
     paper = paper_answer(analyse(load_sample(OPENING_SAMPLE).points, settings).spectrum, settings)

@@ -32,7 +32,7 @@ function deltaLine(host, profile, sign) {
     host.point({});
   };
   line.onpointermove = ({ clientY }) => {
-    if (start) host.moveDelta(start.delta + (sign * (start.y - clientY)) / (profile.height / 2 - MARGIN));
+    if (start) host.moveDelta(start.delta + (sign * (start.y - clientY)) / (profile.element.clientHeight / 2 - MARGIN));
   };
   line.onlostpointercapture = () => ([start, host.isDragging] = [undefined, false]);
   grip.onkeydown = (event) => {
@@ -44,7 +44,8 @@ function deltaLine(host, profile, sign) {
   return () => {
     const { delta, page } = host.model;
     line.style.setProperty("--colour", page.signs[sign > 0 ? 0 : 1]);
-    line.style.translate = `0 ${-sign * delta * (profile.height / 2 - MARGIN)}px`;
+    // In shares of the plate, which is not measured until the first frame. A drag may come sooner.
+    line.style.setProperty("--reach", `calc(${delta} * (50% - ${MARGIN}px))`);
     grip.ariaValueNow = delta;
     write(grip, `δ ${deltaText(delta)}`);
   };

@@ -161,7 +161,7 @@ export class Host {
     root.classList.toggle("with-sliders", !model.page.presents);
     write(this.line, narration(model));
     this.why.hidden = !model.page.selects;
-    root.ariaBusy = model.delta !== model.search.delta;
+    root.ariaBusy = this.sliders[0].value !== model.search.delta; // or the slider is yet to come
     root.dataset.answered = model.search.delta;
   }
 }
