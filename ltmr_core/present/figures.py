@@ -1,7 +1,6 @@
 """The app's figures and its report, for a study in a program."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -10,18 +9,15 @@ import plotly.graph_objects as go
 
 from ltmr_core.errors import InputError
 from ltmr_core.io import write_whole
-from ltmr_core.present.explore.maps import map_of
-from ltmr_core.present.explore.projection import usual_projection
+from ltmr_core.present.explore.maps import named_map
 from ltmr_core.present.exports.report import html_report
 from ltmr_core.present.photographs import with_thumbnails
 from ltmr_core.present.plots.bic import bic_figure
 from ltmr_core.present.plots.eigen import eigenvector_grid
 from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.matrices import bits_figure
-from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.points import cluster_figure, name_tags
 from ltmr_core.present.plots.raster import eigenvector_thumbnails
-from ltmr_core.present.profiles.contents import contents_of
 from ltmr_core.study.study import Study
 
 
@@ -31,19 +27,14 @@ def figure_of(study: Study, what: str) -> go.Figure:
     return go.Figure(_FIGURES[what](study).to_dict())  # checked, so that it can be changed as usual
 
 
-def write_report(study: Study, path: str | PathLike[str], *, stages: bool = False) -> None:
-    slots = np.arange(study.n_clusters)
-    report = html_report(study, usual_map(study), slots, stages=stages)
-    write_whole(Path(path), report.encode())
-
-
-def usual_map(study: Study) -> PointMap:
-    view = map_of(study.cache, study.dataset, study.settings, usual_projection(study.dataset))
-    return replace(view, names=contents_of(study.dataset).hover_names)
+def write_report(
+    study: Study, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
+) -> None:
+    write_whole(Path(path), html_report(study, stages=stages, columns=columns).encode())
 
 
 def _map(study: Study) -> go.Figure:
-    result, view, slots = study.result, usual_map(study), np.arange(study.n_clusters)
+    result, view, slots = study.result, named_map(study), np.arange(study.n_clusters)
     view = with_thumbnails(view, study.dataset)
     tags = name_tags(view, result.labels, result.short_names, slots)
     return cluster_figure(view, result.labels, slots=slots, names=result.names, tags=tags)
@@ -51,7 +42,7 @@ def _map(study: Study) -> go.Figure:
 
 def _eigenvectors(study: Study) -> go.Figure:
     spectrum = study.result.analysis.spectrum
-    pictures = eigenvector_thumbnails(usual_map(study), spectrum.vectors)
+    pictures = eigenvector_thumbnails(named_map(study), spectrum.vectors)
     return eigenvector_grid(pictures, spectrum.values)
 
 

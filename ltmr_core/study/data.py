@@ -1,7 +1,7 @@
 """Data to cluster, with all that is known about it."""
 
 import hashlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -55,6 +55,7 @@ class ExploredData:
     graph_settings: Mapping[str, str] = field(default_factory=dict)  # what a matrix demands
     sample: SampleChoice | None = None
     reading: Reading | None = None  # of all the rows, also those that are set aside
+    hidden: frozenset[str] = frozenset()  # the columns that may describe nothing
     # Once rows are set aside: the data with them, and which of its points are left.
     whole: "ExploredData | None" = None
     points_of_whole: Ints | None = None
@@ -73,6 +74,16 @@ class ExploredData:
             names=None if self.names is None else self.names[kept],
             whole=self,
             points_of_whole=kept,
+        )
+
+    def hiding(self, names: Iterable[str]) -> "ExploredData":
+        """The same data, in which these columns give no description, name or true label."""
+        hidden, read = self.hidden.union(names), self.reading and self.reading.result
+        return replace(
+            self,
+            hidden=hidden,
+            names=None if read and read.name_column in hidden else self.names,
+            truth=None if (read.label_column if read else "label") in hidden else self.truth,
         )
 
     def of_points(self, values: Any) -> Any:
@@ -119,8 +130,14 @@ class ExploredData:
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
+        """Those that may describe the clusters."""
+        return tuple(column for column in self.all_columns if column.name not in self.hidden)
+
+    @cached_property
+    def all_columns(self) -> tuple[Column, ...]:
         if self.whole is not None:
-            return tuple(c._replace(values=self.of_points(c.values)) for c in self.whole.columns)
+            columns = self.whole.all_columns
+            return tuple(c._replace(values=self.of_points(c.values)) for c in columns)
         if self.reading is not None:
             variables = self.reading.result.variables
             return tuple(Column(v.name, v.role, v.values, v.is_used) for v in variables)
@@ -205,4 +222,18 @@ def table_dataset(name: str, reading: Reading) -> ExploredData:
         table.names,
         table.graph_settings,
         reading=reading,
-    )
+    ).hiding(_excluded(reading))
+
+
+def _excluded(reading: Reading) -> set[str]:
+    """What the user left out by name, unless they also chose it to name or label the rows."""
+    from ltmr_core.features.selection import asked_treatments
+    from ltmr_core.features.vectors import vector_names
+
+    read, options = reading.result, reading.options
+    if read.frame is not read.table.frame or not (options.exclude or options.treat):
+        return set()
+    off = {name for name, how in asked_treatments(read.table, options).items() if how == "off"}
+    off |= {name for name, parts in vector_names(read.table).items() if off.intersection(parts)}
+    chosen = {read.table.find(name) for name in (options.name_column, options.label_column) if name}
+    return off - chosen

@@ -1,7 +1,7 @@
 """A person's work on a table or a graph. Every action gives a new study."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
@@ -385,11 +385,16 @@ class Study(WaysOut):
 
         return figure_of(self, what)
 
-    def report(self, path: str | PathLike[str], *, stages: bool = False) -> None:
-        """Write one HTML file that needs no network. With `stages`, an appendix has the method."""
+    def report(
+        self, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
+    ) -> None:
+        """Write one HTML file that needs no network. With `stages`, an appendix has the method.
+
+        It holds values only of the columns that were clustered, and of these further `columns`.
+        """
         from ltmr_core.present.figures import write_report
 
-        write_report(self, path, stages=stages)
+        write_report(self, path, stages=stages, columns=columns)
 
     def to_python(self) -> str:
         """A script that makes this study again."""

@@ -138,6 +138,7 @@ def show_table(dataset: ExploredData, trials: list[Trial]) -> None:
         on_click="ignore",
         icon=":material/download:",
     )
+    st.caption("It holds this table, and none of your rows.")
 
 
 def show_noise_sweep(dataset: ExploredData, settings: Settings, k: int, methods: list[str]) -> None:

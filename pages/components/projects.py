@@ -29,6 +29,7 @@ def save_button(name: str, make: Callable[[], Project], **look: Any) -> None:
         lambda: project_bytes(make()),
         file_stem(name) + SUFFIX,
         "application/octet-stream",
+        help="Holds all your data, used or not, with the settings and your edits.",
         icon=":material/save:",
         on_click="ignore",
         **look,

@@ -60,7 +60,7 @@ def assigned_table(new: Assignment, names: Sequence[str], most: int) -> pd.DataF
 
 
 def _cells(dataset: ExploredData) -> dict[str, Any]:
-    columns = [column for column in dataset.columns if column.role != "vector"]
+    columns = [column for column in dataset.all_columns if column.role != "vector"]
     if len(columns) > MAX_COLUMNS:
         columns.sort(key=lambda column: column.role == "number")
     cells = {column.name: column.values for column in columns[:MAX_COLUMNS]}

@@ -16,7 +16,6 @@ from ltmr_core.present.explore.why_q import (
     nearest_candidate,
     result_numbers,
 )
-from ltmr_core.present.exports.python_code import python_code
 from ltmr_core.present.exports.tables import score_table
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.bic import bic_figure, score_parts_figure
@@ -34,9 +33,9 @@ from ltmr_core.study.study import Study
 MAX_CODE_LENGTH = 200_000
 
 
-def appendix_of(study: Study, view: PointMap, slots: Ints) -> dict[str, Any]:
+def appendix_of(study: Study, view: PointMap, slots: Ints, code: str) -> dict[str, Any]:
     """The values for appendix.html."""
-    result, code = study.result, python_code(study)
+    result = study.result
     analysis, truth = result.analysis, result.dataset.truth
     return {
         "details": details(result),

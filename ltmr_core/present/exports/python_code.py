@@ -45,6 +45,13 @@ def needs_project(study: Study) -> bool:
     return is_unnamed or study.result.is_as_saved
 
 
+def script_holds_data(study: Study) -> bool:
+    """Pasted and drawn data have no file to name, so all their cells are written into it."""
+    if isinstance(study.source, SampleChoice) or needs_project(study):
+        return False
+    return as_file(study.cache, study.source).origin == "pasted"
+
+
 def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
     """The lines that load the data, what stands for it, and its reading options."""
     if isinstance(choice := study.source, SampleChoice):

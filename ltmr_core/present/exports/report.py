@@ -1,12 +1,17 @@
 """One HTML file that needs no network, for a reader who has never heard of an eigenvector."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
 from ltmr_core.arrays import Ints
+from ltmr_core.errors import InputError
+from ltmr_core.io.describing import prepared
+from ltmr_core.io.wording import listed
 from ltmr_core.present.explore.answer import (
     cluster_rows,
     edit_text,
@@ -14,7 +19,10 @@ from ltmr_core.present.explore.answer import (
     stability_text,
     verdict,
 )
+from ltmr_core.present.explore.maps import named_map
+from ltmr_core.present.explore.projection import Projection
 from ltmr_core.present.exports.appendix import appendix_of
+from ltmr_core.present.exports.python_code import python_code, script_holds_data
 from ltmr_core.present.photographs import with_thumbnails
 from ltmr_core.present.plots.palette import colour_of
 from ltmr_core.present.plots.point_map import PointMap
@@ -25,6 +33,7 @@ from ltmr_core.present.profiles.overview import overview_html, overview_of
 from ltmr_core.present.profiles.profile import profile_html, profile_of
 from ltmr_core.present.profiles.templates import profile_css
 from ltmr_core.present.wording import count_of, shortened
+from ltmr_core.study.data import ExploredData
 from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
 
@@ -34,8 +43,25 @@ _LEAST_EFFECT = 0.2
 _N_ODDEST, _N_COLUMNS_NAMED = 10, 15
 
 
-def html_report(study: Study, view: PointMap, slots: Ints, *, stages: bool = False) -> str:
-    """`slots` are the clusters' palette slots. With `stages`, an appendix shows the method."""
+def html_report(
+    study: Study,
+    *,
+    stages: bool = False,
+    columns: Iterable[str] = (),
+    projection: Projection | None = None,
+    slots: Ints | None = None,
+) -> str:
+    """It holds values only of the columns that were clustered, and of these further `columns`.
+
+    With `stages`, an appendix shows the method. `slots` are the clusters' palette slots.
+    """
+    code = python_code(study) if stages and not script_holds_data(study) else ""
+    axes = named_map(study, projection).axis_names if projection else ()
+    study = _disclosing(study, [columns] if isinstance(columns, str) else list(columns))
+    view = named_map(study, projection)
+    if projection and view.axis_names != axes:  # one of them was a column that is now hidden
+        view = named_map(study)
+    slots = np.arange(study.n_clusters) if slots is None else slots
     result, stability, dataset = study.result, study.stability, study.dataset
     overview, colours = overview_of(dataset, result.labels), [colour_of(slot) for slot in slots]
     return _TEMPLATES.get_template("report.html").render(
@@ -56,11 +82,47 @@ def html_report(study: Study, view: PointMap, slots: Ints, *, stages: bool = Fal
         outliers=outliers_text(study),
         oddest=oddest_html(study, _N_ODDEST) if len(study.outlier_rows) else "",
         edits=[edit_text(edit) for edit in result.edits if edit not in result.edited.passed_over],
-        remarks=dataset.reading.result.remarks if dataset.reading else (),
-        appendix=appendix_of(study, view, slots) if stages else None,
+        preparation=_preparation(dataset),
+        appendix=appendix_of(study, view, slots, code) if stages else None,
         profile_css=profile_css(),
         plotly=get_plotlyjs(),
     )
+
+
+def optional_columns(dataset: ExploredData) -> list[str]:
+    """Those that a report leaves out unless they are added. A graph is its nodes' names."""
+    if dataset.sample is not None:
+        return []
+    read = dataset.reading and dataset.reading.result
+    own = read.name_column if read and dataset.is_graph else None
+    return [c.name for c in dataset.columns if not c.is_used and c.name != own]
+
+
+def _disclosing(study: Study, added: list[str]) -> Study:
+    """The same clusters, described anew as if the data had no other columns."""
+    whole = study.whole_dataset
+    for name in added:
+        if name in whole.hidden:
+            raise InputError(
+                f"The column {name!r:.80} is excluded, so no report can hold it. To keep it out of "
+                "the clustering only, name the columns to cluster instead."
+            )
+        if all(column.name != name for column in whole.columns):
+            choices = listed(optional_columns(whole)) or "none"
+            raise InputError(f"There is no column {name!r:.80}. A report can add: {choices}.")
+    return replace(study, source=whole.hiding(set(optional_columns(whole)).difference(added)))
+
+
+def _preparation(dataset: ExploredData) -> list[str]:
+    """In place of the reader's remarks, which may quote any cell of the file."""
+    if dataset.reading is None:
+        return []
+    read = dataset.reading.result
+    notes = [f"{listed(names, 6)}: {how}" for how, names in prepared(read).items()]
+    if read.n_incomplete:
+        fate = "filled in" if read.preparation and read.preparation.fills_gaps else "not filled in"
+        notes.append(f"{count_of(read.n_incomplete, 'row')} had missing values, which were {fate}.")
+    return notes
 
 
 def _noun(result: Result) -> str:
@@ -75,14 +137,16 @@ def _what_was_clustered(result: Result) -> str:
     basis = basis if len(used) <= _N_COLUMNS_NAMED else count_of(len(used), "column")
     basis = "the links between them" if dataset.is_graph else basis
     sentences = [f"The clusters divide {rows}" + f", going by {basis}" * bool(basis) + "."]
-    unused = [shortened(column.name, 40) for column in dataset.columns if not column.is_used]
-    if 0 < len(unused) <= _N_COLUMNS_NAMED and not dataset.is_graph:
-        sentences.append(f"Not used: {', '.join(unused)}.")
+    if added := [shortened(name, 40) for name in optional_columns(dataset)]:
+        named = ", ".join(added) if len(added) <= _N_COLUMNS_NAMED else f"{len(added):,} columns"
+        sentences.append(f"Shown for comparison, with no part in the clustering: {named}.")
     for count, fate in (
-        (n_usable - dataset.n_points, "set aside"),
+        (n_usable - dataset.n_points, "set aside by the author"),
         (dataset.n_rows - n_usable, "left out for missing values"),
     ):
-        sentences += [f"{count:,} more {'was' if count == 1 else 'were'} {fate}."] * bool(count)
+        if count:
+            more = count_of(count, f"more {_noun(result)}")
+            sentences.append(f"{more} {'is' if count == 1 else 'are'} in no cluster: {fate}.")
     asked = result.chosen_level or result.analysis.settings.n_clusters
     if asked:
         sentences.append(f"The author asked for {count_of(asked, 'cluster')}.")

@@ -70,6 +70,7 @@ def show_downloads(view: Shown) -> None:
         if selected:
             st.button("Invert selection", on_click=invert, args=(view,), type="tertiary")
             st.button("Clear selection", on_click=select, args=(view, set()), type="tertiary")
+    st.caption("Overlay, Cut-out and the project hold the picture itself. The others do not.")
 
 
 def take_opened_picture() -> None:

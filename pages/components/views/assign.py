@@ -93,6 +93,7 @@ def _show_outcome(scene: Scene, file: File, new: Assignment) -> None:
             lambda: io.table_bytes(assigned_cells(new, names), ".csv"),
             type="primary",
         )
+    st.caption("The download has every new row with all its columns, and adds its cluster.")
     show_remarks(new.remarks)
     st.dataframe(assigned_table(new, names, _MAX_LISTED), height=300, placeholder="")
     if len(new.labels) > _MAX_LISTED:

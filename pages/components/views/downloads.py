@@ -14,6 +14,8 @@ from pages.components.spreadsheets import for_excel
 from pages.components.state import current_study
 from pages.components.views.scene import Scene
 
+ALL_COLUMNS = "all your columns, the excluded ones too"
+
 
 def offer_file(
     scene: Scene, label: str, ending: str, make: Callable[[], str | bytes], **look: Any

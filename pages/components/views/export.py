@@ -12,12 +12,12 @@ from ltmr_core.present.explore.answer import edit_text
 from ltmr_core.present.explore.link import write_link
 from ltmr_core.present.exports import tables
 from ltmr_core.present.exports.appendix import MAX_CODE_LENGTH
-from ltmr_core.present.exports.python_code import python_code
-from ltmr_core.present.exports.report import html_report
+from ltmr_core.present.exports.python_code import python_code, script_holds_data
+from ltmr_core.present.exports.report import html_report, optional_columns
 from ltmr_core.present.exports.workbook import workbook
 from pages.components.link import current_link
 from pages.components.text import literal
-from pages.components.views.downloads import clustered_file, offer_file
+from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file
 from pages.components.views.scene import Scene, side_by_side
 
 _MAX_EXCEL_ROWS = 1_048_575
@@ -35,7 +35,8 @@ def show(scene: Scene) -> None:
             _heading("Your edits", "They are in the tables, the report and the project.")
             st.caption("\n".join(f"1. {literal(edit_text(edit))}" for edit in result.edits))
     with right:
-        _heading("Copy as Python", "This script gives the same labels and names, with your edits.")
+        holds = "all your pasted data" if script_holds_data(scene.study) else "none of your cells"
+        _heading("Copy as Python", f"It gives the same labels, names and edits, and holds {holds}.")
         if len(code) <= MAX_CODE_LENGTH:
             st.code(code, language="python")
         offer_file(scene, "Script", "clusters.py", lambda: code)
@@ -46,7 +47,10 @@ def show(scene: Scene) -> None:
 
 def _offer_clusters(scene: Scene) -> None:
     study = scene.study
-    _heading("The clusters", "Every row with its cluster. Excel adds sheets that describe them.")
+    _heading(
+        "The clusters",
+        f"Every row with {ALL_COLUMNS}, and its cluster. Excel adds sheets that describe them.",
+    )
     with st.container(horizontal=True):
         if scene.dataset.n_rows <= _MAX_EXCEL_ROWS:
             offer_file(scene, "Excel", "clusters.xlsx", partial(workbook, study), type="primary")
@@ -55,18 +59,39 @@ def _offer_clusters(scene: Scene) -> None:
 
 
 def _offer_report(scene: Scene) -> None:
-    _heading("Report", "The map, the clusters and their profiles, in one file to send to anyone.")
+    optional = optional_columns(scene.dataset)
+    held = "the nodes' names" if scene.dataset.is_graph else "the columns that were clustered"
+    _heading(
+        "Report",
+        f"The map, the clusters and their profiles, in one file to send. Of your data it holds "
+        f"only {held}{', and any columns that you add here' * bool(optional)}.",
+    )
+    added = []
+    if optional:
+        added = st.multiselect(
+            "Columns to add to the report",
+            optional,
+            key=f"report-columns-{hash(tuple(optional))}",
+            placeholder="Add columns, such as the rows' names",
+            label_visibility="collapsed",
+            persist_state="session",
+        )
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(width="content")
         stages = st.checkbox("With an appendix on every stage of the method", key="report-stages")
     with button:
-        report = partial(html_report, scene.study, scene.map, scene.slots, stages=stages)
+        look: dict[str, Any] = {"projection": scene.projection, "slots": scene.slots}
+        report = partial(html_report, scene.study, stages=stages, columns=added, **look)
         offer_file(scene, "Report", "report.html", report)
 
 
 def _offer_numbers(scene: Scene) -> None:
     dataset, analysis = scene.dataset, scene.analysis
-    _heading("The numbers behind them", "As CSV. Any chart also saves from its top right.")
+    _heading(
+        "The numbers behind them",
+        "As CSV. The vectors have a line for each row, with its name. A chart saves from its top "
+        "right, as a picture of what it shows.",
+    )
     numbers = {
         "Eigenvalues": partial(tables.eigenvalue_table, analysis.spectrum),
         "Eigenvectors": partial(tables.eigenvector_table, dataset, analysis.spectrum),

@@ -14,7 +14,7 @@ from pages.components.projects import undo_buttons
 from pages.components.results import take_waiting_actions
 from pages.components.text import headline_html, literal
 from pages.components.views.axes import choose_projection
-from pages.components.views.downloads import clustered_file, offer_file, offer_project
+from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file, offer_project
 from pages.components.views.scene import Scene, current_scene
 from pages.components.views.texts import show_obstacle, show_text_use
 
@@ -33,7 +33,8 @@ def show_answer() -> Scene | None:
         st.html(headline_html(verdict(scene.result, scene.stability), details(scene.result)))
         undo_buttons(state.workspace, state.use_workspace, "edits")
         choose_projection(scene)
-        offer_file(scene, "Labels", "clusters.csv", partial(clustered_file, scene.study))
+        labels, carried = partial(clustered_file, scene.study), f"Every row with {ALL_COLUMNS}."
+        offer_file(scene, "Labels", "clusters.csv", labels, help=f"{carried} Adds its cluster.")
         offer_project(scene)
         _show_notices(scene)
     return scene

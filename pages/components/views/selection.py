@@ -10,7 +10,7 @@ from ltmr_core.present.wording import count_of, shortened
 from pages.components import results, state
 from pages.components.binding import choose_one
 from pages.components.text import literal
-from pages.components.views.downloads import clustered_file, offer_file
+from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file
 from pages.components.views.scene import Scene
 
 _NEW = -1
@@ -58,6 +58,7 @@ def show_selection(scene: Scene) -> None:
             "Download",
             "selection.csv",
             partial(clustered_file, scene.study, points=points),
+            help=f"The selected rows with {ALL_COLUMNS}, and their clusters.",
             type="tertiary",
         )
         st.button(

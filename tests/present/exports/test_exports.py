@@ -83,7 +83,7 @@ def test_without_its_appendix_the_report_has_no_word_of_the_method(tmp_path):
     words = re.sub(r"<(script|style).*?</\1>|<.*?>", " ", report, flags=re.DOTALL)
     assert not re.search(r"eigen|BIC|latent|\bq\b", words, re.IGNORECASE)
     assert "divide 87 rows" in words
-    assert "2 more were set aside. 1 more was left out" in words
+    assert "2 more rows are in no cluster: set aside by the author. 1 more row is in no" in words
     assert all(f"{value:.2f}" in words for value in study.clusters["stability"])
     places = [report.index(part) for part in ('class="chart"', ">Stability<", ">Profiles<")]
     assert places == sorted(places)
