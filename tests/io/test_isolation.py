@@ -95,13 +95,14 @@ def binary_workbook(text, n_rows):
         for row in range(n_rows)
     )
     extent = record(148, struct.pack("<4I", 0, n_rows - 1, 0, 1))
+    ends = record(146) + record(130)  # of the cells, and of the sheet
     sheet = record(156, bytes(8) + wide("rId1") + wide("A"))
     parts = {
         "workbook.bin": sheet + record(144) + record(132),
         "_rels/workbook.bin.rels": '<Relationships><Relationship Id="rId1" '
         'Target="worksheets/sheet1.bin"/></Relationships>',
         "sharedStrings.bin": record(159, struct.pack("<II", 1, 1)) + record(19, b"\0" + wide(text)),
-        "worksheets/sheet1.bin": record(129) + extent + record(145) + rows + record(146),
+        "worksheets/sheet1.bin": record(129) + extent + record(145) + rows + ends,
     }
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
