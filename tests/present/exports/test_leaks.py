@@ -67,11 +67,11 @@ def test_the_report_draws_no_other_column_as_an_axis():
 
 def test_pasted_cells_and_the_readers_remarks_stay_out_of_the_report():
     frame = patients().drop(columns="note").astype({"salary": object})
-    frame.loc[:11, "salary"] = [f"zqword{row}" for row in range(12)]
+    frame.loc[:29, "salary"] = [f"zqword{row}" for row in range(30)]
     study = Study(File("pasted", frame.to_csv(index=False).encode(), origin="pasted"))
     assert "zqword" in " ".join(study.remarks)
     assert "zq-mail" in study.to_python()
-    assert not leaked(report_of(study, stages=True)) - {"diagnosis"}  # which was clustered
+    assert not leaked(report_of(study, stages=True))
 
 
 @pytest.mark.parametrize(
