@@ -98,6 +98,8 @@ class _Draft:
         groups = [group[self.labels[group] >= 0] for group in edit.groups]
         if edit.kind == "move":
             return self._move(*groups)
+        if edit.kind == "merge" and any(map(len, groups)):
+            groups = [group for group in groups if len(group)]  # one may be wholly set aside
         wanted = [np.concatenate(groups)] if edit.kind == "split" else groups
         clusters = [found for group in wanted if (found := self._find(group)) is not None]
         if len(clusters) < len(wanted):

@@ -13,6 +13,7 @@ from ltmr_core.pipeline import Analysis
 from ltmr_core.present.profiles.summaries import Summary, summarise
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.edits import Edit, Edited, apply_edits
+from ltmr_core.study.kept import Kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,12 @@ class Result:
     edits: tuple[Edit, ...] = ()  # in rows of the table, which outlast a change of features
     chosen_q: int | None = None  # if the user chose it; likewise the next
     chosen_level: int | None = None
-    is_as_saved: bool = False  # whether a project's labels stand in for other ones found now
+    kept: Kept | None = None  # if its labels stand in for other ones found now
+
+    @property
+    def is_as_saved(self) -> bool:
+        """Whether the method would now give other clusters than these, which were kept."""
+        return self.kept is not None
 
     @cached_property
     def edited(self) -> Edited:

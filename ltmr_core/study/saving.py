@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ltmr_core import io
-from ltmr_core.arrays import Ints, renumber
+from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.project import Project
@@ -14,13 +14,14 @@ from ltmr_core.settings import Settings
 from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData, digest
 from ltmr_core.study.edits import Corrections, Edit, apply_edits
+from ltmr_core.study.kept import Kept
 from ltmr_core.study.sources import File, as_file, dataset_of
-from ltmr_core.study.study import Saved, Study
+from ltmr_core.study.study import Study
 
 
 def project_of(study: Study) -> Project:
     result, file = study.result, as_file(study.cache, study.source)
-    found, reading = result.analysis.clustering, result.dataset.reading
+    found, reading = study.kept or study.as_kept(), result.dataset.reading
     embeddings = (reading and reading.result.embeddings) or file.embeddings
     return Project(
         kind="table",
@@ -39,8 +40,8 @@ def project_of(study: Study) -> Project:
             "origin": file.origin,
         },
         arrays={
-            "found": result.by_row(found.labels).astype(np.int32),
-            "confidence": result.by_row(found.confidence, 0.0).astype(np.float32),
+            "found": found.labels.astype(np.int32),
+            "confidence": found.confidence.astype(np.float32),
             **(embeddings.as_arrays() if embeddings else {}),
         },
     )
@@ -63,18 +64,19 @@ def study_of(project: Project, cache: Cache) -> Study:
     _check_rows(project.labels, whole)
     found, edits = _before_edits(project)
     usable = whole.row_numbers - 1
-    set_aside = usable[found[usable] < 0]  # what has no cluster, though it could have one
+    set_aside = usable[project.labels[usable] < 0]  # what has no cluster, though it could have one
     # The saved labels win, so the choice is kept only if it sets no other row aside.
     if project.choices.get("sets_outliers_aside") and np.isin(study.outlier_rows, set_aside).all():
-        study, set_aside = study.without_outliers(), np.setdiff1d(set_aside, study.outlier_rows)
+        study = replace(study, sets_outliers_aside=True)
+        set_aside = np.setdiff1d(set_aside, study.outlier_rows)
     study = replace(study, corrections=Corrections(whole.identity, edits, set_aside))
     rows = study.dataset.row_numbers - 1
     confidence = project.arrays.get("confidence", np.empty(0))
     if confidence.shape != found.shape:
         confidence = np.ones(len(found))
-    confidence = np.nan_to_num(confidence[rows].astype(float)).clip(0, 1)
-    labels = renumber(found[rows].astype(np.intp))
-    return replace(study, saved=Saved(study.choices, labels, confidence))
+    confidence = np.nan_to_num(confidence.astype(float)).clip(0, 1)
+    kept = Kept(study.choices_for_any_rows, found.astype(np.intp), confidence, rows, True)
+    return replace(study, saved=kept)
 
 
 def _as_version_1_read(file: File, cache: Cache) -> File:
@@ -118,7 +120,7 @@ def _before_edits(project: Project) -> tuple[Ints, tuple[Edit, ...]]:
     """The saved labels and names always win: edits that would not give them again are dropped."""
     found, labels = project.arrays.get("found", project.labels), project.labels
     if found.shape == labels.shape and found.dtype.kind == "i" and 0 <= found.max() < len(found):
-        edited = apply_edits(found, project.edits)
+        edited = apply_edits(np.where(labels < 0, -1, found), project.edits)
         if np.array_equal(edited.labels, labels) and edited.names == project.names:
             return found, project.edits
     named = ((np.flatnonzero(labels == n), project.names.get(n)) for n in set(project.names))

@@ -5,13 +5,14 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, renumber
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
+from ltmr_core.graph.assign import Assigner
 from ltmr_core.hierarchy.method import at_level
 from ltmr_core.io import ReadOptions
 from ltmr_core.pipeline import Analysis, regrow
@@ -20,6 +21,7 @@ from ltmr_core.settings import Settings
 from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData, SampleChoice, digest
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
+from ltmr_core.study.kept import Kept, with_rows_back
 from ltmr_core.study.outliers import Outliers, find_outliers
 from ltmr_core.study.result import Result
 from ltmr_core.study.sources import File, Source, as_file, dataset_of
@@ -39,14 +41,6 @@ SETTING_NAMES = frozenset(setting.name for setting in fields(Settings))
 READING_NAMES = frozenset(option.name for option in fields(ReadOptions))
 
 
-class Saved(NamedTuple):
-    """What the method gave when a project was saved. It stands while the choices are the same."""
-
-    choices: tuple[object, ...]  # `Study.choices` at that time
-    labels: Ints  # (n_points,), before the edits
-    confidence: Floats
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(WaysOut):
     """Data, how it is prepared, the settings and the edits. The stages are worked out when asked.
@@ -61,7 +55,7 @@ class Study(WaysOut):
     level: int | None = None
     corrections: Corrections = NO_CORRECTIONS
     sets_outliers_aside: bool = False  # those of the features in use, and of any assigned rows
-    saved: Saved | None = None
+    saved: Kept | None = None
     cache: Cache = field(default_factory=Cache)
 
     @property
@@ -114,14 +108,28 @@ class Study(WaysOut):
         """All that decides the clusters before the edits."""
         return self.dataset.key, self.dataset.identity, self.settings, self.q, self.level
 
+    @property
+    def choices_for_any_rows(self) -> Hashable:
+        """`choices`, but for the rows that are set aside."""
+        whole = self.whole_dataset
+        return whole.key, whole.identity, self.settings, self.q, self.level
+
+    @property
+    def kept(self) -> Kept | None:
+        """`saved`, while it stands. Without names or edits, other rows are clustered anew."""
+        saved, rows = self.saved, self.dataset.row_numbers - 1
+        if saved is None or saved.choices != self.choices_for_any_rows:
+            return None
+        if self.valid_corrections.edits:
+            return saved if (saved.labels[rows] >= 0).all() else None
+        return saved if np.array_equal(saved.rows, rows) else None
+
     @cached_property
     def result(self) -> Result:
-        analysis, q, level = self._found()
-        saved = self.saved if self.saved and self.saved.choices == self.choices else None
-        is_as_saved = bool(saved and not np.array_equal(saved.labels, analysis.clustering.labels))
-        if saved and is_as_saved:
-            analysis = _with_saved_labels(analysis, saved)
-        return Result(self.dataset, analysis, self.valid_corrections.edits, q, level, is_as_saved)
+        found, q, level = self._found()
+        kept, edits = self.kept, self.valid_corrections.edits
+        analysis = kept.standing_in(found, self.dataset.row_numbers - 1) if kept else found
+        return Result(self.dataset, analysis, edits, q, level, None if analysis is found else kept)
 
     def _found(self) -> tuple[Analysis, int | None, int | None]:
         """The method's answer, and the q and the level chosen, where this data still has them."""
@@ -296,20 +304,62 @@ class Study(WaysOut):
         return self._edited(Edit("move", (moved, *target)))
 
     def set_aside(self, rows: Any) -> "Study":
-        """Give these rows the label -1 too, and cluster the rest anew."""
+        """Give these rows the label -1 too.
+
+        Once there are names or edits the clusters stay. Until then the rest is clustered anew.
+        """
         aside = np.union1d(self.valid_corrections.set_aside, self._rows(rows))
-        study = self._corrected(set_aside=aside)
-        _ = study.dataset  # refuses to leave nothing
-        return study
+        return self.with_rows_aside(aside, outliers=self.sets_outliers_aside)
 
     def without_outliers(self) -> "Study":
-        """Give the outliers the label -1, among assigned rows too, and cluster the rest anew."""
-        return replace(self, sets_outliers_aside=True)
+        """Set the outliers aside, among assigned rows too."""
+        return self.with_rows_aside(self.valid_corrections.set_aside, outliers=True)
 
     def with_all_rows(self) -> "Study":
-        """Bring back the rows that were set aside."""
-        study = replace(self, sets_outliers_aside=False)
-        return study._corrected(set_aside=NO_CORRECTIONS.set_aside)
+        """Bring back the rows that were set aside. Likewise, names or edits keep the clusters."""
+        return self.with_rows_aside(NO_CORRECTIONS.set_aside, outliers=False)
+
+    def with_rows_aside(self, rows: Ints, *, outliers: bool) -> "Study":
+        """With just these rows aside, and the outliers or not."""
+        study = replace(self._corrected(set_aside=rows), sets_outliers_aside=outliers)
+        in_use = study.dataset.row_numbers - 1  # refuses to leave nothing
+        if not self.valid_corrections.edits:
+            return study
+        kept, edits = self.kept or self.as_kept(), self.valid_corrections.edits
+        if len(back := np.setdiff1d(in_use, self.dataset.row_numbers - 1)):
+            kept, edits = with_rows_back(kept, edits, back, self._likeness(back))
+        return replace(study._corrected(edits=edits), saved=kept)
+
+    def as_kept(self) -> Kept:
+        result, rows = self.result, self.dataset.row_numbers - 1
+        found = result.analysis.clustering
+        labels, confidence = result.by_row(found.labels), result.by_row(found.confidence, 0.0)
+        return Kept(self.choices_for_any_rows, labels, confidence, rows)
+
+    def before_keeping(self) -> "Study | None":
+        """The study from which setting more rows aside gives these kept clusters, if any does."""
+        kept, is_in_use = self.kept, self.labels >= 0
+        if kept is None or not np.isin(np.flatnonzero(is_in_use), kept.rows).all():
+            return None
+        aside = np.setdiff1d(self.whole_dataset.row_numbers - 1, kept.rows)
+        earlier = replace(self._corrected(set_aside=aside), sets_outliers_aside=False, saved=None)
+        is_same = np.array_equal(renumber(earlier.labels[is_in_use]), self.labels[is_in_use])
+        named, named_before = self.result.edited.names, earlier.result.edited.names
+        return earlier if is_same and set(named.values()) <= set(named_before.values()) else None
+
+    def _likeness(self, back: Ints) -> Ints:
+        """For `with_rows_back`. The rows in use vote, as they do on new rows."""
+        result, whole = self.result, self.whole_dataset
+        pairs = result.analysis.clustering.labels * result.n_clusters + result.labels
+        sets = np.unique(pairs, return_inverse=True)[1]
+        values = whole.data[np.searchsorted(whole.row_numbers - 1, back)]
+        if whole.is_graph:
+            values = values[:, np.searchsorted(whole.row_numbers, self.dataset.row_numbers)]
+        voters = Assigner.of(result.analysis.graph, sets, self.dataset.data)
+        votes = voters.assign(voters.checked(values))
+        likeness = result.by_row(sets)
+        likeness[back] = np.where(votes < 0, np.bincount(sets).argmax(), votes)  # if unlinked
+        return likeness
 
     def _edited(self, edit: Edit) -> "Study":
         return self._corrected(edits=(*self.valid_corrections.edits, edit))
@@ -332,16 +382,16 @@ class Study(WaysOut):
         )
 
     def _rows(self, rows: Any) -> Ints:
-        given, n_rows = np.atleast_1d(rows), self.dataset.n_rows
-        if given.dtype == bool and given.shape == (n_rows,):
-            return np.flatnonzero(given)
-        if given.size and not (
-            given.dtype.kind in "iu" and 0 <= given.min() <= given.max() < n_rows
-        ):
-            raise InputError(
-                f"Give the rows as positions from 0 to {n_rows - 1:,}, or as a mask of {n_rows:,}."
-            )
-        return np.unique(given).astype(np.intp)
+        import pandas as pd
+
+        from ltmr_core.study.positions import positions_of
+
+        source, n_rows = self.source, self.dataset.n_rows
+        frame = source.frame if isinstance(source, File) else None
+        if frame is not None and len(frame) == n_rows:
+            return positions_of(rows, frame.index)
+        is_array = isinstance(source, File) and source.origin == "memory"
+        return positions_of(rows, pd.RangeIndex(n_rows), is_own_index=not is_array)
 
     # Ways out. They are built on the study, and slow to load, so each is imported when it is used.
 
@@ -416,15 +466,3 @@ class Study(WaysOut):
         return (
             f"<Study of {self.name!r}: {self.dataset.n_rows:,} rows, {self.n_clusters:,} clusters>"
         )
-
-
-def _with_saved_labels(analysis: Analysis, saved: Saved) -> Analysis:
-    clustering = replace(
-        analysis.clustering,
-        labels=saved.labels,
-        confidence=saved.confidence,
-        reason="These are the clusters that the project holds.",
-        remarks=(),
-        hierarchy=None,
-    )
-    return replace(analysis, clustering=clustering)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from ltmr_core import InputError
@@ -48,7 +49,16 @@ def set_aside(points: Ints) -> None:
 
 
 def set_outliers_aside(is_wanted: bool) -> None:
-    in_next_run(lambda study: _clustered(replace(study, sets_outliers_aside=is_wanted)))
+    def changed(study: Study) -> Study:
+        return study.with_rows_aside(study.valid_corrections.set_aside, outliers=is_wanted)
+
+    in_next_run(lambda study: _clustered(changed(study)))
+
+
+def bring_rows_back() -> None:
+    """Those that the visitor chose. The outliers have a switch of their own."""
+    none = np.empty(0, np.intp)
+    in_next_run(lambda study: study.with_rows_aside(none, outliers=study.sets_outliers_aside))
 
 
 def _clustered(study: Study) -> Study:

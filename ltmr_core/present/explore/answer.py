@@ -32,7 +32,7 @@ def verdict(result: Result, stability: Stability | None = None) -> str:
     counts = Counter(word for word in standings(result) if word != FRAGMENT)
     if result.edited.reshaped:
         clarity = ", as you edited them" if result.n_clusters > 1 else ", as edited"
-    elif result.is_as_saved:
+    elif result.kept and result.kept.is_from_project:
         clarity = ", as saved"
     elif result.n_clusters == 1:
         tree = result.hierarchy
@@ -104,6 +104,13 @@ def outliers_text(study: Study) -> str:
     fate = "set aside" if study.sets_outliers_aside else "unlike the rest"
     of_all = f"{count:,} of {count_of(study.whole_dataset.n_points, noun)}"
     return f"{of_all} {'is an outlier' if count == 1 else 'are outliers'}, {fate}."
+
+
+def fate_of_the_rest(result: Result) -> str:
+    """What setting rows aside would do."""
+    if result.edits:
+        return "The clusters stay as they are, since you have named or edited them."
+    return "The rest is clustered anew."
 
 
 def offered_levels(hierarchy: Hierarchy) -> dict[int, str]:

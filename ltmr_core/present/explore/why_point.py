@@ -77,8 +77,8 @@ def path_to_cluster(result: Result, row: int) -> str:
     clustering, level = result.analysis.clustering, result.level
     if result.edited.by_user[row]:
         return "You put it there."
-    if result.is_as_saved:
-        return "The project was saved with it there."
+    if result.kept:
+        return clustering.reason
     confidence = share_text(float(clustering.confidence[row]))
     if level is None:
         if result.analysis.settings.method == "paper" or result.chosen_q is not None:

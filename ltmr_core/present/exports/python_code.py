@@ -42,7 +42,7 @@ def needs_project(study: Study) -> bool:
     is_unnamed = (
         not isinstance(source, SampleChoice) and as_file(study.cache, source).origin == "memory"
     )
-    return is_unnamed or study.result.is_as_saved
+    return is_unnamed or (study.result.is_as_saved and study.before_keeping() is None)
 
 
 def script_holds_data(study: Study) -> bool:
@@ -99,11 +99,12 @@ def _preparation(reading: Reading) -> list[str]:
 
 def _calls(study: Study) -> Iterator[str]:
     """Edits name clusters by their members, so each is replayed to learn their numbers."""
+    if study.result.is_as_saved and (earlier := study.before_keeping()):
+        yield from _calls(earlier)
+        yield from _aside_calls(study)  # after the edits, so that the clusters stay
+        return
     result, corrections = study.result, study.valid_corrections
-    if study.sets_outliers_aside:
-        yield "without_outliers()"
-    if len(corrections.set_aside):
-        yield f"set_aside({_rows(corrections.set_aside)})"
+    yield from _aside_calls(study)
     if result.chosen_q is not None:
         yield f"at_q({result.chosen_q})"
     if result.chosen_level is not None:
@@ -114,6 +115,13 @@ def _calls(study: Study) -> Iterator[str]:
         if edit not in after.result.edited.passed_over:
             yield from _calls_for(edit, before, after)
         before = after
+
+
+def _aside_calls(study: Study) -> Iterator[str]:
+    if study.sets_outliers_aside:
+        yield "without_outliers()"
+    if len(rows := study.valid_corrections.set_aside):
+        yield f"set_aside({_rows(rows)})"
 
 
 def _calls_for(edit: Edit, before: Study, after: Study) -> Iterator[str]:

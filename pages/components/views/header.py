@@ -43,11 +43,14 @@ def show_answer() -> Scene | None:
 def _show_notices(scene: Scene) -> None:
     result = scene.result
     show_text_use()
-    if result.is_as_saved:
+    if result.kept:
         with st.container(horizontal=True, vertical_alignment="center", key="notice-saved"):
-            st.markdown(
-                "These are the saved clusters. Clustering again gives other ones.", width="stretch"
+            origin = (
+                "These are the saved clusters."
+                if result.kept.is_from_project
+                else "The clusters were kept, since you have named or edited them."
             )
+            st.markdown(f"{origin} Clustering these rows again gives other ones.", width="stretch")
             st.button("Cluster again", on_click=_cluster_again)
     study = state.current_study()
     if study.corrections is not study.valid_corrections and study.corrections:

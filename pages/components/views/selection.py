@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from ltmr_core.present.explore.answer import fate_of_the_rest
 from ltmr_core.present.photographs import photographs_of
 from ltmr_core.present.wording import count_of, shortened
 from pages.components import results, state
@@ -49,7 +50,7 @@ def show_selection(scene: Scene) -> None:
         st.button(
             "Set aside",
             type="tertiary",
-            help="Give them the cluster −1, and cluster the rest anew.",
+            help=f"Give them the cluster −1. {fate_of_the_rest(result)}",
             on_click=results.set_aside,
             args=(points,),
         )

@@ -1,16 +1,14 @@
 """How stable the clusters are, the rows that fit none, and the way to set those aside and back."""
 
-from dataclasses import replace
-
 import numpy as np
 import streamlit as st
 
-from ltmr_core.present.explore.answer import outliers_text, stability_text
+from ltmr_core.present.explore.answer import fate_of_the_rest, outliers_text, stability_text
 from ltmr_core.present.profiles.oddities import oddest_html
 from ltmr_core.present.profiles.templates import profile_css
 from ltmr_core.present.wording import count_of
 from ltmr_core.study.outliers import OUTLYING
-from pages.components import results, state
+from pages.components import results
 from pages.components.background import has_failed, in_background
 from pages.components.binding import bound
 from pages.components.views.scene import Scene
@@ -47,7 +45,7 @@ def show_outliers(scene: Scene) -> None:
             st.markdown(f"**Outliers.** {_finding(scene)}", width="content")
             st.toggle(
                 "Set outliers aside",
-                help="They get the cluster −1, among new rows too. The rest is clustered anew.",
+                help=f"They get the cluster −1, in new rows too. {fate_of_the_rest(scene.result)}",
                 **bound("outliers-aside", study.sets_outliers_aside, results.set_outliers_aside),
             )
             if scores is not None and len(shown := np.flatnonzero(scores > OUTLYING)):
@@ -55,7 +53,7 @@ def show_outliers(scene: Scene) -> None:
             if count := len(study.valid_corrections.set_aside):
                 st.button(
                     f"Bring back the {count_of(count, 'row')} that you set aside",
-                    on_click=_bring_back,
+                    on_click=results.bring_rows_back,
                 )
         if scene.outliers and len(scene.outliers.points):
             key = ("oddest", study.whole_dataset, study.outliers_key)
@@ -67,8 +65,3 @@ def _finding(scene: Scene) -> str:
     if scene.outliers is not None:
         return outliers_text(scene.study)
     return "They could not be found." if has_failed(scene.study.outliers_key) else "Looking…"
-
-
-def _bring_back() -> None:
-    study = state.current_study()
-    state.commit(replace(study.with_all_rows(), sets_outliers_aside=study.sets_outliers_aside))

@@ -1,0 +1,77 @@
+"""Clusters that stand in for what the method would find now.
+
+A project's clusters are kept, because a later release may find others. So are those that have names
+or edits, when rows are set aside or brought back, because the rest alone may cluster otherwise.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ltmr_core.arrays import Floats, Ints, renumber
+from ltmr_core.pipeline import Analysis
+from ltmr_core.study.edits import Edit
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """The method's answer, before the edits. It stands while the choices are the same."""
+
+    choices: Hashable  # all that decided it, but for the rows that were set aside
+    labels: Ints  # of each row, also of one that was set aside later; -1 if it never had one
+    confidence: Floats  # likewise
+    rows: Ints  # those in use when it was kept
+    is_from_project: bool = False
+
+    def standing_in(self, analysis: Analysis, rows: Ints) -> Analysis:
+        """`analysis` is of these rows. If it found the same clusters, it stays as it is."""
+        labels = renumber(self.labels[rows])
+        if np.array_equal(labels, analysis.clustering.labels):
+            return analysis
+        clustering = replace(
+            analysis.clustering,
+            labels=labels,
+            confidence=self.confidence[rows],
+            reason="These are the clusters that the project holds."
+            if self.is_from_project
+            else "These clusters were kept when rows were set aside or brought back.",
+            remarks=(),
+            hierarchy=None,
+        )
+        return replace(analysis, clustering=clustering)
+
+
+def with_rows_back(
+    kept: Kept, edits: Sequence[Edit], back: Ints, likeness: Ints
+) -> tuple[Kept, tuple[Edit, ...]]:
+    """Give the rows `back` their place in the clusters, and in the edits that never saw them.
+
+    `likeness` numbers the sets of rows that have gone through the edits together. It holds the
+    nearest set for the rows `back`, and -1 for any that stay aside.
+    """
+    strangers = back[kept.labels[back] < 0]
+    present = np.setdiff1d(np.flatnonzero(likeness >= 0), back)
+    sizes = np.bincount(likeness[present])
+    label_of_set = np.zeros(len(sizes), int)
+    label_of_set[likeness[present]] = kept.labels[present]
+    labels = kept.labels.copy()
+    labels[strangers] = label_of_set[likeness[strangers]]
+    likeness = likeness.copy()
+    for row in back[labels[back] != label_of_set[likeness[back]]]:  # its own cluster comes first
+        own = np.flatnonzero(label_of_set == labels[row])
+        likeness[row] = own[sizes[own].argmax()] if len(own) else -1
+
+    def widened(group: Ints, candidates: Ints) -> Ints:
+        shared = np.bincount(likeness[np.intersect1d(group, present)], minlength=len(sizes))
+        is_joining = np.isin(likeness[candidates], np.flatnonzero(2 * shared > sizes))
+        return np.union1d(group, candidates[is_joining])
+
+    def with_members(edit: Edit) -> Edit:
+        has_seen = np.isin(back, np.concatenate(edit.groups)).any()
+        groups = [widened(group, strangers if has_seen else back) for group in edit.groups]
+        if edit.kind == "move":  # a row that had its cluster then was not among those moved
+            groups[0] = widened(edit.groups[0], strangers)
+        return replace(edit, groups=tuple(groups))
+
+    return replace(kept, labels=labels), tuple(map(with_members, edits))
