@@ -19,7 +19,7 @@ from ltmr_core.study.study import Study
 def run(arguments: Namespace) -> int:
     if holds_parts(Path(arguments.file)):
         return assign_parts(arguments, _open_study(arguments))
-    output = Output(arguments.output, arguments.file, arguments.project_file)
+    output = Output(arguments.output, arguments.file, arguments.project_file, force=arguments.force)
     with showing_stages(quiet=arguments.quiet):
         study = _open_study(arguments)
         new = study.labeller.assign(input_file(arguments.file))

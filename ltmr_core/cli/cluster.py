@@ -7,7 +7,7 @@ import numpy as np
 
 from ltmr_core.cli.console import say
 from ltmr_core.cli.findings import describe_clusters
-from ltmr_core.cli.fitting import check_project_path, fit_and_save, read_study
+from ltmr_core.cli.fitting import check_save, fit_and_save, read_study
 from ltmr_core.cli.jobs.parts import holds_parts
 from ltmr_core.cli.options import given
 from ltmr_core.cli.parts import cluster_parts
@@ -26,8 +26,8 @@ def run(arguments: Namespace) -> int:
     _check_alternatives(arguments.alternatives, Settings(**settings))
     if arguments.sample is not None or holds_parts(Path(arguments.file)):
         return cluster_parts(arguments, settings)
-    output = Output(arguments.output, arguments.file)
-    check_project_path(arguments, output.inputs)
+    output = Output(arguments.output, arguments.file, force=arguments.force)
+    check_save(arguments, output.inputs)
     study = read_study(input_file(arguments.file), arguments, settings)
     if arguments.describe:
         return 0

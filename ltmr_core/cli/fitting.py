@@ -13,11 +13,14 @@ from ltmr_core.cli.findings import mention_outliers
 from ltmr_core.cli.jobs.tasks import agreement_with_labels
 from ltmr_core.cli.options import read_options
 from ltmr_core.errors import InputError
-from ltmr_core.io.atomic import check_output
+from ltmr_core.files import check_output, start_of
 from ltmr_core.io.describing import describe
 from ltmr_core.io.wording import quoted
 from ltmr_core.present.explore.answer import count_text
+from ltmr_core.project.file import check_project_path, read_project
+from ltmr_core.study.cache import Cache
 from ltmr_core.study.opening import new_study
+from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 
@@ -48,12 +51,30 @@ def fit_and_save(study: Study, arguments: Namespace) -> Study:
     return study
 
 
-def check_project_path(arguments: Namespace, inputs: Iterable[Path]) -> None:
+def check_save(arguments: Namespace, inputs: Iterable[Path]) -> None:
     if arguments.save is None:
         return
     check_output(arguments.save, inputs)
     if arguments.output and arguments.save.resolve() == arguments.output.resolve():
         raise InputError("--save and -o name the same file. Give the project a name of its own.")
+    check_project_path(arguments.save)
+    if start_of(arguments.save) and not arguments.force and _holds_work(arguments.save):
+        raise InputError(
+            f"The project {quoted(arguments.save, 200)} holds names, edits or choices that would "
+            "be lost. Choose another name for --save, or add --force to replace it."
+        )
+
+
+def _holds_work(path: Path) -> bool:
+    """Anything that a person did after the fit. A project that does not open may hold some."""
+    try:
+        project = read_project(path)
+        if project.kind == "picture":
+            return True
+        study = study_of(project, Cache())
+    except InputError:
+        return True
+    return bool(study.corrections or study.level or study.q)
 
 
 def _describe_result(study: Study) -> None:

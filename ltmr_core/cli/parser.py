@@ -140,6 +140,11 @@ def _add_table(command: argparse.ArgumentParser) -> None:
         help="a .csv, .tsv, .xlsx, .parquet or .json file (default: CSV on standard output); "
         "for a folder of parts, a folder",
     )
+    command.add_argument(
+        "--force",
+        action="store_true",
+        help="replace a workbook of several sheets, or a project that holds names or edits",
+    )
 
 
 def _add_assign(command: argparse.ArgumentParser) -> None:

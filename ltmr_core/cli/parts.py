@@ -9,16 +9,15 @@ import numpy as np
 from ltmr_core.cli import FAILED
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.cli.findings import describe_clusters, describe_shares
-from ltmr_core.cli.fitting import check_project_path, fit_and_save, read_study
+from ltmr_core.cli.fitting import check_save, fit_and_save, read_study
 from ltmr_core.cli.jobs.labelling import Labelled, label_parts, require_rows
-from ltmr_core.cli.jobs.parts import Part, list_parts, open_record, output_folder
-from ltmr_core.cli.jobs.record import Record, content_digest, job_key
-from ltmr_core.cli.jobs.sampling import draw_sample
+from ltmr_core.cli.jobs.parts import SAMPLE_NAME, Part, list_parts, open_record, output_folder
+from ltmr_core.cli.jobs.record import Record, job_key
+from ltmr_core.cli.jobs.sampling import Sample, draw_sample
 from ltmr_core.cli.jobs.workers import Workers
 from ltmr_core.cli.options import read_options
 from ltmr_core.cli.running import teller, working
 from ltmr_core.errors import InputError
-from ltmr_core.io import write_whole
 from ltmr_core.io.pieces import is_parquet
 from ltmr_core.io.wording import counted
 from ltmr_core.limits import MAX_ROWS
@@ -27,7 +26,6 @@ from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 
 USUAL_SAMPLE = 100_000
-_SAMPLE_NAME = ".ltmr-sample"
 _MOST_REMARKS = 5
 _FEWEST_MEMBERS = 20  # twice a point's neighbours
 
@@ -36,10 +34,11 @@ def cluster_parts(arguments: Namespace, settings: dict[str, Any]) -> int:
     _check_sampling(arguments)
     output = None if arguments.describe else output_folder(arguments.output)
     parts = list_parts(Path(arguments.file), output)
+    check_save(arguments, [part.path for part in parts])
     record = open_record(output, parts) if output else None
-    check_project_path(arguments, [part.path for part in parts])
     with working(arguments) as workers:
-        sample = _sample(arguments, parts, Settings(**settings).random_state, workers, record)
+        seed = Settings(**settings).random_state
+        sample, left_out = _sample(arguments, parts, seed, workers, record)
         study = read_study(sample, arguments, settings)
         if record is None:
             return 0
@@ -47,7 +46,7 @@ def cluster_parts(arguments: Namespace, settings: dict[str, Any]) -> int:
         study = fit_and_save(study, arguments)
         if arguments.describe_clusters:
             describe_clusters(study, quiet=arguments.quiet)
-        return _label(arguments, study, parts, record, workers)
+        return _label(arguments, study, parts, left_out, record, workers)
 
 
 def assign_parts(arguments: Namespace, study: Study) -> int:
@@ -56,35 +55,39 @@ def assign_parts(arguments: Namespace, study: Study) -> int:
     parts = list_parts(Path(arguments.file), output)
     record = open_record(output, parts)
     with working(arguments) as workers:
-        return _label(arguments, study, parts, record, workers)
+        return _label(arguments, study, parts, {}, record, workers)
 
 
 def _sample(
     arguments: Namespace, parts: list[Part], seed: int, workers: Workers, record: Record | None
-) -> File:
+) -> tuple[File, dict[str, str]]:
     """It is kept with the results, so that a resumed run need not read every part again."""
-    size, options = arguments.sample or USUAL_SAMPLE, read_options(arguments).parsing()
-    key = job_key([(part.name, part.stamp) for part in parts], size, options, seed)
-    tell = teller(arguments)
-    if record and (facts := record.facts_if_done(_SAMPLE_NAME, key)):
-        content, n_seen = (record.folder / _SAMPLE_NAME).read_bytes(), facts["rows"]
+    size, options = arguments.sample or USUAL_SAMPLE, read_options(arguments)
+    choices = size, options.parsing(), options.columns, options.exclude, seed
+    key, tell = job_key([(part.name, part.stamp) for part in parts], *choices), teller(arguments)
+    if record and (facts := record.facts_if_done(SAMPLE_NAME, key)):
+        sample = Sample((record.folder / SAMPLE_NAME).read_bytes(), facts["rows"], {})
     else:
-        content, n_seen, is_whole = draw_sample(parts, size, options, seed, workers, tell)
-        if record and is_whole:
-            write_whole(record.folder / _SAMPLE_NAME, content)
-            record.add(_SAMPLE_NAME, key, content_digest(content), {"rows": n_seen})
-    tell(_about_sample(size, n_seen, parts))
+        sample = draw_sample(parts, size, options, seed, workers, tell)
+        if record and not sample.left_out:
+            record.write(SAMPLE_NAME, sample.content, key, {"rows": sample.n_seen})
+    tell(_about_sample(size, sample, len(parts)))
     suffix = ".parquet" if all(is_parquet(part.path) for part in parts) else ".csv"
     name = Path(arguments.file).resolve().name.partition(".")[0]
-    return File(f"{name}-sample{suffix}", content)
+    return File(f"{name}-sample{suffix}", sample.content), sample.left_out
 
 
 def _label(
-    arguments: Namespace, study: Study, parts: list[Part], record: Record, workers: Workers
+    arguments: Namespace,
+    study: Study,
+    parts: list[Part],
+    left_out: dict[str, str],
+    record: Record,
+    workers: Workers,
 ) -> int:
     with showing_stages(quiet=arguments.quiet):
         _ = study.labeller
-    labelled = label_parts(study, parts, record, workers, teller(arguments))
+    labelled = label_parts(study, parts, left_out, record, workers, teller(arguments))
     if not arguments.quiet:
         _describe(study, labelled, record.folder)
     for name, message in labelled.failures.items():
@@ -103,10 +106,13 @@ def _check_sampling(arguments: Namespace) -> None:
             raise InputError(f"--{flag} needs all the rows at once. Leave it out for parts.")
 
 
-def _about_sample(size: int, n_seen: int, parts: list[Part]) -> str:
-    whole = f"{counted(n_seen, 'row')} in {counted(len(parts), 'part')}"
+def _about_sample(size: int, sample: Sample, n_parts: int) -> str:
+    n_seen, parts = sample.n_seen, counted(n_parts, "part")
+    if sample.left_out:
+        parts = f"only {n_parts - len(sample.left_out):,} of the {parts}"
+    whole = f"{counted(n_seen, 'row')} in {parts}"
     if n_seen <= size:
-        return f"Fitting on all {whole}."
+        return f"Fitting on {'the' if sample.left_out else 'all'} {whole}."
     rarest = -(-_FEWEST_MEMBERS * n_seen // size)
     return (
         f"Fitting on a uniform sample of {size:,} of the {whole}. A cluster too rare for the "

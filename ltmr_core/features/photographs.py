@@ -1,6 +1,7 @@
 """Photographs as features: the vision model's summary of each."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,13 @@ from ltmr_core.features.gaps import Rows
 from ltmr_core.features.parts import Features, Part
 from ltmr_core.features.preparation import Encoded
 from ltmr_core.features.whitening import Whitening
-from ltmr_core.io.album import FILE_COLUMN, Album
+from ltmr_core.io.album import FILE_COLUMN, Album, decoded
 from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import UNASSIGNED, Notes, Table, Treatment
 from ltmr_core.io.wording import counted, listed
 from ltmr_core.models.catalogue import Model, vision_model
-from ltmr_core.models.embeddings import Embeddings, embed_once, key_of
-from ltmr_core.models.loading import ModelNeeded, is_at_hand
+from ltmr_core.models.embeddings import Embeddings, embed_once
+from ltmr_core.models.loading import without_downloads
 from ltmr_core.models.vision import PATCH, WIDTH, class_token, load_vision
 from ltmr_core.threads import in_parallel
 
@@ -63,13 +64,11 @@ def photograph_features(
 def _embed(
     album: Album, model: Model, known: Embeddings | None, *, may_download: bool
 ) -> Embeddings:
-    def compute(rows: list[int]) -> Iterator[tuple[int, Floats]]:
-        if not (may_download or is_at_hand(model)):
-            raise ModelNeeded(model)
+    def compute(items: list[bytes]) -> Iterator[tuple[int, Floats]]:
         weights = load_vision(model)
 
-        def look_at(row: int) -> Floats:
-            picture = album.picture(row, 2 * PATCH * round(N_PATCHES**0.5))
+        def look_at(content: bytes) -> Floats:
+            picture = decoded(content, 2 * PATCH * round(N_PATCHES**0.5))
             if picture is None:
                 return np.zeros(WIDTH, np.float32)
             zoom = (N_PATCHES / np.prod(picture.shape)) ** 0.5
@@ -77,10 +76,10 @@ def _embed(
             token = class_token(picture.resized((height, width)), weights)
             return token / np.linalg.norm(token)
 
-        return enumerate(in_parallel(look_at, rows, "Looking at the pictures"))
+        return enumerate(in_parallel(look_at, items, "Looking at the pictures"))
 
-    keys = [key_of(model, album.content(row)) for row in range(len(album.names))]
-    return embed_once(keys, compute, known)
+    with nullcontext() if may_download else without_downloads():
+        return embed_once(model, list(map(album.content, range(len(album.names)))), compute, known)
 
 
 def _readable(album: Album, vectors: Floats, notes: Notes) -> Bools:

@@ -15,7 +15,7 @@ from ltmr_core.io.options import ReadOptions
 from ltmr_core.io.table import UNASSIGNED, Notes, Table, Treatment
 from ltmr_core.io.wording import counted
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
-from ltmr_core.models.embeddings import Embeddings, embed_once, key_of
+from ltmr_core.models.embeddings import Embeddings, embed_once
 from ltmr_core.models.sentences import load_encoder
 
 
@@ -55,10 +55,10 @@ class MeaningEncoder(TextColumns):
 
 
 def embed_texts(texts: Sequence[str], model: Model, known: Embeddings | None = None) -> Embeddings:
-    def compute(rows: list[int]) -> Iterator[tuple[int, Floats]]:
-        return load_encoder(model).embed_each([texts[row] for row in rows])
+    def compute(items: list[bytes]) -> Iterator[tuple[int, Floats]]:
+        return load_encoder(model).embed_each([item.decode() for item in items])
 
-    return embed_once([key_of(model, text.encode()) for text in texts], compute, known)
+    return embed_once(model, [text.encode() for text in texts], compute, known)
 
 
 def text_part(

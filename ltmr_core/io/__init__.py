@@ -7,7 +7,7 @@ from ltmr_core.io.options import FILE_TYPES, KINDS, SCALES, SEPARATORS, ReadOpti
 
 if TYPE_CHECKING:
     from ltmr_core.features.scaling import scale_features
-    from ltmr_core.io.atomic import write_whole
+    from ltmr_core.files import write_whole
     from ltmr_core.io.dataset import Dataset
     from ltmr_core.io.reader import prepare, read_data, read_table
     from ltmr_core.io.table import Column, Guess, Table
@@ -42,7 +42,7 @@ _HOMES = {
     "read_table": "ltmr_core.io.reader",
     "scale_features": "ltmr_core.features.scaling",
     "table_bytes": "ltmr_core.io.writing",
-    "write_whole": "ltmr_core.io.atomic",
+    "write_whole": "ltmr_core.files",
 }
 
 

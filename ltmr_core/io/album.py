@@ -1,7 +1,6 @@
 """Many pictures as one zip in memory. The user's own files are only ever read."""
 
 import io
-import os
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -11,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from ltmr_core.errors import InputError
+from ltmr_core.files import files_below
 from ltmr_core.io.wording import quoted
 from ltmr_core.limits import MAX_FILE_BYTES
 from ltmr_core.threads import in_parallel
@@ -45,10 +45,6 @@ class Album:
         except Exception:  # zip and each of its compressions have their own
             return b""
 
-    def picture(self, row: int, side: int) -> "Picture | None":
-        """None if it cannot be read. It may be reduced, but not below `side` pixels."""
-        return _decoded(self.content(row), side)
-
     def thumbnail(self, row: int, side: int) -> bytes | None:
         """A JPEG whose longer side has at most `side` pixels."""
         if (row, side) not in self._thumbnails:
@@ -69,10 +65,7 @@ def pictures_among(names: Iterable[str]) -> list[str]:
 
 def pack_folder(folder: Path) -> bytes:
     """Its pictures, with those of its subfolders. Other files are there by name only."""
-    names = []
-    for place, subfolders, files in os.walk(folder):
-        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        names += [Path(place, name).relative_to(folder).as_posix() for name in files]
+    names = [path.relative_to(folder).as_posix() for path in files_below(folder, lambda _: False)]
     pictures = set(pictures_among(names))
     if not pictures:
         raise InputError(
@@ -116,7 +109,8 @@ def pack(names: Sequence[str], read: Callable[[int], bytes]) -> bytes:
     return stream.getvalue()
 
 
-def _decoded(content: bytes, side: int) -> "Picture | None":
+def decoded(content: bytes, side: int) -> "Picture | None":
+    """None if it cannot be read. It may be reduced, but not below `side` pixels."""
     from PIL import Image
 
     from ltmr_core.images.picture import as_picture
@@ -134,7 +128,7 @@ def _decoded(content: bytes, side: int) -> "Picture | None":
 def _reduced(content: bytes, side: int) -> bytes | None:
     from PIL import Image
 
-    if (picture := _decoded(content, side)) is None:
+    if (picture := decoded(content, side)) is None:
         return None
     stream = io.BytesIO()
     Image.fromarray(picture.reduced(side).pixels).save(stream, "JPEG", quality=82)

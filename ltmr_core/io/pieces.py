@@ -1,6 +1,7 @@
 """A Parquet or CSV file of any size, read a piece at a time."""
 
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Callable, Iterator
@@ -12,13 +13,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ltmr_core.errors import InputError
+from ltmr_core.files import start_of
 from ltmr_core.io.table import Table
 from ltmr_core.io.unpacking import load_bytes
 
 CELLS_IN_A_PIECE = 2_000_000
 BYTES_IN_A_PIECE = 24_000_000
-PARQUET_SUFFIXES = (".parquet", ".pq")
-PART_SUFFIXES = (*PARQUET_SUFFIXES, ".csv", ".tsv", ".csv.gz", ".tsv.gz")
 
 # RFC 4180: a quote opens a field only at its start, and a line break inside does not end the row.
 _QUOTED_FIELD = re.compile(rb'(?:^|(?<=[,;\t|\n]))"[^"]*(?:""[^"]*)*(?:"|\Z)')
@@ -31,7 +31,14 @@ class Piece(NamedTuple):
 
 
 def is_parquet(path: Path) -> bool:
-    return path.name.lower().endswith(PARQUET_SUFFIXES)
+    """Hive gives its files no suffix. One that cannot be opened fails later, alone."""
+    is_named = path.suffix.lower() in (".parquet", ".pq")
+    return is_named or (os.access(path, os.R_OK) and start_of(path).startswith(b"PAR1\x15"))
+
+
+def is_part(path: Path) -> bool:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    return suffix in (".csv", ".tsv", "") or is_parquet(path)
 
 
 def pieces_of(path: Path, read: Callable[[bytes], Table]) -> Iterator[Piece]:

@@ -15,6 +15,8 @@ _TEXT_FILES = (
     "tokenizer.json",
     WEIGHTS,
 )
+# Where a model may keep its length and its prompts. Those that we know by name need neither.
+_FURTHER_TEXT_FILES = ("tokenizer_config.json", "config_sentence_transformers.json")
 _HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*")
 
 
@@ -27,6 +29,10 @@ class Model:
     megabytes: int | None = None
     title: str = ""  # for a button
     is_folder: bool = False
+
+    @property
+    def optional_files(self) -> tuple[str, ...]:
+        return _FURTHER_TEXT_FILES if self.files == _TEXT_FILES and not self.revision else ()
 
     @property
     def short_name(self) -> str:

@@ -14,30 +14,40 @@ from numpy.typing import NDArray
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
 from ltmr_core.models.catalogue import Model
+from ltmr_core.models.loading import weights_digest
 
 _KEY_BYTES = 16
 _MOST_REMEMBERED = 200_000  # 300 MB of vectors
 
-# From the positions of some items to each one's index among those, with its vector, in any order.
-Compute = Callable[[list[int]], Iterable[tuple[int, Floats]]]
+# From some texts or pictures to each one's index among them, with its vector, in any order.
+Compute = Callable[[list[bytes]], Iterable[tuple[int, Floats]]]
 
 # Only what this process computed, so that one visitor's project cannot change another's result.
-_remembered: OrderedDict[bytes, Floats] = OrderedDict()
+_remembered: OrderedDict[tuple[str, bytes], Floats] = OrderedDict()
 _lock = Lock()
 
 
 @dataclass(frozen=True, eq=False)
 class Embeddings:
-    keys: NDArray[np.uint8]  # (n, 16), from `key_of`
+    keys: NDArray[np.uint8]  # (n, 16), digests of the model's name and each item
     vectors: Floats  # (n, width), float32; zeros for a picture that cannot be read
+    weights: bytes = b""  # the digest of the model's weights, which a project of version 2 lacks
+    witness: bytes = b""  # without that: one of the items, whose vector the model must give again
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(self.keys.tobytes() + self.vectors.tobytes()).hexdigest()
+        return hashlib.sha256(
+            self.keys.tobytes() + self.vectors.tobytes() + self.weights
+        ).hexdigest()
 
     def as_arrays(self) -> dict[str, NDArray[Any]]:
         """For a project file."""
-        return {"embedding_keys": self.keys, "embeddings": self.vectors}
+        return {
+            "embedding_keys": self.keys,
+            "embeddings": self.vectors,
+            "embedding_weights": np.frombuffer(self.weights, np.uint8),
+            "embedding_witness": np.frombuffer(self.witness, np.uint8),
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Embeddings | None":
@@ -47,29 +57,56 @@ class Embeddings:
             return None
         is_whole = keys.shape == (len(vectors), _KEY_BYTES) and keys.dtype == np.uint8
         is_sound = vectors.dtype == np.float32 and bool((np.abs(vectors) < 1.01).all())
-        return cls(keys, vectors) if is_whole and is_sound else None
-
-
-def key_of(model: Model, content: bytes) -> bytes:
-    return hashlib.sha256(f"{model.name!a}\n".encode() + content).digest()[:_KEY_BYTES]
-
-
-def embed_once(keys: Sequence[bytes], compute: Compute, known: Embeddings | None) -> Embeddings:
-    """`compute` is called only if something is new. What it gave before a cancelling is kept."""
-    found = dict(zip(map(bytes, known.keys), known.vectors, strict=True)) if known else {}
-    with _lock:
-        found = {key: _remembered[key] for key in keys if key in _remembered} | found
-    missing = list({key: row for row, key in enumerate(keys) if key not in found}.values())
-    for index, vector in compute(missing) if missing else ():
-        found[keys[missing[index]]] = vector
-        with _lock:
-            _remembered[keys[missing[index]]] = vector
-            if len(_remembered) > max(_MOST_REMEMBERED, len(keys)):
-                _remembered.popitem(last=False)
-    if known and any(len(found[key]) != known.vectors.shape[1] for key in keys):
-        raise InputError(
-            "The project's embeddings are from another model than the one that now has its name. "
-            "Put that model back, or cluster the data again."
+        weights, witness = (
+            bytes(arrays.get(f"embedding_{n}", b"")) for n in ("weights", "witness")
         )
+        return cls(keys, vectors, weights, witness) if is_whole and is_sound else None
+
+
+def embed_once(
+    model: Model, items: Sequence[bytes], compute: Compute, known: Embeddings | None
+) -> Embeddings:
+    """The model is needed only if an item is new. What it gave before a cancelling is kept."""
+    keys = [_key(model, item) for item in items]
+    found = dict(zip(map(bytes, known.keys), known.vectors, strict=True)) if known else {}
+    if new := {key: item for key, item in zip(keys, items, strict=True) if key not in found}:
+        digest = weights_digest(model)
+        weights, witness = bytes.fromhex(digest), b""
+        if known and not _is_same_model(model, known, weights, found, compute):
+            raise InputError(
+                f"The project's embeddings are from another model than the one that is now called "
+                f"{model.name}. Put that model back, or cluster the data again."
+            )
+        found |= _computed(new, digest, compute)
+    else:
+        assert known is not None
+        readable = (item for key, item in zip(keys, items, strict=True) if found[key].any())
+        weights, witness = known.weights, b"" if known.weights else next(readable, b"")
     table = np.frombuffer(b"".join(keys), np.uint8).reshape(len(keys), _KEY_BYTES)
-    return Embeddings(table, np.array([found[key] for key in keys], np.float32))
+    return Embeddings(table, np.array([found[key] for key in keys], np.float32), weights, witness)
+
+
+def _key(model: Model, item: bytes) -> bytes:
+    return hashlib.sha256(f"{model.name!a}\n".encode() + item).digest()[:_KEY_BYTES]
+
+
+def _is_same_model(
+    model: Model, known: Embeddings, weights: bytes, found: dict[bytes, Floats], compute: Compute
+) -> bool:
+    if known.weights:
+        return known.weights == weights
+    [(_, now)], then = compute([known.witness]), found.get(_key(model, known.witness))
+    return then is not None and now.shape == then.shape and bool(now @ then > 0.999)
+
+
+def _computed(items: dict[bytes, bytes], weights: str, compute: Compute) -> dict[bytes, Floats]:
+    with _lock:
+        found = {key: _remembered[weights, key] for key in items if (weights, key) in _remembered}
+    missing = [key for key in items if key not in found]
+    for index, vector in compute([items[key] for key in missing]) if missing else ():
+        found[missing[index]] = vector
+        with _lock:
+            _remembered[weights, missing[index]] = vector
+            if len(_remembered) > max(_MOST_REMEMBERED, len(items)):
+                _remembered.popitem(last=False)
+    return found

@@ -1,14 +1,13 @@
 """Find a model on this machine, or fetch it, and read it. One way for every model."""
 
-import hashlib
 import io
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from threading import Event, Thread
 from typing import Any, TypeVar
@@ -17,12 +16,15 @@ import numpy as np
 
 from ltmr_core.arrays import Floats
 from ltmr_core.errors import InputError
+from ltmr_core.files import file_digest
 from ltmr_core.models.catalogue import VISION, WEIGHTS, Model
 from ltmr_core.progress import report
 
 FOLDER_VARIABLE = "LTMR_MODEL_FOLDER"
 _POLL_SECONDS = 0.2
 _may_download = ContextVar("may_download", default=True)
+
+_STORED_TYPES = {"F32": "<f4", "F16": "<f2", "F64": "<f8", "BF16": "<u2", "I64": "<i8"}
 
 Weights = Mapping[str, Floats]
 Loaded = TypeVar("Loaded")
@@ -63,18 +65,23 @@ def load(model: Model, read: Callable[[Model, Path], Loaded]) -> Loaded:
     if not (folder or _may_download.get()):
         raise ModelNeeded(model)
     try:
-        return read(model, folder or download(model))
+        return _read(read, model, folder or download(model))
     except DamagedModel as damage:
         if own:
             raise InputError(
                 f"{damage} is damaged, or is not {model.short_name}. Copy it there again."
             ) from damage
     try:
-        return read(model, download(model, again=True))
+        return _read(read, model, download(model, again=True))
     except DamagedModel as damage:
         raise InputError(
             f"{damage} was downloaded twice, and cannot be read. {_by_hand(model)}"
         ) from damage
+
+
+def weights_digest(model: Model) -> str:
+    """Tells this model from any other that has its name."""
+    return load(model, _sound_digest)
 
 
 def is_at_hand(model: Model) -> bool:
@@ -83,26 +90,64 @@ def is_at_hand(model: Model) -> bool:
 
 
 def read_weights(model: Model, folder: Path) -> Weights:
-    from safetensors.numpy import load_file
+    """From the bytes, since safetensors' loader for NumPy cannot read bfloat16."""
+    from safetensors import SafetensorError, deserialize
 
-    path = folder / WEIGHTS
+    _sound_digest(model, folder)
     try:
-        # A user's own folder may hold weights that they have tuned.
-        if model.checksum and folder.name == model.revision:
-            with path.open("rb") as file:
-                if hashlib.file_digest(file, "sha256").hexdigest() != model.checksum:
-                    raise ValueError("another checksum")
-        weights = load_file(path)
-    except MemoryError:
-        raise
-    except Exception as error:  # safetensors has an error of its own
+        tensors = deserialize((folder / WEIGHTS).read_bytes())
+    except SafetensorError as error:
+        raise DamagedModel(folder / WEIGHTS) from error
+    weights = {}
+    for name, tensor in tensors:
+        if (stored := tensor["dtype"]) not in _STORED_TYPES:
+            raise InputError(
+                f"{model.name} has weights of the type {stored}, which cannot be run here. "
+                "Choose a model that is not quantised."
+            )
+        values = np.frombuffer(tensor["data"], _STORED_TYPES[stored]).reshape(tensor["shape"])
+        if stored == "BF16":  # the upper half of a float32
+            values = (values.astype(np.uint32) << 16).view(np.float32)
+        weights[name] = values.astype(np.float32, copy=False)
+    return weights
+
+
+def _read(read: Callable[[Model, Path], Loaded], model: Model, folder: Path) -> Loaded:
+    """A model is read again only once one of its files has changed."""
+    files = (folder / name for name in (*model.files, *model.optional_files))
+    return _read_once(read, model, folder, tuple(map(_stamp, files)))
+
+
+@lru_cache(maxsize=4)
+def _read_once(read: Callable[[Model, Path], Any], model: Model, folder: Path, _: object) -> Any:
+    return read(model, folder)
+
+
+def _sound_digest(model: Model, folder: Path) -> str:
+    digest = _file_digest(path := folder / WEIGHTS, _stamp(path))
+    # A user's own folder may hold weights that they have tuned.
+    if folder.name == model.revision and digest != model.checksum:
+        raise DamagedModel(path)
+    return digest
+
+
+@lru_cache(maxsize=8)
+def _file_digest(path: Path, _: object) -> str:
+    try:
+        return file_digest(path)
+    except OSError as error:
         raise DamagedModel(path) from error
-    return {name: array.astype(np.float32, copy=False) for name, array in weights.items()}
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = path.stat() if path.exists() else None
+    return (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns) if status else ()
 
 
 def download(model: Model, *, again: bool = False) -> Path:
     """Fetch the files into Hugging Face's cache. It reports progress, and so can be abandoned."""
     from huggingface_hub import hf_hub_download
+    from huggingface_hub.errors import RemoteEntryNotFoundError
     from tqdm import tqdm
 
     why = "The copy here is damaged." if again else "This happens once."
@@ -112,6 +157,7 @@ def download(model: Model, *, again: bool = False) -> Path:
     class Counter(tqdm):
         def __init__(self, *arguments: Any, **options: Any) -> None:
             super().__init__(file=io.StringIO(), total=options.get("total"))
+            self.update(0)
 
         def update(self, n: float | None = 1) -> None:
             nonlocal received
@@ -124,6 +170,9 @@ def download(model: Model, *, again: bool = False) -> Path:
             hf_hub_download, revision=model.revision, force_download=again, tqdm_class=Counter
         )
         try:
+            for name in model.optional_files:
+                with suppress(RemoteEntryNotFoundError):
+                    get(model.name, name)
             paths = {name: get(model.name, name) for name in model.files}
             fetched.set_result(Path(paths[WEIGHTS]).parent)
         except Exception as error:  # the hub, its HTTP client and the disk each have their own
@@ -132,12 +181,13 @@ def download(model: Model, *, again: bool = False) -> Path:
     # In a thread of its own, since a stalled connection would otherwise hold up the cancelling.
     stage = f"Downloading {model.short_name}"
     report(stage, 0.0)
-    Thread(target=fetch, daemon=True).start()
-    try:
-        while wait([fetched], _POLL_SECONDS).not_done:
-            report(stage, min(received / model.megabytes / 1e6, 1) if model.megabytes else None)
-    finally:
-        abandoned.set()
+    with _without_xet():
+        Thread(target=fetch, daemon=True).start()
+        try:
+            while wait([fetched], _POLL_SECONDS).not_done:
+                report(stage, min(received / model.megabytes / 1e6, 1) if model.megabytes else None)
+        finally:
+            abandoned.set()
     if error := fetched.exception():
         check = "the connection and the free space" if model.revision else "the name and connection"
         raise InputError(
@@ -145,6 +195,18 @@ def download(model: Model, *, again: bool = False) -> Path:
             f"Check {check}. {_by_hand(model)}"
         ) from error
     return fetched.result()
+
+
+@contextmanager
+def _without_xet() -> Iterator[None]:
+    """The hub's usual transport cannot be stopped from a progress bar, and counts bytes twice."""
+    from huggingface_hub import constants
+
+    before, constants.HF_HUB_DISABLE_XET = constants.HF_HUB_DISABLE_XET, True
+    try:
+        yield
+    finally:
+        constants.HF_HUB_DISABLE_XET = before
 
 
 def _by_hand(model: Model) -> str:
@@ -189,7 +251,10 @@ def _missing(model: Model, folder: Path) -> str | None:
 def _cached_folder(model: Model) -> Path | None:
     from huggingface_hub import try_to_load_from_cache
 
-    kept = try_to_load_from_cache(model.name, WEIGHTS, revision=model.revision)
-    if isinstance(kept, str) and not _missing(model, Path(kept).parent):
+    cached = partial(try_to_load_from_cache, model.name, revision=model.revision)
+    # The cache also knows which files a model does not have. None is a file never asked for.
+    is_whole = all(cached(name) is not None for name in model.optional_files)
+    kept = cached(WEIGHTS)
+    if is_whole and isinstance(kept, str) and not _missing(model, Path(kept).parent):
         return Path(kept).parent
     return None

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -110,7 +110,6 @@ def load_encoder(model: Model) -> SentenceEncoder:
     return load(model, _read)
 
 
-@lru_cache(maxsize=1)
 def _read(model: Model, folder: Path) -> SentenceEncoder:
     report(f"Loading {model.short_name}")
     try:
@@ -118,11 +117,13 @@ def _read(model: Model, folder: Path) -> SentenceEncoder:
             json.loads((folder / name).read_bytes()) for name in model.files[:4]
         )
         _check_family(model, config, modules, pooling)
+        _check_usage(model, _optional(folder / "config_sentence_transformers.json"))
+        tokenizing = _optional(folder / "tokenizer_config.json")
         encoder = SentenceEncoder(
             _tokenizer(folder / "tokenizer.json"),
             read_weights(model, folder),
             config,
-            _longest(folder, reading, config),
+            _longest(reading, tokenizing, config),
             _pooling_mode(pooling) == "mean",
             reading.get("do_lower_case", False),
         )
@@ -150,6 +151,7 @@ def _check_family(model: Model, config: Any, modules: Any, pooling: Any) -> None
         config["model_type"] not in _ATTENTION
         or config["hidden_act"] != "gelu"
         or config.get("position_embedding_type", "absolute") != "absolute"
+        or config.get("is_decoder")
         or not steps <= {"Transformer", "Pooling", "Normalize"}
         or _pooling_mode(pooling) not in ("mean", "cls")
     ):
@@ -159,18 +161,34 @@ def _check_family(model: Model, config: Any, modules: Any, pooling: Any) -> None
         )
 
 
+def _check_usage(model: Model, usage: dict[str, Any]) -> None:
+    if (usage.get("prompts") or {}).get(usage.get("default_prompt_name")):
+        step = "puts a prompt before every text"
+    elif usage.get("truncate_dim"):
+        step = "cuts its embeddings short"
+    else:
+        return
+    raise InputError(
+        f"{model.name} {step}, and so cannot be run here. Choose another model, or embed the "
+        "texts with sentence-transformers and cluster the array."
+    )
+
+
+def _optional(path: Path) -> dict[str, Any]:
+    return json.loads(path.read_bytes()) if path.is_file() else {}
+
+
 def _pooling_mode(pooling: dict[str, Any]) -> str:
     """Older files have a flag for each mode, such as `pooling_mode_mean_tokens`."""
     flags = [name for name, on in pooling.items() if name.startswith("pooling_mode_") and on]
     return pooling.get("pooling_mode") or "+".join(name.split("_")[2] for name in flags)
 
 
-def _longest(folder: Path, reading: dict[str, Any], config: dict[str, Any]) -> int:
+def _longest(reading: dict[str, Any], tokenizing: dict[str, Any], config: dict[str, Any]) -> int:
     """Newer versions of sentence-transformers save this with the tokenizer."""
-    longest = reading.get("max_seq_length")
-    if not longest and (path := folder / "tokenizer_config.json").is_file():
-        longest = json.loads(path.read_bytes()).get("model_max_length")
-    return min(longest or 512, 512, config["max_position_embeddings"])
+    n_positions = config["max_position_embeddings"] - 2 * (config["model_type"] == "mpnet")
+    longest = reading.get("max_seq_length") or tokenizing.get("model_max_length")
+    return min(longest or n_positions, n_positions)
 
 
 def _buckets(length: int) -> Ints:

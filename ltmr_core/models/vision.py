@@ -1,18 +1,25 @@
 """DINOv2's vision transformer (Oquab et al., 2023)."""
 
-from functools import lru_cache
+import re
 from pathlib import Path
 
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.errors import InputError
 from ltmr_core.models.catalogue import VISION, WEIGHTS, Model
 from ltmr_core.models.layers import attention, feed_forward, layer_norm, linear
-from ltmr_core.models.loading import DamagedModel, Weights, load, read_weights
+from ltmr_core.models.loading import Weights, load, read_weights
 from ltmr_core.progress import report
 
 PATCH = 14  # pixels a side
 N_LAYERS, N_HEADS, WIDTH = 12, 6, 384
+# Any other weight, such as a register, belongs to a step that is not computed here.
+_KNOWN_WEIGHT = re.compile(
+    r"embeddings\.(cls_token|mask_token|position_embeddings|patch_embeddings\..*)|layernorm\.\w+"
+    r"|encoder\.layer\.(\d|1[01])\.(norm[12]|layer_scale[12]|mlp\.fc[12]"
+    r"|attention\.(attention\.(query|key|value)|output\.dense))\.\w+"
+)
 _MEAN = np.array([0.485, 0.456, 0.406], dtype=np.float32)  # of ImageNet, as the model expects
 _SPREAD = np.array([0.229, 0.224, 0.225], dtype=np.float32)
 
@@ -41,13 +48,16 @@ def class_token(pixels: Ints, weights: Weights) -> Floats:
     return layer_norm(tokens[:1], weights, "layernorm")[0]
 
 
-@lru_cache(maxsize=1)
 def _read(model: Model, folder: Path) -> Weights:
     weights = read_weights(model, folder)
     first = weights.get("embeddings.patch_embeddings.projection.weight")
     has_every_layer = f"encoder.layer.{N_LAYERS - 1}.mlp.fc2.weight" in weights
-    if first is None or first.shape != (WIDTH, 3, PATCH, PATCH) or not has_every_layer:
-        raise DamagedModel(folder / WEIGHTS)
+    is_whole = first is not None and first.shape == (WIDTH, 3, PATCH, PATCH) and has_every_layer
+    if not is_whole or not all(map(_KNOWN_WEIGHT.fullmatch, weights)):
+        raise InputError(
+            f"{folder / WEIGHTS} is not {VISION.short_name}, nor of its design, so it cannot run "
+            f"here; nor can DINOv2 with registers. Use {VISION.name}, or a tuned copy of it."
+        )
     return weights
 
 

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
+from ltmr_core.files import check_output, start_of, write_whole
+from ltmr_core.io.wording import quoted
 from ltmr_core.limits import MAX_PROJECT_BYTES, MAX_PROJECT_EDITS
 from ltmr_core.study.edits import MAX_NAME_LENGTH, Edit
 
@@ -47,10 +49,18 @@ def is_project(content: bytes) -> bool:
 
 
 def write_project(project: Project, path: str | PathLike[str]) -> None:
-    """Write the file whole, or else leave any earlier one as it was."""
-    from ltmr_core.io import write_whole
-
+    """Write the file whole, or else leave any earlier one as it was. It replaces only a project."""
+    check_project_path(Path(path))
     write_whole(Path(path), project_bytes(project))
+
+
+def check_project_path(path: Path) -> None:
+    check_output(path)
+    if (start := start_of(path)) and not is_project(start):
+        raise InputError(
+            f"{quoted(path, 200)} is not a project, and would be replaced. "
+            f"Choose a new name that ends in {SUFFIX}."
+        )
 
 
 def project_bytes(project: Project) -> bytes:

@@ -66,7 +66,7 @@ def test_a_change_is_not_mistaken_for_done(ltmr, folder, write_points):
     ltmr(*BATCH)
     assert ltmr(*BATCH).err.count("already done") == 3
     write_points("in/a.csv", seed=9)
-    Path("out/a.txt.clusters.csv").write_text("edited")
+    Path("out/a.txt.clusters.csv").unlink()
     assert ltmr(*BATCH).err.count("already done") == 1
     for change in (["--delta", 0.2], ["--delta", 0.2, "--scale", "range"]):
         assert "already done" not in ltmr(*BATCH, *change).err
@@ -80,6 +80,27 @@ def test_other_files_in_the_results_folder_are_safe(ltmr, folder):
     Path("out", RECORD_NAME).write_text('{"format": "ltmr-record", "version": 2}\n')
     assert "newer" in ltmr(*BATCH).err
     assert Path("out/summary.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["a.csv.clusters.csv", "c.csv.clusters.csv", "summary.csv"])
+def test_a_batch_replaces_no_file_that_the_user_wrote_or_changed(ltmr, folder, write_points, name):
+    ltmr(*BATCH)
+    write_points("in/c.csv")
+    with Path("out", name).open("a") as file:
+        file.write("my note")
+    before = contents("out")
+    for _ in range(2):
+        run = ltmr(*BATCH, "--n-clusters", 3)
+        assert run.status == 2 and name in run.err
+    assert contents("out") == before
+
+
+def test_a_folder_whose_record_lacks_the_summary_resumes(ltmr, folder):
+    ltmr(*BATCH)
+    record = Path("out", RECORD_NAME)
+    record.write_text("".join(record.read_text().splitlines(keepends=True)[:-1]))
+    assert "summary" not in record.read_text()
+    assert "3 of 3 done (3 from an earlier run)" in ltmr(*BATCH).err
 
 
 def test_sweep_shares_spectra_and_equals_single_runs(ltmr, write_points, monkeypatch):

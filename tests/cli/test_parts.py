@@ -95,7 +95,7 @@ def test_a_run_resumes_and_a_bad_part_fails_alone(ltmr):
     first, second, _ = write_parts()
     ltmr(*FIT, *HERE, "--save", "work.ltmr")
     whole = contents("out")
-    ("out" / first).write_bytes(b"spoilt")
+    ("out" / first).unlink()
     run = ltmr(*FIT, *HERE)
     assert "3 of 3 parts done (2 from an earlier run)" in run.err and "Sampling" not in run.err
     assert contents("out") == whole
@@ -134,6 +134,80 @@ def test_a_bad_request_is_refused_and_nothing_is_replaced(ltmr, arguments, cause
     run = ltmr("cluster", "parts", *arguments, *HERE)
     assert run.status == 2 and cause in run.err
     assert (contents("parts"), contents("mine")) == before
+
+
+@pytest.mark.parametrize("n_rows", [0, 30])
+@pytest.mark.parametrize("first_run", [(), ("--columns", "absent")], ids=["done", "failed"])
+def test_a_file_of_the_users_among_the_results_is_kept(ltmr, first_run, n_rows):
+    frame, *_ = write_parts(".csv", (60, 60)).values()
+    assert ltmr(*FIT, *HERE, *first_run).status == 2 * bool(first_run)
+    Path("out/c.csv").write_text("mine")
+    frame[:n_rows].to_csv("parts/c.csv", index=False)
+    run = ltmr(*FIT, *HERE)
+    assert run.status == 2 and "c.csv" in run.err
+    assert Path("out/c.csv").read_text() == "mine"
+
+
+def test_two_months_are_never_mixed(ltmr):
+    frame, *_ = write_parts(".csv", (60, 60)).values()
+    ltmr(*FIT, *HERE, "--save", "work.ltmr")
+    july = contents("out")
+    Path("august/year=0").mkdir(parents=True)
+    frame[:9].to_csv("august/year=0/p0.csv", index=False)
+    assign = ("assign", "work.ltmr", "august", "-o", "out", *HERE)
+    run = ltmr(*assign)
+    assert run.status == 2 and "p1.csv" in run.err and contents("out") == july
+    Path("august/year=1").mkdir()
+    Path("august/year=1/p1.csv").write_text("z\n1\n2\n")
+    assert ltmr(*assign).status == 1
+    assert [len(read(path)) for path in Path("out").rglob("p*")] == [9]
+
+
+def test_linked_and_suffixless_parts_are_read_once(ltmr):
+    frame, *_ = write_parts(sizes=(60, 60)).values()
+    Path("elsewhere").mkdir()
+    frame[:20].to_parquet("elsewhere/000001_0")
+    frame[20:30].to_csv("parts/000002_0", index=False)
+    for link, target in {
+        "more": "../elsewhere",
+        "latest": "year=1",
+        "loop": ".",
+        "up": "..",
+    }.items():
+        Path("parts", link).symlink_to(target)
+    run = ltmr(*FIT, *HERE)
+    assert run.status == 0 and "all 150 rows in 4 parts" in run.err
+    assert len(pd.read_parquet("out/more/000001_0")) == 20
+    assert Path("out/year=1/p1.parquet").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("more.jsonl", "more.jsonl"),
+        ("_delta_log/0.json", "Delta Lake"),
+        (".hoodie/1.commit", "Hudi"),
+    ],
+)
+def test_a_folder_whose_rows_cannot_all_be_told_is_refused(ltmr, name, cause):
+    write_parts(sizes=(60,))
+    Path("parts", name).parent.mkdir(exist_ok=True)
+    Path("parts", name).write_text("{}")
+    run = ltmr(*FIT, *HERE)
+    assert run.status == 2 and cause in run.err
+    assert (ltmr("cluster", "parts/year=0", "--describe", *HERE).status == 2) == ("/" in name)
+
+
+@pytest.mark.parametrize("wider", [0, 1])
+def test_a_column_that_only_some_parts_have_is_named_and_can_be_left_out(ltmr, wider):
+    name, frame = list(write_parts(sizes=(60, 60)).items())[wider]
+    frame.assign(note="a").to_parquet("parts" / name)
+    run = ltmr(*FIT, *HERE)
+    assert run.status == 1 and "'note'" in run.err.splitlines()[-1]
+    assert "only 1 of the 2 parts" in run.err
+    run = ltmr(*FIT, *HERE, "--exclude", "note")
+    assert run.status == 0 and "all 120 rows" in run.err
+    assert "note" in read("out" / name)
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_files(ltmr):

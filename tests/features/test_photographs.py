@@ -8,7 +8,6 @@ import pytest
 from PIL import Image
 
 from ltmr_core import InputError
-from ltmr_core.features import photographs
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.io import ReadOptions, read_data, read_table
 from ltmr_core.io.album import pack
@@ -69,7 +68,7 @@ def test_large_pictures_are_packed_small_and_upright_under_names_of_their_own():
 
 
 def test_nothing_is_downloaded_unasked(monkeypatch, tmp_path):
-    monkeypatch.setattr(photographs, "is_at_hand", lambda _: False)
+    monkeypatch.setattr("ltmr_core.models.loading._cached_folder", lambda _: None)
     with pytest.raises(InputError, match="no pictures"):
         read_data(tmp_path)
     Image.new("RGB", (9, 9), "teal").save(tmp_path / "new.png")

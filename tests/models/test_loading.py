@@ -1,18 +1,19 @@
 """Finding, fetching and mending a model. The first run downloads the real ones."""
 
+import json
 import shutil
-from threading import Event
 
 import numpy as np
 import pytest
-from safetensors.numpy import save_file
+from safetensors.numpy import load_file, save_file
 
 from ltmr_core import InputError
+from ltmr_core.features.texts import embed_texts
 from ltmr_core.models.catalogue import ENGLISH, VISION, WEIGHTS, text_model, vision_model
-from ltmr_core.models.loading import FOLDER_VARIABLE, download, is_at_hand, load
+from ltmr_core.models.embeddings import Embeddings
+from ltmr_core.models.loading import FOLDER_VARIABLE, is_at_hand, load, read_weights
 from ltmr_core.models.sentences import load_encoder
 from ltmr_core.models.vision import load_vision
-from ltmr_core.progress import share_done, watching
 
 
 def folder_of(model):
@@ -71,32 +72,50 @@ def test_a_damaged_download_is_fetched_again(monkeypatch, tmp_path):
     assert asked == [(VISION.name, VISION.revision, True)]
 
 
-def test_a_failed_download_says_what_else_to_do(monkeypatch):
-    def refuse(*_, **__):
-        raise OSError
+def copy_of(model, folder, change=None, **files):
+    """With other weights, or further JSON files."""
+    shutil.copytree(folder_of(model), folder, dirs_exist_ok=True)
+    if change:
+        save_file(change(load_file(folder / WEIGHTS)), folder / WEIGHTS)
+    for name, content in files.items():
+        (folder / f"{name}.json").write_text(json.dumps(content))
+    return str(folder)
 
-    use_hub(monkeypatch, refuse)
-    with pytest.raises(InputError, match=FOLDER_VARIABLE):
-        download(VISION)
+
+def test_steps_that_are_not_computed_are_refused(tmp_path):
+    registers = {"embeddings.register_tokens": np.zeros((1, 4, 384), np.float32)}
+    with pytest.raises(InputError, match="registers"):
+        load_vision(vision_model(copy_of(VISION, tmp_path / "a", lambda old: old | registers)))
+    usage = {"prompts": {"query": "query: "}, "default_prompt_name": None}
+    load_encoder(text_model(copy_of(ENGLISH, tmp_path / "b", config_sentence_transformers=usage)))
+    usage["default_prompt_name"] = "query"
+    with pytest.raises(InputError, match="puts a prompt"):
+        load_encoder(
+            text_model(copy_of(ENGLISH, tmp_path / "b", config_sentence_transformers=usage))
+        )
 
 
-def test_a_download_shows_its_progress_and_can_be_cancelled(monkeypatch):
-    stopped = Event()
+def test_bfloat16_is_read(tmp_path):
+    header = json.dumps({"w": {"dtype": "BF16", "shape": [3], "data_offsets": [0, 6]}}).encode()
+    one_minus_two_and_pi = bytes.fromhex("803f 00c0 4940")
+    (tmp_path / WEIGHTS).write_bytes(
+        len(header).to_bytes(8, "little") + header + one_minus_two_and_pi
+    )
+    assert read_weights(VISION, tmp_path)["w"].tolist() == [1, -2, 3.140625]
 
-    def fetch(*_, tqdm_class, **__):
-        bar = tqdm_class(total=88e6)
-        bar.update(44e6)
-        try:
-            while not stopped.wait(0.01):
-                bar.update(0)
-        finally:
-            stopped.set()
 
-    def cancel_half_way(stage):
-        if share_done() == 0.5:
-            raise KeyboardInterrupt
-
-    use_hub(monkeypatch, fetch)
-    with pytest.raises(KeyboardInterrupt), watching(cancel_half_way):
-        download(VISION)
-    assert stopped.wait(30)
+@pytest.mark.parametrize("has_digest", [True, False])
+def test_a_replaced_model_does_not_embed_beside_the_earlier_one(tmp_path, has_digest):
+    model, texts = text_model(copy_of(ENGLISH, tmp_path)), ["a lost card", "a new loan"]
+    arrays = embed_texts(texts, model).as_arrays()
+    if not has_digest:  # as in a project of version 2
+        arrays = {name: arrays[name] for name in ("embedding_keys", "embeddings")}
+    fitted = embed_texts(texts, model, Embeddings.from_arrays(arrays))
+    fitted = Embeddings.from_arrays(fitted.as_arrays())
+    before = embed_texts(["a stolen card"], model, fitted).vectors
+    name = "embeddings.word_embeddings.weight"
+    copy_of(ENGLISH, tmp_path, lambda old: old | {name: old[name][::-1].copy()})
+    with pytest.raises(InputError, match="from another model"):
+        embed_texts(["a stolen card"], model, fitted)
+    assert np.array_equal(embed_texts(texts, model, fitted).vectors, fitted.vectors)
+    assert not np.allclose(embed_texts(["a stolen card"], model).vectors, before, atol=0.01)

@@ -1,11 +1,11 @@
 """One result for each file in a folder."""
 
-import os
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from ltmr_core.cli.jobs.record import RECORD_NAME, content_digest, job_key
+from ltmr_core.cli.jobs.parts import data_files
+from ltmr_core.cli.jobs.record import content_digest, job_key
 from ltmr_core.cli.jobs.results import Item, Results, output_name
 from ltmr_core.cli.jobs.tasks import cluster_file, segment_file
 from ltmr_core.cli.jobs.workers import Job
@@ -16,8 +16,6 @@ from ltmr_core.io import ReadOptions
 from ltmr_core.io.unpacking import load_bytes
 from ltmr_core.io.wording import quoted
 from ltmr_core.settings import Settings
-
-_NOT_DATA = (".md", ".rst", ".pdf", ".py", ".ipynb", ".docx", "thumbs.db", "desktop.ini")
 
 
 def is_image(path: Path) -> bool:
@@ -33,15 +31,10 @@ def list_files(folder: Path, output: Path) -> list[Item]:
     if output.exists() and output.samefile(folder):
         raise InputError("The results would be mixed with the inputs. Choose another folder.")
     items = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if _holds_inputs(Path(parent, name), output))
-        for name in sorted(names):
-            path = Path(parent, name)
-            is_skipped = name.startswith((".", "~$")) or name.lower().endswith(_NOT_DATA)
-            if not is_skipped and (path.is_file() or not path.exists()):
-                title = path.relative_to(folder).as_posix()
-                ending = ".segments.png" if is_image(path) else ".clusters.csv"
-                items.append(Item(title, output_name(title, ending), path, {"file": title}))
+    for path in data_files(folder, output):
+        title = path.relative_to(folder).as_posix()
+        ending = ".segments.png" if is_image(path) else ".clusters.csv"
+        items.append(Item(title, output_name(title, ending), path, {"file": title}))
     if not items:
         raise InputError(f"The folder {quoted(folder, 200)} has no data files. Choose another.")
     return items
@@ -67,8 +60,3 @@ def batch_jobs(
         if not results.resume(item, key):
             saved, failed = partial(results.save, item, key), partial(results.fail, item)
             yield Job(segment_file if picture else cluster_file, (data, *how), saved, failed)
-
-
-def _holds_inputs(folder: Path, output: Path) -> bool:
-    is_results = (folder / RECORD_NAME).exists() or folder.resolve() == output.resolve()
-    return not is_results and not folder.name.startswith((".", "__"))

@@ -1,24 +1,24 @@
 """Label every part. The workers read and write the parts themselves, and send back only counts."""
 
 import pickle
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache, partial
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ltmr_core.cli.jobs.parts import Part
-from ltmr_core.cli.jobs.record import Record, content_digest, file_digest, job_key
+from ltmr_core.cli.jobs.record import Record, content_digest, job_key
 from ltmr_core.cli.jobs.workers import Job, Workers
 from ltmr_core.errors import InputError
+from ltmr_core.files import DRAFTS, file_digest, write_draft
 from ltmr_core.io import write_whole
-from ltmr_core.io.atomic import DRAFTS, check_output, replacing
 from ltmr_core.io.new_rows import read_new_rows
 from ltmr_core.io.pieces import is_parquet, pieces_of
 from ltmr_core.io.wording import counted, quoted
@@ -54,6 +54,11 @@ class Tally:
         self.n_unlike += int(new.is_outlier.sum())
 
 
+class Draft(NamedTuple):
+    path: Path
+    sha256: str
+
+
 class Labelled(NamedTuple):
     tallies: dict[str, Tally]  # by the part's name; likewise the next
     failures: dict[str, str]
@@ -71,10 +76,12 @@ def require_rows(study: Study) -> None:
 def label_parts(
     study: Study,
     parts: list[Part],
+    left_out: Mapping[str, str],
     record: Record,
     workers: Workers,
     tell: Callable[[str], None],
 ) -> Labelled:
+    """`left_out` has the parts that could not be sampled, with the reasons. They fail."""
     output = record.folder.absolute()
     names, file = study.result.names, as_file(study.cache, study.source)
     choices = file.options, study.settings, study.sets_outliers_aside
@@ -86,10 +93,14 @@ def label_parts(
     def note(part: Part, outcome: str) -> None:
         tell(f"Labelling [{len(tallies) + len(failures)}/{len(parts)}] {part.name}: {outcome}")
 
-    def succeeded(part: Part, key: str, found: tuple[Tally, str | None]) -> None:
-        tallies[part.name], sha256 = found
-        if sha256:
-            record.add(part.name, key, sha256, asdict(tallies[part.name]))
+    def succeeded(part: Part, key: str, found: tuple[Tally, Draft | None]) -> None:
+        tally, draft = found
+        try:
+            if draft:
+                record.place(part.name, *draft, key, asdict(tally))
+        except InputError as error:
+            return failed(part, str(error))
+        tallies[part.name] = tally
         note(part, counted(sum(tallies[part.name].sizes), "row"))
 
     def failed(part: Part, message: str) -> None:
@@ -100,18 +111,23 @@ def label_parts(
         if facts := record.facts_if_done(part.name, key := job_key(fitted, part.stamp)):
             tallies[part.name] = Tally(**facts)
             note(part, "already done")
+            continue
+        record.discard(part.name)  # or a failure would leave it among the results of this run
+        if part.name in left_out:
+            failed(part, left_out[part.name])
         else:
             waiting.append((part, partial(succeeded, part, key), partial(failed, part)))
+    n_resumed = len(tallies)
     with _handed_out((study.labeller, names), output) as model:
         workers.run(
             Job(label_part, (part.path, output / part.name, model), *callbacks)
             for part, *callbacks in waiting
         )
-    return Labelled(tallies, failures, len(parts) - len(waiting))
+    return Labelled(tallies, failures, n_resumed)
 
 
-def label_part(source: Path, target: Path, model: tuple[Path, str]) -> tuple[Tally, str | None]:
-    """Runs on a worker. Gives the result's digest, or None for an empty part, which has none."""
+def label_part(source: Path, target: Path, model: tuple[Path, str]) -> tuple[Tally, Draft | None]:
+    """Runs on a worker. An empty part has no result."""
     labeller, names = _taken_in(*model)
     tally = Tally([0] * (len(names) + 1))
 
@@ -123,18 +139,19 @@ def label_part(source: Path, target: Path, model: tuple[Path, str]) -> tuple[Tal
 
     tables = labelled()
     if (first := next(tables, None)) is None:
-        target.unlink(missing_ok=True)
         return tally, None
-    target.parent.mkdir(parents=True, exist_ok=True)
-    check_output(target, [source])
-    with replacing(target) as file:
+
+    def write(file: BinaryIO) -> None:
         if is_parquet(source):
             with pq.ParquetWriter(file, first.schema) as writer:
                 for table in chain([first], tables):
                     writer.write_table(table)
         else:
             file.writelines(pieces_of_frames(chain([first], tables), output_format(target)))
-    return tally, file_digest(target)
+
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = write_draft(target, write)
+    return tally, Draft(draft, file_digest(draft))
 
 
 def _widened(stored: pa.Table, new: Assignment, names: Sequence[str]) -> pa.Table:

@@ -12,9 +12,9 @@ import pandas as pd
 from ltmr_core.cli.jobs.record import RECORD_NAME, Record, content_digest
 from ltmr_core.cli.jobs.tasks import Result
 from ltmr_core.errors import InputError
-from ltmr_core.io import table_bytes, write_whole
-from ltmr_core.io.atomic import check_output
-from ltmr_core.io.wording import counted, quoted
+from ltmr_core.files import check_output
+from ltmr_core.io import table_bytes
+from ltmr_core.io.wording import counted
 
 SUMMARY_NAME = "summary.csv"
 _MOST_NAME_BYTES = 255  # on the usual file systems
@@ -44,19 +44,14 @@ def output_name(title: str, ending: str) -> str:
 
 class Results:
     def __init__(self, folder: Path, items: list[Item], tell: Callable[[str], None]) -> None:
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{quoted(folder, 200)} is a file. Give a folder for the results.")
-        folder.mkdir(parents=True, exist_ok=True)
-        self.summary = folder / SUMMARY_NAME
-        check_output(self.summary, {item.source for item in items})
-        if self.summary.exists() and not (folder / RECORD_NAME).exists():
-            raise InputError(
-                f"{quoted(self.summary, 200)} is not from an earlier run, and would be replaced. "
-                "Choose another folder for the results."
-            )
-        self.items = items
+        self.summary, self._record = folder / SUMMARY_NAME, Record(folder)
+        if self.summary.is_file():
+            check_output(self.summary, {item.source for item in items})
+            if SUMMARY_NAME not in self._record and _is_summary(self.summary):
+                self._record.adopt(SUMMARY_NAME)
+        self._record.begin([SUMMARY_NAME, *(item.output for item in items)])
+        self.items, self._tell = items, tell
         self.n_resumed = 0
-        self._folder, self._tell, self._record = folder, tell, Record(folder)
         self._facts: dict[Item, dict[str, Any]] = {}
 
     @property
@@ -73,19 +68,16 @@ class Results:
         return facts is not None
 
     def save(self, item: Item, key: str, result: Result) -> None:
-        path = self._folder / item.output
+        facts = {"output": item.output, **result.facts}
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(path, result.content, [item.source])
+            self._record.write(item.output, result.content, key, facts)
         except InputError as error:
             return self.fail(item, str(error))
         except OSError as error:
             if error.errno not in _BAD_NAME:  # a full disk would fail every other file too
                 raise
             return self.fail(item, f"Cannot write its result: {error.strerror}. Rename the file.")
-        facts = {"output": item.output, **result.facts}
-        self._record.add(item.output, key, content_digest(result.content), facts)
-        noun = "segment" if path.suffix == ".png" else "cluster"
+        noun = "segment" if item.output.endswith(".png") else "cluster"
         self._finish(item, facts, counted(facts["clusters"], noun))
 
     def fail(self, item: Item, message: str) -> None:
@@ -97,11 +89,18 @@ class Results:
             for item in self.items
         ]
         cells = [{name: _as_cell(value) for name, value in row.items()} for row in rows]
-        write_whole(self.summary, table_bytes(pd.DataFrame(cells)))
+        self._record.write(SUMMARY_NAME, table_bytes(pd.DataFrame(cells)))
 
     def _finish(self, item: Item, facts: dict[str, Any], outcome: str) -> None:
         self._facts[item] = facts
         self._tell(f"[{len(self._facts)}/{len(self.items)}] {item.title}: {outcome}")
+
+
+def _is_summary(path: Path) -> bool:
+    """Release 0.3 left the summary out of its record, so one of that time goes by its header."""
+    with path.open("rb") as file:
+        is_ours = file.readline(1000).endswith(f",{','.join(_FACTS)}\n".encode())
+    return is_ours and path.with_name(RECORD_NAME).exists()
 
 
 def _as_cell(value: object) -> str:

@@ -6,7 +6,7 @@ by the seed and the part's name, so the sample does not depend on the workers or
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -32,6 +32,20 @@ class Layout:
     names: tuple[str, ...]
     options: ReadOptions
     separator: str
+    wanted: frozenset[str] | None  # --columns, in lower case; likewise --exclude
+    unwanted: frozenset[str]
+
+    def check(self, names: Sequence[str]) -> None:
+        for own, others, verb in ((self.names, names, "lacks"), (names, self.names, "adds")):
+            if odd := [name for name in own if name not in others and self._counts(name)]:
+                raise InputError(
+                    f"Beside {self.part}, it {verb} {listed(odd, 5)}. Give all parts the same "
+                    "columns, or name those that differ with --exclude."
+                )
+
+    def _counts(self, column: str) -> bool:
+        name = column.casefold()
+        return name not in self.unwanted and (self.wanted is None or name in self.wanted)
 
 
 class Drawn(NamedTuple):
@@ -43,7 +57,7 @@ class Drawn(NamedTuple):
 class Sample(NamedTuple):
     content: bytes  # a file that reads with the parts' own options
     n_seen: int
-    is_whole: bool  # whether every part could be read
+    left_out: dict[str, str]  # why a part could not be sampled, by its name
 
 
 def draw_sample(
@@ -56,7 +70,7 @@ def draw_sample(
 ) -> Sample:
     layout = _first_layout(parts, options)
     drawn: list[Drawn] = []
-    failures: list[str] = []
+    failures: dict[str, str] = {}
     outcomes: list[str] = []
 
     def note(part: Part, outcome: str) -> None:
@@ -69,7 +83,7 @@ def draw_sample(
         note(part, counted(found.n_seen if found else 0, "row"))
 
     def failed(part: Part, message: str) -> None:
-        failures.append(message)
+        failures[part.name] = message
         note(part, f"left out. {message}")
 
     def jobs() -> Iterator[Job]:
@@ -80,10 +94,12 @@ def draw_sample(
 
     workers.run(jobs())
     if not drawn:
-        raise InputError(f"No part could be sampled. {failures[0]}")
+        raise InputError(f"No part could be sampled. {min(failures.values())}")
     rows = drawn[0].rows
+    further = sorted(set(rows.column_names).difference(layout.names))
+    rows = rows.select([*(name for name in layout.names if name in rows.column_names), *further])
     content = parquet_bytes(rows) if all(is_parquet(p.path) for p in parts) else _text(rows, layout)
-    return Sample(content, drawn[0].n_seen, not failures)
+    return Sample(content, drawn[0].n_seen, failures)
 
 
 def sample_part(part: Part, layout: Layout, size: int, seed: int, bound: float) -> Drawn | None:
@@ -92,26 +108,24 @@ def sample_part(part: Part, layout: Layout, size: int, seed: int, bound: float) 
     drawn: list[Drawn] = []
     for piece in pieces_of(part.path, partial(read_table, options=layout.options)):
         rows = _rows(piece)
-        if absent := [name for name in layout.names if name not in rows.column_names]:
-            raise InputError(
-                f"It lacks {listed(absent, 5)}, which {layout.part} has. "
-                "Give all parts the same columns, or move this one away."
-            )
+        layout.check(rows.column_names)
         keys = rng.random(len(rows))
         kept = np.flatnonzero(keys < bound)
-        found = Drawn(rows.select(layout.names).take(kept), keys[kept], len(rows))
+        found = Drawn(rows.take(kept), keys[kept], len(rows))
         drawn = [_smallest([*drawn, found], size)]
     return drawn[0] if drawn else None
 
 
 def _first_layout(parts: list[Part], options: ReadOptions) -> Layout:
     errors = []
+    wanted = None if options.columns is None else frozenset(map(str.casefold, options.columns))
+    unwanted = frozenset(map(str.casefold, options.exclude))
     for part in parts:
         try:
-            for piece in pieces_of(part.path, partial(read_table, options=options)):
+            for piece in pieces_of(part.path, partial(read_table, options=options.parsing())):
                 cells, names = piece.table.cells, tuple(_rows(piece).column_names)
                 pinned = replace(options.parsing(), header=cells.headers is not None)
-                return Layout(part.name, names, pinned, cells.separator or ",")
+                return Layout(part.name, names, pinned, cells.separator or ",", wanted, unwanted)
         except InputError as error:
             errors.append(f"{part.name}: {error}")
     raise InputError(errors[0] if errors else "The parts have no rows. Choose another folder.")
@@ -133,16 +147,22 @@ def _smallest(drawn: list[Drawn], size: int) -> Drawn:
 
 def _joined(tables: list[pa.Table]) -> pa.Table:
     """A column that is of unlike types in two parts becomes text, as it would be in a CSV file."""
-    fields = []
-    for versions in zip(*(table.schema for table in tables), strict=True):
+    versions: dict[str, list[pa.Schema]] = {}
+    for field in (field for table in tables for field in table.schema):
+        versions.setdefault(field.name, []).append(pa.schema([field]))
+    fields = {}
+    for name, schemas in versions.items():
         try:
-            schemas = [pa.schema([field]) for field in versions]
-            fields += pa.unify_schemas(schemas, promote_options="permissive")
+            fields[name] = pa.unify_schemas(schemas, promote_options="permissive").field(0)
         except pa.ArrowException:
-            fields.append(pa.field(versions[0].name, TEXT))
-    schema = pa.schema(fields, tables[0].schema.metadata)
+            fields[name] = pa.field(name, TEXT)
     try:
-        return pa.concat_tables(table.cast(schema, safe=False) for table in tables)
+        alike = (
+            table.cast(pa.schema(map(fields.get, table.column_names)), safe=False)
+            for table in tables
+        )
+        joined = pa.concat_tables(alike, promote_options="default")
+        return joined.replace_schema_metadata(tables[0].schema.metadata)
     except pa.ArrowException:
         raise InputError(
             "A column holds lists in some parts and single values in others. Make them alike."
