@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.errors import InputError
-from ltmr_core.io import write_whole
+from ltmr_core.files import write_page
 from ltmr_core.present.explore.maps import named_map
 from ltmr_core.present.exports.report import html_report
 from ltmr_core.present.photographs import with_thumbnails
@@ -30,7 +29,7 @@ def figure_of(study: Study, what: str) -> go.Figure:
 def write_report(
     study: Study, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
 ) -> None:
-    write_whole(Path(path), html_report(study, stages=stages, columns=columns).encode())
+    write_page(path, html_report(study, stages=stages, columns=columns))
 
 
 def _map(study: Study) -> go.Figure:
