@@ -21,12 +21,10 @@ from ltmr_core.features.selection import Selection, select
 from ltmr_core.features.stepped import are_tags_related, judge_stepped, weighted
 from ltmr_core.features.tags import TagEncoder
 from ltmr_core.features.units import shared_units
-from ltmr_core.features.vectors import UnitLength, Vector, VectorEncoder
+from ltmr_core.features.vectors import UnitLength, Vector, VectorEncoder, suits_cosine
 from ltmr_core.io.options import TREATMENTS, ReadOptions
 from ltmr_core.io.table import MANY_COLUMNS, Notes, Table, Treatment
 from ltmr_core.io.wording import quoted
-
-_SAMPLE_CELLS = 2_000_000
 
 Groups = list[tuple[list[str], str]]  # columns that share a unit, and what they are
 
@@ -109,10 +107,9 @@ def _is_one_thing(names: list[str], what: str) -> bool:
 def _groups(table: Table, names: list[str]) -> Groups:
     if len(names) < 2:
         return []
-    n_rows = max(200, _SAMPLE_CELLS // len(names))
-    rows = table.some_rows(n_rows)
+    rows = Rows.among(table, np.ones(len(table.frame), bool), 0, len(names)).fitted
     sample = np.column_stack([table.numbers[name].values[rows] for name in names]).astype(float)
-    return list(shared_units(names, Rows(np.ones(len(sample), dtype=bool), 1).of(sample)))
+    return list(shared_units(names, Rows(np.arange(len(sample)), 1).of(sample)))
 
 
 def _with_constants(table: Table, chosen: Selection, options: ReadOptions) -> list[str]:
@@ -180,7 +177,7 @@ def _standardised(part: Part, *, is_stepped: bool) -> Part:
 def _vector_part(vector: Vector, rows: Rows, chosen: Selection) -> Part:
     how, values = chosen.asked.get(vector.name, "auto"), rows.of(vector.values)
     if how == "auto":
-        how = "cosine" if vector.suits_cosine else "as-is"
+        how = "cosine" if not vector.is_space and suits_cosine(values) else "as-is"
     if how not in ("as-is", "standard", "cosine"):
         raise InputError(
             f"{quoted(vector.name)} holds vectors. Treat it as as-is, standard, cosine or off."
@@ -203,6 +200,6 @@ def _category_parts(chosen: Selection, rows: Rows) -> Iterator[Part]:
             Treatment((name,), "category", text),
             category.feature_names(name),
             category.encoder,
-            category.indicators()[rows.usable],
+            category.indicators()[rows.fitted],
             spacing=np.sqrt(2),
         )

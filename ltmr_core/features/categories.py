@@ -86,22 +86,23 @@ def _with_point(key: str) -> str:
 
 
 def as_category(table: Table, name: str) -> Category:
-    codes, written = pd.factorize(table.text(name))
+    codes, written = pd.factorize(table.text(name), sort=True)
     keys = _keys(written)
     gaps = MISSING_WORDS - _ANSWERS
     if name in table.numbers:  # with any code for no answer
         gaps = MISSING_WORDS.union(keys[np.unique(codes[table.numbers[name].missing])])
     merged, levels = pd.factorize(keys.where(~keys.isin(gaps)), sort=True)
-    kept, first = np.unique(merged, return_index=True)
+    by_count = np.argsort(-np.bincount(codes), kind="stable")  # a level's usual spelling names it
+    kept, first = np.unique(merged[by_count], return_index=True)
     encoder = CategoryEncoder(name, tuple(levels), gaps)
-    return Category(list(written[first[kept >= 0]]), merged[codes], encoder)
+    return Category(list(written[by_count[first[kept >= 0]]]), merged[codes], encoder)
 
 
 def find_category(table: Table, name: str) -> Category | None:
     """A column of a few short texts that recur, unless its name says that it is something else."""
     if _NOT_A_CATEGORY.fullmatch(" ".join(name_words(name))):
         return None
-    if table.frame[name].head(2000).nunique() > 4 * MOST_LEVELS:
+    if table.frame[name].iloc[table.some_rows(2000)].nunique() > 4 * MOST_LEVELS:
         return None
     category = as_category(table, name)
     n_levels, n_known = len(category.levels), int((category.codes >= 0).sum())

@@ -19,7 +19,7 @@ class Fitted:
     worth: float
 
     def part(self, rows: Rows) -> Part:
-        step, values = self.step, self.encoded.values[rows.usable]
+        step, values = self.step, self.encoded.values[rows.fitted]
         return Part.of(step.treatment, step.names, step.encoder, values, worth=self.worth)
 
 
@@ -28,7 +28,7 @@ def fit_counts(table: Table, columns: tuple[str, ...], notes: Notes) -> Fitted:
     found = table.cells.sparse or as_counts(table, columns, notes)
     if not found.matrix.nnz:
         raise InputError("Every count is 0, so there is nothing to cluster. Check the file.")
-    encoder = CountEncoder(found.names, Composition.fit(found.matrix))
+    encoder = CountEncoder(found.names, Composition.fit(found.matrix, table.row_order))
     n_components = encoder.composition.components.shape[1]
     what = "sparse numbers" if encoder.composition.idf is None else "counts"
     text = f"{what}, normalised by row and reduced to {counted(n_components, 'component')}"

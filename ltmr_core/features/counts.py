@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ltmr_core.arrays import Floats
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.constants import COUNT_COMPONENTS, DEPTH_RATIO, FEWEST_COUNTED
 from ltmr_core.errors import InputError
 from ltmr_core.features.preparation import Encoded
@@ -36,15 +36,15 @@ class Composition:
     components: Floats  # (n_columns, n_components)
 
     @classmethod
-    def fit(cls, matrix: Any) -> "Composition":
+    def fit(cls, matrix: Any, order: Ints) -> "Composition":
         from sklearn.feature_extraction.text import TfidfTransformer
         from sklearn.utils.extmath import randomized_svd
 
         are_counts = matrix.data.min() >= 0 and not (matrix.data % 1).any()
-        rows = np.flatnonzero(np.diff(matrix.indptr))
+        rows = order[np.diff(matrix.indptr)[order] > 0]
         if matrix.nnz > _MOST_FITTED_ENTRIES:
             n_rows = max(10 * COUNT_COMPONENTS, len(rows) * _MOST_FITTED_ENTRIES // matrix.nnz)
-            rows = np.sort(np.random.default_rng(0).permutation(rows)[:n_rows])
+            rows = rows[:n_rows]
         matrix = matrix[rows]
         idf = TfidfTransformer().fit(matrix).idf_ if are_counts else None
         seen = np.flatnonzero(np.bincount(matrix.indices))

@@ -1,7 +1,7 @@
 """Missing numbers: which rows stay, how gaps are filled, and what the user is told."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,20 +14,24 @@ from ltmr_core.io.wording import counted, listed, quoted
 
 _MOST_SHOWN = 5
 _CELLS_FOR_MEDIANS = 500_000
+MOST_FITTED_CELLS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    usable: Bools
+    fitted: Ints  # the usable rows in the table's `row_order`, or the first of very many
     n_incomplete: int
     were_skipped: bool = False  # rows with some values were left out for a gap
 
+    @classmethod
+    def among(cls, table: Table, usable: Bools, n_incomplete: int, width: int = 0) -> "Rows":
+        most = max(1000, MOST_FITTED_CELLS // width) if width else None
+        return cls(table.row_order[usable[table.row_order]][:most], n_incomplete)
+
     def of(self, values: Floats) -> Floats:
-        """The usable rows of (n_rows, n_columns), with each gap filled by its column's median."""
-        if not self.n_incomplete:
-            return values
-        values = values[self.usable]
-        for column in values.T:
+        """The fitted rows of (n_rows, n_columns), with each gap filled by its column's median."""
+        values = values[self.fitted]
+        for column in values.T if self.n_incomplete else ():
             known = np.isfinite(column)
             if not known.all():  # halved, so that no sum overflows
                 column[~known] = 2 * np.median(column[known] / 2) if known.any() else 0
@@ -36,9 +40,7 @@ class Rows:
     def medians(self, filled: Floats) -> Floats:
         """Of each column that `of` gave. If no gap was filled, some of many rows will do."""
         n_enough = max(200, _CELLS_FOR_MEDIANS // max(1, filled.shape[1]))
-        if not self.n_incomplete and len(filled) > n_enough:
-            filled = filled[np.random.default_rng(0).choice(len(filled), n_enough, replace=False)]
-        return 2 * np.median(filled / 2, axis=0)
+        return 2 * np.median(filled[: None if self.n_incomplete else n_enough] / 2, axis=0)
 
 
 def usable_rows(
@@ -49,7 +51,9 @@ def usable_rows(
     answered: Bools | None = None,
 ) -> Rows:
     """`numbers` has names and their columns. `answered` marks rows with some known category."""
-    n_rows = len(table.frame)
+    n_rows, width = len(table.frame), sum(values.shape[1] for _, values in numbers)
+    if options.scale in ("standard", "range", "robust"):  # these promise something of every row
+        width = 0
     complete, partial = np.ones(n_rows, dtype=bool), np.zeros(n_rows, dtype=bool)
     n_known: dict[str, int] = {}
     for names, values in numbers:
@@ -62,10 +66,10 @@ def usable_rows(
         partial |= answered
     complete &= partial
     if complete.all():
-        return Rows(complete, 0)
+        return Rows.among(table, complete, 0, width)
     if not n_known and partial.any():
         _report_empty(table, np.flatnonzero(~partial), notes)
-        return Rows(partial, int((~partial).sum()))
+        return Rows.among(table, partial, int((~partial).sum()), width)
     gappy = [name for name in n_known if name in table.numbers]
     if options.missing in (None, "auto"):
         _refuse_infinity(table, gappy)
@@ -80,7 +84,8 @@ def usable_rows(
             "Leave that column out, or fill in the missing values."
         )
     _report_missing(table, np.flatnonzero(~complete), int((~usable).sum()), fills, options, notes)
-    return Rows(usable, int((~complete).sum()), bool((partial & ~usable).any()))
+    rows = Rows.among(table, usable, int((~complete).sum()), width)
+    return replace(rows, were_skipped=bool((partial & ~usable).any()))
 
 
 def report_mixed_columns(table: Table, columns: list[Column], notes: Notes) -> None:

@@ -29,7 +29,7 @@ def choose_name_column(table: Table, options: ReadOptions, labels: str | None) -
         for column in table.columns:
             is_amount = role == "meta" and column.is_numeric
             if column.role == role and column.name != labels and not is_amount:
-                head = table.frame[column.name].head(10_000)
+                head = table.frame[column.name].iloc[table.some_rows(10_000)]
                 if head.nunique() > 0.8 * len(head):
                     return column.name
     return None

@@ -9,14 +9,14 @@ import numpy as np
 from ltmr_core.arrays import Floats
 from ltmr_core.features.amounts import Winsorize, spread
 from ltmr_core.features.gaps import Rows
-from ltmr_core.features.preparation import Encoder, FeatureValues, Step, Transform
+from ltmr_core.features.preparation import Encoder, Step, Transform
 from ltmr_core.io.table import Treatment
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
     step: Step
-    block: FeatureValues  # of the usable rows
+    values: Floats  # of the fitted rows
     worth: float | None = None  # as many columns beside others; None if it needs no more scaling
     spacing: float = 0  # between neighbouring values, if it has few
 
@@ -31,12 +31,8 @@ class Part:
         worth: float | None = None,
         spacing: float = 0,
     ) -> "Part":
-        """`values` is what `encoder` gives for the usable rows."""
-        return cls(Step(treatment, names, encoder), FeatureValues(values, values), worth, spacing)
-
-    @property
-    def values(self) -> Floats:
-        return self.block.values
+        """`values` is what `encoder` gives for the fitted rows."""
+        return cls(Step(treatment, names, encoder), values, worth, spacing)
 
     @property
     def column(self) -> str:
@@ -46,7 +42,7 @@ class Part:
     def then(self, transform: Transform, addition: str = "") -> "Part":
         """The fit changes values only through here, so the step repeats exactly what it did."""
         step = self.step.then(transform, addition)
-        return replace(self, step=step, block=self.block.through(transform))
+        return replace(self, step=step, values=transform(self.values))
 
     def beside_others(self) -> "Part":
         """Scaled as a whole, which keeps its geometry, to a total variance of `worth`."""

@@ -43,7 +43,7 @@ class PhotographEncoder:
 
 
 def photograph_features(
-    album: Album, options: ReadOptions, known: Embeddings | None, notes: Notes
+    table: Table, album: Album, options: ReadOptions, known: Embeddings | None, notes: Notes
 ) -> Features:
     model = vision_model(options.model)
     embeddings = _embed(album, model, known, may_download=options.by_meaning)
@@ -56,9 +56,10 @@ def photograph_features(
     treatment = Treatment((FILE_COLUMN,), "picture", f"pictures, as {model.short_name} sees them")
     names = [f"look_{number + 1}" for number in range(WIDTH)]
     encoder = PhotographEncoder(model, embeddings)
-    part = Part.of(treatment, names, encoder, embeddings.vectors[usable])
+    rows = Rows.among(table, usable, int((~usable).sum()))
+    part = Part.of(treatment, names, encoder, embeddings.vectors[rows.fitted])
     part = part.then(Whitening.fit(part.values))
-    return Features([part], Rows(usable, int((~usable).sum())), {})
+    return Features([part], rows, {})
 
 
 def _embed(

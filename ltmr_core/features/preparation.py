@@ -99,7 +99,9 @@ class Preparation:
                 f"clusters were found from: {listed(absent)}. They have "
                 f"{listed(list(table.frame.columns), 12)}. Add what is missing, or rename it."
             )
-        table = self.recoded(table, notes)
+        return self.encode(self.recoded(table, notes), notes)
+
+    def encode(self, table: Table, notes: Notes) -> PreparedRows:
         encoded = [step.encoder.encode(table, notes) for step in self.steps]
         usable = self._usable(table, encoded, notes)
         blocks = []

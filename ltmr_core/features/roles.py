@@ -21,7 +21,9 @@ from ltmr_core.io.text.spellings import is_date, name_words
 
 Verdict = tuple[str, str] | None  # a role and its reason
 
-_RESULT = re.compile(r"(previous )?cluster( id| label)?( \d+)?")
+_PREVIOUS = re.compile(r"^(previous )+")
+_RESULT = re.compile(r"(cluster( id| label)?|outlier score)( \d+)?")
+_BESIDE_A_RESULT = re.compile(r"(cluster name|confidence|placed by|alternative \d+)( \d+)?")
 _LABEL = re.compile(
     r"(.+ )?(class|label|target|species|group|category|outcome|truth|variety|cultivar|type"
     r"|diagnosis|digit|community|cluster|klasse|classe|clase)(e?s| id| code| name)?|y true|gt"
@@ -68,6 +70,15 @@ class _Candidate:
     def is_unique(self) -> bool:
         return self.n_distinct == len(self.values)
 
+    @cached_property
+    def holds_codes(self) -> bool:
+        """A few whole numbers in a run from -1, 0 or 1."""
+        least = self.values.min()
+        if not (self.is_whole and least in (-1, 0, 1)):
+            return False
+        is_few = 2 <= self.n_distinct <= min(100, len(self.values) / 4)
+        return bool(is_few and self.values.max() - least <= self.n_distinct)
+
     def lies_in(self, least: float, most: float) -> bool:
         return bool(least <= self.values.min() and self.values.max() <= most)
 
@@ -76,30 +87,38 @@ class _Candidate:
 class _Surroundings:
     headers: list[str]
     n_columns: int
-    n_numeric: int
+    candidates: list[_Candidate]
     n_fractional: int
+
+    @property
+    def n_numeric(self) -> int:
+        return len(self.candidates)
 
 
 def assign_roles(names: list[str], cells: Cells, numbers: list[Numbers | None]) -> list[Column]:
-    columns, candidates = [], []
+    columns, candidates, results = [], [], _earlier_results(names, numbers)
     for position, (name, found) in enumerate(zip(names, numbers, strict=True)):
         column = cells.columns[position]
         verdict = _by_content(column, found)
         declared = cells.roles.get(position)
         if declared and (verdict is None or declared[0] != "category"):
             verdict = declared
+        if name in results:
+            verdict = "result", "an earlier result"
         values = found.values if found else np.empty(0)
         if found and not found.is_complete:
             values = values[~np.isnan(values)]
         if verdict is None and len(values):
             header = cells.headers[position] if cells.headers else None
+            header = None if header == f"column_{position + 1}" else header  # as we name them
             candidates.append(_Candidate(header, position, column, values))
         columns.append(Column(name, *(verdict or ("feature", "numbers")), len(values) > 0))
     in_spaces = {i for b in cells.blocks if b.is_space for i in range(b.start, b.stop)}
     # Each rule judges a column among those that the rules before it have left.
-    for rule in (_earlier_result, _identifiers, _dates, _row_numbers, _labels, _constant):
+    for rule in (_identifiers, _dates, _row_numbers, _labels, _constant):
         n_fractional = sum(not candidate.is_whole for candidate in candidates)
-        around = _Surroundings(cells.headers or [], len(names), len(candidates), n_fractional)
+        n_columns = len(names) - len(results)
+        around = _Surroundings(cells.headers or [], n_columns, candidates, n_fractional)
         for candidate in candidates:
             if candidate.position in in_spaces and rule is not _constant:
                 continue
@@ -153,13 +172,16 @@ def _by_content(column: pa.Array, numbers: Numbers | None) -> Verdict:
     return ("date", "dates") if 2 * sum(map(is_date, sample)) > len(sample) else ("text", "text")
 
 
-def _earlier_result(column: _Candidate, around: _Surroundings) -> Verdict:
-    if column.is_whole and _RESULT.fullmatch(column.words):
-        return "result", "an earlier result"
-    is_confidence = re.fullmatch(r"(previous )?confidence( \d+)?", column.words)
-    if is_confidence and any(_RESULT.fullmatch(" ".join(name_words(h))) for h in around.headers):
-        return "result", "an earlier result"
-    return None
+def _earlier_results(names: list[str], numbers: list[Numbers | None]) -> set[str]:
+    """The columns that we write. Those with everyday names count only beside the others."""
+    words = {name: _PREVIOUS.sub("", " ".join(name_words(name))) for name in names}
+    sure = {
+        name
+        for name, found in zip(names, numbers, strict=True)
+        if found and _RESULT.fullmatch(words[name])
+        if "score" in words[name] or not (found.values % 1 > 0).any()
+    }
+    return sure | {name for name in names if sure and _BESIDE_A_RESULT.fullmatch(words[name])}
 
 
 def _identifiers(column: _Candidate, around: _Surroundings) -> Verdict:
@@ -183,7 +205,10 @@ def _identifiers(column: _Candidate, around: _Surroundings) -> Verdict:
 
 def _row_numbers(column: _Candidate, around: _Surroundings) -> Verdict:
     values = column.values
-    if not column.is_whole or len(values) < 4 or not (np.diff(values) == 1).all():
+    # Each number of a run once, in any order: sorting a table does not make them measurements.
+    if not column.is_whole or len(values) < 4 or np.ptp(values) != len(values) - 1:
+        return None
+    if not column.is_unique:
         return None
     # R names its row numbers X when it reads its own files back.
     is_from_r = column.header == "X" and "Y" not in around.headers and around.n_numeric > 2
@@ -191,9 +216,9 @@ def _row_numbers(column: _Candidate, around: _Surroundings) -> Verdict:
         return None
     if around.n_columns == 1:
         return None
-    if around.n_numeric <= 2 and (column.header is None or values[0] not in (0, 1)):
+    if around.n_numeric <= 2 and (column.header is None or values.min() not in (0, 1)):
         return None  # beside a single measurement, this is its x axis
-    if values[0] in (0, 1):
+    if values.min() in (0, 1):
         return "index", "row numbers"
     return ("id", "serial numbers") if column.position == 0 and len(values) >= 10 else None
 
@@ -215,19 +240,13 @@ def _labels(column: _Candidate, around: _Surroundings) -> Verdict:
         return None
     if is_label_name(column.words):
         return "label", "class labels"
-    n_rows, least = len(column.values), column.values.min()
-    are_codes = 2 <= column.n_distinct <= min(100, n_rows / 4) and (
-        least in (-1, 0, 1) and column.values.max() - least <= column.n_distinct
-    )
-    if not are_codes or around.n_numeric < 3:
+    if not column.holds_codes or around.n_numeric < 3:
         return None
     if column.words == "y" and "x" not in map(str.lower, around.headers):
         return "label", "class labels"
     if column.header is None and 2 * around.n_fractional > around.n_numeric:
-        is_in_runs = np.count_nonzero(np.diff(column.values)) < column.n_distinct
-        is_last = column.position == around.n_columns - 1
-        is_only_whole = around.n_fractional == around.n_numeric - 1
-        if (is_last and (is_only_whole or is_in_runs)) or (column.position == 0 and is_in_runs):
+        is_at_an_end = column.position in (0, around.n_columns - 1)
+        if is_at_an_end and sum(other.holds_codes for other in around.candidates) == 1:
             return "label", "a few whole numbers among measurements, like class labels"
     return None
 

@@ -86,7 +86,7 @@ def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes)
         is_meta = table.columns[table.frame.columns.get_loc(members[0])].role == "meta"
         if asked.get(name, "auto" if is_open and not is_meta else "off") != "off":
             chosen.vectors.append(read_vector(table, name, members))
-    if is_open and (main := _main_vector(chosen.vectors, asked)):
+    if is_open and (main := _main_vector(table, chosen.vectors, asked)):
         is_open = False
         reason = f"the vectors in {quoted(main.name)} are the features"
         others = [vector for vector in chosen.vectors if vector is not main]
@@ -135,13 +135,15 @@ def treatments_by_column(table: Table) -> dict[str, tuple[str, ...]]:
     return found
 
 
-def _main_vector(vectors: list[Vector], asked: dict[str, str]) -> Vector | None:
+def _main_vector(table: Table, vectors: list[Vector], asked: dict[str, str]) -> Vector | None:
     long = (
         vector for vector in vectors if vector.values.shape[1] >= MANY_COLUMNS or vector.is_space
     )
 
     def rank(vector: Vector) -> tuple[bool, bool, int]:
-        has_fractions = bool((vector.values[:100] % 1 > 0).any())  # as token ids have not
+        has_fractions = bool(
+            (vector.values[table.some_rows(100)] % 1 > 0).any()
+        )  # as token ids have not
         return vector.name in asked, has_fractions, vector.values.shape[1]
 
     return max(long, key=rank, default=None)

@@ -25,18 +25,18 @@ _WRAPPING = "[]{}'\" "  # of a list as Python or JSON prints it
 class TagEncoder:
     column: str
     separator: str
-    tags: tuple[str, ...]  # as first written, the commonest first
+    tags: tuple[str, ...]  # the commonest first
     composition: Composition | None = None
 
     @classmethod
     def fit(cls, table: Table, column: str, separator: str) -> "TagEncoder":
-        lists = [split_tags(cell, separator) for cell in table.text(column)]
+        lists = [split_tags(cell, separator) for cell in table.text(column).iloc[table.row_order]]
         counts = Counter(key for tags in lists for key in tags)
         spelled = {key: tag for tags in reversed(lists) for key, tag in tags.items()}
         encoder = cls(column, separator, tuple(spelled[key] for key, _ in counts.most_common()))
         if len(counts) <= _MOST_INDICATORS:
             return encoder
-        composition = Composition.fit(encoder.indicators(table, Notes()))
+        composition = Composition.fit(encoder.indicators(table, Notes()), table.row_order)
         return cls(column, separator, encoder.tags, composition)
 
     @property
@@ -99,7 +99,7 @@ def tag_separator(table: Table, name: str) -> str | None:
 
 def commonest_separator(table: Table, name: str) -> str:
     """For a column that the user says holds tags. With none of the usual, spaces part them."""
-    text = "".join(table.text(name).head(_SAMPLE))
+    text = "".join(table.text(name).iloc[table.some_rows(_SAMPLE)])
     return max(_MOST_WORDS, key=text.count) if set(text) & _MOST_WORDS.keys() else " "
 
 

@@ -56,7 +56,10 @@ class MeaningEncoder(TextColumns):
 
 def embed_texts(texts: Sequence[str], model: Model, known: Embeddings | None = None) -> Embeddings:
     def compute(items: list[bytes]) -> Iterator[tuple[int, Floats]]:
-        return load_encoder(model).embed_each([item.decode() for item in items])
+        # Sorted, since the last bits of a vector depend on the other texts of its batch.
+        order = sorted(range(len(items)), key=items.__getitem__)
+        found = load_encoder(model).embed_each([items[index].decode() for index in order])
+        return ((order[index], vector) for index, vector in found)
 
     return embed_once(model, [text.encode() for text in texts], compute, known)
 
@@ -69,24 +72,27 @@ def text_part(
     texts = TextColumns(names).texts(table)
     if not any(texts):
         raise InputError("Every text is empty. Choose another column.")
+    in_order = [texts[row] for row in table.row_order]
     encoder: WordEncoder | MeaningEncoder
     if options.by_meaning:
         model = text_model(options.model)
         encoder = MeaningEncoder(names, model, embed_texts(texts, model, known))
         values, usable = encoder.embeddings.vectors, _is_filled(texts)
         stem, how = "meaning", f"by their meaning, from {model.short_name}"
-        if model == ENGLISH and not is_english(texts):
+        if model == ENGLISH and not is_english(in_order):
             notes.remark(
                 f"The texts do not seem to be English, and {model.short_name} knows little else. "
                 f"Choose the model {MULTILINGUAL.short_name} ({MULTILINGUAL.megabytes} MB)."
             )
     else:
-        encoder = WordEncoder(names, WordSpace.fit(texts))
+        encoder = WordEncoder(names, WordSpace.fit(in_order))
         values, usable = encoder.space.place(texts)
         stem, how = "words", "by their words"
     features = [f"{stem}_{number + 1}" for number in range(values.shape[1])]
     part = Part.of(Treatment(names, "text", f"texts, {how}"), features, encoder, values)
-    return part.then(Whitening.fit(values[usable])) if options.by_meaning else part, usable
+    if options.by_meaning:
+        part = part.then(Whitening.fit(values[table.row_order[usable[table.row_order]]]))
+    return part, usable
 
 
 def report_unusable(table: Table, usable: Bools, options: ReadOptions, notes: Notes) -> None:

@@ -9,7 +9,6 @@ from ltmr_core.features.automatic import automatic_features
 from ltmr_core.features.gaps import Rows
 from ltmr_core.features.parts import Features, Part
 from ltmr_core.features.photographs import photograph_features
-from ltmr_core.features.preparation import FeatureValues
 from ltmr_core.features.prose import choose_texts, offer_texts, other_columns
 from ltmr_core.features.texts import report_unusable, text_part
 from ltmr_core.io.options import ReadOptions
@@ -22,7 +21,7 @@ def unstructured_features(
 ) -> Features | None:
     """None if the table is to be clustered by its numbers and categories."""
     if table.cells.album is not None:
-        return photograph_features(table.cells.album, options, known, notes)
+        return photograph_features(table, table.cells.album, options, known, notes)
     columns = choose_texts(table, options, labels)
     beside = _asked_beside(table, options, columns) if columns else ()
     if not beside:
@@ -34,11 +33,12 @@ def unstructured_features(
     left_out = dict.fromkeys(other_columns(table, {labels, *columns}), reason)
     if not beside:
         report_unusable(table, usable, options, notes)
-        return Features([_of_rows(part, usable)], Rows(usable, int((~usable).sum())), left_out)
+        rows = Rows.among(table, usable, int((~usable).sum()))
+        return Features([part], rows, left_out)
     treat = [(name, how) for name, how in options.treat if how != "text"]
     rest = replace(options, columns=beside, treat=treat, scale="auto")
     others = automatic_features(table, rest, labels, notes)
-    part = _as_strong_as(_of_rows(part, others.rows.usable), others.parts)
+    part = _as_strong_as(replace(part, values=part.values[others.rows.fitted]), others.parts)
     return replace(others, parts=[part, *others.parts])
 
 
@@ -49,11 +49,6 @@ def _asked_beside(table: Table, options: ReadOptions, texts: list[str]) -> tuple
     vectors = {block.name for block in table.cells.blocks}
     found = {name if name in vectors else table.find(name): how for name, how in asked.items()}
     return tuple(name for name, how in found.items() if how != "off" and name not in texts)
-
-
-def _of_rows(part: Part, usable: np.ndarray) -> Part:
-    values = part.values if usable.all() else part.values[usable]
-    return replace(part, block=FeatureValues(values, values))
 
 
 def _as_strong_as(part: Part, others: list[Part]) -> Part:

@@ -61,7 +61,11 @@ def find_variables(
 
 def _read(table: Table, column: Column, how: str | None) -> tuple[str, NDArray[Any]]:
     name, category = column.name, None
-    if how == "category" or (how is None and column.role in ("label", "category", "result")):
+    is_coded = column.role in ("label", "category") or (
+        column.role == "result"
+        and not (column.is_numeric and (table.numbers[name].values % 1 > 0).any())
+    )
+    if how == "category" or (how is None and is_coded):
         category = as_category(table, name)
         if len(category.levels) == 1 or (how is None and len(category.levels) > 4 * MOST_LEVELS):
             category = find_category(table, name)

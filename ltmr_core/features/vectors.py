@@ -34,13 +34,11 @@ class Vector:
             return list(self.columns)
         return [f"{self.name}_{index}" for index in range(self.values.shape[1])]
 
-    @property
-    def suits_cosine(self) -> bool:
-        """An embedding means its direction. Counts, pixels and coordinates do not."""
-        some = self.values[:1000]
-        some = some[np.isfinite(some).all(axis=1)]
-        is_long = self.values.shape[1] >= MANY_COLUMNS and not self.is_space
-        return is_long and bool((some < 0).any() and (some != np.round(some)).any())
+
+def suits_cosine(values: Floats) -> bool:
+    """An embedding means its direction. Counts, pixels and coordinates do not."""
+    some, is_long = values[:1000], values.shape[1] >= MANY_COLUMNS
+    return is_long and bool((some < 0).any() and (some != np.round(some)).any())
 
 
 def holds_vectors(cells: pa.Array) -> bool:

@@ -44,12 +44,11 @@ class WordSpace:
 
     @classmethod
     def fit(cls, texts: Sequence[str]) -> "WordSpace":
+        """`texts` are in a random order."""
         from sklearn.utils.extmath import randomized_svd
 
         report("Counting the words")
-        if len(texts) > _MOST_FITTED:
-            chosen = np.random.default_rng(0).choice(len(texts), _MOST_FITTED, replace=False)
-            texts = [texts[row] for row in chosen]
+        texts = texts[:_MOST_FITTED]
         words, rows = split_words(texts)
         stop_words = _stop_words(texts, words, rows)
         stems, rows = _stems(words, rows, stop_words)

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pandas.util import hash_array
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.errors import InputError
@@ -183,12 +185,36 @@ class Table:
             return names[int(wanted) - 1]
         raise InputError(f"There is no column {quoted(wanted)}. Choose from {listed(names, 20)}.")
 
+    @cached_property
+    def row_order(self) -> Ints:
+        """The rows in a random order that follows from their content, not from the file's order.
+
+        Whatever is fitted to the rows in this order is the same, to the last bit, for a shuffled
+        file. Row numbers and earlier results have no say, since they come and go.
+        """
+        prints = np.zeros(len(self.frame), np.uint64)
+        if self.cells.sparse:
+            matrix = self.cells.sparse.matrix
+            entries = hash_array(
+                hash_array(matrix.data.astype(float)) + matrix.indices.astype("u8")
+            )
+            prints = np.diff(np.cumsum(np.r_[np.uint64(0), entries])[matrix.indptr])
+        names = [c.name for c in self.columns if c.role not in ("index", "id", "result")]
+        tied = np.arange(len(prints))
+        for count, name in enumerate(names, start=1):
+            cells = (
+                self.numbers[name].values if name in self.numbers else self.text(name).to_numpy()
+            )
+            cells = cells[tied].astype(float) if name in self.numbers else cells[tied]
+            prints[tied] = hash_array(prints[tied] + np.uint64(count)) + hash_array(cells)
+            if count.bit_count() == 1:  # now and then: most rows differ in the first few columns
+                tied = tied[pd.Index(prints[tied]).duplicated(keep=False)]
+            if not len(tied):
+                break
+        return np.random.default_rng(0).permutation(np.argsort(prints))
+
     def some_rows(self, most: int) -> Ints:
-        """All rows, or always the same random ones: an even stride could fall in step with them."""
-        n_rows = len(self.frame)
-        if n_rows <= most:
-            return np.arange(n_rows)
-        return np.sort(np.random.default_rng(0).choice(n_rows, most, replace=False))
+        return self.row_order[:most]
 
     def stack(self, names: Sequence[str]) -> Floats:
         """Numeric columns side by side. A whole stored array comes as it is, with no copy."""

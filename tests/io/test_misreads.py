@@ -127,7 +127,7 @@ def test_embeddings_past_the_limit_on_cells_stay_one_float32_array(form, monkeyp
     read_data(LARGE[form](array[:50]), options=AUTO)  # imports are not counted
     for module in ("table", "formats.arrays", "formats.parquet"):
         monkeypatch.setattr(f"ltmr_core.io.{module}.MAX_CELLS", 10**6)
-    for name in ("io.formats.parquet._CELLS_AT_ONCE", "features.automatic._SAMPLE_CELLS"):
+    for name in ("io.formats.parquet._CELLS_AT_ONCE", "features.gaps.MOST_FITTED_CELLS"):
         monkeypatch.setattr(f"ltmr_core.{name}", 10**5)
     tracemalloc.start()
     data = read_data(content, options=AUTO)

@@ -147,7 +147,7 @@ def test_places_lie_as_far_apart_as_on_the_globe(rng):
 
 def test_differing_categories_lie_as_far_apart_as_two_standardised_numbers():
     data = read({"colour": ["red", "Red ", "blue", "green"] * 3, "ok": ["y", "y", "y", "n"] * 3})
-    assert data.features == ("colour=blue", "colour=green", "colour=red", "ok=y")
+    assert data.features == ("colour=blue", "colour=green", "colour=Red", "ok=y")
     np.testing.assert_allclose(pdist(data.values[:4], "sqeuclidean"), [0, 2, 4, 2, 4, 4])
 
 

@@ -10,7 +10,7 @@ from ltmr_core.features.gaps import report_codes_for_missing, usable_rows
 from ltmr_core.features.naming import choose_label_column, choose_name_column
 from ltmr_core.features.numbers import NumberEncoder
 from ltmr_core.features.parts import Features, Part
-from ltmr_core.features.preparation import FeatureValues, Preparation, Recoding
+from ltmr_core.features.preparation import Preparation, Recoding
 from ltmr_core.features.roles import final_roles
 from ltmr_core.features.scaling import Rescale
 from ltmr_core.features.selection import asked_treatments, choose_numbers
@@ -47,20 +47,21 @@ def as_points(
         size = counted(len(sparse.names), sparse.noun)
         notes.remark(f"The output has every row, in order, but not the {size}.")
     steps = tuple(part.step for part in found.parts)
-    whole = FeatureValues.joined([part.block for part in found.parts])
     used = [name for step in steps for name in step.treatment.columns]
     if options.scale == "auto":
         plain = (s.treatment for s in steps if s.treatment.how != "counts")
         offer_other_readings(table, {name for found in plain for name in found.columns}, notes)
     fills_gaps = options.missing not in (None, "skip") and not found.rows.were_skipped
+    preparation = Preparation(steps, Schema.of(written, options), fills_gaps, recodings)
+    whole = preparation.encode(table, Notes())
     return Dataset(
         table=written,
         kind="points",
         frame=table.frame,
         values=whole.values,
         unclipped=whole.unclipped,
-        preparation=Preparation(steps, Schema.of(written, options), fills_gaps, recodings),
-        usable=found.rows.usable,
+        preparation=preparation,
+        usable=whole.usable,
         n_incomplete=found.rows.n_incomplete,
         features=tuple(name for step in steps for name in step.names),
         columns=final_roles(table, used, found.left_out),
