@@ -65,28 +65,38 @@ def is_large_array(n_rows: int, n_columns: int, n_bytes: int, file_size: int) ->
 
 
 def load_bytes(path: Path) -> bytes:
-    """A folder of pictures, or Cell Ranger's, becomes a zip."""
+    """A folder of pictures, or Cell Ranger's, becomes a zip. So does a matrix beside its lists."""
     try:
         if path.is_dir():
             return _pack_cell_ranger(path) or pack_folder(path)
-        with path.open("rb") as file:
-            if not path.is_file():
-                return read_stream(file)
-            size = path.stat().st_size
-            check_bytes(size, start=file.peek(8))
-            return file.read(size) if size else read_stream(file)
+        matrix = _CELL_RANGER_PARTS[0].search(path.name)
+        content = _read_file(path)
+        return (matrix and _pack_cell_ranger(path.parent, path.name[: matrix.start()])) or content
     except OSError as error:
         raise InputError(
             f"Cannot read {quoted(path, 200)}: {error.strerror}. Check the name of the file."
         ) from None
 
 
-def _pack_cell_ranger(folder: Path) -> bytes | None:
-    if not (names := cell_ranger_files(file.name for file in folder.iterdir())):
+def _read_file(path: Path) -> bytes:
+    with path.open("rb") as file:
+        if not path.is_file():
+            return read_stream(file)
+        size = path.stat().st_size
+        check_bytes(size, start=file.peek(8))
+        return file.read(size) if size else read_stream(file)
+
+
+def _pack_cell_ranger(folder: Path, sample: str | None = None) -> bytes | None:
+    """`sample` is what the three names begin with, as in GSM1_matrix.mtx."""
+    names = [file.name for file in folder.iterdir()]
+    if sample is not None:
+        names = [n for n in names for part in _CELL_RANGER_PARTS if part.sub("", n) == sample != n]
+    if not (names := cell_ranger_files(names)):
         return None
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name in names:
-            archive.writestr(zipfile.ZipInfo(name), load_bytes(folder / name))
+            archive.writestr(zipfile.ZipInfo(name), _read_file(folder / name))
     return content.getvalue()
 
 

@@ -17,7 +17,13 @@ import pyarrow.compute as pc
 from ltmr_core.errors import InputError
 from ltmr_core.features.roles import is_class_name
 from ltmr_core.io.formats.arrays import WIDE, as_column, float_type, named_matrix, with_array
-from ltmr_core.io.formats.cell_ranger import from_genes_by_cells
+from ltmr_core.io.formats.cell_ranger import (
+    Counts,
+    chosen_features,
+    feature_sheets,
+    from_counts,
+    joined_genomes,
+)
 from ltmr_core.io.formats.format import Format
 from ltmr_core.io.formats.parts import choose_part
 from ltmr_core.io.isolation import usual_limits
@@ -37,9 +43,13 @@ def read_anndata(data: bytes, options: ReadOptions, notes: Notes) -> Cells:
         _check_contents(file)
         if isinstance(file.get("obs"), h5py.Group):
             return _read_cells(file, len(data), options, notes)
-        for group in file.values():  # "matrix"; before Cell Ranger 3, the name of the genome
-            if isinstance(group, h5py.Group) and {"barcodes", "indptr", "shape"} <= set(group):
-                return _read_cell_ranger(group, len(data), options, notes)
+        genomes = {  # "matrix"; before Cell Ranger 3, a group for each genome
+            name: _read_counts(group, len(data))
+            for name, group in file.items()
+            if isinstance(group, h5py.Group) and {"barcodes", "indptr", "shape"} <= set(group)
+        }
+        if genomes:
+            return from_counts(joined_genomes(genomes, options, notes), options, notes)
     raise InputError(
         "This is an HDF5 file, but not one of AnnData 0.7 or later, or of Cell Ranger. Save it "
         "with write_h5ad(), or save its table as Parquet or CSV."
@@ -54,7 +64,9 @@ def _read_cells(file: Any, n_bytes: int, options: ReadOptions, notes: Notes) -> 
     if not shapes:
         raise InputError("The AnnData file has no X and nothing in obsm. Save it with one.")
     usual = max(shapes, key=lambda name: _preference(name, shapes, options.legacy))
-    chosen = choose_part("matrix", list(shapes), usual, options, notes)
+    parts_of_x = feature_sheets(_feature_types(file.get("var"), n_bytes)) * ("X" in shapes)
+    sheet = choose_part("matrix", [*shapes, *parts_of_x], usual, options, notes)
+    chosen = sheet if sheet in shapes else "X"
     headers, columns = _annotations(file["obs"], n_bytes)
     roles = {
         index: ("label", "class labels") if is_class_name(name) else ("meta", "part of obs")
@@ -62,24 +74,26 @@ def _read_cells(file: Any, n_bytes: int, options: ReadOptions, notes: Notes) -> 
     }
     cells = Cells(headers, columns, roles=roles)
 
-    def load(name: str) -> tuple[Any, list[str]]:
+    def load(name: str, notes: Notes) -> tuple[Any, list[str]]:
         var = None if name in embeddings else file.get("raw/var" if name == "raw" else "var")
         names = [f"{name}_{index}" for index in range(min(shapes[name][1], MAX_SPARSE_COLUMNS + 1))]
         if var is not None:
             names = list(map(str, _column(var, _index_name(var), n_bytes).to_pylist()))
-        if len(names) != shapes[name][1] or any(len(c) != shapes[name][0] for c in columns):
+        types = _feature_types(var, n_bytes) or [""] * len(names)
+        if {len(names), len(types)} != {shapes[name][1]} or {*map(len, columns)} != {shapes[name][0]}:
             raise InputError(
                 f"The shape of {quoted(name)} does not fit obs and var. Save it again."
             )
-        return _matrix(matrices[name], shapes[name]), names
+        values, kept = _matrix(matrices[name], shapes[name]), chosen_features(types, sheet, notes)
+        return (values, names) if kept is None else (values[:, kept], [names[i] for i in kept])
 
-    values, names = load(chosen)
+    values, names = load(chosen, notes)
     if chosen not in embeddings and _stays_sparse(values):
         return replace(cells, sparse=named_matrix(values, names, "gene"))
     # Scaled values tell less about a gene than its counts, which `raw` or a layer then keeps.
     for name in (name for name in ("X", "raw", *layers) if chosen in embeddings and name in shapes):
         with suppress(InputError):  # the embedding can be clustered all the same
-            genes, gene_names = load(name)
+            genes, gene_names = load(name, Notes())
             is_scaled = genes.min() < 0
             if cells.genes is None or not is_scaled:
                 cells = replace(cells, genes=named_matrix(genes, gene_names, "gene"))
@@ -99,11 +113,18 @@ def _read_cells(file: Any, n_bytes: int, options: ReadOptions, notes: Notes) -> 
     return with_array(cells, chosen if chosen in embeddings else None, names, dense)
 
 
-def _read_cell_ranger(group: Any, n_bytes: int, options: ReadOptions, notes: Notes) -> Cells:
+def _read_counts(group: Any, n_bytes: int) -> Counts:
     matrix = _sparse(group, tuple(map(int, _load(group["shape"]))), is_by_column=True)
     genes = _column(group, "features/name" if "features" in group else "gene_names", n_bytes)
     barcodes = _column(group, "barcodes", n_bytes)
-    return from_genes_by_cells(matrix, genes.to_pylist(), barcodes.to_pylist(), options, notes)
+    types = _feature_types(group.get("features"), n_bytes)
+    return Counts(matrix, genes.to_pylist(), barcodes.to_pylist(), types)
+
+
+def _feature_types(features: Any, n_bytes: int) -> list[str]:
+    """Under Scanpy's name or Cell Ranger's; none if the file does not say."""
+    names = [name for name in ("feature_types", "feature_type") if name in (features or ())]
+    return list(map(str, _column(features, names[0], n_bytes).to_pylist())) if names else []
 
 
 def _preference(name: str, shapes: dict[str, tuple[int, ...]], legacy: bool) -> tuple[bool, ...]:

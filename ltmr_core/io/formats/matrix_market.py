@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.io.formats.arrays import WIDE, from_array, from_sparse
-from ltmr_core.io.formats.cell_ranger import from_genes_by_cells
+from ltmr_core.io.formats.cell_ranger import Counts, from_counts
 from ltmr_core.io.formats.format import Format
 from ltmr_core.io.isolation import usual_limits
 from ltmr_core.io.options import ReadOptions
@@ -29,7 +29,7 @@ def read_matrix_market(text: str, options: ReadOptions, notes: Notes) -> Cells:
     n_rows, n_columns = matrix.shape
     is_named_so = _CELL_RANGERS_NAME.search(notes.file_name) and n_rows != n_columns
     if _CELL_RANGERS_COMMENT.search(text[:2000]) or (are_counts and is_named_so):
-        return from_genes_by_cells(matrix, None, None, options, notes)
+        return from_counts(Counts(matrix), options, notes)
     if are_counts and n_rows > n_columns >= WIDE and not options.transpose:
         notes.offer(
             "Each row of the matrix is clustered. If it holds genes × cells, as Cell Ranger's "
@@ -44,10 +44,12 @@ def read_cell_ranger_folder(data: bytes, options: ReadOptions, notes: Notes) -> 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = cell_ranger_files(zip_names(data))
         matrix, features, barcodes = (unpack(archive.read(name), name)[0] for name in names)
-    # A line of features.tsv has a gene's id, and then its symbol.
-    genes = [line.split("\t")[:2][-1] for line in features.decode(errors="replace").splitlines()]
+    # A line of features.tsv has an id, a symbol, and from version 3 on a type.
+    lines = [line.split("\t") for line in features.decode(errors="replace").splitlines()]
+    genes = [line[:2][-1] for line in lines]
+    types = [line[2] if len(line) > 2 else "" for line in lines]
     cells = barcodes.decode(errors="replace").split()
-    return from_genes_by_cells(_load(matrix)[0], genes, cells, options, notes)
+    return from_counts(Counts(_load(matrix)[0], genes, cells, types), options, notes)
 
 
 def _load(data: bytes) -> tuple[Any, bool]:
