@@ -21,7 +21,6 @@ from ltmr_core.datasets import load_sample
 from ltmr_core.io import read_data
 from ltmr_core.pipeline import analyse, paper_answer
 from ltmr_core.settings import Settings
-from ltmr_core.study.sources import USUAL_OPTIONS
 from scripts.browser import (
     LAPTOP,
     PATIENCE_SECONDS,
@@ -137,7 +136,7 @@ def join(context: BrowserContext, server: Server, seat: int) -> Student:
         )
         page.locator(".st-key-answer").get_by_text("mine.npy").wait_for()
         settle(page)
-        points = read_data(file.getvalue(), options=USUAL_OPTIONS).values
+        points = read_data(file.getvalue()).values
     open_view(page, "How it works")
     return Student(page, points)
 

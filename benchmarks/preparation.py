@@ -36,7 +36,7 @@ def scores(path: Path, scale: str, known: dict[bytes, list[float]]) -> list[floa
     """The ARI of k-means told k, and of `refined`. Rows left out are one more cluster."""
     truth = pd.factorize(pd.read_csv(path.with_suffix(".labels")).iloc[:, -1])[0]
     try:
-        data = read_data(path, options=ReadOptions(scale=scale))
+        data = read_data(path, options=ReadOptions(scale=scale, missing="skip"))
     except InputError:
         return [0, 0]
     if (key := data.values.tobytes()) not in known:

@@ -15,8 +15,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ltmr_core.io import read_data
+from ltmr_core.io import ReadOptions, read_data
 
+AS_THEY_ARE = ReadOptions(scale="none")
 _REPEATS = 3
 _BLOCK = 10_000
 
@@ -65,8 +66,8 @@ def main() -> None:
     print(f"| Form | {n_rows:,} rows | {10 * n_rows:,} rows | Growth | Against pandas |")
     print("|---|---|---|---|---|")
     for name, (content, peer) in large.items():
-        few = cpu_seconds(partial(read_data, small[name][0]), repeats)
-        many = cpu_seconds(partial(read_data, content), repeats)
+        few = cpu_seconds(partial(read_data, small[name][0], options=AS_THEY_ARE), repeats)
+        many = cpu_seconds(partial(read_data, content, options=AS_THEY_ARE), repeats)
         theirs = cpu_seconds(partial(read_with, peer, content), repeats)
         print(f"| {name} | {few:.2f} s | {many:.2f} s | {many / few:.1f}× | {many / theirs:.1f}× |")
 

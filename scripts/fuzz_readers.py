@@ -49,9 +49,9 @@ def check(data: bytes) -> None:
 
     ways = (
         ReadOptions(),
-        ReadOptions(scale="auto"),
-        ReadOptions(scale="auto", missing="fill"),
-        ReadOptions(scale="auto", transpose=True),
+        ReadOptions(missing="skip"),
+        ReadOptions(scale="none"),
+        ReadOptions(transpose=True),
     )
     try:
         with warnings.catch_warnings(action="error", category=RuntimeWarning):

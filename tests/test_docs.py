@@ -15,7 +15,12 @@ def examples_of(text):
     return re.findall(r"^```python\n(.*?)^```", text, re.S | re.M)
 
 
-RELEASED = (ROOT / "tests" / "released_examples.md").read_text(encoding="utf-8").split("\n## ")
+def upgraded(text):
+    """With the step that CHANGELOG.md gives for a program that wants rows with gaps left out."""
+    return re.sub(r"(ReadOptions\(scale=.\w+.)(\)\)  # or a path)", r'\1, missing="skip"\2', text)
+
+
+RELEASED = upgraded((ROOT / "tests/released_examples.md").read_text("utf-8")).split("\n## ")
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 TEXTS |= {section.partition("\n")[0]: section for section in RELEASED}
 

@@ -97,8 +97,7 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
     add(
         "--scale",
         choices=SCALES,
-        help="auto (default) prepares each column as suits it; none takes the numbers as they "
-        "are, and is the default beside --sigma",
+        help="auto (default) prepares each column as suits it; none takes the numbers as they are",
     )
     add(
         "--treat",
@@ -110,9 +109,9 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
     add(
         "--missing",
         choices=MISSING,
-        help="skip leaves rows with gaps unassigned; fill puts in the column's median; auto "
-        "(default) fills if over a twentieth of the rows have gaps; stretch brings "
-        "series to one length",
+        help="fill (default) puts the column's median in each gap; skip leaves such rows "
+        "unassigned; auto fills if over a twentieth of the rows have gaps; "
+        "stretch brings series to one length",
     )
     add(
         "--kind", choices=KINDS, help="a point in each row, an edge in each row, or a square matrix"
@@ -159,10 +158,7 @@ def given(arguments: argparse.Namespace, target: type) -> dict[str, Any]:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    chosen = given(arguments, ReadOptions)
-    # σ is in the data's own units.
-    is_raw = getattr(arguments, "sigma", None) is not None and "treat" not in chosen
-    return ReadOptions(**{"scale": "none" if is_raw else "auto", "missing": "auto", **chosen})
+    return ReadOptions(**given(arguments, ReadOptions))
 
 
 def _treatment(text: str) -> tuple[str, str]:

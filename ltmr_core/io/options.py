@@ -54,6 +54,8 @@ _PARSING = (
     *("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose"),
     "legacy",
 )
+# Releases up to 0.3 had these defaults, and stored only the options that differed from them.
+_UNSTORED = {"scale": "none", "missing": "skip"}
 _JSON_TYPES: dict[str, type] = {
     "header": bool,
     "transpose": bool,
@@ -86,9 +88,9 @@ class ReadOptions:
     exclude: tuple[str, ...] = ()
     name_column: str | None = None  # "" for none
     label_column: str | None = None  # "" for none
-    scale: str = "none"
+    scale: str = "auto"
     treat: Any = ()  # {column: a key of TREATMENTS}, under the scale "auto"; kept as pairs
-    missing: str | None = None  # one of MISSING; None skips. None and "auto" refuse infinity
+    missing: str = "fill"  # one of MISSING
     embed: bool = False  # texts are compared by meaning, and a model may be downloaded
     model: str | None = None  # its name on Hugging Face, or its folder; implies `embed`
     # Guess as release 0.2 did, whose projects hold a label for each row that it saw. Any later
@@ -147,8 +149,8 @@ class ReadOptions:
         return found | ({"treat": dict(self.treat)} if self.treat else {})
 
     def to_json(self) -> dict[str, Any]:
-        """The changed options, in JSON's own types."""
-        changed = self.changed().items()
+        """The changed options, the scale and the treatment of gaps, in JSON's own types."""
+        changed = ({name: getattr(self, name) for name in _UNSTORED} | self.changed()).items()
         return {name: list(value) if type(value) is tuple else value for name, value in changed}
 
     @classmethod
@@ -160,7 +162,8 @@ class ReadOptions:
                 raise InputError(
                     f"The reading option {quoted(name)} is damaged, or is from a newer ltmr."
                 )
-        return cls(**{name: value for name, value in stored.items() if value is not None})
+        given = {name: value for name, value in stored.items() if value is not None}
+        return cls(**_UNSTORED | given)
 
 
 def _is_stored_well(name: str, value: Any) -> bool:

@@ -26,8 +26,6 @@ from ltmr_core.study.data import (
 if TYPE_CHECKING:
     import pandas as pd
 
-USUAL_OPTIONS = io.ReadOptions(scale="auto", missing="fill")
-
 
 @dataclass(frozen=True)
 class File:
@@ -36,7 +34,7 @@ class File:
 
     name: str
     content: bytes = field(repr=False, compare=False)
-    options: io.ReadOptions = USUAL_OPTIONS
+    options: io.ReadOptions = field(default_factory=io.ReadOptions)
     origin: Literal["file", "pasted", "memory"] = "file"
     frame: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)  # as handed in
     digest: str = field(default="", repr=False)  # stands for `content` in comparisons
@@ -117,6 +115,7 @@ def as_file(cache: Cache, source: Source) -> File:
         return File(dataset.name, array_bytes(dataset.data), io.ReadOptions(kind=kind), "memory")
     options = io.ReadOptions(
         kind="points",
+        scale="none",
         header=True,
         columns=dataset.column_names,
         label_column="" if dataset.truth is None else "label",

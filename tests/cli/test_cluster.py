@@ -86,7 +86,7 @@ def test_output_file_confidence_and_quiet(ltmr, write_points):
         ("", "", "empty"),
         ("name\nAnn\nBob\n", "", "no numbers"),
         ("x,y\nNaN,1\nNaN,2\nNaN,NaN\n3,NaN\n", "--columns x,y --missing skip", "NaN"),
-        ("x,y\n1,2\n3,inf\n", "", "infinity"),
+        ("x,y\n1,2\n3,inf\n", "--missing auto", "infinity"),
         (None, "--delta 1.5", "between 0 and 1"),
         (None, "--delta much", "invalid float"),
         (None, "-K 3", "from 4"),

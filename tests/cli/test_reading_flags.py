@@ -1,31 +1,48 @@
-"""The command's defaults for reading, which differ from Python's."""
+"""The command's options for reading."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from ltmr_core import cluster
 from ltmr_core.cli.jobs.record import RECORD_NAME, content_digest
 from ltmr_core.cli.options import read_options
 from ltmr_core.cli.parser import build_parser
-from ltmr_core.io import ReadOptions
+from ltmr_core.io import ReadOptions, read_data
 
 
 @pytest.mark.parametrize(
     ("flags", "expected"),
     [
-        ("", ReadOptions(scale="auto")),
-        ("--scale none", ReadOptions()),
+        ("", ReadOptions()),
+        ("--scale none", ReadOptions(scale="none")),
         ("--sigma 2", ReadOptions()),
-        ("--sigma 2 --scale auto", ReadOptions(scale="auto")),
-        ("--transpose", ReadOptions(scale="auto", transpose=True)),
-        ("--treat a=log,b=c=off", ReadOptions(scale="auto", treat={"a": "log", "b=c": "off"})),
+        ("--transpose", ReadOptions(transpose=True)),
+        ("--treat a=log,b=c=off", ReadOptions(treat={"a": "log", "b=c": "off"})),
     ],
 )
 def test_flags(flags, expected):
     options = read_options(build_parser().parse_args(["cluster", "a.csv", *flags.split()]))
-    assert options == replace(expected, missing="auto")
+    assert options == expected
+
+
+def test_the_command_the_study_and_read_data_read_a_file_alike(ltmr):
+    rows = (f"{i % 2 + i / 500},{'' if i == 7 else 1000 + i * 37 % 900}\n" for i in range(60))
+    Path("a.csv").write_text("width,weight\n" + "".join(rows))
+    study, data = cluster("a.csv"), read_data("a.csv")
+    np.testing.assert_array_equal(data.values, study.dataset.data)
+    np.testing.assert_allclose(data.values.std(axis=0), 1)
+    ltmr("cluster", "a.csv", "-o", "b.csv")
+    assert pd.read_csv("b.csv").cluster.tolist() == study.labels.tolist()
+    assert study.labels.min() == 0
+
+
+def test_stored_options_keep_their_meaning():
+    assert ReadOptions.from_json({}) == ReadOptions(scale="none", missing="skip")
+    assert ReadOptions.from_json(ReadOptions().to_json()) == ReadOptions()
 
 
 def test_says_what_was_done_to_each_column(ltmr):

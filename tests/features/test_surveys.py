@@ -48,8 +48,8 @@ def test_gaps_are_filled_once_over_a_twentieth_of_the_rows_would_go(n_gaps, n_us
     data = read(survey)
     assert data.usable.sum() == n_usable
     assert ("was filled" in " ".join(data.remarks)) == (n_usable == 150)
-    for options in (ReadOptions(), ReadOptions(scale="auto", missing="skip")):
-        assert read(survey, options).usable.sum() == 150 - n_gaps
+    assert read(survey, ReadOptions()).usable.all()
+    assert read(survey, ReadOptions(missing="skip")).usable.sum() == 150 - n_gaps
 
 
 @pytest.mark.parametrize("code", [99, -9, 999, -1, 9])

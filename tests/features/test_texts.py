@@ -106,7 +106,9 @@ def test_sentences_win_over_a_few_columns_and_either_can_be_chosen():
     dataset = read_data(tickets(), options=AUTO)
     assert used(dataset) == ["message"] and "'minutes'" in dataset.remarks[0]
     others = read_data(tickets(), options=ReadOptions(scale="auto", exclude="message"))
-    assert used(others) == ["minutes"] == used(read_data(tickets()))
+    assert (
+        used(others) == ["minutes"] == used(read_data(tickets(), options=ReadOptions(scale="none")))
+    )
     both = read_data(tickets(), options=ReadOptions(scale="auto", columns=("message", "minutes")))
     assert used(both) == ["message", "minutes"]
     assert np.isclose(both.values[:, :-1].var(axis=0).sum(), both.values[:, -1].var(), rtol=1e-3)

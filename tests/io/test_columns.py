@@ -4,7 +4,8 @@ import pytest
 from sklearn import datasets, preprocessing
 
 from ltmr_core import InputError
-from ltmr_core.io import ReadOptions, read_data, scale_features, table_bytes
+from ltmr_core.io import scale_features, table_bytes
+from tests.unprepared import raw_options, read_raw
 
 N = 40
 RANDOM = np.random.default_rng(0)
@@ -15,7 +16,7 @@ YEARS = RANDOM.integers(1990, 2020, N)
 
 
 def read(text, **options):
-    return read_data(text.encode(), options=ReadOptions(**options))
+    return read_raw(text.encode(), options=raw_options(**options))
 
 
 @pytest.mark.parametrize(
@@ -147,7 +148,7 @@ def test_cells_and_names_come_out_as_written():
 
 def test_a_result_can_be_read_again():
     first = read(BASE.to_csv(index=False))
-    second = read_data(table_bytes(first.with_clusters(CODES, RANDOM.random(N))))
+    second = read_raw(table_bytes(first.with_clusters(CODES, RANDOM.random(N))))
     np.testing.assert_array_equal(second.values, first.values)
     result = second.with_clusters(CODES[::-1])
     assert list(result) == ["a", "b", "confidence", "previous_cluster", "cluster"]

@@ -9,9 +9,9 @@ import pytest
 from scipy import sparse
 
 from ltmr_core import InputError
-from ltmr_core.io import ReadOptions, read_data
+from tests.unprepared import raw_options, read_raw
 
-AUTO = ReadOptions(scale="auto")
+AUTO = raw_options(scale="auto")
 WRITERS = [nx.write_gml, nx.write_graphml, nx.write_gexf, nx.write_pajek]
 
 
@@ -21,7 +21,7 @@ def test_graphs_keep_their_weights_lone_nodes_and_attributes(write):
     graph.add_node("alone", club="none")
     file = io.BytesIO()
     write(graph, file)
-    data = read_data(file.getvalue(), "misnamed.txt", AUTO)
+    data = read_raw(file.getvalue(), "misnamed.txt", AUTO)
     np.testing.assert_array_equal(data.values.toarray(), nx.to_numpy_array(graph))
     assert data.graph_settings == {"similarity": "precomputed"}
     result = data.with_clusters(np.zeros(35, dtype=int))
@@ -29,7 +29,7 @@ def test_graphs_keep_their_weights_lone_nodes_and_attributes(write):
 
 
 def test_gml_as_published_with_repeated_edges_and_labels():
-    data = read_data(
+    data = read_raw(
         b'Creator "someone"\ngraph\n[\n directed 1\n node [ id 1 label "a" ]\n'
         b' node [ id 2 label "a" ]\n edge [ source 1 target 2 value 2 ]\n'
         b" edge [ source 1 target 2 value 3 ]\n]\n"
@@ -39,7 +39,7 @@ def test_gml_as_published_with_repeated_edges_and_labels():
 
 
 def test_gexf_of_any_namespace():
-    data = read_data(
+    data = read_raw(
         b'<gexf xmlns="http://gexf.net/1.2" version="1.2"><graph><nodes><node id="0" label="A"/>'
         b'<node id="1" label="B"/></nodes><edges><edge id="0" source="0" target="1"/></edges>'
         b"</graph></gexf>"
@@ -48,7 +48,7 @@ def test_gexf_of_any_namespace():
 
 
 def test_pajek_with_lists_matrices_and_unlisted_vertices():
-    data = read_data(
+    data = read_raw(
         b"% note\n*Vertices 4\n*Arcs\n1 2 3 c Blue\n*Edgeslist\n3 1 2\n"
         b"*Matrix\n0 0 0 0\n0 0 0 5\n0 0 0 0\n0 0 0 0\n"
     )
@@ -60,7 +60,7 @@ def test_pajek_with_lists_matrices_and_unlisted_vertices():
 def test_orange_types_and_flags(separator):
     rows = ["size|code|shelf|who|kind", "c|1 2|continuous|string|d", "||meta||class"]
     rows += [f"{row}.5|{row % 2 + 1}|{-row}|n{row}|{row // 4}" for row in range(8)]
-    data = read_data("\n".join(rows).replace("|", separator).encode(), options=AUTO)
+    data = read_raw("\n".join(rows).replace("|", separator).encode(), options=AUTO)
     assert data.features == ("size", "code=2")
     assert (len(data.frame), data.label_column, data.name_column) == (8, "kind", "who")
 
@@ -87,7 +87,7 @@ def anndata(change=lambda file: None):
 
 
 def test_anndata_gives_its_principal_components_and_keeps_obs():
-    data = read_data(anndata(), options=AUTO)
+    data = read_raw(anndata(), options=AUTO)
     np.testing.assert_array_equal(data.values, np.arange(12).reshape(6, 2) * [100, 1])
     assert data.label_column == "cell_type"
     assert data.with_clusters(np.zeros(6, dtype=int)).to_dict("list") == {
@@ -96,7 +96,7 @@ def test_anndata_gives_its_principal_components_and_keeps_obs():
         "depth": ["0", "", "14", "21", "28", "35"],
         "cluster": [0] * 6,
     }
-    counts = read_data(anndata(), options=ReadOptions(sheet="X"))
+    counts = read_raw(anndata(), options=raw_options(sheet="X"))
     assert counts.features == ("CD4", "ID", "KEY")
     np.testing.assert_array_equal(counts.values, np.arange(18).reshape(6, 3) % 5)
 
@@ -110,7 +110,7 @@ def test_hdf5_never_opens_another_file(tmp_path):
 
     for change in (link, store_outside):
         with pytest.raises(InputError, match="refers to other files"):
-            read_data(anndata(change))
+            read_raw(anndata(change))
 
 
 @pytest.mark.parametrize(
@@ -135,4 +135,4 @@ def test_hdf5_never_opens_another_file(tmp_path):
 )
 def test_what_is_not_understood_is_refused_by_name(content, cause):
     with pytest.raises(InputError, match=cause):
-        read_data(content, options=AUTO)
+        read_raw(content, options=AUTO)

@@ -8,7 +8,7 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from ltmr_core import InputError
-from ltmr_core.io import ReadOptions, read_data
+from tests.unprepared import raw_options, read_raw
 
 POINTS = np.random.default_rng(0).normal(size=(12, 2)).round(6)
 CLASSES = np.arange(12) % 2
@@ -57,7 +57,7 @@ ARRAYS = {
 
 @pytest.mark.parametrize("form", TABLES)
 def test_tables_keep_their_points_codes_and_dates(form):
-    data = read_data(saved(TABLES[form]), "misnamed.txt")
+    data = read_raw(saved(TABLES[form]), "misnamed.txt")
     np.testing.assert_array_equal(data.values, POINTS)
     assert data.features == ("x", "y")
     assert data.frame["code"].iloc[7] == "007"
@@ -66,7 +66,7 @@ def test_tables_keep_their_points_codes_and_dates(form):
 
 @pytest.mark.parametrize("form", ARRAYS)
 def test_arrays(form):
-    data = read_data(saved(ARRAYS[form]))
+    data = read_raw(saved(ARRAYS[form]))
     np.testing.assert_array_equal(data.values, POINTS)
     if form in ("npz", "mat"):
         assert data.true_labels.tolist() == list(map(str, CLASSES))
@@ -76,27 +76,27 @@ def test_arrays(form):
 def test_a_file_cut_short_is_refused(form):
     content = saved((TABLES | ARRAYS)[form])
     with pytest.raises(InputError, match=r"cut short|not valid"):
-        read_data(content[: len(content) * 2 // 3])
+        read_raw(content[: len(content) * 2 // 3])
 
 
 def test_another_sheet_can_be_chosen():
     content = saved(workbook)
-    assert read_data(content).table.sheets == ("Notes", "Data", "Double")
-    chosen = read_data(content, options=ReadOptions(sheet="Double"))
+    assert read_raw(content).table.sheets == ("Notes", "Data", "Double")
+    chosen = read_raw(content, options=raw_options(sheet="Double"))
     np.testing.assert_array_equal(chosen.values, 2 * POINTS)
     with pytest.raises(InputError, match="no sheet 'Triple'"):
-        read_data(content, options=ReadOptions(sheet="Triple"))
+        read_raw(content, options=raw_options(sheet="Triple"))
 
 
 def test_stored_numbers_are_not_read_as_thousands_beside_decimal_commas():
     frame = pd.DataFrame({"x": [1.234, 2.345], "y": ["1,5", "2,5"]})
-    data = read_data(saved(lambda file: frame.to_excel(file, index=False)))
+    data = read_raw(saved(lambda file: frame.to_excel(file, index=False)))
     assert data.values.tolist() == [[1.234, 1.5], [2.345, 2.5]]
     assert "two ways" in data.remarks[0]
 
 
 def test_arff_dense_and_sparse_rows():
-    data = read_data(
+    data = read_raw(
         b"% About\n@RELATION r\n@attribute 'x 1' numeric\n@attribute y real\n"
         b"@attribute who string\n@attribute grade {3, 4}\n@data\n"
         b"1.5, 2,'O\\'Neil, A',4\n% skip\n?,3,b,3\n{1 7, 2 c}\n2,5,d,4\n"
@@ -108,7 +108,7 @@ def test_arff_dense_and_sparse_rows():
 
 
 def test_nested_json_keeps_numbers_as_written():
-    data = read_data(b'{"n": 2, "rows": [{"at": {"x": 1.50}, "ok": true}, {"at": {"x": 2e0}}]}')
+    data = read_raw(b'{"n": 2, "rows": [{"at": {"x": 1.50}, "ok": true}, {"at": {"x": 2e0}}]}')
     assert data.frame.to_dict("list") == {"at.x": ["1.50", "2e0"], "ok": ["true", ""]}
 
 
@@ -122,4 +122,4 @@ class Alarm:
 @pytest.mark.parametrize("write", [np.save, np.savez, lambda file, what: pickle.dump(what, file)])
 def test_nothing_is_unpickled(write):
     with pytest.raises(InputError, match="pickle"):
-        read_data(saved(lambda file: write(file, np.array([Alarm()]))))
+        read_raw(saved(lambda file: write(file, np.array([Alarm()]))))

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError
-from ltmr_core.io import ReadOptions, read_data
+from tests.unprepared import raw_options, read_raw
 
 WEIGHTS = [[0, 1.5, 2, 0], [1.5, 0, 3, 0], [2, 3, 0, 1], [0, 0, 1, 0]]
 NAMES = list("abcdefgh")
@@ -18,7 +18,7 @@ SIMILARITIES = np.exp(-(DISTANCES**2))
 
 
 def read(text, name="", **options):
-    return read_data(text.encode(), name, ReadOptions(**options))
+    return read_raw(text.encode(), name, raw_options(**options))
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_an_infinite_weight_is_named():
 def test_sparse_square_matrices_are_graphs(write):
     file = io.BytesIO()
     write(file, sparse.csr_array(WEIGHTS))
-    data = read_data(file.getvalue())
+    data = read_raw(file.getvalue())
     assert (data.kind, data.values.toarray().tolist()) == ("similarity", WEIGHTS)
     assert len(data.with_clusters([0, 0, 0, 1])) == 4
 

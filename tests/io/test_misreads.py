@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 from odf.table import TableCell, TableRow
 
-from ltmr_core.io import ReadOptions, read_data, table_bytes
+from ltmr_core.io import table_bytes
+from tests.unprepared import raw_options, read_raw
 
-AUTO = ReadOptions(scale="auto")
+AUTO = raw_options(scale="auto")
 
 
 def npy(array):
@@ -26,13 +27,13 @@ def npy(array):
 def test_rows_named_like_comments_are_data(quote, header):
     names = ["% of sales", "age", "# of items", "// path", "size", "% left"]
     rows = "".join(f"{quote}{name}{quote},{i}.5,{i * i}\n" for i, name in enumerate(names))
-    data = read_data(f"# made today\n{header}{rows}".encode())
+    data = read_raw(f"# made today\n{header}{rows}".encode())
     assert data.names.tolist() == names
     assert data.remarks[0] == "Passed over 1 comment line, from '# made today' on line 1."
 
 
 def test_every_line_is_kept_or_remarked_on():
-    data = read_data(b"x,y\n1,2\n# 3,4\n,\n5,7\n8,3\n,\n")
+    data = read_raw(b"x,y\n1,2\n# 3,4\n,\n5,7\n8,3\n,\n")
     assert data.usable.tolist() == [True, False, True, True]
     assert "'# 3 4' on line 3" in data.remarks[0]
     assert "1 row of empty cells, from line 7" in data.remarks[1]
@@ -43,20 +44,20 @@ def test_counts_of_the_words_from_and_to_are_points(first):
     counts = np.random.default_rng(0).poisson(8, size=(100, 20))
     names = first + [f"w{letter}" for letter in "abcdefghijklmnopqr"][: 20 - len(first)]
     content = pd.DataFrame(counts, columns=names).to_csv(index=False).encode()
-    assert read_data(content).values.shape == (100, 20)
+    assert read_raw(content).values.shape == (100, 20)
 
 
 def test_edges_with_many_attributes_are_still_edges():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.integers(30, size=(100, 2)), columns=["from", "to"])
     table[list("abcdefgh")] = rng.random((100, 8))
-    assert read_data(table.to_csv(index=False).encode()).kind == "edges"
+    assert read_raw(table.to_csv(index=False).encode()).kind == "edges"
 
 
 def test_two_questions_with_the_same_answers_are_not_edges():
     answers = np.random.default_rng(0).choice(["yes", "no", "maybe"], size=(60, 2))
     content = pd.DataFrame(answers, columns=["tea", "coffee"]).to_csv(index=False).encode()
-    assert read_data(content, options=AUTO).kind == "points"
+    assert read_raw(content, options=AUTO).kind == "points"
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
@@ -67,7 +68,7 @@ def test_distances_with_rounding_dust(dtype, form):
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     distances = form(points @ points.T)
     assert np.diag(distances).any()
-    data = read_data(npy(distances))
+    data = read_raw(npy(distances))
     assert (data.kind, data.values.min(), np.diag(data.values).any()) == ("distance", 0, False)
     np.testing.assert_allclose(data.values, distances, atol=1e-3)
 
@@ -86,7 +87,7 @@ def test_a_far_cell_on_another_sheet_does_no_harm(engine):
             far.addElement(TableCell(valuetype="float", value=1))
             for row in (TableRow(numberrowsrepeated=1_000_000), far):
                 book.sheets["Notes"].addElement(row)
-    assert read_data(file.getvalue()).values.tolist() == [[1.5, 3], [2, 5]]
+    assert read_raw(file.getvalue()).values.tolist() == [[1.5, 3], [2, 5]]
 
 
 def test_json_output_has_every_digit():
@@ -99,7 +100,7 @@ def test_json_output_has_every_digit():
 
 @pytest.mark.parametrize("genes", [["2310009E13", "Actb"], ["2310009E13", "1700001E04"]])
 def test_codes_that_look_like_powers_of_ten_stay_text(genes):
-    data = read_data(f"gene,x\n{genes[0]},2e5\n{genes[1]},1.5\n".encode())
+    data = read_raw(f"gene,x\n{genes[0]},2e5\n{genes[1]},1.5\n".encode())
     assert data.features == ("x",)
     expected = [[genes[0], 2e5], [genes[1], 1.5]]
     sheet = openpyxl.load_workbook(io.BytesIO(table_bytes(data.frame, ".xlsx"))).active
@@ -124,13 +125,13 @@ def test_embeddings_past_the_limit_on_cells_stay_one_float32_array(form, monkeyp
     array = np.random.default_rng(0).normal(size=(20_000, 128)).astype(np.float32)
     array /= np.linalg.norm(array, axis=1, keepdims=True)
     content = LARGE[form](array)
-    read_data(LARGE[form](array[:50]), options=AUTO)  # imports are not counted
+    read_raw(LARGE[form](array[:50]), options=AUTO)  # imports are not counted
     for module in ("table", "formats.arrays", "formats.parquet"):
         monkeypatch.setattr(f"ltmr_core.io.{module}.MAX_CELLS", 10**6)
     for name in ("io.formats.parquet._CELLS_AT_ONCE", "features.gaps.MOST_FITTED_CELLS"):
         monkeypatch.setattr(f"ltmr_core.{name}", 10**5)
     tracemalloc.start()
-    data = read_data(content, options=AUTO)
+    data = read_raw(content, options=AUTO)
     result = table_bytes(data.with_clusters(np.arange(20_000) % 2))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

@@ -10,6 +10,7 @@ import pytest
 from ltmr_core import InputError
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.io.new_rows import read_new_rows
+from tests.unprepared import read_raw
 
 FILLING = ReadOptions(scale="auto", missing="fill")
 
@@ -73,7 +74,7 @@ def test_a_wild_cell_is_winsorized_but_not_in_the_unclipped_values():
 
 
 def test_spellings_are_not_guessed_anew():
-    fitted = read_data(b"price;mass\n1.250,5;2 kg\n980,25;3 kg\n12,5;4 kg\n")
+    fitted = read_raw(b"price;mass\n1.250,5;2 kg\n980,25;3 kg\n12,5;4 kg\n")
     found = applied(fitted, b"mass;price\n5 kg;1.250\n300 g;7\n")
     assert found.values.tolist() == [[1250, 5]]
     assert found.usable.tolist() == [True, False]

@@ -14,6 +14,7 @@ from ltmr_core import InputError, LTMRounding
 from ltmr_core.features.relations import associations
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
+from tests.unprepared import raw_options
 
 N = 300
 GROUP = np.arange(N) % 3
@@ -27,7 +28,7 @@ def rng():
 
 def read(table, **options):
     content = pd.DataFrame(table).to_csv(index=False).encode()
-    return read_data(content, options=ReadOptions(**{"scale": "auto", **options}))
+    return read_data(content, options=ReadOptions(**{"missing": "skip", **options}))
 
 
 def read_array(array, scale="auto"):
@@ -252,11 +253,11 @@ def test_variables_are_in_the_users_own_units():
 
 def test_a_table_whose_samples_are_columns():
     content = b"gene\tsymbol\tS1\tS2\tS3\nG1\tabc\t1.5\t2\t3\nG2\tdef\t4\tNA\t6.5\n"
-    data = read_data(content, options=ReadOptions(transpose=True))
+    data = read_data(content, options=raw_options(transpose=True))
     assert data.values.tolist() == [[1.5, 4], [3, 6.5]]
     assert (data.features, data.names.tolist()) == (("G1", "G2"), ["S1", "S3"])
     assert "'symbol'" in data.remarks[0]
-    bare = read_data(b"1.5,2,7\n3,5,4.5\n", options=ReadOptions(transpose=True))
+    bare = read_data(b"1.5,2,7\n3,5,4.5\n", options=raw_options(transpose=True))
     assert bare.values.tolist() == [[1.5, 3], [2, 5], [7, 4.5]]
 
 

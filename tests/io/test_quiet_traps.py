@@ -11,10 +11,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from ltmr_core import InputError
-from ltmr_core.io import ReadOptions, read_data, table_bytes
+from ltmr_core.io import table_bytes
 from ltmr_core.io.writing import output_format
+from tests.unprepared import raw_options, read_raw
 
-AUTO = ReadOptions(scale="auto")
+AUTO = raw_options(scale="auto")
 VECTORS = np.random.default_rng(0).normal(size=(40, 16))
 LONG_CSV = b"x,y\n" + b"1.5,2.25\n3.5,4.25\n" * 5000
 
@@ -43,9 +44,9 @@ def parquet(**columns):
 )
 def test_years_and_wavelengths_over_whole_numbers_of_their_own_size(names):
     counts = np.random.default_rng(0).integers(300, 4000, (30, len(names)))
-    assert read_data(csv([names, *counts])).values.tolist() == counts.tolist()
+    assert read_raw(csv([names, *counts])).values.tolist() == counts.tolist()
     named = [["land", *names], *([f"n{index}", *row] for index, row in enumerate(counts))]
-    assert read_data(csv(named)).values.tolist() == counts.tolist()
+    assert read_raw(csv(named)).values.tolist() == counts.tolist()
 
 
 def test_rows_that_only_look_like_an_axis_stay_data():
@@ -54,18 +55,18 @@ def test_rows_that_only_look_like_an_axis_stay_data():
     years = np.sort(rng.integers(1950, 1990, (30, 3)))
     ratings = np.vstack([[2, 3, 4, 5], rng.integers(1, 6, (29, 4))])
     for rows in (rising, years, ratings):
-        assert len(read_data(csv(rows)).frame) == 30
+        assert len(read_raw(csv(rows)).frame) == 30
 
 
 @pytest.mark.parametrize(("start", "size"), [(90, 4096), (70_006, 90), (len(LONG_CSV), 8192)])
 def test_a_block_of_zeros_is_refused(start, size):
     with pytest.raises(InputError, match=f"damaged.*{size:,} NUL"):
-        read_data(LONG_CSV[:start] + bytes(size) + LONG_CSV[start + size :])
+        read_raw(LONG_CSV[:start] + bytes(size) + LONG_CSV[start + size :])
 
 
 def test_zeros_that_pad_are_passed_over():
-    assert len(read_data(LONG_CSV + bytes(500)).values) == 10_000
-    assert len(read_data(LONG_CSV.replace(b"\n", bytes(20) + b"\n")).values) == 10_000
+    assert len(read_raw(LONG_CSV + bytes(500)).values) == 10_000
+    assert len(read_raw(LONG_CSV.replace(b"\n", bytes(20) + b"\n")).values) == 10_000
 
 
 @pytest.mark.parametrize(
@@ -74,21 +75,21 @@ def test_zeros_that_pad_are_passed_over():
     + ["Stock in May\n\nx\ty\tm#shelf", "x\ty\tshelf\n\t\t\n\t\tmeta", "x\ty\tshelf\n\n\t\tclass"],
 )
 def test_orange_with_a_lone_flag_or_no_types(top):
-    data = read_data(top.encode() + b"\n" + csv(VECTORS[:, :3]).replace(b",", b"\t"))
+    data = read_raw(top.encode() + b"\n" + csv(VECTORS[:, :3]).replace(b",", b"\t"))
     np.testing.assert_array_equal(data.values, VECTORS[:, :2])
 
 
 @pytest.mark.parametrize("is_ragged", [False, True])
-@pytest.mark.parametrize("options", [AUTO, ReadOptions()])
+@pytest.mark.parametrize("options", [AUTO, raw_options()])
 def test_token_ids_beside_an_embedding(is_ragged, options):
     ids = [list(range(row, row * (1 + is_ragged) + 32)) for row in range(40)]
-    data = read_data(parquet(ids=ids, embedding=list(VECTORS)), options=options)
+    data = read_raw(parquet(ids=ids, embedding=list(VECTORS)), options=options)
     assert data.features == tuple(f"embedding_{index}" for index in range(16))
 
 
 def test_token_ids_beside_an_embedding_in_json():
     rows = [{"ids": [i * j for j in range(32)], "v": list(v)} for i, v in enumerate(VECTORS)]
-    assert read_data(json.dumps(rows).encode(), options=AUTO).values.shape == (40, 16)
+    assert read_raw(json.dumps(rows).encode(), options=AUTO).values.shape == (40, 16)
 
 
 @pytest.mark.parametrize("size", [16, 2**18])
@@ -100,12 +101,12 @@ def test_sparse_vectors_of_spark(size):
     ]
     if size == 16:
         rows[3] = {"type": 1, "size": None, "indices": None, "values": dense[3]}
-    np.testing.assert_array_equal(read_data(parquet(features=rows)).values, dense)
+    np.testing.assert_array_equal(read_raw(parquet(features=rows)).values, dense)
 
 
 def test_parquet_with_a_map():
     tags = pa.array([[("a", row)] for row in range(40)], pa.map_(pa.string(), pa.int64()))
-    data = read_data(parquet(x=VECTORS[:, 0], tags=tags), options=AUTO)
+    data = read_raw(parquet(x=VECTORS[:, 0], tags=tags), options=AUTO)
     assert (data.features, data.frame["tags"][1]) == (("x",), "[('a', 1)]")
 
 
@@ -117,6 +118,6 @@ def test_formats_that_are_not_written_are_refused(name):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_csv_has_a_byte_order_mark_if_its_input_had(encoding):
-    result = read_data("é,y\n1,2\n3,5\n".encode(encoding)).with_clusters(np.zeros(2, int))
+    result = read_raw("é,y\n1,2\n3,5\n".encode(encoding)).with_clusters(np.zeros(2, int))
     assert table_bytes(result).startswith(BOM_UTF8 * (encoding != "utf-8") + "é,".encode())
     assert table_bytes(result, ".json").startswith(b"[")

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ltmr_core import InputError
-from ltmr_core.io import ReadOptions, read_data, table_bytes
+from ltmr_core.io import ReadOptions, table_bytes
+from tests.unprepared import read_raw
 
 SEEDED = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 NAMES = st.text("abéß ,;|\t\n\"'#", max_size=8).map("n{}m".format)
@@ -62,7 +63,7 @@ def as_text_file(frame, how):
 @given(tables(), spellings())
 def test_any_table_in_any_spelling_reads_back_the_same(table, how):
     frame, points = table
-    data = read_data(as_text_file(frame, how))
+    data = read_raw(as_text_file(frame, how))
     np.testing.assert_array_equal(data.values, points)
     if "name" in frame and how["encoding"] != "cp1252":  # a code page is only ever a guess
         assert data.frame.iloc[:, list(frame).index("name")].tolist() == frame["name"].tolist()
@@ -72,7 +73,7 @@ def test_any_table_in_any_spelling_reads_back_the_same(table, how):
 @given(tables(), st.sampled_from([".csv", ".tsv", ".csv.gz", ".xlsx", ".parquet", ".json"]))
 def test_what_is_written_reads_back_the_same(table, suffix):
     frame, points = table
-    data = read_data(table_bytes(frame, suffix))
+    data = read_raw(table_bytes(frame, suffix))
     np.testing.assert_allclose(data.values, points, rtol=1e-15)
     assert list(data.frame) == list(frame)
     if "name" in frame:
@@ -96,7 +97,7 @@ PIECES = [*'01,;\t |\n\n\n"#-.[]{}:', "2.5", "x", "é", "NA", "inf", "1e308", "s
 )
 def test_any_bytes_give_data_or_our_own_error(content, options):
     try:
-        data = read_data(content, options=options)
+        data = read_raw(content, options=options)
     except InputError as error:
         assert error.__cause__ is None or content[:2] in (b"\x1f\x8b", b"PK")
         return

@@ -80,7 +80,9 @@ def _read_cells(file: Any, n_bytes: int, options: ReadOptions, notes: Notes) -> 
         if var is not None:
             names = list(map(str, _column(var, _index_name(var), n_bytes).to_pylist()))
         types = _feature_types(var, n_bytes) or [""] * len(names)
-        if {len(names), len(types)} != {shapes[name][1]} or {*map(len, columns)} != {shapes[name][0]}:
+        if {len(names), len(types)} != {shapes[name][1]} or {*map(len, columns)} != {
+            shapes[name][0]
+        }:
             raise InputError(
                 f"The shape of {quoted(name)} does not fit obs and var. Save it again."
             )

@@ -1,21 +1,20 @@
 """A script that makes a study again, with public names only. Users' text goes in through `repr`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
-from ltmr_core.io import ReadOptions
 from ltmr_core.io.wording import listed
 from ltmr_core.present.wording import file_stem
 from ltmr_core.project.file import SUFFIX
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import Reading, SampleChoice
 from ltmr_core.study.edits import Edit
-from ltmr_core.study.sources import USUAL_OPTIONS, File, as_file
+from ltmr_core.study.sources import as_file
 from ltmr_core.study.study import Study
 
 _ALWAYS_SHOWN = ("n_eigenvectors", "delta", "random_state")
@@ -63,17 +62,9 @@ def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
     file, reading = as_file(study.cache, choice), study.dataset.reading
     lines = ["", *(_preparation(reading) if reading else ())]
     if file.origin == "file":
-        return lines, repr(file.name), _options(file)
+        return lines, repr(file.name), file.options.changed()
     text = file.content.decode(errors="replace")
-    return [*lines, f"text = {text!r}"], "text.encode()", _options(file)
-
-
-def _options(file: File) -> dict[str, Any]:
-    values = {option.name: getattr(file.options, option.name) for option in fields(ReadOptions)}
-    changed = {
-        name: value for name, value in values.items() if value != getattr(USUAL_OPTIONS, name)
-    }
-    return changed | ({"treat": dict(file.options.treat)} if file.options.treat else {})
+    return [*lines, f"text = {text!r}"], "text.encode()", file.options.changed()
 
 
 def _settings(study: Study) -> dict[str, Any]:

@@ -122,7 +122,7 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
             choose_one(label, titles, chosen, partial(_set, option), key=f"read-{option}")
         if kind == "points":
             _select("Scaling", "scale", SCALES, options.scale)
-            _select("Missing values", "missing", _MISSING, options.missing or "skip")
+            _select("Missing values", "missing", _MISSING, options.missing)
 
 
 def _show_preparation(result: "Dataset") -> None:

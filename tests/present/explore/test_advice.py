@@ -20,7 +20,7 @@ def advice_for(dataset, settings):
 
 
 def from_table(frame, **options):
-    options = ReadOptions(**options)
+    options = ReadOptions(**{"scale": "none", **options})
     table = read_data(frame.to_csv(index=False).encode(), options=options)
     return table_dataset("table", Reading(table, options))
 

@@ -31,7 +31,7 @@ def table_text():
 
 
 def study_of_table(name):
-    options = ReadOptions(columns=(ODD, "y"), name_column="id", scale="standard")
+    options = ReadOptions(columns=(ODD, "y"), name_column="id", scale="standard", missing="skip")
     return Study(File(name, table_text().encode(), options, "pasted"), SETTINGS)
 
 
