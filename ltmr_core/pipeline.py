@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ltmr_core.clustering import Clustering
-from ltmr_core.graph import SimilarityGraph, build_graph
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.graph.build import ordered_graph
 from ltmr_core.graph.checks import check_room_for_eigenvectors, count_rows
 from ltmr_core.ltm.binarize import BinaryVectors, binarize
 from ltmr_core.ltm.candidates import Candidate, paper_candidates
@@ -34,15 +35,15 @@ class Analysis:
         return self.graph.remarks + self.spectrum.remarks + self.clustering.remarks
 
 
-def analyse(data: Any, settings: Settings) -> Analysis:
-    graph = graph_stage(data, settings)
+def analyse(data: Any, settings: Settings, *, names: Any = None) -> Analysis:
+    graph = graph_stage(data, settings, names)
     return rounding_stage(graph, spectrum_stage(graph, settings), settings)
 
 
-def graph_stage(data: Any, settings: Settings) -> SimilarityGraph:
+def graph_stage(data: Any, settings: Settings, names: Any = None) -> SimilarityGraph:
     check_room_for_eigenvectors(count_rows(data), settings.n_eigenvectors)
     report("Linking similar points")
-    return build_graph(data, **settings.graph_parameters())
+    return ordered_graph(data, settings, names)
 
 
 def spectrum_stage(

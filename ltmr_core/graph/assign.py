@@ -24,15 +24,16 @@ class Assigner:
 
     @classmethod
     def of(cls, graph: SimilarityGraph, labels: Ints, data: Any) -> "Assigner":
+        if graph.space is None:
+            return cls(None, np.arange(len(labels)), labels, _fingerprints(_similarities(data)))
         points = graph.point_of_node()
-        fitted_rows = _fingerprints(_similarities(data)) if graph.space is None else np.zeros(0)
-        return cls(graph.space, points, labels[points], fitted_rows)
+        return cls(graph.space, points, labels[points], np.zeros(0))
 
     def detached(self) -> "Assigner":
         """With points of its own, since the graph's may be the caller's very array."""
         if self.space is None or self.space.metric == "precomputed":
             return self
-        return replace(self, space=replace(self.space, coordinates=self.space.coordinates.copy()))
+        return replace(self, space=replace(self.space, table=self.space.table.copy()))
 
     def checked(self, data: Any) -> Any:
         if self.space is None:

@@ -14,7 +14,7 @@ def is_straight(space: Space, reach: int) -> bool:
 
     Where another strand runs within that reach, as in a tight spiral, they do not.
     """
-    n_nodes, n_features = space.coordinates.shape
+    n_nodes, n_features = len(space), space.n_features
     if n_features == 1:
         return True
     step = max(reach // _MOST_IN_A_NEIGHBOURHOOD, 1)
@@ -38,7 +38,7 @@ def is_unbroken(space: Space, near: int, far: int) -> bool:
 
     It does along a curve. Between tight groups in a row, the distance leaps instead.
     """
-    nodes = np.arange(len(space.coordinates))
+    nodes = np.arange(len(space))
     centres = np.random.default_rng(0).choice(len(nodes), _CENTRES)
     distances = space.between(centres, nodes, far + 1)[0] ** (0.5 if space.is_angular else 1)
     even = distances[:, near] * far / near
@@ -47,5 +47,5 @@ def is_unbroken(space: Space, near: int, far: int) -> bool:
 
 def is_band(space: Space) -> bool:
     """Whether the data is a curve when seen from afar, though it has a width."""
-    reaches = (len(space.coordinates) // parts for parts in constants.PARTS_OF_A_BAND)
+    reaches = (len(space) // parts for parts in constants.PARTS_OF_A_BAND)
     return any(is_straight(space, reach) for reach in reaches if reach >= constants.DENSITY_RANK)

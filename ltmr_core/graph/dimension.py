@@ -47,14 +47,14 @@ def spacing_of(distances: Floats) -> Floats:
 
 def is_flat_space(space: Space) -> bool:
     """Whether three directions hold all but a trace of the variance, or two nearly all of it."""
-    n_nodes, n_features = space.coordinates.shape
+    n_nodes, n_features = len(space), space.n_features
     if n_features <= constants.FLAT_DIMENSIONS:
         return True
     sample = np.linspace(0, n_nodes - 1, min(n_nodes, _SAMPLE_SIZE)).astype(np.intp)
     if space.metric == "precomputed":
-        squares = (space.coordinates[np.ix_(sample, sample)] / space.unit) ** 2
+        squares = (space.table[np.ix_(sample, sample)] / space.unit) ** 2
     else:
-        points = space.coordinates[sample].astype(float)
+        points = space.at(sample).astype(float)
         points /= np.abs(points).max() or 1
         points -= np.median(points, axis=0)
         lengths = np.einsum("ij,ij->i", points, points)

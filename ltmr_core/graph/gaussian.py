@@ -66,10 +66,10 @@ def _gaussian_matrix(
 
 def _needed(space: Space, width: float, affordable: int) -> int:
     """How many neighbours have a similarity worth keeping, judged from a sample of the nodes."""
-    n_nodes = len(space.coordinates)
+    n_nodes = len(space)
     if affordable == n_nodes - 1:
         return affordable
-    distances, _ = space.nearest(space.coordinates[:: n_nodes // _SAMPLE_SIZE], affordable)
+    distances, _ = space.nearest(space.at(slice(None, None, n_nodes // _SAMPLE_SIZE)), affordable)
     most = int((_similarity(distances, width) >= NEGLIGIBLE).sum(axis=1).max())
     return min(affordable, most + most // 4 + 1)
 

@@ -50,7 +50,7 @@ def _link(nodes: Nodes, asked: int, *, may_merge: bool) -> SimilarityGraph:
 
 def _neighbours_on_a_curve(nodes: Nodes, asked: int, distances: Floats) -> int:
     """More than were asked for, if so many still lie along one line; otherwise 0."""
-    is_column = nodes.space.coordinates.shape[1] == 1
+    is_column = nodes.space.n_features == 1
     if not is_column and intrinsic_dimension(distances) > constants.CURVE_DIMENSION:
         return 0
     most = min(constants.WIDENING_ON_A_CURVE * asked, len(nodes) // 4, MAX_EDGES // len(nodes))

@@ -33,16 +33,28 @@ class Space:
     Distances are in a unit near the data's size, so that squaring them cannot overflow.
     """
 
-    coordinates: Floats  # (n_nodes, n_features), or the distances themselves if precomputed
+    table: Floats  # (n_rows, n_features), or the nodes' distances themselves if precomputed
     metric: str
     may_approximate: bool = False
+    kept: Ints | None = None  # each node's row, unless it is the row of that number
+
+    def __len__(self) -> int:
+        return len(self.table if self.kept is None else self.kept)
+
+    @property
+    def n_features(self) -> int:
+        return int(self.table.shape[1])
+
+    def at(self, nodes: Ints | slice = slice(None)) -> Floats:
+        """The coordinates of some nodes."""
+        return self.table[nodes if self.kept is None else self.kept[nodes]]
 
     @cached_property
     def unit(self) -> float:
         if self.metric in _ANGULAR:
             return 1.0
         # A power of two changes no digit, so that equal distances stay equal.
-        peak = max(self.coordinates.max(), -self.coordinates.min())
+        peak = max(self.table.max(), -self.table.min())
         return float(np.ldexp(0.5, np.frexp(peak)[1]))
 
     @property
@@ -52,7 +64,7 @@ class Space:
 
     @property
     def is_approximate(self) -> bool:
-        is_large = _is_costly(*self.coordinates.shape)
+        is_large = _is_costly(len(self), self.n_features)
         return self.may_approximate and is_large and self.metric in ("euclidean", *_ANGULAR)
 
     def nearest(self, queries: Floats, k: int) -> tuple[Floats, Ints]:
@@ -61,33 +73,34 @@ class Space:
             distances, found = smallest(queries, k)
             with np.errstate(over="ignore"):
                 return distances / self.unit, found
-        return self._measure(self.coordinates, queries, k)
+        return self._measure(self._nodes, self._rows(queries), k)
 
     def between(self, sources: Ints, targets: Ints, k: int) -> tuple[Floats, Ints]:
         """`nearest` from some nodes to others. The result holds positions in `targets`."""
         if self.metric == "precomputed":
-            return smallest(self.coordinates[np.ix_(sources, targets)] / self.unit, k)
-        return self._measure(self.coordinates[targets], self.coordinates[sources], k)
+            return smallest(self.table[np.ix_(sources, targets)] / self.unit, k)
+        return self._measure(self._rows(self.at(targets)), self._rows(self.at(sources)), k)
 
     def paired(self, sources: Ints, targets: Ints) -> Floats:
         """The distance from each source node to its own target."""
         if self.metric == "precomputed":
-            return self.coordinates[sources, targets] / self.unit
+            return self.table[sources, targets] / self.unit
         distances, power = np.zeros(len(sources)), _MINKOWSKI_POWER.get(self.metric, 2.0)
-        for part in in_steps(np.arange(len(sources)), 1_000_000 // self.coordinates.shape[1]):
-            one, other = (self._rows(self.coordinates[n[part]]).take() for n in (sources, targets))
+        for part in in_steps(np.arange(len(sources)), 1_000_000 // self.n_features):
+            one, other = (self._rows(self.at(n[part])).take() for n in (sources, targets))
             distances[part] = np.linalg.norm(one - other, power, axis=1)
         return distances**2 / 2 if self.metric in _ANGULAR else distances
 
     def subset(self, nodes: Ints) -> "Space":
-        kept = np.ix_(nodes, nodes) if self.metric == "precomputed" else nodes
-        return replace(self, coordinates=self.coordinates[kept])
+        if self.metric == "precomputed":
+            return replace(self, table=self.table[np.ix_(nodes, nodes)])
+        return replace(self, kept=nodes if self.kept is None else self.kept[nodes])
 
     def among(self, nodes: Ints) -> Floats:
         """The distance between each two of these nodes."""
         if self.metric == "precomputed":
-            return self.coordinates[np.ix_(nodes, nodes)] / self.unit
-        points = self._rows(self.coordinates[nodes]).take()
+            return self.table[np.ix_(nodes, nodes)] / self.unit
+        points = self._rows(self.at(nodes)).take()
         if (power := _MINKOWSKI_POWER.get(self.metric, 2.0)) != 2:
             return cdist(points, points, "minkowski", p=power)
         points -= np.median(points[:: 1 + len(points) // 100], axis=0)
@@ -97,7 +110,10 @@ class Space:
 
     def neighbours(self, k: int) -> tuple[Floats, Ints]:
         """`nearest` for the nodes themselves, each leaving itself out."""
-        distances, found = self.nearest(self.coordinates, k + 1)
+        if self.metric == "precomputed":
+            distances, found = self.nearest(self.table, k + 1)
+        else:
+            distances, found = self._measure(self._nodes, self._nodes, k + 1)
         self._refuse_vanished(distances)
         is_self = found == np.arange(len(found))[:, None]
         if is_self[:, 0].all():
@@ -105,13 +121,15 @@ class Space:
         is_self[~is_self.any(axis=1), -1] = True
         return distances[~is_self].reshape(-1, k), found[~is_self].reshape(-1, k)
 
-    def _measure(self, nodes: Floats, queries: Floats, k: int) -> tuple[Floats, Ints]:
-        stored = self._rows(nodes)
-        asked = stored if queries is nodes else self._rows(queries)
+    @cached_property
+    def _nodes(self) -> Rows:
+        return replace(self._rows(self.table), kept=self.kept)
+
+    def _measure(self, stored: Rows, asked: Rows, k: int) -> tuple[Floats, Ints]:
         power = _MINKOWSKI_POWER.get(self.metric, 2.0)
-        if nodes.shape[1] <= _TREE_MAX_FEATURES and k <= max(100, len(nodes) // 10):
+        if self.n_features <= _TREE_MAX_FEATURES and k <= max(100, len(stored) // 10):
             distances, found = by_tree(stored.take(), asked.take(), k, power)
-        elif self.is_approximate and _is_costly(min(len(nodes), len(queries)), nodes.shape[1]):
+        elif self.is_approximate and _is_costly(min(len(stored), len(asked)), self.n_features):
             distances, found = by_cells(stored, asked, k)
         else:
             distances, found = by_brute_force(stored, asked, k, power)
@@ -141,9 +159,9 @@ class Space:
             and distances.shape[1] > 1
             and np.median(distances[:, -1]) == 0
         ):
-            row, column = divmod(int(np.abs(self.coordinates).argmax()), self.coordinates.shape[1])
+            row, column = divmod(int(np.abs(self.table).argmax()), self.n_features)
             raise InputError(
-                f"The value {self.coordinates[row, column]:g} is so large that beside it most "
+                f"The value {self.table[row, column]:g} is so large that beside it most "
                 "points cannot be told apart. Remove its row, or correct it."
             )
 

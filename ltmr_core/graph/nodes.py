@@ -35,7 +35,7 @@ class Nodes:
     remarks: Remarks
 
     def __len__(self) -> int:
-        return len(self.space.coordinates)
+        return len(self.space)
 
     @cached_property
     def copies(self) -> Ints:
@@ -50,9 +50,9 @@ class Nodes:
     def is_rounded(self) -> bool:
         """Whether most points are copies because a measurement was rounded, as to whole minutes."""
         is_repeated = constants.LONGEST_RATING < len(self) <= len(self.node_of_point) / 2
-        if not is_repeated or self.space.coordinates.shape[1] > constants.FLAT_DIMENSIONS:
+        if not is_repeated or self.space.n_features > constants.FLAT_DIMENSIONS:
             return False
-        return lie_on_a_lattice(self.space.coordinates)
+        return lie_on_a_lattice(self.space.at())
 
     @cached_property
     def sizes(self) -> Floats:
@@ -62,7 +62,7 @@ class Nodes:
     @cached_property
     def crowding(self) -> Floats:
         """The log of how much closer each node's points would lie, had they not been rounded."""
-        return np.log(self.sizes) / self.space.coordinates.shape[1]
+        return np.log(self.sizes) / self.space.n_features
 
     def flatness(self, distances: Floats) -> float:
         return 1.0 if self.is_flat else curved_flatness(distances)
@@ -113,7 +113,7 @@ class Nodes:
     def graph_of_copies(self, similarity: str, k: int, **as_used: Any) -> SimilarityGraph:
         """A node with over k copies is linked to itself. Any other joins the nearest such node."""
         crowded = np.flatnonzero(self.copies > k) if self.copies.max() > k else np.array([0])
-        _, by_distance = self.space.nearest(self.space.coordinates, len(self))
+        _, by_distance = self.space.nearest(self.space.at(), len(self))
         nearest = by_distance[np.arange(len(self)), np.isin(by_distance, crowded).argmax(axis=1)]
         return SimilarityGraph(
             either_way(nearest[:, None], np.ones((len(self), 1))),
@@ -139,8 +139,7 @@ def locate(data: Any, metric: str, solver: str) -> Nodes:
         return Nodes(Space(distances[np.ix_(first, first)], metric), node_of_point, remarks)
     points = as_points(data)
     first, node_of_point = merge_copies(points)
-    distinct = points if len(first) == len(points) else points[first]
-    space = Space(distinct, metric, may_approximate=solver != "exact")
+    space = Space(points, metric, may_approximate=solver != "exact", kept=first)
     remark = (
         "Nearest neighbours are approximate at this size; the exact solver finds the true ones."
     )

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.graph.checks import SIMILARITY_REMEDY, as_symmetric
-from ltmr_core.graph.dimension import is_flat_graph
 from ltmr_core.graph.similarity_graph import SimilarityGraph
 
 
@@ -18,5 +17,4 @@ def build(data: Any) -> SimilarityGraph:
         matrix.data /= peak  # L_rw is the same at any scale, but sums and products are not
     matrix.data[matrix.data < 1e-100 * matrix.max()] = 0
     matrix.eliminate_zeros()
-    nodes, flatness = np.arange(matrix.shape[0]), float(is_flat_graph(matrix))
-    return SimilarityGraph(matrix, nodes, "precomputed", remarks=remarks, flatness=flatness)
+    return SimilarityGraph(matrix, np.arange(matrix.shape[0]), "precomputed", remarks=remarks)

@@ -24,16 +24,18 @@ _LEAST_FOR_PRODUCTS = 3e7  # queries × nodes × features; below it, differences
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Points, shifted and scaled only as they are taken, so that a large table is never copied."""
+    """Points, ordered, shifted and scaled only as they are taken, so that no table is copied."""
 
     values: Floats  # (n_rows, n_features)
     divisor: float | Floats  # for all rows, or (n_rows, 1)
     shift: Floats | None = None  # (n_rows, 1)
+    kept: Ints | None = None  # the rows that count, in their order, unless all do
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self.values if self.kept is None else self.kept)
 
     def take(self, rows: Ints | slice = slice(None), dtype: Any = np.float64) -> Floats:
+        rows = rows if self.kept is None else self.kept[rows]
         block = self.values[rows]
         precision = np.result_type(block, dtype)
         if self.shift is not None:
@@ -122,7 +124,7 @@ def by_tree(nodes: Floats, queries: Floats, k: int, power: float) -> tuple[Float
 
 def by_brute_force(nodes: Rows, queries: Rows, k: int, power: float = 2) -> tuple[Floats, Ints]:
     everyone = np.arange(len(queries))
-    if power == 2 and nodes.values.size * len(queries) > _LEAST_FOR_PRODUCTS:
+    if power == 2 and len(nodes) * nodes.values.shape[1] * len(queries) > _LEAST_FOR_PRODUCTS:
         nearest = Nearest(nodes, queries, k)
         centre = np.median(nodes.take(nodes.sample(255)), axis=0)
         nearest.compare([Tile(everyone, np.arange(len(nodes)), centre)])

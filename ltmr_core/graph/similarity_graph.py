@@ -15,7 +15,7 @@ class SimilarityGraph:
     """A symmetric, non-negative graph. Identical points share a node, and so share a label."""
 
     matrix: sparse.csr_array  # (n_nodes, n_nodes)
-    node_of_point: Ints  # (n_points,); 0, 1, 2, … when no two points are identical
+    node_of_point: Ints  # (n_points,); the nodes have an order of their own: see order.py
     similarity: str
     space: Space | None = None  # where the nodes lie; None for precomputed similarities
     n_neighbors: int | None = None  # as used, after any reduction
@@ -39,6 +39,10 @@ class SimilarityGraph:
     @property
     def n_nodes(self) -> int:
         return int(self.matrix.shape[0])
+
+    def affinity_matrix(self) -> sparse.csr_array:
+        """The links between the points, (n_points, n_points). Each copy has its node's links."""
+        return self.matrix[self.node_of_point][:, self.node_of_point]
 
     def point_of_node(self) -> Ints:
         """One of each node's points, (n_nodes,)."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
@@ -28,6 +30,12 @@ def run_rival(
 ) -> Clustering:
     """Round with any of `METHODS` other than "paper" and "refined"."""
     k, seed = n_clusters or 0, random_state
+    # Samples and starts are drawn by position, so the points are put in the order of their nodes.
+    order = np.argsort(graph.node_of_point, kind="stable")
+    graph = replace(graph, node_of_point=graph.node_of_point[order])
+    components = spectrum.component_of_point[order]
+    spectrum = replace(spectrum, vectors=spectrum.vectors[order], component_of_point=components)
+    bits = replace(bits, matrix=bits.matrix[order])
     rivals: dict[str, Callable[[], Clustering]] = {
         "rotation": lambda: round_by_rotation(spectrum, n_clusters, random_state=seed),
         "eigengap": lambda: round_by_eigengap(spectrum, random_state=seed),
@@ -43,8 +51,9 @@ def run_rival(
     k = k or METHODS[method].assumed_n_clusters or 0
     if METHODS[method].needs_n_clusters and k < 1:
         raise InputError(f"The method {method!r} must be told the number of clusters.")
-    clustering = rivals[method]()
-    return replace(clustering, remarks=tuple(_remarks(method, spectrum, clustering, n_clusters)))
+    found, back = rivals[method](), np.argsort(order)
+    remarks = tuple(_remarks(method, spectrum, found, n_clusters))
+    return Clustering(found.labels[back], found.confidence[back], found.q, found.reason, remarks)
 
 
 def _remarks(

@@ -41,8 +41,7 @@ def compute_spectrum(
             members, levels = members_of(component), ()
             solved = _solve_each(graph.matrix, members, wanted, is_rough=False)
     values, vectors = _merge(members, solved, graph.n_nodes, count)
-    if graph.n_nodes < graph.n_points:
-        vectors = vectors[graph.node_of_point]
+    vectors = _on_points(standardize(vectors, np.bincount(graph.node_of_point)), graph)
     approximate = not all(modes.converged for modes in solved)
     remarks = []
     if count < n_eigenvectors:
@@ -55,13 +54,23 @@ def compute_spectrum(
             "whose eigenvalues are close to its own. The exact solver is slower."
         )
     component = component[graph.node_of_point]
-    return Spectrum(
-        values, standardize(vectors), component, n_components, approximate, tuple(remarks)
-    )
+    return Spectrum(values, vectors, component, n_components, approximate, tuple(remarks))
 
 
-def standardize(vectors: Floats) -> Floats:
-    """Scale each column in place to unit length, with its entry of largest magnitude positive."""
+def _on_points(vectors: Floats, graph: SimilarityGraph) -> Floats:
+    """From a row for each node to one for each point, in place if there are as many."""
+    if graph.n_nodes < graph.n_points:
+        return vectors[graph.node_of_point]
+    for column in vectors.T:
+        column[:] = column[graph.node_of_point]
+    return vectors
+
+
+def standardize(vectors: Floats, copies: Ints) -> Floats:
+    """Scale each column in place to unit length, with its entry of largest magnitude positive.
+
+    Each row stands for `copies` points.
+    """
     highest, lowest = vectors.max(axis=0), vectors.min(axis=0)
     peak = np.where(highest >= -lowest, highest, lowest)
     # In a symmetric graph both extremes are equal but for rounding, and the first one decides.
@@ -69,7 +78,7 @@ def standardize(vectors: Floats) -> Floats:
         entries = vectors[:, column]
         peak[column] = entries[np.argmax(np.abs(entries) > highest[column] * (1 - 2e-9))]
     vectors /= np.where(peak, peak, 1)
-    length = np.sqrt(np.einsum("ij,ij->j", vectors, vectors, dtype=float))
+    length = np.sqrt(np.einsum("ij,ij,i->j", vectors, vectors, copies, dtype=float))
     vectors /= np.where(length, length, 1).astype(vectors.dtype)
     return vectors
 
@@ -82,7 +91,7 @@ def _levels_for(graph: SimilarityGraph, count: int) -> Sequence[Coarsening]:
 
 
 def _ranked_components(graph: SimilarityGraph, levels: Sequence[Coarsening]) -> tuple[Ints, Ints]:
-    """Of the nodes, and of the last level's. Numbered by size, then by their first point."""
+    """Of the nodes, and of the last level's. Numbered by size, then by their first node."""
     coarse = components_of(levels[-1].matrix if levels else graph.matrix)
     component = _on_the_full_graph(coarse, levels)
     order = np.lexsort((first_of_each(component), -np.bincount(component[graph.node_of_point])))

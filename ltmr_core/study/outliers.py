@@ -17,6 +17,7 @@ from ltmr_core.arrays import Bools, Floats, Ints, members_of, renumber
 from ltmr_core.graph.copies import merge_at_no_distance, merge_copies
 from ltmr_core.graph.dimension import intrinsic_dimension
 from ltmr_core.graph.neighbours import Space, known_metric
+from ltmr_core.graph.order import order_of
 from ltmr_core.progress import report
 from ltmr_core.settings import Settings
 
@@ -129,8 +130,10 @@ def _fit_points(data: Any, metric: str) -> tuple[PointScorer, Floats | None]:
     """With the scores too, if every point is a landmark or a copy of one."""
     n_points, n_features = data.shape
     most = _MOST_LANDMARKS if n_features <= _FEW_FEATURES else _MOST_DEEP_LANDMARKS
-    rows = np.sort(np.random.default_rng(0).choice(n_points, min(n_points, most), replace=False))
-    is_square = metric == "precomputed"
+    is_square, rows = metric == "precomputed", np.arange(n_points)
+    if n_points > most:
+        drawn = np.random.default_rng(0).choice(n_points, most, replace=False)
+        rows = order_of(data, is_square=is_square)[np.sort(drawn)]
     sample = data[np.ix_(rows, rows)] if is_square else data[rows]
     limit = _LARGEST_SCORE * (float(np.median(np.abs(sample).max(axis=1))) or 1)
     sample = np.clip(sample, -limit, limit)
@@ -141,7 +144,7 @@ def _fit_points(data: Any, metric: str) -> tuple[PointScorer, Floats | None]:
     scorer = PointScorer(space, rows[first], np.zeros(len(first)), is_crowded, k, limit)
     if not k:
         return scorer, None
-    distances, found = space.nearest(space.coordinates, k + 1)
+    distances, found = space.nearest(space.at(), k + 1)
     spacing, dimension = _spacing(distances[:, 1:]), intrinsic_dimension(distances[:, 1:], k)
     usual = np.zeros(len(first))
     for members in members_of(_peaks(-dimension * spacing, found[:, 1:])):

@@ -7,6 +7,7 @@ number, the level that the method picks for the resample counts too.
 
 import threading
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy import sparse
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
+from ltmr_core.graph.order import order_of
 from ltmr_core.pipeline import analyse, regrow
 from ltmr_core.progress import report, within
 from ltmr_core.settings import Settings
@@ -44,8 +46,11 @@ class Stability:
 class Resampling:
     """The costly part, which no level or edit changes. Work that is left goes on where it was."""
 
-    def __init__(self, data: Any, settings: Settings, q: int | None = None) -> None:
-        self._data, self._settings, self._q = data, settings, q
+    def __init__(
+        self, data: Any, settings: Settings, q: int | None = None, names: Any = None
+    ) -> None:
+        self._data, self._settings, self._q, self._names = data, settings, q, names
+        self._is_square = "precomputed" in (settings.similarity, settings.metric)
         self._rounds: list[Resample | None] = []
         self._lock = threading.Lock()
         n_points = data.shape[0]
@@ -69,18 +74,22 @@ class Resampling:
                     self._rounds.append(self._cluster(*self._draw()))
         return list(filter(None, self._rounds))
 
+    @cached_property
+    def _order(self) -> Ints:
+        """Draws are made in this order, so that they do not depend on that of the rows."""
+        return order_of(self._data, is_square=self._is_square, names=self._names)
+
     def _draw(self) -> tuple[Ints, Any]:
         """The distinct rows of a bootstrap; of a sparse graph, all links with random weights."""
         data, settings = self._data, self._settings
         rng = np.random.default_rng([settings.random_state, len(self._rounds)])
-        points = np.sort(rng.choice(data.shape[0], self._size, replace=False))
+        points = self._order[np.sort(rng.choice(data.shape[0], self._size, replace=False))]
         if self._keeps_nodes:
-            matrix = sparse.csr_array(data, dtype=float)
+            matrix = sparse.csr_array(data, dtype=float)[points][:, points].sorted_indices()
             links = sparse.triu(matrix / 2 + matrix.T / 2, 1, format="csr")
             links.data *= rng.exponential(size=links.nnz)  # Rubin's Bayesian bootstrap
             return points, links + links.T
-        is_square = "precomputed" in (settings.similarity, settings.metric)
-        return points, data[np.ix_(points, points)] if is_square else data[points]
+        return points, data[np.ix_(points, points)] if self._is_square else data[points]
 
     def _cluster(self, points: Ints, drawn: Any) -> Resample | None:
         n_vectors = max(min(self._settings.n_eigenvectors, len(points)), 2)

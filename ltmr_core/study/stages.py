@@ -45,7 +45,7 @@ def graph_key(dataset: ExploredData, settings: Settings) -> Hashable:
 
 def graph_of(cache: Cache, dataset: ExploredData, settings: Settings) -> SimilarityGraph:
     key = ("graph", graph_key(dataset, settings))
-    return cache.get(key, lambda: graph_stage(dataset.data, settings))
+    return cache.get(key, lambda: graph_stage(dataset.data, settings, dataset.names))
 
 
 def spectrum_of(cache: Cache, dataset: ExploredData, settings: Settings) -> Spectrum:

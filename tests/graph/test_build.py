@@ -29,12 +29,14 @@ def knn_by_hand(distances, k):
 def test_knn_links_when_either_point_is_among_the_others_neighbours(metric, d):
     points = cloud(d=d)
     graph = build_graph(points, similarity="knn", n_neighbors=7, metric=metric)
-    assert np.array_equal(graph.matrix.toarray(), knn_by_hand(cdist(points, points, metric), 7))
+    assert np.array_equal(
+        graph.affinity_matrix().toarray(), knn_by_hand(cdist(points, points, metric), 7)
+    )
 
 
 def test_local_weights_the_same_edges_symmetrically():
     points = cloud()
-    matrix = build_graph(points).matrix.toarray()
+    matrix = build_graph(points).affinity_matrix().toarray()
     assert np.array_equal(matrix > 0, knn_by_hand(cdist(points, points), 10))
     assert np.array_equal(matrix, matrix.T)
 
@@ -44,8 +46,8 @@ def test_distances_give_the_same_graph_as_their_points(similarity):
     points = np.vstack([cloud(), cloud()[:5]])
     direct = build_graph(points, similarity=similarity)
     given = build_graph(cdist(points, points), similarity=similarity, metric="precomputed")
-    assert np.array_equal(direct.node_of_point, given.node_of_point)
-    np.testing.assert_allclose(given.matrix.toarray(), direct.matrix.toarray(), atol=1e-9)
+    assert direct.n_nodes == given.n_nodes == 120
+    assert abs(given.affinity_matrix() - direct.affinity_matrix()).max() < 1e-9
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
@@ -53,7 +55,7 @@ def test_gaussian_follows_the_papers_formula_at_any_scale(scale):
     points = cloud()
     expected = np.exp(-cdist(points, points, "sqeuclidean") / 0.8**2) - np.eye(len(points))
     graph = build_graph(points * scale, similarity="gaussian", sigma=0.8 * scale)
-    np.testing.assert_allclose(graph.matrix.toarray(), expected, atol=1e-11)
+    np.testing.assert_allclose(graph.affinity_matrix().toarray(), expected, atol=1e-11)
 
 
 def test_a_truncated_gaussian_states_a_bound_that_holds(monkeypatch):
@@ -63,7 +65,7 @@ def test_a_truncated_gaussian_states_a_bound_that_holds(monkeypatch):
     graph = build_graph(points, similarity="gaussian", sigma=0.5)
     bound = float(graph.remarks[0].split("below ")[1].rstrip("."))
     assert graph.matrix.nnz <= 2 * 400 * 30
-    assert 0 < np.abs(full - graph.matrix.toarray()).max() <= bound * 1.05
+    assert 0 < np.abs(full - graph.affinity_matrix().toarray()).max() <= bound * 1.05
 
 
 def test_approximate_neighbours_are_mostly_the_true_ones_and_say_so(monkeypatch):

@@ -26,7 +26,9 @@ def spectrum_of(vectors, values=None):
 )
 def test_overlapping_blobs_are_cut_as_scikit_learn_cuts_them(rival, peer):
     graph = build_graph(load_sample("blobs", noise=0.55).points)
-    theirs = spectral_clustering(graph.matrix, n_clusters=4, assign_labels=peer, random_state=0)
+    theirs = spectral_clustering(
+        graph.affinity_matrix(), n_clusters=4, assign_labels=peer, random_state=0
+    )
     assert adjusted_rand_index(theirs, rival(compute_spectrum(graph), 4).labels) > 0.97
 
 

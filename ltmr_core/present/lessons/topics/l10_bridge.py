@@ -30,7 +30,7 @@ def bridged(lab: Lab, weight: float) -> tuple[Subject, Ints]:
     gaps = np.linalg.norm(drawn.points[:, None] - drawn.points, axis=2)
     gaps[drawn.labels[:, None] == drawn.labels] = np.inf
     ends = np.array(np.unravel_index(gaps.argmin(), gaps.shape))
-    matrix = lab.graph(subject).matrix.toarray()
+    matrix = lab.graph(subject).affinity_matrix().toarray()
     matrix[ends, ends[::-1]] = weight
     return as_graph(subject, sparse.csr_array(matrix)), ends
 
