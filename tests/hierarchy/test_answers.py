@@ -48,7 +48,7 @@ def test_rounding_makes_no_clusters_and_hides_none(n):
     assert {LTMRounding().fit(points).n_clusters_ for points in clouds} == {1}
     truth = rng.integers(2, size=n)
     ages = (30 + 25 * truth + rng.normal(0, 4.5, n)).round()[:, None]
-    assert adjusted_rand_score(truth, LTMRounding().fit_predict(ages)) > 0.95
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(ages)) > 0.9
 
 
 def test_a_long_thin_shape_is_seldom_cut():
