@@ -70,7 +70,7 @@ def test_two_small_groups_are_told_apart():
 
 def test_an_isolated_vertex_is_alone_and_changes_nothing_else():
     points, _ = make_blobs(400, centers=[(0, 0), (4.5, 0)], random_state=0)
-    matrix = build_graph(points).matrix.toarray()
+    matrix = build_graph(points).affinity_matrix().toarray()
     model = LTMRounding(similarity="precomputed")
     before = model.fit_predict(matrix)
     after = model.fit_predict(np.pad(matrix, (0, 1)))

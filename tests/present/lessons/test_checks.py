@@ -27,7 +27,7 @@ TRUTH = np.array([0, 0, 0, 1, 1, 2])
 
 
 def dense_laplacian(graph):
-    similarity = graph.matrix.toarray()
+    similarity = graph.affinity_matrix().toarray()
     return np.eye(len(similarity)) - similarity / similarity.sum(axis=1, keepdims=True)
 
 
@@ -158,7 +158,7 @@ def test_the_ink_is_a_row_of_a_power_of_the_walks_matrix(run, lab, k):
 
 
 def test_one_link_joins_the_moons_as_the_question_says(run, lab):
-    assert lab.graph(run("walk").subject).matrix[:50, 50:].nnz == 1
+    assert lab.graph(run("walk").subject).affinity_matrix()[:50, 50:].nnz == 1
 
 
 def test_the_flight_starts_at_the_points_and_ends_on_three_spots(run):
