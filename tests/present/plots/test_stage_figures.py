@@ -117,7 +117,7 @@ def test_a_choice_other_than_the_highest_bic_marks_both_within_the_axis(analysis
 def test_a_small_graph_is_drawn_with_all_its_links(analysis):
     links = graph.links_to_draw(analysis.graph)
     expected = np.argwhere(np.triu(analysis.graph.affinity_matrix().toarray(), 1))
-    assert sorted(links.ends.tolist()) == expected.tolist()
+    assert sorted(np.sort(links.ends).tolist()) == expected.tolist()
     assert links.n_in_graph == len(expected)
 
 
