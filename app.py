@@ -10,6 +10,7 @@ else:  # Streamlit sees the `st.App`, and so imports this file once, before it l
     from starlette.middleware import Middleware
 
     from pages.components.server import (
+        OwnNamesOnly,
         keep_private,
         lose_no_download,
         lose_no_input,
@@ -20,4 +21,5 @@ else:  # Streamlit sees the `st.App`, and so imports this file once, before it l
     keep_private()
     lose_no_input()
     lose_no_download()
-    app = st.App(__file__, lifespan=opening_browser, middleware=[Middleware(WarmUp)])
+    middleware = [Middleware(OwnNamesOnly), Middleware(WarmUp)]
+    app = st.App(__file__, lifespan=opening_browser, middleware=middleware)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,8 @@ from playwright.sync_api import (
     Playwright,
     ViewportSize,
 )
+
+from ltmr_core.cli.launcher import LOOPBACK, in_url
 
 ROOT = Path(__file__).parents[1]
 LAPTOP = ViewportSize(width=1366, height=768)
@@ -120,32 +122,30 @@ class Server:
 
 @contextmanager
 def serving(
-    script: Path = ROOT / "app.py", *, project: Path | None = None, port: int = 0
+    script: Path = ROOT / "app.py", *, project: Path | None = None, port: int = 0, host: str = ""
 ) -> Iterator[Server]:
-    """Run a Streamlit script, or `ltmr PROJECT`, on a loopback port: by default a free one."""
+    """Run a Streamlit script on a loopback port, by default a free one.
+
+    With a `project` or a loopback `host`, run `ltmr` instead.
+    """
+    address = host or LOOPBACK
     if not port:
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        with socket.create_server((address, 0), family=family) as probe:
             port = probe.getsockname()[1]
     command = [sys.executable, "-m", "streamlit", "run", str(script), f"--server.port={port}"]
-    command += ["--server.address=127.0.0.1", "--server.headless=true"]
-    if project is not None:
-        command = [
-            sys.executable,
-            "-m",
-            "ltmr_core",
-            str(project),
-            f"--port={port}",
-            "--no-browser",
-        ]
+    command += [f"--server.address={address}", "--server.headless=true"]
+    if project or host:
+        command = [sys.executable, "-m", "ltmr_core", *([str(project)] if project else [])]
+        command += [f"--host={address}", f"--port={port}", "--no-browser"]
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(
             command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, stderr=log
         )
         try:
-            _wait_for_port(port, process)
-            yield Server(f"http://127.0.0.1:{port}", process.pid)
+            _wait_for_port(address, port, process)
+            yield Server(f"http://{in_url(address)}:{port}", process.pid)
         finally:
             process.kill()
             process.wait()
@@ -237,8 +237,16 @@ def open_view(page: Page, title: str) -> None:
     settle(page)
 
 
+def open_menu(menu: Locator) -> None:
+    """A menu closes at a scroll, which the browser reports a frame late. So scroll first."""
+    menu.focus()
+    menu.evaluate("() => new Promise(go => requestAnimationFrame(() => requestAnimationFrame(go)))")
+    menu.press("ArrowDown")
+    menu.page.get_by_role("option").first.wait_for()
+
+
 def choose(page: Page, menu: str, option: str) -> None:
-    page.get_by_role("combobox", name=menu).click()
+    open_menu(page.get_by_role("combobox", name=menu))
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
@@ -288,11 +296,10 @@ def finish_move(page: Page) -> float:
     return float(handle.json_value())
 
 
-def _wait_for_port(port: int, process: subprocess.Popen[bytes]) -> None:
+def _wait_for_port(address: str, port: int, process: subprocess.Popen[bytes]) -> None:
     deadline = time.monotonic() + PATIENCE_SECONDS
     while process.poll() is None and time.monotonic() < deadline:
-        with socket.socket() as client:
-            if client.connect_ex(("127.0.0.1", port)) == 0:
-                return
+        with suppress(ConnectionRefusedError), socket.create_connection((address, port)):
+            return
         time.sleep(0.02)
     raise RuntimeError("The server did not start.")

@@ -41,12 +41,9 @@ def launch(
 
 def streamlit_flags(host: str, port: int) -> list[str]:
     """Flags outrank every config.toml, so a user's own cannot open the server by accident."""
-    # Visitors from other machines may know this one by any name.
-    names = sorted({"localhost", LOOPBACK, "[::1]", _in_url(host)}) if is_loopback(host) else ["*"]
     return [
         f"--server.address={host}",
         f"--server.port={port}",
-        *(f"--server.allowedHosts={name}" for name in names),
         "--server.headless=true",
         "--server.showEmailPrompt=false",
         "--browser.gatherUsageStats=false",
@@ -85,7 +82,7 @@ def choose_port(host: str, port: int | None) -> int:
     )
 
 
-def _in_url(host: str) -> str:
+def in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
@@ -95,10 +92,10 @@ def _announce(host: str, port: int, open_browser: bool, query: str) -> None:
         with suppress(OSError), socket.create_connection((own, port), timeout=1):
             break
         time.sleep(0.05)
-    url = f"http://{_in_url(own)}:{port}{query}"
+    url = f"http://{in_url(own)}:{port}{query}"
     print(f"The LTM Rounding Explorer is at {url} (Ctrl-C stops it).", flush=True)
     if not is_loopback(host):
-        name = socket.gethostname() if own != host else _in_url(host)
+        name = socket.gethostname() if own != host else in_url(host)
         print(f"Anyone who can reach http://{name}:{port} can use it too.", flush=True)
     if open_browser:
         webbrowser.open(url)

@@ -31,6 +31,8 @@ _MANY_VALUES = 50_000
 def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[ExploredData, Settings]:
     """Draw the sidebar, and return the choices. Raises `InputError` for an unusable upload."""
     show_sidebar(hide=hide)
+    if state.absent_work():
+        state.open_explorer(view="data")
     if message := reading_error():
         raise InputError(message)
     return state.current_dataset(), state.current_settings()
@@ -77,7 +79,7 @@ def _choose_data() -> None:
     choose_one(
         "Data shown",
         distinct_titles(own) | {key: sample.title for key, sample in SAMPLES.items()},
-        None if st.session_state.get("is_work_lost") else state.workspace().current,
+        None if state.absent_work() else state.workspace().current,
         lambda key: state.use_sample(key) if key in SAMPLES else state.show_work(key),
         key="data-choice",
         placeholder="Choose a sample",

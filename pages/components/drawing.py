@@ -10,6 +10,7 @@ from ltmr_core.datasets import DEFAULT_SAMPLE
 from ltmr_core.present.plots.palette import colour_of
 from ltmr_core.study.data import ExploredData
 from pages.components import state
+from pages.components.messages import tell
 from pages.components.web import mount
 
 MAX_POINTS = 5_000
@@ -39,11 +40,20 @@ def _take_drawing() -> None:
     points = np.array(event["points"][:MAX_POINTS], dtype=float).reshape(-1, 2)
     drawn = ExploredData("Your drawing", points, ("x", "y"))
     if not len(points):
-        if is_drawing():
-            state.use_sample(DEFAULT_SAMPLE)
-        state.use_workspace(state.workspace().close(state.DRAWING))
+        _clear()
     elif is_drawing():
         state.commit(replace(state.current_study(), source=drawn))
     else:
         state.open_source(drawn, state.DRAWING)
     st.session_state["source"] = state.workspace().current, "draw"
+
+
+def _clear() -> None:
+    """A drawing that has names or edits stays among the visitor's data."""
+    if (drawing := state.workspace().histories.get(state.DRAWING)) is None:
+        return
+    if state.has_edits(state.DRAWING):
+        state.use_workspace(state.workspace().open(drawing.present, past=drawing.past))
+        tell("The drawing that you edited is kept under “Data shown”.")
+    state.use_sample(DEFAULT_SAMPLE)
+    state.use_workspace(state.workspace().close(state.DRAWING))

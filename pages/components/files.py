@@ -10,9 +10,9 @@ from ltmr_core.models.catalogue import Model
 from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.study.sources import File, Source
 from pages.components import state
-from pages.components.keeping import WHY_GONE
+from pages.components.keeping import whereabouts
 from pages.components.progress import cancellable, expect_long_work
-from pages.components.projects import file_uploader, open_elsewhere
+from pages.components.projects import file_uploader, open_elsewhere, save_button
 
 if TYPE_CHECKING:
     from ltmr_core.io import Dataset, Table
@@ -38,7 +38,7 @@ class _Failure(NamedTuple):
 
 def current_file() -> OpenFile | None:
     study = state.current_study()
-    if not isinstance(file := study.source, File) or st.session_state.get("is_work_lost"):
+    if not isinstance(file := study.source, File) or state.absent_work():
         return None
     if failure := _failure():
         return OpenFile(file.name, file.options, failure.table, None)
@@ -47,11 +47,8 @@ def current_file() -> OpenFile | None:
 
 def reading_error() -> str | None:
     """Why there is no data to show. This reads the current study's file, if it is not yet read."""
-    if st.session_state.get("is_work_lost"):
-        return (
-            f"This address showed someone's own data, which is not here. {WHY_GONE} "
-            "Open the file again, or its saved project."
-        )
+    if key := state.absent_work():
+        return whereabouts(key)
     return (failure := _failure()) and failure.message
 
 
@@ -91,6 +88,25 @@ def _give_up() -> None:
     if "dataset" not in vars(workspace.study):  # or else the click came too late
         has_past = workspace.history.past
         state.use_workspace(workspace.undo() if has_past else workspace.close(workspace.current))
+
+
+def close_button() -> None:
+    """Data that has names or edits is closed only after a question."""
+    key, study = state.workspace().current, state.current_study()
+
+    def close() -> None:
+        state.use_workspace(state.workspace().close(key))
+
+    look: dict[str, Any] = {"icon": ":material/close:", "type": "tertiary"}
+    if not state.has_edits(key):
+        st.button("Close this data", on_click=close, **look)
+        return
+    with st.popover("Close this data", key=f"closing-{key}", **look):
+        st.markdown("Your names and edits go with it, unless you have saved the project.")
+        with st.container(horizontal=True):
+            if not reading_error():
+                save_button(study.name, study.to_project, key="save-first", type="primary")
+            st.button("Close it", on_click=close)
 
 
 def uploader(name: str, label: str = "", several: bool | Literal["directory"] = True) -> None:

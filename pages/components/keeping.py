@@ -18,8 +18,9 @@ from ltmr_core.study.workspace import Workspace
 from pages.components.address import MARK, Arrival, arrive
 from pages.components.web import mount
 
-WHY_GONE = (
-    "It stays with the tab that it was made in, until the app stops or it has lain idle for hours."
+EDITS_ELSEWHERE = (
+    "This is the sample without your edits. They stay in the tab where you made them while the app "
+    "runs, and in any project that you saved."
 )
 MAX_IDLE_SECONDS = 12 * 3600
 MAX_VISITS = 500
@@ -51,6 +52,11 @@ class Shelf:
         _, work = self._visits.get(secret, (0.0, None))
         return None if work is None else {key: _own_copy(value) for key, value in work.items()}
 
+    def holds_study(self, key: str) -> bool:
+        with self._lock:
+            kept = [value for _, work in self._visits.values() for value in work.values()]
+        return any(isinstance(value, Workspace) and key in value.histories for value in kept)
+
     def _sweep(self, now: float) -> None:
         self._swept_at, blocks = now, set()
         for rank, (secret, (used_at, work)) in enumerate(reversed(list(self._visits.items()))):
@@ -72,6 +78,20 @@ _SHELF = Shelf()
 def keep_through_reload(*keys: str) -> None:
     """Name entries of the session's state that a reload brings back. Not those of widgets."""
     _kept_keys.update(keys)
+
+
+def whereabouts(key: str) -> str:
+    """For a tab whose address names a study that it does not hold."""
+    if _SHELF.holds_study(key):
+        return (
+            "This data is still open in the tab where it was loaded, and only that tab can see it. "
+            "Go back to it, or reopen it from your browser's history of closed tabs. To work here "
+            "instead, press Save project there and open that file here."
+        )
+    return (
+        "The app has been restarted, or has lain idle for hours, since this data was open. To go "
+        "on with your names and edits, open the project that you saved. Or open the file again."
+    )
 
 
 def resume_work() -> bool:

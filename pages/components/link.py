@@ -11,7 +11,7 @@ from ltmr_core.study.study import Study
 from pages.components import state
 from pages.components.address import MARK, take_arrival, write_address
 from pages.components.cache import CACHE
-from pages.components.keeping import WHY_GONE
+from pages.components.keeping import EDITS_ELSEWHERE
 from pages.components.messages import tell
 
 _EDITS = "edits"  # the mark of a sample that was edited; other work is marked with its key
@@ -32,7 +32,7 @@ def follow_link() -> None:
         _open_sample(link.sample, link)
         _complain(remarks, lost_edits=mark is not None)
     else:
-        st.session_state["is_work_lost"] = True
+        st.session_state["absent_work"] = key
         state.open_view("data")
 
 
@@ -48,8 +48,8 @@ def update_address() -> None:
     view, key = state.current_view(), state.workspace().current
     link = current_link(view)
     parameters: Mapping[str, str] = write_link(link)
-    if st.session_state.get("is_work_lost"):
-        key, parameters = "gone", {MARK: "gone"}
+    if absent := state.absent_work():
+        key, parameters = absent, {MARK: absent}
     elif link.sample is None:
         parameters = {MARK: key, **parameters}
     elif state.current_study().corrections:
@@ -74,8 +74,7 @@ def _open_sample(sample: SampleChoice, link: Link) -> None:
 
 def _complain(remarks: list[str], *, lost_edits: bool) -> None:
     if lost_edits:
-        lost = f"This address had edits, but that work is not here. {WHY_GONE}"
-        tell(lost, icon="edit_off", duration="infinite")
+        tell(EDITS_ELSEWHERE, icon="info", duration="infinite")
     if remarks:  # as one toast, since a stack of them would hide the chart
         count = [f"{len(remarks)} values in the link are unusable."] if remarks[1:] else []
         tell(*count, *remarks, icon="link_off", duration="infinite")

@@ -3,6 +3,7 @@
 Those parts have no public counterpart, and are why pyproject.toml bounds Streamlit's version.
 """
 
+import re
 import threading
 import time
 import webbrowser
@@ -12,12 +13,22 @@ from pkgutil import resolve_name
 from typing import Any
 
 import streamlit as st
+from starlette.requests import HTTPConnection
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
+
+from ltmr_core.cli.launcher import is_loopback
 
 _LOOKUPS = ("get_external_ip", "get_internal_ip")
 _RUN_CONTEXT = "streamlit.runtime.scriptrunner:get_script_run_ctx"
 _SAFE_STATE = "streamlit.runtime.state.safe_session_state:SafeSessionState"
 _MEDIA = "streamlit.runtime.media_file_manager:MediaFileManager"
 _SECONDS_OF_GRACE = 10
+_HOW_TO_ALLOW = (
+    "The LTM Rounding Explorer answers only to localhost. If you run it, and serve it as {name}, "
+    'start it with STREAMLIT_SERVER_ALLOWED_HOSTS="localhost 127.0.0.1 {name}".'
+)
 _PRIVATE_PARTS = (
     f"{_MEDIA}.remove_orphaned_files",
     *(f"streamlit.net_util:{lookup}" for lookup in _LOOKUPS),
@@ -40,6 +51,32 @@ def keep_private() -> None:
             ) from None
     for lookup in _LOOKUPS:
         setattr(resolve_name("streamlit.net_util"), lookup, lambda: None)
+
+
+class OwnNamesOnly:
+    """ASGI middleware. A server that listens only on this machine answers only to its own names.
+
+    Otherwise any web site could point its name here and use the app. Streamlit's `allowedHosts`,
+    where it is set, decides instead. It cannot be our default, as it would outlast a new address.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        answer = self._app
+        if scope["type"] != "lifespan" and _is_private():
+            host = HTTPConnection(scope).headers.get("host", "")
+            name = re.sub(r":\d+$", "", host).strip("[]").lower()
+            if not is_loopback(name):
+                refusal = PlainTextResponse(_HOW_TO_ALLOW.format(name=name), 403)
+                answer = refusal if scope["type"] == "http" else WebSocketClose()
+        await answer(scope, receive, send)
+
+
+def _is_private() -> bool:
+    address = st.get_option("server.address") or ""
+    return is_loopback(address) and not st.get_option("server.allowedHosts")
 
 
 def lose_no_input() -> None:

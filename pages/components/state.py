@@ -39,7 +39,18 @@ def workspace() -> Workspace[Study]:
 
 
 def use_workspace(changed: Workspace[Study]) -> None:
-    st.session_state.update(workspace=changed, is_work_lost=False)
+    st.session_state.update(workspace=changed, absent_work="")
+
+
+def absent_work() -> str:
+    """The key of the study that the address names, if this tab does not hold it."""
+    return st.session_state.get("absent_work", "")
+
+
+def has_edits(key: str) -> bool:
+    """Now, or within reach of Undo and Redo."""
+    history = workspace().histories[key]
+    return any(study.corrections for study in (*history.past, history.present, *history.future))
 
 
 def current_study() -> Study:

@@ -5,15 +5,14 @@ Unless LTMR_EVERY_CHOICE is 1, only the table is tried, with a third of each lon
 """
 
 import os
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import TimeoutError, expect
+from playwright.sync_api import expect
 
 from pages.components.views import STAGES, TABS
-from scripts.browser import open_view, settle, upload
+from scripts.browser import open_menu, open_view, settle, upload
 
 pytestmark = pytest.mark.browser
 
@@ -109,15 +108,9 @@ class Visitor:
                 self.done(title)
 
     def _open(self, menu):
-        """A menu closes if the page moves under it, so opening one may take more than one try."""
-        options = self.page.get_by_role("option")
-        for _ in range(5):
-            if menu.get_attribute("aria-expanded") != "true":
-                menu.press("ArrowDown")
-            with suppress(TimeoutError):
-                options.first.wait_for(timeout=3_000)
-                break
-        return options.all_text_contents()
+        if menu.get_attribute("aria-expanded") != "true":
+            open_menu(menu)
+        return self.page.get_by_role("option").all_text_contents()
 
 
 @pytest.mark.parametrize("name", FILES if IS_EXHAUSTIVE else ["table.csv"])

@@ -70,7 +70,7 @@ def test_a_customer_table_becomes_named_and_described_segments(visit):
     assert summary["description"][1].endswith("fits all 100, and no other")
 
     stranger = visit("/?" + page.url.partition("?")[2])
-    expect(stranger.get_by_text("which is not here")).to_be_visible()
+    expect(stranger.get_by_text("still open in the tab")).to_be_visible()
     expect(stranger.locator(".ltmr-chart")).to_have_count(0)
     assert "customers" not in stranger.content()
 

@@ -65,7 +65,7 @@ class InBrowser:
         saved = download(self.page, "Save project").path().read_bytes()
         self.servers.close()
         self.servers.enter_context(serving(port=urlsplit(self.server.url).port))
-        expect(self.page.get_by_text("which is not here")).to_be_visible()
+        expect(self.page.get_by_text("has been restarted")).to_be_visible()
         settle(self.page, QUIET_MS)
         upload(self.page, f"{read_project(saved).name}.ltmr", saved)
 

@@ -42,8 +42,3 @@ def test_a_project_is_checked_and_kept_from_other_visitors(ltmr, tmp_path, monke
     project = Path(__file__).parents[1] / "project" / "version-1.ltmr"
     assert ltmr(project).status == ltmr("--host", "0.0.0.0", project).status == 0
     assert launches == ["", f"/?project={environment[serve.PROJECT_KEY_VARIABLE]}"]
-
-
-def test_other_host_names_are_let_in_only_when_asked():
-    assert "--server.allowedHosts=*" not in launcher.streamlit_flags("127.0.0.1", 8501)
-    assert "--server.allowedHosts=*" in launcher.streamlit_flags("0.0.0.0", 8501)

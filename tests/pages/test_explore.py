@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.link import VIEWS
 from ltmr_core.study.sources import File
+from pages.components.address import Arrival
 
 APP = str(Path(__file__).parents[2] / "app.py")
 SMALL = {"sample": "blobs", "n_points": "80", "n_eigenvectors": "12"}
@@ -272,3 +273,21 @@ def test_why_this_q_offers_a_shattered_graph_more_neighbours():
     app = start(**SMALL, n_neighbors="1", view="why-q")
     assert not [each for each in app.button if each.label.startswith("Try K")]
     assert study(run(button(app, "Link 10 neighbours").click())).settings.n_neighbors == 10
+
+
+def test_closing_data_asks_first_once_it_has_edits():
+    app = start(AWKWARD["one column"])
+    app.session_state["view"] = "data"
+    assert button(run(app), "Close this data")
+    commit(app, study(app).rename(0, "Mine"))
+    assert "Close this data" not in [each.label for each in app.button]
+    assert study(run(button(app, "Close it").click())).dataset.sample
+
+
+def test_another_tab_is_told_calmly_where_the_work_is():
+    key = start(AWKWARD["one column"]).session_state["workspace"].current
+    for named, words in ((key, "still open in the tab"), ("0123abcd", "has been restarted")):
+        app = start()
+        app.session_state["arrival"] = Arrival({"own": named})
+        assert words in text(run(app).info[0])
+        assert not app.error and not charts(app)

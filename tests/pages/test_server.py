@@ -4,6 +4,7 @@ import pkgutil
 import queue
 import re
 import runpy
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -11,9 +12,12 @@ from unittest.mock import Mock
 
 import pytest
 import streamlit as st
+from starlette.responses import PlainTextResponse
 from streamlit import net_util
+from websockets.sync.client import connect
 
 from pages.components import server
+from scripts.browser import serving
 
 ROOT = Path(__file__).parents[2]
 # Stands in for the server at the moment when it would listen, and meets an unknown origin.
@@ -97,3 +101,41 @@ def test_a_download_outlasts_the_runs_that_end_meanwhile_but_not_for_ever(monkey
         for _ in range(3):
             manager.remove_orphaned_files()
         assert len(manager._file_metadata) == len(manager._deferred_callables) == n_kept
+
+
+@pytest.mark.parametrize(
+    ("address", "allowed", "host", "is_served"),
+    [
+        ("127.0.0.1", [], "localhost:8501", True),
+        ("::1", [], "[::1]:8501", True),
+        ("127.0.0.1", [], "app.example:8501", False),
+        ("127.0.0.1", [], "localhost.example", False),
+        ("127.0.0.1", ["app.example"], "app.example", True),
+        ("0.0.0.0", [], "app.example", True),
+    ],
+)
+def test_a_private_server_answers_to_other_names_only_when_told(
+    run_async, monkeypatch, address, allowed, host, is_served
+):
+    options = {"server.address": address, "server.allowedHosts": allowed}
+    monkeypatch.setattr(st, "get_option", options.get)
+    guarded, sent = server.OwnNamesOnly(PlainTextResponse("The app")), []
+
+    async def send(message):
+        sent.append(message)
+
+    for kind in ("websocket", "http"):
+        run_async(guarded({"type": kind, "headers": [(b"host", host.encode())]}, None, send))
+    assert (sent[0]["type"] != "websocket.close") == is_served
+    assert (b"The app" if is_served else b"ALLOWED_HOSTS") in sent[-1]["body"]
+
+
+def test_the_address_printed_for_ipv6_takes_a_websocket():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("This machine has no IPv6.")
+    with serving(host="::1") as running:
+        stream = running.url.replace("http", "ws") + "/_stcore/stream"
+        with connect(stream, origin=running.url, proxy=None, open_timeout=90) as session:
+            assert session.response.status_code == 101

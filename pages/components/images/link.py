@@ -11,7 +11,7 @@ from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.methods import METHODS
 from pages.components.address import MARK, take_arrival, write_address
 from pages.components.images import state
-from pages.components.keeping import WHY_GONE
+from pages.components.keeping import EDITS_ELSEWHERE, whereabouts
 from pages.components.messages import tell
 
 MOST_SEGMENTS = 5_000
@@ -64,8 +64,8 @@ def follow_link() -> list[str]:
         state.use_pictures(state.pictures().show(key))
         return []
     if mark is not None:
-        lost = "Your picture and marks are no longer here. Upload the file or its project."
-        tell(lost, WHY_GONE, icon="edit_off", duration="infinite")
+        where = EDITS_ELSEWHERE if mark == _MARKS else whereabouts(key)
+        tell(where, icon="info", duration="infinite")
     if key != values["picture"]:
         state.choose("source", "Upload")
     elif arrival.parameters.keys() & _LINK.keys():

@@ -19,7 +19,7 @@ from pages.components import state
 from pages.components.binding import bound
 from pages.components.cache import CACHE, cached
 from pages.components.drawing import is_drawing, show_canvas
-from pages.components.files import current_file, open_text, uploader
+from pages.components.files import close_button, current_file, open_text, uploader
 from pages.components.gallery import Tile, show_gallery
 from pages.components.projects import project_uploader
 from pages.components.views.reading import show_cells, show_choices
@@ -64,7 +64,7 @@ def show(scene: Scene | None) -> None:
     if file is not None and is_open:
         with left:
             show_choices(file)
-            st.button("Close this data", icon=":material/close:", type="tertiary", on_click=_close)
+            close_button()
 
 
 def _choose_source() -> str:
@@ -89,13 +89,7 @@ def _own_source() -> str:
     source = state.current_study().source
     if isinstance(source, File):
         return "paste" if source.origin == "pasted" else "upload"
-    return (
-        "upload" if st.session_state.get("is_work_lost") else "draw" if is_drawing() else "samples"
-    )
-
-
-def _close() -> None:
-    state.use_workspace(state.workspace().close(state.workspace().current))
+    return "upload" if state.absent_work() else "draw" if is_drawing() else "samples"
 
 
 def _show_samples() -> None:

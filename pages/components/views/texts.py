@@ -28,7 +28,9 @@ def show_obstacle(message: str) -> None:
     """Why there is no result. Where the command would take or drop --embed, there is a button."""
     file = current_file()
     is_album = bool(file and file.table and file.table.cells.album)
-    if model := needed_model():
+    if state.absent_work():
+        st.info(literal(message), icon=":material/info:")
+    elif model := needed_model():
         if offer_model(model, "Clustering pictures" if is_album else "Clustering by meaning"):
             read_again()
             st.rerun()
