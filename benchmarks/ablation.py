@@ -40,7 +40,10 @@ def variants(found: Analysis, *, is_picture: bool = False) -> Iterator[tuple[str
     n_points = len(used.labels)
 
     def refined(candidates: dict[int, Candidate], vectors: Spectrum = spectrum) -> Ints:
-        return found.refiner.refine(found.graph, vectors, candidates, None).labels
+        variant = Analysis(found.graph, found.settings, refiner=found.refiner)
+        variant.remember("spectrum", lambda: vectors, "n_eigenvectors")
+        variant.remember("candidates", lambda: candidates, "n_eigenvectors", "delta")
+        return variant.clustering.labels
 
     # Points are halved from one class, and a picture is merged from its superpixels.
     classes = np.arange(n_points) if is_picture else np.zeros(n_points, dtype=np.intp)

@@ -19,7 +19,7 @@ from playwright.sync_api import BrowserContext, Page, sync_playwright
 from ltmr_core.arrays import Floats
 from ltmr_core.datasets import load_sample
 from ltmr_core.io import read_data
-from ltmr_core.pipeline import analyse, paper_answer
+from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
 from scripts.browser import (
     LAPTOP,
@@ -53,8 +53,8 @@ class Student:
     def count_faults(self) -> int:
         faults = self.n_errors
         for delta, shown in self.seen:
-            analysis = analyse(self.points, Settings(delta=delta))
-            candidates = paper_answer(analysis.spectrum, analysis.settings).candidates.values()
+            analysis = Analysis(self.points, Settings(delta=delta))
+            candidates = analysis.paper.candidates.values()
             faults += not np.allclose(shown, [candidate.bic for candidate in candidates])
         return faults
 

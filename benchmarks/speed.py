@@ -25,7 +25,7 @@ from sklearn.datasets import make_blobs, make_moons
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.settings import Settings
 
 PATIENCE = 3  # a peer's solver is given up once it has taken this many times the other's time
@@ -89,13 +89,11 @@ def ours(case: str, n: int, method: str) -> Measured:
     runs = []
     for _ in range(_repeats(n)):
         clock = [time.perf_counter()]
-        graph = graph_stage(data, settings)
-        clock.append(time.perf_counter())
-        spectrum = spectrum_stage(graph, settings)
-        clock.append(time.perf_counter())
-        clustering = rounding_stage(graph, spectrum, settings).clustering
-        clock.append(time.perf_counter())
-        rounding_stage(graph, spectrum, replace(settings, delta=0.15))
+        found = Analysis(data, settings)
+        for stage in ("graph", "spectrum", "clustering"):
+            getattr(found, stage)
+            clock.append(time.perf_counter())
+        clustering, _ = found.clustering, found.with_settings(delta=0.15).clustering
         runs.append(np.diff([*clock, time.perf_counter()]))
     stages = np.median(runs, axis=0).tolist()
     ari = adjusted_rand_index(truth, clustering.labels)
@@ -177,7 +175,7 @@ def print_agreement(cases: list[str], n: int) -> None:
         settings, data = settings_for(case, "refined"), CASES[case](n)[0]
         quick, exact = analyse(data, settings), analyse(data, replace(settings, solver="exact"))
         links = quick.graph.matrix.multiply(exact.graph.matrix).nnz / exact.graph.matrix.nnz
-        true = exact.spectrum if links == 1 else spectrum_stage(quick.graph, exact.settings)
+        true = exact.spectrum if links == 1 else Analysis(quick.graph, exact.settings).spectrum
         later = true.values > 0
         error = np.abs(quick.spectrum.values[later] / true.values[later] - 1)
         errors = f"{np.median(error):.1%} / {error.max():.1%}" if later.any() else "all are 0"

@@ -21,49 +21,6 @@ PARTNERS = 2  # other categories or ratings that must be related to one, for it 
 NEARLY_AS_RELATED = 0.8  # a ratio of two such strengths
 LONE_STEP = 0.5  # without partners, a step is this share of the distance to the 10th neighbour
 
-# The graph's nodes and links. All set.
-EXACT_NEIGHBOURS_UP_TO = 6000  # nodes, of more than ten features
-FEW_DISTINCT_POINTS = 100  # so few, each with more copies than neighbours, are not linked
-LONGEST_RATING = 7  # values; more, in even steps, are a rounded measurement
-FEWEST_NEAR_COPIES = 3  # with fewer, a node's scale σᵢ is still a true one
-NEAR_COPY_OF_REACH = 0.05  # of the usual distance to the last neighbour
-NEAR_COPY_OF_EXTENT = 1e-3  # of the median distance, where nearly every node has near-copies
-FEW_GROUPS_OF_COPIES = 20  # so few are clusters, and are not merged into nodes
-NODES_PER_NEIGHBOUR = 3  # at the least: linking more of a small set would hide its groups
-WIDENING = 3  # times as many neighbours in many dimensions, up to a tenth of the nodes
-WIDENED_LINKS = 150_000  # larger data has links enough
-WIDENING_ON_A_CURVE = 5  # likewise along a curve, up to a quarter of the nodes
-LEAP_ON_A_CURVE = 2  # times the even growth of distance with rank; more means groups in a row
-SCALE_RANK_OF_TEN = 3  # in many dimensions, σᵢ is the distance to this one of ten neighbours
-LOG_WEIGHT_RANGE = 8.0  # bounds each factor of a weight, for a well-conditioned eigenproblem
-
-# Whether data is flat, so that its density can be trusted. All set.
-FLAT_DIMENSIONS = 3
-VARIANCE_BEYOND_SPACE = 1e-3  # the share that may lie outside three directions
-VARIANCE_BEYOND_A_PLANE = 0.03  # or outside two, as in a few columns of slight noise
-FLATNESS_FADES = (2.5, 4.0)  # from 1 to 0, between these intrinsic dimensions
-MOST_DIMENSIONS = 20.0  # ten neighbours cannot tell more apart
-DENSITY_RANK = 10  # the neighbour at which density and dimension are measured
-CURVE_DIMENSION = 1.8  # with more intrinsic dimensions, no curve is looked for
-VARIANCE_ACROSS_A_CURVE = 0.05  # of that along it, in a straight neighbourhood
-BENT_SHARE = 0.02  # of a curve's neighbourhoods may be otherwise
-PARTS_OF_A_BAND = (8, 20, 60, 200)  # a curve with a width is straight in one such part of it
-FLAT_GROWTH = 4.5  # two steps reach about 3 times as many nodes as one in a plane, 4 in space
-LEAST_FLAT_GROWTH = 1.3  # and three steps reach so many times as many as two, unlike in a clique
-
-# Coarsening, for the eigenvectors of a large graph. All set.
-EXACT_SPECTRUM_UP_TO = 5000  # nodes
-COARSEST_NODES = (700, 6000)  # a twelfth of the nodes, within these bounds
-DENSE_DEGREE = 20  # links for each supernode; a plane has 7, and space has 14
-COARSEST_DENSE_NODES = 600  # of a graph with more links than that
-FINISHED_CONDUCTANCE = 0.1  # of the median: a supernode with less is a cluster, and stays alone
-
-# The latent classes that the hierarchy starts from. All set.
-CLASSES_ON_ALL_UP_TO = 5000  # points
-CLASSES_SAMPLE = 3000  # points; more would buy more classes, which halving leaves gives for less
-EM_TOLERANCE = 0.01  # in log-likelihood per point
-EM_STEPS = 5
-
 # The hierarchy's coarse graph and leaves. All set.
 MOST_SUPERNODES = 6000  # a larger flat graph is coarsened to this
 SMALLEST_COMPONENT = (3, 8)  # points: n/8 within these bounds; a smaller component is a stray
@@ -103,10 +60,12 @@ LEAST_CONDUCTANCE = 0.003  # in many dimensions, any lower is no better
 FAINT_BORDER = 0.01  # of one point's links: a border any fainter shows no valley
 THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
 SCATTER = 0.5  # of the mean degree; a sparser cluster may be a mere patch of background
-SHORT_CURVE = 6  # neighbourhoods; a longer curve pays for its length
-THROUGH_THE_CROWD = -0.1  # if the best level has a lower mean valley, some level must still
-STRICT_VALLEY = 3.0  # beat chance when the valley has so much more weight
-CONTRAST_OF_SEPARATED = 40  # inner over outer conductance
+SHORT_CURVE = (
+    6  # neighbourhoods; the longer a curve is than this, the more gaps chance leaves in it
+)
+MIN_VALLEY = -0.1  # below this, the borders are denser than the clusters: one cloud was sliced
+STRICT_VALLEY = 3.0  # added to the valley's weight, to test such slices once more
+CLEAR_CONTRAST = 40  # inner over outer conductance; two clusters with more always beat chance
 
 # The weight of each of its terms, fitted by `scripts/fit_levels.py` with "outer" as the unit.
 LEVEL_WEIGHTS = {

@@ -1,4 +1,8 @@
-"""How far two partitions of the same points agree. Labels may be numbers or text."""
+"""How far two partitions of the same points agree. Labels may be numbers or text.
+
+scikit-learn has the Rand indices, but not VI, and takes a second to import, which the first screen
+and every command would pay. Here one table of counts gives all three.
+"""
 
 from dataclasses import dataclass
 from typing import Any

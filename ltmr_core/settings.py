@@ -1,4 +1,8 @@
-"""Every choice that decides a clustering, checked once."""
+"""Every choice that decides a clustering: what is on offer, described for people, and the checks.
+
+Flags, controls, links and cache keys all follow from here. A similarity's builder, in
+graph/build.py, is handed only the settings that its entry names, so no cache key can miss one.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +10,112 @@ from numbers import Integral, Real
 from typing import Any
 
 from ltmr_core.errors import InputError
-from ltmr_core.graph.similarities import similarity_named
 from ltmr_core.limits import MAX_EIGENVECTORS, MIN_EIGENVECTORS
-from ltmr_core.methods import METHODS
 
+METRICS = ("euclidean", "manhattan", "chebyshev", "cosine", "correlation", "precomputed")
 SOLVERS = ("auto", "exact")
 MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    summary: str
+    needs_n_clusters: bool = False
+    accepts_n_clusters: bool = True
+    assumed_n_clusters: int | None = None  # what it goes by if it needs one and is told none
+
+
+METHODS = {
+    "refined": Method(
+        "LTM refined",
+        "This project's method: cuts the graph into small pieces, merges them into a hierarchy, "
+        "and takes the level whose clusters stand out most.",
+    ),
+    "paper": Method(
+        "LTM as published",
+        "LTM-Rounding exactly as in the paper: the q whose latent tree has the highest BIC.",
+    ),
+    "rotation": Method(
+        "ROT-Rounding",
+        "Zelnik-Manor and Perona: as many clusters as the eigenvectors that can best be rotated "
+        "onto the axes.",
+    ),
+    "eigengap": Method(
+        "Largest eigengap",
+        "k-means, with k read off the largest relative step from one eigenvalue to the next.",
+        accepts_n_clusters=False,
+    ),
+    "naive2": Method(
+        "Naive rounding 2",
+        "The paper's first attempt: overlays binary vectors until a later one straddles a cut. "
+        "Exact in the ideal case, and fragile outside it.",
+        accepts_n_clusters=False,
+    ),
+    "kmeans": Method(
+        "k-means",
+        "The textbook method: told k, it runs k-means on the first k eigenvectors.",
+        needs_n_clusters=True,
+    ),
+    "discretize": Method(
+        "Yu and Shi",
+        "Told k, it finds the partition that lies closest to a rotation of k eigenvectors.",
+        needs_n_clusters=True,
+    ),
+    "gmm": Method(
+        "Gaussian mixture",
+        "Told k, it takes the first k eigenvectors, and chooses the number of Gaussians by BIC.",
+        needs_n_clusters=True,
+    ),
+    "sd-crp": Method(
+        "SD-CRP",
+        "Socher, Maas and Manning: told k, it takes the first k eigenvectors, and samples "
+        "partitions that follow the links, with any number of clusters. Untold, it takes 10.",
+        needs_n_clusters=True,
+        assumed_n_clusters=10,  # as in the paper's Table 2
+    ),
+    "naive1": Method(
+        "Naive rounding 1",
+        "Told k, it makes a cluster of each pattern of bits in the first k eigenvectors.",
+        needs_n_clusters=True,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Similarity:
+    title: str
+    summary: str  # follows its name in a sentence
+    parameters: tuple[str, ...] = ()  # the settings that it reads; the app shows the first
+
+    @property
+    def is_for_points(self) -> bool:
+        return "metric" in self.parameters
+
+
+SIMILARITIES = {
+    "local": Similarity(
+        "Local k-NN",
+        "(default) adapts to the density around each point",
+        ("n_neighbors", "metric", "solver"),
+    ),
+    "knn": Similarity(
+        "Plain k-NN",
+        "is the paper's k-NN, and the default of its method",
+        ("n_neighbors", "metric", "solver"),
+    ),
+    "gaussian": Similarity(
+        "Gaussian", "is the paper's exp(-d²/σ²)", ("sigma", "n_neighbors", "metric", "solver")
+    ),
+    "precomputed": Similarity("Given", "says that the data is a square matrix of similarities"),
+}
+POINT_SIMILARITIES = tuple(name for name, each in SIMILARITIES.items() if each.is_for_points)
+
+
+def similarity_named(name: object) -> Similarity:
+    if not (isinstance(name, str) and name in SIMILARITIES):
+        raise InputError(f"Unknown similarity {name!r}. Choose one of: {', '.join(SIMILARITIES)}.")
+    return SIMILARITIES[name]
 
 
 @dataclass(frozen=True, kw_only=True)

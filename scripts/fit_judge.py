@@ -18,7 +18,7 @@ from sklearn.neural_network import MLPClassifier
 from benchmarks.bsds import photographs
 from benchmarks.image_examples import Example, make_example
 from ltmr_core.arrays import Floats
-from ltmr_core.hierarchy.merging import merge_groups
+from ltmr_core.hierarchy.dendrogram import merge_groups
 from ltmr_core.images.boundaries import WEIGHTS
 from ltmr_core.images.groups import Borders, RatedGroups, Rating
 from ltmr_core.images.judge import border_features

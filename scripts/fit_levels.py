@@ -22,16 +22,12 @@ from scipy.optimize import minimize
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.constants import LEVEL_WEIGHTS
 from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
-from ltmr_core.hierarchy.cuts import Cuts
-from ltmr_core.hierarchy.growing import grow
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.hierarchy.method import grow_hierarchy
-from ltmr_core.hierarchy.scoring import score_levels, terms_of
-from ltmr_core.ltm.binarize import binarize
-from ltmr_core.ltm.candidates import quick_candidates
+from ltmr_core.hierarchy.method import grow, grow_hierarchy
+from ltmr_core.hierarchy.scoring import Cuts, score_levels, terms_of
 from ltmr_core.ltm.paper import highest_bic
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.pipeline import graph_stage, spectrum_stage
+from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
 from scripts.level_examples import IMPORTANCE, Example, examples
 
@@ -67,10 +63,8 @@ class Case:
 
 
 def measure(example: Example) -> Case:
-    settings = Settings(**example.settings)
-    graph = graph_stage(example.data, settings)
-    spectrum = spectrum_stage(graph, settings)
-    candidate = highest_bic(quick_candidates(binarize(spectrum, delta=settings.delta)))
+    found = Analysis(example.data, Settings(**example.settings))
+    graph, spectrum, candidate = found.graph, found.spectrum, highest_bic(found.candidates)
     growth = grow(graph, coarse_graph_of(graph), spectrum, candidate)
     leaves, cuts = growth.leaf_of_node[graph.node_of_point], growth.cuts
     ari = (np.arange(len(cuts.merges) + 1) == 0) * 1.0

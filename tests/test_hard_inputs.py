@@ -12,8 +12,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.graph import build_graph
-from ltmr_core.graph.similarities import METRICS
-from ltmr_core.methods import METHODS
+from ltmr_core.settings import METHODS, METRICS
 
 each_similarity = pytest.mark.parametrize("similarity", ["local", "knn", "gaussian"])
 both_methods = pytest.mark.parametrize("method", ["refined", "paper"])

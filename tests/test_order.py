@@ -8,10 +8,9 @@ from scipy.spatial.distance import cdist
 
 from ltmr_core import LTMRounding
 from ltmr_core.graph.order import link_order, row_order
-from ltmr_core.methods import METHODS
 from ltmr_core.pipeline import analyse
 from ltmr_core.rivals.on_data import hdbscan_on_data, kmeans_on_data
-from ltmr_core.settings import Settings
+from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.outliers import find_outliers
 from ltmr_core.study.stability import Resampling
 

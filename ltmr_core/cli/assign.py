@@ -3,6 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
+from ltmr_core.cache import Cache
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.cli.findings import describe_shares
 from ltmr_core.cli.jobs.parts import holds_parts
@@ -10,7 +11,6 @@ from ltmr_core.cli.parts import assign_parts
 from ltmr_core.cli.tables import Output, input_file
 from ltmr_core.errors import InputError
 from ltmr_core.project import read_project
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.study import Study

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ltmr_core.cache import Cache
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.cli.findings import mention_outliers
 from ltmr_core.cli.jobs.tasks import agreement_with_labels
@@ -18,7 +19,6 @@ from ltmr_core.io.describing import describe
 from ltmr_core.io.wording import quoted
 from ltmr_core.present.explore.answer import count_text
 from ltmr_core.project.file import check_project_path, read_project
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.opening import new_study
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File

@@ -6,11 +6,9 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from ltmr_core.graph.similarities import SIMILARITIES
 from ltmr_core.io.options import KINDS, MISSING, SCALES, SEPARATORS, TREATMENTS, ReadOptions
-from ltmr_core.methods import METHODS
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, VISION
-from ltmr_core.settings import Settings
+from ltmr_core.settings import METHODS, SIMILARITIES, Settings
 
 _TABLE_SIMILARITIES = "; ".join(f"{name} {each.summary}" for name, each in SIMILARITIES.items())
 _IMAGE_SIMILARITIES = (

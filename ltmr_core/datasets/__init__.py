@@ -1,8 +1,7 @@
 """Seeded sample data with true labels. `load_sample` gives any entry of `SAMPLES` by its key."""
 
 from ltmr_core.datasets.catalogue import DEFAULT_SAMPLE, SAMPLES, Sample, load_sample
-from ltmr_core.datasets.drawing import LabelledPoints
-from ltmr_core.datasets.paper_sets import CRESCENT_SIGMA, NOISE_LEVELS, noisy_crescents
+from ltmr_core.datasets.shapes import CRESCENT_SIGMA, NOISE_LEVELS, LabelledPoints, noisy_crescents
 
 __all__ = [
     "CRESCENT_SIGMA",

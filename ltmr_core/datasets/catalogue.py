@@ -6,8 +6,8 @@ from functools import partial
 from inspect import signature
 from typing import Any
 
-from ltmr_core.datasets import measured, paper_sets, shapes
-from ltmr_core.datasets.drawing import LabelledPoints
+from ltmr_core.datasets import shapes
+from ltmr_core.datasets.shapes import LabelledPoints
 from ltmr_core.errors import InputError
 
 PAPER, CLASSIC, MEASURED = "From the paper", "Classic shapes", "Real measurements"
@@ -65,7 +65,7 @@ _GALLERY = (
         "Five crescents",
         "Like the paper's Figure 5(b). Add noise to leave the ideal case.",
         PAPER,
-        paper_sets.crescents,
+        shapes.crescents,
         max_noise=0.3,
     ),
     Sample(
@@ -73,16 +73,16 @@ _GALLERY = (
         "Noisy crescents",
         "Like set 5 of the paper's Table 1, with its Gaussian similarity.",
         PAPER,
-        partial(paper_sets.crescents, noise=paper_sets.NOISE_LEVELS[4]),
+        partial(shapes.crescents, noise=shapes.NOISE_LEVELS[4]),
         max_noise=0.3,
-        suggested={"similarity": "gaussian", "sigma": paper_sets.CRESCENT_SIGMA},
+        suggested={"similarity": "gaussian", "sigma": shapes.CRESCENT_SIGMA},
     ),
     Sample(
         "six-discs",
         "Six discs",
         "Like the paper's Figure 5(a), the easiest of its ideal cases.",
         PAPER,
-        paper_sets.six_discs,
+        shapes.six_discs,
         max_noise=0.4,
     ),
     Sample(
@@ -90,7 +90,7 @@ _GALLERY = (
         "Two spirals",
         "Like the paper's Figure 5(c), which it links by 3 neighbours.",
         PAPER,
-        paper_sets.two_spirals,
+        shapes.two_spirals,
         max_noise=0.2,
         suggested={"similarity": "knn", "n_neighbors": 3},
     ),
@@ -129,14 +129,14 @@ _GALLERY = (
         "Iris",
         "Four measurements of 150 flowers. Two of the three species overlap.",
         MEASURED,
-        measured.iris,
+        shapes.iris,
     ),
     Sample(
         "digits",
         "Digits",
         "1,797 handwritten digits, each of 8 × 8 pixels.",
         MEASURED,
-        measured.digits,
+        shapes.digits,
     ),
 )
 SAMPLES = {sample.key: sample for sample in _GALLERY}

@@ -1,16 +1,28 @@
-"""Build the similarity graph that the settings ask for."""
+"""Build the similarity graph that the settings ask for. The default's weights are in local.py."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
+from ltmr_core.arrays import Floats, Ints
+from ltmr_core.errors import InputError
+from ltmr_core.graph.checks import SIMILARITY_REMEDY, as_symmetric
 from ltmr_core.graph.coarsen import coarsenings_of
 from ltmr_core.graph.dimension import is_flat_graph
+from ltmr_core.graph.local import local_graph
+from ltmr_core.graph.neighbours import Space
+from ltmr_core.graph.nodes import either_way, locate
 from ltmr_core.graph.order import link_order
 from ltmr_core.graph.similarity_graph import SimilarityGraph
 from ltmr_core.settings import Settings
+
+NEGLIGIBLE = 1e-12
+_EDGE_BUDGET = 9_000_000  # every pair of up to 3,000 nodes
+_LEAST_NEIGHBOURS = 20
+_SAMPLE_SIZE = 300
 
 
 def build_graph(data: Any, **settings: Any) -> SimilarityGraph:
@@ -39,11 +51,99 @@ def ordered_graph(data: Any, settings: Settings, names: Any = None) -> Similarit
 
 def _link(data: Any, settings: Settings) -> SimilarityGraph:
     parameters = settings.graph_parameters()
-    module = import_module(f"ltmr_core.graph.{parameters.pop('similarity')}")
-    graph: SimilarityGraph = module.build(data, **parameters)
-    return graph
+    return _BUILDERS[parameters.pop("similarity")](data, **parameters)
 
 
 def _coarsened(graph: SimilarityGraph) -> SimilarityGraph:
     flatness = graph.flatness if graph.space is not None else float(is_flat_graph(graph.matrix))
     return replace(graph, flatness=flatness, coarsenings=coarsenings_of(graph.matrix))
+
+
+def _knn(data: Any, *, n_neighbors: int, metric: str, solver: str) -> SimilarityGraph:
+    """The paper's k-NN similarity: 1 when either node is among the other's neighbours."""
+    nodes = locate(data, metric, solver)
+    k, remarks = nodes.usable_neighbours(n_neighbors, most=len(nodes))
+    if nodes.are_few(n_neighbors):
+        return nodes.graph_of_copies("knn", n_neighbors, n_neighbors=k)
+    distances, neighbours = nodes.space.neighbours(k)
+    matrix = either_way(neighbours, np.ones(neighbours.shape))
+    return nodes.graph("knn", matrix, distances, remarks, n_neighbors=k)
+
+
+def _gaussian(
+    data: Any, *, sigma: float | None, n_neighbors: int, metric: str, solver: str
+) -> SimilarityGraph:
+    """The paper's exp(-d²/σ²). Without a σ, it is the mean distance to the last neighbour."""
+    nodes = locate(data, metric, solver)
+    k, _ = nodes.usable_neighbours(n_neighbors)
+    if len(nodes) == 1 or (sigma is None and nodes.are_few(n_neighbors)):
+        return nodes.graph_of_copies("gaussian", n_neighbors, sigma=sigma)
+    nearby, _ = nodes.space.neighbours(k)
+    matrix, sigma, remarks = _gaussian_matrix(nodes.space, nodes.copies, nearby, sigma)
+    return nodes.graph("gaussian", matrix, nearby, remarks, sigma=sigma)
+
+
+def _gaussian_matrix(
+    space: Space, copies: Ints, nearby: Floats, sigma: float | None
+) -> tuple[sparse.csr_array, float, tuple[str, ...]]:
+    """The graph, the σ used, and remarks. A node stands for `copies` identical points.
+
+    A link is left out when, for both of its ends, it is below `NEGLIGIBLE` times their strongest
+    link, or lies beyond the neighbours that the budget of edges allows.
+    """
+    n_nodes = len(copies)
+    derived = float(nearby[:, -1].mean()) or 1.0
+    width = derived if sigma is None else max(sigma / space.unit, 1e-150)
+    is_alone = (_similarity(nearby[:, 0], width) < NEGLIGIBLE) & (copies == 1)
+    if sigma is not None and is_alone.mean() > 0.5:
+        raise InputError(
+            f"With σ = {sigma:g} all similarities vanish: nearest neighbours are typically "
+            f"{np.median(nearby[:, 0]) * space.unit:.3g} apart. "
+            f"Try σ = {derived * space.unit:.3g}, or leave σ out to derive it from the data."
+        )
+    affordable = min(n_nodes - 1, max(_LEAST_NEIGHBOURS, _EDGE_BUDGET // n_nodes))
+    distances, neighbours = space.neighbours(_needed(space, width, affordable))
+    weights = _similarity(distances, width)
+    weights[weights < np.maximum(NEGLIGIBLE * weights[:, :1], 1e-100)] = 0
+    remarks: tuple[str, ...] = ()
+    if weights.shape[1] < n_nodes - 1 and (bound := weights[:, -1].max()) > 1e-6:
+        remarks = (
+            f"The Gaussian graph keeps each point's {weights.shape[1]:,} nearest neighbours. "
+            f"Every similarity left out is below {bound:.2g}.",
+        )
+    matrix = either_way(neighbours, weights * copies[:, None] * copies[neighbours])
+    among_copies = sparse.diags_array(copies * (copies - 1.0))
+    return (matrix + among_copies).tocsr(), sigma or derived * space.unit, remarks
+
+
+def _needed(space: Space, width: float, affordable: int) -> int:
+    """How many neighbours have a similarity worth keeping, judged from a sample of the nodes."""
+    n_nodes = len(space)
+    if affordable == n_nodes - 1:
+        return affordable
+    distances, _ = space.nearest(space.at(slice(None, None, n_nodes // _SAMPLE_SIZE)), affordable)
+    most = int((_similarity(distances, width) >= NEGLIGIBLE).sum(axis=1).max())
+    return min(affordable, most + most // 4 + 1)
+
+
+def _similarity(distances: Floats, width: float) -> Floats:
+    return np.exp(-(np.minimum(distances / width, 30) ** 2))
+
+
+def _given(data: Any) -> SimilarityGraph:
+    given, remarks = as_symmetric(data, "similarity", SIMILARITY_REMEDY)
+    matrix = sparse.csr_array(given)
+    peak = matrix.max()
+    if peak > 0 and not 1e-100 < peak < 1e100:
+        matrix.data /= peak  # L_rw is the same at any scale, but sums and products are not
+    matrix.data[matrix.data < 1e-100 * matrix.max()] = 0
+    matrix.eliminate_zeros()
+    return SimilarityGraph(matrix, np.arange(matrix.shape[0]), "precomputed", remarks=remarks)
+
+
+_BUILDERS: dict[str, Callable[..., SimilarityGraph]] = {
+    "local": local_graph,
+    "knn": _knn,
+    "gaussian": _gaussian,
+    "precomputed": _given,
+}

@@ -7,10 +7,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.threads import in_row_blocks
 
+EXACT_SPECTRUM_UP_TO = 5000  # nodes
+COARSEST_NODES = (700, 6000)  # a twelfth of the nodes, within these bounds
+DENSE_DEGREE = 20  # links for each supernode; a plane has 7, and space has 14
+COARSEST_DENSE_NODES = 600  # of a graph with more links than that
+FINISHED_CONDUCTANCE = 0.1  # of the median: a supernode with less is a cluster, and stays alone
 _LEAST_SHRINKAGE = 0.9
 _STAGE = "Coarsening the graph"
 
@@ -24,12 +28,12 @@ class Coarsening:
 def coarsenings_of(matrix: sparse.csr_array) -> tuple[Coarsening, ...]:
     """From fine to coarse, for the eigensolver and the hierarchy. A small graph has none."""
     n_nodes = matrix.shape[0]
-    if n_nodes <= constants.EXACT_SPECTRUM_UP_TO:
+    if n_nodes <= EXACT_SPECTRUM_UP_TO:
         return ()
-    levels = coarsen(matrix, int(np.clip(n_nodes // 12, *constants.COARSEST_NODES)))
+    levels = coarsen(matrix, int(np.clip(n_nodes // 12, *COARSEST_NODES)))
     # A graph of many dimensions is slow to solve, and gains little from being solved finely.
-    if levels and (last := levels[-1].matrix).nnz > constants.DENSE_DEGREE * last.shape[0]:
-        levels += coarsen(last, constants.COARSEST_DENSE_NODES)
+    if levels and (last := levels[-1].matrix).nnz > DENSE_DEGREE * last.shape[0]:
+        levels += coarsen(last, COARSEST_DENSE_NODES)
     return tuple(levels)
 
 
@@ -69,7 +73,7 @@ def _join_strongest(matrix: sparse.csr_array) -> tuple[int, Ints]:
     strongest = partial(_strongest_neighbours, matrix, jitter / np.sqrt(volume))
     partner = np.concatenate(in_row_blocks(strongest, n_nodes, _STAGE))
     conductance = 1 - matrix.diagonal() / volume
-    is_finished = conductance < constants.FINISHED_CONDUCTANCE * np.median(conductance)
+    is_finished = conductance < FINISHED_CONDUCTANCE * np.median(conductance)
     partner[is_finished] = np.flatnonzero(is_finished)
     joins = sparse.csr_array((np.ones(n_nodes), partner, np.arange(n_nodes + 1)), matrix.shape)
     return connected_components(joins, directed=False)

@@ -6,14 +6,27 @@ import numpy as np
 from scipy import sparse
 from scipy.special import digamma
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats
 from ltmr_core.graph.neighbours import Space
 
+FLAT_DIMENSIONS = 3
+VARIANCE_BEYOND_SPACE = 1e-3  # the share that may lie outside three directions
+VARIANCE_BEYOND_A_PLANE = 0.03  # or outside two, as in a few columns of slight noise
+FLATNESS_FADES = (2.5, 4.0)  # from 1 to 0, between these intrinsic dimensions
+MOST_DIMENSIONS = 20.0  # ten neighbours cannot tell more apart
+DENSITY_RANK = 10  # the neighbour at which density and dimension are measured
+FLAT_GROWTH = 4.5  # two steps reach about 3 times as many nodes as one in a plane, 4 in space
+LEAST_FLAT_GROWTH = 1.3  # and three steps reach so many times as many as two, unlike in a clique
+VARIANCE_ACROSS_A_CURVE = 0.05  # of that along it, in a straight neighbourhood
+BENT_SHARE = 0.02  # of a curve's neighbourhoods may be otherwise
+LEAP_ON_A_CURVE = 2  # a distance that grows twice as fast as the rank has crossed a gap
+PARTS_OF_A_BAND = (8, 20, 60, 200)  # a band looks straight in an 8th of its nodes, or a 20th, …
 _SAMPLE_SIZE = 200
+_CENTRES = 100
+_MOST_IN_A_NEIGHBOURHOOD = 50  # a larger one is thinned to about as many
 
 
-def intrinsic_dimension(distances: Floats, reach: int = constants.DENSITY_RANK) -> float:
+def intrinsic_dimension(distances: Floats, reach: int = DENSITY_RANK) -> float:
     """From how the distance grows with a neighbour's rank, as Levina and Bickel estimate it.
 
     In m dimensions, E log(d_k / d_j) = (ψ(k) − ψ(j)) / m.
@@ -26,7 +39,7 @@ def intrinsic_dimension(distances: Floats, reach: int = constants.DENSITY_RANK) 
     ranks = np.arange(k // 3 + 1, k)
     growth = np.median(np.log(near[:, -1:] / near[:, ranks - 1]).mean(axis=1))
     in_one_dimension = np.mean(digamma(k) - digamma(ranks))
-    return float(1 / np.clip(growth / in_one_dimension, 1 / constants.MOST_DIMENSIONS, 1))
+    return float(1 / np.clip(growth / in_one_dimension, 1 / MOST_DIMENSIONS, 1))
 
 
 def curved_flatness(distances: Floats) -> float:
@@ -35,20 +48,19 @@ def curved_flatness(distances: Floats) -> float:
     It must show at every reach, since many tiny clusters look like few dimensions at one of them.
     """
     highest = max(
-        intrinsic_dimension(distances, reach)
-        for reach in (4, constants.DENSITY_RANK, 3 * constants.DENSITY_RANK)
+        intrinsic_dimension(distances, reach) for reach in (4, DENSITY_RANK, 3 * DENSITY_RANK)
     )
-    return float(np.interp(highest, constants.FLATNESS_FADES, [1, 0]))
+    return float(np.interp(highest, FLATNESS_FADES, [1, 0]))
 
 
 def spacing_of(distances: Floats) -> Floats:
-    return np.log(np.maximum(distances[:, : constants.DENSITY_RANK][:, -1], 1e-150), dtype=float)
+    return np.log(np.maximum(distances[:, :DENSITY_RANK][:, -1], 1e-150), dtype=float)
 
 
 def is_flat_space(space: Space) -> bool:
     """Whether three directions hold all but a trace of the variance, or two nearly all of it."""
     n_nodes, n_features = len(space), space.n_features
-    if n_features <= constants.FLAT_DIMENSIONS:
+    if n_features <= FLAT_DIMENSIONS:
         return True
     sample = np.linspace(0, n_nodes - 1, min(n_nodes, _SAMPLE_SIZE)).astype(np.intp)
     if space.metric == "precomputed":
@@ -64,7 +76,7 @@ def is_flat_space(space: Space) -> bool:
     apart = np.flatnonzero(squares[centre] > 1e-9 * np.median(squares[centre]))
     reach = squares[centre, apart]
     products = (reach + reach[:, None] - squares[np.ix_(apart, apart)]) / 2
-    if len(apart) <= constants.FLAT_DIMENSIONS:
+    if len(apart) <= FLAT_DIMENSIONS:
         return True
     radii = np.sqrt(np.maximum(reach, np.quantile(reach, 0.25)))
     products /= radii * radii[:, None]
@@ -73,11 +85,11 @@ def is_flat_space(space: Space) -> bool:
     products -= np.outer(products @ shared, shared)
     products -= np.outer(shared, shared @ products)
     variances = np.sort(np.abs(np.linalg.eigvalsh(products)))
-    beyond_space, beyond_plane = variances[: -constants.FLAT_DIMENSIONS].sum(), variances[:-2].sum()
+    beyond_space, beyond_plane = variances[:-FLAT_DIMENSIONS].sum(), variances[:-2].sum()
     return bool(
         min(
-            beyond_space / constants.VARIANCE_BEYOND_SPACE,
-            beyond_plane / constants.VARIANCE_BEYOND_A_PLANE,
+            beyond_space / VARIANCE_BEYOND_SPACE,
+            beyond_plane / VARIANCE_BEYOND_A_PLANE,
         )
         <= variances.sum()
     )
@@ -92,8 +104,8 @@ def is_flat_graph(matrix: sparse.csr_array) -> bool:
         links = slice(*matrix.indptr[node : node + 2])
         weights, others = matrix.data[links], matrix.indices[links]
         least = (
-            np.partition(weights, -constants.DENSITY_RANK)[-constants.DENSITY_RANK]
-            if len(weights) > constants.DENSITY_RANK
+            np.partition(weights, -DENSITY_RANK)[-DENSITY_RANK]
+            if len(weights) > DENSITY_RANK
             else 0
         )
         return {node, *others[weights >= least].tolist()}
@@ -102,14 +114,59 @@ def is_flat_graph(matrix: sparse.csr_array) -> bool:
     reached: list[set[int]] = []
     for node in np.linspace(0, n_nodes - 1, min(n_nodes, _SAMPLE_SIZE // 4)).astype(int).tolist():
         near = strongest(node)
-        if len(near) > min(n_nodes / 5, 10 * constants.DENSITY_RANK):
+        if len(near) > min(n_nodes / 5, 10 * DENSITY_RANK):
             return False
         further = [strongest(other) for other in near]
         reached.append(set().union(*further))
         counts.append((len(near), len(reached[-1]), sum(map(len, further))))
     one_step, two_steps, paths = np.mean(counts, axis=0)
     # A sparse tree grows slowly too, but its paths never meet again.
-    if two_steps > min(constants.FLAT_GROWTH * one_step, n_nodes / 5, 0.6 * paths):
+    if two_steps > min(FLAT_GROWTH * one_step, n_nodes / 5, 0.6 * paths):
         return False
     three_steps = np.mean([len(set().union(*map(strongest, nodes))) for nodes in reached])
-    return bool(three_steps >= constants.LEAST_FLAT_GROWTH * two_steps)
+    return bool(three_steps >= LEAST_FLAT_GROWTH * two_steps)
+
+
+# Curves: long, thin shapes, along which chance alone leaves gaps
+
+
+def is_straight(space: Space, reach: int) -> bool:
+    """Whether nearly every node's `reach` nearest lie along one line, however the whole bends.
+
+    Where another strand runs within that reach, as in a tight spiral, they do not.
+    """
+    n_nodes, n_features = len(space), space.n_features
+    if n_features == 1:
+        return True
+    step = max(reach // _MOST_IN_A_NEIGHBOURHOOD, 1)
+    kept = np.arange(0, n_nodes, step)
+    centres = np.random.default_rng(0).choice(n_nodes, _CENTRES)
+    bent = 0
+    for near in space.between(centres, kept, reach // step + 1)[1]:
+        squares = space.among(kept[near]).astype(float) ** (1 if space.is_angular else 2)
+        # Classical scaling gives the variance along each of the neighbourhood's directions.
+        squares -= squares.mean(axis=0)
+        squares -= squares.mean(axis=1, keepdims=True)
+        across, along = np.linalg.eigvalsh(-squares)[-2:]
+        bent += across > VARIANCE_ACROSS_A_CURVE * along
+        if bent > BENT_SHARE * _CENTRES:
+            return False
+    return True
+
+
+def is_unbroken(space: Space, near: int, far: int) -> bool:
+    """Whether distance grows evenly with rank, from the `near`-th neighbour to the `far`-th.
+
+    It does along a curve. Between tight groups in a row, the distance leaps instead.
+    """
+    nodes = np.arange(len(space))
+    centres = np.random.default_rng(0).choice(len(nodes), _CENTRES)
+    distances = space.between(centres, nodes, far + 1)[0] ** (0.5 if space.is_angular else 1)
+    even = distances[:, near] * far / near
+    return bool(np.mean(distances[:, far] > LEAP_ON_A_CURVE * even) < 0.5)
+
+
+def is_band(space: Space) -> bool:
+    """Whether the data is a curve when seen from afar, though it has a width."""
+    reaches = (len(space) // parts for parts in PARTS_OF_A_BAND)
+    return any(is_straight(space, reach) for reach in reaches if reach >= DENSITY_RANK)

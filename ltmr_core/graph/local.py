@@ -8,20 +8,30 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints, first_of_each
-from ltmr_core.graph.copies import merge_near_copies
-from ltmr_core.graph.curves import is_band, is_straight, is_unbroken
-from ltmr_core.graph.dimension import intrinsic_dimension
-from ltmr_core.graph.nodes import Nodes, locate
+from ltmr_core.graph.dimension import intrinsic_dimension, is_band, is_straight, is_unbroken
+from ltmr_core.graph.nodes import (
+    FEWEST_NEAR_COPIES,
+    Nodes,
+    directed,
+    either_way,
+    locate,
+    merge_near_copies,
+)
 from ltmr_core.graph.search import STAGE
 from ltmr_core.graph.similarity_graph import SimilarityGraph
-from ltmr_core.graph.weights import directed, either_way
 from ltmr_core.limits import MAX_EDGES
 from ltmr_core.threads import in_row_blocks
 
+WIDENING = 3  # times as many neighbours in many dimensions, up to a tenth of the nodes
+WIDENED_LINKS = 150_000  # in all, at the most
+WIDENING_ON_A_CURVE = 5  # likewise along a curve, up to a quarter of the nodes
+CURVE_DIMENSION = 1.8  # with more intrinsic dimensions, no curve is looked for
+SCALE_RANK_OF_TEN = 3  # in many dimensions, σᵢ is the distance to this one of ten neighbours
+LOG_WEIGHT_RANGE = 8.0  # bounds each factor of a weight, for a well-conditioned eigenproblem
 
-def build(data: Any, *, n_neighbors: int, metric: str, solver: str) -> SimilarityGraph:
+
+def local_graph(data: Any, *, n_neighbors: int, metric: str, solver: str) -> SimilarityGraph:
     return _link(locate(data, metric, solver), n_neighbors, may_merge=True)
 
 
@@ -29,10 +39,10 @@ def _link(nodes: Nodes, asked: int, *, may_merge: bool) -> SimilarityGraph:
     k, remarks = nodes.usable_neighbours(asked)
     if nodes.are_few(asked):
         return nodes.graph_of_copies("local", asked, n_neighbors=k)
-    scale_rank = k if nodes.is_flat else -(-constants.SCALE_RANK_OF_TEN * k // 10)
+    scale_rank = k if nodes.is_flat else -(-SCALE_RANK_OF_TEN * k // 10)
     distances, neighbours = nodes.space.neighbours(k if nodes.is_flat else _widened(k, len(nodes)))
     if may_merge:
-        fewest = max(scale_rank // 2, constants.FEWEST_NEAR_COPIES)
+        fewest = max(scale_rank // 2, FEWEST_NEAR_COPIES)
         group = merge_near_copies(nodes.space, distances, neighbours, fewest=fewest)
         if group is not None:
             return _link(_merged(nodes, group), asked, may_merge=False)
@@ -51,9 +61,9 @@ def _link(nodes: Nodes, asked: int, *, may_merge: bool) -> SimilarityGraph:
 def _neighbours_on_a_curve(nodes: Nodes, asked: int, distances: Floats) -> int:
     """More than were asked for, if so many still lie along one line; otherwise 0."""
     is_column = nodes.space.n_features == 1
-    if not is_column and intrinsic_dimension(distances) > constants.CURVE_DIMENSION:
+    if not is_column and intrinsic_dimension(distances) > CURVE_DIMENSION:
         return 0
-    most = min(constants.WIDENING_ON_A_CURVE * asked, len(nodes) // 4, MAX_EDGES // len(nodes))
+    most = min(WIDENING_ON_A_CURVE * asked, len(nodes) // 4, MAX_EDGES // len(nodes))
     for k in (most, most // 2):
         if k > asked and is_straight(nodes.space, k) and is_unbroken(nodes.space, asked, k):
             return k
@@ -62,7 +72,7 @@ def _neighbours_on_a_curve(nodes: Nodes, asked: int, distances: Floats) -> int:
 
 def _widened(k: int, n_nodes: int) -> int:
     """In many dimensions the nearest few are partly chance, so more of them count."""
-    return max(k, min(constants.WIDENING * k, n_nodes // 10, constants.WIDENED_LINKS // n_nodes))
+    return max(k, min(WIDENING * k, n_nodes // 10, WIDENED_LINKS // n_nodes))
 
 
 def _merged(nodes: Nodes, group: Ints) -> Nodes:
@@ -84,7 +94,7 @@ def _flat_matrix(neighbours: Ints, distances: Floats, of_copies: Floats) -> spar
     """
     scale = np.maximum(distances[:, -1], 1e-150)
     crowding = np.log(np.median(scale) / scale) + of_copies
-    crowding = np.clip(crowding, -constants.LOG_WEIGHT_RANGE, constants.LOG_WEIGHT_RANGE)
+    crowding = np.clip(crowding, -LOG_WEIGHT_RANGE, LOG_WEIGHT_RANGE)
     weights = np.empty(neighbours.shape)
 
     def weigh(rows: slice) -> None:
@@ -119,4 +129,4 @@ def _scaled_length(distances: Floats, scale: Floats, there: Floats) -> Floats:
     here = distances / scale[:, None]
     np.minimum(here, 1e100, out=here)
     here *= np.minimum(np.divide(distances, there, out=there), 1e100, out=there)
-    return np.minimum(here, constants.LOG_WEIGHT_RANGE, out=here)
+    return np.minimum(here, LOG_WEIGHT_RANGE, out=here)

@@ -6,20 +6,20 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.graph.cells import by_cells
 from ltmr_core.graph.search import (
     Rows,
     by_brute_force,
+    by_cells,
     by_tree,
     in_steps,
     row_squares,
     smallest,
 )
-from ltmr_core.graph.similarities import METRICS
+from ltmr_core.settings import METRICS
 
+EXACT_NEIGHBOURS_UP_TO = 6000  # nodes, of more than ten features
 _ANGULAR = ("cosine", "correlation")
 _MINKOWSKI_POWER = {"euclidean": 2.0, "manhattan": 1.0, "chebyshev": np.inf}
 _TREE_MAX_FEATURES = 10
@@ -168,7 +168,7 @@ class Space:
 
 def _is_costly(n_nodes: int, n_features: int) -> bool:
     """Whether a k-d tree is no help, and comparing every pair would be the slowest stage."""
-    is_many = n_nodes > constants.EXACT_NEIGHBOURS_UP_TO
+    is_many = n_nodes > EXACT_NEIGHBOURS_UP_TO
     is_slow = is_many or n_nodes**2 * (n_features + 100) > _EXACT_WORK
     return n_features > _TREE_MAX_FEATURES and is_slow
 

@@ -1,4 +1,7 @@
-"""What the similarities for points share: the distinct points, and the graph of their links."""
+"""What the similarities for points share: the distinct points, and the graph of their links.
+
+Identical points become one node, so that copies share a label and crowd out no neighbours.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,23 +9,30 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from ltmr_core import constants
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, first_of_each, renumber
 from ltmr_core.errors import InputError
 from ltmr_core.graph.checks import DISTANCE_REMEDY, as_points, as_symmetric
-from ltmr_core.graph.copies import lie_on_a_lattice, merge_at_no_distance, merge_copies
 from ltmr_core.graph.dimension import (
+    FLAT_DIMENSIONS,
     curved_flatness,
     intrinsic_dimension,
     is_flat_space,
     spacing_of,
 )
 from ltmr_core.graph.neighbours import Space, known_metric
+from ltmr_core.graph.order import link_order, row_ranks
 from ltmr_core.graph.similarity_graph import SimilarityGraph
-from ltmr_core.graph.weights import either_way
 from ltmr_core.limits import MAX_EDGES
 
+FEW_DISTINCT_POINTS = 100  # so few, each with more copies than neighbours, are not linked
+LONGEST_RATING = 7  # values; more, in even steps, are a rounded measurement
+FEWEST_NEAR_COPIES = 3  # fewer do not shrink a node's scale σᵢ
+NEAR_COPY_OF_REACH = 0.05  # of the usual distance to the last neighbour
+NEAR_COPY_OF_EXTENT = 1e-3  # of the median distance, where nearly every node has near-copies
+FEW_GROUPS_OF_COPIES = 20  # so few are clusters, and are not merged into nodes
+NODES_PER_NEIGHBOUR = 3  # at the least: linking more of a small set would hide its groups
 Remarks = tuple[str, ...]
 
 
@@ -49,8 +59,8 @@ class Nodes:
     @cached_property
     def is_rounded(self) -> bool:
         """Whether most points are copies because a measurement was rounded, as to whole minutes."""
-        is_repeated = constants.LONGEST_RATING < len(self) <= len(self.node_of_point) / 2
-        if not is_repeated or self.space.n_features > constants.FLAT_DIMENSIONS:
+        is_repeated = LONGEST_RATING < len(self) <= len(self.node_of_point) / 2
+        if not is_repeated or self.space.n_features > FLAT_DIMENSIONS:
             return False
         return lie_on_a_lattice(self.space.at())
 
@@ -70,7 +80,7 @@ class Nodes:
     def usable_neighbours(self, asked: int, *, most: int | None = None) -> tuple[int, Remarks]:
         """By default at most a third of the nodes, since more would hide any groups among them."""
         n_nodes = len(self)
-        k = min(asked, n_nodes - 1, most or max(2, n_nodes // constants.NODES_PER_NEIGHBOUR))
+        k = min(asked, n_nodes - 1, most or max(2, n_nodes // NODES_PER_NEIGHBOUR))
         if k * n_nodes > MAX_EDGES:
             raise InputError(
                 f"{n_nodes:,} points with {k:,} neighbours each is more than {MAX_EDGES:,} links. "
@@ -82,7 +92,7 @@ class Nodes:
     def are_few(self, k: int) -> bool:
         """Whether the nodes are so few, and so often repeated, that copies are the k neighbours."""
         is_crowded = self.copies > k
-        most = constants.FEW_DISTINCT_POINTS if is_crowded.all() else k + 1
+        most = FEW_DISTINCT_POINTS if is_crowded.all() else k + 1
         if len(self) > most or not is_crowded.any():
             return len(self) == 1
         return not self.is_rounded
@@ -155,3 +165,88 @@ def _few_nodes_remark(n_points: int, n_nodes: int) -> str:
         f"The {n_points:,} points lie on only {n_nodes} distinct places, "
         "so a point's neighbours are its own copies."
     )
+
+
+# Copies
+
+
+def merge_copies(points: Floats) -> tuple[Ints, Ints]:
+    """Each node's first point, and each point's node. The nodes are in dictionary order."""
+    node_of_point = renumber(row_ranks(points))
+    return first_of_each(node_of_point), node_of_point
+
+
+def merge_at_no_distance(distances: Floats) -> tuple[Ints, Ints]:
+    """The same for a symmetric matrix of distances, with the nodes in `link_order`."""
+    order = link_order(distances)
+    _, group = connected_components(sparse.csr_array(distances == 0), directed=False)
+    first = order[np.sort(first_of_each(group[order]))]
+    return first, np.argsort(group[first])[group]
+
+
+def lie_on_a_lattice(places: Floats) -> bool:
+    """Whether some columns have five values or more, and in each most are one step apart."""
+    steps = (np.diff(np.unique(column / (np.abs(column).max() or 1))) for column in places.T)
+    are_even = [np.median(each) < 1.1 * each.min() for each in steps if len(each) >= 4]
+    return bool(are_even) and all(are_even)
+
+
+def merge_near_copies(
+    space: Space, distances: Floats, neighbours: Ints, *, fewest: int
+) -> Ints | None:
+    """Each node's group, if some nodes lie so close that they are each other's only neighbours.
+
+    Such a group is far narrower than the usual reach of a node's neighbours. Where nearly every
+    node is in one, that reach tells nothing, and the extent of the data stands in for it.
+    Nothing is merged unless some group has more than `fewest` nodes.
+    """
+    n_nodes, k = distances.shape
+    if k < FEWEST_NEAR_COPIES:
+        return None
+    squared = 2 if space.is_angular else 1
+    reach = np.quantile(distances[:, -1], 0.75)
+    sample = np.arange(0, n_nodes, max(1, n_nodes // 200))
+    extent = np.median(space.between(sample, sample, len(sample))[0][:, len(sample) // 2])
+    is_all_copies = reach < extent * NEAR_COPY_OF_EXTENT**squared / 3
+    width = (
+        extent * NEAR_COPY_OF_EXTENT**squared
+        if is_all_copies
+        else reach * NEAR_COPY_OF_REACH**squared
+    )
+    crowded = np.flatnonzero(distances[:, FEWEST_NEAR_COPIES - 1] < width)
+    if not len(crowded):
+        return None
+    row, rank = np.nonzero(distances[crowded] < width)
+    pairs = crowded[row], neighbours[crowded[row], rank]
+    links = sparse.coo_array((np.ones(len(row)), pairs), shape=(n_nodes, n_nodes))
+    group = connected_components(links, directed=False)[1]
+    first = first_of_each(group)[group]
+    joined = np.flatnonzero(first != np.arange(n_nodes))
+    # A chain of close points, as in a dense cluster, is no group of copies.
+    is_wide = np.zeros(n_nodes, dtype=bool)
+    is_wide[first[joined[space.paired(joined, first[joined]) > width]]] = True
+    first = np.where(is_wide[first], np.arange(n_nodes), first)
+    sizes = np.bincount(first)
+    # A few far groups are clusters with an inside of their own, however small it looks.
+    if sizes.max() <= fewest or (is_all_copies and np.count_nonzero(sizes) <= FEW_GROUPS_OF_COPIES):
+        return None
+    return renumber(first)
+
+
+# Sparse matrices from lists of neighbours and their weights, both (n_nodes, k)
+
+
+def either_way(neighbours: Ints, weights: Floats) -> sparse.csr_array:
+    """A symmetric matrix with an edge wherever either end lists the other. It uses up `weights`."""
+    listed = directed(neighbours, weights)
+    return listed.maximum(listed.T).tocsr()
+
+
+def directed(neighbours: Ints, weights: Floats) -> sparse.csr_array:
+    n_nodes, k = neighbours.shape
+    starts = np.arange(n_nodes + 1, dtype=np.int32) * np.int32(k)
+    matrix = sparse.csr_array(
+        (weights.ravel(), neighbours.astype(np.int32).ravel(), starts), shape=(n_nodes, n_nodes)
+    )
+    matrix.sort_indices()
+    return matrix

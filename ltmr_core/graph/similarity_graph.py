@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints, first_of_each
-from ltmr_core.constants import MOST_DIMENSIONS
+from ltmr_core.arrays import Floats, Ints, first_of_each, total_by_group
 from ltmr_core.graph.coarsen import Coarsening
+from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.graph.neighbours import Space
 
 
@@ -43,6 +44,15 @@ class SimilarityGraph:
     def affinity_matrix(self) -> sparse.csr_array:
         """The links between the points, (n_points, n_points). Each copy has its node's links."""
         return self.matrix[self.node_of_point][:, self.node_of_point]
+
+    def cuts_and_volumes(self, labels: Ints) -> tuple[Floats, Floats]:
+        """Of each cluster of the points: the link weight that leaves it, and all of its weight."""
+        of_node, n_clusters = labels[self.point_of_node()], int(labels.max()) + 1
+        source, weights = np.repeat(of_node, np.diff(self.matrix.indptr)), self.matrix.data
+        leaving = weights * (source != of_node[self.matrix.indices])
+        return total_by_group(leaving, source, n_clusters), total_by_group(
+            weights, source, n_clusters
+        )
 
     def point_of_node(self) -> Ints:
         """One of each node's points, (n_nodes,)."""

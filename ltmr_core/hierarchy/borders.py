@@ -5,8 +5,8 @@ from scipy import sparse
 
 from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.graph.tallies import best_in_rows, membership, own_in_rows, rows_of
 from ltmr_core.hierarchy.leaves import degree_corrected, modularity_moves
-from ltmr_core.hierarchy.tallies import best_in_rows, membership, own_in_rows, rows_of
 
 
 def settle_borders(

@@ -8,9 +8,8 @@ from scipy import sparse
 from ltmr_core import constants
 from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, renumber, total_by_group
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.graph.components import components_of
-from ltmr_core.hierarchy.tallies import rows_of
-from ltmr_core.hierarchy.unlinked import join_unlinked
+from ltmr_core.graph.tallies import components_of, rows_of
+from ltmr_core.hierarchy.dendrogram import join_unlinked
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,27 +4,143 @@ It is a weighted sum of terms. docs/method.md gives the reason for each.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ltmr_core import constants
-from ltmr_core.arrays import Floats
-from ltmr_core.hierarchy.cuts import Cuts
+from ltmr_core.arrays import Bools, Floats, Ints, total_by_group
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.graph.dimension import MOST_DIMENSIONS
+from ltmr_core.graph.tallies import membership, rows_of
+from ltmr_core.hierarchy.coarse_graph import CoarseGraph
+from ltmr_core.hierarchy.dendrogram import add_up, crossing, mass_of
 
 _JUST_ABOVE_CHANCE = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """What was measured of each group of a dendrogram: the leaves, and then each merge."""
+
+    merges: Ints
+    size: Floats
+    outer: Floats  # the conductance between the group and everything else
+    inner: Floats  # the conductance between the group's two parts
+    thickness: Floats  # how many points' links a typical cut inside the group crosses
+    sharpness: Floats  # of its border; see `sharpness_of`
+    valley: Floats  # −1 to 1: how much sparser the data is on its border than in it and overall
+    mean_degree: Floats  # of the group's nodes, where that of all is 1
+    n_components: int
+    links_per_node: float
+    dimension: float
+    flatness: float
+    curve_length: float  # in neighbourhoods from end to end; 0 unless the data is a curve
+
+    def by_level(self, values: Floats) -> Floats:
+        """Add up a value over the clusters of each level, for 1, 2, … clusters."""
+        n_leaves = len(self.merges) + 1
+        changes = values[self.merges].sum(axis=1) - values[n_leaves:]
+        return np.cumsum(np.r_[values[-1], changes[::-1]])
+
+    def contrasts(self) -> Floats:
+        """For each level, how many times harder its clusters are to cut in two than to cut out."""
+        inner, outer = (self.by_level(self.size * cut) for cut in (self.inner, self.outer))
+        return np.maximum(inner, 1e-9) / np.maximum(outer, 1e-12)
+
+
+def measure_cuts(
+    graph: SimilarityGraph,
+    coarse: CoarseGraph,
+    corrected: sparse.csr_array,
+    leaves: Ints,
+    side: Bools,
+    merges: Ints,
+) -> Cuts:
+    """`leaves` is each supernode's leaf, and `side` its half of that leaf.
+
+    `corrected` is the degree-corrected `coarse.matrix`, on which the leaves were merged.
+    """
+    n_leaves, half, row = len(merges) + 1, 2 * leaves + side, rows_of(corrected)
+    apart = np.flatnonzero(half[row] < half[corrected.indices])
+    one, other = row[apart], corrected.indices[apart]
+    pairs, pair = np.unique(leaves[one] * n_leaves + leaves[other], return_inverse=True)
+
+    def across(weights: Floats) -> tuple[Floats, Floats]:
+        return crossing(
+            merges, *np.divmod(pairs, n_leaves), total_by_group(weights, pair, len(pairs))
+        )
+
+    half_size = total_by_group(coarse.sizes, half, 2 * n_leaves).reshape(-1, 2)
+    size = add_up(merges, half_size.sum(axis=1))
+    between, out = np.maximum(across(corrected.data[apart]), 0)
+    half_volume = total_by_group(corrected.sum(axis=1), half, 2 * n_leaves).reshape(-1, 2)
+    half_mass = mass_of(half_size, half_volume)
+    mass = add_up(merges, half_mass.sum(axis=1))
+    inner = between * (1 / np.vstack([half_mass, mass[merges]])).sum(axis=1)
+    inner[:n_leaves][half_volume.min(axis=1) == 0] = 1  # it cannot be cut at all
+    outer = out / mass / np.maximum(1 - size / size[-1], 1e-9)
+    # Self-loops lower every conductance alike, and coarsening a graph makes heavy ones.
+    pace = max(1 - corrected.diagonal().sum() / size[-1], 1e-6)
+    logs = np.log(between + constants.LEAST_CUT)
+    midway = (coarse.spacing[one] + coarse.spacing[other]) / 2
+    on_border = across(corrected.data[apart] * midway)[1]
+    within = add_up(merges, total_by_group(coarse.sizes * coarse.spacing, leaves)) / size
+    sparser = (on_border - out * within / 2) / (out + constants.FAINT_BORDER)
+    # The neighbours of a tiny group lie outside it, so their distance says nothing of it.
+    is_telling = np.maximum(1 - coarse.links_per_node / size, 0)
+    sharpness: Floats = np.zeros(len(size))
+    if not graph.is_flat:
+        sharpness = sharpness_of(graph.matrix, leaves[coarse.supernode_of_node], merges)
+    return Cuts(
+        merges=merges,
+        size=size,
+        outer=np.minimum(outer / pace, 1),
+        inner=np.minimum(inner / pace, 1),
+        thickness=np.exp(add_up(merges, size * logs) / add_up(merges, size)),
+        sharpness=sharpness,
+        valley=np.tanh(graph.dimension * sparser) * is_telling,
+        mean_degree=np.maximum(add_up(merges, half_volume.sum(axis=1)) / size, 1e-3),
+        n_components=len(coarse.component_merges) + 1,
+        links_per_node=coarse.links_per_node,
+        dimension=graph.dimension,
+        flatness=graph.flatness,
+        curve_length=graph.n_nodes / (graph.n_neighbors or 1) * graph.is_curve,
+    )
+
+
+def sharpness_of(matrix: sparse.csr_array, leaves: Ints, merges: Ints) -> Floats:
+    """log of the rate at which walks leave each group in two steps, over the rate in one.
+
+    It is about 0 at a neck between two clusters. A walk that has crossed a slice through one cloud
+    often steps straight back, which makes it negative. `leaves` is each node's leaf.
+    """
+    degrees, member = np.maximum(matrix.sum(axis=1), 1e-200), membership(leaves)
+    volume = add_up(merges, total_by_group(degrees, leaves))
+    at_most = volume * np.maximum(1 - volume / volume[-1], 1e-9)
+    to_leaves = matrix @ member
+
+    def rate_of_leaving(starts: sparse.csr_array, steps: int) -> Floats:
+        pairs = sparse.triu(starts.T @ to_leaves, 1, format="coo")
+        gone = crossing(merges, pairs.row, pairs.col, pairs.data)[1]
+        return -np.log(np.clip(1 - gone / at_most, 0.01, 1)) / steps + constants.LEAST_CONDUCTANCE
+
+    after_a_step = sparse.diags_array(1 / degrees) @ to_leaves
+    return np.log(rate_of_leaving(after_a_step, 2) / rate_of_leaving(member, 1))
 
 
 def score_levels(cuts: Cuts, weights: Mapping[str, float] = constants.LEVEL_WEIGHTS) -> Floats:
     """The scores of 1, 2, … clusters. One cluster scores 0, so a level above 0 beats chance."""
     terms = terms_of(cuts)
     scores: Floats = np.sum([weight * terms[name] for name, weight in weights.items()], axis=0)
-    # Slices of one long cloud may beat chance, but their borders all run through the crowd.
+    # Slices of one long cloud may beat chance, but their borders are as dense as they are.
     strict = scores + (1 - cuts.flatness) * constants.STRICT_VALLEY * terms["valley"]
     valley = cuts.by_level(cuts.size * cuts.valley)[scores.argmax()] / cuts.size[-1]
-    if valley < constants.THROUGH_THE_CROWD and strict.max() <= 0:
+    if valley < constants.MIN_VALLEY and strict.max() <= 0:
         scores = np.minimum(scores, strict)
     # A cluster counts by its size, so a small one would not beat chance however far apart it is.
-    if len(scores) > 1 and cuts.contrasts()[1] > constants.CONTRAST_OF_SEPARATED:
+    if len(scores) > 1 and cuts.contrasts()[1] > constants.CLEAR_CONTRAST:
         scores[1] = max(scores[1], _JUST_ABOVE_CHANCE)
     # Pieces with no link between them are always apart.
     unlinked = cuts.n_components - 1
@@ -51,7 +167,7 @@ def terms_of(cuts: Cuts) -> dict[str, Floats]:
     log_outer = np.log(cuts.outer + least + depth * constants.LEAST_CONDUCTANCE)
     thinness = np.log(np.maximum(constants.THICK / cuts.thickness, 1))
     modularity = cuts.by_level(share * (1 - share) * (1 - cuts.outer))
-    dimension = cuts.dimension / constants.MOST_DIMENSIONS
+    dimension = cuts.dimension / MOST_DIMENSIONS
     terms = {
         "outer": total(log_outer),
         "inner": total(log_inner),

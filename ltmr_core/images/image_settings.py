@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from ltmr_core.errors import InputError
-from ltmr_core.methods import METHODS
-from ltmr_core.settings import Settings
+from ltmr_core.settings import METHODS, Settings
 
 
 @dataclass(frozen=True)

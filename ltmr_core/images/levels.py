@@ -6,12 +6,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import xlogy
 
-from ltmr_core.arrays import Floats, Ints, first_of_each, renumber, sum_by_group
+from ltmr_core.arrays import Floats, Ints, renumber, sum_by_group
 from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.hierarchy.dendrogram import crossing
+from ltmr_core.hierarchy.dendrogram import merge_groups
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.hierarchy.merging import merge_groups
 from ltmr_core.images.groups import RatedGroups, Rating
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
 from ltmr_core.images.ratings import RATINGS
@@ -23,7 +22,7 @@ from ltmr_core.images.things.necks import cut_at_necks
 from ltmr_core.io.wording import counted
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate, quick_candidates
-from ltmr_core.rounding import Refiner
+from ltmr_core.pipeline import Analysis, Refiner
 from ltmr_core.spectrum import Spectrum
 
 # A superpixel stands for hundreds of pixels. As one point, BIC would deny small things a class.
@@ -40,20 +39,16 @@ class PictureRefiner(Refiner):
     def candidates(self, bits: BinaryVectors) -> dict[int, Candidate]:
         return quick_candidates(bits) if self.scene.field else superpixel_candidates(bits)
 
-    def refine(
-        self,
-        graph: SimilarityGraph,
-        spectrum: Spectrum,
-        candidates: dict[int, Candidate],
-        n_clusters: int | None,
-    ) -> Clustering:
+    def grow(self, analysis: Analysis) -> Hierarchy:
         """From the classes of the largest q: what they cut too finely, merging can mend."""
-        scene, q = self.scene, max(candidates)
-        drawing = scene.drawing
-        if drawing and scene.is_exact_at(n_clusters) and drawing.n_regions > _MANY_REGIONS:
-            return drawing_regions(drawing, q)
-        hierarchy = grow_picture_hierarchy(scene, graph, spectrum, candidates[q])
-        return picture_level(scene, hierarchy, n_clusters)
+        candidate = analysis.candidates[max(analysis.candidates)]
+        return grow_picture_hierarchy(self.scene, analysis.graph, analysis.spectrum, candidate)
+
+    def choose(self, analysis: Analysis, n_clusters: int | None) -> Clustering:
+        drawing = self.scene.drawing
+        if drawing and self.scene.is_exact_at(n_clusters) and drawing.n_regions > _MANY_REGIONS:
+            return drawing_regions(drawing, max(analysis.candidates))
+        return picture_level(self.scene, analysis.hierarchy, n_clusters)
 
 
 def picture_level(scene: Scene, hierarchy: Hierarchy, n_segments: int | None) -> Clustering:
@@ -92,7 +87,7 @@ def _explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) 
 
 def _explain_field(field: Field, hierarchy: Hierarchy, count: int) -> str:
     n_others = 1 + field.has_void
-    n_clumps = connected_components(hierarchy.matrix, directed=False)[0] - n_others
+    n_clumps = connected_components(hierarchy.graph.matrix, directed=False)[0] - n_others
     if n_clumps == 0:
         return "Nothing stands out from the ground."
     n_pieces, n_things = hierarchy.n_leaves - n_others, count - n_others
@@ -163,15 +158,11 @@ def grow_picture_hierarchy(
         leaves = find_leaves(scene, candidate)
         merges, scores = _merge_by_rating(scene, spectrum, leaves)
     return Hierarchy(
-        matrix=graph.matrix,
-        node_of_point=graph.node_of_point,
+        graph=graph,
         leaf_of_node=leaves,
-        class_of_leaf=candidate.labels[first_of_each(leaves)],
         q=candidate.q,
         merges=merges,
         scores=scores,
-        cuts=_cuts(graph, leaves, merges),
-        contrasts=np.full(len(scores), np.nan),
         settles=False,
     )
 
@@ -204,13 +195,3 @@ def level_scores(merges: Ints, ratings: Floats, areas: Floats) -> Floats:
 def entropy_lost(first: Floats, second: Floats) -> Floats:
     """By no longer telling apart two regions that hold these shares of the picture."""
     return xlogy(first + second, first + second) - xlogy(first, first) - xlogy(second, second)
-
-
-def _cuts(graph: SimilarityGraph, leaves: Ints, merges: Ints) -> Floats:
-    """For 1, 2, … segments, the share of the link weight that runs between them."""
-    links = graph.matrix.tocoo()
-    ends = leaves[np.array(links.coords)]
-    crosses = ends[0] < ends[1]
-    between = crossing(merges, ends[0, crosses], ends[1, crosses], links.data[crosses])[0]
-    shares = 2 * between[len(merges) + 1 :] / max(links.data.sum(), 1e-300)
-    return np.r_[0, np.cumsum(shares[::-1])]

@@ -11,7 +11,7 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.image_settings import ImageSettings
-from ltmr_core.images.levels import PictureRefiner, drawing_regions, picture_level
+from ltmr_core.images.levels import PictureRefiner, drawing_regions
 from ltmr_core.images.marks import Marked, as_marks, follow_marks
 from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.remarks import remarks_on
@@ -159,7 +159,7 @@ def segment_image(
         channels) of uint8, uint16 or float. A second or fourth channel is opacity.
     method
         "refined" keeps uniform regions whole; "paper" is LTM-Rounding as published. The rival
-        roundings of `ltmr_core.methods.METHODS` work too.
+        roundings of `ltmr_core.settings.METHODS` work too.
     similarity
         "auto" takes "things" for a field of cells, seeds or coins on a plain ground, and otherwise
         "contour". "things" links the places within each thing, weakly across a neck.
@@ -225,7 +225,7 @@ def round_image(
         found = replace(found, labels=scene.number_by_area(found.labels))
         if scene.drawing is not None and scene.drawing.n_regions == 1 and not count:
             found = drawing_regions(scene.drawing, found.q)  # published methods cannot say "one"
-        analysis = replace(analysis, clustering=found)
+        analysis = analysis.with_clustering(found)
     return Segmentation(settings, scene, analysis)
 
 
@@ -259,9 +259,5 @@ def at_count(found: Segmentation, n_segments: int | None) -> Segmentation:
     settings = replace(found.settings, n_segments=n_segments)
     if found.hierarchy is None:
         return round_image(found.scene, found.graph, found.spectrum, settings)
-    analysis = replace(
-        found.analysis,
-        settings=settings.for_pipeline(n_segments),
-        clustering=picture_level(found.scene, found.hierarchy, n_segments),
-    )
+    analysis = found.analysis.using(settings.for_pipeline(n_segments))
     return Segmentation(settings, found.scene, analysis)

@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 
-from ltmr_core import constants
 from ltmr_core.arrays import Ints
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.class_search import search_classes
@@ -16,6 +15,8 @@ from ltmr_core.ltm.patterns import Patterns, find_patterns
 from ltmr_core.ltm.splitting import grow_classes
 from ltmr_core.threads import in_parallel, one_blas_thread
 
+CLASSES_ON_ALL_UP_TO = 5000  # points
+CLASSES_SAMPLE = 3000  # points; more would buy more classes, which halving leaves gives for less
 _PATTERNS_WORTH_THREADS = 1500  # on fewer, threads only wait for each other
 
 
@@ -75,8 +76,8 @@ def paper_candidates(
 def quick_candidates(bits: BinaryVectors, *, may_sample: bool = True) -> dict[int, Candidate]:
     """The refined method's candidates: the paper's models and scores, from `grow_classes`."""
     patterns, qs = find_patterns(bits.matrix, dtype=np.float32), q_range(bits.n_eigenvectors)
-    is_sampled = may_sample and len(bits.matrix) > constants.CLASSES_ON_ALL_UP_TO
-    sample = patterns.sample(constants.CLASSES_SAMPLE) if is_sampled else patterns
+    is_sampled = may_sample and len(bits.matrix) > CLASSES_ON_ALL_UP_TO
+    sample = patterns.sample(CLASSES_SAMPLE) if is_sampled else patterns
     models = islice(grow_classes(sample, qs[-1]), qs[0] - 1, None)
     with one_blas_thread():
         return _candidates(((model, {}) for model in models), patterns, qs)

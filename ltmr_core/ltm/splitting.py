@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.ltm.latent_class import (
     FLOOR,
@@ -22,6 +21,9 @@ from ltmr_core.ltm.latent_class import (
 )
 from ltmr_core.ltm.patterns import Patterns
 from ltmr_core.progress import report
+
+EM_TOLERANCE = 0.01  # in log-likelihood per point
+EM_STEPS = 5
 
 
 def grow_classes(patterns: Patterns, last_q: int) -> Iterator[LatentClassModel]:
@@ -58,8 +60,8 @@ def _refit(patterns: Patterns, tallies: Floats) -> Fit:
     [fit] = run_em(
         patterns,
         *maximize(tallies[None]),
-        tolerance=constants.EM_TOLERANCE,
-        max_steps=constants.EM_STEPS,
+        tolerance=EM_TOLERANCE,
+        max_steps=EM_STEPS,
     )
     return fit
 

@@ -8,14 +8,17 @@ import numpy as np
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.ltm.binarize import BinaryVectors
-from ltmr_core.methods import METHODS
-from ltmr_core.rivals.discretize import round_by_discretization
-from ltmr_core.rivals.kmeans import round_by_eigengap, round_by_kmeans
-from ltmr_core.rivals.mixture import round_by_mixture
-from ltmr_core.rivals.overlay import round_by_containment, round_by_overlay
-from ltmr_core.rivals.rotation import round_by_rotation
+from ltmr_core.ltm.binarize import BinaryVectors, binary_vector_name
+from ltmr_core.ltm.naive import naive_rounding1, naive_rounding2
+from ltmr_core.rivals.on_spectrum import (
+    round_by_discretization,
+    round_by_eigengap,
+    round_by_kmeans,
+    round_by_mixture,
+    round_by_rotation,
+)
 from ltmr_core.rivals.sd_crp import round_by_restaurant
+from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
 
 
@@ -39,7 +42,7 @@ def run_rival(
     rivals: dict[str, Callable[[], Clustering]] = {
         "rotation": lambda: round_by_rotation(spectrum, n_clusters, random_state=seed),
         "eigengap": lambda: round_by_eigengap(spectrum, random_state=seed),
-        "naive2": lambda: round_by_containment(bits),
+        "naive2": lambda: round_by_straddling(bits),
         "kmeans": lambda: round_by_kmeans(spectrum, k, random_state=seed),
         "discretize": lambda: round_by_discretization(spectrum, k, random_state=seed),
         "gmm": lambda: round_by_mixture(spectrum, k, random_state=seed),
@@ -78,3 +81,30 @@ def _remarks(
             f"This method uses the k it is told, {n_clusters}, to choose the eigenvectors, "
             f"and found k = {found.n_clusters:,} in them."
         )
+
+
+# The paper's two naive methods. They know no doubt, so every confidence is 1.
+
+
+def round_by_overlay(bits: BinaryVectors, q: int) -> Clustering:
+    q = min(q, bits.n_eigenvectors)
+    labels = naive_rounding1(bits, q)
+    reason = f"Each pattern of bits in the first q = {q} eigenvectors is a cluster."
+    return Clustering(labels, np.ones(len(labels)), q, reason)
+
+
+def round_by_straddling(bits: BinaryVectors) -> Clustering:
+    search = naive_rounding2(bits)
+    q, labels = search.chosen.q, search.chosen.labels
+    if search.stopped:
+        witness = binary_vector_name(int(search.steps[-1].straddling[0]))
+        reason = (
+            f"At q = {q} each later binary vector lies within one cluster. "
+            f"At q = {q + 1}, {witness} does not."
+        )
+    else:
+        reason = (
+            "The containment test never passed and then failed, "
+            f"so the search ran on to its last q, {q}."
+        )
+    return Clustering(labels, np.ones(len(labels)), q, reason)

@@ -12,7 +12,7 @@ from ltmr_core.clustering import Clustering
 from ltmr_core.graph.checks import as_points
 from ltmr_core.graph.order import row_order
 from ltmr_core.progress import report
-from ltmr_core.rivals.kmeans import cluster_by_kmeans
+from ltmr_core.rivals.on_spectrum import cluster_by_kmeans
 
 MIN_CLUSTER_SIZE = 10  # as in benchmarks.points
 NOISE = -1

@@ -10,7 +10,7 @@ from ltmr_core.arrays import Floats, Ints, first_of_each, members_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.checks import check_room_for_eigenvectors
 from ltmr_core.graph.coarsen import Coarsening
-from ltmr_core.graph.components import components_of
+from ltmr_core.graph.tallies import components_of
 from ltmr_core.spectrum.eigenpairs import Spectrum
 from ltmr_core.spectrum.multilevel import Prolongation
 from ltmr_core.spectrum.solvers import Modes, lowest_modes

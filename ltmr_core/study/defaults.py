@@ -3,10 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.methods import METHODS
-from ltmr_core.settings import Settings
-from ltmr_core.study.cache import Cache
+from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.sources import Source
 from ltmr_core.study.study import Study

@@ -39,7 +39,7 @@ class Kept:
             remarks=(),
             hierarchy=None,
         )
-        return replace(analysis, clustering=clustering)
+        return analysis.with_clustering(clustering)
 
 
 def with_rows_back(

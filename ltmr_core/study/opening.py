@@ -4,12 +4,12 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from ltmr_core.cache import Cache
 from ltmr_core.datasets import LabelledPoints
 from ltmr_core.errors import InputError
 from ltmr_core.io.kinds.edges import why_edges
 from ltmr_core.project import read_project
 from ltmr_core.settings import Settings
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import labelled_dataset
 from ltmr_core.study.in_memory import file_of
 from ltmr_core.study.saving import study_of

@@ -14,9 +14,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Bools, Floats, Ints, members_of, renumber
-from ltmr_core.graph.copies import merge_at_no_distance, merge_copies
 from ltmr_core.graph.dimension import intrinsic_dimension
 from ltmr_core.graph.neighbours import Space, known_metric
+from ltmr_core.graph.nodes import merge_at_no_distance, merge_copies
 from ltmr_core.graph.order import order_of
 from ltmr_core.progress import report
 from ltmr_core.settings import Settings

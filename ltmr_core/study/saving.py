@@ -7,11 +7,11 @@ import numpy as np
 
 from ltmr_core import io
 from ltmr_core.arrays import Ints
+from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.project import Project
 from ltmr_core.settings import Settings
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData, digest
 from ltmr_core.study.edits import Corrections, Edit, apply_edits
 from ltmr_core.study.kept import Kept

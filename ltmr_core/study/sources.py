@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core import io
+from ltmr_core.cache import Cache
 from ltmr_core.io.album import pack
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.progress import report
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import (
     ExploredData,
     Reading,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ltmr_core.arrays import Ints, members_of
+from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.pipeline import analyse
 from ltmr_core.progress import report
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import digest
 from ltmr_core.study.result import Result
 

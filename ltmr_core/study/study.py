@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, renumber
+from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
 from ltmr_core.graph.assign import Assigner
@@ -18,7 +19,6 @@ from ltmr_core.io import ReadOptions
 from ltmr_core.pipeline import Analysis, regrow
 from ltmr_core.project import Project
 from ltmr_core.settings import Settings
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData, SampleChoice, digest
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
 from ltmr_core.study.kept import Kept, with_rows_back
@@ -141,7 +141,7 @@ class Study(WaysOut):
         if level is None or found.hierarchy is None or level > own.graph.n_nodes:
             return analysis, q, None
         clustering = self.cache.get(("level", key, level), lambda: at_level(found, level))
-        return replace(analysis, clustering=clustering), q, level
+        return analysis.with_clustering(clustering), q, level
 
     # The answer
 

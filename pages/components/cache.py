@@ -5,7 +5,7 @@ Keys are made from the content of the data, so a visitor can only reach what the
 
 from collections.abc import Callable, Hashable
 
-from ltmr_core.study.cache import Cache, Value
+from ltmr_core.cache import Cache, Value
 
 CACHE = Cache()
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import streamlit as st
 
-from ltmr_core.study.cache import memory_blocks
+from ltmr_core.cache import memory_blocks
 from ltmr_core.study.workspace import Workspace
 from pages.components.address import MARK, Arrival, arrive
 from pages.components.web import mount

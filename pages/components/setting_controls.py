@@ -6,12 +6,10 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.graph.similarities import POINT_SIMILARITIES, SIMILARITIES
 from ltmr_core.limits import MIN_EIGENVECTORS
-from ltmr_core.methods import METHODS
 from ltmr_core.present.explore import link
 from ltmr_core.present.glossary import explain
-from ltmr_core.settings import MAX_SEED, Settings
+from ltmr_core.settings import MAX_SEED, METHODS, POINT_SIMILARITIES, SIMILARITIES, Settings
 from ltmr_core.study.data import ExploredData, SampleChoice
 from pages.components.binding import bound, choose_one
 from pages.components.slider import delta_slider, live_slider

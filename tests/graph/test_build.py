@@ -4,13 +4,12 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError
-from ltmr_core.graph import build_graph, gaussian, neighbours
+from ltmr_core.graph import build, build_graph, neighbours
 from ltmr_core.graph.coarsen import coarsen
-from ltmr_core.graph.components import components_of
 from ltmr_core.graph.neighbours import Space
-from ltmr_core.graph.similarities import POINT_SIMILARITIES
-from ltmr_core.pipeline import graph_stage
-from ltmr_core.settings import Settings
+from ltmr_core.graph.tallies import components_of
+from ltmr_core.pipeline import Analysis
+from ltmr_core.settings import POINT_SIMILARITIES, Settings
 
 
 def cloud(n=120, d=3, seed=0):
@@ -59,7 +58,7 @@ def test_gaussian_follows_the_papers_formula_at_any_scale(scale):
 
 
 def test_a_truncated_gaussian_states_a_bound_that_holds(monkeypatch):
-    monkeypatch.setattr(gaussian, "_EDGE_BUDGET", 400 * 30)
+    monkeypatch.setattr(build, "_EDGE_BUDGET", 400 * 30)
     points = cloud(400, 2)
     full = np.exp(-cdist(points, points, "sqeuclidean") / 0.5**2) - np.eye(400)
     graph = build_graph(points, similarity="gaussian", sigma=0.5)
@@ -167,7 +166,7 @@ def test_an_unknown_similarity_is_refused():
 def test_settings_with_the_same_graph_parameters_give_the_same_graph(name, change, copies):
     points = np.random.default_rng(0).normal(size=(40, 2)).repeat(copies, axis=0)
     one, other = Settings(similarity=name), Settings(similarity=name, **change)
-    is_same = (graph_stage(points, one).matrix != graph_stage(points, other).matrix).nnz == 0
+    is_same = (Analysis(points, one).graph.matrix != Analysis(points, other).graph.matrix).nnz == 0
     if one.graph_parameters() == other.graph_parameters():
         assert is_same
     elif copies == 1:

@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError, pipeline, threads
 from ltmr_core.graph import build_graph, neighbours, search
-from ltmr_core.graph.copies import merge_copies
 from ltmr_core.graph.neighbours import Space
+from ltmr_core.graph.nodes import merge_copies
 from ltmr_core.settings import Settings
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from ltmr_core.constants import LEVEL_WEIGHTS
-from ltmr_core.hierarchy.cuts import Cuts
-from ltmr_core.hierarchy.scoring import score_levels, terms_of
+from ltmr_core.hierarchy.scoring import Cuts, score_levels, terms_of
 
 PAIRS = slice(4, 6)
 LEVELS = [[6], [4, 5], [2, 3, 4], [0, 1, 2, 3]]
@@ -26,7 +25,6 @@ def cuts_of(within_leaves=0.3, between_leaves=0.2, between_pairs=0.01, size=250.
         sharpness=np.zeros(7),
         valley=np.zeros(7),
         mean_degree=np.ones(7),
-        leaving=np.zeros(7),
         n_components=1,
         links_per_node=16.0,
         dimension=8.0,

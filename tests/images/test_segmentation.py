@@ -8,9 +8,9 @@ from PIL import Image
 from ltmr_core import InputError, LTMRounding, segment_image
 from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
-from ltmr_core.methods import METHODS
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.progress import watching
+from ltmr_core.settings import METHODS
 
 
 @cache

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from skimage.color import rgb2lab
 
-from ltmr_core.hierarchy.merging import clusters_of_leaves, merge_groups
+from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
 from ltmr_core.images.affinities import intervening_contours
 from ltmr_core.images.boundaries import STRIDE, WORKING_AREA, BoundaryMap, working_shape
 from ltmr_core.images.cues import to_lab

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.link import VIEWS
+from ltmr_core.settings import METHODS
 from ltmr_core.study.sources import File
 from pages.components.address import Arrival
 

@@ -8,10 +8,13 @@ from sklearn.cluster import spectral_clustering
 from ltmr_core.datasets import load_sample
 from ltmr_core.graph import build_graph
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.rivals.discretize import round_by_discretization
-from ltmr_core.rivals.kmeans import round_by_eigengap, round_by_kmeans
-from ltmr_core.rivals.mixture import round_by_mixture
-from ltmr_core.rivals.rotation import round_by_rotation
+from ltmr_core.rivals.on_spectrum import (
+    round_by_discretization,
+    round_by_eigengap,
+    round_by_kmeans,
+    round_by_mixture,
+    round_by_rotation,
+)
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
 

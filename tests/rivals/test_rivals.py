@@ -11,9 +11,9 @@ from ltmr_core.arrays import first_of_each
 from ltmr_core.datasets import CRESCENT_SIGMA, load_sample, noisy_crescents
 from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.ltm.binarize import binarize
-from ltmr_core.methods import METHODS
 from ltmr_core.metrics import rand_index
 from ltmr_core.rivals import run_rival
+from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
 RIVALS = [method for method in METHODS if method not in ("paper", "refined")]

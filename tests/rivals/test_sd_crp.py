@@ -13,7 +13,7 @@ from ltmr_core import LTMRounding
 from ltmr_core.datasets import load_sample
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.rivals import sd_crp
-from ltmr_core.rivals.restaurant import Restaurant, TablePrior
+from ltmr_core.rivals.sd_crp import Restaurant, TablePrior
 
 ROWS = np.array([[1.0, 0.1], [0.8, -0.2], [0.3, 0.5], [-0.4, 0.9], [-0.2, 1.1]])
 PRIOR = TablePrior(kappa=0.5, nu=4, scale=0.6)

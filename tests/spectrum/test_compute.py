@@ -8,10 +8,8 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
-from ltmr_core import InputError, constants
-from ltmr_core.graph import build_graph
-from ltmr_core.pipeline import spectrum_stage
-from ltmr_core.settings import Settings
+from ltmr_core import InputError
+from ltmr_core.graph import build_graph, coarsen
 from ltmr_core.spectrum import compute_spectrum, solvers
 
 
@@ -155,8 +153,8 @@ def communities(n=1800):
     ids=["touching", "apart", "with crumbs", "with loops"],
 )
 def test_in_many_dimensions_the_later_eigenpairs_are_right_too(make, monkeypatch):
-    monkeypatch.setattr(constants, "EXACT_SPECTRUM_UP_TO", 1000)
-    monkeypatch.setattr(constants, "COARSEST_NODES", (500, 500))
+    monkeypatch.setattr(coarsen, "EXACT_SPECTRUM_UP_TO", 1000)
+    monkeypatch.setattr(coarsen, "COARSEST_NODES", (500, 500))
     matrix = make()
     spectrum, degrees = spectrum_of(matrix), matrix.sum(axis=1)
     values, vectors = linalg.eigh(np.diag(degrees) - matrix, np.diag(degrees))
@@ -178,11 +176,3 @@ for n, d, method in (200, 2, "paper"), (900, 2, "refined"), (2500, 9, "refined")
 """  # noqa: E501
     first, second = (subprocess.check_output([sys.executable, "-c", program]) for _ in range(2))
     assert first == second and len(set(first.split())) == 4
-
-
-def test_a_larger_spectrum_spares_the_solve_and_gives_the_same(monkeypatch):
-    graph, fewer = build_graph(blobs([0, 3, 50], 60)), Settings(n_eigenvectors=9)
-    larger, direct = spectrum_stage(graph, Settings()), spectrum_stage(graph, fewer)
-    monkeypatch.setattr("ltmr_core.pipeline.compute_spectrum", None)
-    reused = spectrum_stage(graph, fewer, larger)
-    np.testing.assert_allclose(reused.vectors, direct.vectors, atol=1e-7)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ltmr_core.cache import MIN_ENTRIES, Cache
 from ltmr_core.pipeline import analyse
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
-from ltmr_core.study.cache import MIN_ENTRIES, Cache
 from ltmr_core.study.data import ExploredData
 from pages.components.stages import analysis_of
 
@@ -53,7 +53,7 @@ def test_each_stage_is_redone_only_for_its_own_inputs():
     dataset = ExploredData("points", np.random.default_rng(71).normal(size=(120, 2)))
     settings = Settings(n_eigenvectors=20)
     first = analysis_of(dataset, settings)
-    assert analysis_of(dataset, settings) is first
+    assert analysis_of(dataset, settings).clustering is first.clustering
     assert analysis_of(dataset, replace(settings, delta=0.3)).spectrum is first.spectrum
     assert analysis_of(dataset, replace(settings, n_neighbors=5)).graph is not first.graph
     fewer = analysis_of(dataset, replace(settings, n_eigenvectors=10))

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from ltmr_core import InputError, open_study
+from ltmr_core.cache import Cache
 from ltmr_core.project import read_project
 from ltmr_core.project.file import project_bytes
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.defaults import fresh_study
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from ltmr_core.hierarchy.method import at_level
 from ltmr_core.pipeline import analyse
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
@@ -48,7 +47,7 @@ def test_blobs_and_a_merge_of_them_are_stable_but_not_their_arbitrary_parts():
     merged, *halves = stability_of(replace(blobs, edits=edits), resamples).overlaps
     assert merged > 0.9
     assert max(halves) < 0.6
-    finer = replace(blobs.analysis, clustering=at_level(blobs.analysis.clustering, 9))
+    finer = blobs.analysis.at_level(9)
     chosen = stability_of(replace(blobs, analysis=finer, chosen_level=9), resamples)
     assert chosen.overlaps.mean() < 0.75
 

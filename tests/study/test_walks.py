@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import ltmr_core
+from ltmr_core.cache import Cache
 from ltmr_core.present.exports.tables import clustered_table
 from ltmr_core.project.file import project_bytes
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.defaults import carried_over, fresh_study
 from ltmr_core.study.sources import File

@@ -5,7 +5,6 @@ from typing import Any
 
 from ltmr_core.arrays import Ints
 from ltmr_core.hierarchy.hierarchy import CHANCE, TOUCHING, WELL_SEPARATED, Hierarchy
-from ltmr_core.methods import METHODS
 from ltmr_core.present.explore.standing import (
     DOUBTFUL,
     FRAGMENT,
@@ -17,6 +16,7 @@ from ltmr_core.present.explore.standing import (
 from ltmr_core.present.explore.why_q import gives_clusters, runner_up
 from ltmr_core.present.plots.palette import colour_of
 from ltmr_core.present.wording import count_of, score_text, share_text
+from ltmr_core.settings import METHODS
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Stability

@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike
 from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import binarize
-from ltmr_core.methods import METHODS, Method
 from ltmr_core.metrics import Agreement, adjusted_rand_index, agreement
 from ltmr_core.pipeline import rounding_stage
 from ltmr_core.present.plots.point_map import thin
 from ltmr_core.present.wording import count_of, score_text
 from ltmr_core.rivals import run_rival
 from ltmr_core.rivals.on_data import NOISE, hdbscan_on_data, kmeans_on_data
-from ltmr_core.settings import Settings
+from ltmr_core.settings import METHODS, Method, Settings
 from ltmr_core.spectrum import Spectrum
 
 ALIKE_ARI = 0.9

@@ -7,9 +7,8 @@ from typing import Any
 
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
-from ltmr_core.graph.similarities import POINT_SIMILARITIES
 from ltmr_core.limits import MAX_EIGENVECTORS
-from ltmr_core.settings import MAX_SEED, Settings, usual_similarity
+from ltmr_core.settings import MAX_SEED, POINT_SIMILARITIES, Settings, usual_similarity
 from ltmr_core.study.data import SampleChoice
 
 VIEWS = (

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from ltmr_core.cache import Cache
 from ltmr_core.present.explore.neighbour_map import N_START_VECTORS, NeighbourMap
 from ltmr_core.present.explore.projection import Projection, project, usual_projection
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.profiles.contents import contents_of
 from ltmr_core.progress import report
 from ltmr_core.settings import Settings
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.stages import graph_key, graph_of, spectrum_of
 from ltmr_core.study.study import Study

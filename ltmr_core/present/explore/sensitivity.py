@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.graph.similarities import SIMILARITIES
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.wording import count_of
-from ltmr_core.settings import Settings
+from ltmr_core.settings import SIMILARITIES, Settings
 
 NEIGHBOUR_COUNTS = (5, 7, 10, 15, 20, 30, 50)
 # The ends are those of Figure 6.

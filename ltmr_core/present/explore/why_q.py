@@ -11,10 +11,10 @@ from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.latent_class import keep_from_certainty
 from ltmr_core.ltm.paper import PaperAnswer
-from ltmr_core.methods import METHODS
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.plots.palette import match_slots
 from ltmr_core.present.wording import count_of
+from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.result import Result
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.images.picture import Picture
-from ltmr_core.ltm.binarize import BinaryVectors, binarize
-from ltmr_core.pipeline import Analysis, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.ltm.binarize import BinaryVectors
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.figures import LessonMap
 from ltmr_core.present.plots.point_map import thin
 from ltmr_core.settings import Settings
@@ -21,8 +22,6 @@ from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
 # What of a reader's data a lesson can draw and recompute while a slider moves.
 FEWEST_POINTS, MOST_POINTS, MOST_NODES = 20, 1_500, 5_000
 MOST_CLUSTERS = 15  # fewer than the points, so that there is always a secondary eigenvector
-
-Remember = Callable[[Hashable, Callable[[], Any]], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +50,9 @@ class Subject:
 
 @dataclass(frozen=True, eq=False)
 class Lab:
-    """Runs the stages, through a cache if given one, and holds any data of the reader's."""
+    """Runs the stages, through its cache, and holds any data of the reader's."""
 
-    remember: Remember = field(default=lambda key, compute: compute())
+    cache: Cache = field(default_factory=Cache)
     own: Subject | None = None
     own_picture: Picture | None = None
 
@@ -62,22 +61,20 @@ class Lab:
         return self.own is not None or self.own_picture is not None
 
     def graph(self, subject: Subject) -> SimilarityGraph:
-        data, settings = subject.dataset.data, subject.settings
-        return self.remember(_key("graph", subject), lambda: graph_stage(data, settings))
+        return self.analysis(subject).graph
 
     def spectrum(self, subject: Subject) -> Spectrum:
-        return self.remember(
-            _key("spectrum", subject), lambda: spectrum_stage(self.graph(subject), subject.settings)
-        )
+        return self.analysis(subject).spectrum
 
     def bits(self, subject: Subject) -> BinaryVectors:
-        return binarize(self.spectrum(subject), delta=subject.settings.delta)
+        return self.analysis(subject).bits
 
     def analysis(self, subject: Subject) -> Analysis:
-        return self.remember(
-            ("lesson analysis", subject.dataset.key, subject.settings),
-            lambda: rounding_stage(self.graph(subject), self.spectrum(subject), subject.settings),
-        )
+        dataset = subject.dataset
+        return Analysis(dataset.data, subject.settings, cache=self.cache, key=dataset.key)
+
+    def remember(self, key: Hashable, compute: Callable[[], Any]) -> Any:
+        return self.cache.get(key, compute)
 
 
 def sample(key: str, n_points: int, *, noise: float | None = None) -> Subject:
@@ -125,9 +122,3 @@ def own_subject(dataset: ExploredData, settings: Settings, truth: Ints, places: 
     n_vectors = max(settings.n_eigenvectors, Settings.n_eigenvectors)
     settings = replace(settings, method="paper", n_clusters=None, n_eigenvectors=n_vectors)
     return Subject(dataset, codes, places[rows, :2], settings)
-
-
-def _key(stage: str, subject: Subject) -> Hashable:
-    """Neither δ nor the method changes a graph or its spectrum."""
-    settings = replace(subject.settings, delta=Settings.delta, method=Settings.method)
-    return f"lesson {stage}", subject.dataset.key, settings

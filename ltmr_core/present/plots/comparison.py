@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from ltmr_core.methods import Method
 from ltmr_core.present.plots.palette import colour_of, symbol_of
 from ltmr_core.present.plots.style import axis, make_figure
+from ltmr_core.settings import Method
 
 
 def noise_figure(noises: Sequence[float], scores: Mapping[Method, Sequence[float]]) -> go.Figure:

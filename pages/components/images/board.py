@@ -9,11 +9,11 @@ from ltmr_core.images import Segmentation
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
 from ltmr_core.images.painting import tints
 from ltmr_core.ltm.paper import PaperAnswer
-from ltmr_core.methods import METHODS
 from ltmr_core.pipeline import paper_answer
 from ltmr_core.present.board.board import Beside, Board
 from ltmr_core.present.board.grounds import picture_ground
 from ltmr_core.present.board.wording import segments_basis, settings_named
+from ltmr_core.settings import METHODS
 from pages.components.board import Looking, show_board
 from pages.components.images.stages import View
 from pages.components.images.state import (

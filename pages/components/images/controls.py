@@ -10,10 +10,10 @@ from ltmr_core.images import Segmentation
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.painting import STYLES
 from ltmr_core.limits import MIN_EIGENVECTORS
-from ltmr_core.methods import METHODS
 from ltmr_core.models.catalogue import VISION
 from ltmr_core.models.loading import is_at_hand
 from ltmr_core.models.vision import load_vision
+from ltmr_core.settings import METHODS
 from pages.components.images.stages import View, beside_of
 from pages.components.images.state import (
     BESIDE,

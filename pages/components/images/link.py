@@ -8,7 +8,7 @@ from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.painting import STYLES
 from ltmr_core.images.samples import IMAGE_SAMPLES
 from ltmr_core.limits import MIN_EIGENVECTORS
-from ltmr_core.methods import METHODS
+from ltmr_core.settings import METHODS
 from pages.components.address import MARK, take_arrival, write_address
 from pages.components.images import state
 from pages.components.keeping import EDITS_ELSEWHERE, whereabouts

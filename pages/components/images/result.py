@@ -11,7 +11,6 @@ from ltmr_core.images import paint
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
 from ltmr_core.images.samples import IMAGE_SAMPLES
-from ltmr_core.methods import METHODS
 from ltmr_core.present.plots.images import (
     fiedler_image,
     highlighted,
@@ -20,6 +19,7 @@ from ltmr_core.present.plots.images import (
     with_marks,
 )
 from ltmr_core.present.wording import count_of
+from ltmr_core.settings import METHODS
 from pages.components.headline import show_headline
 from pages.components.images.inside import choose_view
 from pages.components.images.picture import show_picture

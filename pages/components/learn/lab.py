@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.present.explore.projection import Projection, kinds_for
 from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
-from ltmr_core.study.cache import Cache
 from pages.components import state
 from pages.components.images import state as images
 from pages.components.images.source import sheet_of
@@ -16,7 +16,7 @@ from pages.components.stages import analysis_of, map_of
 
 # Apart from the shared cache, so that a long drag cannot push a visitor's results out of that.
 _CACHE = Cache(max_bytes=300_000_000, max_entries=400)
-LAB = Lab(_CACHE.get)
+LAB = Lab(_CACHE)
 
 
 def own_lab(lesson: Lesson) -> tuple[Lab, str]:
@@ -24,7 +24,7 @@ def own_lab(lesson: Lesson) -> tuple[Lab, str]:
     if lesson.takes == "a picture":
         own_picture = images.own_pictures()[_own_picture_work()]
         note = f"Showing {own_picture.name}, from the Images page."
-        return Lab(_CACHE.get, own_picture=sheet_of(own_picture)), note
+        return Lab(_CACHE, own_picture=sheet_of(own_picture)), note
     study = state.workspace().histories[_own_work()].present
     dataset, settings = study.dataset, study.settings
     if dataset.is_graph and lesson.takes == "points":
@@ -39,7 +39,7 @@ def own_lab(lesson: Lesson) -> tuple[Lab, str]:
     places = map_of(dataset, settings, Projection(kinds_for(dataset)[0])).coordinates
     own = own_subject(dataset, settings, truth, places)
     note = f"Showing {own.dataset.name}, from the Explore page. {source} count as the true ones."
-    return Lab(_CACHE.get, own=own), note
+    return Lab(_CACHE, own=own), note
 
 
 def open_elsewhere(subject: Subject | str, lab: Lab, *, view: str) -> None:

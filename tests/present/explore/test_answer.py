@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from ltmr_core.cache import Cache
 from ltmr_core.hierarchy.method import at_level
 from ltmr_core.pipeline import analyse, regrow
 from ltmr_core.present.explore.answer import (
@@ -17,7 +18,6 @@ from ltmr_core.present.explore.answer import (
 from ltmr_core.present.explore.why_point import path_to_cluster
 from ltmr_core.present.explore.why_q import tree_role
 from ltmr_core.settings import Settings
-from ltmr_core.study.cache import Cache
 from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.result import Result
@@ -33,7 +33,7 @@ def result_of(dataset, **settings):
 
 def at(result, n_clusters):
     clustering = at_level(result.analysis.clustering, n_clusters)
-    return replace(result, analysis=replace(result.analysis, clustering=clustering))
+    return replace(result, analysis=result.analysis.with_clustering(clustering))
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,6 @@ import pytest
 
 from ltmr_core.clustering import Clustering
 from ltmr_core.datasets import load_sample
-from ltmr_core.methods import METHODS
 from ltmr_core.pipeline import analyse
 from ltmr_core.present.explore.comparison import (
     COMPARED,
@@ -18,7 +17,7 @@ from ltmr_core.present.explore.comparison import (
     who_agrees,
 )
 from ltmr_core.present.plots.comparison import noise_figure
-from ltmr_core.settings import Settings
+from ltmr_core.settings import METHODS, Settings
 
 TRUTH = [0, 0, 0, 1, 1, 1]
 NEAR, FAR = [0, 0, 0, 1, 1, 2], [0, 1, 0, 1, 0, 1]

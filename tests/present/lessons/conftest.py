@@ -1,13 +1,13 @@
 import pytest
 
+from ltmr_core.cache import Cache
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.lab import Lab
-from ltmr_core.study.cache import Cache
 
 
 @pytest.fixture(scope="session")
 def lab():
-    return Lab(Cache(max_bytes=10**8, max_entries=1000).get)
+    return Lab(Cache(max_bytes=10**8, max_entries=1000))
 
 
 @pytest.fixture(scope="session")

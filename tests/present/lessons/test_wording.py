@@ -81,7 +81,7 @@ def test_the_naive_method_ends_where_the_sentence_and_the_marks_say(lab, data):
     if data == "wine":
         points, truth = load_wine(return_X_y=True)
         own = own_subject(ExploredData("wine", scale(points)), Settings(), truth, points)
-        lab = Lab(lab.remember, own)
+        lab = Lab(lab.cache, own)
     display = LESSONS["overlay"].run(lab, q=12)
     similarity, chart = display.subject.settings.similarity, display.charts["tests"]
     q = LTMRounding(method="naive2", similarity=similarity).fit(display.subject.dataset.data).q_

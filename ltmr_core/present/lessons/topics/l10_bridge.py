@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from scipy import sparse
 
 from ltmr_core.arrays import Ints
-from ltmr_core.datasets.drawing import arc, draw
+from ltmr_core.datasets.shapes import arc, draw
 from ltmr_core.ltm.naive import naive_rounding2
 from ltmr_core.present.explore.why_q import count_of
 from ltmr_core.present.lessons.checks import Check, misplaced, spilled, worst_spill

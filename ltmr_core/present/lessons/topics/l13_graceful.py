@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import CRESCENT_SIGMA
-from ltmr_core.datasets.paper_sets import NOISE_LEVELS
+from ltmr_core.datasets.shapes import NOISE_LEVELS
 from ltmr_core.ltm.naive import naive_rounding1, naive_rounding2
 from ltmr_core.present.lessons.checks import Check, misplaced, share_against
 from ltmr_core.present.lessons.controls import Choice, Slider, Values

@@ -7,10 +7,11 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.clustering import Clustering
-from ltmr_core.datasets.drawing import draw, segment
+from ltmr_core.datasets.shapes import draw, segment
+from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.hierarchy.merging import clusters_of_leaves
-from ltmr_core.pipeline import Analysis, regrow
+from ltmr_core.hierarchy.method import choose_level, grow_hierarchy
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.checks import Check, misplaced, share_against
 from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
 from ltmr_core.present.lessons.figures import TIGHT
@@ -47,7 +48,7 @@ def without_classes(analysis: Analysis) -> Clustering:
     """The refined answer when one class of all the points stands in for the latent classes."""
     candidate = analysis.candidates[analysis.clustering.q]
     one = replace(candidate, label_of_pattern=np.zeros_like(candidate.label_of_pattern))
-    return regrow(replace(analysis, candidates={one.q: one}), one.q).clustering
+    return choose_level(grow_hierarchy(analysis.graph, analysis.spectrum, one))
 
 
 def effect_of_classes(refined: Ints, without: Ints) -> str:

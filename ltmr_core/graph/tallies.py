@@ -1,9 +1,15 @@
-"""Sparse tables of how much of each node's link weight goes to each group."""
+"""Sums over a sparse graph: its components, and how much link weight goes to each group."""
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Floats, Ints
+
+
+def components_of(matrix: sparse.csr_array) -> Ints:
+    # On a symmetric matrix the strong components are the plain ones, and need no transpose.
+    return connected_components(matrix, connection="strong")[1]
 
 
 def membership(labels: Ints, n_groups: int = 0) -> sparse.csr_array:

@@ -1,4 +1,8 @@
-"""A cache that is bounded in bytes, and holds objects rather than copies."""
+"""A cache that is bounded in bytes, and holds objects rather than copies.
+
+cachetools sizes each entry alone, but ours share their largest arrays (the data, the graph), which
+it would count again for every setting. Nor can a wait for another thread's work be cancelled there.
+"""
 
 import sys
 import threading
@@ -61,6 +65,10 @@ class Cache:
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy starts empty."""
+        return Cache, (self._max_bytes, self._max_entries)
 
     def _store(self, key: Hashable, value: object) -> None:
         blocks = memory_blocks(value)
