@@ -16,8 +16,8 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.datasets import CRESCENT_SIGMA, SAMPLES, load_sample, noisy_crescents
 from ltmr_core.ltm import class_search
 from ltmr_core.pipeline import graph_stage, spectrum_stage
-from ltmr_core.present.explore.comparison import LTM_METHODS, TOLD_K, run_trial, settings_for
-from ltmr_core.present.explore.sensitivity import DELTAS, EIGENVECTOR_COUNTS
+from ltmr_core.present.comparison import LTM_METHODS, TOLD_K, run_trial, settings_for
+from ltmr_core.present.sensitivity import DELTAS, EIGENVECTOR_COUNTS
 from ltmr_core.settings import METHODS, Settings
 
 GAUSSIAN = Settings(similarity="gaussian", sigma=CRESCENT_SIGMA)

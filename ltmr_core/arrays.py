@@ -1,5 +1,6 @@
 """Array types, and small helpers that every stage shares."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -51,3 +52,17 @@ def first_of_each(labels: Ints) -> Ints:
 def renumber(labels: Ints) -> Ints:
     """Close the gaps between non-negative labels, keeping their order."""
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
+def thin(count: int, most: int) -> Ints:
+    """0 … count − 1, or always the same ordered sample of `most` of them."""
+    if count <= most:
+        return np.arange(count)
+    return _fixed_sample(count, most)
+
+
+@lru_cache(maxsize=16)
+def _fixed_sample(count: int, size: int) -> Ints:
+    sample = np.sort(np.random.default_rng(0).choice(count, size, replace=False))
+    sample.flags.writeable = False
+    return sample

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ltmr_core.present.explore.comparison import (
+from ltmr_core.present.comparison import (
     ALIKE_ARI,
     agreeing_groups,
     agreement_verdict,

@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from ltmr_core.datasets import noisy_crescents
 from ltmr_core.pipeline import analyse
-from ltmr_core.present.plots.palette import colour_of
+from ltmr_core.present.plots.style import colour_of
 from ltmr_core.settings import Settings
 from scripts.browser import ROOT, launch_chromium
 

@@ -5,9 +5,9 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.io.wording import counted
-from ltmr_core.present.explore.answer import cluster_rows, outliers_text, stability_text, verdict
-from ltmr_core.present.profiles.oddities import oddest_rows
-from ltmr_core.present.wording import number_text
+from ltmr_core.present.answer import cluster_rows, stability_text, verdict
+from ltmr_core.present.outliers import oddest_rows, outliers_text
+from ltmr_core.profiles.wording import number_text
 from ltmr_core.study.labelled_rows import shares
 from ltmr_core.study.study import Study
 

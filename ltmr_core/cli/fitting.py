@@ -17,7 +17,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.files import check_output, start_of
 from ltmr_core.io.describing import describe
 from ltmr_core.io.wording import quoted
-from ltmr_core.present.explore.answer import count_text
+from ltmr_core.present.answer import count_text
 from ltmr_core.project.file import check_project_path, read_project
 from ltmr_core.study.opening import new_study
 from ltmr_core.study.saving import study_of

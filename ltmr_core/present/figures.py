@@ -1,23 +1,28 @@
-"""The app's figures and its report, for a study in a program."""
+"""The app's figures, its report and its summary, for a study in a program."""
 
 from collections.abc import Callable, Iterable
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.errors import InputError
 from ltmr_core.files import write_page
-from ltmr_core.present.explore.maps import named_map
-from ltmr_core.present.exports.report import html_report
-from ltmr_core.present.photographs import with_thumbnails
-from ltmr_core.present.plots.bic import bic_figure
-from ltmr_core.present.plots.eigen import eigenvector_grid
+from ltmr_core.present.answer import cluster_rows, details, verdict
+from ltmr_core.present.cards import render
+from ltmr_core.present.maps import Projection, kinds_for, map_of, named_map, with_thumbnails
+from ltmr_core.present.plots.candidates import bic_figure
 from ltmr_core.present.plots.levels import levels_figure
-from ltmr_core.present.plots.matrices import bits_figure
-from ltmr_core.present.plots.points import cluster_figure, name_tags
-from ltmr_core.present.plots.raster import eigenvector_thumbnails
+from ltmr_core.present.plots.point_map import eigenvector_thumbnails, png_address, thumbnail
+from ltmr_core.present.plots.points import cluster_figure
+from ltmr_core.present.plots.spectrum import bits_figure, eigenvector_grid
+from ltmr_core.present.plots.style import slot_rgb
+from ltmr_core.present.plots.tags import name_tags
+from ltmr_core.present.report import html_report
 from ltmr_core.study.study import Study
+
+_MOST_LISTED = 20
 
 
 def figure_of(study: Study, what: str) -> go.Figure:
@@ -29,7 +34,7 @@ def figure_of(study: Study, what: str) -> go.Figure:
 def write_report(
     study: Study, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
 ) -> None:
-    write_page(path, html_report(study, stages=stages, columns=columns))
+    write_page(Path(path), html_report(study, stages=stages, columns=columns))
 
 
 def _map(study: Study) -> go.Figure:
@@ -72,3 +77,20 @@ _FIGURES: dict[str, Callable[[Study], go.Figure]] = {
     "bic": _bic,
     "levels": _levels,
 }
+
+
+def summary_html(study: Study) -> str:
+    result, dataset = study.result, study.dataset
+    quick = map_of(study.cache, dataset, study.settings, Projection(kinds_for(dataset)[0]))
+    places = quick.coordinates
+    if not quick.keep_aspect:
+        places = places / np.maximum(np.ptp(places, axis=0), 1e-300)
+    return render(
+        "notebook.html",
+        verdict=verdict(result),
+        details=details(result),
+        picture=png_address(thumbnail(places, slot_rgb(result.labels))),
+        rows=cluster_rows(result, np.arange(result.n_clusters))[:_MOST_LISTED],
+        n_more=result.n_clusters - _MOST_LISTED,
+        notes=(study.reason, *study.remarks),
+    )

@@ -8,13 +8,12 @@ import plotly.graph_objects as go
 from ltmr_core.errors import InputError
 from ltmr_core.images import paint
 from ltmr_core.images.boundaries import resample
-from ltmr_core.present.plots.bic import bic_figure
-from ltmr_core.present.plots.eigen import eigenvector_grid
+from ltmr_core.present.plots.candidates import bic_figure
 from ltmr_core.present.plots.images import eigenvector_image, segment_levels_figure
-from ltmr_core.present.plots.matrices import bits_figure
-from ltmr_core.present.plots.raster import png_address
+from ltmr_core.present.plots.point_map import png_address
+from ltmr_core.present.plots.spectrum import bits_figure, eigenvector_grid
 from ltmr_core.present.plots.style import make_figure
-from ltmr_core.present.wording import count_of
+from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.picture_study import PictureStudy
 
 _FIGURES = ("map", "eigenvectors", "binary-vectors", "bic", "levels")

@@ -1,6 +1,6 @@
 """The clusters on screen: one level of the method's answer, with the user's edits on top."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.cache import Cache
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.profiles.summaries import Summary, summarise
+from ltmr_core.profiles.descriptions import profiles_of
+from ltmr_core.profiles.profile import Describer, Profile, describer_of
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.edits import Edit, Edited, apply_edits
 from ltmr_core.study.kept import Kept
@@ -24,6 +26,7 @@ class Result:
     chosen_q: int | None = None  # if the user chose it; likewise the next
     chosen_level: int | None = None
     kept: Kept | None = None  # if its labels stand in for other ones found now
+    cache: Cache = field(default_factory=Cache)
 
     @property
     def is_as_saved(self) -> bool:
@@ -63,13 +66,17 @@ class Result:
 
     @property
     def _given_names(self) -> list[str]:
-        typed, suggested = self.edited.names, (summary.name for summary in self.summaries)
+        typed, suggested = self.edited.names, (profile.name for profile in self.profiles)
         free = ("" if name in typed.values() else name for name in suggested)
         return [typed.get(n, name) for n, name in enumerate(free)]
 
     @cached_property
-    def summaries(self) -> list[Summary]:
-        return summarise(self.dataset, self.analysis.graph, self.labels)
+    def describer(self) -> Describer:
+        return describer_of(self.cache, self.dataset)
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        return profiles_of(self.describer, self.analysis.graph, self.labels)
 
     @property
     def hierarchy(self) -> Hierarchy | None:

@@ -129,7 +129,8 @@ class Study(WaysOut):
         found, q, level = self._found()
         kept, edits = self.kept, self.valid_corrections.edits
         analysis = kept.standing_in(found, self.dataset.row_numbers - 1) if kept else found
-        return Result(self.dataset, analysis, edits, q, level, None if analysis is found else kept)
+        kept = None if analysis is found else kept
+        return Result(self.dataset, analysis, edits, q, level, kept, self.cache)
 
     def _found(self) -> tuple[Analysis, int | None, int | None]:
         """The method's answer, and the q and the level chosen, where this data still has them."""
@@ -405,7 +406,7 @@ class Study(WaysOut):
     @property
     def clusters(self) -> "pd.DataFrame":
         """A row for each cluster, under its number."""
-        from ltmr_core.present.exports.tables import cluster_table
+        from ltmr_core.present.tables import cluster_table
 
         return cluster_table(self).set_index("cluster")
 
@@ -448,7 +449,7 @@ class Study(WaysOut):
 
     def to_python(self) -> str:
         """A script that makes this study again."""
-        from ltmr_core.present.exports.python_code import python_code
+        from ltmr_core.present.python_code import python_code
 
         return python_code(self)
 
@@ -458,7 +459,7 @@ class Study(WaysOut):
         return project_of(self)
 
     def _repr_html_(self) -> str:
-        from ltmr_core.present.notebook import summary_html
+        from ltmr_core.present.figures import summary_html
 
         return summary_html(self)
 

@@ -13,22 +13,22 @@ from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES, load_sample
 from ltmr_core.io import table_bytes
 from ltmr_core.pipeline import graph_stage, spectrum_stage
-from ltmr_core.present.explore.comparison import (
+from ltmr_core.present.comparison import (
     COMPARED,
     NAIVE,
     ON_DATA,
     TOLD_K,
     Trial,
     comparison_rows,
+    noise_figure,
     run_on_data,
     run_trial,
     settings_for,
     who_agrees,
 )
-from ltmr_core.present.plots.comparison import noise_figure
-from ltmr_core.present.plots.palette import ZERO, match_slots, slot_rgb, to_rgb
-from ltmr_core.present.plots.raster import thumbnail
-from ltmr_core.present.wording import count_of, file_stem, score_text, share_text
+from ltmr_core.present.plots.point_map import thumbnail
+from ltmr_core.present.plots.style import ZERO, match_slots, slot_rgb, to_rgb
+from ltmr_core.profiles.wording import count_of, file_stem, score_text, share_text
 from ltmr_core.rivals.on_data import NOISE, hdbscan_work
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData

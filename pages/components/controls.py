@@ -7,7 +7,7 @@ import streamlit as st
 
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
-from ltmr_core.present.wording import file_stem
+from ltmr_core.profiles.wording import file_stem
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.saving import study_of

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import DEFAULT_SAMPLE
-from ltmr_core.present.plots.palette import colour_of
+from ltmr_core.present.plots.style import colour_of
 from ltmr_core.study.data import ExploredData
 from pages.components import state
 from pages.components.messages import tell

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ltmr_core.present.explore.neighbour_map import NeighbourMap
-from ltmr_core.present.explore.projection import Projection, kinds_for, usual_projection
+from ltmr_core.present.layouts import NeighbourMap
+from ltmr_core.present.maps import Projection, kinds_for, usual_projection
 from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.present.profiles.contents import contents_of
+from ltmr_core.profiles.profile import describer_of
 from pages.components.progress import progress_html
 from pages.components.stages import map_of, neighbour_map_of
-from pages.components.state import current_dataset, current_settings, focus
+from pages.components.state import current_dataset, current_settings, current_study, focus
 from pages.components.web import mount
 
 _SECONDS_AT_ONCE = 0.5
@@ -33,7 +33,11 @@ def current_map() -> PointMap:
     """With the selected points marked."""
     dataset = current_dataset()
     view = map_of(dataset, current_settings(), current_projection())
-    return replace(view, names=contents_of(dataset).hover_names, selected=focus().selection)
+    return replace(
+        view,
+        names=describer_of(current_study().cache, dataset).hover_names,
+        selected=focus().selection,
+    )
 
 
 def finish_map(shown: Projection) -> None:

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from ltmr_core.present.photographs import photographs_of
+from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.study.data import ExploredData
+from ltmr_core.study.sources import File
 from pages.components.projects import open_elsewhere
 from pages.components.web import mount
 
@@ -16,6 +17,6 @@ def open_clicked_thumbnails(dataset: ExploredData) -> None:
     def open_clicked() -> None:
         point = st.session_state["thumbnails"].get("clicked")
         if type(point) is int and 0 <= point < dataset.n_points:
-            open_elsewhere(photographs.file(point))
+            open_elsewhere(File(*photographs.file(point)))
 
     mount("thumbnails", key="thumbnails", on_clicked_change=open_clicked)

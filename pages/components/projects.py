@@ -11,7 +11,7 @@ import streamlit as st
 
 from ltmr_core import InputError
 from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
-from ltmr_core.present.wording import file_stem
+from ltmr_core.profiles.wording import file_stem
 from ltmr_core.project.file import SUFFIX, Project, is_project, project_bytes, read_project
 from ltmr_core.study.sources import File, album_of, is_picture
 from ltmr_core.study.workspace import Work, Workspace

@@ -9,16 +9,19 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core.metrics import agreement
-from ltmr_core.present.explore.comparison import run_trial
-from ltmr_core.present.explore.sensitivity import NEARLY_EQUAL_ARI, Axis, Sweep, axes_for
-from ltmr_core.present.explore.sensitivity_figures import (
+from ltmr_core.present.comparison import run_trial
+from ltmr_core.present.plots.points import cluster_figure
+from ltmr_core.present.sensitivity import (
+    NEARLY_EQUAL_ARI,
+    Axis,
     Scores,
+    Sweep,
     agreement_map,
+    axes_for,
     cluster_count_map,
     score_curve,
 )
-from ltmr_core.present.plots.points import cluster_figure
-from ltmr_core.present.wording import SCORE_NAMES
+from ltmr_core.profiles.wording import SCORE_NAMES
 from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.data import ExploredData
 from pages.components.chart import Pick, show_chart

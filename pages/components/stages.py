@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ltmr_core.present.explore import maps
+from ltmr_core.present import maps
 from ltmr_core.study import stages
 from pages.components.cache import CACHE
 

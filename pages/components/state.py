@@ -11,8 +11,8 @@ import streamlit as st
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE, SAMPLES
 from ltmr_core.present.explore.link import Link
-from ltmr_core.present.explore.projection import Projection
-from ltmr_core.present.plots.palette import match_slots
+from ltmr_core.present.maps import Projection
+from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import Settings, usual_similarity
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.defaults import carried_over, fresh_study, with_defaults

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.paper_tables import CLUSTERS, GAUSSIAN, RI, VI, on_crescents
-from ltmr_core.present.explore.comparison import settings_for
+from ltmr_core.present.comparison import settings_for
 
 
 def test_results_are_indexed_by_variant_score_level_and_run():

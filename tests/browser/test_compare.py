@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from ltmr_core import LTMRounding
 from ltmr_core.datasets import load_sample
 from ltmr_core.metrics import rand_index
-from ltmr_core.present.explore.comparison import COMPARED, NAIVE
+from ltmr_core.present.comparison import COMPARED, NAIVE
 from scripts.browser import chart, click_chart, settle, type_into
 
 pytestmark = pytest.mark.browser

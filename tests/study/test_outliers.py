@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ltmr_core import cluster, open_study
-from ltmr_core.present.profiles.oddities import oddest_rows, reasons
+from ltmr_core.present.outliers import oddest_rows, reasons
 from ltmr_core.settings import Settings
 from ltmr_core.study import outliers
 from ltmr_core.study.data import ExploredData

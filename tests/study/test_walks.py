@@ -7,7 +7,7 @@ import pytest
 
 import ltmr_core
 from ltmr_core.cache import Cache
-from ltmr_core.present.exports.tables import clustered_table
+from ltmr_core.present.tables import clustered_table
 from ltmr_core.project.file import project_bytes
 from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.defaults import carried_over, fresh_study

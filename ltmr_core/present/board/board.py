@@ -9,15 +9,15 @@ from ltmr_core.arrays import Floats, Ints, members_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.paper import PaperAnswer
+from ltmr_core.present.advice import Advice
 from ltmr_core.present.board.grounds import Ground
 from ltmr_core.present.board.parts import Fields, Part, version_of
 from ltmr_core.present.board.wording import HINTS, agreement_text, search_note
-from ltmr_core.present.explore.advice import Advice
-from ltmr_core.present.explore.why_q import larger_k
-from ltmr_core.present.plots.bic import telling_range
-from ltmr_core.present.plots.graph import links_to_draw
-from ltmr_core.present.plots.palette import COLOURS, NEGATIVE, POSITIVE
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.explanations import larger_k
+from ltmr_core.present.plots.candidates import telling_range
+from ltmr_core.present.plots.points import links_to_draw
+from ltmr_core.present.plots.style import COLOURS, NEGATIVE, POSITIVE
+from ltmr_core.profiles.wording import count_of
 from ltmr_core.spectrum import Spectrum
 
 PEAK = 30_000  # an eigenvector's highest value, as the browser gets it

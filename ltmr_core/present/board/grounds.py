@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, thin
 from ltmr_core.present.board.parts import Fields, Part, version_of
-from ltmr_core.present.plots.point_map import PointMap, thin
+from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.study.data import ExploredData
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.glossary import GLOSSARY
-from ltmr_core.present.wording import count_of, score_text
+from ltmr_core.profiles.wording import count_of, score_text
 from ltmr_core.settings import Settings
 
 if TYPE_CHECKING:

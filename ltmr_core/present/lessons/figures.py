@@ -11,22 +11,24 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.checks import TOLERANCE
-from ltmr_core.present.plots.bic import bic_figure
-from ltmr_core.present.plots.eigen import profile_figure
-from ltmr_core.present.plots.graph import link_trace, links_to_draw
-from ltmr_core.present.plots.palette import (
+from ltmr_core.present.plots.candidates import bic_figure
+from ltmr_core.present.plots.point_map import PointMap
+from ltmr_core.present.plots.points import cluster_figure, link_trace, links_to_draw, spill_figure
+from ltmr_core.present.plots.spectrum import profile_figure
+from ltmr_core.present.plots.style import (
     ACCENT,
     COLOURS,
     FAINT,
+    INK,
     NEGATIVE,
+    PAPER,
     POSITIVE,
     ZERO,
+    Trace,
     colour_of,
+    make_figure,
     match_slots,
 )
-from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.present.plots.points import cluster_figure, spill_figure
-from ltmr_core.present.plots.style import INK, PAPER, Trace, make_figure
 
 TIGHT = {"l": 4, "r": 4, "t": 6, "b": 4}
 

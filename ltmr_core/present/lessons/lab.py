@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, thin
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
@@ -14,7 +14,6 @@ from ltmr_core.images.picture import Picture
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.figures import LessonMap
-from ltmr_core.present.plots.point_map import thin
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset

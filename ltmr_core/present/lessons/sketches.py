@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, thin
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.present.plots.graph import links_to_draw
-from ltmr_core.present.plots.palette import COLOURS, MUTED, diverging_rgb, match_slots, slot_rgb
-from ltmr_core.present.plots.point_map import thin
+from ltmr_core.present.plots.points import links_to_draw
+from ltmr_core.present.plots.style import COLOURS, MUTED, diverging_rgb, match_slots, slot_rgb
 
 MOST_LINKS = 3000  # that can be drawn anew sixty times a second
 USUAL_SIZE = 64  # of a mark, in a byte

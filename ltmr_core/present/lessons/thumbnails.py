@@ -11,10 +11,9 @@ from ltmr_core.present.lessons.figures import LessonMap
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import Lesson
 from ltmr_core.present.lessons.sketches import Sketch
-from ltmr_core.present.plots.graph import link_trace
-from ltmr_core.present.plots.palette import MUTED, diverging_rgb
-from ltmr_core.present.plots.raster import png_address
-from ltmr_core.present.plots.style import INK, PAPER, Trace
+from ltmr_core.present.plots.point_map import png_address
+from ltmr_core.present.plots.points import link_trace
+from ltmr_core.present.plots.style import INK, MUTED, PAPER, Trace, diverging_rgb
 
 WIDTH, HEIGHT, MARGIN = 280, 120, 10
 SHRINK = 0.55  # of the marks' sizes

@@ -1,16 +1,37 @@
-"""Small bar charts and tables that back up an explanation."""
+"""Bar charts and tables that back up an explanation."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.metrics import ConfusionTable
-from ltmr_core.present.plots.palette import ACCENT
-from ltmr_core.present.plots.style import INK, PAPER, axis, make_figure, plain
+from ltmr_core.present.plots.style import (
+    ACCENT,
+    FAINT,
+    INK,
+    MUTED,
+    PAPER,
+    POSITIVE,
+    Trace,
+    axis,
+    colour_of,
+    make_figure,
+    plain,
+)
 
 MAX_IN_CONFUSION = 40
 _LEAST_ROWS = 5  # so that a lone bar is no thicker than the usual ones
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_SHOWN = 30
+_LONGEST_NAME = 32
+
+_WIDTHS = np.outer(10.0 ** np.arange(7), [0.5, 1, 2]).ravel()  # of a bin, in pixels
 
 
 def bar_figure(
@@ -78,4 +99,86 @@ def confusion_figure(confusion: ConfusionTable) -> go.Figure:
         [table],
         xaxis=axis("Cluster", type="category", showgrid=False),
         yaxis=axis("True class", type="category", autorange="reversed", showgrid=False),
+    )
+
+
+def shares_figure(shares: "pd.DataFrame", slots: Ints) -> go.Figure:
+    """A pair of bars for each row of `labelled_rows.shares`, or for those that changed most."""
+    change = (shares.new_share - shares.fitted_share).abs()
+    shown = shares.loc[change.nlargest(MOST_SHOWN).index.sort_values()]
+    places = list(range(len(shown)))
+    colours = [colour_of(slots[row]) if row < len(slots) else MUTED for row in shown.index]
+
+    def bars(column: str, colour: str | list[str], ink: str) -> Trace:
+        return {
+            "type": "bar",
+            "orientation": "h",
+            "name": column,
+            "y": places,
+            "x": shown[f"{column}_share"].tolist(),
+            "customdata": shown[column].tolist(),
+            "marker": {"color": colour},
+            "texttemplate": f"%{{x:.1%}} {column}",
+            "textposition": "outside",
+            "textfont": {"color": ink, "size": 12},
+            "constraintext": "none",
+            "cliponaxis": False,
+            "hovertemplate": f"%{{customdata:,}} {column}<extra></extra>",
+        }
+
+    names = [
+        plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+        for name in shown.name
+    ]
+    return make_figure(
+        [bars("fitted", FAINT, MUTED), bars("new", colours, INK)],
+        xaxis=axis("Share of the rows", tickformat=".0%"),
+        yaxis={
+            "tickvals": places,
+            "ticktext": names,
+            "tickfont": {"color": INK},
+            "ticklabelstandoff": 6,
+            "autorange": "reversed",
+            "showgrid": False,
+        },
+        margin={"r": 72, "t": 8},
+        bargap=0.25,
+        showlegend=False,
+        height=70 + 44 * len(shown),
+    )
+
+
+def size_bins(diameters: Floats) -> tuple[Floats, Ints]:
+    """The edges of up to about 30 bins of a round width, and each diameter's bin.
+
+    >>> size_bins(np.array([11.0, 12.5, 19.0]))
+    (array([10., 12., 14., 16., 18., 20.]), array([0, 1, 4]))
+    """
+    n_bins = np.clip(2 * np.sqrt(len(diameters)), 6, 30)
+    width = _WIDTHS[np.searchsorted(_WIDTHS, np.ptp(diameters) / n_bins)]
+    bins = (diameters // width).astype(np.intp)
+    return width * np.arange(bins.min(), bins.max() + 2), bins - bins.min()
+
+
+def sizes_figure(edges: Floats, bin_of_row: Ints, is_selected: Bools) -> go.Figure:
+    """`customdata` is a bar's bin. The selected rows' share of each bar has another colour."""
+    bars = {"type": "bar", "x": edges[:-1].tolist(), "offset": 0, "width": edges[1] - edges[0]}
+    counts, chosen = (
+        np.bincount(bins, minlength=len(edges) - 1).tolist()
+        for bins in (bin_of_row, bin_of_row[is_selected])
+    )
+    every = bars | {
+        "y": counts,
+        "customdata": list(range(len(counts))),
+        "hovertext": [f"{low:g} to {low + bars['width']:g}" for low in bars["x"]],
+        "hovertemplate": "%{hovertext} pixels: %{y:,}<extra></extra>",
+        "marker": {"color": ACCENT, "line": {"width": 1}},
+    }
+    return make_figure(
+        [every, bars | {"y": chosen, "marker": {"color": POSITIVE}, "hoverinfo": "skip"}],
+        barmode="overlay",
+        showlegend=False,
+        xaxis=axis("Diameter, in pixels", showgrid=False, fixedrange=True),
+        yaxis=axis("Count", fixedrange=True, dtick=1 if max(counts) < 4 else None),
+        margin={"l": 8, "r": 8, "t": 4, "b": 8},
     )

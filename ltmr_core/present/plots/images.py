@@ -21,9 +21,8 @@ from ltmr_core.images.scene import Scene
 from ltmr_core.images.things.field import GROUND
 from ltmr_core.images.things.necks import clump_fiedler_vectors
 from ltmr_core.present.plots.levels import levels_figure
-from ltmr_core.present.plots.palette import ZERO, diverging_rgb, to_rgb
-from ltmr_core.present.plots.raster import png_address
-from ltmr_core.present.plots.style import make_figure
+from ltmr_core.present.plots.point_map import png_address
+from ltmr_core.present.plots.style import ZERO, diverging_rgb, make_figure, to_rgb
 from ltmr_core.spectrum import Spectrum
 
 Pixels = NDArray[np.uint8]

@@ -1,42 +1,40 @@
-"""The points, coloured by cluster, by an eigenvector or by a binary vector."""
+"""The points and their links, coloured by cluster, by an eigenvector or by a binary vector."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Bools, Floats, Ints, members_of
-from ltmr_core.present.plots.palette import (
+from ltmr_core.arrays import Bools, Floats, Ints, thin
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.plots.point_map import PointMap, as_map
+from ltmr_core.present.plots.style import (
     FAINT,
+    INK,
     MUTED,
     NEGATIVE,
     POSITIVE,
     SEQUENTIAL,
+    Trace,
     colour_of,
+    plain,
     symbol_of,
 )
-from ltmr_core.present.plots.point_map import PointMap, as_map, thin
-from ltmr_core.present.plots.room import Room
-from ltmr_core.present.plots.style import INK, PAPER, Trace, plain
-from ltmr_core.present.plots.thumbnails import thumbnail_layout
-from ltmr_core.present.wording import shortened
+from ltmr_core.present.plots.tags import thumbnail_layout
 
 MAX_IN_LEGEND = 12
 MAX_TRACES = 60
 LEAST_DRAWN_PER_CLUSTER = 20
 _ZERO_FADED = "rgba(150,154,163,0.45)"  # recedes on a light ground and on a dark one
 _BAR = {"thickness": 8, "outlinewidth": 0, "len": 0.8, "tickfont": {"color": MUTED, "size": 11}}
-_TAG: Trace = {
-    "axref": "x",
-    "ayref": "y",
-    "arrowhead": 0,
-    "arrowwidth": 1.5,
-    "bgcolor": PAPER,
-    "opacity": 0.9,
-    "borderpad": 0,
-    "font": {"size": 12},
-}
 _SYMBOLS_IN_3D = {"triangle-up": "square-open", "triangle-down": "diamond-open"}
+
+MAX_LINKS = 12_000
+_MAX_EXAMINED = 2_000_000
+_NEGLIGIBLE = 0.01  # of a node's strongest link
+_BOLD_CUTS = 50  # any more cut links fade, or they would bury the clusters
+_LINK_COLOUR = "rgba(138,144,156,0.45)"
 
 
 def cluster_figure(
@@ -60,26 +58,6 @@ def cluster_figure(
     has_legend = legend and not tags and len(traces) <= MAX_IN_LEGEND
     thumbnails = thumbnail_layout(view, labels, slots, only) if tags else {}
     return view.figure(traces, showlegend=has_legend, annotations=list(tags), **thumbnails)
-
-
-def name_tags(view: PointMap, labels: Ints, names: Sequence[str], slots: Ints) -> list[Trace]:
-    """Annotations that name the clusters from free ground, the largest first, while room lasts."""
-    rows = view.drawn[thin(len(view.drawn), 4_000)]
-    places = view.coordinates[rows]
-    if view.is_3d or not np.isfinite(places).all():
-        return []
-    groups = members_of(labels[rows])
-    largest = sorted(range(len(groups)), key=lambda c: -len(groups[c]))[:MAX_TRACES]
-    room, tags = Room(places, keep_aspect=view.keep_aspect), []
-    for cluster in largest:
-        name = shortened(names[cluster], 24)
-        if len(groups[cluster]) and (found := room.take(groups[cluster], len(name))):
-            (x, y), (text_x, text_y) = found
-            place = {"x": x, "y": y, "ax": text_x, "ay": text_y}
-            tags.append(
-                _TAG | place | {"text": plain(name), "arrowcolor": colour_of(slots[cluster])}
-            )
-    return tags
 
 
 def cluster_traces(
@@ -189,3 +167,78 @@ def _with_small_clusters(view: PointMap, labels: Ints, sizes: Ints) -> Ints:
     extra = extra[np.argsort(labels[extra], kind="stable")]
     rank = np.arange(len(extra)) - np.searchsorted(labels[extra], labels[extra])
     return np.union1d(view.drawn, extra[rank < LEAST_DRAWN_PER_CLUSTER][: len(view.drawn)])
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    ends: Ints  # (n_drawn, 2), rows of the points
+    n_in_graph: int
+
+
+def links_to_draw(graph: SimilarityGraph) -> Links:
+    """All the links of a small graph; of a large one, a sample of those that are not negligible."""
+    matrix = graph.matrix
+    n_links = (matrix.nnz - np.count_nonzero(matrix.diagonal())) // 2
+    nodes = thin(graph.n_nodes, max(1, _MAX_EXAMINED * graph.n_nodes // max(matrix.nnz, 1)))
+    block = matrix[nodes].tocoo()
+    keep = nodes[block.row] < block.col
+    if n_links > MAX_LINKS:
+        keep &= block.data >= _NEGLIGIBLE * block.max(axis=1).toarray().ravel()[block.row]
+    ends = np.column_stack([nodes[block.row[keep]], block.col[keep]])
+    return Links(graph.point_of_node()[ends[thin(len(ends), MAX_LINKS)]], int(n_links))
+
+
+def graph_figure(
+    points: PointMap | Floats,
+    graph: SimilarityGraph | Links,
+    groups: Ints,
+    *,
+    slots: Ints | None = None,
+    clusters: Ints | None = None,
+    group_word: str = "Cluster",
+    names: Sequence[str] | None = None,
+    tags: Sequence[Trace] = (),
+) -> go.Figure:
+    """Points coloured by `groups`. Links between `clusters` (by default the groups) are red."""
+    view = as_map(points)
+    ends = (graph if isinstance(graph, Links) else links_to_draw(graph)).ends
+    clusters = groups if clusters is None else clusters
+    is_cut = clusters[ends[:, 0]] != clusters[ends[:, 1]]
+    marks = cluster_traces(view, groups, slots=slots, names=names, word=group_word)
+    for trace in marks:
+        trace["marker"]["size"] = max(view.mark_size * (0.7 if len(ends) > 1_000 else 1), 2.5)
+        trace["showlegend"] = (
+            group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
+        )
+    inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
+    cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
+    cut["opacity"] = max(0.25, min(1.0, _BOLD_CUTS / max(int(is_cut.sum()), 1)))
+    traces = [inner, *([cut] if is_cut.any() else []), *marks]
+    return view.figure(traces, showlegend=True, annotations=list(tags))
+
+
+def neighbours_figure(
+    view: PointMap,
+    labels: Ints,
+    row: int,
+    neighbours: Ints,
+    *,
+    slots: Ints | None = None,
+    names: Sequence[str] | None = None,
+) -> go.Figure:
+    """The clusters, with lines from one point to its neighbours."""
+    marks = cluster_traces(view, labels, slots=slots, names=names)
+    for trace in marks:
+        trace["marker"]["opacity"] = 0.55
+    ends = np.column_stack([np.full(len(neighbours), row), neighbours])
+    traces = [*marks, link_trace(view, ends, INK, 1.2)]
+    return view.figure(traces, showlegend=len(marks) <= MAX_IN_LEGEND)
+
+
+def link_trace(view: PointMap, ends: Ints, colour: str, width: float) -> Trace:
+    """One broken line through all the links, which is far lighter than a trace for each."""
+    path = np.full((len(ends), 3, view.coordinates.shape[1]), np.nan)
+    path[:, :2] = view.coordinates[ends]
+    line = {"mode": "lines", "line": {"color": colour, "width": width}}
+    quiet = {"hoverinfo": "skip", "showlegend": False}
+    return view.positions(path.reshape(-1, path.shape[2])) | line | quiet

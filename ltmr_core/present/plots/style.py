@@ -1,12 +1,39 @@
-"""The look that all figures share."""
+"""The look that all figures share. The colours read on light and dark grounds alike."""
 
+import colorsys
 import html
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
-from ltmr_core.present.plots.palette import ACCENT, COLOURS, FAINT, MUTED
+from ltmr_core.arrays import Floats, Ints, members_of
+
+# Each of the last twenty is the mid-tone farthest from all before it, by CIEDE2000.
+COLOURS = (
+    *("#3f74d9", "#f08a24", "#1aa583", "#d9437e", "#8f62d6", "#d4b106", "#45b8e6", "#a8623a"),
+    *("#7fb83a", "#f293c0", "#506814", "#146874", "#bcbcf8", "#f87468", "#bc142c", "#ecbca4"),
+    *("#988c5c", "#805074", "#08d4d4", "#c8c898", "#08e08c", "#087450", "#9880a4", "#745c2c"),
+    *("#e074f8", "#0898a4", "#088c14", "#bc20a4", "#985c5c", "#5c5c8c"),
+)
+# Seven shapes and thirty colours make 210 different marks.
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x")
+
+# A slot plus a multiple of SHADE is that slot's hue in another shade, and has another shape.
+SHADE = 10_000
+_SHADES = ((0.0, 0.0), (0.02, 0.2), (-0.02, -0.15), (-0.06, 0.1), (0.06, -0.07))  # hue, lightness
+
+ACCENT = "#4a7be0"
+POSITIVE = "#e0502f"
+NEGATIVE = "#2f7fe0"
+ZERO = "#b4b7bd"
+MUTED = "#8a909c"
+FAINT = "rgba(138,144,156,0.3)"
+SEQUENTIAL = ((0.0, "#5a4fcf"), (0.35, "#2a8fbd"), (0.7, "#43b877"), (1.0, "#e8c61c"))
+DIVERGING = ((0.0, NEGATIVE), (0.5, ZERO), (1.0, POSITIVE))
 
 # The app swaps these two for its theme's text and background, so one figure serves both themes.
 INK = "#1f2431"
@@ -44,6 +71,91 @@ TEMPLATE = {
         "modebar": {"bgcolor": PAPER, "color": MUTED, "activecolor": ACCENT},
     }
 }
+
+
+@lru_cache(maxsize=4096)
+def colour_of(slot: int) -> str:
+    shade, base = divmod(int(slot), SHADE)
+    colour = COLOURS[base % len(COLOURS)]
+    if not shade:
+        return colour
+    hue, lightness, saturation = colorsys.rgb_to_hls(*(value / 255 for value in to_rgb(colour)))
+    turn, lift = _SHADES[shade % len(_SHADES)]
+    rgb = colorsys.hls_to_rgb((hue + turn) % 1, min(max(lightness + lift, 0.25), 0.82), saturation)
+    return "#" + "".join(f"{round(255 * value):02x}" for value in rgb)
+
+
+def next_shade(slot: int, taken: set[int]) -> int:
+    """A free slot of the same hue, or of a new one when the shades have run out. Takes it."""
+    shades = (slot % SHADE + shade * SHADE for shade in range(1, len(_SHADES)))
+    hues = range(len(taken) + 1)
+    free = next(other for options in (shades, hues) for other in options if other not in taken)
+    taken.add(free)
+    return free
+
+
+def inherit_slots(labels: Ints, slot_of_point: Ints) -> Ints:
+    """Each cluster gets the slot of most of its points; of two such, the smaller gets a shade.
+
+    >>> inherit_slots(np.array([0, 1, 1, 2]), np.array([3, 3, 3, 0])).tolist()
+    [10003, 3, 0]
+    """
+    groups = members_of(labels)
+    slots = np.array([np.bincount(slot_of_point[g], minlength=1).argmax() for g in groups])
+    taken, given = set(slots.tolist()), set()
+    for cluster in np.argsort([-len(group) for group in groups], kind="stable").tolist():
+        if slots[cluster] in given:
+            slots[cluster] = next_shade(int(slots[cluster]), taken)
+        given.add(slots[cluster])
+    return slots
+
+
+def symbol_of(slot: int) -> str:
+    return SYMBOLS[slot % len(SYMBOLS)]
+
+
+def to_rgb(colour: str) -> tuple[int, int, int]:
+    """
+    >>> to_rgb("#ff8000")
+    (255, 128, 0)
+    """
+    return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)
+
+
+def slot_rgb(slots: Ints) -> NDArray[np.uint8]:
+    """The colour of each slot, with a last axis of red, green and blue."""
+    used, place = np.unique(slots, return_inverse=True)
+    return np.array([to_rgb(colour_of(slot)) for slot in used], np.uint8).reshape(-1, 3)[place]
+
+
+def diverging_rgb(values: Floats) -> NDArray[np.uint8]:
+    """Blue through grey at zero to red, scaled to the largest magnitude."""
+    position = 0.5 + values / (2 * (np.abs(values).max() or 1))
+    stops = [stop for stop, _ in DIVERGING]
+    channels = np.array([to_rgb(colour) for _, colour in DIVERGING]).T
+    return np.stack([np.interp(position, stops, c) for c in channels], axis=-1).astype(np.uint8)
+
+
+def match_slots(labels: Ints, earlier_slot_of_point: Ints) -> Ints:
+    """A palette slot for each cluster, such that as many points as possible keep their colour.
+
+    >>> match_slots(np.array([0, 0, 1, 1, 2]), np.array([4, 4, 0, 0, 0])).tolist()
+    [4, 0, 1]
+    """
+    width = int(earlier_slot_of_point.max()) + 1
+    pairs, overlap = np.unique(
+        labels.astype(np.int64) * width + earlier_slot_of_point, return_counts=True
+    )
+    slots = np.full(int(labels.max()) + 1, -1)
+    taken = set()
+    for pair in pairs[np.argsort(-overlap, kind="stable")].tolist():
+        cluster, slot = divmod(pair, width)
+        if slots[cluster] < 0 and slot not in taken:
+            slots[cluster] = slot
+            taken.add(slot)
+    new = slots < 0
+    slots[new] = np.setdiff1d(np.arange(len(slots)), list(taken))[: new.sum()]
+    return slots
 
 
 def make_figure(traces: Iterable[Trace], **layout: Any) -> go.Figure:

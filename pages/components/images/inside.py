@@ -8,8 +8,8 @@ import streamlit as st
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation, paint
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
-from ltmr_core.present.explore.why_q import search_summary
-from ltmr_core.present.plots.bic import bic_figure
+from ltmr_core.present.explanations import search_summary
+from ltmr_core.present.plots.candidates import bic_figure
 from ltmr_core.present.plots.images import (
     boundary_image,
     eigenvector_image,
@@ -17,9 +17,9 @@ from ltmr_core.present.plots.images import (
     segment_levels_figure,
     support_image,
 )
-from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
-from ltmr_core.present.plots.raster import png_address
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.plots.point_map import png_address
+from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
+from ltmr_core.profiles.wording import count_of
 from pages.components.binding import bound
 from pages.components.board import show_way_on
 from pages.components.chart import show_chart

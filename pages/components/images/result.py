@@ -18,7 +18,7 @@ from ltmr_core.present.plots.images import (
     spectral_colours,
     with_marks,
 )
-from ltmr_core.present.wording import count_of
+from ltmr_core.profiles.wording import count_of
 from ltmr_core.settings import METHODS
 from pages.components.headline import show_headline
 from pages.components.images.inside import choose_view

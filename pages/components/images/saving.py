@@ -11,7 +11,7 @@ from ltmr_core.images import cutout_png, labels_png, overlay_png
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.painting import tints
-from ltmr_core.present.wording import file_stem
+from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.picture_saving import picture_study_of
 from pages.components.cache import CACHE
 from pages.components.images import state

@@ -8,7 +8,7 @@ from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.picture import Picture
-from ltmr_core.present.plots.palette import match_slots
+from ltmr_core.present.plots.style import match_slots
 from ltmr_core.study.picture_study import PictureStudy
 from pages.components.images.source import preview_of
 from pages.components.images.state import chosen

@@ -5,10 +5,10 @@ import streamlit as st
 
 from ltmr_core import InputError, io
 from ltmr_core.models.loading import ModelNeeded
-from ltmr_core.present.explore.rows import assigned_table
-from ltmr_core.present.photographs import photographs_of
-from ltmr_core.present.plots.shares import MOST_SHOWN, shares_figure
-from ltmr_core.present.wording import count_of, file_stem
+from ltmr_core.present.plots.bars import MOST_SHOWN, shares_figure
+from ltmr_core.present.rows import assigned_table
+from ltmr_core.profiles.pictures import photographs_of
+from ltmr_core.profiles.wording import count_of, file_stem
 from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.data import digest
 from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, shares

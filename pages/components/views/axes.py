@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from ltmr_core.present.explore.projection import KINDS, Projection, axis_columns, kinds_for
+from ltmr_core.present.maps import KINDS, Projection, axis_columns, kinds_for
 from pages.components.binding import bound, choose_one
 from pages.components.maps import wanted_projection
 from pages.components.state import focus

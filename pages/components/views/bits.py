@@ -7,10 +7,10 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.present.explore.why_q import home_clusters, result_numbers
-from ltmr_core.present.plots.matrices import MAX_COLUMNS, bits_figure
+from ltmr_core.present.explanations import home_clusters, result_numbers
 from ltmr_core.present.plots.points import spill_figure
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.plots.spectrum import MAX_COLUMNS, bits_figure
+from ltmr_core.profiles.wording import count_of
 from pages.components.binding import choose_one
 from pages.components.chart import show_chart
 from pages.components.text import show_remarks

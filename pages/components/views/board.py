@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ltmr_core.present.advice import graph_remedy
+from ltmr_core.present.answer import verdict
 from ltmr_core.present.board.board import Beside, Board
 from ltmr_core.present.board.grounds import point_ground
 from ltmr_core.present.board.wording import REFINED, graph_name, settings_named
-from ltmr_core.present.explore.advice import graph_remedy
-from ltmr_core.present.explore.answer import verdict
-from ltmr_core.present.plots.palette import colour_of, match_slots
+from ltmr_core.present.plots.style import colour_of, match_slots
 from ltmr_core.settings import METHODS
 from ltmr_core.study.stages import graph_key
 from pages.components import state

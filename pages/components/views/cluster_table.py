@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ltmr_core.arrays import first_of_each
-from ltmr_core.present.explore.answer import MAX_LISTED, cluster_rows
+from ltmr_core.present.answer import MAX_LISTED, cluster_rows
 from ltmr_core.study.study import Study
 from pages.components import results, state
 from pages.components.background import has_failed

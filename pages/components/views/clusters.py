@@ -3,8 +3,8 @@
 import streamlit as st
 
 from ltmr_core.metrics import agreement, confusion_table
-from ltmr_core.present.explore.advice import Advice, advise
-from ltmr_core.present.explore.answer import plain_reason, remarks_on
+from ltmr_core.present.advice import Advice, advise
+from ltmr_core.present.answer import plain_reason, remarks_on
 from ltmr_core.present.plots.bars import confusion_figure
 from pages.components import state
 from pages.components.chart import show_chart

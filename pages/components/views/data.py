@@ -8,11 +8,11 @@ import streamlit as st
 from ltmr_core import io
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.limits import MAX_PASTE_BYTES
-from ltmr_core.present.explore.projection import principal_components
-from ltmr_core.present.exports.tables import input_table
-from ltmr_core.present.plots.palette import slot_rgb
+from ltmr_core.present.maps import principal_components
+from ltmr_core.present.plots.point_map import png_address, thumbnail
 from ltmr_core.present.plots.points import cluster_figure
-from ltmr_core.present.plots.raster import png_address, thumbnail
+from ltmr_core.present.plots.style import slot_rgb
+from ltmr_core.present.tables import input_table
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.sources import File, dataset_of
 from pages.components import state

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ltmr_core import io
 from ltmr_core.arrays import Ints
-from ltmr_core.present.wording import file_stem
+from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.study import Study
 from pages.components.projects import save_button
 from pages.components.spreadsheets import for_excel
@@ -39,6 +39,6 @@ def offer_project(scene: Scene) -> None:
 
 
 def clustered_file(study: Study, suffix: str = ".csv", points: Ints | None = None) -> bytes:
-    from ltmr_core.present.exports import tables  # pandas would delay the first chart
+    from ltmr_core.present import tables  # pandas would delay the first chart
 
     return io.table_bytes(tables.clustered_table(study, points), suffix)

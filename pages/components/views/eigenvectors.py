@@ -5,11 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.present.plots.eigen import eigenvalue_figure, profile_figure
-from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
+from ltmr_core.present.plots.point_map import eigenvector_thumbnails
 from ltmr_core.present.plots.points import support_figure, value_figure
-from ltmr_core.present.plots.raster import eigenvector_thumbnails
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.plots.spectrum import eigenvalue_figure, profile_figure
+from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
+from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.stages import graph_key
 from pages.components.cache import cached
 from pages.components.chart import show_chart

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from ltmr_core.present.plots.graph import graph_figure
-from ltmr_core.present.plots.matrices import MAX_CELLS, similarity_figure
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.plots.points import graph_figure
+from ltmr_core.present.plots.spectrum import MAX_CELLS, similarity_figure
+from ltmr_core.profiles.wording import count_of
 from pages.components.chart import show_chart
 from pages.components.state import stable_slots
 from pages.components.text import show_remarks

@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from ltmr_core import InputError
-from ltmr_core.present.explore.answer import details, edit_text, verdict
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.answer import details, edit_text, verdict
+from ltmr_core.profiles.wording import count_of
 from pages.components import state
 from pages.components.files import reading_error
 from pages.components.projects import undo_buttons

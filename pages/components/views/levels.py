@@ -5,7 +5,7 @@ import json
 import streamlit as st
 
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.present.explore.answer import offered_levels
+from ltmr_core.present.answer import offered_levels
 from ltmr_core.present.explore.link import MAX_CLUSTERS
 from ltmr_core.present.plots.levels import level_edges, levels_svg
 from pages.components.results import choose_level

@@ -3,11 +3,10 @@
 import numpy as np
 import streamlit as st
 
-from ltmr_core.present.explore.answer import border_text
-from ltmr_core.present.plots.palette import ACCENT, colour_of
-from ltmr_core.present.profiles.overview import overview_html, overview_of
-from ltmr_core.present.profiles.profile import profile_html, profile_of
-from ltmr_core.present.profiles.templates import profile_css
+from ltmr_core.present.answer import border_text
+from ltmr_core.present.cards import overview_html, profile_css, profile_html
+from ltmr_core.present.plots.style import ACCENT, colour_of
+from ltmr_core.profiles.profile import Profile
 from pages.components.binding import choose_one
 from pages.components.views.cluster_table import show_cluster_table
 from pages.components.views.scene import Scene, show_clusters, side_by_side
@@ -36,15 +35,16 @@ def show(scene: Scene) -> None:
     with right:
         others = None if other == _NO_CLUSTER else np.setdiff1d(result.members(other), rows)
         most = _MAX_COLUMNS if st.session_state.get("more-columns") else 4
-        profile = profile_of(scene.dataset, scene.analysis.graph, rows, others, n_columns=most)
+        profile = Profile(result.describer, scene.analysis.graph, rows, others)
         against = "the rest" if others is None else result.names[other]
-        st.html(f"<style>{profile_css()}</style>{profile_html(profile, colour, against)}")
-        if len(profile.distributions) >= 4 or most > 4:
+        card = profile_html(profile, colour, against, n_columns=most)
+        st.html(f"<style>{profile_css()}</style>{card}")
+        if len(result.describer.columns) > 4:
             st.toggle("More columns", key="more-columns")
-    if columns := overview_of(scene.dataset, scene.labels):
-        colours = [colour_of(slot) for slot in scene.slots]
+    colours = [colour_of(slot) for slot in scene.slots]
+    if overview := overview_html(result.profiles, result.names, colours):
         heading = '<div class="ltmr-heading"><b>All the clusters, column by column</b></div>'
-        st.html(heading + overview_html(columns, result.names, colours))
+        st.html(heading + overview)
 
 
 def _choose_sides(scene: Scene, cluster: int) -> int:

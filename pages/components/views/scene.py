@@ -14,15 +14,19 @@ from ltmr_core.arrays import Floats, Ints, number_by_size
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.pipeline import Analysis, paper_answer
-from ltmr_core.present.explore.projection import Projection, rows_inside
-from ltmr_core.present.photographs import with_thumbnails
-from ltmr_core.present.plots.graph import Links, graph_figure, links_to_draw
-from ltmr_core.present.plots.nesting import nest
-from ltmr_core.present.plots.palette import inherit_slots
+from ltmr_core.present.maps import Projection, rows_inside, with_thumbnails
+from ltmr_core.present.plots.levels import nest
 from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.present.plots.points import cluster_figure, column_figure, name_tags
-from ltmr_core.present.plots.style import figure_json
-from ltmr_core.present.wording import shortened
+from ltmr_core.present.plots.points import (
+    Links,
+    cluster_figure,
+    column_figure,
+    graph_figure,
+    links_to_draw,
+)
+from ltmr_core.present.plots.style import figure_json, inherit_slots
+from ltmr_core.present.plots.tags import name_tags
+from ltmr_core.profiles.wording import shortened
 from ltmr_core.study.data import Column, ExploredData, digest
 from ltmr_core.study.outliers import Outliers
 from ltmr_core.study.result import Result

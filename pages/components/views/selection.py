@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from ltmr_core.present.explore.answer import fate_of_the_rest
-from ltmr_core.present.photographs import photographs_of
-from ltmr_core.present.wording import count_of, shortened
+from ltmr_core.present.answer import fate_of_the_rest
+from ltmr_core.profiles.pictures import photographs_of
+from ltmr_core.profiles.wording import count_of, shortened
 from pages.components import results, state
 from pages.components.binding import choose_one
 from pages.components.text import literal

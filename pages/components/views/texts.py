@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ltmr_core.models.catalogue import ENGLISH
-from ltmr_core.present.explore.texts import WITHOUT_MODEL, Switch, by_meaning, text_use
+from ltmr_core.present.advice import WITHOUT_MODEL, Switch, by_meaning, text_use
 from pages.components import state
 from pages.components.cache import cached
 from pages.components.files import current_file, needed_model, read_again

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from ltmr_core.present.explore.why_q import home_clusters, result_numbers, tree_role
-from ltmr_core.present.plots.tree import NOTABLE_SPILL, tree_figure
+from ltmr_core.present.explanations import home_clusters, result_numbers, tree_role
+from ltmr_core.present.plots.candidates import NOTABLE_SPILL, tree_figure
 from pages.components.binding import choose_one
 from pages.components.chart import show_chart
 from pages.components.views.bits import choose_bit, papers_classes, show_support, total_spill

@@ -3,10 +3,10 @@
 import numpy as np
 import streamlit as st
 
-from ltmr_core.present.explore.answer import fate_of_the_rest, outliers_text, stability_text
-from ltmr_core.present.profiles.oddities import oddest_html
-from ltmr_core.present.profiles.templates import profile_css
-from ltmr_core.present.wording import count_of
+from ltmr_core.present.answer import fate_of_the_rest, stability_text
+from ltmr_core.present.cards import oddest_html, profile_css
+from ltmr_core.present.outliers import outliers_text
+from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.outliers import OUTLYING
 from pages.components import results
 from pages.components.background import has_failed, in_background

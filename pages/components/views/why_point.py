@@ -7,8 +7,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.present.explore.rows import rows_table
-from ltmr_core.present.explore.why_point import (
+from ltmr_core.present.explanations import (
     NO_HOME,
     Decision,
     decide,
@@ -18,9 +17,10 @@ from ltmr_core.present.explore.why_point import (
     path_to_cluster,
 )
 from ltmr_core.present.plots.bars import bar_figure
-from ltmr_core.present.plots.graph import neighbours_figure
-from ltmr_core.present.plots.palette import MUTED, colour_of
-from ltmr_core.present.wording import count_of, shortened
+from ltmr_core.present.plots.points import neighbours_figure
+from ltmr_core.present.plots.style import MUTED, colour_of
+from ltmr_core.present.rows import rows_table
+from ltmr_core.profiles.wording import count_of, shortened
 from pages.components.binding import bound
 from pages.components.chart import Pick, show_chart
 from pages.components.state import open_view

@@ -6,18 +6,18 @@ import streamlit as st
 
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.present.explore.advice import graph_remedy
-from ltmr_core.present.explore.why_q import (
+from ltmr_core.present.advice import graph_remedy
+from ltmr_core.present.explanations import (
     compare_with_runner_up,
     larger_k,
     objections,
     runner_up,
     search_role,
 )
-from ltmr_core.present.exports.tables import score_table
 from ltmr_core.present.plots.bars import bar_figure
-from ltmr_core.present.plots.bic import bic_by_k_figure, bic_figure, score_parts_figure
+from ltmr_core.present.plots.candidates import bic_by_k_figure, bic_figure, score_parts_figure
 from ltmr_core.present.plots.levels import levels_figure
+from ltmr_core.present.tables import score_table
 from pages.components.chart import Pick, show_chart
 from pages.components.results import choose_level, choose_q
 from pages.components.state import change_settings, open_view

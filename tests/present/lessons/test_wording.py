@@ -21,7 +21,7 @@ from ltmr_core.present.lessons.topics import (
     l14_refined,
     l15_images,
 )
-from ltmr_core.present.plots.palette import ZERO
+from ltmr_core.present.plots.style import ZERO
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData
 

@@ -4,9 +4,8 @@ import pytest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.pipeline import analyse, regrow
-from ltmr_core.present.plots.levels import levels_figure
-from ltmr_core.present.plots.nesting import nest
-from ltmr_core.present.plots.palette import SHADE, colour_of
+from ltmr_core.present.plots.levels import levels_figure, nest
+from ltmr_core.present.plots.style import SHADE, colour_of
 from ltmr_core.settings import Settings
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from skimage.color import deltaE_ciede2000, rgb2lab
 
-from ltmr_core.present.plots.palette import match_slots, slot_rgb
+from ltmr_core.present.plots.style import match_slots, slot_rgb
 
 
 def test_thirty_colours_are_far_apart():

@@ -7,10 +7,9 @@ import pytest
 from ltmr_core.datasets import load_sample
 from ltmr_core.metrics import confusion_table
 from ltmr_core.pipeline import analyse
-from ltmr_core.present.plots import bars, bic, eigen, graph, matrices, points, tree
-from ltmr_core.present.plots.palette import NEGATIVE, POSITIVE
-from ltmr_core.present.plots.point_map import MAX_DRAWN, PointMap
-from ltmr_core.present.plots.raster import thumbnail
+from ltmr_core.present.plots import bars, candidates, points, spectrum
+from ltmr_core.present.plots.point_map import MAX_DRAWN, PointMap, thumbnail
+from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
 from ltmr_core.settings import Settings
 
 
@@ -40,19 +39,19 @@ def test_every_figure_passes_the_validation_that_the_app_skips(sample, analysis,
         points.value_figure(view, vector),
         points.support_figure(replace(view, small=True), bits),
         points.spill_figure(view, bits, labels),
-        graph.graph_figure(view, analysis.graph, labels),
-        graph.neighbours_figure(view, labels, 0, selected),
+        points.graph_figure(view, analysis.graph, labels),
+        points.neighbours_figure(view, labels, 0, selected),
     ]
     if dimensions == 2:
         figures += [
-            eigen.eigenvalue_figure(analysis.spectrum.values, q=3, opened=4),
-            eigen.profile_figure(vector, labels, delta=0.2, selected=selected),
-            bic.bic_figure(analysis.candidates, 2, opened=3),
-            bic.score_parts_figure(analysis.candidates),
-            bic.bic_by_k_figure({2: -5.0, 3: -4.0}, 3),
-            matrices.similarity_figure(analysis.graph, labels, selected=selected),
-            matrices.bits_figure(analysis.bits, labels, 4, opened=2, selected=selected),
-            tree.tree_figure(analysis.candidates[4], opened=9),
+            spectrum.eigenvalue_figure(analysis.spectrum.values, q=3, opened=4),
+            spectrum.profile_figure(vector, labels, delta=0.2, selected=selected),
+            candidates.bic_figure(analysis.candidates, 2, opened=3),
+            candidates.score_parts_figure(analysis.candidates),
+            candidates.bic_by_k_figure({2: -5.0, 3: -4.0}, 3),
+            spectrum.similarity_figure(analysis.graph, labels, selected=selected),
+            spectrum.bits_figure(analysis.bits, labels, 4, opened=2, selected=selected),
+            candidates.tree_figure(analysis.candidates[4], opened=9),
             bars.bar_figure(["a", "b"], [1.0, -2.0], title="t"),
             bars.confusion_figure(confusion_table(sample.labels, labels)),
         ]
@@ -96,7 +95,7 @@ def test_spill_is_the_support_outside_its_main_cluster():
 
 def test_the_profile_colours_exactly_the_binary_vectors(analysis):
     vector = analysis.spectrum.vectors[:, 6]
-    figure = eigen.profile_figure(vector, delta=0.1)
+    figure = spectrum.profile_figure(vector, delta=0.1)
     rows = {trace.marker.color: trace.customdata for trace in figure.data}
     np.testing.assert_array_equal(rows[POSITIVE], np.flatnonzero(analysis.bits.positive[:, 6]))
     np.testing.assert_array_equal(rows[NEGATIVE], np.flatnonzero(analysis.bits.negative[:, 6]))
@@ -106,16 +105,16 @@ def test_the_profile_colours_exactly_the_binary_vectors(analysis):
 
 def test_a_choice_other_than_the_highest_bic_marks_both_within_the_axis(analysis):
     ranked = sorted(analysis.candidates.values(), key=lambda candidate: candidate.bic)
-    figure = bic.bic_figure(analysis.candidates, ranked[0].q)
+    figure = candidates.bic_figure(analysis.candidates, ranked[0].q)
     assert list(traces(figure)["Chosen"].x) == [ranked[0].q]
     assert list(traces(figure)["Highest BIC"].x) == [ranked[-1].q]
     low, high = figure.layout.yaxis.range
     assert low < ranked[0].bic < ranked[-1].bic < high
-    assert "Highest BIC" not in traces(bic.bic_figure(analysis.candidates, ranked[-1].q))
+    assert "Highest BIC" not in traces(candidates.bic_figure(analysis.candidates, ranked[-1].q))
 
 
 def test_a_small_graph_is_drawn_with_all_its_links(analysis):
-    links = graph.links_to_draw(analysis.graph)
+    links = points.links_to_draw(analysis.graph)
     expected = np.argwhere(np.triu(analysis.graph.affinity_matrix().toarray(), 1))
     assert sorted(np.sort(links.ends).tolist()) == expected.tolist()
     assert links.n_in_graph == len(expected)
@@ -126,21 +125,21 @@ def test_the_matrix_is_block_diagonal_when_the_clusters_are_components():
     labels = rng.permutation(np.repeat([0, 1], [40, 25]))
     far_apart = rng.normal(size=(65, 2)) + 100 * labels[:, None]
     linked = analyse(far_apart, Settings(n_eigenvectors=4)).graph
-    cells = matrices.similarity_figure(linked, labels).data[0].z
+    cells = spectrum.similarity_figure(linked, labels).data[0].z
     assert not cells[:40, 40:].any()
     assert np.count_nonzero(cells) == linked.matrix.nnz
 
 
 def test_the_bit_matrix_marks_primary_bits_and_the_trees_spill(analysis):
     candidate = analysis.candidates[5]
-    cells = matrices.bits_figure(analysis.bits, candidate.labels, 5).data[0].z
+    cells = spectrum.bits_figure(analysis.bits, candidate.labels, 5).data[0].z
     np.testing.assert_array_equal((cells[:10] == 1).sum(1), analysis.bits.matrix[:, :10].sum(0))
     np.testing.assert_array_equal((cells[10:] == 3).sum(1), candidate.tree.spill)
 
 
 def test_the_tree_has_every_leaf_under_its_own_cluster(analysis):
     candidate = analysis.candidates[4]
-    _, latent, leaves = tree.tree_figure(candidate).data
+    _, latent, leaves = candidates.tree_figure(candidate).data
     assert sorted(leaves.customdata) == list(range(28))
     assert len(set(zip(leaves.x, leaves.y, strict=True))) == 28
     assert len(latent.x) == 1 + candidate.n_clusters

@@ -4,14 +4,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.explanations import count_of
 from ltmr_core.present.lessons.checks import Check, cut_off, misplaced
 from ltmr_core.present.lessons.controls import Choice, Slider, neighbours_slider
 from ltmr_core.present.lessons.figures import components_figure, partition_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.palette import MUTED
-from ltmr_core.present.plots.style import make_figure
+from ltmr_core.present.plots.style import MUTED, make_figure
 
 WEAKEST_LINK = 0.01
 

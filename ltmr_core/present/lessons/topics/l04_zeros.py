@@ -7,7 +7,7 @@ import numpy as np
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.datasets.shapes import arc, disc, draw
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.explanations import count_of
 from ltmr_core.present.lessons.checks import TOLERANCE, Check, eigen_error, not_ideal, ringed
 from ltmr_core.present.lessons.controls import Slider, neighbours_slider
 from ltmr_core.present.lessons.figures import components_figure, eigenvalues_figure, values_figure

@@ -9,8 +9,8 @@ from ltmr_core.present.lessons.controls import Slider, neighbours_slider
 from ltmr_core.present.lessons.lab import Lab, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Links, ends_of, film
-from ltmr_core.present.plots.palette import MUTED, slot_rgb
 from ltmr_core.present.plots.points import value_figure
+from ltmr_core.present.plots.style import MUTED, slot_rgb
 
 
 def check_spots(rows: Floats, truth: Ints) -> Check:

@@ -11,7 +11,7 @@ from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, made_up
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Links, ends_of, film
-from ltmr_core.present.plots.palette import colour_of, diverging_rgb
+from ltmr_core.present.plots.style import colour_of, diverging_rgb
 from ltmr_core.spectrum import Spectrum
 
 UPPER, N_MODES = 80, 10

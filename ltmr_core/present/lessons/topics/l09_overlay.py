@@ -8,14 +8,13 @@ import plotly.graph_objects as go
 from ltmr_core.arrays import Ints
 from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.naive import NaiveSearch, NaiveStep, naive_rounding2, naive_steps
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.explanations import count_of
 from ltmr_core.present.lessons.checks import Check, cut_off, not_ideal, ringed, spilled, worst_spill
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.figures import TIGHT, marks_figure, partition_figure, spill_map
 from ltmr_core.present.lessons.lab import Lab, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.palette import ACCENT, MUTED, POSITIVE
-from ltmr_core.present.plots.style import make_figure
+from ltmr_core.present.plots.style import ACCENT, MUTED, POSITIVE, make_figure
 
 MOST_Q = 12
 

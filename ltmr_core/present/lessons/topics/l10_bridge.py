@@ -7,16 +7,14 @@ from scipy import sparse
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets.shapes import arc, draw
 from ltmr_core.ltm.naive import naive_rounding2
-from ltmr_core.present.explore.why_q import count_of
+from ltmr_core.present.explanations import count_of
 from ltmr_core.present.lessons.checks import Check, misplaced, spilled, worst_spill
 from ltmr_core.present.lessons.controls import Choice, Slider
 from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph, made_up
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.graph import link_trace
-from ltmr_core.present.plots.palette import match_slots
-from ltmr_core.present.plots.points import cluster_traces
-from ltmr_core.present.plots.style import INK
+from ltmr_core.present.plots.points import cluster_traces, link_trace
+from ltmr_core.present.plots.style import INK, match_slots
 
 N_SHOWN = 6
 # Lesson 13 has the same bridge and this same control, so that the two agree.

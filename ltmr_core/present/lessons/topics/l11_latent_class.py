@@ -18,9 +18,15 @@ from ltmr_core.present.lessons.figures import TIGHT, partition_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Curve, curves, film
-from ltmr_core.present.plots.bic import bic_by_k_figure
-from ltmr_core.present.plots.palette import ACCENT, POSITIVE, match_slots, slot_rgb
-from ltmr_core.present.plots.style import PAPER, make_figure
+from ltmr_core.present.plots.candidates import bic_by_k_figure
+from ltmr_core.present.plots.style import (
+    ACCENT,
+    PAPER,
+    POSITIVE,
+    make_figure,
+    match_slots,
+    slot_rgb,
+)
 
 N_STEPS, N_STARTS, ENOUGH = 12, 40, 0.95
 SETTLED = 1e-3  # a step that gains less in log-likelihood per point has converged

@@ -12,8 +12,8 @@ from ltmr_core.present.lessons.controls import Choice, Slider
 from ltmr_core.present.lessons.figures import TIGHT, partition_figure, scores_figure, spill_map
 from ltmr_core.present.lessons.lab import Lab, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.palette import match_slots
-from ltmr_core.present.plots.tree import tree_figure
+from ltmr_core.present.plots.candidates import tree_figure
+from ltmr_core.present.plots.style import match_slots
 
 STEPS = {"1": "Branch", "2": "Attach", "3": "Score"}
 NOTES = {

@@ -1,0 +1,160 @@
+"""What might give a better answer, each with a remedy that takes one click."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ltmr_core.io.options import ReadOptions
+from ltmr_core.io.wording import listed
+from ltmr_core.limits import MAX_EIGENVECTORS
+from ltmr_core.ltm.paper import PaperAnswer
+from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
+from ltmr_core.pipeline import Analysis
+from ltmr_core.study.data import ExploredData, Reading
+
+DOMINANT_SPREAD = 10  # times that of a typical other column
+MAX_ADVISED_NEIGHBOURS = 100
+_SHATTERING = ("naive1", "naive2")  # more eigenvectors only give these more splinters
+
+WITHOUT_MODEL: Mapping[str, Any] = {"embed": False, "model": None}
+
+
+@dataclass(frozen=True)
+class Advice:
+    key: str
+    problem: str  # plain text, which may name a user's column
+    remedy: str
+    settings: Mapping[str, Any] = field(default_factory=dict)  # changes to `Settings`
+    reading: Mapping[str, Any] = field(default_factory=dict)  # changes to `ReadOptions`
+
+
+def advise(dataset: ExploredData, analysis: Analysis) -> list[Advice]:
+    """The earliest stage first, since mending it often mends the rest."""
+    fragments = list(_fragments(analysis))
+    rounding = fragments or _few_eigenvectors(analysis)
+    return [*_dominant_column(dataset), *rounding]
+
+
+def graph_remedy(analysis: Analysis, paper: PaperAnswer) -> Advice | None:
+    """What to offer in place of a larger K, which cannot mend a graph that is in fragments."""
+    if paper.is_still_rising and analysis.spectrum.n_components <= max(paper.candidates):
+        return None
+    return next(_fragments(analysis), None)
+
+
+def _dominant_column(dataset: ExploredData) -> Iterator[Advice]:
+    if dataset.reading is None or dataset.is_graph or dataset.reading.options.scale != "none":
+        return
+    widest = int(dataset.spreads.argmax())
+    others = np.delete(dataset.spreads, widest)
+    others = others[others > 0]
+    if len(others) and (ratio := dataset.spreads[widest] / np.median(others)) > DOMINANT_SPREAD:
+        problem = (
+            f"The column “{dataset.column_names[widest]}” varies {ratio:,.0f} times as much as "
+            "a typical other one, so it all but decides which points are close."
+        )
+        yield Advice("scale", problem, "Scale the columns", reading={"scale": "auto"})
+
+
+def _fragments(analysis: Analysis) -> Iterator[Advice]:
+    """Pieces hardly larger than a neighbourhood are accidents of the graph, rarely clusters."""
+    graph, settings = analysis.graph, analysis.settings
+    sizes = np.bincount(analysis.spectrum.component_of_point)
+    n_tiny = int((sizes < min(max(12, 1.5 * settings.n_neighbors), graph.n_points / 20)).sum())
+    if n_tiny < 2 or graph.similarity == "precomputed":
+        return
+    problem = f"The graph is in {len(sizes):,} pieces, and {n_tiny:,} of them are tiny."
+    if graph.sigma is not None:
+        sigma = float(f"{2 * graph.sigma:.2g}")
+        yield Advice("fragments", problem, f"Widen σ to {sigma:g}", {"sigma": sigma})
+    elif (more := max(10, 2 * settings.n_neighbors)) <= MAX_ADVISED_NEIGHBOURS:
+        yield Advice("fragments", problem, f"Link {more} neighbours", {"n_neighbors": more})
+
+
+def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
+    """The paper asks that K/2 be safely above the number of clusters. `refined` sees to that."""
+    if analysis.settings.method == "refined":
+        return
+    count = analysis.spectrum.n_eigenvectors
+    found = analysis.spectrum.n_components
+    if analysis.settings.method not in _SHATTERING:
+        found = max(found, analysis.clustering.n_clusters)
+    more = min(10 * -(-3 * found // 10), MAX_EIGENVECTORS, analysis.graph.n_nodes)
+    if 2 * found >= count and more > count and analysis.graph.n_nodes >= 4 * found:
+        problem = (
+            f"K = {count} is small for {found:,} groups: BIC can weigh only up to q = {count // 2} "
+            "eigenvectors, and it takes about one for each cluster."
+        )
+        yield Advice("eigenvectors", problem, f"Raise K to {more}", {"n_eigenvectors": more})
+
+
+@dataclass(frozen=True)
+class Switch:
+    label: str
+    options: Mapping[str, Any]  # changes to the `ReadOptions`
+    model: Model | None = None  # that it needs
+
+
+@dataclass(frozen=True)
+class TextUse:
+    account: str  # plain text, which names the user's columns
+    switches: tuple[Switch, ...]
+
+
+def text_use(reading: Reading) -> TextUse | None:
+    """None if there are no sentences."""
+    # These bring pandas, which the app's first screen does without.
+    from ltmr_core.features.prose import other_columns, prose_columns
+    from ltmr_core.features.texts import TextColumns
+    from ltmr_core.features.words import is_english
+
+    read, options = reading.result, reading.options
+    if read.kind != "points" or read.table.cells.album:
+        return None
+    texts = [name for step in read.treatments if step.how == "text" for name in step.columns]
+    used = [name for step in read.treatments if step.how != "text" for name in step.names]
+    if not texts:
+        if not (prose := prose_columns(read.table)):
+            return None
+        return TextUse(
+            f"Clustered by {listed(used, 3)}, and not by the texts in {listed(prose, 3)}.",
+            (Switch("Use the texts instead", _treated(options, prose, "text")),),
+        )
+
+    others = other_columns(read.table, {read.label_column, *texts})
+    account = f"Clustered by the {'meaning' if options.by_meaning else 'words'} of "
+    account += listed(texts, 3)
+    if used or others:
+        account += f", and {'by' if used else 'not by'} {listed(used or others, 3)}"
+    account += "."
+
+    switches = []
+    is_foreign = not is_english(TextColumns(tuple(texts)).texts(read.table))
+    if not options.by_meaning:
+        switches.append(by_meaning(MULTILINGUAL if is_foreign else ENGLISH))
+    else:
+        if is_foreign and text_model(options.model) == ENGLISH:
+            account += " The texts do not seem to be English, and this model knows little else."
+            switches.append(by_meaning(MULTILINGUAL, "Use a multilingual model"))
+        switches.append(Switch("Use their words", WITHOUT_MODEL))
+    if used or others:
+        label = "Leave the texts out" if used else "Use the other columns"
+        switches.append(Switch(label, {**_treated(options, texts, "off"), **WITHOUT_MODEL}))
+    return TextUse(account, tuple(switches))
+
+
+def by_meaning(model: Model, label: str = "Cluster by meaning") -> Switch:
+    return Switch(label, {"embed": True, "model": None if model == ENGLISH else model.name}, model)
+
+
+def _treated(options: ReadOptions, names: list[str], how: str) -> dict[str, Any]:
+    """Columns that were chosen by name give way, and those that were left out stay out."""
+    off = {name: "off" for name, earlier in options.treat if earlier == "off"}
+    return {
+        "scale": "auto",
+        "columns": None,
+        "exclude": tuple(name for name in options.exclude if name not in names),
+        "treat": off | dict.fromkeys(names, how),
+    }

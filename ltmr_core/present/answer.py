@@ -1,0 +1,239 @@
+"""The answer for a newcomer: the headline, the table of clusters, and the reason."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ltmr_core.arrays import Ints
+from ltmr_core.hierarchy.hierarchy import CHANCE, TOUCHING, WELL_SEPARATED, Hierarchy
+from ltmr_core.present.explanations import gives_clusters, runner_up
+from ltmr_core.present.plots.style import colour_of
+from ltmr_core.profiles.wording import count_of, score_text, share_text
+from ltmr_core.settings import METHODS
+from ltmr_core.study.edits import Edit
+from ltmr_core.study.outliers import largest_fragment
+from ltmr_core.study.result import Result
+from ltmr_core.study.stability import Stability
+
+N_OFFERED_LEVELS = 3
+_OTHER_SCALE = 1.25  # 19 clusters are no real alternative to 18
+MAX_LISTED = 300
+
+FRAGMENT = "fragment"
+STABLE, DOUBTFUL, UNSTABLE = "stable", "doubtful", "unstable"
+LEAST_STABLE, LEAST_DOUBTFUL = 0.75, 0.6  # Hennig's bounds on the mean Jaccard overlap
+
+_MOST_LEAK = 0.02
+# An arbitrary piece of n points in d dimensions loses about half of n^(−1/d) of its links.
+_LEAK_OF_A_SURFACE = 0.15
+
+
+def verdict(result: Result, stability: Stability | None = None) -> str:
+    """The headline. It only counts what the table of clusters says of each one."""
+    counts = Counter(word for word in standings(result) if word != FRAGMENT)
+    if result.edited.reshaped:
+        clarity = ", as you edited them" if result.n_clusters > 1 else ", as edited"
+    elif result.kept and result.kept.is_from_project:
+        clarity = ", as saved"
+    elif result.n_clusters == 1:
+        tree = result.hierarchy
+        clarity = ": no split beats chance" if tree and not tree.best else ""
+    elif len(counts) == 1:
+        clarity = f", {next(iter(counts))}"
+    else:
+        order = (WELL_SEPARATED, TOUCHING, CHANCE)
+        clarity = ": " + ", ".join(f"{counts[word]:,} {word}" for word in order if counts[word])
+    n_unstable = _stability_counts(result, stability)[UNSTABLE]
+    if n_unstable:
+        is_all = n_unstable == counts.total()
+        clarity += f"; {'' if is_all else f'{n_unstable:,} '}{UNSTABLE}"
+    return count_text(result) + clarity
+
+
+def count_text(result: Result) -> str:
+    n_fragments = standings(result).count(FRAGMENT) if result.dataset.is_graph else 0
+    fragments = f" and {count_of(n_fragments, 'fragment')}" * bool(n_fragments)
+    return count_of(result.n_clusters - n_fragments, "cluster") + fragments
+
+
+def stability_text(result: Result, stability: Stability) -> str:
+    """With the numbers of clusters in the middle four fifths of the resamples, if those differ."""
+    counts = _stability_counts(result, stability)
+    words = [word for word in (STABLE, DOUBTFUL, UNSTABLE) if counts[word]]
+    if not words:
+        return "Too little to resample"
+    text = ", ".join(f"{counts[word]:,} {word}" for word in words)
+    if len(words) == 1:
+        text = f"All {words[0]}" if counts.total() > 1 else words[0].capitalize()
+    found = sorted(stability.n_found or [result.n_clusters])
+    fewest, most = found[len(found) // 10], found[-1 - len(found) // 10]
+    if fewest == most == result.n_clusters:
+        return f"{text} in resamples"
+    span = f"{fewest:,} to " * (fewest < most) + count_of(most, "cluster")
+    return f"{text} in resamples, which by themselves give {span}"
+
+
+def _stability_counts(result: Result, stability: Stability | None) -> Counter[str]:
+    pairs = zip(stability_words(result, stability), standings(result), strict=True)
+    return Counter(word for word, standing in pairs if standing != FRAGMENT)
+
+
+def details(result: Result) -> str:
+    """The line under the verdict: the data, the method, and whatever the user decided."""
+    dataset, settings = result.dataset, result.analysis.settings
+    size = count_of(dataset.n_points, dataset.noun)
+    facts = [dataset.name, size, METHODS[settings.method].title]
+    if dataset.whole is not None:
+        facts.insert(-1, f"{dataset.whole.n_points - dataset.n_points:,} more set aside")
+    if result.chosen_q is not None:
+        facts.append("q chosen by you")
+    if result.chosen_level is not None:
+        facts.append("level chosen by you")
+    elif settings.n_clusters is not None:
+        facts.append(f"told k = {settings.n_clusters}")
+    if result.edits:
+        facts.append(f"{count_of(len(result.edits), 'edit')} by you")
+    if result.analysis.spectrum.approximate:
+        facts.append("approximate spectrum")
+    return " · ".join(facts)
+
+
+def fate_of_the_rest(result: Result) -> str:
+    """What setting rows aside would do."""
+    if result.edits:
+        return "The clusters stay as they are, since you have named or edited them."
+    return "The rest is clustered anew."
+
+
+def offered_levels(hierarchy: Hierarchy) -> dict[int, str]:
+    """The best few numbers of clusters, each with a name, from coarse to fine."""
+    best = hierarchy.best + 1
+
+    def name(count: int) -> str:
+        if count == best or count == 1:
+            return count_of(count, "group")
+        if best == 1:
+            return f"Cut in {count}"
+        return f"{count} broad groups" if count < best else f"{count} finer ones"
+
+    counts: list[int] = []
+    for level in hierarchy.ranked(hierarchy.n_leaves):
+        count = level.n_clusters
+        is_new = all(max(count, other) >= _OTHER_SCALE * min(count, other) for other in counts)
+        if is_new and len(counts) < N_OFFERED_LEVELS and (level.score > 0 or best == 1):
+            counts.append(count)
+    return {count: name(count) for count in sorted(counts)}
+
+
+def cluster_rows(
+    result: Result, slots: Ints, stability: Stability | None = None
+) -> list[dict[str, Any]]:
+    """The table of clusters as the page and the report show it, in plain text."""
+    words, stable = standings(result), stability_words(result, stability)
+    return [
+        {
+            "number": cluster,
+            "name": result.names[cluster],
+            "colour": colour_of(slots[cluster]),
+            "size": f"{profile.size:,}",
+            "share": share_text(profile.size / result.dataset.n_points),
+            "apart": words[cluster],
+            "kept": share_text(profile.kept),
+            "border": border_text(result, cluster),
+            "stability": score_text(stability.overlaps[cluster])
+            if stability and stable[cluster]
+            else "",
+            "stable": stable[cluster],
+            "description": profile.description,
+            "rule": profile.rule,
+            "fit": profile.fit,
+            "aside": profile.aside,
+            "pictures": profile.pictures,
+            "edited": edit_mark(result, cluster),
+        }
+        for cluster, profile in enumerate(result.profiles[:MAX_LISTED])
+    ]
+
+
+def remarks_on(result: Result) -> list[str]:
+    """Those of the reader and of every stage, each once."""
+    reading = result.dataset.reading
+    return list(
+        dict.fromkeys((*(reading.result.remarks if reading else ()), *result.analysis.remarks))
+    )
+
+
+def border_text(result: Result, cluster: int) -> str:
+    profile = result.profiles[cluster]
+    if profile.neighbour is None:
+        return "No link leaves it."
+    return (
+        f"Of its link weight, {share_text(1 - profile.kept)} leaves it, more to "
+        f"“{result.names[profile.neighbour]}” than to any other."
+    )
+
+
+def edit_mark(result: Result, cluster: int) -> str:
+    """What of a cluster is the user's doing: "name", "members", both or nothing."""
+    parts = {"name": result.edited.names, "members": result.edited.reshaped}
+    return " and ".join(part for part, clusters in parts.items() if cluster in clusters)
+
+
+def edit_text(edit: Edit) -> str:
+    rows = count_of(sum(map(len, edit.groups)), "row")
+    if edit.kind == "rename":
+        return f"Named {rows} “{edit.name}”" if edit.name else f"Took the name from {rows}"
+    if edit.kind == "merge":
+        return f"Merged {len(edit.groups)} clusters of {rows} in all"
+    if edit.kind == "split":
+        return f"Split {rows} into {len(edit.groups)} clusters"
+    target = "another" if len(edit.groups) > 1 else "a new"
+    return f"Moved {count_of(len(edit.groups[0]), 'row')} to {target} cluster"
+
+
+def plain_reason(result: Result) -> str:
+    """Why these clusters, and what the BIC curve says of them, in words that need no glossary."""
+    clustering, candidates = result.analysis.clustering, result.analysis.candidates
+    own, rival = candidates.get(clustering.q), runner_up(candidates, clustering.q)
+    if own is None or rival is None or result.is_as_saved:
+        return clustering.reason
+    classes = count_of(rival.n_clusters, "class" if result.hierarchy else "cluster")
+    if rival.bic > own.bic:
+        return f"{clustering.reason} BIC is highest at q = {rival.q}, with {classes}."
+    if result.analysis.settings.method != "paper" or result.chosen_q:
+        return clustering.reason
+    opening = f"The paper's rule takes the q with the highest BIC, here q = {own.q}."
+    if gives_clusters(rival, clustering.labels):
+        return f"{opening} The next best, q = {rival.q}, gives much the same clusters."
+    return f"{opening} The next best, q = {rival.q} with {classes}, fits less well."
+
+
+def standings(result: Result) -> list[str]:
+    """How each cluster stands apart: by the share of its link weight that leaves it."""
+    if result.n_clusters == 1:
+        return [""]
+    level, dimension = result.level, result.analysis.graph.dimension
+    is_chance = level is not None and level.score <= 0 and not result.is_as_saved
+    tiny = largest_fragment(max(profile.size for profile in result.profiles))
+    words = []
+    for cluster, profile in enumerate(result.profiles):
+        most_leak = min(_MOST_LEAK, _LEAK_OF_A_SURFACE * profile.size ** (-1 / dimension))
+        if result.dataset.is_graph and profile.neighbour is None and profile.size <= tiny:
+            words.append(FRAGMENT)
+        elif 1 - profile.kept < most_leak:
+            words.append(WELL_SEPARATED)
+        else:
+            words.append(
+                CHANCE if is_chance and cluster not in result.edited.reshaped else TOUCHING
+            )
+    return words
+
+
+def stability_words(result: Result, stability: Stability | None) -> list[str]:
+    """Empty where it has not been measured."""
+    if stability is None:
+        return [""] * result.n_clusters
+    shown = stability.overlaps.round(2)
+    bounds = [shown >= LEAST_STABLE, shown >= LEAST_DOUBTFUL, shown >= 0]
+    return np.select(bounds, [STABLE, DOUBTFUL, UNSTABLE], "").tolist()

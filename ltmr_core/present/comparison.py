@@ -1,0 +1,237 @@
+"""Rounding methods on one spectrum, as in the paper's Table 1, beside two that use none."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from ltmr_core.arrays import thin
+from ltmr_core.clustering import Clustering
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.ltm.binarize import binarize
+from ltmr_core.metrics import Agreement, adjusted_rand_index, agreement
+from ltmr_core.pipeline import rounding_stage
+from ltmr_core.present.plots.style import axis, colour_of, make_figure, symbol_of
+from ltmr_core.profiles.wording import count_of, score_text
+from ltmr_core.rivals import run_rival
+from ltmr_core.rivals.on_data import NOISE, hdbscan_on_data, kmeans_on_data
+from ltmr_core.settings import METHODS, Method, Settings
+from ltmr_core.spectrum import Spectrum
+
+ALIKE_ARI = 0.9
+_MAX_COMPARED = 20_000
+LTM_METHODS = ("refined", "paper")
+NAIVE = ("naive2", "naive1")
+ON_DATA = {
+    "hdbscan": Method(
+        "HDBSCAN on the data",
+        "Finds the crowded regions of the data itself. The points between them are noise, in grey.",
+    ),
+    "kmeans-on-data": Method(
+        "k-means on the data",
+        "Told k, it runs k-means on the prepared columns, with no graph and no eigenvectors.",
+        needs_n_clusters=True,
+    ),
+}
+COMPARED = METHODS | {"kmeans": replace(METHODS["kmeans"], title="Spectral k-means")} | ON_DATA
+TOLD_K = tuple(key for key, method in COMPARED.items() if method.needs_n_clusters)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    method: str  # a key of COMPARED
+    clustering: Clustering
+    seconds: float  # without the graph and the spectrum, which are shared
+
+    @property
+    def title(self) -> str:
+        return COMPARED[self.method].title
+
+    @property
+    def is_told(self) -> bool:
+        return self.method in TOLD_K
+
+    @property
+    def noise_share(self) -> float:
+        return float(np.mean(self.clustering.labels == NOISE))
+
+    def against(self, reference: ArrayLike) -> Agreement:
+        return agreement(reference, self.clustering.labels)
+
+
+def settings_for(method: str, settings: Settings, k: int, *, own_graph: bool = False) -> Settings:
+    """`settings` with this method, which is told `k` only if it cannot do without."""
+    similarity = "auto" if own_graph else settings.similarity
+    told = k if method in TOLD_K else None
+    return replace(settings, method=method, n_clusters=told, similarity=similarity)
+
+
+def run_trial(graph: SimilarityGraph, spectrum: Spectrum, settings: Settings) -> Trial:
+    """The clusters that `rounding_stage` gives, without fitting latent trees for a rival."""
+
+    def run() -> Clustering:
+        if settings.method in LTM_METHODS:
+            return rounding_stage(graph, spectrum, settings).clustering
+        return run_rival(
+            settings.method,
+            graph,
+            spectrum,
+            binarize(spectrum, delta=settings.delta),
+            n_clusters=settings.n_clusters,
+            random_state=settings.random_state,
+        )
+
+    return _timed(settings.method, run)
+
+
+def run_on_data(method: str, points: Any, settings: Settings, k: int) -> Trial:
+    """One of `ON_DATA`, with the distance and the seed of `settings`."""
+    metric, seed = settings.metric, settings.random_state
+    if method == "hdbscan":
+        return _timed(method, lambda: hdbscan_on_data(points, metric))
+    return _timed(method, lambda: kmeans_on_data(points, metric, k, random_state=seed))
+
+
+def _timed(method: str, run: Callable[[], Clustering]) -> Trial:
+    if method in ("eigengap", "kmeans", "gmm", *ON_DATA):
+        import_module("sklearn.mixture")  # takes a second, for which no method is to blame
+    started = time.perf_counter()
+    clustering = run()
+    return Trial(method, clustering, time.perf_counter() - started)
+
+
+def comparison_rows(trials: Iterable[Trial], reference: ArrayLike) -> list[dict[str, Any]]:
+    """One row of a table for each trial, scored against the `reference` labels."""
+    rows = []
+    for trial in trials:
+        scores = trial.against(reference)
+        rows.append(
+            {
+                "Method": trial.title,
+                "Told k": trial.is_told,
+                "Clusters": trial.clustering.n_clusters,
+                "q": trial.clustering.q or None,
+                "RI": scores.ri,
+                "ARI": scores.ari,
+                "VI": scores.vi,
+                "Seconds": trial.seconds,
+                "Why": " ".join((trial.clustering.reason, *trial.clustering.remarks)),
+            }
+        )
+    return rows
+
+
+def agreeing_groups(trials: Sequence[Trial]) -> list[list[Trial]]:
+    """Groups in which every two have the same number of clusters, and nearly the same ones.
+
+    The largest such group is taken first, then the largest of the rest, down to single methods.
+    Methods that were told k are in none: they would only echo the number that they were given.
+    """
+    left, groups = [trial for trial in trials if not trial.is_told], []
+    alike = {pair for pair in combinations(left, 2) if _agree(*pair)}
+    while left:
+        subsets = (each for size in range(len(left), 0, -1) for each in combinations(left, size))
+        groups.append(list(next(each for each in subsets if alike >= set(combinations(each, 2)))))
+        left = [trial for trial in left if trial not in groups[-1]]
+    return groups
+
+
+def _agree(one: Trial, other: Trial) -> bool:
+    first, second = one.clustering, other.clustering
+    rows = thin(len(first.labels), _MAX_COMPARED)
+    return (
+        first.n_clusters == second.n_clusters
+        and adjusted_rand_index(first.labels[rows], second.labels[rows]) >= ALIKE_ARI
+    )
+
+
+def agreement_verdict(groups: Sequence[Sequence[Trial]]) -> str:
+    """On the largest of `agreeing_groups`, or on all that are as large."""
+    total, most = sum(map(len, groups)), len(groups[0])
+    who = f"{total} methods that find k"
+    if most == 1:
+        return f"No two of the {who} agree"
+    if most == total:
+        return f"All {who} agree on {_clusters_of(groups[0])}"
+    if len(groups[1]) == most:
+        return f"The {who} are divided: at most {most} agree"
+    return f"{most} of {who} agree on {_clusters_of(groups[0])}"
+
+
+def who_agrees(trials: Sequence[Trial], groups: Sequence[Sequence[Trial]]) -> list[tuple[str, str]]:
+    """An answer and its methods, for each group; then those that stand alone, and those told k."""
+    lines: list[tuple[str, str]] = []
+    for group in (group for group in groups if len(group) > 1):
+        answer = _clusters_of(group)
+        if any(answer == earlier for earlier, _ in lines):
+            answer = f"Another {answer}"
+        lines.append((answer, ", ".join(trial.title for trial in group)))
+    if alone := [f"{t.title} ({t.clustering.n_clusters:,})" for t, *others in groups if not others]:
+        lines.append(("Each on its own", ", ".join(alone)))
+    if told := [trial for trial in trials if trial.is_told]:
+        lines.append(("Told k, not counted", _likenesses(told, groups)))
+    return lines
+
+
+def _likenesses(told: Sequence[Trial], groups: Sequence[Sequence[Trial]]) -> str:
+    """Each beside the first method that found the same clusters unaided."""
+    titles: dict[str, list[str]] = {}
+    for trial in told:
+        alike = (other.title for group in groups for other in group if _agree(trial, other))
+        titles.setdefault(next(alike, "none above"), []).append(trial.title)
+    return " ".join(f"Like {whom}: {', '.join(who)}." for whom, who in titles.items())
+
+
+def _clusters_of(group: Sequence[Trial]) -> str:
+    return count_of(group[0].clustering.n_clusters, "cluster")
+
+
+def comparison_verdict(trials: Iterable[Trial], truth: ArrayLike | None) -> str:
+    """One sentence on how the methods that were not told k fared."""
+    unaided = [trial for trial in trials if not trial.is_told]
+    who = f"{len(unaided)} methods that find k themselves"
+    if truth is None:
+        counts = [trial.clustering.n_clusters for trial in unaided]
+        if min(counts) == max(counts):
+            return f"All {who} give {count_of(counts[0], 'cluster')}."
+        return f"The {who} give from {min(counts):,} to {max(counts):,} clusters."
+    scores = [trial.against(truth).ari for trial in unaided]
+    best = [t.title for t, score in zip(unaided, scores, strict=True) if score == max(scores)]
+    top = score_text(max(scores))
+    if len(best) == 1:
+        return f"Without being told k, {best[0]} does best, with ARI {top}."
+    share = "All" if len(best) == len(unaided) else f"{len(best)} of the"
+    feat = "recover the true clusters" if max(scores) == 1 else f"tie at ARI {top}"
+    return f"{share} {who} {feat}."
+
+
+def noise_figure(noises: Sequence[float], scores: Mapping[Method, Sequence[float]]) -> go.Figure:
+    """A line of Rand indices for each method, dotted for those that were told k."""
+    traces = []
+    for slot, (method, values) in enumerate(scores.items()):
+        told = method.needs_n_clusters
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "name": method.title,
+                "x": list(noises),
+                "y": list(values),
+                "line": {"color": colour_of(slot), "dash": "dot" if told else "solid"},
+                "marker": {"symbol": symbol_of(slot), "size": 7},
+                "hovertemplate": "%{y:.3f}",
+            }
+        )
+    return make_figure(
+        traces,
+        xaxis=axis("Noise", showgrid=False),
+        yaxis=axis("Rand index"),
+        hovermode="x unified",
+        legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"},
+    )

@@ -1,0 +1,256 @@
+"""Why this q, and why this point? In numbers and in words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ltmr_core.arrays import Bools, Floats, Ints, members_of, total_by_group
+from ltmr_core.clustering import Clustering
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.ltm.binarize import binary_vector_name
+from ltmr_core.ltm.candidates import Candidate
+from ltmr_core.ltm.latent_class import keep_from_certainty
+from ltmr_core.ltm.paper import PaperAnswer
+from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.present.plots.style import match_slots
+from ltmr_core.profiles.wording import count_of, share_text
+from ltmr_core.settings import METHODS
+from ltmr_core.spectrum import Spectrum
+from ltmr_core.study.result import Result
+
+_MAX_COMPARED = 20_000
+_NEARLY_EQUAL = 0.95
+_MORE_EIGENVECTORS = 10
+
+MAX_NEIGHBOURS = 15
+NO_HOME = -1  # of a class that won no point
+_MOST = 0.8
+
+
+@dataclass(frozen=True)
+class Objection:
+    """A secondary vector that the runner-up's tree explains worse than the chosen tree does."""
+
+    column: int
+    cost: float  # in log-likelihood
+    support: int
+    spill: int  # in the runner-up's tree
+
+
+def nearest_candidate(candidates: Mapping[int, Candidate], q: int) -> Candidate:
+    """Some methods use a q outside the candidates' range."""
+    return candidates[min(candidates, key=lambda other: abs(other - q))]
+
+
+def gives_clusters(candidate: Candidate, labels: Ints) -> bool:
+    """Whether a candidate's partition is `labels`, but for a few points."""
+    rows = slice(None, None, 1 + len(labels) // _MAX_COMPARED)
+    classes = candidate.label_of_pattern[candidate.pattern_of_point[rows]]
+    return adjusted_rand_index(classes, labels[rows]) > _NEARLY_EQUAL
+
+
+def result_numbers(candidate: Candidate, labels: Ints) -> Ints | None:
+    """The result's number for each of a candidate's classes, if each class is one cluster."""
+    if candidate.n_clusters != labels.max() + 1 or not gives_clusters(candidate, labels):
+        return None
+    return match_slots(candidate.labels, labels)
+
+
+def home_clusters(candidate: Candidate, labels: Ints) -> Ints:
+    """For each of a candidate's classes, the cluster that holds most of it."""
+    return np.array([np.bincount(labels[rows]).argmax() for rows in members_of(candidate.labels)])
+
+
+def tree_role(result: Result, candidate: Candidate) -> str:
+    """What the classes of one of the paper's candidates have to do with the clusters on screen."""
+    is_match = result_numbers(candidate, result.labels) is not None
+    if result.analysis.settings.method == "paper" and is_match:
+        return "Each class is one cluster."
+    if is_match:
+        return "The classes match the clusters in use."
+    return (
+        "The clusters in use are not these classes. "
+        "A class has the colour of the cluster that holds most of it."
+    )
+
+
+def larger_k(paper: PaperAnswer, spectrum: Spectrum, most: int) -> int | None:
+    """The K to offer while BIC is still rising, or q cannot reach the number of pieces."""
+    count, n_pieces = spectrum.n_eigenvectors, spectrum.n_components
+    if count // 2 < n_pieces <= most // 2:
+        return min(2 * n_pieces + _MORE_EIGENVECTORS, most)
+    larger = min(count + max(count // 2, _MORE_EIGENVECTORS), most)
+    return larger if paper.is_still_rising and larger // 2 > count // 2 else None
+
+
+def search_summary(paper: PaperAnswer) -> str:
+    sentences = [f"The paper's method takes the q with the highest BIC, here q = {paper.q}."]
+    if paper.is_still_rising:
+        sentences.append("That is the last q: BIC is still rising, and a larger K may find more.")
+    if paper.sample_size:
+        sentences.append(f"Its classes were fitted on a sample of {paper.sample_size:,} points.")
+    return " ".join(sentences)
+
+
+def search_role(result: Result, paper: PaperAnswer) -> str:
+    """What the paper's choice of q decides, under the method in use."""
+    method, sentences = result.analysis.settings.method, [search_summary(paper)]
+    if method == "refined":
+        sentences.append(
+            "The refined clusters do not rest on this choice. They come from the graph's links, "
+            "and their number from the scores of the levels."
+        )
+    elif method != "paper" and result.chosen_q is None:
+        sentences.append(f"The method in use, {METHODS[method].title}, does not use this choice.")
+    return " ".join(sentences)
+
+
+def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
+    others = (candidate for candidate in candidates.values() if candidate.q != q)
+    return max(others, key=lambda candidate: candidate.bic, default=None)
+
+
+def objections(chosen: Candidate, rival: Candidate) -> list[Objection]:
+    """The rival's secondary vectors that count against it, the costliest first."""
+    first = 2 * rival.q
+    costs = (fit_by_vector(chosen) - fit_by_vector(rival))[first:]
+    support, spill = rival.tree.support, rival.tree.spill
+    return [
+        Objection(first + index, float(costs[index]), int(support[index]), int(spill[index]))
+        for index in np.argsort(-costs, kind="stable").tolist()
+        if costs[index] >= 0.5
+    ]
+
+
+def fit_by_vector(candidate: Candidate) -> Floats:
+    """Each binary vector's log-likelihood in the tree, given the clusters. (2K,)"""
+    model, tree = candidate.model, candidate.tree
+    sizes = model.priors * model.n_points
+    home = sizes[tree.attached_to]
+    secondary = home * _fit(tree.inside) + (model.n_points - home) * _fit(tree.outside)
+    return np.concatenate([sizes @ _fit(model.probabilities), secondary])
+
+
+def compare_with_runner_up(candidates: Mapping[int, Candidate], clustering: Clustering) -> str:
+    """One or two sentences; none if there is nothing to compare."""
+    q, rival = clustering.q, runner_up(candidates, clustering.q)
+    if rival is None or q not in candidates:
+        return ""
+    lead = candidates[q].bic - rival.bic
+    clusters = count_of(rival.n_clusters, "class" if clustering.hierarchy else "cluster")
+    if lead < 1 and gives_clusters(rival, candidates[q].labels):
+        rank = "highest" if lead < 0 else "next highest"
+        return f"The {rank} BIC, at q = {rival.q}, gives nearly the same classes."
+    margin = f"{abs(lead):,.0f}" if abs(lead) >= 1 else "under 1"
+    if lead < 0:
+        opening = (
+            f"BIC would choose q = {rival.q} with {clusters}, and is {margin} lower at q = {q}."
+        )
+        return f"{opening} {_case_against(rival, candidates[q])}".strip()
+    opening = f"The runner-up, q = {rival.q} with {clusters}, is {margin} lower in BIC."
+    return f"{opening} {_case_against(candidates[q], rival)}".strip()
+
+
+def _case_against(chosen: Candidate, rival: Candidate) -> str:
+    worst = objections(chosen, rival)[:3]
+    if not worst:
+        extra = rival.tree.penalty - chosen.tree.penalty
+        return (
+            f"Its extra parameters cost it {extra:,.0f}."
+            if chosen.bic >= rival.bic and extra > 0
+            else ""
+        )
+    *others, last = [binary_vector_name(objection.column) for objection in worst]
+    subject = f"{', '.join(others)} and {last} count" if others else f"{last} counts"
+    support, spill = sum(o.support for o in worst), sum(o.spill for o in worst)
+    if spill:
+        cause = f"{spill:,} of the {support:,} marks there spill over its cuts"
+    else:
+        cause = "its clusters are too coarse to say where the marks lie"
+    return f"{subject} most against it: {cause}."
+
+
+def _fit(probability: Floats) -> Floats:
+    """The mean log-likelihood of bits that are 1 with this probability."""
+    p = keep_from_certainty(probability)
+    return p * np.log(p) + (1 - p) * np.log1p(-p)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """How a latent class model placed one point."""
+
+    posterior: Floats  # (n_classes,)
+    ranking: list[int]  # the classes, likeliest first
+    rival: int  # the likeliest class in another cluster, or failing that the second likeliest
+    evidence: Floats  # (2q,), each primary bit's log-odds for the best class over the rival
+
+
+def neighbours_of(graph: SimilarityGraph, row: int) -> tuple[Ints, Floats]:
+    """The rows most similar to `row`, most similar first, and their similarities."""
+    node = int(graph.node_of_point[row])
+    links = slice(*graph.matrix.indptr[node : node + 2])
+    nodes, weights = graph.matrix.indices[links], graph.matrix.data[links]
+    order = np.argsort(-weights, kind="stable")
+    order = order[nodes[order] != node][:MAX_NEIGHBOURS]
+    return graph.point_of_node()[nodes[order]], weights[order]
+
+
+def decide(candidate: Candidate, bits: Bools, homes: Ints) -> Decision:
+    """`bits` is one point's row of the binary vectors, and `homes` is each class's cluster."""
+    model = candidate.model
+    on = bits[: 2 * candidate.q]
+    log_chance = np.log(np.where(on, model.probabilities, 1 - model.probabilities))
+    # Ranked in logarithms, because the losers' posteriors all round to zero.
+    ranking = np.argsort(-np.log(model.priors) - log_chance.sum(axis=1), kind="stable").tolist()
+    best = ranking[0]
+    rival = next((r for r in ranking if homes[r] not in (homes[best], NO_HOME)), ranking[:2][-1])
+    evidence = log_chance[best] - log_chance[rival]
+    return Decision(model.posterior(bits[None])[0], ranking, rival, evidence)
+
+
+def match_classes(candidate: Candidate, labels: Ints) -> tuple[Ints, list[str]]:
+    """The cluster that holds most of each class, and a name that says how the two compare."""
+    homes = np.full(candidate.model.n_classes, NO_HOME)
+    names = [f"Class {r}" for r in range(len(homes))]
+    classes, sizes = candidate.labels, np.bincount(labels)
+    for r in range(candidate.n_clusters):
+        shared = np.bincount(labels[classes == r], minlength=len(sizes))
+        homes[r] = cluster = int(shared.argmax())
+        if shared[cluster] > _MOST * shared.sum():
+            whole = shared[cluster] > _MOST * sizes[cluster]
+            names[r] = f"Class {r}, {'most' if whole else 'part'} of cluster {cluster}"
+    return homes, names
+
+
+def link_shares(graph: SimilarityGraph, labels: Ints, row: int) -> Floats:
+    """How a point's link weight divides among the clusters. All 0 if it has no link."""
+    node = int(graph.node_of_point[row])
+    links = slice(*graph.matrix.indptr[node : node + 2])
+    nodes = graph.matrix.indices[links]
+    weights = np.where(nodes == node, 0, graph.matrix.data[links])
+    totals = total_by_group(weights, labels[graph.point_of_node()[nodes]], labels.max() + 1)
+    return totals / (totals.sum() or 1)
+
+
+def path_to_cluster(result: Result, row: int) -> str:
+    """What put the point in its cluster, and what its confidence measures, as plain text."""
+    clustering, level = result.analysis.clustering, result.level
+    if result.edited.by_user[row]:
+        return "You put it there."
+    if result.kept:
+        return clustering.reason
+    confidence = share_text(float(clustering.confidence[row]))
+    if level is None:
+        if result.analysis.settings.method == "paper" or result.chosen_q is not None:
+            return f"Its bits put it there, with a probability of {confidence}."
+        return f"The method's confidence in that is {confidence}."
+    walks = f"Of short random walks from it, {confidence} end there: that is its confidence."
+    leaf = level.hierarchy.leaf_of_point[row]
+    if level.n_clusters > level.hierarchy.n_leaves:
+        return f"The finest level was halved, to give this many clusters. {walks}"
+    if level.cluster_of_leaf[leaf] != clustering.labels[row]:
+        return f"It lies on a border, and crossed to the side whose walks match its own. {walks}"
+    size = count_of(int((level.hierarchy.leaf_of_point == leaf).sum()), result.dataset.noun)
+    return f"It belongs to a tightly linked group of {size}, which went there as one. {walks}"

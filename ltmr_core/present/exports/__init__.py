@@ -1,1 +1,0 @@
-"""Results to take away: tables, a report, and the Python that gives the same clusters."""

@@ -1,0 +1,177 @@
+"""Two or three coordinates to draw each point at. Clustering always uses all the columns."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ltmr_core.arrays import Floats, Ints, thin
+from ltmr_core.cache import Cache
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.layouts import N_START_VECTORS, NeighbourMap, lay_out
+from ltmr_core.present.plots.point_map import PointMap
+from ltmr_core.profiles.pictures import photographs_of
+from ltmr_core.profiles.profile import describer_of
+from ltmr_core.progress import report
+from ltmr_core.settings import Settings
+from ltmr_core.spectrum import Spectrum
+from ltmr_core.study.data import Column, ExploredData, parts_of
+from ltmr_core.study.stages import graph_key, graph_of, spectrum_of
+from ltmr_core.study.study import Study
+
+KINDS = {
+    "map": "Map of neighbours (t-SNE)",
+    "columns": "Columns",
+    "pca": "Principal components",
+    "layout": "Graph layout",
+    "spectral": "Spectral embedding",
+}
+_MAPPED_POINTS = range(30, 30_001)  # unasked; more would take minutes
+_MAX_PLAIN_COLUMNS, _MAX_LAID_OUT = 4, 100  # up to which no map is needed
+_MAX_STRETCH = 6  # of one column's spread over another's, for equal scales on the axes
+
+
+@dataclass(frozen=True)
+class Projection:
+    kind: str
+    axes: tuple[int, ...] = (0, 1)  # which columns, components or eigenvectors
+
+
+def kinds_for(dataset: ExploredData) -> list[str]:
+    """The projections that suit the data, beginning with one that is drawn at once."""
+    mapped = ["map"] if dataset.n_points >= _MAPPED_POINTS.start else []
+    if dataset.is_graph:
+        return ["layout", *mapped, "spectral"]
+    used = [column.role for column in dataset.columns if column.is_used]
+    if dataset.data.shape[1] <= 2 or used == ["number", "number"]:
+        return ["columns", *mapped, "spectral"]
+    return ["pca", *mapped, "columns", "spectral"]
+
+
+def usual_projection(dataset: ExploredData) -> Projection:
+    """The map, wherever two axes would pile the clusters up."""
+    quick = kinds_for(dataset)[0]
+    is_piled = (
+        dataset.n_points > _MAX_LAID_OUT
+        if dataset.is_graph
+        else quick == "pca" and dataset.data.shape[1] > _MAX_PLAIN_COLUMNS
+    )
+    return Projection("map" if is_piled and dataset.n_points in _MAPPED_POINTS else quick)
+
+
+def axis_columns(dataset: ExploredData) -> list[Column]:
+    """The user's columns of numbers, with those that were clustered first."""
+    columns = [column for column in dataset.columns if column.role == "number"]
+    columns += [part for c in dataset.columns if c.role == "vector" for part in parts_of(c)]
+    if not any(column.is_used for column in columns):
+        prepared = zip(dataset.column_names, dataset.data.T, strict=True)
+        columns += [Column(name, "number", values) for name, values in prepared]
+    return sorted(columns, key=lambda column: not column.is_used)
+
+
+def project(
+    dataset: ExploredData, projection: Projection, graph: SimilarityGraph, spectrum: Spectrum
+) -> PointMap:
+    """For any kind but the map, which `NeighbourMap` makes in steps."""
+    if projection.kind == "layout":
+        return PointMap(lay_out(graph.matrix)[graph.node_of_point], numbered=False)
+    if projection.kind == "spectral":
+        values = list(spectrum.vectors.T)
+        names = [f"e{column + 1}" for column in range(spectrum.n_eigenvectors)]
+    elif projection.kind == "pca":
+        components, shares = principal_components(dataset.data, 3)
+        values = list(components.T)
+        names = [f"PC {i + 1} ({share:.0%})" for i, share in enumerate(shares)]
+    else:
+        columns = axis_columns(dataset)
+        values, names = [column.values for column in columns], [column.name for column in columns]
+    axes = [axis for axis in projection.axes if axis < len(names)] or [0]
+    coordinates = np.column_stack([_without_gaps(values[axis]) for axis in axes])
+    titles = [names[axis] for axis in axes]
+    is_even = len(axes) > 1 and (
+        projection.kind != "columns" or _share_units(dataset, titles, coordinates)
+    )
+    if len(axes) == 1:
+        coordinates = np.column_stack([coordinates, np.arange(1, dataset.n_points + 1)])
+        titles.append("Point")
+    return PointMap(coordinates, tuple(titles), keep_aspect=is_even)
+
+
+def _without_gaps(values: Floats) -> Floats:
+    is_known = np.isfinite(values)
+    if is_known.all():
+        return values.astype(float)
+    return np.where(is_known, values, np.median(values[is_known]) if is_known.any() else 0.0)
+
+
+def _share_units(dataset: ExploredData, names: list[str], coordinates: Floats) -> bool:
+    """Whether the clustering measured these columns alike, and none would be drawn flat."""
+    spreads = coordinates.std(axis=0)
+    if not set(names) <= set(dataset.column_names) or spreads.max() >= _MAX_STRETCH * spreads.min():
+        return False
+    scales = dataset.data[:, list(map(dataset.column_names.index, names))].std(axis=0) / spreads
+    return bool(scales.max() < 1.1 * scales.min())
+
+
+def principal_components(points: Floats, count: int) -> tuple[Floats, Floats]:
+    """The points along their `count` main directions, and each direction's share of variance."""
+    sample = points[thin(len(points), 5_000)]
+    centre = sample.mean(axis=0)
+    sample = (sample - centre) / (np.abs(sample - centre).max() or 1)
+    # Subspace iteration: exact for up to 30 columns, and quick for thousands.
+    basis = np.random.default_rng(0).normal(size=(points.shape[1], min(30, points.shape[1])))
+    for _ in range(5):
+        basis = np.linalg.qr(sample.T @ (sample @ basis))[0]
+    variances, turn = np.linalg.eigh((sample @ basis).T @ (sample @ basis))
+    directions = (basis @ turn)[:, ::-1][:, :count]
+    directions *= np.sign(directions[np.abs(directions).argmax(axis=0), range(directions.shape[1])])
+    shares = np.maximum(variances[::-1][:count], 0) / ((sample**2).sum() or 1)
+    return points @ directions - centre @ directions, shares
+
+
+def rows_inside(coordinates: Floats, outline: Floats) -> Ints:
+    """The rows within a lasso (n_corners, 2), drawn or not."""
+    from skimage.measure import points_in_poly
+
+    return np.flatnonzero(points_in_poly(coordinates, outline))
+
+
+def map_of(
+    cache: Cache, dataset: ExploredData, settings: Settings, projection: Projection
+) -> PointMap:
+    """Without the points' names, which a digest of the numbers does not cover."""
+    if projection.kind == "map":
+        job = neighbour_map_of(cache, dataset, settings)
+        while job.share_done < 1:
+            report("Drawing the map", job.share_done)
+            job.advance()
+        return PointMap(job.coordinates, keep_aspect=False, numbered=False)
+    graph, spectrum = graph_of(cache, dataset, settings), spectrum_of(cache, dataset, settings)
+    inputs = {
+        "layout": graph_key(dataset, settings),
+        "spectral": (graph_key(dataset, settings), settings.n_eigenvectors),
+        "columns": (dataset.key, dataset.identity, dataset.hidden),
+    }.get(projection.kind, dataset.key)
+    key = ("map", inputs, projection, dataset.feature_names)
+    return cache.get(key, lambda: project(dataset, projection, graph, spectrum))
+
+
+def named_map(study: Study, projection: Projection | None = None) -> PointMap:
+    """With the rows' names to hover over. By default, in the usual projection."""
+    dataset = study.dataset
+    view = map_of(study.cache, dataset, study.settings, projection or usual_projection(dataset))
+    return replace(view, names=describer_of(study.cache, dataset).hover_names)
+
+
+def neighbour_map_of(cache: Cache, dataset: ExploredData, settings: Settings) -> NeighbourMap:
+    """As far as it has been made."""
+
+    def begin() -> NeighbourMap:
+        start = spectrum_of(cache, dataset, replace(settings, n_eigenvectors=N_START_VECTORS))
+        return NeighbourMap(graph_of(cache, dataset, settings), start)
+
+    return cache.get(("neighbour map", graph_key(dataset, settings)), begin)
+
+
+def with_thumbnails(view: PointMap, dataset: ExploredData) -> PointMap:
+    photographs = photographs_of(dataset)
+    return replace(view, picture_of=photographs.address) if photographs else view
