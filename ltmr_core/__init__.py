@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING, Any
 from ltmr_core.errors import InputError
 
 if TYPE_CHECKING:
+    from ltmr_core.api import Study, cluster, open_study
     from ltmr_core.estimator import LTMRounding
     from ltmr_core.images import segment_image
-    from ltmr_core.study.opening import cluster, open_study
 
-__all__ = ["InputError", "LTMRounding", "cluster", "open_study", "segment_image"]
+__all__ = ["InputError", "LTMRounding", "Study", "cluster", "open_study", "segment_image"]
 
 # Imported on first use, so that `ltmr --help` and the app's first screen load only what they need.
 _HOMES = {
     "LTMRounding": "ltmr_core.estimator",
-    "cluster": "ltmr_core.study.opening",
-    "open_study": "ltmr_core.study.opening",
+    "Study": "ltmr_core.api",
+    "cluster": "ltmr_core.api",
+    "open_study": "ltmr_core.api",
     "segment_image": "ltmr_core.images",
 }
 

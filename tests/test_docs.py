@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ltmr_core import LTMRounding
-from ltmr_core.study.study import Study
+from ltmr_core import LTMRounding, Study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -18,11 +18,10 @@ from ltmr_core.files import check_output, start_of
 from ltmr_core.io.describing import describe
 from ltmr_core.io.wording import quoted
 from ltmr_core.present.answer import count_text
-from ltmr_core.project.file import check_project_path, read_project
-from ltmr_core.study.opening import new_study
+from ltmr_core.study.project_file import check_project_path, read_project
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File
-from ltmr_core.study.study import Study
+from ltmr_core.study.study import Study, new_study
 
 _MOST_SIZES_SHOWN = 10
 
@@ -68,13 +67,10 @@ def check_save(arguments: Namespace, inputs: Iterable[Path]) -> None:
 def _holds_work(path: Path) -> bool:
     """Anything that a person did after the fit. A project that does not open may hold some."""
     try:
-        project = read_project(path)
-        if project.kind == "picture":
-            return True
-        study = study_of(project, Cache())
+        study = study_of(read_project(path), Cache())
     except InputError:
         return True
-    return bool(study.corrections or study.level or study.q)
+    return bool(study.has_edits or study.level or study.q)
 
 
 def _describe_result(study: Study) -> None:

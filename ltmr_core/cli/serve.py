@@ -34,8 +34,8 @@ def _hand_over_file(arguments: Namespace) -> str:
 def _check(path: Path) -> None:
     """Refuse a bad file here, in one line. A large table is left to the app, to be read once."""
     from ltmr_core.cache import Cache
-    from ltmr_core.project.file import SUFFIX, is_project, read_project
     from ltmr_core.study.in_memory import file_of
+    from ltmr_core.study.project_file import SUFFIX, is_project, read_project
     from ltmr_core.study.sources import is_picture
 
     if path.suffix.lower() == SUFFIX:

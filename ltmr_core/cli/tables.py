@@ -16,8 +16,8 @@ from ltmr_core.io import write_whole
 from ltmr_core.io.unpacking import cell_ranger_files, read_stream
 from ltmr_core.io.wording import quoted
 from ltmr_core.io.writing import output_format, table_pieces
-from ltmr_core.project.file import is_project
 from ltmr_core.study.in_memory import file_of
+from ltmr_core.study.project_file import is_project
 from ltmr_core.study.sources import File
 
 _SHEET = re.compile(r"xl/(work|chart)sheets/[^/]+")

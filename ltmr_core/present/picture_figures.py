@@ -14,18 +14,18 @@ from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.present.plots.spectrum import bits_figure, eigenvector_grid
 from ltmr_core.present.plots.style import make_figure
 from ltmr_core.profiles.wording import count_of
-from ltmr_core.study.picture_study import PictureStudy
+from ltmr_core.study.study import Study
 
 _FIGURES = ("map", "eigenvectors", "binary-vectors", "bic", "levels")
 
 
-def figure_of(study: PictureStudy, what: str) -> go.Figure:
+def figure_of(study: Study, what: str) -> go.Figure:
     if what not in _FIGURES:
         raise InputError(f"There is no figure {what!r}. Choose one of: {', '.join(_FIGURES)}.")
     return go.Figure(_figure(study, what).to_dict())
 
 
-def summary_html(study: PictureStudy) -> str:
+def summary_html(study: Study) -> str:
     return (
         f"<div><p><b>{count_of(study.n_clusters, 'segment')}</b> in {escape(study.name)}</p>"
         f'<img src="{_overlay(study, 480)}" alt="The segments">'
@@ -33,12 +33,12 @@ def summary_html(study: PictureStudy) -> str:
     )
 
 
-def _figure(study: PictureStudy, what: str) -> go.Figure:
+def _figure(study: Study, what: str) -> go.Figure:
     if what == "map":
         hidden = {"visible": False}
         image = {"type": "image", "source": _overlay(study, 1000), "hoverinfo": "skip"}
         return make_figure([image], xaxis=hidden, yaxis=hidden)
-    found = study.result
+    found = study.segments.result
     if what == "eigenvectors":
         pictures = (eigenvector_image(found.scene, vector) for vector in found.spectrum.vectors.T)
         return eigenvector_grid(list(map(png_address, pictures)), found.spectrum.values)
@@ -48,9 +48,9 @@ def _figure(study: PictureStudy, what: str) -> go.Figure:
         return bic_figure(found.candidates, found.q, word="used", noun="classes")
     if found.hierarchy is None:
         raise InputError("These segments come from no hierarchy, and so have no levels.")
-    return segment_levels_figure(found.hierarchy, study.unsteered.n_segments)
+    return segment_levels_figure(found.hierarchy, study.segments.unsteered.n_segments)
 
 
-def _overlay(study: PictureStudy, longest_side: int) -> str:
-    small = study.picture.reduced(longest_side)
+def _overlay(study: Study, longest_side: int) -> str:
+    small = study.segments.picture.reduced(longest_side)
     return png_address(np.asarray(paint(small, resample(study.labels, small.shape), "tint")))

@@ -10,10 +10,10 @@ from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.io.wording import listed
 from ltmr_core.profiles.wording import file_stem
-from ltmr_core.project.file import SUFFIX
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import Reading, SampleChoice
 from ltmr_core.study.edits import Edit
+from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.sources import as_file
 from ltmr_core.study.study import Study
 

@@ -1,4 +1,4 @@
-"""Rows with their clusters, as a DataFrame for a program."""
+"""Rows as pandas has them: those that a caller means, and those given back with their clusters."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
+from ltmr_core.errors import InputError
 from ltmr_core.io import Table
 from ltmr_core.io.dataset import MARKED, WRITTEN_NAMES
 from ltmr_core.io.writing import with_typed_numbers
@@ -14,6 +15,66 @@ from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.sources import File, points_frame
 from ltmr_core.study.study import Study
+
+_BY_POSITION = "To go by position, give a NumPy mask, such as `mask.to_numpy()`."
+
+
+def positions_of(rows: Any, index: pd.Index, *, is_own_index: bool = True) -> Ints:
+    """Whole numbers and plain masks are positions. A pandas mask or index goes by `index`.
+
+    `is_own_index` is False if the data came without one, as an array does.
+
+    >>> positions_of(pd.Series([True, False, False], [0, 1, 2]), pd.Index([2, 1, 0])).tolist()
+    [2]
+    """
+    if isinstance(rows, pd.Series) and pd.api.types.is_bool_dtype(rows):
+        return _of_mask(rows.fillna(False).astype(bool), index, is_own_index)
+    given = np.atleast_1d(rows)
+    if not given.size:
+        return np.empty(0, np.intp)
+    if given.dtype == bool and given.shape == (len(index),):
+        return np.flatnonzero(given)
+    is_whole = given.dtype.kind in "iu"
+    if isinstance(rows, pd.Index) and (index.dtype.kind in "iuf" or rows.isin(index).any()):
+        return _of_labels(rows, index)
+    if given.dtype.kind in "UOM" and given.ndim == 1 and index.dtype.kind not in "iuf":
+        return _of_labels(pd.Index(given), index)
+    if not (is_whole and 0 <= given.min() <= given.max() < len(index)):
+        raise InputError(
+            f"Give the rows as positions from 0 to {len(index) - 1:,}, as a mask of "
+            f"{len(index):,}, or as a pandas Index of their labels."
+        )
+    positions = np.unique(given).astype(np.intp)
+    are_labels = isinstance(rows, pd.Series) and rows.isin(index).all()
+    if are_labels and not np.array_equal(np.flatnonzero(index.isin(rows)), positions):
+        raise InputError(
+            "These numbers could be positions or labels of the index, which are other rows. "
+            "Give a list for positions, or a pandas Index for labels."
+        )
+    return positions
+
+
+def _of_mask(mask: pd.Series, index: pd.Index, is_own_index: bool) -> Ints:
+    is_unlabelled = mask.index.equals(pd.RangeIndex(len(index))) and index.dtype.kind not in "iuf"
+    if mask.index.equals(index) or (is_unlabelled and not mask.index.isin(index).any()):
+        return np.flatnonzero(mask)
+    if not is_own_index:
+        raise InputError(f"The mask has an index of its own, and the data had none. {_BY_POSITION}")
+    if mask.index.has_duplicates or not mask.index.isin(index).all():
+        raise InputError(
+            f"The mask's index is not that of the data. Make it from `study.rows`. {_BY_POSITION}"
+        )
+    return _of_labels(mask.index[mask], index)
+
+
+def _of_labels(labels: pd.Index, index: pd.Index) -> Ints:
+    if len(unknown := labels[~labels.isin(index)]):
+        raise InputError(f"No row has the index {unknown.tolist()[0]!r:.80}. {_BY_POSITION}")
+    positions = np.flatnonzero(index.isin(labels))
+    if (found := index[positions]).has_duplicates:
+        repeated = found[found.duplicated()].tolist()[0]
+        raise InputError(f"Several rows have the index {repeated!r:.80}. {_BY_POSITION}")
+    return positions
 
 
 def rows_of_study(study: Study) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.tiffs import page_of_plane
 from ltmr_core.limits import MAX_SEGMENTS
-from ltmr_core.project import Project
 from ltmr_core.study.picture_study import PictureStudy, SavedSegments
+from ltmr_core.study.project_file import Project
 from ltmr_core.study.sources import File
 
 _MARKS_OF = "marks-of-page-"

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-    from ltmr_core.project import Project
+    from ltmr_core.study.project_file import Project
 
 FIRST_GUESS = 6  # segments, for the methods that must be told
 _OWN_FIELDS = ("page", "stretch", "spread")

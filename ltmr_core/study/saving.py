@@ -9,17 +9,22 @@ from ltmr_core import io
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
+from ltmr_core.limits import MAX_SEGMENTS
 from ltmr_core.models.embeddings import Embeddings
-from ltmr_core.project import Project
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData, digest
+from ltmr_core.study.data import ExploredData, SampleChoice, digest
 from ltmr_core.study.edits import Corrections, Edit, apply_edits
 from ltmr_core.study.kept import Kept
+from ltmr_core.study.project_file import Project
 from ltmr_core.study.sources import File, as_file, dataset_of
 from ltmr_core.study.study import Study
 
+_MARKS_OF = "marks-of-page-"
+
 
 def project_of(study: Study) -> Project:
+    if study.is_picture:
+        return _picture_project(study)
     result, file = study.result, as_file(study.cache, study.source)
     found, reading = study.kept or study.as_kept(), result.dataset.reading
     embeddings = (reading and reading.result.embeddings) or file.embeddings
@@ -49,6 +54,8 @@ def project_of(study: Study) -> Project:
 
 def study_of(project: Project, cache: Cache) -> Study:
     """Read the project's data again. Raises `InputError` if its parts do not fit together."""
+    if project.kind == "picture":
+        return _picture_study(project, cache)
     options = io.ReadOptions.from_json(project.options)
     embeddings = Embeddings.from_arrays(project.arrays)
     file = File(project.name, project.source, options, _origin(project), embeddings=embeddings)
@@ -140,3 +147,77 @@ def _settings(values: Any) -> Settings:
 
 def _count(value: object) -> int | None:
     return value if type(value) is int and value > 0 else None
+
+
+def _picture_project(study: Study) -> Project:
+    """The labels, `marks` and the count are those of the page shown. Other pages add theirs."""
+    from ltmr_core.images.painting import png_bytes
+
+    source, shown = study.segments.source, study.segments
+    others = {n: page for n, page in shown.segmenting.pages.items() if n != shown.page}
+    marks = {"marks": shown.on_page} | {f"{_MARKS_OF}{n}": p for n, p in others.items() if p.marks}
+    counts = {str(number): page.n_segments for number, page in others.items() if page.n_segments}
+    is_sample = isinstance(source, SampleChoice)
+    return Project(
+        kind="picture",
+        name=study.name,
+        source=png_bytes(shown.picture.pixels) if is_sample else source.content,
+        labels=study.labels,
+        options={"page": shown.page, "stretch": shown.stretch},
+        settings=asdict(shown.settings),
+        choices={"spread": shown.spread, "counts": counts},
+        arrays={name: page.marks_array().astype(np.uint16) for name, page in marks.items()},
+    )
+
+
+def _picture_study(project: Project, cache: Cache) -> Study:
+    """Nothing is segmented."""
+    from ltmr_core.images.image_settings import ImageSettings
+    from ltmr_core.images.tiffs import page_of_plane
+    from ltmr_core.study.pictures import SavedSegments, Segmenting
+
+    try:
+        settings = asdict(ImageSettings(**project.settings))
+    except TypeError as error:
+        raise InputError("It has settings that this release lacks. Upgrade to open it.") from error
+    study = _with_other_pages(
+        Study(File(project.name, project.source), segmenting=Segmenting(), cache=cache), project
+    )
+    page = project.options.get("page") or 1
+    if "thing_size" not in project.settings and isinstance(page, int):
+        page = page_of_plane(project.source, page)  # version 1 counted each channel as a page
+    study = study.with_settings(
+        page=page,
+        stretch=project.options.get("stretch", "auto"),
+        spread=project.choices.get("spread") is True,
+        **settings,
+    )
+    _check_labels(project.labels, study.segments.picture.shape)
+    study = _marked(study, project.arrays.get("marks", np.zeros((1, 1), int)))
+    return study.with_page(saved=SavedSegments(study.segments.choices, project.labels))
+
+
+def _with_other_pages(study: Study, project: Project) -> Study:
+    try:
+        for number, count in project.choices.get("counts", {}).items():
+            study = study.with_settings(page=int(number)).at_level(count)
+        for name, marks in project.arrays.items():
+            if name.startswith(_MARKS_OF):
+                study = _marked(study.with_settings(page=int(name.removeprefix(_MARKS_OF))), marks)
+    except (AttributeError, ValueError) as error:
+        raise InputError("The marks of its pages are damaged. Save it again.") from error
+    return study
+
+
+def _marked(study: Study, marks: Ints) -> Study:
+    if marks.ndim != 2 or not marks.size:
+        raise InputError("Its marks are damaged. Save it again.")
+    return study.with_marks(marks)
+
+
+def _check_labels(labels: Ints, shape: tuple[int, int]) -> None:
+    if labels.shape != shape:
+        found, wanted = (" × ".join(f"{n:,}" for n in s[::-1]) for s in (labels.shape, shape))
+        raise InputError(f"Its labels measure {found}, but its picture {wanted}. Save it again.")
+    if labels.min() < 0 or labels.max() >= MAX_SEGMENTS:
+        raise InputError(f"Its labels must be from 0 to {MAX_SEGMENTS - 1:,}. Save it again.")

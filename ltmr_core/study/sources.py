@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ltmr_core import io
 from ltmr_core.cache import Cache
+from ltmr_core.datasets import SAMPLES, LabelledPoints
 from ltmr_core.io.album import pack
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.progress import report
@@ -19,6 +20,7 @@ from ltmr_core.study.data import (
     ExploredData,
     Reading,
     SampleChoice,
+    labelled_dataset,
     sample_dataset,
     table_dataset,
 )
@@ -78,6 +80,19 @@ def is_picture(file: File) -> bool:
 
     is_zip = file.content.startswith(b"PK\3\4")  # as a folder becomes, whatever its name
     return PurePath(file.name).suffix.lower() in IMAGE_SUFFIXES and not is_zip
+
+
+def source_of(data: Any) -> Source:
+    """From anything that `cluster` takes."""
+    from ltmr_core.study.in_memory import file_of
+
+    return labelled_dataset("Sample", data) if isinstance(data, LabelledPoints) else file_of(data)
+
+
+def is_picture_source(source: Source) -> bool:
+    if isinstance(source, SampleChoice):
+        return source.key not in SAMPLES
+    return isinstance(source, File) and is_picture(source)
 
 
 def album_of(files: Sequence[File]) -> File:

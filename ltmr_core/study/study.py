@@ -1,11 +1,11 @@
-"""A person's work on a table or a graph. Every action gives a new study."""
+"""A person's work on a table, a graph or a picture. Every action gives a new study."""
 
 import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -17,35 +17,33 @@ from ltmr_core.graph.assign import Assigner
 from ltmr_core.hierarchy.method import at_level
 from ltmr_core.io import ReadOptions
 from ltmr_core.pipeline import Analysis, regrow
-from ltmr_core.project import Project
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData, SampleChoice, digest
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
 from ltmr_core.study.kept import Kept, with_rows_back
 from ltmr_core.study.outliers import Outliers, find_outliers
-from ltmr_core.study.result import Result
-from ltmr_core.study.sources import File, Source, as_file, dataset_of
-from ltmr_core.study.splitting import Split, find_split
+from ltmr_core.study.project_file import Project, write_project
+from ltmr_core.study.result import Result, Split, find_split
+from ltmr_core.study.sources import File, Source, as_file, dataset_of, is_picture_source
 from ltmr_core.study.stability import Resampling, Stability, stability_of
 from ltmr_core.study.stages import analysis_of
-from ltmr_core.study.ways_out import WaysOut, check_names
 
 if TYPE_CHECKING:
     import pandas as pd
-    import plotly.graph_objects as go
 
     from ltmr_core.io import Dataset
     from ltmr_core.study.assigning import Labeller
+    from ltmr_core.study.pictures import Segmenting, Segments
 
 SETTING_NAMES = frozenset(setting.name for setting in fields(Settings))
 READING_NAMES = frozenset(option.name for option in fields(ReadOptions))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(WaysOut):
+class Study:
     """Data, how it is prepared, the settings and the edits. The stages are worked out when asked.
 
-    `ltmr_core.cluster` and `ltmr_core.open_study` make one. docs/python.md lists the public names.
+    The answer is in `result` for rows and in `segments` for a picture. `api.Study` adds figures.
     """
 
     source: Source
@@ -56,19 +54,41 @@ class Study(WaysOut):
     corrections: Corrections = NO_CORRECTIONS
     sets_outliers_aside: bool = False  # those of the features in use, and of any assigned rows
     saved: Kept | None = None
+    segmenting: "Segmenting | None" = None  # of a picture; tables never load its modules
     cache: Cache = field(default_factory=Cache)
+
+    def __post_init__(self) -> None:
+        if self.segmenting is None and is_picture_source(self.source):
+            from ltmr_core.study.pictures import Segmenting
+
+            object.__setattr__(self, "segmenting", Segmenting())
 
     @property
     def name(self) -> str:
         """Known even if the data cannot be read."""
-        source = self.source
-        return SAMPLES[source.key].title if isinstance(source, SampleChoice) else source.name
+        if not isinstance(source := self.source, SampleChoice):
+            return source.name
+        return f"{source.key}.png" if self.is_picture else SAMPLES[source.key].title
+
+    @property
+    def is_picture(self) -> bool:
+        return self.segmenting is not None
+
+    @property
+    def has_edits(self) -> bool:
+        """Whether it holds names, edits, rows set aside or marks, which no setting gives back."""
+        return self.segmenting.has_edits if self.segmenting else bool(self.corrections)
 
     # The stages
 
     @cached_property
     def whole_dataset(self) -> ExploredData:
         """With the rows that are set aside."""
+        if self.is_picture:
+            raise InputError(
+                "This study is of a picture, which has pixels and no rows. "
+                "Use `labels`, `clusters`, `plot` or `with_marks`."
+            )
         return dataset_of(self.cache, self.source)
 
     @property
@@ -100,7 +120,7 @@ class Study(WaysOut):
 
     @cached_property
     def settings(self) -> Settings:
-        demanded: dict[str, Any] = dict(self.whole_dataset.graph_settings)
+        demanded: dict[str, Any] = {} if self.is_picture else {**self.whole_dataset.graph_settings}
         return replace(self.own_settings, **demanded) if demanded else self.own_settings
 
     @property
@@ -144,24 +164,39 @@ class Study(WaysOut):
         clustering = self.cache.get(("level", key, level), lambda: at_level(found, level))
         return analysis.with_clustering(clustering), q, level
 
+    @cached_property
+    def segments(self) -> "Segments":
+        from ltmr_core.study.pictures import Segments
+
+        assert isinstance(self.source, File | SampleChoice) or not self.is_picture
+        return Segments(self.source, self.own_settings, self._segmenting, self.cache)
+
+    @property
+    def _segmenting(self) -> "Segmenting":
+        if self.segmenting is None:
+            raise InputError("This study is of rows, and not of a picture. Use `move` or `merge`.")
+        return self.segmenting
+
     # The answer
 
     @property
     def labels(self) -> Ints:
-        """Each row's cluster, from 0. It is -1 for a row that is set aside or could not be used."""
-        return self.result.by_row(self.result.labels)
+        """Each row's cluster from 0, or -1 if it is set aside or unusable. Or each pixel's."""
+        return self.segments.labels if self.is_picture else self.result.by_row(self.result.labels)
 
     @property
     def n_clusters(self) -> int:
-        return self.result.n_clusters
+        return (self.segments if self.is_picture else self.result).n_clusters
 
     @property
     def reason(self) -> str:
-        return self.result.analysis.clustering.reason
+        return (self.segments if self.is_picture else self.result.analysis.clustering).reason
 
     @property
     def remarks(self) -> tuple[str, ...]:
         """Those of the reader and of every stage, each once."""
+        if self.is_picture:
+            return self.segments.remarks
         reading = self.dataset.reading
         read = reading.result.remarks if reading else ()
         return tuple(dict.fromkeys((*read, *self.result.analysis.remarks)))
@@ -213,8 +248,10 @@ class Study(WaysOut):
 
     # Other choices
 
-    def with_settings(self, **changes: Any) -> "Study":
+    def with_settings(self, **changes: Any) -> Self:
         """With other settings, or other reading options. The edits find their clusters again."""
+        if self.is_picture:
+            return self._with_picture_settings(changes)
         check_names(changes, SETTING_NAMES | READING_NAMES)
         reading = {name: changes.pop(name) for name in READING_NAMES & set(changes)}
         study, old = self._reread(reading) if reading else self, self.own_settings
@@ -228,7 +265,15 @@ class Study(WaysOut):
             level=study.level if new.n_clusters == old.n_clusters else None,
         )
 
-    def using(self, settings: Settings, *, is_similarity_named: bool) -> "Study":
+    def _with_picture_settings(self, changes: dict[str, Any]) -> Self:
+        from ltmr_core.study.pictures import PICTURE_SETTING_NAMES, SHARED_SETTINGS, with_shared
+
+        check_names(changes, PICTURE_SETTING_NAMES)
+        shared = {name: changes.pop(name) for name in SHARED_SETTINGS if name in changes}
+        settings = with_shared(self.own_settings, shared)
+        return replace(self, own_settings=settings, segmenting=self._segmenting.changed(**changes))
+
+    def using(self, settings: Settings, *, is_similarity_named: bool) -> Self:
         """What a matrix demands is not kept, so that it does not outlast the matrix."""
         if settings.metric == "precomputed":
             settings = replace(settings, metric=Settings.metric)
@@ -236,7 +281,7 @@ class Study(WaysOut):
             settings, is_similarity_named = replace(settings, similarity="auto"), False
         return replace(self, own_settings=settings, is_similarity_named=is_similarity_named)
 
-    def _reread(self, changes: dict[str, Any]) -> "Study":
+    def _reread(self, changes: dict[str, Any]) -> Self:
         if not isinstance(old := self.source, File):
             raise InputError(
                 f"A sample is clustered as it is, so {min(changes)} does not apply. "
@@ -247,8 +292,10 @@ class Study(WaysOut):
             return replace(self, source=new)
         return replace(self, source=new, q=None, level=None)
 
-    def at_level(self, n_clusters: int | None) -> "Study":
+    def at_level(self, n_clusters: int | None) -> Self:
         """With this many clusters from the same hierarchy, or with None the method's own choice."""
+        if self.is_picture:
+            return self.with_settings(n_segments=n_clusters)
         if n_clusters is None:
             return replace(self, level=None)
         if self.own_settings.method != "refined":
@@ -265,7 +312,7 @@ class Study(WaysOut):
             )
         return study
 
-    def at_q(self, q: int | None) -> "Study":
+    def at_q(self, q: int | None) -> Self:
         """With the classes of q eigenvectors, or with None those that BIC chooses."""
         study = replace(self, q=q)
         if study.result.chosen_q != q:
@@ -275,20 +322,20 @@ class Study(WaysOut):
 
     # Edits. A cluster is given by its number or its name, and rows by their positions or a mask.
 
-    def rename(self, cluster: int | str, name: str) -> "Study":
+    def rename(self, cluster: int | str, name: str) -> Self:
         """An empty name takes the user's own away."""
         number = self._number(cluster)
         if " ".join(str(name).split()) == self.result.edited.names.get(number, ""):
             return self
         return self._edited(Edit("rename", (self.result.rows_of(number),), str(name)))
 
-    def merge(self, *clusters: int | str) -> "Study":
+    def merge(self, *clusters: int | str) -> Self:
         numbers = dict.fromkeys(map(self._number, clusters))
         if len(numbers) < 2:
             raise InputError("Give two or more different clusters to merge, such as merge(0, 2).")
         return self._edited(Edit("merge", tuple(map(self.result.rows_of, numbers))))
 
-    def split(self, cluster: int | str, *, alone: bool = False) -> "Study":
+    def split(self, cluster: int | str, *, alone: bool = False) -> Self:
         """Along the hierarchy, or by clustering its members alone."""
         parts = self.find_split(self._number(cluster), alone=alone).parts
         return self._edited(Edit("split", tuple(self.dataset.row_numbers[p] - 1 for p in parts)))
@@ -296,7 +343,7 @@ class Study(WaysOut):
     def find_split(self, cluster: int, *, alone: bool) -> Split:
         return find_split(self.cache, self.result, cluster, alone=alone)
 
-    def move(self, rows: Any, to: int | str | None = None) -> "Study":
+    def move(self, rows: Any, to: int | str | None = None) -> Self:
         """Put rows into a cluster, or with None into a new one."""
         moved = self._rows(rows)
         if not len(moved) or (self.labels[moved] < 0).any():
@@ -304,7 +351,7 @@ class Study(WaysOut):
         target = () if to is None else (self.result.rows_of(self._number(to)),)
         return self._edited(Edit("move", (moved, *target)))
 
-    def set_aside(self, rows: Any) -> "Study":
+    def set_aside(self, rows: Any) -> Self:
         """Give these rows the label -1 too.
 
         Once there are names or edits the clusters stay. Until then the rest is clustered anew.
@@ -312,15 +359,15 @@ class Study(WaysOut):
         aside = np.union1d(self.valid_corrections.set_aside, self._rows(rows))
         return self.with_rows_aside(aside, outliers=self.sets_outliers_aside)
 
-    def without_outliers(self) -> "Study":
+    def without_outliers(self) -> Self:
         """Set the outliers aside, among assigned rows too."""
         return self.with_rows_aside(self.valid_corrections.set_aside, outliers=True)
 
-    def with_all_rows(self) -> "Study":
+    def with_all_rows(self) -> Self:
         """Bring back the rows that were set aside. Likewise, names or edits keep the clusters."""
         return self.with_rows_aside(NO_CORRECTIONS.set_aside, outliers=False)
 
-    def with_rows_aside(self, rows: Ints, *, outliers: bool) -> "Study":
+    def with_rows_aside(self, rows: Ints, *, outliers: bool) -> Self:
         """With just these rows aside, and the outliers or not."""
         study = replace(self._corrected(set_aside=rows), sets_outliers_aside=outliers)
         in_use = study.dataset.row_numbers - 1  # refuses to leave nothing
@@ -362,10 +409,19 @@ class Study(WaysOut):
         likeness[back] = np.where(votes < 0, np.bincount(sets).argmax(), votes)  # if unlinked
         return likeness
 
-    def _edited(self, edit: Edit) -> "Study":
+    def with_marks(self, marks: Any) -> Self:
+        """Of a picture: whole numbers on a sheet that covers it, as for `segment_image`."""
+        marked = self._segmenting.with_marks(marks)
+        return self if marked is self.segmenting else replace(self, segmenting=marked)
+
+    def with_page(self, **changes: Any) -> Self:
+        """With other fields of the `Page` shown."""
+        return replace(self, segmenting=self._segmenting.with_page(**changes))
+
+    def _edited(self, edit: Edit) -> Self:
         return self._corrected(edits=(*self.valid_corrections.edits, edit))
 
-    def _corrected(self, **changes: Any) -> "Study":
+    def _corrected(self, **changes: Any) -> Self:
         identity = self.whole_dataset.identity
         return replace(
             self, corrections=replace(self.valid_corrections, identity=identity, **changes)
@@ -385,7 +441,7 @@ class Study(WaysOut):
     def _rows(self, rows: Any) -> Ints:
         import pandas as pd
 
-        from ltmr_core.study.positions import positions_of
+        from ltmr_core.study.labelled_rows import positions_of
 
         source, n_rows = self.source, self.dataset.n_rows
         frame = source.frame if isinstance(source, File) else None
@@ -402,13 +458,6 @@ class Study(WaysOut):
         from ltmr_core.study.labelled_rows import rows_of_study
 
         return rows_of_study(self)
-
-    @property
-    def clusters(self) -> "pd.DataFrame":
-        """A row for each cluster, under its number."""
-        from ltmr_core.present.tables import cluster_table
-
-        return cluster_table(self).set_index("cluster")
 
     def assign(self, new_rows: Any) -> "pd.DataFrame":
         """`new_rows`, in any form that `cluster` takes, with the cluster that each belongs in.
@@ -430,40 +479,54 @@ class Study(WaysOut):
 
         return labeller_of(self)
 
-    def plot(self, what: str = "map") -> "go.Figure":
-        """The figure "map", "eigenvectors", "binary-vectors", "bic" or "levels"."""
-        from ltmr_core.present.figures import figure_of
-
-        return figure_of(self, what)
-
-    def report(
-        self, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
-    ) -> None:
-        """Write one HTML file that needs no network. With `stages`, an appendix has the method.
-
-        It holds values only of the columns that were clustered, and of these further `columns`.
-        """
-        from ltmr_core.present.figures import write_report
-
-        write_report(self, path, stages=stages, columns=columns)
-
-    def to_python(self) -> str:
-        """A script that makes this study again."""
-        from ltmr_core.present.python_code import python_code
-
-        return python_code(self)
-
     def to_project(self) -> Project:
         from ltmr_core.study.saving import project_of
 
         return project_of(self)
 
-    def _repr_html_(self) -> str:
-        from ltmr_core.present.figures import summary_html
-
-        return summary_html(self)
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a project file whole, or else leave any earlier one as it was."""
+        write_project(self.to_project(), path)
 
     def __repr__(self) -> str:
+        if self.is_picture:
+            return f"<Study of {self.name!r}: {self.n_clusters:,} segments>"
         return (
             f"<Study of {self.name!r}: {self.dataset.n_rows:,} rows, {self.n_clusters:,} clusters>"
         )
+
+
+def new_study(source: Source, given: dict[str, Any]) -> Study:
+    """`given` are settings and reading options. Nothing is clustered yet."""
+    study = Study(source)
+    if study.is_picture:
+        return study.with_settings(**given)
+    check_names(given, SETTING_NAMES | READING_NAMES)
+    study = study.with_settings(**{name: given[name] for name in READING_NAMES & set(given)})
+    settings = Settings(**{name: given[name] for name in SETTING_NAMES & set(given)})
+    if isinstance(study.source, File):
+        study = replace(study, source=_as_settings_demand(study.source, settings, study.cache))
+    return study.using(settings, is_similarity_named=given.get("similarity", "auto") != "auto")
+
+
+def _as_settings_demand(file: File, settings: Settings, cache: Cache) -> File:
+    """A "precomputed" setting says that the file is a matrix, unless it lists edges."""
+    kind = file.options.kind
+    if kind is None and settings.metric == "precomputed":
+        kind = "distance"
+    elif kind is None and settings.similarity == "precomputed":
+        from ltmr_core.io.kinds.edges import why_edges
+
+        table = file.table(cache)
+        kind = (
+            "edges" if len(table.columns) < len(table.frame) and why_edges(table) else "similarity"
+        )
+    if kind in ("distance", "correlation") and settings.similarity == "precomputed":
+        raise InputError("Distances are not similarities. Use local, knn or gaussian on them.")
+    return replace(file, options=replace(file.options, kind=kind))
+
+
+def check_names(given: Iterable[str], known: frozenset[str]) -> None:
+    if unknown := set(given) - known:
+        choices = ", ".join(sorted(known))
+        raise InputError(f"There is no setting {min(unknown)!r}. Choose from: {choices}.")

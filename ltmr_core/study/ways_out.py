@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from os import PathLike
 
 from ltmr_core.errors import InputError
-from ltmr_core.project import Project, write_project
+from ltmr_core.study.project_file import Project, write_project
 
 
 class WaysOut(ABC):
@@ -19,7 +19,7 @@ class WaysOut(ABC):
 
     def explore(self, *, port: int | None = None, open_browser: bool = True) -> None:
         """Open the app on this study."""
-        from ltmr_core.cli.exploring import explore
+        from ltmr_core.exploring import explore
 
         explore(self.save, port=port, open_browser=open_browser)
 

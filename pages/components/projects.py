@@ -12,9 +12,9 @@ import streamlit as st
 from ltmr_core import InputError
 from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
 from ltmr_core.profiles.wording import file_stem
-from ltmr_core.project.file import SUFFIX, Project, is_project, project_bytes, read_project
+from ltmr_core.study.project_file import SUFFIX, Project, is_project, project_bytes, read_project
 from ltmr_core.study.sources import File, album_of, is_picture
-from ltmr_core.study.workspace import Work, Workspace
+from ltmr_core.study.workspace import Workspace
 from pages.components.messages import tell_error
 from pages.components.progress import expect_long_work
 from pages.components.server import release_upload, uninterrupted
@@ -83,8 +83,8 @@ def open_elsewhere(file: File, *, here: str = "") -> bool:
 def take_opened(
     kind: str,
     open_file: Callable[[File], None],
-    study_of: Callable[[Project], Work],
-    adopt: Callable[[Work], None],
+    study_of: Callable[[Project], Any],
+    adopt: Callable[[Any], None],
 ) -> None:
     """Pass on what was just opened, if it is of this kind. A bad project changes nothing."""
     opened_kind, opened = st.session_state.get("opened", ("", None))
@@ -123,7 +123,7 @@ def go_to_opened(page_title: str) -> None:
 
 
 def undo_buttons(
-    current: Callable[[], Workspace[Any]], store: Callable[[Workspace[Any]], None], key: str
+    current: Callable[[], Workspace], store: Callable[[Workspace], None], key: str
 ) -> None:
     """Nothing until there is a step to undo or redo."""
     history = current().history

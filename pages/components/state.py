@@ -15,11 +15,10 @@ from ltmr_core.present.maps import Projection
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import Settings, usual_similarity
 from ltmr_core.study.data import ExploredData, SampleChoice
-from ltmr_core.study.defaults import carried_over, fresh_study, with_defaults
 from ltmr_core.study.result import Result
 from ltmr_core.study.sources import File, Source
 from ltmr_core.study.study import Study
-from ltmr_core.study.workspace import Workspace
+from ltmr_core.study.workspace import Workspace, carried_over, fresh_study, with_defaults
 from pages.components.cache import CACHE
 from pages.components.keeping import keep_through_reload
 
@@ -29,16 +28,14 @@ keep_through_reload("workspace", "focus", "view")
 DRAWING, LESSON = "drawing", "lesson"
 
 
-def workspace() -> Workspace[Study]:
+def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         first = SampleChoice(OPENING_SAMPLE)
-        st.session_state["workspace"] = Workspace[Study]().open(
-            fresh_study(first, CACHE), first.key
-        )
+        st.session_state["workspace"] = Workspace().open(fresh_study(first, CACHE), first.key)
     return st.session_state["workspace"]
 
 
-def use_workspace(changed: Workspace[Study]) -> None:
+def use_workspace(changed: Workspace) -> None:
     st.session_state.update(workspace=changed, absent_work="")
 
 

@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from ltmr_core import InputError, cluster, open_study
 from ltmr_core.io import ReadOptions, read_data
-from ltmr_core.project.file import project_bytes
+from ltmr_core.study.project_file import project_bytes
 
 AUTO = ReadOptions(scale="auto")
 

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 from ltmr_core import InputError, cluster, open_study
-from ltmr_core.project.file import project_bytes
+from ltmr_core.study.project_file import project_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 GROUPS = np.arange(90) % 3

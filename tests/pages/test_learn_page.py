@@ -7,10 +7,9 @@ from ltmr_core.datasets import load_sample
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.study.data import ExploredData
-from ltmr_core.study.defaults import fresh_study
 from ltmr_core.study.picture_study import PictureStudy
 from ltmr_core.study.sources import File
-from ltmr_core.study.workspace import Workspace
+from ltmr_core.study.workspace import Workspace, fresh_study
 from pages.components.cache import CACHE
 from pages.components.learn import place
 from pages.components.learn.lesson import OWN_DATA

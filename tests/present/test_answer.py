@@ -19,8 +19,7 @@ from ltmr_core.present.explanations import path_to_cluster, tree_role
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.study.edits import Edit
-from ltmr_core.study.result import Result
-from ltmr_core.study.splitting import find_split, parts_along_hierarchy
+from ltmr_core.study.result import Result, find_split, parts_along_hierarchy
 from ltmr_core.study.stability import Stability
 
 CRESCENTS = sample_dataset(SampleChoice())

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ltmr_core import InputError
-from ltmr_core.project import Project, file, read_project, write_project
+from ltmr_core.project import Project, read_project, write_project
+from ltmr_core.study import project_file as file
 from ltmr_core.study.edits import Edit
 
 PICTURE = Project(

@@ -11,7 +11,7 @@ import pytest
 
 from ltmr_core import open_study
 from ltmr_core.project import read_project
-from ltmr_core.project.file import project_bytes
+from ltmr_core.study.project_file import project_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FOLDER = Path(__file__).with_name("version-2")
@@ -39,8 +39,8 @@ def test_a_picture_keeps_its_segments_and_the_marks_of_each_page(kind):
     stored = read_project(FOLDER / f"{kind}.ltmr")
     for study in opened_and_saved_again(kind):
         assert np.bincount(study.labels.ravel()).tolist() == EXPECTED[kind]["sizes"]
-        assert np.array_equal(study.on_page.marks_array(), stored.arrays["marks"])
+        assert np.array_equal(study.segments.on_page.marks_array(), stored.arrays["marks"])
     if kind == "stack":
-        first = study.with_settings(page=1).on_page.marks_array()
+        first = study.with_settings(page=1).segments.on_page.marks_array()
         assert np.argwhere(first).tolist() == [[12, 10], [19, 24]]
         assert study.with_settings(page=3).n_clusters == 3

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError, cluster, open_study
-from ltmr_core.project.file import project_bytes
 from ltmr_core.study.in_memory import file_of
 from ltmr_core.study.labelled_rows import cluster_sizes, shares
+from ltmr_core.study.project_file import project_bytes
 
 
 def customers(sizes, seed):

@@ -14,8 +14,8 @@ RELEASED = Path(__file__).with_name("picture-version-1.ltmr")  # the last channe
 def test_a_released_project_opens_on_its_slice_with_its_labels_and_marks():
     study = ltmr_core.open_study(RELEASED)
     assert np.array_equal(study.labels, read_project(RELEASED).labels)
-    assert (study.page, study.settings.similarity) == (2, "contour")
-    assert study.on_page.marks_array()[[2, 37], 2].tolist() == [1, 2]
+    assert (study.segments.page, study.segments.settings.similarity) == (2, "contour")
+    assert study.segments.on_page.marks_array()[[2, 37], 2].tolist() == [1, 2]
     assert study.clusters["mean_channel_2"].max() == 3200
 
 
@@ -24,6 +24,8 @@ def test_the_size_of_things_is_saved(tmp_path):
     study = ltmr_core.cluster(path, thing_size=40)
     study.save(tmp_path / "coins.ltmr")
     opened = ltmr_core.open_study(tmp_path / "coins.ltmr")
-    assert opened.settings.thing_size == opened.result.scene.field.thing_size == 40
-    assert np.array_equal(opened.result.labels, study.labels)
+    assert (
+        opened.segments.settings.thing_size == opened.segments.result.scene.field.thing_size == 40
+    )
+    assert np.array_equal(opened.segments.result.labels, study.labels)
     assert len(opened.clusters) == 25

@@ -14,7 +14,7 @@ from ltmr_core.cache import Cache
 from ltmr_core.cli import main
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.models import embeddings, loading
-from ltmr_core.project.file import project_bytes
+from ltmr_core.study.project_file import project_bytes
 from ltmr_core.study.saving import study_of
 
 SENTENCES = [

@@ -7,9 +7,9 @@ import pytest
 from ltmr_core import InputError, open_study
 from ltmr_core.cache import Cache
 from ltmr_core.project import read_project
-from ltmr_core.project.file import project_bytes
 from ltmr_core.study.data import ExploredData, SampleChoice
-from ltmr_core.study.defaults import fresh_study
+from ltmr_core.study.project_file import project_bytes
+from ltmr_core.study.workspace import fresh_study
 
 # Never write this file again: it stands for what users have stored.
 VERSION_1 = Path(__file__).parents[1] / "project" / "version-1.ltmr"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ltmr_core import InputError, cluster, open_study
-from ltmr_core.project.file import project_bytes
+from ltmr_core.study.project_file import project_bytes
 
 
 def reopened(study):

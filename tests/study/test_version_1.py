@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ltmr_core import InputError, open_study
 from ltmr_core.project import Project
-from ltmr_core.project.file import project_bytes
+from ltmr_core.study.project_file import project_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 RNG = np.random.default_rng(0)

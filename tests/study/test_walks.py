@@ -7,12 +7,12 @@ import pytest
 
 import ltmr_core
 from ltmr_core.cache import Cache
+from ltmr_core.present.python_code import python_code
 from ltmr_core.present.tables import clustered_table
-from ltmr_core.project.file import project_bytes
 from ltmr_core.study.data import SampleChoice
-from ltmr_core.study.defaults import carried_over, fresh_study
+from ltmr_core.study.project_file import project_bytes
 from ltmr_core.study.sources import File
-from ltmr_core.study.workspace import Workspace
+from ltmr_core.study.workspace import Workspace, carried_over, fresh_study
 from tests.walks import KINDS, Walk
 
 CACHE = Cache()
@@ -67,7 +67,7 @@ class OnWorkspace:
         file = ltmr_core.io.table_bytes(clustered_table(study), ".parquet")
         tables = {"rows": study.rows, "download": pd.read_parquet(io.BytesIO(file))}
         if len(steps) % 5 == 0:
-            exec(study.to_python(), script := {"print": lambda _: None})
+            exec(python_code(study), script := {"print": lambda _: None})
             tables["script"] = script["study"].rows
             tables["project"] = ltmr_core.open_study(project_bytes(study.to_project())).rows
             tables["assigned"] = study.assign(name)

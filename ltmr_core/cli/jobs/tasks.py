@@ -13,8 +13,8 @@ from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.study.opening import new_study
 from ltmr_core.study.sources import File
+from ltmr_core.study.study import new_study
 
 if TYPE_CHECKING:
     from ltmr_core.images.image_settings import ImageSettings

@@ -46,15 +46,15 @@ LOOK: dict[str, Any] = {
 keep_through_reload("pictures", "image-look", "image-selection")
 
 
-def pictures() -> Workspace[PictureStudy]:
+def pictures() -> Workspace:
     """A sample's study stands under the sample's key."""
     if "pictures" not in st.session_state:
         first = PictureStudy(FIRST_SAMPLE, cache=CACHE)
-        st.session_state["pictures"] = Workspace[PictureStudy]().open(first, FIRST_SAMPLE)
+        st.session_state["pictures"] = Workspace().open(first, FIRST_SAMPLE)
     return st.session_state["pictures"]
 
 
-def use_pictures(changed: Workspace[PictureStudy]) -> None:
+def use_pictures(changed: Workspace) -> None:
     if changed.current != pictures().current:
         is_sample = changed.current in IMAGE_SAMPLES
         if is_sample or chosen("source") == "Sample":

@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ltmr_core.errors import InputError
-from ltmr_core.project.file import SUFFIX
+from ltmr_core.study.project_file import SUFFIX
 
 
 def explore(save: Callable[[Path], None], *, port: int | None, open_browser: bool) -> None:

@@ -1,0 +1,146 @@
+"""A study for a program: how to get one, and its tables, figures and report.
+
+What draws or describes is slow to load, so each is imported when it is used.
+"""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from ltmr_core.cache import Cache
+from ltmr_core.study import study as plain
+from ltmr_core.study.project_file import read_project
+from ltmr_core.study.saving import study_of
+from ltmr_core.study.sources import source_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+
+
+class Study(plain.Study):
+    """Data, its preparation, the settings and the edits. Every action gives a new study.
+
+    `cluster` and `open_study` make one. docs/python.md lists the public names.
+    """
+
+    @property
+    def clusters(self) -> "pd.DataFrame":
+        """A row for each cluster, under its number; of a picture, each segment's measurements."""
+        if self.is_picture:
+            return self.segments.table
+        from ltmr_core.present.tables import cluster_table
+
+        return cluster_table(self).set_index("cluster")
+
+    def plot(self, what: str = "map") -> "go.Figure":
+        """A Plotly figure.
+
+        Parameters
+        ----------
+        what
+            "map", "eigenvectors", "binary-vectors", "bic" or "levels".
+        """
+        from ltmr_core.present import figures, picture_figures
+
+        return (picture_figures if self.is_picture else figures).figure_of(self, what)
+
+    def report(
+        self, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
+    ) -> None:
+        """Write one HTML file that needs no network.
+
+        Parameters
+        ----------
+        path
+            It replaces only a web page.
+        stages
+            Whether an appendix shows every stage of the method.
+        columns
+            Those to show beside the ones that were clustered. It holds no value of any other.
+        """
+        from ltmr_core.present.figures import write_report
+
+        write_report(self, path, stages=stages, columns=columns)
+
+    def to_python(self) -> str:
+        """A script that makes this study again."""
+        from ltmr_core.present.python_code import python_code
+
+        return python_code(self)
+
+    def explore(self, *, port: int | None = None, open_browser: bool = True) -> None:
+        """Open the app on this study. A script waits for Ctrl-C, and a notebook goes on.
+
+        Parameters
+        ----------
+        port
+            None takes the first free one.
+        open_browser
+            Whether to open the page, or only to print its address.
+        """
+        from ltmr_core.exploring import explore
+
+        explore(self.save, port=port, open_browser=open_browser)
+
+    def _repr_html_(self) -> str:
+        from ltmr_core.present import figures, picture_figures
+
+        return (picture_figures if self.is_picture else figures).summary_html(self)
+
+
+def cluster(data: Any, **settings: Any) -> Study:
+    """Find the clusters that the app would show for this data.
+
+    Parameters
+    ----------
+    data
+        A DataFrame, which may have categories and gaps; an array; a sparse matrix; a NetworkX
+        graph; a list of texts; a Pillow image; or the path, or the bytes, of any file that the app
+        reads. A folder of photographs gives a row for each, and a picture a label for each pixel.
+    method, similarity, n_neighbors, sigma, metric, n_eigenvectors, delta, n_clusters, solver, \\
+random_state
+        How to cluster, as for `LTMRounding`.
+    columns, exclude
+        The columns to use, and those to leave out. By default all that tell something are used.
+    scale, treat, missing
+        How all the columns are scaled ("auto", "none", "standard", "range", "robust" or "counts"),
+        how single ones are (`{column: how}`), and whether gaps are filled or their rows skipped.
+    name_column, label_column
+        The column that names the rows, and one of known classes. "" says that there is none.
+    kind, directed, bipartite
+        What the table holds: "points", "edges", "similarity", "distance" or "correlation"; and
+        what the edges of a graph mean.
+    embed, model
+        Whether texts are compared by meaning, and by which model. It may be downloaded.
+    encoding, separator, decimal, header, skip_rows, sheet, transpose
+        How a file is written, in place of the reader's guesses.
+    page, stretch, spread, n_segments, thing_size
+        For a picture, as for `segment_image`, which also lists its similarities.
+
+    Examples
+    --------
+    >>> from ltmr_core.datasets import load_sample
+    >>> study = cluster(load_sample("moons", 300)).rename(0, "Upper")
+    >>> study.n_clusters, study.at_level(3).n_clusters
+    (2, 3)
+    """
+    study = _public(plain.new_study(source_of(data), settings))
+    _ = study.n_clusters  # so that bad input is refused here
+    return study
+
+
+def open_study(path: bytes | str | PathLike[str]) -> Study:
+    """The study in a project file, with the labels that were saved.
+
+    Parameters
+    ----------
+    path
+        The file's path, or its bytes.
+    """
+    return _public(study_of(read_project(path), Cache()))
+
+
+def _public(study: plain.Study) -> Study:
+    return Study(**{field.name: getattr(study, field.name) for field in fields(study)})

@@ -1,0 +1,249 @@
+"""What a study adds for a picture: the choices of each page, and the segments that they give."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from io import BytesIO
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+from PIL import Image
+
+from ltmr_core.arrays import Ints, renumber
+from ltmr_core.cache import Cache
+from ltmr_core.images import Segmentation, read_image, segment_table
+from ltmr_core.images.image_settings import ImageSettings
+from ltmr_core.images.marks import as_marks
+from ltmr_core.images.painting import png_bytes
+from ltmr_core.images.picture import Picture
+from ltmr_core.images.samples import load_image_sample
+from ltmr_core.images.scene import image_graph, scene_settings, survey
+from ltmr_core.images.segmentation import at_count, round_image, steer
+from ltmr_core.images.stretching import Stretch, check_stretch
+from ltmr_core.settings import METHODS, Settings
+from ltmr_core.study.data import SampleChoice
+from ltmr_core.study.sources import File
+from ltmr_core.study.stages import cached_spectrum
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIRST_GUESS = 6  # segments, for the methods that must be told
+SHARED_SETTINGS = ("method", "n_eigenvectors", "delta", "random_state")  # with tables
+PAGE_SETTINGS = ("n_segments",)
+_OWN_FIELDS = ("page", "stretch", "spread")
+PICTURE_SETTING_NAMES = frozenset((*_OWN_FIELDS, *(one.name for one in fields(ImageSettings))))
+
+
+class SavedSegments(NamedTuple):
+    """A project's labels. They stand while the choices are the same."""
+
+    choices: Hashable  # `Segments.choices` at that time
+    labels: Ints  # at full size
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """What belongs to one page of a stack. Most files have one."""
+
+    marks: bytes = b""  # as a PNG, which is small enough to keep for every step
+    settings: Mapping[str, Any] = field(default_factory=dict)  # those of PAGE_SETTINGS that are set
+    saved: SavedSegments | None = None
+
+    @property
+    def n_segments(self) -> int | None:
+        return self.settings.get("n_segments")
+
+    def marks_array(self) -> Ints:
+        if not self.marks:
+            return np.zeros((1, 1), np.int32)
+        return np.asarray(Image.open(BytesIO(self.marks))).astype(np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Segmenting:
+    """The choices that only a picture has."""
+
+    settings: ImageSettings = field(default_factory=ImageSettings)  # neither shared nor a page's
+    page: int = 1
+    stretch: Stretch = "auto"
+    spread: bool = False  # whether marks take over segments that they do not touch
+    pages: Mapping[int, Page] = field(default_factory=dict)
+
+    @property
+    def on_page(self) -> Page:
+        return self.pages.get(self.page) or Page()
+
+    @property
+    def has_edits(self) -> bool:
+        """Whether any page has marks, or more than a count of its own."""
+        pages = self.pages.values()
+        return any(page.marks or page.settings.keys() - {"n_segments"} for page in pages)
+
+    def changed(self, **changes: Any) -> Self:
+        """With another page, stretch or spread, or other settings that are not shared."""
+        own = {name: changes.pop(name) for name in _OWN_FIELDS if name in changes}
+        if "stretch" in own:
+            own["stretch"] = check_stretch(own["stretch"])
+        of_page = {name: changes.pop(name) for name in PAGE_SETTINGS if name in changes}
+        changed = replace(self, settings=replace(self.settings, **changes), **own)
+        if not of_page:
+            return changed
+        checked = replace(changed.settings, **{**changed.on_page.settings, **of_page})
+        values = {name: getattr(checked, name) for name in PAGE_SETTINGS}
+        return changed.with_page(
+            settings={
+                name: int(value) if isinstance(value, np.integer) else value
+                for name, value in values.items()
+                if value != getattr(changed.settings, name)
+            }
+        )
+
+    def with_marks(self, marks: Any) -> Self:
+        sheet = as_marks(marks, np.shape(marks)[:2])
+        numbered = renumber(np.r_[0, sheet.ravel()])[1:].reshape(sheet.shape)
+        stored = png_bytes(numbered.astype(np.uint16)) if sheet.any() else b""
+        return self if stored == self.on_page.marks else self.with_page(marks=stored)
+
+    def with_page(self, **changes: Any) -> Self:
+        return replace(self, pages={**self.pages, self.page: replace(self.on_page, **changes)})
+
+    def carried(self) -> "Segmenting":
+        """For another picture: the choices that do not depend on what it shows."""
+        return Segmenting(replace(self.settings, thing_size=None), spread=self.spread)
+
+
+def with_shared(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """A method that must be told a count gets a first guess, so that a menu can offer it."""
+    method = METHODS.get(changes.get("method", settings.method))
+    guess = FIRST_GUESS if method and method.needs_n_clusters else None
+    return replace(settings, n_clusters=guess, **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """The answer for a picture, as `Result` is for rows. It is worked out when asked."""
+
+    source: File | SampleChoice
+    shared: Settings
+    segmenting: Segmenting
+    cache: Cache
+
+    @property
+    def page(self) -> int:
+        return self.segmenting.page
+
+    @property
+    def stretch(self) -> Stretch:
+        return self.segmenting.stretch
+
+    @property
+    def spread(self) -> bool:
+        return self.segmenting.spread
+
+    @property
+    def on_page(self) -> Page:
+        return self.segmenting.on_page
+
+    @property
+    def has_marks(self) -> bool:
+        return any(page.marks for page in self.segmenting.pages.values())
+
+    @cached_property
+    def settings(self) -> ImageSettings:
+        chosen = {name: getattr(self.shared, name) for name in SHARED_SETTINGS}
+        chosen |= {"n_segments": self.shared.n_clusters, **self.on_page.settings}
+        if not METHODS[self.shared.method].accepts_n_clusters:
+            chosen["n_segments"] = None
+        return replace(self.segmenting.settings, **chosen)
+
+    @property
+    def key(self) -> Hashable:
+        """Stands for the pixels in cache keys."""
+        source = self.source
+        content = source.key if isinstance(source, SampleChoice) else source.digest
+        return content, self.page, self.stretch
+
+    @property
+    def choices(self) -> Hashable:
+        """All that decides the segments."""
+        return self.key, self.settings, self.on_page.marks, self.spread
+
+    @cached_property
+    def picture(self) -> Picture:
+        if isinstance(source := self.source, SampleChoice):
+            return load_image_sample(source.key)
+        return self.cache.get(
+            ("image", self.key),
+            lambda: read_image(source.content, page=self.page, stretch=self.stretch),
+        )
+
+    def segmentation(self, settings: ImageSettings) -> Segmentation:
+        """Of this picture, under any settings and without the marks."""
+        cached, of_scene = self.cache.get, scene_settings(self.picture, settings)
+        scene = cached(("image scene", self.key, of_scene), lambda: survey(self.picture, *of_scene))
+        inputs = self.key, of_scene._replace(similarity=scene.similarity)
+        graph = cached(("image graph", inputs), lambda: image_graph(scene))
+        later = settings.for_pipeline(settings.n_segments)
+        spectrum = cached_spectrum(self.cache, inputs, lambda: graph, later)
+
+        def rounded(to: ImageSettings) -> Segmentation:
+            key = "image segments", inputs, to
+            if to.method == "refined" and to.n_segments:
+                automatic = rounded(replace(to, n_segments=None))
+                return cached(key, lambda: at_count(automatic, to.n_segments))
+            return cached(key, lambda: round_image(scene, graph, spectrum, to))
+
+        return rounded(settings)
+
+    @cached_property
+    def unsteered(self) -> Segmentation:
+        return self.segmentation(self.settings)
+
+    @cached_property
+    def result(self) -> Segmentation:
+        """As it is computed now, with the marks."""
+        found, page = self.unsteered, self.on_page
+        return self.cache.get(
+            ("image result", self.choices),
+            lambda: steer(found, page.marks_array(), spread=self.spread),
+        )
+
+    @property
+    def saved_labels(self) -> Ints | None:
+        saved = self.on_page.saved
+        return saved.labels if saved and saved.choices == self.choices else None
+
+    @property
+    def labels(self) -> Ints:
+        """Each pixel's segment, (height, width)."""
+        saved = self.saved_labels
+        # Not `result.labels`, which would stay in the cache beyond what it has counted.
+        return self.result.labels_for(self.picture) if saved is None else saved
+
+    @property
+    def n_clusters(self) -> int:
+        saved = self.saved_labels
+        return (
+            self.result.n_segments
+            if saved is None
+            else int(np.count_nonzero(np.bincount(saved.ravel())))
+        )
+
+    @property
+    def reason(self) -> str:
+        is_found = self.saved_labels is None
+        return self.result.reason if is_found else "These are the project's segments."
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return self.result.remarks if self.saved_labels is None else ()
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for each segment, with its measurements."""
+        import pandas as pd
+
+        key = "image table", self.choices, self.saved_labels is not None and self.on_page
+        table = self.cache.get(key, lambda: segment_table(self.picture, self.labels))
+        return pd.DataFrame(table).set_index("segment")
