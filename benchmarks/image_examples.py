@@ -9,6 +9,7 @@ from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
 from ltmr_core.images.groups import RatedGroups, Rating
 from ltmr_core.images.image_settings import ImageSettings
+from ltmr_core.hierarchy.merging import clusters_of_leaves, merge_groups
 from ltmr_core.images.levels import (
     directions,
     find_leaves,
@@ -17,8 +18,10 @@ from ltmr_core.images.levels import (
     superpixel_candidates,
 )
 from ltmr_core.images.picture import as_picture
-from ltmr_core.images.regions import Regions
+from ltmr_core.images.ratings import RatedGroups, Rating
 from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.settings import ImageSettings
+from ltmr_core.images.superpixels import Regions
 from ltmr_core.ltm.binarize import binarize
 from ltmr_core.spectrum import compute_spectrum
 

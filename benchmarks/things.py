@@ -27,8 +27,7 @@ from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
 from ltmr_core.images.picture import as_picture
 from ltmr_core.images.scene import Scene, survey
 from ltmr_core.images.things.glance import glance_at
-from ltmr_core.images.things.joining import join_pieces
-from ltmr_core.images.things.necks import cut_at_necks
+from ltmr_core.images.things.necks import cut_at_necks, join_pieces
 
 SEEDS = (7, 8)  # of the drawn fields; the judge was fitted on others
 LEAST_F1, MOST_SLOWDOWN = 0.70, 3

@@ -19,7 +19,7 @@ from torch.nn import functional
 from benchmarks.bsds import Photograph, photographs
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images import network
-from ltmr_core.images.cues import halve, local_cues, to_lab
+from ltmr_core.images.boundaries import halve, local_cues, to_lab
 from ltmr_core.images.network import LAYERS, run_network
 
 OUTPUT = Path(network.__file__).parent / "weights" / "boundaries.npz"

@@ -16,10 +16,10 @@ import numpy as np
 
 from benchmarks.bsds import Photograph, dots, photographs, score
 from ltmr_core.images import affinities, gradients, levels, marks, ratings
-from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.picture import as_picture
 from ltmr_core.images.scene import Scene, survey
 from ltmr_core.images.segmentation import segment_scene, steer
+from ltmr_core.images.settings import ImageSettings
 
 # name: its module, the similarity that it is scored with, whether with marks, and the step
 CONSTANTS: dict[str, tuple[ModuleType, str, bool, float]] = {

@@ -7,6 +7,9 @@ from ltmr_core.cli.options import given, read_options
 from ltmr_core.cli.running import run_jobs
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.settings import SIMILARITIES, Settings
+from ltmr_core.graph.similarities import SIMILARITIES
+from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
+from ltmr_core.settings import Settings
 
 
 def run(arguments: Namespace) -> int:

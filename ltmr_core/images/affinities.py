@@ -6,7 +6,10 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.images.superpixels import COLOUR, Superpixels
+from ltmr_core.images.boundaries import load_weights, resample
+from ltmr_core.images.picture import Picture
+from ltmr_core.images.superpixels import APPEARANCE, COLOUR, TEXTURE, Superpixels
+from ltmr_core.models.vision import PATCH, load_vision, patch_tokens
 
 REACH = 2.0  # superpixels are linked up to this many of their mean widths apart
 CONTOUR_SCALE = 0.1
@@ -22,6 +25,10 @@ GAP_WEIGHT, GAP_SCALE = 1e-4, 0.03
 WALK_CONTOUR_SCALE, WALK_LIKENESS_SCALE = 0.08, 3.0
 PLAIN_UNIT, OBJECT_UNIT = 0.15, 0.057
 JUMP_WEIGHT, JUMP_REACH = 0.17, 0.5  # the reach is a share of the picture's side
+
+N_PATCHES = 44 * 30
+MAX_ZOOM = 3
+LAYERS = (9, 12)  # the earlier one knows more of texture, the last more of what a thing is
 
 
 def nearby_pairs(superpixels: Superpixels) -> Ints:
@@ -89,3 +96,43 @@ def _all_pairs(weights: Floats) -> sparse.csr_array:
 
 def _reach(superpixels: Superpixels) -> float:
     return REACH * float(superpixels.regions.areas.mean()) ** 0.5
+
+
+# How a superpixel looks, whatever lies around it
+
+
+def object_tokens(picture: Picture) -> Floats:
+    """The vision model's vectors, (rows, columns, layers, 384), for a grid of patches."""
+    height, width = picture.shape
+    zoom = min(MAX_ZOOM / PATCH, (N_PATCHES / (height * width)) ** 0.5)
+    rows, columns = (min(max(round(side * zoom), 1), N_PATCHES) for side in picture.shape)
+    return patch_tokens(picture.resized((rows * PATCH, columns * PATCH)), load_vision(), LAYERS)
+
+
+def pooled(tokens: Floats, index: Ints) -> Floats:
+    """Each superpixel's mean token, at unit length in each layer, the layers side by side."""
+    rows, columns, n_layers, width = tokens.shape
+    patch = resample(np.arange(rows * columns).reshape(rows, columns), index.shape)
+    overlaps = sparse.coo_array(
+        (np.ones(index.size, np.float32), (index.ravel(), patch.ravel())),
+        (index.max() + 1, rows * columns),
+    )
+    sums = overlaps.tocsr() @ tokens.reshape(rows * columns, -1)
+    return unit(sums.reshape(-1, n_layers, width)).reshape(len(sums), -1)
+
+
+def object_looks(picture: Picture, superpixels: Superpixels) -> Floats:
+    """Unit vectors, in the directions in which people's segments differ most from one another."""
+    features = pooled(object_tokens(picture), superpixels.index)
+    return unit(features @ load_weights("likeness")["projection"]).astype(float)
+
+
+def plain_looks(superpixels: Superpixels, *, learned: bool) -> Floats:
+    """Mean colour and texture and, if `learned`, the boundary network's appearance vectors."""
+    means = superpixels.regions.means.astype(float)
+    parts = [1.5 * means[:, COLOUR], means[:, TEXTURE]]
+    return np.hstack([*parts, 0.5 * means[:, APPEARANCE]] if learned else parts)
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ltmr_core.arrays import Bools, Ints, renumber
-from ltmr_core.images.regions import connected_groups
+from ltmr_core.images.superpixels import connected_groups
 
 MAX_REGIONS = 4096
 ICON_AREA = 64 * 64  # pixels; drawings this small may change colour more often

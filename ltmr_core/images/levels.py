@@ -15,10 +15,13 @@ from ltmr_core.images.groups import RatedGroups, Rating
 from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
 from ltmr_core.images.ratings import RATINGS
 from ltmr_core.images.regions import Regions, connected_groups
+from ltmr_core.hierarchy.merging import merge_groups
+from ltmr_core.images.ratings import RATINGS, RatedGroups, Rating
 from ltmr_core.images.scene import Drawing, Scene
+from ltmr_core.images.settings import IMAGE_SIMILARITIES
+from ltmr_core.images.superpixels import Regions, connected_groups
 from ltmr_core.images.things.field import Field
-from ltmr_core.images.things.joining import join_pieces
-from ltmr_core.images.things.necks import cut_at_necks
+from ltmr_core.images.things.necks import cut_at_necks, join_pieces
 from ltmr_core.io.wording import counted
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate, quick_candidates

@@ -6,7 +6,7 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images.picture import Picture
-from ltmr_core.images.things.shapes import ellipses, moments
+from ltmr_core.images.superpixels import ellipses, moments
 
 _STRIP = 1_000_000  # pixels at a time, which bounds the memory
 

@@ -1,15 +1,18 @@
-"""What a segmentation does not show of its picture, said in plain words."""
+"""What found a segmentation, and what it does not show of its picture, in plain words."""
 
 import math
 
+import numpy as np
+from scipy import ndimage
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Ints
-from ltmr_core.images.blobs import count_ignored_blobs
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
+from ltmr_core.images.boundaries import resample
+from ltmr_core.images.picture import Picture
 from ltmr_core.images.scene import Scene
+from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.things.field import Field
-from ltmr_core.images.things.glance import look_at_middle
+from ltmr_core.images.things.glance import look_at_middle, planes_at, zoom_for
 from ltmr_core.io.wording import counted
 from ltmr_core.limits import MAX_THINGS
 
@@ -18,6 +21,10 @@ MANY = 60  # cores; a line of print has about as many
 PLAIN_CONTRAST = 8  # grey levels
 FEWEST_BLOBS, BLOBS_PER_SEGMENT = 15, 6  # few photographs have more of both
 _REMEDY = "Crop the picture, or give the size of its things."
+
+AREA = 96 * 96  # cells of the look
+SCALE = 3  # cells; it answers most to blobs about a tenth of the picture wide
+CLEAR = 35  # about a blob's contrast, in grey levels
 
 
 def remarks_on(
@@ -83,3 +90,17 @@ def _on_a_field(field: Field, settings: ImageSettings, n_segments: int) -> tuple
                 "them: it needs an eigenvector, and many points, for each. Refined does not."
             )
     return tuple(remarks)
+
+
+def count_ignored_blobs(picture: Picture, labels: Ints) -> int:
+    """Peaks of the Hessian's determinant with no border near. `labels` is a sheet of any size."""
+    planes, seen = planes_at(picture, zoom_for(picture, AREA))
+    yy, xx, xy = (
+        ndimage.gaussian_filter(planes.mean(axis=0), SCALE, order)
+        for order in ((2, 0), (0, 2), (1, 1))
+    )
+    contrast = 4 * SCALE**2 * np.sqrt(np.maximum(xx * yy - xy**2, 0))
+    labels, window = resample(labels, seen.shape), 2 * SCALE + 1
+    is_peak = contrast == ndimage.maximum_filter(contrast, 2 * window - 1)
+    is_inside = ndimage.maximum_filter(labels, window) == ndimage.minimum_filter(labels, window)
+    return ndimage.label(is_peak & is_inside & seen & (contrast > CLEAR))[1]

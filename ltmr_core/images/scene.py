@@ -12,6 +12,7 @@ from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, number_by_size,
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.images import affinities
+from ltmr_core.images.affinities import object_looks, plain_looks
 from ltmr_core.images.boundaries import (
     BoundaryMap,
     find_boundaries,
@@ -21,9 +22,8 @@ from ltmr_core.images.boundaries import (
 )
 from ltmr_core.images.drawings import flat_regions
 from ltmr_core.images.enlarging import enlarge
-from ltmr_core.images.image_settings import ImageSettings
-from ltmr_core.images.likeness import object_looks, plain_looks
 from ltmr_core.images.picture import Picture
+from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.superpixels import (
     Superpixels,
     describe_superpixels,

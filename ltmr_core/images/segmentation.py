@@ -12,13 +12,15 @@ from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.levels import PictureRefiner, drawing_regions
+from ltmr_core.images.levels import PictureRefiner, drawing_regions, picture_level
 from ltmr_core.images.marks import Marked, as_marks, follow_marks
 from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.remarks import remarks_on
 from ltmr_core.images.scene import Scene, field_scene, image_graph, scene_settings, survey
+from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.stretching import Stretch
 from ltmr_core.images.things.field import GROUND, field_of
-from ltmr_core.images.things.teaching import taught
+from ltmr_core.images.things.figures import taught
 from ltmr_core.io.wording import counted
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate

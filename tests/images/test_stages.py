@@ -9,16 +9,26 @@ from skimage.color import rgb2lab
 
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
 from ltmr_core.images.affinities import intervening_contours
-from ltmr_core.images.boundaries import STRIDE, WORKING_AREA, BoundaryMap, working_shape
-from ltmr_core.images.cues import to_lab
+from ltmr_core.images.boundaries import (
+    STRIDE,
+    WORKING_AREA,
+    BoundaryMap,
+    gradient_strength,
+    histograms,
+    to_lab,
+    working_shape,
+)
 from ltmr_core.images.enlarging import enlarge
-from ltmr_core.images.gradients import gradient_strength, histograms
-from ltmr_core.images.groups import RatedGroups
 from ltmr_core.images.levels import level_scores, superpixel_candidates
 from ltmr_core.images.network import NumpyOperations
 from ltmr_core.images.picture import Picture
-from ltmr_core.images.regions import Regions, touching_cells
-from ltmr_core.images.superpixels import describe_superpixels, find_superpixels
+from ltmr_core.images.ratings import RatedGroups
+from ltmr_core.images.superpixels import (
+    Regions,
+    describe_superpixels,
+    find_superpixels,
+    touching_cells,
+)
 from ltmr_core.ltm.binarize import BinaryVectors
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None)

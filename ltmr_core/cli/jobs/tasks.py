@@ -17,7 +17,7 @@ from ltmr_core.study.sources import File
 from ltmr_core.study.study import new_study
 
 if TYPE_CHECKING:
-    from ltmr_core.images.image_settings import ImageSettings
+    from ltmr_core.images.settings import ImageSettings
 
 
 @dataclass(frozen=True)

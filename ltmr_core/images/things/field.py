@@ -14,10 +14,15 @@ from ltmr_core.images.affinities import symmetric_matrix
 from ltmr_core.images.boundaries import BoundaryMap, resample
 from ltmr_core.images.enlarging import edges, enlarge
 from ltmr_core.images.picture import Picture
-from ltmr_core.images.regions import Regions, touching_cells
-from ltmr_core.images.superpixels import POSITION, Superpixels
+from ltmr_core.images.superpixels import (
+    POSITION,
+    Regions,
+    Superpixels,
+    moments,
+    region_sums,
+    touching_cells,
+)
 from ltmr_core.images.things.figures import Figures
-from ltmr_core.images.things.shapes import moments, region_sums
 
 GROUND = 0  # its superpixel
 SPACING = 0.25  # of the superpixels, in widths of the usual thing

@@ -8,8 +8,8 @@ from scipy import ndimage
 from ltmr_core.arrays import Bools, Floats
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.picture import Picture
+from ltmr_core.images.superpixels import ellipses, moments, region_sums
 from ltmr_core.images.things.ground import Ground, contrast_of, fit_ground, strong_level
-from ltmr_core.images.things.shapes import ellipses, moments, region_sums
 
 FIRST_AREA = 140 * 140  # pixels, of the first look and of each window
 MAX_AREA = 3000 * 3000  # of the closest look

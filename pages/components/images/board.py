@@ -6,8 +6,8 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
 from ltmr_core.images.painting import tints
+from ltmr_core.images.settings import IMAGE_SIMILARITIES
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.pipeline import paper_answer
 from ltmr_core.present.board.board import Beside, Board

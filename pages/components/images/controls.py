@@ -7,8 +7,8 @@ import streamlit as st
 
 from ltmr_core.errors import InputError
 from ltmr_core.images import Segmentation
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.painting import STYLES
+from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.models.catalogue import VISION
 from ltmr_core.models.loading import is_at_hand

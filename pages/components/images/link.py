@@ -4,9 +4,9 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.painting import STYLES
 from ltmr_core.images.samples import IMAGE_SAMPLES
+from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.settings import METHODS
 from pages.components.address import MARK, take_arrival, write_address
