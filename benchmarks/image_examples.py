@@ -7,9 +7,6 @@ import numpy as np
 from benchmarks.bsds import Photograph, measures, overlaps
 from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
-from ltmr_core.images.groups import RatedGroups, Rating
-from ltmr_core.images.image_settings import ImageSettings
-from ltmr_core.hierarchy.merging import clusters_of_leaves, merge_groups
 from ltmr_core.images.levels import (
     directions,
     find_leaves,

@@ -24,7 +24,7 @@ from ltmr_core.images.boundaries import WEIGHTS
 from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.scene import survey
 from ltmr_core.images.superpixels import Regions, join_cheapest
-from ltmr_core.images.things import figures, joining, necks
+from ltmr_core.images.things import figures, necks
 from ltmr_core.images.things.glance import glance_at
 
 N_FOLDS = 5
@@ -36,7 +36,7 @@ NEIGHBOURS = [
     (figures, "OWN_SHARE", (0.4, 0.8)),
     (figures, "FAINTEST", (0.15, 0.25)),
     (figures, "SMALLEST", (0.25, 0.35)),
-    (necks, "WELL_KNIT", (0.3, 0.6)),
+    (necks, "MOST_CUT", (0.3, 0.6)),
 ]
 Weights = dict[str, Floats]
 
@@ -68,15 +68,15 @@ class Cut:
             first, second = np.where(is_thing, shared[:, 1:].argmax(axis=1), -1)[pieces.pairs.T]
             is_known = np.minimum(first, second) >= 0
             is_one = is_known & (first == second)
-            rows.append(np.c_[joining.neck_features(pieces, self.width), is_one][is_known])
+            rows.append(np.c_[necks.neck_features(pieces, self.width), is_one][is_known])
             if not is_one.any():
                 return np.unique(np.vstack(rows).round(6), axis=0)
             group = join_cheapest(pieces, -pieces.lengths * is_one, int(is_one.sum()))[1]
             pieces, shared = pieces.joined(group), sum_by_group(shared, group, group.max() + 1)
 
     def score(self, weights: Weights) -> float:
-        with patch.object(joining, "load_weights", lambda _: weights):
-            merges, ratings = joining.join_pieces(self.pieces, self.width, has_void=False)
+        with patch.object(necks, "load_weights", lambda _: weights):
+            merges, ratings = necks.join_pieces(self.pieces, self.width, has_void=False)
         labels = clusters_of_leaves(merges, len(self.pieces) - int((ratings > 0).sum()))
         return f1(labels[self.piece_of_pixel], self.things)
 

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.bsds import Photograph, dots, photographs, score
-from ltmr_core.images import affinities, gradients, levels, marks, ratings
+from ltmr_core.images import affinities, boundaries, levels, marks, ratings
 from ltmr_core.images.picture import as_picture
 from ltmr_core.images.scene import Scene, survey
 from ltmr_core.images.segmentation import segment_scene, steer
@@ -26,7 +26,7 @@ CONSTANTS: dict[str, tuple[ModuleType, str, bool, float]] = {
     "LEAST_CHANCE": (ratings, "contour", False, 1.1),
     "CAUTION": (ratings, "contour", False, 2),
     "MOST_CONTRAST": (ratings, "gradient", False, 1.15),
-    "CLEAR": (gradients, "gradient", False, 1.2),
+    "CLEAR": (boundaries, "gradient", False, 1.2),
     "LEAST_AGREEMENT": (ratings, "objects", False, 1.05),
     "SLOWEST": (levels, "objects", False, 3),
     "LIKENESS_SCALE": (affinities, "objects", False, 1.4),
@@ -59,7 +59,7 @@ def main() -> None:
         module, similarity, with_marks, step = CONSTANTS[name]
         for value in getattr(module, name) * np.array([1 / step, 1, step]):
             with patch.object(module, name, float(value)):
-                if similarity not in scenes or module is gradients:
+                if similarity not in scenes or module is boundaries:
                     found = [survey(as_picture(each.pixels), similarity) for each in train]
                     scenes = {similarity: found}
                 scores = [
@@ -67,7 +67,7 @@ def main() -> None:
                     for photograph, scene in zip(train, scenes[similarity], strict=True)
                 ]
             print(f"{name} = {value:.3g}: {np.mean(scores):.3f}, unseen {np.mean(scores[::5]):.3f}")
-        if module is gradients:
+        if module is boundaries:
             scenes = {}
 
 

@@ -5,11 +5,8 @@ from argparse import Namespace
 from ltmr_core.cli.jobs.batch import batch_jobs, is_image, list_files
 from ltmr_core.cli.options import given, read_options
 from ltmr_core.cli.running import run_jobs
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES, ImageSettings
-from ltmr_core.settings import SIMILARITIES, Settings
-from ltmr_core.graph.similarities import SIMILARITIES
 from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
-from ltmr_core.settings import Settings
+from ltmr_core.settings import SIMILARITIES, Settings
 
 
 def run(arguments: Namespace) -> int:

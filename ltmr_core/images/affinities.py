@@ -6,7 +6,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.images.boundaries import load_weights, resample
+from ltmr_core.images.boundaries import load_weights
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import APPEARANCE, COLOUR, TEXTURE, Superpixels
 from ltmr_core.models.vision import PATCH, load_vision, patch_tokens
@@ -14,7 +15,7 @@ from ltmr_core.models.vision import PATCH, load_vision, patch_tokens
 REACH = 2.0  # superpixels are linked up to this many of their mean widths apart
 CONTOUR_SCALE = 0.1
 COLOUR_SCALE = 0.5
-WEAKEST = 1e-4  # keeps an outlying speck from taking an eigenvector for itself
+WEAKEST = 1e-4  # the least link, so that an isolated speck does not use up an eigenvector
 MAX_ALL_PAIRS = 1200  # with more superpixels than this, only those nearby are linked
 
 # Of the objects graph. A scale is the 1 − cosine at which a link has fallen to 1/e.

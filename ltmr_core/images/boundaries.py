@@ -15,6 +15,7 @@ from scipy import ndimage
 from scipy.special import expit
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.network import STRIDE, NumpyOperations, run_network
 from ltmr_core.images.picture import Picture
 
@@ -95,15 +96,6 @@ def working_shape(shape: tuple[int, int], share: float = 1) -> tuple[int, int]:
     return height, width
 
 
-def resample(planes: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """Bring the last two axes to `shape`, taking each value from the nearest cell."""
-    for axis in (-1, -2):
-        old, new = planes.shape[axis], shape[axis]
-        if old != new:
-            planes = planes.take((2 * np.arange(new) + 1) * old // (2 * new), axis=axis)
-    return planes
-
-
 @cache
 def load_weights(name: str) -> dict[str, Floats]:
     with np.load(WEIGHTS / f"{name}.npz") as arrays:
@@ -116,7 +108,7 @@ def load_weights(name: str) -> dict[str, Floats]:
 def to_lab(pixels: Ints) -> Floats:
     """8-bit sRGB (height, width, 3) as CIE Lab planes (3, height, width).
 
-    It equals `skimage.color.rgb2lab`, which takes several times as long.
+    It equals `skimage.color.rgb2lab`, which takes six times as long.
     """
     colours = pixels.reshape(-1, 3)
     lab = np.empty((3, len(colours)), dtype=np.float32)

@@ -11,11 +11,6 @@ from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.dendrogram import merge_groups
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.images.groups import RatedGroups, Rating
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
-from ltmr_core.images.ratings import RATINGS
-from ltmr_core.images.regions import Regions, connected_groups
-from ltmr_core.hierarchy.merging import merge_groups
 from ltmr_core.images.ratings import RATINGS, RatedGroups, Rating
 from ltmr_core.images.scene import Drawing, Scene
 from ltmr_core.images.settings import IMAGE_SIMILARITIES

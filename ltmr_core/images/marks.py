@@ -9,15 +9,15 @@ from scipy.sparse.linalg import splu
 
 from ltmr_core.arrays import Floats, Ints, sum_by_group, total_by_group
 from ltmr_core.errors import InputError
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.things.field import GROUND
 
 MAX_MARKS = 4096
-GRAZED = 0.25  # a stroke claims no superpixel that it covers less than this, against its best one
+GRAZED = 0.25  # a stroke claims a superpixel that it covers this much, relative to its best one
 ON_GROUND = 0.75  # a stroke that lies less on a field's ground only spills over a thing's edge
-LEAK = 1e-6  # a walker's chance to give up, which decides what is too firmly walled off to join
-BALANCE = 0.4  # marks that catch many walkers would otherwise swallow the rest
+LEAK = 1e-6  # a walker's chance to stop at each step, so that a walled-off segment meets no mark
+BALANCE = 0.4  # votes are divided by a mark's mean share to this power, or a large one takes all
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from scipy.special import expit
 from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.images import superpixels as column
 from ltmr_core.images.boundaries import load_weights
-from ltmr_core.images.superpixels import APPEARANCE, Regions
+from ltmr_core.images.superpixels import Regions
 from ltmr_core.progress import report
 
 LEAST_CHANCE = 0.48
@@ -144,7 +144,7 @@ def by_eigenvectors(borders: Borders) -> Floats:
 
 def by_contrast(borders: Borders) -> Floats:
     """The gradient along the border, times how far the sides' histograms differ, and their size."""
-    first, second = np.sqrt(borders.means[..., APPEARANCE])
+    first, second = np.sqrt(borders.means[..., column.APPEARANCE])
     size = borders.shares.prod(axis=0) / borders.shares.sum(axis=0)
     contrast = (borders.along[:, 0] + 0.02) * np.linalg.norm(first - second, axis=1) * size**0.2
     return (MOST_CONTRAST - contrast) / (MOST_CONTRAST + contrast)

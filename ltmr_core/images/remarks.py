@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Ints
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings

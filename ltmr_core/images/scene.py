@@ -13,15 +13,9 @@ from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.images import affinities
 from ltmr_core.images.affinities import object_looks, plain_looks
-from ltmr_core.images.boundaries import (
-    BoundaryMap,
-    find_boundaries,
-    find_gradients,
-    grid_shape,
-    resample,
-)
+from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, find_gradients, grid_shape
 from ltmr_core.images.drawings import flat_regions
-from ltmr_core.images.enlarging import enlarge
+from ltmr_core.images.enlarging import enlarge, resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.superpixels import (

@@ -9,10 +9,8 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.images.boundaries import resample
-from ltmr_core.images.image_settings import ImageSettings
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.levels import PictureRefiner, drawing_regions
-from ltmr_core.images.levels import PictureRefiner, drawing_regions, picture_level
 from ltmr_core.images.marks import Marked, as_marks, follow_marks
 from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.remarks import remarks_on

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.marks import random_walker
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.segmentation import Segmentation, steer
@@ -18,7 +18,7 @@ from ltmr_core.images.segmentation import Segmentation, steer
 DOT = 0.007  # the radius of a click's mark, as a share of the picture's longer side
 CRUMB = 0.2  # a part narrower than this share of the usual thing is no thing
 _REST = 0.65  # the share of a segment, farthest from a stroke, that stands for the rest of it
-_SHORT_WALK = 0.01  # a chance to give up at which a walker stays near where it began
+_SHORT_WALK = 0.01  # a walker's chance to stop at each step, which keeps it near its start
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import ndimage
 
 from ltmr_core.arrays import Floats, Ints, sum_by_group
-from ltmr_core.images.boundaries import BoundaryMap, resample
+from ltmr_core.images.boundaries import BoundaryMap
+from ltmr_core.images.enlarging import resample
 
 N_SUPERPIXELS = 500
 MIN_CELLS = 9  # in the average superpixel of a small picture
@@ -137,7 +138,7 @@ def ellipses(sums: Floats) -> tuple[Floats, Floats]:
 class Superpixels:
     index: Ints  # (rows, columns), the superpixel of each cell of the boundary map
     regions: Regions  # the first of `border_means` is the boundary strength
-    centres: Floats  # (n_superpixels, 2), the row and column of a calm cell near the middle
+    centres: Floats  # (n_superpixels, 2), a cell near the middle that is on no boundary
 
     def __len__(self) -> int:
         return len(self.regions)
@@ -175,14 +176,14 @@ def describe_superpixels(index: Ints, boundaries: BoundaryMap) -> Superpixels:
     regions = Regions(
         _cell_quantities(boundaries), cells, _border_quantities(boundaries, cells)
     ).joined(index.ravel())
-    return Superpixels(index, regions, _calm_centres(index, regions, boundaries.strength))
+    return Superpixels(index, regions, _centres_off_boundaries(index, regions, boundaries.strength))
 
 
 def _flood(strength: Floats, spacing: int) -> Ints:
     from skimage.segmentation import watershed
 
     is_seed = strength == ndimage.minimum_filter(strength, 3)
-    # Level ground has no low points of its own, or is one great low point, so it gets a lattice.
+    # A flat area has no local minimum, so it gets a lattice of seeds.
     is_seed &= strength < ndimage.maximum_filter(strength, 3)
     spacing = max(spacing, 1)
     lattice = np.s_[spacing // 2 :: spacing, spacing // 2 :: spacing]
@@ -197,7 +198,7 @@ def _ridge(strength: Floats, cells: Ints) -> Floats:
 
 
 def _cell_quantities(boundaries: BoundaryMap) -> Floats:
-    """A row per cell: 1 for its area, then the columns that this module names."""
+    """A row per cell: 1 for its area, then the columns of `Regions.means`, as named above."""
     shape = boundaries.strength.shape
     frame = np.ones(shape)
     frame[1:-1, 1:-1] = 0
@@ -223,7 +224,7 @@ def _border_quantities(boundaries: BoundaryMap, cells: Ints) -> Floats:
     return np.column_stack([np.ones(len(cells)), *columns])
 
 
-def _calm_centres(index: Ints, regions: Regions, strength: Floats) -> Floats:
+def _centres_off_boundaries(index: Ints, regions: Regions, strength: Floats) -> Floats:
     """A line drawn from a centre that lay on a boundary would always cross one."""
     flat = index.ravel()
     places = np.indices(index.shape).reshape(2, -1)

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from ltmr_core.errors import InputError
 from ltmr_core.images import paint
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.present.plots.candidates import bic_figure
 from ltmr_core.present.plots.images import eigenvector_image, segment_levels_figure
 from ltmr_core.present.plots.point_map import png_address

@@ -172,7 +172,7 @@ def _picture_project(study: Study) -> Project:
 
 def _picture_study(project: Project, cache: Cache) -> Study:
     """Nothing is segmented."""
-    from ltmr_core.images.image_settings import ImageSettings
+    from ltmr_core.images.settings import ImageSettings
     from ltmr_core.images.tiffs import page_of_plane
     from ltmr_core.study.pictures import SavedSegments, Segmenting
 

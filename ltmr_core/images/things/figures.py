@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
 from ltmr_core.images.things.glance import MAX_AREA, planes_at, zoom_for
@@ -14,20 +14,21 @@ from ltmr_core.images.things.ground import Ground, contrast_of, lengths, level_l
 
 WORKING_WIDTH = 24  # the picture is reduced until the usual thing is this many cells wide
 # `scripts/fit_things.py --search` scores these four beside their neighbours.
-OUTLINE = 0.45  # an outline lies at this share of a thing's contrast,
-OWN_SHARE = 0.6  # which is a blend of its own and the usual thing's
-FAINTEST = 0.2  # and no lower than this share of the usual thing's
+# With the usual thing's contrast as 1, an outline lies at OUTLINE · (the thing's own)^OWN_SHARE.
+OUTLINE = 0.45
+OWN_SHARE = 0.6
+FAINTEST = 0.2  # the lowest contrast of an outline
 SMALLEST = 0.3  # narrower specks, as a share of the usual width, are ground
 NO_SPECK = 12  # pixels; nothing as wide is a speck, unless the size of things was given
 ABOVE_NOISE = 6  # times the ground's unevenness
 
 MAX_EXAMPLES = 12  # each costs a pass over the picture
-ABOVE_NOISE = 3.0  # a mark on less contrast, in units of the ground's unevenness, is on the ground
-FAINTEST = 0.03  # and so is one on less than this share of the usual thing's
+MARK_ABOVE_NOISE = 3.0  # a mark on less contrast, in the ground's unevenness, is on the ground
+FAINTEST_MARKED = 0.03  # and so is one on less than this share of the usual thing's
 LIKE_IN_AREA = (0.3, 8.0)  # times the example's; a clump may hold several
 LIKE_IN_CONTRAST = 0.75
 LIKE_IN_HUE = 0.95  # the cosine between a patch's colour and the example's, both less the ground's
-HUGGING = 0.2  # a patch with more of its area right beside known things is only their glow
+MOST_BESIDE = 0.2  # a patch with more of its area right beside known things is only their glow
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def find_figures(picture: Picture, ground: Ground, width: float, *, is_given: bo
     contrast = contrast_of(offsets, ground.side)
     unevenness = strong_level(contrast[seen] * usual)[1] / usual if seen.any() else 1.0
 
-    body = ndimage.minimum_filter(contrast, odd(0.15 * width))  # a bright speck sets no height
+    body = ndimage.minimum_filter(contrast, odd(0.15 * width))  # so that a speck is no thing's peak
     height = ndimage.uniform_filter(ndimage.maximum_filter(body, odd(width)), odd(width / 3))
     floor = min(max(FAINTEST, ABOVE_NOISE * unevenness), level / usual)
     outline = np.maximum(OUTLINE * np.maximum(height, 0) ** OWN_SHARE, floor)
@@ -128,7 +129,7 @@ def taught(figures: Figures, marks: Ints) -> tuple[Figures, int]:
     offsets = ndimage.gaussian_filter(figures.offsets * ~figures.mask, (0, blur, blur))
     is_free = ~ndimage.maximum_filter(figures.mask | figures.void, rim)  # nor a known thing's glow
     is_beside = ~ndimage.minimum_filter(is_free, 3)
-    least = max(ABOVE_NOISE * figures.unevenness, FAINTEST)
+    least = max(MARK_ABOVE_NOISE * figures.unevenness, FAINTEST_MARKED)
     colours = [_colour_under(offsets[:, *cells][:, is_free[cells]]) for cells in examples]
     stand_out = [each for each in zip(examples, colours, strict=True) if lengths(each[1]) > least]
     added = np.zeros(shape, dtype=bool)
@@ -176,13 +177,13 @@ def _like(
     areas, own = sums[:, 0], under.argmax()
     if areas[own] > (5 * width) ** 2:
         return is_like
-    (strength, hue, hugging), (fill, elongation) = sums[:, -3:].T / areas, ellipses(sums)
+    (strength, hue, beside), (fill, elongation) = sums[:, -3:].T / areas, ellipses(sums)
     is_like[1:] = (
         (areas >= LIKE_IN_AREA[0] * areas[own])
         & (areas <= LIKE_IN_AREA[1] * areas[own])
         & (strength >= LIKE_IN_CONTRAST * strength[own])
         & (hue >= LIKE_IN_HUE * hue[own])
-        & (hugging <= HUGGING)
+        & (beside <= MOST_BESIDE)
         & (fill > 0.8)
         & (elongation < 2 * elongation[own])
     )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Floats
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
 from ltmr_core.images.things.ground import Ground, contrast_of, fit_ground, strong_level
@@ -127,7 +127,7 @@ def _with_shapes(glance: Glance, mask: Bools) -> Glance:
     depth = ndimage.distance_transform_edt(mask)
     places, radii = _cores(depth, 2)
     is_inside = _from_frame(places, mask.shape) > 0
-    radii = np.sort(radii[is_inside] if is_inside.sum() >= 12 else radii)  # not a dish's surround
+    radii = np.sort(radii[is_inside] if is_inside.sum() >= 12 else radii)  # uncut by the frame
     radius = float(radii[np.searchsorted(np.cumsum(radii**2), radii @ radii / 2)])
 
     places, radii = _cores(depth, max(1, int(0.7 * radius)))

@@ -11,7 +11,7 @@ from ltmr_core.arrays import Bools, Floats
 
 _SAMPLES = 6000  # pixels that the surface is fitted to
 _DEGREES = (2, 2, 4, 4, 6, 6)  # of the surface, round by round
-_STIFFNESS = 1e-4
+_RIDGE = 1e-4
 _INLIERS = 3.0  # times the median distance from the surface
 ONE_SIDED = 0.1  # if fewer of the strong pixels lie on one side of the ground, that side is ignored
 
@@ -29,7 +29,7 @@ class Ground:
 
 
 def fit_ground(planes: Floats, is_seen: Bools) -> Ground:
-    """Fit ever suppler surfaces to the pixels that lay near the last one."""
+    """A robust fit: each round drops the pixels far from the last surface, and the degree rises."""
     step = max(1, round((is_seen.size / _SAMPLES) ** 0.5))
     sample = np.s_[step // 2 :: step]
     rows, columns = (_basis(length, _DEGREES[-1])[sample] for length in is_seen.shape)
@@ -54,35 +54,36 @@ def fit_ground(planes: Floats, is_seen: Bools) -> Ground:
 
 
 def _least_squares(down: Floats, across: Floats, values: Floats, chosen: Bools) -> Floats:
-    """The normal equations factor into rows and columns. High orders are held back a little."""
+    """The normal equations factor into rows and columns. A ridge penalty damps high orders."""
     n = down.shape[1]
     down, across = down.astype(float), across.astype(float)
     by_row, by_column = ((b[:, :, None] * b[:, None]).reshape(-1, n * n) for b in (down, across))
     normal = (by_row.T @ chosen @ by_column).reshape(n, n, n, n).swapaxes(1, 2).reshape(n * n, -1)
     order = np.add.outer(np.arange(n), np.arange(n)).ravel()
-    normal += np.diag(chosen.sum() * np.where(order < n, _STIFFNESS * order**2 + 1e-9, 1e3))
+    normal += np.diag(chosen.sum() * np.where(order < n, _RIDGE * order**2 + 1e-9, 1e3))
     sums = (down.T @ (values * chosen) @ across).reshape(len(values), -1)
     return np.linalg.solve(normal, sums.T).T.reshape(-1, n, n)
 
 
 def _surrounding_class(offsets: Floats, seen: Bools) -> Bools:
-    """Of the lighter and the darker pixels, those that fill the frame and hang together."""
+    """The first guess at the ground: the lighter or the darker pixels, whichever cover more of the
+    picture and its edge, and are more nearly one connected piece."""
     flat = offsets[:, seen]
     shade = np.tensordot(np.linalg.eigh(flat @ flat.T)[1][:, -1], offsets, 1)
     is_high = shade > otsu(shade[seen])
     frame = seen & ~ndimage.binary_erosion(seen)
 
-    def claim(chosen: Bools) -> float:
+    def ground_score(chosen: Bools) -> float:
         if not chosen.any():
             return -1
         pieces = np.bincount(ndimage.label(chosen)[0][chosen])
         return chosen[frame].mean() + chosen[seen].mean() + pieces.max() / pieces.sum() / 2
 
-    return max(seen & is_high, seen & ~is_high, key=claim)
+    return max(seen & is_high, seen & ~is_high, key=ground_score)
 
 
 def level_locally(offsets: Floats, is_ground: Bools, reach: float) -> Floats:
-    """Take away what the ground still differs by within about `reach` pixels."""
+    """Subtract the ground's local mean, over about `reach` pixels, which the polynomial missed."""
     block = max(1, int(reach / 2))
 
     def around(plane: Floats) -> Floats:

@@ -14,14 +14,14 @@ from ltmr_core.images.things import field as column
 from ltmr_core.progress import report
 from ltmr_core.spectrum.solvers import lowest_modes
 
-WELL_KNIT = 0.45  # a piece whose best normalised cut is above this is left whole
+MOST_CUT = 0.45  # a piece whose best normalised cut is above this is left whole
 _BATCHES = (4, 8, 16, 32, 64)  # pieces of up to so many nodes are solved together
 
-SURE = 0.9  # joins that are at least this likely need not wait for each other
+SURE = 0.9  # joins at least this likely are all made in one round
 
 
 def cut_at_necks(matrix: sparse.csr_array) -> Ints:
-    """Each node's piece, once every component has been cut again and again until well knit."""
+    """Each node's piece, once every component has been cut recursively until no cut is cheap."""
     links, is_open = sparse.coo_array(matrix), np.ones(matrix.shape[0], dtype=bool)
     pieces = connected_components(links, directed=False)[1]
     while (is_open := is_open & (np.bincount(pieces)[pieces] > 1)).any():
@@ -30,7 +30,7 @@ def cut_at_necks(matrix: sparse.csr_array) -> Ints:
         inner, piece = sparse.csr_array(links)[nodes][:, nodes], renumber(pieces[nodes])
         side = np.zeros(len(pieces), dtype=bool)
         side[nodes], costs = best_cuts(inner, piece, fiedler_vectors(inner, piece))
-        is_open[nodes] = costs[piece] < WELL_KNIT
+        is_open[nodes] = costs[piece] < MOST_CUT
         side &= is_open
         kept = side[links.row] == side[links.col]
         links = sparse.coo_array(
@@ -126,18 +126,18 @@ def chance_of_one_thing(pieces: Regions, width: float) -> Floats:
 
 
 def join_pieces(pieces: Regions, width: float, *, has_void: bool) -> tuple[Ints, Floats]:
-    """The merges, in SciPy's form, and a rating of each from −1 to 1 that is above 0 if it is due.
+    """The merges, in SciPy's form, and a rating of each from −1 to 1: above 0 if it is to be made.
 
-    The first piece is the ground, and any void the last.
-    Once every clump is whole, the least of them join it first.
+    The first piece is the ground, and any void the last. Once every clump is whole, the clumps
+    join the ground, the smallest and faintest first.
     """
     node, merges, ratings = np.arange(len(pieces)), [], []
     n_nodes = len(pieces)
     while len(pieces.pairs):
         report("Merging across weak boundaries")
         chances = chance_of_one_thing(pieces, width)
-        n_due = int((chances > 0.5).sum())
-        n_joins = max((chances > SURE).sum(), n_due // 2) if n_due else len(chances) // 2
+        n_likely = int((chances > 0.5).sum())
+        n_joins = max((chances > SURE).sum(), n_likely // 2) if n_likely else len(chances) // 2
         chosen, group = join_cheapest(pieces, -chances, max(int(n_joins), 1))
         ends = pieces.pairs[chosen]
         merges += node[ends].tolist()
@@ -154,15 +154,16 @@ def join_pieces(pieces: Regions, width: float, *, has_void: bool) -> tuple[Ints,
         merges.append([ground, clump])
         ratings.append(-np.inf)
         ground, n_nodes = n_nodes, n_nodes + 1
-    return due_first(np.array(merges, dtype=np.intp).reshape(-1, 2), np.array(ratings))
+    return best_cut_first(np.array(merges, dtype=np.intp).reshape(-1, 2), np.array(ratings))
 
 
-def due_first(merges: Ints, ratings: Floats) -> tuple[Ints, Floats]:
+def best_cut_first(merges: Ints, ratings: Floats) -> tuple[Ints, Floats]:
     """Reorder a dendrogram so that its cut with the highest sum of ratings is one of its levels.
 
-    A doubtful merge is due if it leads to a sure one, as a coin's quarters lead to the whole coin.
+    A merge rated below 0 is still made if a later one outweighs it: two quarters of a coin are a
+    poor thing, but all four a good one.
 
-    >>> due_first(np.array([[0, 1], [2, 3], [5, 4], [6, 7]]), np.array([-0.2, -0.3, 0.9, -1]))
+    >>> best_cut_first(np.array([[0, 1], [2, 3], [5, 4], [6, 7]]), np.array([-0.2, -0.3, 0.9, -1]))
     (array([[0, 1],
            [5, 4],
            [2, 3],
@@ -176,8 +177,8 @@ def due_first(merges: Ints, ratings: Floats) -> tuple[Ints, Floats]:
     is_whole = np.array(joined) >= np.array(best)
     for node in range(len(joined) - 1, n_leaves - 1, -1):
         is_whole[pairs[node - n_leaves]] |= is_whole[node]
-    is_due = is_whole[n_leaves:]
-    order = np.argsort(~is_due, kind="stable")
+    is_made = is_whole[n_leaves:]
+    order = np.argsort(~is_made, kind="stable")
     number = np.r_[np.arange(n_leaves), n_leaves + np.argsort(order)]
-    ratings = np.where(is_due, ratings.clip(1e-3, 1), ratings.clip(-1, -1e-3))
+    ratings = np.where(is_made, ratings.clip(1e-3, 1), ratings.clip(-1, -1e-3))
     return number[merges[order]], ratings[order]

@@ -12,8 +12,7 @@ from scipy import ndimage
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.images.boundaries import resample
-from ltmr_core.images.enlarging import edges
+from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.levels import directions
 from ltmr_core.images.painting import thin_outlines, tinted, tints
 from ltmr_core.images.picture import Picture

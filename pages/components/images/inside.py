@@ -7,12 +7,9 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation, paint
-from ltmr_core.images.image_settings import IMAGE_SIMILARITIES
+from ltmr_core.images.settings import IMAGE_SIMILARITIES
 from ltmr_core.present.explanations import search_summary
 from ltmr_core.present.plots.candidates import bic_figure
-from ltmr_core.images.settings import IMAGE_SIMILARITIES
-from ltmr_core.present.explore.why_q import search_summary
-from ltmr_core.present.plots.bic import bic_figure
 from ltmr_core.present.plots.images import (
     boundary_image,
     eigenvector_image,

@@ -8,10 +8,9 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core.images import paint
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.samples import IMAGE_SAMPLES
 from ltmr_core.images.settings import IMAGE_SIMILARITIES
-from ltmr_core.methods import METHODS
 from ltmr_core.present.plots.images import (
     fiedler_image,
     highlighted,

@@ -8,7 +8,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import cutout_png, labels_png, overlay_png
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.painting import tints
 from ltmr_core.profiles.wording import file_stem

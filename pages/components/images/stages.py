@@ -6,7 +6,7 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.study.picture_study import PictureStudy

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from ltmr_core.errors import InputError
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.strokes import DOT, TOOLS, Gesture
 from pages.components.images import state
 from pages.components.images.selection import toggle

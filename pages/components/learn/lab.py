@@ -4,9 +4,7 @@ import streamlit as st
 
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
-from ltmr_core.images.image_settings import ImageSettings
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.present.explore.projection import Projection, kinds_for
 from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
 from ltmr_core.present.maps import Projection, kinds_for

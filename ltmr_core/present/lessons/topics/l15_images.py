@@ -3,8 +3,7 @@
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.images.boundaries import resample
-from ltmr_core.images.enlarging import edges
+from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.images.scene import Scene, image_graph, survey
 from ltmr_core.ltm.binarize import binarize
