@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 from scipy.special import xlogy
 
 from ltmr_core.arrays import Floats, Ints, renumber, sum_by_group
@@ -12,12 +11,10 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.dendrogram import merge_groups
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.ratings import RATINGS, RatedGroups, Rating
+from ltmr_core.images.remarks import FLAT, explain
 from ltmr_core.images.scene import Drawing, Scene
-from ltmr_core.images.settings import IMAGE_SIMILARITIES
 from ltmr_core.images.superpixels import Regions, connected_groups
-from ltmr_core.images.things.field import Field
 from ltmr_core.images.things.necks import cut_at_necks, join_pieces
-from ltmr_core.io.wording import counted
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate, quick_candidates
 from ltmr_core.pipeline import Analysis, Refiner
@@ -27,7 +24,6 @@ from ltmr_core.spectrum import Spectrum
 POINTS_PER_SUPERPIXEL = 16
 SLOWEST = 1e-4  # eigenvalues below this all count as 0
 _MANY_REGIONS = 300  # a drawing with more gets a hierarchy only if fewer segments are asked for
-FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +50,7 @@ def picture_level(scene: Scene, hierarchy: Hierarchy, n_segments: int | None) ->
     if scene.drawing is not None and scene.is_exact_at(n_segments):
         return replace(drawing_regions(scene.drawing, hierarchy.q), hierarchy=hierarchy)
     level = hierarchy.level_at(min(n_segments or hierarchy.best + 1, len(scene.superpixels)))
-    reason = _explain(scene, hierarchy, level.n_clusters, is_asked=n_segments is not None)
+    reason = explain(scene, hierarchy, level.n_clusters, is_asked=n_segments is not None)
     labels = scene.number_by_area(level.labels)
     return Clustering(labels, level.confidence, hierarchy.q, reason, hierarchy=hierarchy)
 
@@ -62,50 +58,6 @@ def picture_level(scene: Scene, hierarchy: Hierarchy, n_segments: int | None) ->
 def drawing_regions(drawing: Drawing, q: int) -> Clustering:
     regions = drawing.region_of_superpixel
     return Clustering(regions, np.ones(len(regions)), q, FLAT)
-
-
-def _explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) -> str:
-    if scene.field is not None:
-        return _explain_field(scene.field, hierarchy, count)
-    if hierarchy.n_leaves == count == 1:
-        return "The latent class model found nothing to cut."
-    cut = (
-        f"Refined takes the largest q, {hierarchy.q} (half of K), not the paper's best q. "
-        f"Its latent classes make {hierarchy.n_leaves:,} pieces."
-    )
-    if scene.drawing is not None:
-        cut = f"The drawing has {hierarchy.n_leaves:,} patches of one colour."
-    if count > hierarchy.n_leaves:
-        return f"{cut} The largest were halved until there were {count:,}."
-    where = IMAGE_SIMILARITIES[scene.similarity].merging
-    if is_asked:
-        return f"{cut} They were merged, first {where}, until {count:,} remained."
-    return f"{cut} Merged {where}, they leave {count:,}."
-
-
-def _explain_field(field: Field, hierarchy: Hierarchy, count: int) -> str:
-    n_others = 1 + field.has_void
-    n_clumps = connected_components(hierarchy.graph.matrix, directed=False)[0] - n_others
-    if n_clumps == 0:
-        return "Nothing stands out from the ground."
-    n_pieces, n_things = hierarchy.n_leaves - n_others, count - n_others
-    found = (
-        f"The contrast with the ground shows {counted(n_clumps, 'clump')} of things about "
-        f"{field.thing_size:,.0f} pixels wide."
-    )
-    if n_things < n_clumps:
-        return f"{found} The least were given to the ground, until {max(n_things, 0):,} remained."
-    if n_pieces == n_things == n_clumps:
-        return f"{found} Their Fiedler vectors find no narrow place to cut, so each is one thing."
-    cut = f"{found} Their Fiedler vectors cut them into {counted(n_pieces, 'piece')}."
-    if n_things > n_pieces:
-        return f"{cut} The largest were halved until there were {n_things:,}."
-    if n_things == n_pieces:
-        return f"{cut} Each is one thing."
-    if count != hierarchy.best + 1:
-        return f"{cut} The most doubtful cuts were undone until {n_things:,} remained."
-    where = IMAGE_SIMILARITIES["things"].merging
-    return f"{cut} Joined {where}, they leave {n_things:,}."
 
 
 def superpixel_candidates(bits: BinaryVectors) -> dict[int, Candidate]:

@@ -7,6 +7,7 @@ from scipy import ndimage
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Ints
+from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.scene import Scene
@@ -20,11 +21,56 @@ FINE = 0.03  # of the picture's side; a photograph's superpixels are about 0.045
 MANY = 60  # cores; a line of print has about as many
 PLAIN_CONTRAST = 8  # grey levels
 FEWEST_BLOBS, BLOBS_PER_SEGMENT = 15, 6  # few photographs have more of both
+FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
 _REMEDY = "Crop the picture, or give the size of its things."
 
-AREA = 96 * 96  # cells of the look
-SCALE = 3  # cells; it answers most to blobs about a tenth of the picture wide
-CLEAR = 35  # about a blob's contrast, in grey levels
+BLOB_LOOK = 96 * 96  # cells
+BLOB_SCALE = 3  # cells; it answers most to blobs about a tenth of the picture wide
+BLOB_CONTRAST = 35  # the least, in grey levels
+
+
+def explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) -> str:
+    if scene.field is not None:
+        return _explain_field(scene.field, hierarchy, count)
+    if hierarchy.n_leaves == count == 1:
+        return "The latent class model found nothing to cut."
+    cut = (
+        f"Refined takes the largest q, {hierarchy.q} (half of K), not the paper's best q. "
+        f"Its latent classes make {hierarchy.n_leaves:,} pieces."
+    )
+    if scene.drawing is not None:
+        cut = f"The drawing has {hierarchy.n_leaves:,} patches of one colour."
+    if count > hierarchy.n_leaves:
+        return f"{cut} The largest were halved until there were {count:,}."
+    where = IMAGE_SIMILARITIES[scene.similarity].merging
+    if is_asked:
+        return f"{cut} They were merged, first {where}, until {count:,} remained."
+    return f"{cut} Merged {where}, they leave {count:,}."
+
+
+def _explain_field(field: Field, hierarchy: Hierarchy, count: int) -> str:
+    n_others = 1 + field.has_void
+    n_clumps = connected_components(hierarchy.graph.matrix, directed=False)[0] - n_others
+    if n_clumps == 0:
+        return "Nothing stands out from the ground."
+    n_pieces, n_things = hierarchy.n_leaves - n_others, count - n_others
+    found = (
+        f"The contrast with the ground shows {counted(n_clumps, 'clump')} of things about "
+        f"{field.thing_size:,.0f} pixels wide."
+    )
+    if n_things < n_clumps:
+        return f"{found} The least were given to the ground, until {max(n_things, 0):,} remained."
+    if n_pieces == n_things == n_clumps:
+        return f"{found} Their Fiedler vectors find no narrow place to cut, so each is one thing."
+    cut = f"{found} Their Fiedler vectors cut them into {counted(n_pieces, 'piece')}."
+    if n_things > n_pieces:
+        return f"{cut} The largest were halved until there were {n_things:,}."
+    if n_things == n_pieces:
+        return f"{cut} Each is one thing."
+    if count != hierarchy.best + 1:
+        return f"{cut} The most doubtful cuts were undone until {n_things:,} remained."
+    where = IMAGE_SIMILARITIES["things"].merging
+    return f"{cut} Joined {where}, they leave {n_things:,}."
 
 
 def remarks_on(
@@ -94,13 +140,13 @@ def _on_a_field(field: Field, settings: ImageSettings, n_segments: int) -> tuple
 
 def count_ignored_blobs(picture: Picture, labels: Ints) -> int:
     """Peaks of the Hessian's determinant with no border near. `labels` is a sheet of any size."""
-    planes, seen = planes_at(picture, zoom_for(picture, AREA))
+    planes, seen = planes_at(picture, zoom_for(picture, BLOB_LOOK))
     yy, xx, xy = (
-        ndimage.gaussian_filter(planes.mean(axis=0), SCALE, order)
+        ndimage.gaussian_filter(planes.mean(axis=0), BLOB_SCALE, order)
         for order in ((2, 0), (0, 2), (1, 1))
     )
-    contrast = 4 * SCALE**2 * np.sqrt(np.maximum(xx * yy - xy**2, 0))
-    labels, window = resample(labels, seen.shape), 2 * SCALE + 1
+    contrast = 4 * BLOB_SCALE**2 * np.sqrt(np.maximum(xx * yy - xy**2, 0))
+    labels, window = resample(labels, seen.shape), 2 * BLOB_SCALE + 1
     is_peak = contrast == ndimage.maximum_filter(contrast, 2 * window - 1)
     is_inside = ndimage.maximum_filter(labels, window) == ndimage.minimum_filter(labels, window)
-    return ndimage.label(is_peak & is_inside & seen & (contrast > CLEAR))[1]
+    return ndimage.label(is_peak & is_inside & seen & (contrast > BLOB_CONTRAST))[1]

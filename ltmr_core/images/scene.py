@@ -25,7 +25,7 @@ from ltmr_core.images.superpixels import (
     usual_count,
 )
 from ltmr_core.images.things.field import Field, field_of
-from ltmr_core.images.things.figures import find_figures
+from ltmr_core.images.things.figures import find_figures, taught
 from ltmr_core.images.things.glance import Glance, glance_at
 from ltmr_core.limits import MAX_THINGS
 from ltmr_core.progress import report
@@ -167,7 +167,7 @@ def survey(
         figures = find_figures(picture, glance.ground, size, is_given=thing_size is not None)
         if (n_clumps := ndimage.label(figures.mask)[1]) <= MAX_THINGS:
             report("Making superpixels")
-            return field_scene(picture, field_of(figures, size), glance)
+            return _field_scene(picture, field_of(figures, size), glance)
         if is_told:
             raise InputError(
                 f"The picture holds {n_clumps:,} things of that size, and the limit is "
@@ -193,7 +193,7 @@ def survey(
     return Scene(picture, similarity, boundaries, describe_superpixels(index, boundaries), drawing)
 
 
-def field_scene(picture: Picture, field: Field, glance: Glance) -> Scene:
+def _field_scene(picture: Picture, field: Field, glance: Glance) -> Scene:
     void = len(field.superpixels) - 1 if field.has_void else None
     return Scene(
         picture,
@@ -204,6 +204,17 @@ def field_scene(picture: Picture, field: Field, glance: Glance) -> Scene:
         void=void,
         glance=glance,
     )
+
+
+def taught_scene(scene: Scene, marks: Ints) -> Scene | None:
+    """The field with the missed things that marks point out, or None if they point out none."""
+    if scene.field is None or scene.glance is None:
+        return None
+    figures, n_taught = taught(scene.field.figures, marks)
+    if not n_taught:
+        return None
+    field = field_of(figures, scene.field.thing_size, n_taught)
+    return _field_scene(scene.picture, field, scene.glance)
 
 
 def _with_void_apart(

@@ -1,5 +1,7 @@
-"""A picture's way through the pipeline. `segment_image`, the command and the app all take it."""
+"""A picture's way through the pipeline. `segment_image` and the study both call `segment`."""
 
+import hashlib
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,22 +9,22 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Ints
+from ltmr_core.cache import Cache
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.levels import PictureRefiner, drawing_regions
 from ltmr_core.images.marks import Marked, as_marks, follow_marks
 from ltmr_core.images.picture import Picture, as_picture
-from ltmr_core.images.remarks import remarks_on
-from ltmr_core.images.scene import Scene, field_scene, image_graph, scene_settings, survey
+from ltmr_core.images.remarks import FLAT, remarks_on
+from ltmr_core.images.scene import Scene, image_graph, scene_settings, survey, taught_scene
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.stretching import Stretch
-from ltmr_core.images.things.field import GROUND, field_of
-from ltmr_core.images.things.figures import taught
+from ltmr_core.images.things.field import GROUND
 from ltmr_core.io.wording import counted
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate
-from ltmr_core.pipeline import Analysis, rounding_stage, spectrum_stage
+from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.spectrum import Spectrum
 
 
@@ -55,8 +57,7 @@ class Segmentation:
     @property
     def is_exact(self) -> bool:
         """Whether the segments are a flat drawing's own regions."""
-        drawing = self.scene.drawing
-        return drawing is not None and self.segment_of_superpixel is drawing.region_of_superpixel
+        return self.marked is None and self.analysis.clustering.reason == FLAT
 
     @property
     def n_segments(self) -> int:
@@ -65,7 +66,7 @@ class Segmentation:
     @property
     def _n_unmarked(self) -> int:
         clustering, drawing = self.analysis.clustering, self.scene.drawing
-        if drawing is not None and clustering.labels is drawing.region_of_superpixel:
+        if drawing is not None and clustering.reason == FLAT:
             return drawing.n_regions
         return clustering.n_clusters
 
@@ -202,24 +203,37 @@ def segment_image(
     )
     picture = as_picture(image, stretch)
     marks = None if marks is None else as_marks(marks, picture.shape)
-    found = segment_scene(survey(picture, *scene_settings(picture, settings)), settings)
+    return segment(picture, settings, marks, spread=spread)
+
+
+def segment(
+    picture: Picture,
+    settings: ImageSettings,
+    marks: Ints | None = None,
+    *,
+    spread: bool = False,
+    cache: Cache | None = None,
+    key: Hashable = None,
+) -> Segmentation:
+    """Calls with one `cache` and one `key`, which stands for the pixels, share their stages."""
+    cache, wanted = cache or Cache(), scene_settings(picture, settings)
+    scene = cache.get(("scene", key, wanted), lambda: survey(picture, *wanted))
+    found = segment_scene(
+        scene, settings, cache, (key, wanted._replace(similarity=scene.similarity))
+    )
     return found if marks is None else steer(found, marks, spread=spread)
 
 
-def segment_scene(scene: Scene, settings: ImageSettings) -> Segmentation:
-    graph = image_graph(scene)
-    spectrum = spectrum_stage(graph, settings.for_pipeline(settings.n_segments))
-    return round_image(scene, graph, spectrum, settings)
-
-
-def round_image(
-    scene: Scene, graph: SimilarityGraph, spectrum: Spectrum, settings: ImageSettings
+def segment_scene(
+    scene: Scene, settings: ImageSettings, cache: Cache | None = None, key: Hashable = None
 ) -> Segmentation:
-    """Turn the eigenvectors into segments. Only this stage depends on δ and the method."""
-    count = settings.n_segments
+    """Hand the scene's graph to the pipeline. `key` stands for the scene."""
+    cache, count = cache or Cache(), settings.n_segments
+    graph = cache.get(("scene graph", key), lambda: image_graph(scene))
     if count and settings.method != "refined":
         count = min(count, graph.n_nodes)
-    analysis = rounding_stage(graph, spectrum, settings.for_pipeline(count), PictureRefiner(scene))
+    refiner = PictureRefiner(scene)
+    analysis = analyse(graph, settings.for_pipeline(count), cache=cache, key=key, refiner=refiner)
     if settings.method != "refined":
         found = analysis.clustering
         found = replace(found, labels=scene.number_by_area(found.labels))
@@ -229,6 +243,12 @@ def round_image(
     return Segmentation(settings, scene, analysis)
 
 
+def at_count(found: Segmentation, n_segments: int | None) -> Segmentation:
+    """The same scene in so many segments, or with None in as many as the method finds."""
+    settings = replace(found.settings, n_segments=n_segments)
+    return segment_scene(found.scene, settings, found.analysis.cache, found.analysis.key)
+
+
 def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentation:
     """Obey marks, given on a sheet of any size that covers the picture.
 
@@ -236,28 +256,22 @@ def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentat
     """
     if not marks.any():
         return found
-    before, found = found._count, _with_missed_things(found, marks)
-    marked = follow_marks(found.scene, found.segment_of_superpixel, marks, spread=spread)
+    sheet = marks.shape, marks.dtype.str, hashlib.sha256(marks.tobytes()).digest()
+    before, found = found._count, _with_missed_things(found, marks, sheet)
+    marked = found.analysis.remember(
+        ("marks", found.settings, sheet, spread),
+        lambda: follow_marks(found.scene, found.segment_of_superpixel, marks, spread=spread),
+    )
     return replace(found, marked=marked, count_before_marks=before)
 
 
-def _with_missed_things(found: Segmentation, marks: Ints) -> Segmentation:
-    field, glance = found.scene.field, found.scene.glance
-    if field is None or glance is None:
+def _with_missed_things(found: Segmentation, marks: Ints, sheet: Hashable) -> Segmentation:
+    settings, analysis = found.settings, found.analysis
+    scene = analysis.remember(("taught", sheet), lambda: taught_scene(found.scene, marks))
+    if scene is None or scene.field is None:
         return found
-    figures, n_taught = taught(field.figures, marks)
-    if not n_taught:
-        return found
-    scene = field_scene(found.picture, field_of(figures, field.thing_size, n_taught), glance)
-    settings = found.settings
-    more = replace(settings, n_segments=settings.n_segments and settings.n_segments + n_taught)
-    return replace(segment_scene(scene, more), settings=settings)
-
-
-def at_count(found: Segmentation, n_segments: int | None) -> Segmentation:
-    """Another level of the refined method's hierarchy, or with None the best one."""
-    settings = replace(found.settings, n_segments=n_segments)
-    if found.hierarchy is None:
-        return round_image(found.scene, found.graph, found.spectrum, settings)
-    analysis = found.analysis.using(settings.for_pipeline(n_segments))
-    return Segmentation(settings, found.scene, analysis)
+    count = settings.n_segments and settings.n_segments + scene.field.n_taught
+    more = segment_scene(
+        scene, replace(settings, n_segments=count), analysis.cache, (analysis.key, sheet)
+    )
+    return replace(more, settings=settings)

@@ -1,7 +1,7 @@
 """Every choice that decides a segmentation, checked once."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from ltmr_core.errors import InputError
@@ -59,6 +59,7 @@ IMAGE_SIMILARITIES = {
         _BY_JUDGE,
     ),
 }
+PAGE_SETTINGS = ("n_segments",)  # each page of a stack has its own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +98,10 @@ class ImageSettings:
                 f"The method {self.method!r} must be told the number of segments. "
                 "Give n_segments, or use 'refined', which finds it."
             )
+
+    def carried(self) -> "ImageSettings":
+        """For another picture: the choices that do not depend on what this one shows."""
+        return replace(self, thing_size=None)
 
     def for_pipeline(self, n_clusters: int | None) -> Settings:
         """The settings of the stages that follow the graph."""

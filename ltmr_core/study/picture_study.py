@@ -16,13 +16,11 @@ from ltmr_core.images.marks import as_marks
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.samples import load_image_sample
-from ltmr_core.images.scene import image_graph, scene_settings, survey
-from ltmr_core.images.segmentation import at_count, round_image, steer
+from ltmr_core.images.segmentation import segment, steer
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.stretching import Stretch, check_stretch
 from ltmr_core.settings import METHODS
 from ltmr_core.study.sources import File
-from ltmr_core.study.stages import cached_spectrum
 from ltmr_core.study.ways_out import WaysOut, check_names
 
 if TYPE_CHECKING:
@@ -111,21 +109,7 @@ class PictureStudy(WaysOut):
 
     def segmentation(self, settings: ImageSettings) -> Segmentation:
         """Of this picture, under any settings and without the marks."""
-        cached, of_scene = self.cache.get, scene_settings(self.picture, settings)
-        scene = cached(("image scene", self.key, of_scene), lambda: survey(self.picture, *of_scene))
-        inputs = self.key, of_scene._replace(similarity=scene.similarity)
-        graph = cached(("image graph", inputs), lambda: image_graph(scene))
-        later = settings.for_pipeline(settings.n_segments)
-        spectrum = cached_spectrum(self.cache, inputs, lambda: graph, later)
-
-        def rounded(to: ImageSettings) -> Segmentation:
-            key = "image segments", inputs, to
-            if to.method == "refined" and to.n_segments:
-                automatic = rounded(replace(to, n_segments=None))
-                return cached(key, lambda: at_count(automatic, to.n_segments))
-            return cached(key, lambda: round_image(scene, graph, spectrum, to))
-
-        return rounded(settings)
+        return segment(self.picture, settings, cache=self.cache, key=self.key)
 
     @cached_property
     def unsteered(self) -> Segmentation:
@@ -134,11 +118,7 @@ class PictureStudy(WaysOut):
     @cached_property
     def result(self) -> Segmentation:
         """As it is computed now, with the marks."""
-        found, page = self.unsteered, self.on_page
-        return self.cache.get(
-            ("image result", self.choices),
-            lambda: steer(found, page.marks_array(), spread=self.spread),
-        )
+        return steer(self.unsteered, self.on_page.marks_array(), spread=self.spread)
 
     @property
     def saved_labels(self) -> Ints | None:

@@ -16,21 +16,18 @@ from ltmr_core.images.marks import as_marks
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.picture import Picture
 from ltmr_core.images.samples import load_image_sample
-from ltmr_core.images.scene import image_graph, scene_settings, survey
-from ltmr_core.images.segmentation import at_count, round_image, steer
-from ltmr_core.images.settings import ImageSettings
+from ltmr_core.images.segmentation import segment, steer
+from ltmr_core.images.settings import PAGE_SETTINGS, ImageSettings
 from ltmr_core.images.stretching import Stretch, check_stretch
 from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.sources import File
-from ltmr_core.study.stages import cached_spectrum
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FIRST_GUESS = 6  # segments, for the methods that must be told
 SHARED_SETTINGS = ("method", "n_eigenvectors", "delta", "random_state")  # with tables
-PAGE_SETTINGS = ("n_segments",)
 _OWN_FIELDS = ("page", "stretch", "spread")
 PICTURE_SETTING_NAMES = frozenset((*_OWN_FIELDS, *(one.name for one in fields(ImageSettings))))
 
@@ -110,7 +107,7 @@ class Segmenting:
 
     def carried(self) -> "Segmenting":
         """For another picture: the choices that do not depend on what it shows."""
-        return Segmenting(replace(self.settings, thing_size=None), spread=self.spread)
+        return Segmenting(self.settings.carried(), spread=self.spread)
 
 
 def with_shared(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -180,21 +177,7 @@ class Segments:
 
     def segmentation(self, settings: ImageSettings) -> Segmentation:
         """Of this picture, under any settings and without the marks."""
-        cached, of_scene = self.cache.get, scene_settings(self.picture, settings)
-        scene = cached(("image scene", self.key, of_scene), lambda: survey(self.picture, *of_scene))
-        inputs = self.key, of_scene._replace(similarity=scene.similarity)
-        graph = cached(("image graph", inputs), lambda: image_graph(scene))
-        later = settings.for_pipeline(settings.n_segments)
-        spectrum = cached_spectrum(self.cache, inputs, lambda: graph, later)
-
-        def rounded(to: ImageSettings) -> Segmentation:
-            key = "image segments", inputs, to
-            if to.method == "refined" and to.n_segments:
-                automatic = rounded(replace(to, n_segments=None))
-                return cached(key, lambda: at_count(automatic, to.n_segments))
-            return cached(key, lambda: round_image(scene, graph, spectrum, to))
-
-        return rounded(settings)
+        return segment(self.picture, settings, cache=self.cache, key=self.key)
 
     @cached_property
     def unsteered(self) -> Segmentation:
@@ -203,11 +186,7 @@ class Segments:
     @cached_property
     def result(self) -> Segmentation:
         """As it is computed now, with the marks."""
-        found, page = self.unsteered, self.on_page
-        return self.cache.get(
-            ("image result", self.choices),
-            lambda: steer(found, page.marks_array(), spread=self.spread),
-        )
+        return steer(self.unsteered, self.on_page.marks_array(), spread=self.spread)
 
     @property
     def saved_labels(self) -> Ints | None:

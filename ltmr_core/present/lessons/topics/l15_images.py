@@ -3,9 +3,10 @@
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.images import segment_image
 from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
-from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.scene import Scene
 from ltmr_core.ltm.binarize import binarize
 from ltmr_core.present.lessons.checks import Check, share_against
 from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
@@ -13,7 +14,7 @@ from ltmr_core.present.lessons.figures import eigenvalues_figure
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.plots.images import eigenvector_image, image_figure
-from ltmr_core.spectrum import Spectrum, compute_spectrum
+from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.data import digest
 
 N_VECTORS, ENOUGH = 16, 0.9
@@ -65,8 +66,8 @@ def show(lab: Lab, picture: str, vector: int, similarity: str) -> Display:
     source = lab.own_picture or load_image_sample(picture)
 
     def solve() -> tuple[Scene, Spectrum]:
-        scene = survey(source, similarity)
-        return scene, compute_spectrum(image_graph(scene), n_eigenvectors=N_VECTORS)
+        found = segment_image(source, similarity=similarity, n_eigenvectors=N_VECTORS)
+        return found.scene, found.spectrum
 
     scene, spectrum = lab.remember(("lesson image", digest(source.pixels), similarity), solve)
     column = min(vector, spectrum.n_eigenvectors) - 1
