@@ -11,13 +11,15 @@ else:  # Streamlit sees the `st.App`, and so imports this file once, before it l
 
     from pages.components.server import (
         OwnNamesOnly,
+        WarmUp,
+        check_streamlit,
         keep_private,
         lose_no_download,
         lose_no_input,
         opening_browser,
     )
-    from pages.components.warming import WarmUp
 
+    check_streamlit()
     keep_private()
     lose_no_input()
     lose_no_download()

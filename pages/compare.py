@@ -16,11 +16,11 @@ from pages.components.compare import (
     show_table,
     show_who_agrees,
 )
-from pages.components.controls import choose_data_and_settings
-from pages.components.headline import show_headline
 from pages.components.maps import current_projection, finish_map
 from pages.components.router import ensure_routed
+from pages.components.sidebar import choose_data_and_settings
 from pages.components.state import is_similarity_named
+from pages.components.text import show_headline
 
 ensure_routed()
 dataset, settings = choose_data_and_settings(hide=("method", "n_clusters"))

@@ -1,9 +1,9 @@
 """Cluster some data, and look at every stage on the way."""
 
-from pages.components.controls import show_sidebar
 from pages.components.router import ensure_routed
+from pages.components.sidebar import show_sidebar
 from pages.components.views import choose_view, show_view
-from pages.components.views.header import show_answer
+from pages.components.views.answer import show_answer
 
 ensure_routed()
 show_sidebar()

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.components.controls import choose_data_and_settings
 from pages.components.maps import current_projection, finish_map
 from pages.components.router import ensure_routed
 from pages.components.sensitivity import (
@@ -14,6 +13,7 @@ from pages.components.sensitivity import (
     show_verdict,
     wants_sweep,
 )
+from pages.components.sidebar import choose_data_and_settings
 
 ensure_routed()
 dataset, settings = choose_data_and_settings()

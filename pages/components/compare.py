@@ -32,13 +32,12 @@ from ltmr_core.profiles.wording import count_of, file_stem, score_text, share_te
 from ltmr_core.rivals.on_data import NOISE, hdbscan_work
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData
-from pages.components.cache import cached
 from pages.components.chart import show_chart
 from pages.components.maps import current_map
-from pages.components.spreadsheets import for_excel
 from pages.components.stages import graph_of, spectrum_of
-from pages.components.state import is_similarity_named, open_explorer, stable_slots
+from pages.components.state import cached, is_similarity_named, open_explorer, stable_slots
 from pages.components.text import literal
+from pages.components.views.downloads import for_excel
 from pages.components.web import read_asset
 
 # Beyond this many points, slow work waits until it is asked for.

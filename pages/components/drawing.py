@@ -10,7 +10,7 @@ from ltmr_core.datasets import DEFAULT_SAMPLE
 from ltmr_core.present.plots.style import colour_of
 from ltmr_core.study.data import ExploredData
 from pages.components import state
-from pages.components.messages import tell
+from pages.components.text import tell
 from pages.components.web import mount
 
 MAX_POINTS = 5_000

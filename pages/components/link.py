@@ -9,10 +9,9 @@ from ltmr_core.present.explore.link import Link, read_link, write_link
 from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.study import Study
 from pages.components import state
-from pages.components.address import MARK, take_arrival, write_address
-from pages.components.cache import CACHE
-from pages.components.keeping import EDITS_ELSEWHERE
-from pages.components.messages import tell
+from pages.components.keeping import EDITS_ELSEWHERE, MARK, take_arrival, write_address
+from pages.components.state import CACHE
+from pages.components.text import tell
 
 _EDITS = "edits"  # the mark of a sample that was edited; other work is marked with its key
 

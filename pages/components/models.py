@@ -7,9 +7,8 @@ import streamlit as st
 from ltmr_core import InputError
 from ltmr_core.models.catalogue import Model
 from ltmr_core.models.loading import download, is_at_hand
-from pages.components.messages import tell_error
 from pages.components.progress import cancellable
-from pages.components.text import literal, show_error
+from pages.components.text import literal, show_error, tell_error
 
 
 def model_button(label: str, model: Model, **look: Any) -> bool:

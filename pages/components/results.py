@@ -11,9 +11,9 @@ from ltmr_core.arrays import Ints
 from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
 from pages.components import state
-from pages.components.messages import tell, tell_error
 from pages.components.server import uninterrupted
 from pages.components.stages import analysis_of
+from pages.components.text import tell, tell_error
 
 
 def current_result() -> Result:

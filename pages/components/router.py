@@ -11,15 +11,12 @@ from threadpoolctl import threadpool_limits
 
 from ltmr_core import InputError
 from ltmr_core.models.loading import without_downloads
-from pages.components.address import take_arrival
-from pages.components.background import stop_background_work
 from pages.components.chart import preload_plotly
-from pages.components.keeping import resume_work, shelve_work
-from pages.components.messages import show_messages
-from pages.components.progress import showing_progress
-from pages.components.projects import go_to_opened
+from pages.components.files import go_to_opened
+from pages.components.keeping import resume_work, shelve_work, take_arrival
+from pages.components.progress import showing_progress, stop_background_work
 from pages.components.server import uninterrupted
-from pages.components.text import show_error
+from pages.components.text import show_error, show_messages
 from pages.components.web import WEB_FOLDER, mount, read_asset
 
 PAGES_FOLDER = Path(__file__).parents[1]

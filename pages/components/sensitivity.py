@@ -25,10 +25,10 @@ from ltmr_core.profiles.wording import SCORE_NAMES
 from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.data import ExploredData
 from pages.components.chart import Pick, show_chart
-from pages.components.headline import show_headline
 from pages.components.maps import current_map
 from pages.components.stages import graph_of, spectrum_of
 from pages.components.state import change_settings, stable_slots
+from pages.components.text import show_headline
 from pages.components.web import read_asset
 
 MAX_POINTS_UNASKED = 10_000

@@ -3,12 +3,16 @@
 Those parts have no public counterpart, and are why pyproject.toml bounds Streamlit's version.
 """
 
+import asyncio
+import gc
 import re
 import threading
 import time
 import webbrowser
 from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
+from importlib import import_module
 from pkgutil import resolve_name
 from typing import Any
 
@@ -29,26 +33,51 @@ _HOW_TO_ALLOW = (
     "The LTM Rounding Explorer answers only to localhost. If you run it, and serve it as {name}, "
     'start it with STREAMLIT_SERVER_ALLOWED_HOSTS="localhost 127.0.0.1 {name}".'
 )
-_PRIVATE_PARTS = (
-    f"{_MEDIA}.remove_orphaned_files",
-    *(f"streamlit.net_util:{lookup}" for lookup in _LOOKUPS),
-    _RUN_CONTEXT,
-    f"{_SAFE_STATE}.on_script_will_rerun",
-    "streamlit.runtime.memory_uploaded_file_manager:MemoryUploadedFileManager.remove_file",
-)
+_PRIVATE_PARTS = {
+    "streamlit.net_util": _LOOKUPS,
+    "streamlit.runtime.scriptrunner": ("get_script_run_ctx",),
+    "streamlit.runtime.scriptrunner:ScriptRunContext": (
+        "fragment_ids_this_run",
+        "session_id",
+        "session_state",
+        "uploaded_file_mgr",
+    ),
+    "streamlit.runtime.memory_uploaded_file_manager:MemoryUploadedFileManager": ("remove_file",),
+    _SAFE_STATE: ("on_script_will_rerun", "_yield_callback"),
+    _MEDIA: (
+        "remove_orphaned_files",
+        "_deferred_callables",
+        "_file_metadata",
+        "_files_by_session_and_coord",
+        "_lock",
+    ),
+}
+FIRST_PAGE = ("router", "sidebar", "views.answer", "views.board")  # in `pages.components`
+
+
+def check_streamlit() -> None:
+    """Refuse to start, rather than fail in a visitor's run or leak in silence."""
+    for owner, names in _PRIVATE_PARTS.items():
+        if lacking := set(names) - _attributes_of(owner):
+            raise SystemExit(
+                f"The app does not start, because Streamlit {st.__version__} lacks "
+                f"{owner}.{min(lacking)}, which it needs to keep your work safe and private. "
+                "Install this project again with pip, which chooses a Streamlit that fits."
+            )
+
+
+def _attributes_of(path: str) -> set[str]:
+    """Of a module, or of a class and its instances."""
+    try:
+        owner = resolve_name(path)
+    except (ImportError, AttributeError):
+        return set()
+    set_at_birth = owner.__init__.__code__.co_names if isinstance(owner, type) else ()
+    return {*dir(owner), *getattr(owner, "__annotations__", ()), *set_at_birth}
 
 
 def keep_private() -> None:
     """Streamlit asks outside hosts for this machine's address when it meets an unknown origin."""
-    for part in _PRIVATE_PARTS:
-        try:
-            resolve_name(part)
-        except (ImportError, AttributeError):
-            raise SystemExit(
-                f"The app does not start, because Streamlit {st.__version__} lacks {part}, which "
-                "it needs to keep your address and your uploads private. Install this project "
-                "again with pip, which chooses a Streamlit that fits."
-            ) from None
     for lookup in _LOOKUPS:
         setattr(resolve_name("streamlit.net_util"), lookup, lambda: None)
 
@@ -177,3 +206,31 @@ async def opening_browser(app: Any) -> AsyncIterator[None]:
         url = f"http://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}"
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     yield
+
+
+class WarmUp:
+    """ASGI middleware that starts the imports with the server, and holds sessions until they end.
+
+    Two threads that import the same packages can each be handed a half-made module.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+        pool = ThreadPoolExecutor(1)
+        self._imports = pool.submit(_import_first_page)
+        pool.shutdown(wait=False)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "websocket":
+            # An import that fails will fail again in the page, which can show the error.
+            await asyncio.to_thread(self._imports.exception)
+        await self._app(scope, receive, send)
+
+
+def _import_first_page() -> None:
+    gc.disable()  # imports make many objects, and no garbage
+    try:
+        for name in FIRST_PAGE:
+            import_module(f"{__package__}.{name}")
+    finally:
+        gc.enable()

@@ -4,7 +4,7 @@ from functools import partial
 
 from ltmr_core.present import maps
 from ltmr_core.study import stages
-from pages.components.cache import CACHE
+from pages.components.state import CACHE
 
 graph_of = partial(stages.graph_of, CACHE)
 spectrum_of = partial(stages.spectrum_of, CACHE)

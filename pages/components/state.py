@@ -1,6 +1,6 @@
-"""This visitor's studies of tables and graphs, and what they are looking at. All pages share it."""
+"""This visitor's studies, and what they are looking at. All pages share it."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core.arrays import Ints
+from ltmr_core.cache import Cache, Value
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE, SAMPLES
 from ltmr_core.present.explore.link import Link
 from ltmr_core.present.maps import Projection
@@ -19,13 +20,19 @@ from ltmr_core.study.result import Result
 from ltmr_core.study.sources import File, Source
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, carried_over, fresh_study, with_defaults
-from pages.components.cache import CACHE
 from pages.components.keeping import keep_through_reload
 
+# One for the whole server. Keys are digests, so visitors reach only what their own data gives.
+CACHE = Cache()
 keep_through_reload("workspace", "focus", "view")
 
 # A sample's study stands under the sample's key, a file's under a random one, and these two here.
 DRAWING, LESSON = "drawing", "lesson"
+
+
+def cached(key: Hashable, compute: Callable[[], Value]) -> Value:
+    """`compute()`, or what it gave before for this key. Callers must not change the result."""
+    return CACHE.get(key, compute)
 
 
 def workspace() -> Workspace:

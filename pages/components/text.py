@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from html import escape
+from typing import Literal
 
 import streamlit as st
 
@@ -36,3 +37,29 @@ def show_error(message: str) -> None:
 def show_remarks(remarks: Iterable[str]) -> None:
     if lines := [f":material/info: {literal(remark)}" for remark in remarks]:
         st.caption("  \n".join(lines))
+
+
+def show_headline(answer: str, detail: str) -> None:
+    st.container(key="answer").html(headline_html(answer, detail))
+
+
+def tell(
+    *lines: str, icon: str = "", duration: Literal["short", "long", "infinite"] = "short"
+) -> None:
+    """A passing message. It waits for the end of the run, so that a newer run cannot cut it off.
+
+    `lines` are plain text, and `icon` is the name of a Material symbol.
+    """
+    look = {"icon": f":material/{icon}:" if icon else None, "duration": duration}
+    st.session_state.setdefault("messages", {})["\n\n".join(map(literal, lines))] = look
+
+
+def tell_error(error: object, duration: Literal["long", "infinite"] = "long") -> None:
+    tell(str(error), icon="error", duration=duration)
+
+
+def show_messages() -> None:
+    messages = st.session_state.get("messages", {})
+    for text, look in list(messages.items()):
+        st.toast(text, **look)
+        del messages[text]

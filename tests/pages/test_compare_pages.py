@@ -8,8 +8,8 @@ from streamlit.testing.v1 import AppTest
 from ltmr_core.datasets import load_sample
 from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.study.workspace import Workspace, fresh_study
-from pages.components.cache import CACHE
 from pages.components.router import PAGES_FOLDER
+from pages.components.state import CACHE
 
 CLIQUES = block_diag(*[1 - np.eye(6)] * 2)
 DATASETS = {

@@ -13,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 from ltmr_core.present.explore.link import VIEWS
 from ltmr_core.settings import METHODS
 from ltmr_core.study.sources import File
-from pages.components.address import Arrival
+from pages.components.keeping import Arrival
 
 APP = str(Path(__file__).parents[2] / "app.py")
 SMALL = {"sample": "blobs", "n_points": "80", "n_eigenvectors": "12"}

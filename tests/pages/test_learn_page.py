@@ -10,10 +10,10 @@ from ltmr_core.study.data import ExploredData
 from ltmr_core.study.picture_study import PictureStudy
 from ltmr_core.study.sources import File
 from ltmr_core.study.workspace import Workspace, fresh_study
-from pages.components.cache import CACHE
 from pages.components.learn import place
 from pages.components.learn.lesson import OWN_DATA
 from pages.components.router import PAGES_FOLDER
+from pages.components.state import CACHE
 
 DISCS = load_sample("six-discs", 150)
 

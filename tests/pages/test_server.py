@@ -1,5 +1,7 @@
 """Streamlit's look-ups are replaced by mocks throughout, so no test can send a request."""
 
+import asyncio
+import gc
 import pkgutil
 import queue
 import re
@@ -7,6 +9,7 @@ import runpy
 import socket
 import subprocess
 import sys
+import threading
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -61,6 +64,12 @@ def test_a_streamlit_without_a_part_that_we_need_is_refused(monkeypatch):
     monkeypatch.delattr(net_util, "get_external_ip")
     with pytest.raises(SystemExit, match=r"Streamlit .* lacks .*get_external_ip"):
         runpy.run_path(str(ROOT / "app.py"))
+
+
+def test_every_private_name_in_the_source_is_checked():
+    used = set(re.findall(r"\.(_[a-z]\w+)", Path(server.__file__).read_text()))
+    checked = {name for names in server._PRIVATE_PARTS.values() for name in names}
+    assert used - checked == {"_app", "_imports"}  # our own
 
 
 def test_a_browser_opens_unless_headless(run_async, monkeypatch):
@@ -139,3 +148,32 @@ def test_the_address_printed_for_ipv6_takes_a_websocket():
         stream = running.url.replace("http", "ws") + "/_stcore/stream"
         with connect(stream, origin=running.url, proxy=None, open_timeout=90) as session:
             assert session.response.status_code == 101
+
+
+@pytest.mark.parametrize("error", [None, ImportError("broken")])
+def test_sessions_wait_for_the_imports_and_files_do_not(run_async, error, monkeypatch):
+    may_end, served = threading.Event(), []
+
+    def import_slowly(name):
+        may_end.wait(30)
+        if error:
+            raise error
+
+    async def app(scope, receive, send):
+        served.append(scope["type"])
+
+    async def visit():
+        held = server.WarmUp(app)
+        session = asyncio.create_task(held({"type": "websocket"}, None, None))
+        await asyncio.sleep(0)
+        await held({"type": "http"}, None, None)
+        may_end.set()
+        await session
+
+    monkeypatch.setattr(server, "import_module", import_slowly)
+    run_async(visit())
+    assert served == ["http", "websocket"] and gc.isenabled()
+
+
+def test_the_first_pages_modules_exist():
+    server._import_first_page()

@@ -26,8 +26,8 @@ from pages.components.images.state import (
     showing_setting,
 )
 from pages.components.models import offer_model
-from pages.components.slider import delta_slider, live_slider
 from pages.components.text import literal, show_error
+from pages.components.widgets import delta_slider, live_slider
 
 SLIDER_SEGMENTS = 60
 

@@ -9,10 +9,9 @@ from ltmr_core.images.samples import IMAGE_SAMPLES
 from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.settings import METHODS
-from pages.components.address import MARK, take_arrival, write_address
 from pages.components.images import state
-from pages.components.keeping import EDITS_ELSEWHERE, whereabouts
-from pages.components.messages import tell
+from pages.components.keeping import EDITS_ELSEWHERE, MARK, take_arrival, whereabouts, write_address
+from pages.components.text import tell
 
 MOST_SEGMENTS = 5_000
 _MARKS = "marks"  # the mark of a sample that has some; other work is marked with its key

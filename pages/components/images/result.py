@@ -20,7 +20,6 @@ from ltmr_core.present.plots.images import (
 )
 from ltmr_core.profiles.wording import count_of
 from ltmr_core.settings import METHODS
-from pages.components.headline import show_headline
 from pages.components.images.inside import choose_view
 from pages.components.images.picture import show_picture
 from pages.components.images.selection import selected_segments
@@ -29,7 +28,7 @@ from pages.components.images.stages import Shown, View, beside_of
 from pages.components.images.state import choose, chosen, commit, pictures, use_sample
 from pages.components.images.steering import act, brush_radius, hint_for
 from pages.components.images.table import show_table
-from pages.components.text import show_remarks
+from pages.components.text import show_headline, show_remarks
 from pages.components.web import mount
 
 

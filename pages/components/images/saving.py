@@ -13,12 +13,12 @@ from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.painting import tints
 from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.picture_saving import picture_study_of
-from pages.components.cache import CACHE
+from pages.components.files import save_button, take_opened
 from pages.components.images import state
 from pages.components.images.selection import invert, select, selected_segments
 from pages.components.images.stages import Shown
-from pages.components.projects import save_button, take_opened
-from pages.components.spreadsheets import for_excel
+from pages.components.state import CACHE
+from pages.components.views.downloads import for_excel
 
 
 def show_downloads(view: Shown) -> None:

@@ -14,10 +14,9 @@ from ltmr_core.limits import MAX_IMAGE_PIXELS
 from ltmr_core.present.plots.images import enlarged, jpeg_address
 from ltmr_core.study.picture_study import PictureStudy
 from ltmr_core.study.sources import File
-from pages.components.binding import bound, choose_one, distinct_titles
-from pages.components.gallery import Tile, show_gallery
+from pages.components.files import file_uploader, open_elsewhere
 from pages.components.images import state
-from pages.components.projects import file_uploader, open_elsewhere
+from pages.components.widgets import Tile, bound, choose_one, distinct_titles, show_gallery
 
 PREVIEW_SIDE = 800
 SMALLEST_PREVIEW = 480  # smaller pictures are enlarged, so that outlines stay thin beside them

@@ -10,10 +10,10 @@ from ltmr_core.images.samples import IMAGE_SAMPLES
 from ltmr_core.study.picture_study import PictureStudy
 from ltmr_core.study.sources import File
 from ltmr_core.study.workspace import Workspace
-from pages.components.binding import bound
 from pages.components.board import Looking
-from pages.components.cache import CACHE
 from pages.components.keeping import keep_through_reload
+from pages.components.state import CACHE
+from pages.components.widgets import bound
 
 FIRST_SAMPLE = next(iter(IMAGE_SAMPLES))
 MOST_EIGENVECTORS = 100

@@ -7,13 +7,13 @@ import streamlit as st
 from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.strokes import DOT, TOOLS, Gesture
+from pages.components.files import undo_buttons
 from pages.components.images import state
 from pages.components.images.selection import toggle
 from pages.components.images.source import sheet_of
 from pages.components.images.stages import Shown, View
 from pages.components.images.state import chosen, showing
-from pages.components.messages import tell
-from pages.components.projects import undo_buttons
+from pages.components.text import tell
 
 HINTS = {
     "select": "Click segments to select them for a cut-out.",

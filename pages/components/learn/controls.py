@@ -9,7 +9,7 @@ from ltmr_core.present.lessons.controls import Choice, Control, Slider, Switches
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import Lesson, Prediction
 from pages.components.learn.place import place, set_values
-from pages.components.slider import live_slider
+from pages.components.widgets import live_slider
 
 
 def show_controls(lesson: Lesson, lab: Lab) -> None:

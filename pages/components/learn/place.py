@@ -10,7 +10,7 @@ import streamlit as st
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.controls import Values
 from ltmr_core.present.lessons.lesson import Lesson
-from pages.components.address import write_address
+from pages.components.keeping import write_address
 from pages.components.web import mount, read_asset
 
 GLOSSARY_SLUG = "glossary"

@@ -4,14 +4,14 @@ from importlib import import_module
 
 import streamlit as st
 
-from pages.components.binding import bound
 from pages.components.board import show_way_on
+from pages.components.files import open_clicked_thumbnails
 from pages.components.maps import finish_map, wanted_projection
-from pages.components.photographs import open_clicked_thumbnails
 from pages.components.state import current_view, is_presenting, leave_presentation, open_view
+from pages.components.views.answer import show_selection
 from pages.components.views.scene import Scene
-from pages.components.views.selection import show_selection
 from pages.components.views.trust import go_on_measuring
+from pages.components.widgets import bound
 
 TABS = {
     "board": "How it works",
@@ -31,6 +31,7 @@ STAGES = {
     "tree": "Latent tree",
     "why-point": "Why this point?",
 }
+_STEPS = ("graph", "eigenvectors", "bits", "tree")
 
 
 def choose_view() -> str:
@@ -56,7 +57,9 @@ def choose_view() -> str:
 def show_view(view: str, scene: Scene | None) -> None:
     """Without a result, only the data can be looked at."""
     if scene is not None or view == "data":
-        import_module(f"{__name__}.{view.replace('-', '_')}").show(scene)
+        name = view.replace("-", "_")
+        module, function = ("steps", f"show_{name}") if view in _STEPS else (name, "show")
+        getattr(import_module(f"{__name__}.{module}"), function)(scene)
     if scene is not None:
         show_selection(scene)
         open_clicked_thumbnails(scene.dataset)

@@ -15,10 +15,10 @@ from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, shares
 from ltmr_core.study.sources import File
 from pages.components import state
 from pages.components.chart import show_chart
+from pages.components.files import file_uploader
 from pages.components.keeping import keep_through_reload
 from pages.components.models import offer_model
 from pages.components.progress import cancellable, expect_long_work
-from pages.components.projects import file_uploader
 from pages.components.text import literal, show_error, show_remarks
 from pages.components.views.downloads import offer_download
 from pages.components.views.scene import Scene, side_by_side

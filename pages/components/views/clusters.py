@@ -1,21 +1,35 @@
-"""The clusters on a large map, beside their levels and their reason; then what is in them."""
+"""The clusters on a large map, beside their levels and their reason; then the table of them."""
+
+import json
+from typing import Any
 
 import streamlit as st
 
+from ltmr_core.arrays import first_of_each
+from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.present.advice import Advice, advise
-from ltmr_core.present.answer import plain_reason, remarks_on
+from ltmr_core.present.answer import (
+    MAX_LISTED,
+    cluster_rows,
+    offered_levels,
+    plain_reason,
+    remarks_on,
+)
+from ltmr_core.present.explore.link import MAX_CLUSTERS
 from ltmr_core.present.plots.bars import confusion_figure
-from pages.components import state
+from ltmr_core.present.plots.levels import level_edges, levels_svg
+from ltmr_core.study.study import Study
+from pages.components import results, state
 from pages.components.chart import show_chart
 from pages.components.files import change_reading
-from pages.components.results import choose_q
+from pages.components.progress import has_failed
+from pages.components.results import choose_level, choose_q
 from pages.components.text import glossary_help, literal, show_remarks
-from pages.components.views.cluster_table import show_cluster_table
-from pages.components.views.levels import show_levels
 from pages.components.views.reading import offer_other_readings, without_offers
 from pages.components.views.scene import Scene, show_clusters
 from pages.components.views.trust import show_findings, show_outliers
+from pages.components.web import answered, mount, on_each_action
 
 _MAP_HEIGHT = 450
 
@@ -82,3 +96,76 @@ def _show_scores(scene: Scene) -> None:
             show_chart(
                 confusion_figure(confusion_table(truth, scene.labels)), key="confusion", height=320
             )
+
+
+def show_levels(scene: Scene, tree: Hierarchy) -> None:
+    most = min(scene.analysis.graph.n_nodes, max(MAX_CLUSTERS, tree.n_leaves))
+
+    def moved() -> None:
+        if event := st.session_state["levels"].get("moved"):
+            st.session_state["last_move"] = event["at"]
+            choose_level(min(max(int(event["value"]), 1), most))
+
+    data = {
+        "svg": levels_svg(tree, scene.line_slots.tolist()),
+        "edges": level_edges(tree.n_leaves).tolist(),
+        "hints": [f"{level.n_clusters}: score {level.score:.2f}" for level in tree.levels],
+        "offers": [
+            {"count": count, "name": name, "isBest": count == tree.best + 1}
+            for count, name in offered_levels(tree).items()
+        ],
+        "value": scene.analysis.clustering.n_clusters,
+        "most": most,
+    }
+    # As text, or Streamlit would load pandas to see whether a list is a table.
+    mount("levels", key="levels", data={"json": json.dumps(data)}, on_moved_change=moved)
+
+
+def show_cluster_table(scene: Scene, only: int | None = None) -> None:
+    result, rows = scene.result, cluster_rows(scene.result, scene.slots, scene.stability)
+    key = "cluster-table" if only is None else "cluster-row"
+
+    work = state.workspace().current
+    # An action names a cluster by one of its rows, since an earlier one may have renumbered them.
+    first_rows = result.dataset.row_numbers[first_of_each(result.labels)[:MAX_LISTED]] - 1
+
+    data = {
+        "rows": rows if only is None else rows[only : only + 1],
+        "names": result.names[:MAX_LISTED],
+        "anchors": [[work, row] for row in first_rows.tolist()],
+        "hasHierarchy": result.hierarchy is not None,
+        "isMeasuring": scene.stability is None and not has_failed(scene.study.stability_key),
+        "offersProfile": only is None,
+        "answered": answered(key),
+    }
+    mount(
+        "clusters",
+        key=key,
+        data={"json": json.dumps(data)},
+        on_actions_change=on_each_action(key, _act),
+    )
+    if only is None and result.n_clusters > MAX_LISTED:
+        show_remarks([f"These are the first {MAX_LISTED}. The Excel file lists them all."])
+
+
+def _act(action: str, anchor: tuple[str, int], value: Any = None) -> None:
+    study = state.current_study()
+    if (cluster := _cluster_of(study, anchor)) < 0:
+        return
+    if action == "profile":
+        state.focus().profile(study.result, cluster)
+        state.open_view("profile")
+    elif action == "rename":
+        is_default = str(value).strip() == f"Cluster {cluster}"
+        state.commit(study.rename(cluster, "" if is_default else str(value)))
+    elif action == "merge" and (other := _cluster_of(study, value)) not in (-1, cluster):
+        state.commit(study.merge(cluster, other))
+    elif action.startswith("split"):
+        alone = action != "split"
+        results.in_next_run(lambda now: results.split(now, _cluster_of(now, anchor), alone=alone))
+
+
+def _cluster_of(study: Study, anchor: tuple[str, int]) -> int:
+    work, row = anchor
+    is_here = work == state.workspace().current and 0 <= row < study.dataset.n_rows
+    return int(study.labels[row]) if is_here else -1

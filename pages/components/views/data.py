@@ -16,16 +16,14 @@ from ltmr_core.present.tables import input_table
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.sources import File, dataset_of
 from pages.components import state
-from pages.components.binding import bound
-from pages.components.cache import CACHE, cached
 from pages.components.drawing import is_drawing, show_canvas
-from pages.components.files import close_button, current_file, open_text, uploader
-from pages.components.gallery import Tile, show_gallery
-from pages.components.projects import project_uploader
+from pages.components.files import close_button, current_file, open_text, project_uploader, uploader
+from pages.components.state import CACHE, cached
 from pages.components.views.reading import show_cells, show_choices
 from pages.components.views.scene import HEIGHT, Scene, show_map, side_by_side
 from pages.components.views.why_q import show_bic
 from pages.components.web import mount
+from pages.components.widgets import Tile, bound, show_gallery
 
 _SOURCES = {
     "samples": "Samples",

@@ -1,5 +1,6 @@
 """Files that are made only when asked for, and named after the input."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +10,7 @@ from ltmr_core import io
 from ltmr_core.arrays import Ints
 from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.study import Study
-from pages.components.projects import save_button
-from pages.components.spreadsheets import for_excel
+from pages.components.files import save_button
 from pages.components.state import current_study
 from pages.components.views.scene import Scene
 
@@ -42,3 +42,11 @@ def clustered_file(study: Study, suffix: str = ".csv", points: Ints | None = Non
     from ltmr_core.present import tables  # pandas would delay the first chart
 
     return io.table_bytes(tables.clustered_table(study, points), suffix)
+
+
+def for_excel(name: str, content: str | bytes) -> str | bytes:
+    """Excel reads a CSV as UTF-8 only after a byte-order mark. Other files stay as they are."""
+    if not name.endswith((".csv", ".tsv")):
+        return content
+    data = content.encode() if isinstance(content, str) else content
+    return data if data.startswith(BOM_UTF8) else BOM_UTF8 + data

@@ -7,9 +7,9 @@ from ltmr_core.present.answer import border_text
 from ltmr_core.present.cards import overview_html, profile_css, profile_html
 from ltmr_core.present.plots.style import ACCENT, colour_of
 from ltmr_core.profiles.profile import Profile
-from pages.components.binding import choose_one
-from pages.components.views.cluster_table import show_cluster_table
+from pages.components.views.clusters import show_cluster_table
 from pages.components.views.scene import Scene, show_clusters, side_by_side
+from pages.components.widgets import choose_one
 
 _NO_CLUSTER = -1  # the selection, or the rest
 _MAX_COLUMNS = 60

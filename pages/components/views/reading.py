@@ -12,9 +12,9 @@ from ltmr_core.io.options import TREATMENTS
 from ltmr_core.io.table import Alternative
 from ltmr_core.io.wording import counted
 from pages.components import state
-from pages.components.binding import bound, choose_one
 from pages.components.files import OpenFile, change_reading, current_file
 from pages.components.text import literal, show_remarks
+from pages.components.widgets import bound, choose_one
 
 if TYPE_CHECKING:
     from ltmr_core.io import Dataset

@@ -34,11 +34,11 @@ from ltmr_core.study.stability import Stability
 from ltmr_core.study.stages import graph_key
 from ltmr_core.study.study import Study
 from pages.components import state
-from pages.components.cache import cached
 from pages.components.chart import Pick, show_chart
 from pages.components.maps import current_map, current_projection
 from pages.components.results import choose_q, current_result
 from pages.components.stages import analysis_of
+from pages.components.state import cached
 
 HEIGHT = 360
 _MAX_LINKS_ON_MAP = 1_500  # more would hide the clusters; the Graph view has them

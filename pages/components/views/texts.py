@@ -5,9 +5,9 @@ import streamlit as st
 from ltmr_core.models.catalogue import ENGLISH
 from ltmr_core.present.advice import WITHOUT_MODEL, Switch, by_meaning, text_use
 from pages.components import state
-from pages.components.cache import cached
 from pages.components.files import current_file, needed_model, read_again
 from pages.components.models import model_button, offer_model
+from pages.components.state import cached
 from pages.components.text import literal, show_error
 
 

@@ -9,9 +9,9 @@ from ltmr_core.present.outliers import outliers_text
 from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.outliers import OUTLYING
 from pages.components import results
-from pages.components.background import has_failed, in_background
-from pages.components.binding import bound
+from pages.components.progress import has_failed, in_background
 from pages.components.views.scene import Scene
+from pages.components.widgets import bound
 
 _MOST_LISTED = 20
 

@@ -21,11 +21,11 @@ from ltmr_core.present.plots.points import neighbours_figure
 from ltmr_core.present.plots.style import MUTED, colour_of
 from ltmr_core.present.rows import rows_table
 from ltmr_core.profiles.wording import count_of, shortened
-from pages.components.binding import bound
 from pages.components.chart import Pick, show_chart
 from pages.components.state import open_view
 from pages.components.text import glossary_help, literal
 from pages.components.views.scene import Scene, open_bit, show_map, side_by_side
+from pages.components.widgets import bound
 
 _MAX_BARS = 5
 
