@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.bsds import Photograph, measures, overlaps
 from ltmr_core.arrays import Floats, Ints, sum_by_group
+from ltmr_core.data.picture import as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
 from ltmr_core.images.levels import (
     directions,
@@ -14,7 +15,6 @@ from ltmr_core.images.levels import (
     level_scores,
     superpixel_candidates,
 )
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.ratings import RatedGroups, Rating
 from ltmr_core.images.scene import Scene, image_graph, survey
 from ltmr_core.images.settings import ImageSettings

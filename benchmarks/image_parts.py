@@ -18,8 +18,8 @@ import numpy as np
 from benchmarks.bsds import Photograph, photographs
 from benchmarks.image_examples import Example, example_of, with_spectrum
 from ltmr_core.arrays import Floats
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images.affinities import CONTOUR_SCALE, LIKENESS_SCALE, unit
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.ratings import RATINGS, Borders, Rating, by_judge
 from ltmr_core.images.scene import Scene, image_graph, survey
 from scripts import fit_judge

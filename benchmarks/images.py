@@ -22,8 +22,8 @@ from skimage.segmentation import felzenszwalb
 from benchmarks.bsds import Photograph, dots, photographs, score
 from ltmr_core import segment_image
 from ltmr_core.arrays import Ints
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images import paint
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.segmentation import steer
 
 Segmenter = Callable[[Ints], Ints]

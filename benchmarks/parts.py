@@ -69,7 +69,7 @@ def print_row(folder: Path, n_rows: int, options: argparse.Namespace) -> None:
     seconds, peak = measure("cluster", parts, "--sample", 100_000, "-o", labelled)
     labels, beside = labels_in(*sorted(labelled.glob("0*"))), "| | "
     if options.full_fit and n_rows <= _MOST_FOR_A_FULL_FIT:
-        read = parquet.read_table if options.format == "parquet" else csv.read_csv
+        read = parquet.read_file if options.format == "parquet" else csv.read_csv
         whole, result = folder / "whole.parquet", folder / "clusters.parquet"
         parquet.write_table(pa.concat_tables(map(read, sorted(parts.iterdir()))), whole)
         full_seconds, _ = measure("cluster", whole, "-o", result)

@@ -23,8 +23,8 @@ from benchmarks.fields import LARGE, Specimen, draw, drawn, f1, nuclei
 from benchmarks.images import SEGMENTERS, Segmenter
 from ltmr_core import segment_image
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.data.picture import as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.scene import Scene, survey
 from ltmr_core.images.things.glance import glance_at
 from ltmr_core.images.things.necks import cut_at_necks, join_pieces

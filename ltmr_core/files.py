@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.wording import quoted
+from ltmr_core.wording import quoted
 
 DRAFTS = ".ltmr-*.part"
 

@@ -17,7 +17,7 @@ from sklearn.linear_model import LogisticRegression
 from benchmarks.bsds import photographs
 from benchmarks.fields import drawn, nuclei
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.images.picture import as_picture
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images.things import glance
 
 N_FOLDS, N_CROPS = 5, 6

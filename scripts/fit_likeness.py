@@ -14,10 +14,10 @@ from scipy import linalg, sparse
 
 from benchmarks.bsds import Photograph, overlaps, photographs
 from ltmr_core.arrays import Floats
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images.affinities import nearby_pairs, object_tokens, pooled, symmetric_matrix
 from ltmr_core.images.boundaries import WEIGHTS, find_boundaries
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.superpixels import find_superpixels
 
 N_DIRECTIONS, SHRINKAGE = 96, 0.5

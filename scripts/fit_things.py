@@ -19,9 +19,9 @@ from sklearn.linear_model import LogisticRegression
 from benchmarks.bsds import overlaps
 from benchmarks.fields import Specimen, drawn, f1, nuclei
 from ltmr_core.arrays import Floats, Ints, sum_by_group
+from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
 from ltmr_core.images.boundaries import WEIGHTS
-from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.scene import survey
 from ltmr_core.images.superpixels import Regions, join_cheapest
 from ltmr_core.images.things import figures, necks

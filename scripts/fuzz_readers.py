@@ -44,8 +44,8 @@ def check(data: bytes) -> None:
     from scipy import sparse
 
     from ltmr_core import InputError
+    from ltmr_core.features.describing import describe
     from ltmr_core.io import ReadOptions, read_data, table_bytes
-    from ltmr_core.io.describing import describe
 
     ways = (
         ReadOptions(),
@@ -82,7 +82,7 @@ def _is_ours(error: BaseException) -> bool:
 def main() -> None:
     import atheris
 
-    with atheris.instrument_imports(include=["ltmr_core.io"]):
+    with atheris.instrument_imports(include=["ltmr_core.readers", "ltmr_core.data"]):
         for seed in SEEDS:
             check(seed)
     folder = Path(sys.argv[1])

@@ -15,8 +15,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.bsds import Photograph, dots, photographs, score
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images import affinities, boundaries, levels, marks, ratings
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.scene import Scene, survey
 from ltmr_core.images.segmentation import segment_scene, steer
 from ltmr_core.images.settings import ImageSettings

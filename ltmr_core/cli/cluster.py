@@ -15,10 +15,10 @@ from ltmr_core.cli.tables import Output, input_file
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.hierarchy.hierarchy import Level
-from ltmr_core.io.wording import counted
 from ltmr_core.settings import Settings
 from ltmr_core.study.labelled_rows import inserted
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
+from ltmr_core.wording import counted
 
 
 def run(arguments: Namespace) -> int:

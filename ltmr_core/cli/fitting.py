@@ -14,14 +14,14 @@ from ltmr_core.cli.findings import mention_outliers
 from ltmr_core.cli.jobs.tasks import agreement_with_labels
 from ltmr_core.cli.options import read_options
 from ltmr_core.errors import InputError
+from ltmr_core.features.describing import describe
 from ltmr_core.files import check_output, start_of
-from ltmr_core.io.describing import describe
-from ltmr_core.io.wording import quoted
 from ltmr_core.present.answer import count_text
 from ltmr_core.study.project_file import check_project_path, read_project
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study, new_study
+from ltmr_core.wording import quoted
 
 _MOST_SIZES_SHOWN = 10
 

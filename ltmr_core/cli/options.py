@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from ltmr_core.io.options import KINDS, MISSING, SCALES, SEPARATORS, TREATMENTS, ReadOptions
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, VISION
+from ltmr_core.readers.options import KINDS, MISSING, SCALES, SEPARATORS, TREATMENTS, ReadOptions
 from ltmr_core.settings import METHODS, SIMILARITIES, Settings
 
 _TABLE_SIMILARITIES = "; ".join(f"{name} {each.summary}" for name, each in SIMILARITIES.items())

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from ltmr_core.cli import launcher
 from ltmr_core.cli.options import add_method_options, add_reading_options
 from ltmr_core.errors import InputError
-from ltmr_core.io.options import FILE_TYPES
+from ltmr_core.readers.options import FILE_TYPES
 
 _ABOUT = """\
 Find the clusters in a table, a graph or a picture, without being told how many there are.

@@ -18,12 +18,12 @@ from ltmr_core.cli.jobs.workers import Workers
 from ltmr_core.cli.options import read_options
 from ltmr_core.cli.running import teller, working
 from ltmr_core.errors import InputError
-from ltmr_core.io.pieces import is_parquet
-from ltmr_core.io.wording import counted
 from ltmr_core.limits import MAX_ROWS
+from ltmr_core.readers.pieces import is_parquet
 from ltmr_core.settings import Settings
 from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
+from ltmr_core.wording import counted
 
 USUAL_SAMPLE = 100_000
 _MOST_REMARKS = 5

@@ -10,9 +10,9 @@ from ltmr_core.errors import InputError
 from ltmr_core.files import check_output, write_whole
 from ltmr_core.images import labels_png, overlay_png, read_image, segment_image
 from ltmr_core.images.measuring import segments_csv
-from ltmr_core.images.reading import read_marks
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.io.wording import counted, quoted
+from ltmr_core.readers.pictures import read_marks
+from ltmr_core.wording import counted, quoted
 
 
 def run(arguments: Namespace) -> int:

@@ -11,14 +11,13 @@ import pandas as pd
 
 from ltmr_core.cli.console import write_output
 from ltmr_core.errors import InputError
-from ltmr_core.files import check_output, start_of
-from ltmr_core.io import write_whole
-from ltmr_core.io.unpacking import cell_ranger_files, read_stream
-from ltmr_core.io.wording import quoted
-from ltmr_core.io.writing import output_format, table_pieces
+from ltmr_core.files import check_output, start_of, write_whole
+from ltmr_core.readers.unpacking import cell_ranger_files, read_stream
+from ltmr_core.readers.writing import output_format, table_pieces
 from ltmr_core.study.in_memory import file_of
 from ltmr_core.study.project_file import is_project
 from ltmr_core.study.sources import File
+from ltmr_core.wording import quoted
 
 _SHEET = re.compile(r"xl/(work|chart)sheets/[^/]+")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ltmr_core.arrays import Floats
 from ltmr_core.constants import LONE_STEP
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment
 from ltmr_core.errors import InputError
 from ltmr_core.features.amounts import Logarithm, Winsorize, suitable_logarithm
 from ltmr_core.features.categories import as_category
@@ -22,15 +23,14 @@ from ltmr_core.features.stepped import are_tags_related, judge_stepped, weighted
 from ltmr_core.features.tags import TagEncoder
 from ltmr_core.features.units import shared_units
 from ltmr_core.features.vectors import UnitLength, Vector, VectorEncoder, suits_cosine
-from ltmr_core.io.options import TREATMENTS, ReadOptions
-from ltmr_core.io.table import MANY_COLUMNS, Notes, Table, Treatment
-from ltmr_core.io.wording import quoted
+from ltmr_core.readers.options import TREATMENTS, ReadOptions
+from ltmr_core.wording import quoted
 
 Groups = list[tuple[list[str], str]]  # columns that share a unit, and what they are
 
 
 def automatic_features(
-    table: Table, options: ReadOptions, labels: str | None, notes: Notes
+    table: Data, options: ReadOptions, labels: str | None, notes: Notes
 ) -> Features:
     chosen = select(table, options, labels, notes)
     free = [name for name in chosen.numbers if chosen.asked.get(name, "auto") == "auto"]
@@ -84,7 +84,7 @@ def _without(names: list[str], others: list[str]) -> list[str]:
     return [name for name in names if name not in gone]
 
 
-def _without_unrelated_tags(table: Table, chosen: Selection, fitted: list[Fitted]) -> list[Fitted]:
+def _without_unrelated_tags(table: Data, chosen: Selection, fitted: list[Fitted]) -> list[Fitted]:
     """Beside other columns, tags that go with nothing, not even each other, would only slice."""
     if replace(chosen, tags={}).is_empty:
         return fitted
@@ -104,7 +104,7 @@ def _is_one_thing(names: list[str], what: str) -> bool:
     return what == "coordinates" or len(names) >= MANY_COLUMNS
 
 
-def _groups(table: Table, names: list[str]) -> Groups:
+def _groups(table: Data, names: list[str]) -> Groups:
     if len(names) < 2:
         return []
     rows = Rows.among(table, np.ones(len(table.frame), bool), 0, len(names)).fitted
@@ -112,9 +112,9 @@ def _groups(table: Table, names: list[str]) -> Groups:
     return list(shared_units(names, Rows(np.arange(len(sample)), 1).of(sample)))
 
 
-def _with_constants(table: Table, chosen: Selection, options: ReadOptions) -> list[str]:
+def _with_constants(table: Data, chosen: Selection, options: ReadOptions) -> list[str]:
     """A stored array stays whole: a constant column changes no distance, and a copy is large."""
-    for block in table.cells.blocks:
+    for block in table.blocks:
         members = table.columns[block.start : block.stop]
         varying = [column.name for column in members if column.role != "constant"]
         if block.values is not None and not chosen.asked and varying == chosen.numbers:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.constants import MOST_LEVELS, MOST_STEPS
+from ltmr_core.data import Data, Notes
+from ltmr_core.data.numbers import MISSING_WORDS, name_words
 from ltmr_core.features.preparation import Encoded
-from ltmr_core.io.table import Notes, Table
-from ltmr_core.io.text.spellings import MISSING_WORDS, name_words
-from ltmr_core.io.wording import counted, listed, quoted
+from ltmr_core.wording import counted, listed, quoted
 
 _LONGEST_LEVEL = 60  # characters, on average
 _ANSWERS = {"none", "nil", "unknown", "missing", "nd"}  # among numbers these mean a gap
@@ -27,10 +27,10 @@ class CategoryEncoder:
     keys: tuple[str, ...]  # of the levels, as `_keys` spells them; "" is a box left empty
     gaps: frozenset[str]  # the keys that mean no answer
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         return [] if self.column in table.frame else [self.column]
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
+    def encode(self, table: Data, notes: Notes) -> Encoded:
         cells, written = pd.factorize(table.text(self.column))
         keys = _keys(written)
         is_gap = keys.isin(self.gaps).to_numpy()
@@ -85,7 +85,7 @@ def _with_point(key: str) -> str:
     return re.sub(r"^(-?\d+)[.,](\d+?)0*$", r"\1.\2", key)
 
 
-def as_category(table: Table, name: str) -> Category:
+def as_category(table: Data, name: str) -> Category:
     codes, written = pd.factorize(table.text(name), sort=True)
     keys = _keys(written)
     gaps = MISSING_WORDS - _ANSWERS
@@ -98,7 +98,7 @@ def as_category(table: Table, name: str) -> Category:
     return Category(list(written[by_count[first[kept >= 0]]]), merged[codes], encoder)
 
 
-def find_category(table: Table, name: str) -> Category | None:
+def find_category(table: Data, name: str) -> Category | None:
     """A column of a few short texts that recur, unless its name says that it is something else."""
     if _NOT_A_CATEGORY.fullmatch(" ".join(name_words(name))):
         return None

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Floats
-from ltmr_core.io.table import Notes, Numbers, Table
-from ltmr_core.io.wording import counted, listed
+from ltmr_core.data import Data, Notes, Numbers
+from ltmr_core.wording import counted, listed
 
 _FAR = (55, 66, 77, 88, 95, 96, 97, 98, 99, 777, 888, 997, 998, 999, 9997, 9998, 9999, 99999)
 _FAR_CODES = frozenset({*_FAR, *(-code for code in _FAR)})
@@ -22,7 +22,7 @@ class MissingCodes:
     codes: dict[str, tuple[int, ...]]  # by column
 
     @classmethod
-    def find(cls, table: Table, names: list[str]) -> "MissingCodes":
+    def find(cls, table: Data, names: list[str]) -> "MissingCodes":
         """A usual code that lies off a column's scale, which is small whole numbers."""
         if len(names) > _MOST_COLUMNS:
             return cls({})
@@ -37,7 +37,7 @@ class MissingCodes:
         codes = {name: (levels[name] & _FAR_CODES) | (near[name] & shared) for name in scales}
         return cls({name: tuple(sorted(found)) for name, found in codes.items() if found})
 
-    def __call__(self, table: Table, notes: Notes) -> Table:
+    def __call__(self, table: Data, notes: Notes) -> Data:
         changed, n_cells, seen = {}, 0, set()
         for name in filter(table.numbers.__contains__, self.codes):
             numbers = table.numbers[name]

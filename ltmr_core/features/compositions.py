@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment
 from ltmr_core.errors import InputError
 from ltmr_core.features.counts import Composition, CountEncoder, as_counts
 from ltmr_core.features.gaps import Rows
 from ltmr_core.features.parts import Part
 from ltmr_core.features.preparation import Encoded, Step
 from ltmr_core.features.tags import TagEncoder
-from ltmr_core.io.table import MANY_COLUMNS, Notes, Table, Treatment
-from ltmr_core.io.wording import counted, quoted
+from ltmr_core.wording import counted, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +23,9 @@ class Fitted:
         return Part.of(step.treatment, step.names, step.encoder, values, worth=self.worth)
 
 
-def fit_counts(table: Table, columns: tuple[str, ...], notes: Notes) -> Fitted:
+def fit_counts(table: Data, columns: tuple[str, ...], notes: Notes) -> Fitted:
     """Of these columns; or, with none, of the table's sparse matrix."""
-    found = table.cells.sparse or as_counts(table, columns, notes)
+    found = table.sparse or as_counts(table, columns, notes)
     if not found.matrix.nnz:
         raise InputError("Every count is 0, so there is nothing to cluster. Check the file.")
     encoder = CountEncoder(found.names, Composition.fit(found.matrix, table.row_order))
@@ -47,7 +47,7 @@ def fit_counts(table: Table, columns: tuple[str, ...], notes: Notes) -> Fitted:
     return Fitted(step, encoder.encoded(found.matrix), MANY_COLUMNS)
 
 
-def fit_tags(table: Table, column: str, separator: str) -> Fitted:
+def fit_tags(table: Data, column: str, separator: str) -> Fitted:
     encoder = TagEncoder.fit(table, column, separator)
     if not encoder.tags:
         raise InputError(f"The column {quoted(column)} lists no tags. Leave it out.")

@@ -9,12 +9,12 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.constants import COUNT_COMPONENTS, DEPTH_RATIO, FEWEST_COUNTED
+from ltmr_core.data import Data, NamedMatrix, Notes
 from ltmr_core.errors import InputError
 from ltmr_core.features.preparation import Encoded
 from ltmr_core.features.series import are_times, is_smooth
 from ltmr_core.features.vectors import UnitLength
-from ltmr_core.io.table import NamedMatrix, Notes, Table
-from ltmr_core.io.wording import quoted
+from ltmr_core.wording import quoted
 
 _WIDE = 100  # columns
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 1000, 500
@@ -65,12 +65,12 @@ class CountEncoder:
     names: tuple[str, ...]
     composition: Composition
 
-    def absent(self, table: Table) -> list[str]:
-        present = set(table.cells.sparse.names if table.cells.sparse else table.numbers)
+    def absent(self, table: Data) -> list[str]:
+        present = set(table.sparse.names if table.sparse else table.numbers)
         return [name for name in self.names if name not in present]
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
-        found = table.cells.sparse or as_counts(table, self.names, notes)
+    def encode(self, table: Data, notes: Notes) -> Encoded:
+        found = table.sparse or as_counts(table, self.names, notes)
         matrix = found.matrix
         if found.names != self.names:
             if not found.has_names:
@@ -86,7 +86,7 @@ class CountEncoder:
         return Encoded(values, np.zeros(len(values), dtype=bool), np.diff(matrix.indptr) > 0)
 
 
-def as_counts(table: Table, names: tuple[str, ...], notes: Notes) -> NamedMatrix:
+def as_counts(table: Data, names: tuple[str, ...], notes: Notes) -> NamedMatrix:
     """Columns of a table as a sparse matrix, in which an empty cell is a count of 0."""
     values = table.stack(names)
     if (is_gap := ~np.isfinite(values)).any():
@@ -100,7 +100,7 @@ def as_counts(table: Table, names: tuple[str, ...], notes: Notes) -> NamedMatrix
     return NamedMatrix(sparse.csr_array(values), names)
 
 
-def find_counts(table: Table, names: list[str]) -> list[str]:
+def find_counts(table: Data, names: list[str]) -> list[str]:
     """Those of these numeric columns that together are a table of counts, if most of them are.
 
     That is many columns that are mostly zero, or fewer that rise and fall with the row's total.
@@ -135,7 +135,7 @@ def find_counts(table: Table, names: list[str]) -> list[str]:
     return _without_negatives(table, names)
 
 
-def _without_negatives(table: Table, names: list[str]) -> list[str]:
+def _without_negatives(table: Data, names: list[str]) -> list[str]:
     return [name for name in names if not (table.numbers[name].values < 0).any()]
 
 

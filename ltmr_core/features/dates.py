@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ltmr_core.io.table import Table
-from ltmr_core.io.text.spellings import name_words
+from ltmr_core.data import Data
+from ltmr_core.data.numbers import name_words
 
 _RECENT = 32_874, 51_136  # 1990 to 2040
 _LIVING = 3_654, 54_789  # 1910 to 2050
@@ -21,7 +21,7 @@ _AMOUNT = re.compile(
 )
 
 
-def serial_dates(table: Table, names: list[str]) -> list[str]:
+def serial_dates(table: Data, names: list[str]) -> list[str]:
     """Those of `names` that are such dates, unless they are most of the table."""
     found = [name for name in names if _holds_days(name, table.numbers[name].values)]
     return found if len(found) <= min(len(names) - 1, max(2, len(names) / 2)) else []

@@ -7,10 +7,10 @@ import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.constants import MOST_SKIPPED
+from ltmr_core.data import UNASSIGNED, Column, Data, Notes
 from ltmr_core.errors import InputError
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import UNASSIGNED, Column, Notes, Table
-from ltmr_core.io.wording import counted, listed, quoted
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.wording import counted, listed, quoted
 
 _MOST_SHOWN = 5
 _CELLS_FOR_MEDIANS = 500_000
@@ -24,7 +24,7 @@ class Rows:
     were_skipped: bool = False  # rows with some values were left out for a gap
 
     @classmethod
-    def among(cls, table: Table, usable: Bools, n_incomplete: int, width: int = 0) -> "Rows":
+    def among(cls, table: Data, usable: Bools, n_incomplete: int, width: int = 0) -> "Rows":
         most = max(1000, MOST_FITTED_CELLS // width) if width else None
         return cls(table.row_order[usable[table.row_order]][:most], n_incomplete)
 
@@ -44,7 +44,7 @@ class Rows:
 
 
 def usable_rows(
-    table: Table,
+    table: Data,
     numbers: Sequence[tuple[Sequence[str], Floats]],
     options: ReadOptions,
     notes: Notes,
@@ -88,7 +88,7 @@ def usable_rows(
     return replace(rows, were_skipped=bool((partial & ~usable).any()))
 
 
-def report_mixed_columns(table: Table, columns: list[Column], notes: Notes) -> None:
+def report_mixed_columns(table: Data, columns: list[Column], notes: Notes) -> None:
     for column in [column for column in columns if column.role == "mixed"][:_MOST_SHOWN]:
         rows = _stray_rows(table, column.name)
         notes.remark(
@@ -98,16 +98,16 @@ def report_mixed_columns(table: Table, columns: list[Column], notes: Notes) -> N
         )
 
 
-def _stray_rows(table: Table, name: str) -> Ints:
+def _stray_rows(table: Data, name: str) -> Ints:
     numbers = table.numbers[name]
     return np.flatnonzero(np.isnan(numbers.values) & ~numbers.missing)
 
 
-def _cell_and_place(table: Table, name: str, row: int) -> str:
+def _cell_and_place(table: Data, name: str, row: int) -> str:
     return f"{quoted(table.frame[name].iloc[row])} in {table.place(row)}"
 
 
-def _refuse_infinity(table: Table, features: list[str]) -> None:
+def _refuse_infinity(table: Data, features: list[str]) -> None:
     for name in features:
         if len(infinite := np.flatnonzero(np.isinf(table.numbers[name].values))):
             raise InputError(
@@ -117,7 +117,7 @@ def _refuse_infinity(table: Table, features: list[str]) -> None:
             )
 
 
-def report_strays(table: Table, features: Sequence[str], notes: Notes) -> None:
+def report_strays(table: Data, features: Sequence[str], notes: Notes) -> None:
     found = []
     for name in features:
         infinite = np.flatnonzero(np.isinf(table.numbers[name].values))
@@ -136,7 +136,7 @@ def report_strays(table: Table, features: Sequence[str], notes: Notes) -> None:
         notes.remark(f"Such cells are also in {len(found) - _MOST_SHOWN:,} more columns.")
 
 
-def _report_empty(table: Table, rows: Ints, notes: Notes) -> None:
+def _report_empty(table: Data, rows: Ints, notes: Notes) -> None:
     notes.remark(
         f"{counted(len(rows), 'row')} of {len(table.frame):,} {'has' if len(rows) == 1 else 'have'}"
         f" no answer and no count at all, first in {table.place(rows[0])}. Such rows stay in the "
@@ -145,7 +145,7 @@ def _report_empty(table: Table, rows: Ints, notes: Notes) -> None:
 
 
 def _report_missing(
-    table: Table, rows: Ints, n_unusable: int, fills: bool, options: ReadOptions, notes: Notes
+    table: Data, rows: Ints, n_unusable: int, fills: bool, options: ReadOptions, notes: Notes
 ) -> None:
     found = (
         f"{counted(len(rows), 'row')} of {len(table.frame):,} {'has' if len(rows) == 1 else 'have'}"

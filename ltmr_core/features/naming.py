@@ -1,11 +1,11 @@
 """Choose the columns that name the rows, and that hold their known classes."""
 
-from ltmr_core.features.roles import is_class_name, is_label_name
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import Table
+from ltmr_core.data import Data
+from ltmr_core.data.roles import is_class_name, is_label_name
+from ltmr_core.readers.options import ReadOptions
 
 
-def choose_label_column(table: Table, options: ReadOptions) -> str | None:
+def choose_label_column(table: Data, options: ReadOptions) -> str | None:
     if options.label_column is not None:
         return table.find(options.label_column) if options.label_column else None
     likely = [
@@ -16,13 +16,13 @@ def choose_label_column(table: Table, options: ReadOptions) -> str | None:
         or (column.role == "category" and options.scale != "auto")
     ]
     likely.sort(key=lambda name: (not is_class_name(name), not is_label_name(name)))
-    if table.columns[-1].role == "text" and table.cells.headers is None:
+    if table.columns[-1].role == "text" and table.headers is None:
         likely.append(table.columns[-1].name)
     most = max(2, len(table.frame) / 2)
     return next((name for name in likely if 2 <= table.frame[name].nunique() <= most), None)
 
 
-def choose_name_column(table: Table, options: ReadOptions, labels: str | None) -> str | None:
+def choose_name_column(table: Data, options: ReadOptions, labels: str | None) -> str | None:
     if options.name_column is not None:
         return table.find(options.name_column) if options.name_column else None
     for role in ("text", "meta", "id"):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Floats
+from ltmr_core.data import Data, Notes
 from ltmr_core.features.gaps import Rows, report_strays
 from ltmr_core.features.preparation import Encoded
-from ltmr_core.io.table import Notes, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +20,10 @@ class NumberEncoder:
     def fit(cls, columns: Sequence[str], values: Floats, rows: Rows) -> "NumberEncoder":
         return cls(tuple(columns), rows.medians(values))
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         return [name for name in self.columns if name not in table.numbers]
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
+    def encode(self, table: Data, notes: Notes) -> Encoded:
         found = encoded(table.stack(self.columns), self.medians)
         if found.has_gap.any():
             report_strays(table, self.columns, notes)

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ltmr_core.arrays import Floats
+from ltmr_core.data import Treatment
 from ltmr_core.features.amounts import Winsorize, spread
 from ltmr_core.features.gaps import Rows
 from ltmr_core.features.preparation import Encoder, Step, Transform
-from ltmr_core.io.table import Treatment
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,20 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats
+from ltmr_core.data import UNASSIGNED, Album, Data, Notes, Treatment
 from ltmr_core.errors import InputError
 from ltmr_core.features.gaps import Rows
 from ltmr_core.features.parts import Features, Part
 from ltmr_core.features.preparation import Encoded
 from ltmr_core.features.whitening import Whitening
-from ltmr_core.io.album import FILE_COLUMN, Album, decoded
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import UNASSIGNED, Notes, Table, Treatment
-from ltmr_core.io.wording import counted, listed
 from ltmr_core.models.catalogue import Model, vision_model
 from ltmr_core.models.embeddings import Embeddings, embed_once
 from ltmr_core.models.loading import without_downloads
 from ltmr_core.models.vision import PATCH, WIDTH, class_token, load_vision
+from ltmr_core.readers.albums import FILE_COLUMN, decoded
+from ltmr_core.readers.options import ReadOptions
 from ltmr_core.threads import in_parallel
+from ltmr_core.wording import counted, listed
 
 N_PATCHES = 64  # in the picture's own proportions: as many as in 112 × 112 pixels
 
@@ -30,20 +30,20 @@ class PhotographEncoder:
     model: Model
     embeddings: Embeddings  # of the fitted rows
 
-    def absent(self, table: Table) -> list[str]:
-        if table.cells.album is None:
+    def absent(self, table: Data) -> list[str]:
+        if table.album is None:
             raise InputError("The clusters are of pictures. Give a folder or a zip of pictures.")
         return []
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
-        assert table.cells.album is not None
-        values = _embed(table.cells.album, self.model, self.embeddings, may_download=True).vectors
-        usable = _readable(table.cells.album, values, notes)
+    def encode(self, table: Data, notes: Notes) -> Encoded:
+        assert table.album is not None
+        values = _embed(table.album, self.model, self.embeddings, may_download=True).vectors
+        usable = _readable(table.album, values, notes)
         return Encoded(values, np.zeros(len(values), bool), usable)
 
 
 def photograph_features(
-    table: Table, album: Album, options: ReadOptions, known: Embeddings | None, notes: Notes
+    table: Data, album: Album, options: ReadOptions, known: Embeddings | None, notes: Notes
 ) -> Features:
     model = vision_model(options.model)
     embeddings = _embed(album, model, known, may_download=options.by_meaning)

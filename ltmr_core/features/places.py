@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Floats
-from ltmr_core.io.table import Table
-from ltmr_core.io.text.spellings import name_words
+from ltmr_core.data import Data
+from ltmr_core.data.numbers import name_words
 
 EARTH_RADIUS = 6371.0  # km
 _LATITUDE = re.compile(r"\b(?:lat|latitude|latitud|breitengrad)(?=\d*\b)")
 _LONGITUDE = re.compile(r"\b(?:lon|lng|long|longitude|longitud|längengrad)(?=\d*\b)")
 
 
-def find_places(table: Table, names: list[str]) -> list[tuple[str, str]]:
+def find_places(table: Data, names: list[str]) -> list[tuple[str, str]]:
     """Pairs of columns named alike but for "latitude" and "longitude", and in range for degrees."""
     latitudes = _named(table, names, _LATITUDE, 90)
     longitudes = _named(table, names, _LONGITUDE, 360)
@@ -52,7 +52,7 @@ def _unit_vectors(degrees: Floats) -> Floats:
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
-def _named(table: Table, names: list[str], word: re.Pattern[str], most: float) -> dict[str, str]:
+def _named(table: Data, names: list[str], word: re.Pattern[str], most: float) -> dict[str, str]:
     found = {}
     for name in names:
         key, n_found = word.subn("", " ".join(name_words(name)))

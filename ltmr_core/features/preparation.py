@@ -7,14 +7,14 @@ from typing import Protocol
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats
+from ltmr_core.data import UNASSIGNED, Data, Notes, Treatment
 from ltmr_core.errors import InputError
 from ltmr_core.features.amounts import Winsorize
-from ltmr_core.io.schema import Schema
-from ltmr_core.io.table import UNASSIGNED, Notes, Table, Treatment
-from ltmr_core.io.wording import counted, listed
+from ltmr_core.features.schema import Schema
+from ltmr_core.wording import counted, listed
 
 Transform = Callable[[Floats], Floats]  # fitted and picklable; it treats each row by itself
-Recoding = Callable[[Table, Notes], Table]  # likewise; it changes numbers before any step
+Recoding = Callable[[Data, Notes], Data]  # likewise; it changes numbers before any step
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +29,10 @@ class Encoded:
 class Encoder(Protocol):
     """Reads one kind of column. Each new kind of data adds a class with these two methods."""
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         """The columns that it needs and `table` lacks."""
 
-    def encode(self, table: Table, notes: Notes) -> Encoded: ...
+    def encode(self, table: Data, notes: Notes) -> Encoded: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Preparation:
     recodings: tuple[Recoding, ...] = ()
 
     @np.errstate(over="ignore", invalid="ignore")
-    def apply(self, table: Table) -> PreparedRows:
+    def apply(self, table: Data) -> PreparedRows:
         """Prepare any rows. Nothing is fitted, so no row's numbers depend on the other rows."""
         notes = Notes()
         table = self.schema.conform(table, notes)
@@ -101,7 +101,7 @@ class Preparation:
             )
         return self.encode(self.recoded(table, notes), notes)
 
-    def encode(self, table: Table, notes: Notes) -> PreparedRows:
+    def encode(self, table: Data, notes: Notes) -> PreparedRows:
         encoded = [step.encoder.encode(table, notes) for step in self.steps]
         usable = self._usable(table, encoded, notes)
         blocks = []
@@ -114,16 +114,16 @@ class Preparation:
         whole = FeatureValues.joined(blocks)
         return PreparedRows(whole.values, usable, tuple(notes.remarks), whole.unclipped)
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         """The columns that the steps need and a conformed table lacks."""
         return [name for step in self.steps for name in step.encoder.absent(table)]
 
-    def recoded(self, table: Table, notes: Notes) -> Table:
+    def recoded(self, table: Data, notes: Notes) -> Data:
         for recoding in self.recodings:
             table = recoding(table, notes)
         return table
 
-    def _usable(self, table: Table, encoded: list[Encoded], notes: Notes) -> Bools:
+    def _usable(self, table: Data, encoded: list[Encoded], notes: Notes) -> Bools:
         has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
         has_value = np.logical_or.reduce([found.has_value for found in encoded])
         unassigned = f"unassigned (cluster {UNASSIGNED})"

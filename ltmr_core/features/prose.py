@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltmr_core.data import Data, Notes
+from ltmr_core.data.numbers import name_words
 from ltmr_core.errors import InputError
 from ltmr_core.features.categories import find_category
 from ltmr_core.features.relations import associations, binned
 from ltmr_core.features.tags import tag_separator
 from ltmr_core.features.vectors import vector_names
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import Notes, Table
-from ltmr_core.io.text.prose import count_words
-from ltmr_core.io.text.spellings import name_words
-from ltmr_core.io.wording import listed
+from ltmr_core.readers.lines import count_words
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.wording import listed
 
 _SENTENCE_WORDS = 4  # on average; a name or a place has fewer
 _MOSTLY = 0.6  # of the rows have a text, or else it is an occasional comment
@@ -30,7 +30,7 @@ class _Wording(NamedTuple):
     filled: float  # the share of such cells
 
 
-def prose_columns(table: Table) -> list[str]:
+def prose_columns(table: Data) -> list[str]:
     """The columns of sentences, in a table of any kind."""
     return [
         name
@@ -42,7 +42,7 @@ def prose_columns(table: Table) -> list[str]:
     ]
 
 
-def choose_texts(table: Table, options: ReadOptions, labels: str | None) -> list[str]:
+def choose_texts(table: Data, options: ReadOptions, labels: str | None) -> list[str]:
     """The columns to cluster as texts: those asked for, or sentences with little beside them."""
     wordings = _wordings(table)
     if not (wordings or options.by_meaning or options.treat):
@@ -73,7 +73,7 @@ def choose_texts(table: Table, options: ReadOptions, labels: str | None) -> list
         return texts or (phrases if len(offered) == 1 else [])
     if not (texts or phrases) or vectors.keys() - barred:
         return []
-    if table.cells.sparse or options.legacy:
+    if table.sparse:
         return []
     others = other_columns(table, barred)
     numbers = [name for name in others if name in table.numbers]
@@ -83,7 +83,7 @@ def choose_texts(table: Table, options: ReadOptions, labels: str | None) -> list
     return [] if options.scale != "auto" or is_rich or _are_measured(table, numbers) else texts
 
 
-def other_columns(table: Table, barred: Collection[str | None]) -> list[str]:
+def other_columns(table: Data, barred: Collection[str | None]) -> list[str]:
     """The numbers and categories that the clusters could come from instead."""
     return [
         column.name
@@ -97,7 +97,7 @@ def other_columns(table: Table, barred: Collection[str | None]) -> list[str]:
 
 
 def offer_texts(
-    table: Table, options: ReadOptions, texts: list[str], labels: str | None, notes: Notes
+    table: Data, options: ReadOptions, texts: list[str], labels: str | None, notes: Notes
 ) -> None:
     """Where there are both sentences and other columns, say which were used."""
     prose = texts or prose_columns(table)
@@ -115,7 +115,7 @@ def offer_texts(
         )
 
 
-def _wordings(table: Table) -> dict[str, _Wording]:
+def _wordings(table: Data) -> dict[str, _Wording]:
     """Of each column of text."""
     names = [c.name for c in table.columns if c.role in ("text", "category") and not c.is_numeric]
     rows = table.some_rows(200) if names else np.arange(0)
@@ -127,7 +127,7 @@ def _wordings(table: Table) -> dict[str, _Wording]:
     return wordings
 
 
-def _are_measured(table: Table, numbers: list[str]) -> bool:
+def _are_measured(table: Data, numbers: list[str]) -> bool:
     """Whether two columns of fractions go together, and so have a structure of their own."""
     rows = table.some_rows(2000)
     columns = (table.numbers[name].values[rows] for name in numbers)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.io.options import ReadOptions
+from ltmr_core.readers.options import ReadOptions
 
 
 @dataclass(frozen=True, eq=False)

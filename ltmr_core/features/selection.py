@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field
 
+from ltmr_core.data import MANY_COLUMNS, Column, Data, Notes, check_size
+from ltmr_core.data.roles import is_class_name
 from ltmr_core.errors import InputError
 from ltmr_core.features.categories import Category, as_category, find_category
 from ltmr_core.features.counts import find_counts
 from ltmr_core.features.dates import serial_dates
 from ltmr_core.features.gaps import report_mixed_columns
-from ltmr_core.features.roles import is_class_name
 from ltmr_core.features.tags import commonest_separator, tag_separator
 from ltmr_core.features.vectors import Vector, read_vector, vector_names
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import MANY_COLUMNS, Column, Notes, Table, check_size
-from ltmr_core.io.wording import quoted
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.wording import quoted
 
 _MOST_LEVELS_ASKED = 1000
 _DAY_NUMBERS = "seems to hold dates, as a spreadsheet's day numbers."
@@ -37,7 +37,7 @@ class Selection:
         )
 
 
-def choose_numbers(table: Table, options: ReadOptions, notes: Notes) -> list[str]:
+def choose_numbers(table: Data, options: ReadOptions, notes: Notes) -> list[str]:
     """The features under every scale but "auto"."""
     excluded = {table.find(name) for name in options.exclude}
     if options.columns is not None:
@@ -57,7 +57,7 @@ def choose_numbers(table: Table, options: ReadOptions, notes: Notes) -> list[str
     return chosen or _last_resort(table, columns)
 
 
-def asked_treatments(table: Table, options: ReadOptions) -> dict[str, str]:
+def asked_treatments(table: Data, options: ReadOptions) -> dict[str, str]:
     """What the user has said about columns and vectors, under their exact names."""
     vectors = vector_names(table)
 
@@ -69,7 +69,7 @@ def asked_treatments(table: Table, options: ReadOptions) -> dict[str, str]:
     return asked | {find(name): "off" for name in options.exclude}
 
 
-def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes) -> Selection:
+def select(table: Data, options: ReadOptions, labels: str | None, notes: Notes) -> Selection:
     """The features under "auto": a long vector alone, or else numbers and categories."""
     vectors, asked = vector_names(table), asked_treatments(table, options)
     chosen = Selection(asked=asked)
@@ -106,9 +106,9 @@ def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes)
             chosen.numbers.remove(name)
             chosen.left_out[name] = "dates, as a spreadsheet's day numbers"
             notes.remark(f"The column {quoted(name)} {_DAY_NUMBERS} If not, treat it as standard.")
-    if table.cells.sparse:
+    if table.sparse:
         chosen.counts = []
-    elif (is_open and not options.legacy) or options.scale == "counts":
+    elif is_open or options.scale == "counts":
         _take_counts(chosen, table, free, is_certain=options.scale == "counts")
     if chosen.is_empty:
         if not is_open or (asked and not free):
@@ -120,7 +120,7 @@ def select(table: Table, options: ReadOptions, labels: str | None, notes: Notes)
     return chosen
 
 
-def treatments_by_column(table: Table) -> dict[str, tuple[str, ...]]:
+def treatments_by_column(table: Data) -> dict[str, tuple[str, ...]]:
     """What a user can ask for each column, with a vector's columns as one."""
     vectors = vector_names(table)
     holder = {member: name for name, members in vectors.items() for member in members}
@@ -135,7 +135,7 @@ def treatments_by_column(table: Table) -> dict[str, tuple[str, ...]]:
     return found
 
 
-def _main_vector(table: Table, vectors: list[Vector], asked: dict[str, str]) -> Vector | None:
+def _main_vector(table: Data, vectors: list[Vector], asked: dict[str, str]) -> Vector | None:
     long = (
         vector for vector in vectors if vector.values.shape[1] >= MANY_COLUMNS or vector.is_space
     )
@@ -149,7 +149,7 @@ def _main_vector(table: Table, vectors: list[Vector], asked: dict[str, str]) -> 
     return max(long, key=rank, default=None)
 
 
-def _take_counts(chosen: Selection, table: Table, free: list[Column], *, is_certain: bool) -> None:
+def _take_counts(chosen: Selection, table: Data, free: list[Column], *, is_certain: bool) -> None:
     """A column that is mostly empty may be a rare species, whose zeros were left blank."""
     names = {name for name in chosen.numbers if is_certain or name not in chosen.asked}
     names |= {c.name for c in free if c.role == "sparse" and (names or not chosen.asked)}
@@ -162,7 +162,7 @@ def _take_counts(chosen: Selection, table: Table, free: list[Column], *, is_cert
         chosen.numbers = [name for name in chosen.numbers if name not in taken]
 
 
-def _add_if_suited(chosen: Selection, table: Table, column: Column, options: ReadOptions) -> None:
+def _add_if_suited(chosen: Selection, table: Data, column: Column, options: ReadOptions) -> None:
     if column.role == "feature":
         chosen.numbers.append(column.name)
     is_open = column.role in ("text", "category", "mixed") and not is_class_name(column.name)
@@ -172,7 +172,7 @@ def _add_if_suited(chosen: Selection, table: Table, column: Column, options: Rea
         chosen.categories[column.name] = category
 
 
-def _add_as_asked(chosen: Selection, table: Table, column: Column, options: ReadOptions) -> None:
+def _add_as_asked(chosen: Selection, table: Data, column: Column, options: ReadOptions) -> None:
     name, how = column.name, chosen.asked[column.name]
     if how == "off":
         chosen.left_out[name] = "not chosen"
@@ -201,11 +201,11 @@ def _add_as_asked(chosen: Selection, table: Table, column: Column, options: Read
             )
 
 
-def _guessed_separator(table: Table, column: Column, options: ReadOptions) -> str | None:
-    return None if column.is_numeric or options.legacy else tag_separator(table, column.name)
+def _guessed_separator(table: Data, column: Column, options: ReadOptions) -> str | None:
+    return None if column.is_numeric else tag_separator(table, column.name)
 
 
-def _last_resort(table: Table, columns: list[Column]) -> list[str]:
+def _last_resort(table: Data, columns: list[Column]) -> list[str]:
     """Identical points, or a column with many gaps, are still data if there is nothing else."""
     for roles in (("sparse", "mixed"), ("constant",)):
         if chosen := [column.name for column in columns if column.role in roles]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.data import Data, Notes, Numbers
 from ltmr_core.errors import InputError
 from ltmr_core.features.units import stem
-from ltmr_core.io.table import Notes, Numbers, Table
-from ltmr_core.io.wording import counted
+from ltmr_core.wording import counted
 
 _SHORTEST = 6
 _SAMPLE_ROWS, _LONGEST_JUDGED = 300, 2000
@@ -31,7 +31,7 @@ class Stretch:
     columns: tuple[str, ...]
 
     @classmethod
-    def fit(cls, table: Table) -> "Stretch":
+    def fit(cls, table: Data) -> "Stretch":
         if not (names := series_columns(table)):
             raise InputError(
                 f"Only series can be stretched: {_SHORTEST} or more columns of numbers that are "
@@ -39,7 +39,7 @@ class Stretch:
             )
         return cls(tuple(names))
 
-    def __call__(self, table: Table, notes: Notes) -> Table:
+    def __call__(self, table: Data, notes: Notes) -> Data:
         values = np.array(table.stack(self.columns), dtype=float)
         lengths, width = _lengths(values), len(self.columns)
         short = np.flatnonzero(~np.isfinite(values).all(axis=1) & (lengths > 0))
@@ -59,7 +59,7 @@ class Stretch:
         return replace(table.with_numbers(changed), columns=columns)
 
 
-def series_columns(table: Table) -> list[str]:
+def series_columns(table: Data) -> list[str]:
     """The largest family of measurements whose names differ only in a number, month or day."""
     families: dict[str, list[str]] = {}
     for column in table.columns:
@@ -73,7 +73,7 @@ def are_times(names: list[str]) -> bool:
     return all(_TIME.fullmatch(_stem(name)) for name in names[:20])
 
 
-def offer_other_readings(table: Table, used: set[str], notes: Notes) -> None:
+def offer_other_readings(table: Data, used: set[str], notes: Notes) -> None:
     """Series are compared column by column, which is wrong if only their shapes matter."""
     names = series_columns(table)
     if not names or len(names) > _LONGEST_JUDGED or used.isdisjoint(names):

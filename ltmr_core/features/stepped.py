@@ -12,12 +12,12 @@ import numpy as np
 
 from ltmr_core.arrays import Floats
 from ltmr_core.constants import FEWEST_FOR_A_RELATION, LONE_STEP, NEARLY_AS_RELATED, PARTNERS
+from ltmr_core.data import Data, Notes
 from ltmr_core.features.categories import count_steps
 from ltmr_core.features.parts import Part
 from ltmr_core.features.relations import associations, binned
 from ltmr_core.features.selection import Selection
 from ltmr_core.features.tags import TagEncoder
-from ltmr_core.io.table import Notes, Table
 
 _SAMPLE_ROWS = 5000
 _MOST_JUDGED = 300  # among more, no single column can slice the points
@@ -35,7 +35,7 @@ class Stepped:
 
 
 def judge_stepped(
-    table: Table, chosen: Selection, candidates: list[str], vectors: list[Floats]
+    table: Data, chosen: Selection, candidates: list[str], vectors: list[Floats]
 ) -> Stepped:
     counts = {name: count_steps(table.numbers[name].values) for name in candidates}
     found = Stepped(steps={name: count for name, count in counts.items() if count})
@@ -63,7 +63,7 @@ def judge_stepped(
     return found
 
 
-def are_tags_related(table: Table, chosen: Selection, encoder: TagEncoder) -> bool:
+def are_tags_related(table: Data, chosen: Selection, encoder: TagEncoder) -> bool:
     """Whether some common tag goes with another column, or is ticked together with another tag."""
     if encoder.column in chosen.asked or len(table.frame) < FEWEST_FOR_A_RELATION:
         return True

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ltmr_core.data import Data, Notes
+from ltmr_core.data.numbers import is_missing
 from ltmr_core.features.counts import Composition
 from ltmr_core.features.preparation import Encoded
 from ltmr_core.features.vectors import UnitLength
-from ltmr_core.io.table import Notes, Table
-from ltmr_core.io.text.spellings import is_missing
-from ltmr_core.io.wording import listed, quoted
+from ltmr_core.wording import listed, quoted
 
 _MOST_WORDS = {";": 10, "|": 10, "\n": 10, ",": 4}  # in a tag, on average, by separator
 _SAMPLE = 2000
@@ -29,7 +29,7 @@ class TagEncoder:
     composition: Composition | None = None
 
     @classmethod
-    def fit(cls, table: Table, column: str, separator: str) -> "TagEncoder":
+    def fit(cls, table: Data, column: str, separator: str) -> "TagEncoder":
         lists = [split_tags(cell, separator) for cell in table.text(column).iloc[table.row_order]]
         counts = Counter(key for tags in lists for key in tags)
         spelled = {key: tag for tags in reversed(lists) for key, tag in tags.items()}
@@ -45,16 +45,16 @@ class TagEncoder:
             return [f"{self.column}={tag}" for tag in self.tags]
         return [f"{self.column} {i + 1}" for i in range(self.composition.components.shape[1])]
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         return [] if self.column in table.frame else [self.column]
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
+    def encode(self, table: Data, notes: Notes) -> Encoded:
         """Rows get length 1, or those with many ticks would be far from everyone."""
         marks = self.indicators(table, notes)
         values = self.composition(marks) if self.composition else UnitLength()(marks.toarray())
         return Encoded(values, np.zeros(len(values), dtype=bool), np.diff(marks.indptr) > 0)
 
-    def indicators(self, table: Table, notes: Notes) -> Any:
+    def indicators(self, table: Data, notes: Notes) -> Any:
         """Sparse, with a column for each tag."""
         from scipy import sparse
         from sklearn.preprocessing import MultiLabelBinarizer
@@ -79,7 +79,7 @@ def split_tags(cell: str, separator: str) -> dict[str, str]:
     return {tag.casefold(): tag for tag in tags if not is_missing(tag) or tag.lower() == "none"}
 
 
-def tag_separator(table: Table, name: str) -> str | None:
+def tag_separator(table: Data, name: str) -> str | None:
     """What parts the tags in a column, if it holds lists of short texts that recur."""
     cells = table.frame[name].iloc[table.some_rows(_SAMPLE)].astype("str").fillna("")
     cells = cells[cells.str.strip() != ""]
@@ -97,7 +97,7 @@ def tag_separator(table: Table, name: str) -> str | None:
     return None
 
 
-def commonest_separator(table: Table, name: str) -> str:
+def commonest_separator(table: Data, name: str) -> str:
     """For a column that the user says holds tags. With none of the usual, spaces part them."""
     text = "".join(table.text(name).iloc[table.some_rows(_SAMPLE)])
     return max(_MOST_WORDS, key=text.count) if set(text) & _MOST_WORDS.keys() else " "

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats
+from ltmr_core.data import UNASSIGNED, Data, Notes, Treatment
 from ltmr_core.errors import InputError
 from ltmr_core.features.parts import Part
 from ltmr_core.features.preparation import Encoded
 from ltmr_core.features.whitening import Whitening
 from ltmr_core.features.words import WordSpace, is_english
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import UNASSIGNED, Notes, Table, Treatment
-from ltmr_core.io.wording import counted
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
 from ltmr_core.models.embeddings import Embeddings, embed_once
 from ltmr_core.models.sentences import load_encoder
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +25,10 @@ class TextColumns:
 
     columns: tuple[str, ...]
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         return [] if _is_bare(table) else [n for n in self.columns if n not in table.frame]
 
-    def texts(self, table: Table) -> list[str]:
+    def texts(self, table: Data) -> list[str]:
         names = table.frame.columns if _is_bare(table) else self.columns
         cells = zip(*(table.text(name).tolist() for name in names), strict=True)
         return ["\n".join(filter(None, row)) for row in cells]
@@ -38,7 +38,7 @@ class TextColumns:
 class WordEncoder(TextColumns):
     space: WordSpace
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
+    def encode(self, table: Data, notes: Notes) -> Encoded:
         values, has_word = self.space.place(self.texts(table))
         return Encoded(values, np.zeros(len(values), bool), has_word)
 
@@ -48,7 +48,7 @@ class MeaningEncoder(TextColumns):
     model: Model
     embeddings: Embeddings  # of the fitted rows
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
+    def encode(self, table: Data, notes: Notes) -> Encoded:
         texts = self.texts(table)
         values = embed_texts(texts, self.model, self.embeddings).vectors
         return Encoded(values, np.zeros(len(values), bool), _is_filled(texts))
@@ -65,7 +65,7 @@ def embed_texts(texts: Sequence[str], model: Model, known: Embeddings | None = N
 
 
 def text_part(
-    table: Table, columns: list[str], options: ReadOptions, known: Embeddings | None, notes: Notes
+    table: Data, columns: list[str], options: ReadOptions, known: Embeddings | None, notes: Notes
 ) -> tuple[Part, Bools]:
     """With values for every row, and which of the rows have anything to go on."""
     names = tuple(columns)
@@ -95,7 +95,7 @@ def text_part(
     return part, usable
 
 
-def report_unusable(table: Table, usable: Bools, options: ReadOptions, notes: Notes) -> None:
+def report_unusable(table: Data, usable: Bools, options: ReadOptions, notes: Notes) -> None:
     lack = "no text" if options.by_meaning else "no telling word in common with another"
     if len(unused := np.flatnonzero(~usable)):
         notes.remark(
@@ -105,9 +105,9 @@ def report_unusable(table: Table, usable: Bools, options: ReadOptions, notes: No
         )
 
 
-def _is_bare(table: Table) -> bool:
+def _is_bare(table: Data) -> bool:
     """One column of texts with no name of its own, as from a file of lines."""
-    return table.cells.stand_in_name is not None and table.cells.headers is None
+    return table.stand_in_name is not None and table.headers is None
 
 
 def _is_filled(texts: Sequence[str]) -> Bools:

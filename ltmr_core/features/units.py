@@ -9,9 +9,9 @@ import numpy as np
 
 from ltmr_core.arrays import Floats
 from ltmr_core.constants import SKEWED
+from ltmr_core.data import MANY_COLUMNS
+from ltmr_core.data.numbers import name_words
 from ltmr_core.features.amounts import gain_of_logarithm, spread, winsorized
-from ltmr_core.io.table import MANY_COLUMNS
-from ltmr_core.io.text.spellings import name_words
 
 _VERY_MANY = 100
 _AXIS = re.compile(

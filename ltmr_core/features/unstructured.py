@@ -5,23 +5,23 @@ from functools import partial
 
 import numpy as np
 
+from ltmr_core.data import Data, Notes
 from ltmr_core.features.automatic import automatic_features
 from ltmr_core.features.gaps import Rows
 from ltmr_core.features.parts import Features, Part
 from ltmr_core.features.photographs import photograph_features
 from ltmr_core.features.prose import choose_texts, offer_texts, other_columns
 from ltmr_core.features.texts import report_unusable, text_part
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.table import Notes, Table
 from ltmr_core.models.embeddings import Embeddings
+from ltmr_core.readers.options import ReadOptions
 
 
 def unstructured_features(
-    table: Table, options: ReadOptions, labels: str | None, known: Embeddings | None, notes: Notes
+    table: Data, options: ReadOptions, labels: str | None, known: Embeddings | None, notes: Notes
 ) -> Features | None:
     """None if the table is to be clustered by its numbers and categories."""
-    if table.cells.album is not None:
-        return photograph_features(table, table.cells.album, options, known, notes)
+    if table.album is not None:
+        return photograph_features(table, table.album, options, known, notes)
     columns = choose_texts(table, options, labels)
     beside = _asked_beside(table, options, columns) if columns else ()
     if not beside:
@@ -42,11 +42,11 @@ def unstructured_features(
     return replace(others, parts=[part, *others.parts])
 
 
-def _asked_beside(table: Table, options: ReadOptions, texts: list[str]) -> tuple[str, ...]:
+def _asked_beside(table: Data, options: ReadOptions, texts: list[str]) -> tuple[str, ...]:
     """As beside an embedding, other columns take part only if the user names them."""
     asked = dict.fromkeys(options.columns or (), "auto") | dict(options.treat)
     asked |= dict.fromkeys(options.exclude, "off")
-    vectors = {block.name for block in table.cells.blocks}
+    vectors = {block.name for block in table.blocks}
     found = {name if name in vectors else table.find(name): how for name, how in asked.items()}
     return tuple(name for name, how in found.items() if how != "off" and name not in texts)
 

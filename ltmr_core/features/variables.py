@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from ltmr_core.arrays import Bools
 from ltmr_core.constants import MOST_LEVELS
+from ltmr_core.data import MANY_COLUMNS, Column, Data, Notes
 from ltmr_core.errors import InputError
 from ltmr_core.features.categories import as_category, find_category
 from ltmr_core.features.preparation import Step
 from ltmr_core.features.tags import TagEncoder
 from ltmr_core.features.vectors import read_vector, vector_names
-from ltmr_core.io.table import MANY_COLUMNS, Column, Notes, Table
 
 _NO_YES = np.array(["no", "yes"], dtype=object)
 _NOT_AMOUNTS = ("id", "index", "date", "text", "vector", "empty")
@@ -30,7 +30,7 @@ class Variable:
 
 
 def find_variables(
-    table: Table,
+    table: Data,
     columns: Sequence[Column],
     steps: Sequence[Step],
     usable: Bools,
@@ -59,7 +59,7 @@ def find_variables(
     return tuple(variable for column in columns for variable in found.get(column.name, ()))
 
 
-def _read(table: Table, column: Column, how: str | None) -> tuple[str, NDArray[Any]]:
+def _read(table: Data, column: Column, how: str | None) -> tuple[str, NDArray[Any]]:
     name, category = column.name, None
     is_coded = column.role in ("label", "category") or (
         column.role == "result"

@@ -7,18 +7,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.arrays import Floats
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, check_size
+from ltmr_core.data.numbers import as_mask, without_missing
+from ltmr_core.data.roles import VECTOR_ENTRY
 from ltmr_core.errors import InputError
 from ltmr_core.features.numbers import encoded
 from ltmr_core.features.preparation import Encoded
-from ltmr_core.io.table import MANY_COLUMNS, TEXT, Notes, Table, check_size
-from ltmr_core.io.text.numbers import as_mask, spread_sample, without_missing
-from ltmr_core.io.wording import quoted
+from ltmr_core.wording import quoted
 
 _NEARLY_UNIT = 1e-3
 _WRAPPING = r"^(?:array|tensor)?[\[({\s]+|(?:,\s*dtype=[\w.]+)?[\])}\s]+(?:,\s*dtype=[\w.]+\))?$"
-_NUMBER = r"(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|NaN|\.\.\.)"
-_BRACKETED = rf"^(?:array\(|tensor\()?[\[({{]+\s*{_NUMBER}(?:[,;\s]+{_NUMBER})+[,\s]*[\])}}]"
-_BARE = rf"^{_NUMBER}(?:[,;\s]+{_NUMBER}){{7,}}$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,27 +39,21 @@ def suits_cosine(values: Floats) -> bool:
     return is_long and bool((some < 0).any() and (some != np.round(some)).any())
 
 
-def holds_vectors(cells: pa.Array) -> bool:
-    """Whether most cells of a text column are lists of numbers."""
-    sample = pa.array(spread_sample(without_missing(cells[:10_000]).drop_null(), 20), TEXT)
-    return 2 * pc.match_substring_regex(sample, f"{_BRACKETED}|{_BARE}").true_count > len(sample)
-
-
-def vector_names(table: Table) -> dict[str, tuple[str, ...]]:
+def vector_names(table: Data) -> dict[str, tuple[str, ...]]:
     """Each vector of a table, and the columns that hold it."""
     names = [column.name for column in table.columns]
     found: dict[str, tuple[str, ...]]
     found = {column.name: (column.name,) for column in table.columns if column.role == "vector"}
-    for block in table.cells.blocks:
+    for block in table.blocks:
         members = tuple(names[block.start : block.stop])
         if block.name is not None and all(name in table.numbers for name in members):
             found[block.name] = members
     return found
 
 
-def read_vector(table: Table, name: str, columns: tuple[str, ...]) -> Vector:
+def read_vector(table: Data, name: str, columns: tuple[str, ...]) -> Vector:
     if columns[0] in table.numbers:
-        is_space = any(block.is_space for block in table.cells.blocks if block.name == name)
+        is_space = any(block.is_space for block in table.blocks if block.name == name)
         return Vector(name, columns, table.stack(columns), is_space)
     return Vector(name, columns, _parse(table, name))
 
@@ -74,10 +66,10 @@ class VectorEncoder:
     parts: tuple[str, ...]  # the names of its positions
     medians: Floats
 
-    def absent(self, table: Table) -> list[str]:
+    def absent(self, table: Data) -> list[str]:
         return [] if self._columns(table) else [self.name]
 
-    def encode(self, table: Table, notes: Notes) -> Encoded:
+    def encode(self, table: Data, notes: Notes) -> Encoded:
         columns = self._columns(table)
         if len(columns) == 1 and not (table.text(columns[0]) != "").any():
             return encoded(np.full((len(table.frame), len(self.parts)), np.nan), self.medians)
@@ -89,7 +81,7 @@ class VectorEncoder:
             )
         return encoded(values, self.medians)
 
-    def _columns(self, table: Table) -> tuple[str, ...]:
+    def _columns(self, table: Data) -> tuple[str, ...]:
         if stored := vector_names(table).get(self.name):
             return stored
         if all(name in table.numbers for name in self.parts):
@@ -123,8 +115,8 @@ def _lengths(values: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", values, values))
 
 
-def _parse(table: Table, name: str) -> Floats:
-    text = without_missing(table.cells.columns[table.frame.columns.get_loc(name)])
+def _parse(table: Data, name: str) -> Floats:
+    text = without_missing(table.cells[table.frame.columns.get_loc(name)])
     text = pc.replace_substring_regex(text, _WRAPPING, "")
     for separator in ",;":
         text = pc.replace_substring(text, separator, " ")
@@ -135,7 +127,7 @@ def _parse(table: Table, name: str) -> Floats:
     length = int(np.bincount(lengths, minlength=1).argmax())
     check_size(len(text), length)
     cells = lists.flatten()
-    wrong = np.flatnonzero(~as_mask(pc.match_substring_regex(cells, rf"^(?:{_NUMBER})$")))
+    wrong = np.flatnonzero(~as_mask(pc.match_substring_regex(cells, rf"^(?:{VECTOR_ENTRY})$")))
     wrong = np.union1d(wrong, np.flatnonzero(as_mask(pc.equal(cells, "..."))))
     if len(wrong):
         row = rows[np.searchsorted(np.cumsum(lengths), wrong[0], "right")]

@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.data import TEXT
 from ltmr_core.errors import InputError
-from ltmr_core.io.table import TEXT
-from ltmr_core.io.text.prose import UNSPACED
 from ltmr_core.progress import report
+from ltmr_core.readers.lines import UNSPACED
 
 STEM_LENGTH = 5  # cutting words short joins their forms in any language
 # Broad subjects show in the first few directions, and narrow ones only in many. Each of these

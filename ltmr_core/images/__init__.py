@@ -2,8 +2,8 @@
 
 from ltmr_core.images.measuring import segment_table
 from ltmr_core.images.painting import cutout_png, labels_png, overlay_png, paint
-from ltmr_core.images.reading import read_image
 from ltmr_core.images.segmentation import Segmentation, segment_image
+from ltmr_core.readers.pictures import read_image
 
 __all__ = [
     "Segmentation",

@@ -6,9 +6,9 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import APPEARANCE, COLOUR, TEXTURE, Superpixels
 from ltmr_core.models.vision import PATCH, load_vision, patch_tokens
 

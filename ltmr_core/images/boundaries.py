@@ -15,9 +15,9 @@ from scipy import ndimage
 from scipy.special import expit
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.network import STRIDE, NumpyOperations, run_network
-from ltmr_core.images.picture import Picture
 
 WEIGHTS = Path(__file__).parent / "weights"
 WORKING_AREA = 480 * 320  # every picture is analysed at about this many pixels

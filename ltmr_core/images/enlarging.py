@@ -3,7 +3,7 @@
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.images.picture import Picture
+from ltmr_core.data.picture import Picture
 
 # The neighbours that vote: a ring at distance 1, and a sparser one at about 3.
 _VOTERS = np.array(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.images.picture import Picture
+from ltmr_core.data.picture import Picture
 from ltmr_core.images.superpixels import ellipses, moments
 
 _STRIP = 1_000_000  # pixels at a time, which bounds the memory
@@ -18,7 +18,7 @@ def segment_table(picture: Picture, labels: Ints) -> dict[str, Ints | Floats]:
     `diameter` is that of a disc of the same area. `roundness` is 4 · area / (π · length²), with
     the length of the ellipse of the same moments: 1 for a disc, and ½ for an oval twice as long.
 
-    >>> from ltmr_core.images.picture import as_picture
+    >>> from ltmr_core.data.picture import as_picture
     >>> table = segment_table(as_picture([[900, 1000, 70]]), np.array([[0, 0, 1]]))
     >>> table["centre_x"].tolist(), table["mean_intensity"].tolist()
     ([0.5, 2.0], [950.0, 70.0])

@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image
 
 from ltmr_core.arrays import Bools, Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import edges
-from ltmr_core.images.picture import Picture
 from ltmr_core.limits import MAX_SEGMENTS
 
 STYLES = {"outlines": "Outlines", "mean": "Mean colours", "tint": "Tinted"}

@@ -7,15 +7,15 @@ from scipy import ndimage
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.things.field import Field
 from ltmr_core.images.things.glance import look_at_middle, planes_at, zoom_for
-from ltmr_core.io.wording import counted
 from ltmr_core.limits import MAX_THINGS
+from ltmr_core.wording import counted
 
 FINE = 0.03  # of the picture's side; a photograph's superpixels are about 0.045 wide
 MANY = 60  # cores; a line of print has about as many

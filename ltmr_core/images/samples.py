@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.errors import InputError
-from ltmr_core.images.picture import Picture, as_picture
-from ltmr_core.images.reading import read_image
+from ltmr_core.readers.pictures import read_image
 
 HEIGHT, WIDTH = 400, 600
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, number_by_size, renumber
+from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph, build_graph
 from ltmr_core.images import affinities
@@ -16,7 +17,6 @@ from ltmr_core.images.affinities import object_looks, plain_looks
 from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, find_gradients, grid_shape
 from ltmr_core.images.drawings import flat_regions
 from ltmr_core.images.enlarging import enlarge, resample
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.superpixels import (
     Superpixels,

@@ -10,22 +10,28 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache
+from ltmr_core.data.picture import Picture, as_picture
+from ltmr_core.data.tones import Stretch
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.levels import PictureRefiner, drawing_regions
 from ltmr_core.images.marks import Marked, as_marks, follow_marks
-from ltmr_core.images.picture import Picture, as_picture
 from ltmr_core.images.remarks import FLAT, remarks_on
-from ltmr_core.images.scene import Scene, image_graph, scene_settings, survey, taught_scene
+from ltmr_core.images.scene import (
+    Scene,
+    image_graph,
+    scene_settings,
+    survey,
+    taught_scene,
+)
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.images.stretching import Stretch
 from ltmr_core.images.things.field import GROUND
-from ltmr_core.io.wording import counted
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.spectrum import Spectrum
+from ltmr_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.marks import random_walker
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.segmentation import Segmentation, steer
 
 DOT = 0.007  # the radius of a click's mark, as a share of the picture's longer side

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ltmr_core.io.options import ReadOptions
-from ltmr_core.io.wording import listed
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
 from ltmr_core.pipeline import Analysis
+from ltmr_core.readers.options import ReadOptions
 from ltmr_core.study.data import ExploredData, Reading
+from ltmr_core.wording import listed
 
 DOMINANT_SPREAD = 10  # times that of a typical other column
 MAX_ADVISED_NEIGHBOURS = 100
@@ -111,7 +111,7 @@ def text_use(reading: Reading) -> TextUse | None:
     from ltmr_core.features.words import is_english
 
     read, options = reading.result, reading.options
-    if read.kind != "points" or read.table.cells.album:
+    if read.kind != "points" or read.table.album:
         return None
     texts = [name for step in read.treatments if step.how == "text" for name in step.columns]
     used = [name for step in read.treatments if step.how != "text" for name in step.names]

@@ -8,7 +8,6 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
-from ltmr_core.io.wording import listed
 from ltmr_core.profiles.wording import file_stem
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import Reading, SampleChoice
@@ -16,6 +15,7 @@ from ltmr_core.study.edits import Edit
 from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.sources import as_file
 from ltmr_core.study.study import Study
+from ltmr_core.wording import listed
 
 _ALWAYS_SHOWN = ("n_eigenvectors", "delta", "random_state")
 _ENDING = ["", "labels = study.labels", "print(study.clusters)", ""]
@@ -79,7 +79,7 @@ def _settings(study: Study) -> dict[str, Any]:
 
 def _preparation(reading: Reading) -> list[str]:
     """What the options do to each column, as comments."""
-    from ltmr_core.io.describing import left_out, prepared
+    from ltmr_core.features.describing import left_out, prepared
 
     if reading.options.scale != "auto" or not reading.result.treatments:
         return []

@@ -10,8 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
-from ltmr_core.io.describing import prepared
-from ltmr_core.io.wording import listed
+from ltmr_core.features.describing import prepared
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.present.answer import cluster_rows, details, edit_text, stability_text, verdict
 from ltmr_core.present.cards import oddest_html, overview_html, profile_css, profile_html, render
@@ -37,6 +36,7 @@ from ltmr_core.profiles.wording import count_of, shortened
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
+from ltmr_core.wording import listed
 
 _MOST_PROFILES, _N_OPEN_PROFILES = 100, 8
 _N_ODDEST, _N_COLUMNS_NAMED = 10, 15

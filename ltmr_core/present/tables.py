@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
-from ltmr_core.io.writing import workbook_bytes
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.present.answer import edit_mark, stability_words, standings
@@ -15,6 +14,7 @@ from ltmr_core.present.cards import tint_of
 from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
 from ltmr_core.profiles.wording import score_text
+from ltmr_core.readers.writing import workbook_bytes
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.data import Column, ExploredData
 from ltmr_core.study.labelled_rows import inserted

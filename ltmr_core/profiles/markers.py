@@ -39,7 +39,7 @@ _CONTRACTIONS = ("n't", "'m", "'ve", "'d", "'ll", "'re")
 _PARTICLES = {"up", "out", "off", "down"}  # may end a phrase, as in "top up"
 
 if TYPE_CHECKING:  # pandas would delay the first chart
-    from ltmr_core.io.table import NamedMatrix
+    from ltmr_core.data import NamedMatrix
 
 _MOST_ENTRIES = 20_000_000
 

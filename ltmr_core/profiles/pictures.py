@@ -9,7 +9,8 @@ import numpy as np
 from PIL import Image
 
 from ltmr_core.arrays import Floats, Ints, thin
-from ltmr_core.io.album import Album
+from ltmr_core.data import Album
+from ltmr_core.readers.albums import thumbnail
 from ltmr_core.study.data import Column, ExploredData
 
 THUMBNAIL_SIDE = 128  # about 4 kB each
@@ -25,7 +26,7 @@ class Photographs:
 
     def address(self, point: int) -> str:
         """A `data:` address. It ends with #point, by which the app knows a clicked thumbnail."""
-        content = self.album.thumbnail(int(self.rows[point]), THUMBNAIL_SIDE) or b""
+        content = thumbnail(self.album, int(self.rows[point]), THUMBNAIL_SIDE) or b""
         return f"data:image/jpeg;base64,{b64encode(content).decode()}#{point}"
 
     def file(self, point: int) -> tuple[str, bytes]:
@@ -35,7 +36,7 @@ class Photographs:
 
 
 def photographs_of(dataset: ExploredData) -> Photographs | None:
-    album = dataset.reading.result.table.cells.album if dataset.reading else None
+    album = dataset.reading.result.table.album if dataset.reading else None
     return Photographs(album, dataset.row_numbers - 1) if album else None
 
 

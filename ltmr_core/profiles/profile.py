@@ -85,7 +85,7 @@ class Describer:
         columns = [column for column in dataset.columns if column.role in ("number", "category")]
         if dataset.sample is not None:  # its labels would give the answer away
             columns = [column for column in columns if column.is_used]
-        if dataset.reading and dataset.reading.result.table.cells.genes:  # they say more than X_pca
+        if dataset.reading and dataset.reading.result.table.genes:  # they say more than X_pca
             return [column for column in columns if not column.is_used]
         n_used = sum(column.role == "number" and column.is_used for column in columns)
         if self.pictures or (self.prose and n_used > _MANY_COLUMNS):

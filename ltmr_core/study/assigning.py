@@ -11,22 +11,22 @@ from scipy import sparse
 
 from ltmr_core import io
 from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.data import Notes
 from ltmr_core.errors import InputError
+from ltmr_core.features.edge_lists import without_negatives
+from ltmr_core.features.matrices import correlation_distances
+from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.preparation import Preparation
 from ltmr_core.graph.assign import Assigner
-from ltmr_core.io.kinds.links import without_negatives
-from ltmr_core.io.kinds.square import correlation_distances
-from ltmr_core.io.new_rows import read_new_rows
-from ltmr_core.io.table import Notes
-from ltmr_core.io.wording import counted
 from ltmr_core.study.outliers import OUTLYING, SCORE_COLUMN, NodeScorer, Scorer
 from ltmr_core.study.sources import File, album_of, as_file, is_picture
 from ltmr_core.study.study import Study
+from ltmr_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    table: io.Table
+    table: io.Data
     frame: pd.DataFrame  # a row for each new row or node, as written
     labels: Ints  # -1 where there is no cluster to give
     reading_remarks: tuple[str, ...]
@@ -50,7 +50,7 @@ class Screening:
     sets_aside: bool
 
     def of(
-        self, new: io.Table | io.Dataset, labels: Ints, scores: Floats, remarks: tuple[str, ...]
+        self, new: io.Data | io.Dataset, labels: Ints, scores: Floats, remarks: tuple[str, ...]
     ) -> Assignment:
         is_odd, flagged = scores > OUTLYING, []
         if count := int(is_odd.sum()):
@@ -60,7 +60,7 @@ class Screening:
                 f"{count:,} of {counted(len(labels), 'row')}. Such rows are {outcome}."
             )
         labels = np.where(is_odd & self.sets_aside, -1, labels)
-        table = new if isinstance(new, io.Table) else new.table
+        table = new if isinstance(new, io.Data) else new.table
         return Assignment(table, new.frame, labels, remarks, {SCORE_COLUMN: scores}, tuple(flagged))
 
 
@@ -129,7 +129,7 @@ class RowLabeller:
         file = album_of([file]) if is_picture(file) else file
         return self.assign_table(read_new_rows(file.content, file.name_to_read, self.preparation))
 
-    def assign_table(self, table: io.Table) -> Assignment:
+    def assign_table(self, table: io.Data) -> Assignment:
         rows = self.preparation.apply(table)
         names = None
         if self.name_column is not None and self.name_column in table.frame:
@@ -203,8 +203,8 @@ class MatrixLabeller:
     screening: Screening
 
     def assign(self, file: File) -> Assignment:
-        table = io.read_table(file.content, file.name_to_read)
-        values: Any = table.cells.matrix
+        table = io.read_file(file.content, file.name_to_read)
+        values: Any = table.matrix
         if values is None:
             is_named = self.names is not None and set(self.names) <= set(table.numbers)
             values = table.stack(list(self.names if is_named else table.numbers))  # type: ignore[arg-type]

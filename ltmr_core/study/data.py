@@ -15,7 +15,8 @@ from ltmr_core.datasets import DEFAULT_SAMPLE, SAMPLES, LabelledPoints, load_sam
 from ltmr_core.errors import InputError
 
 if TYPE_CHECKING:
-    from ltmr_core.io import Dataset, ReadOptions
+    from ltmr_core.features.dataset import Dataset
+    from ltmr_core.readers.options import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from PIL import Image
 from scipy import sparse
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.album import pictures_among
-from ltmr_core.io.unpacking import load_bytes
+from ltmr_core.readers.albums import pictures_among
+from ltmr_core.readers.unpacking import load_bytes
 from ltmr_core.study.sources import File, array_bytes
 
 

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
+from ltmr_core.data import MARKED, WRITTEN_NAMES, Data
+from ltmr_core.data.true_types import with_typed_numbers
 from ltmr_core.errors import InputError
-from ltmr_core.io import Table
-from ltmr_core.io.dataset import MARKED, WRITTEN_NAMES
-from ltmr_core.io.writing import with_typed_numbers
 from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.sources import File, points_frame
@@ -98,7 +97,7 @@ def cluster_columns(labels: Ints, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def input_frame(given: pd.DataFrame | None, frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+def input_frame(given: pd.DataFrame | None, frame: pd.DataFrame, table: Data) -> pd.DataFrame:
     """The DataFrame that was handed in, or else the file's cells, with numbers as numbers."""
     if given is not None and len(given) == len(frame) and frame is table.frame:
         return given
@@ -159,7 +158,7 @@ def assigned_cells(new: Assignment, names: Sequence[str]) -> pd.DataFrame:
     is_table = new.frame is new.table.frame
     cells = with_columns(new.table.written_frame() if is_table else new.frame, added)
     written = {k: v for k, v in new.frame.attrs.get(WRITTEN_NAMES, {}).items() if v not in added}
-    cells.attrs = {WRITTEN_NAMES: written, MARKED: new.table.has_byte_order_mark}
+    cells.attrs = {WRITTEN_NAMES: written, MARKED: new.table.notes.has_byte_order_mark}
     return cells
 
 

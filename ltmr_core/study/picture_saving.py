@@ -9,8 +9,8 @@ from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.images.tiffs import page_of_plane
 from ltmr_core.limits import MAX_SEGMENTS
+from ltmr_core.readers.tiffs import page_of_plane
 from ltmr_core.study.picture_study import PictureStudy, SavedSegments
 from ltmr_core.study.project_file import Project
 from ltmr_core.study.sources import File

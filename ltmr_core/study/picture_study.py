@@ -11,14 +11,14 @@ from PIL import Image
 
 from ltmr_core.arrays import Ints, renumber
 from ltmr_core.cache import Cache
+from ltmr_core.data.picture import Picture
+from ltmr_core.data.tones import Stretch, check_stretch
 from ltmr_core.images import Segmentation, read_image, segment_table
 from ltmr_core.images.marks import as_marks
 from ltmr_core.images.painting import png_bytes
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.images.segmentation import segment, steer
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.images.stretching import Stretch, check_stretch
 from ltmr_core.settings import METHODS
 from ltmr_core.study.sources import File
 from ltmr_core.study.ways_out import WaysOut, check_names

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.files import check_output, start_of, write_whole
-from ltmr_core.io.wording import quoted
 from ltmr_core.limits import MAX_PROJECT_BYTES, MAX_PROJECT_EDITS
 from ltmr_core.study.edits import MAX_NAME_LENGTH, Edit
+from ltmr_core.wording import quoted
 
 SUFFIX = ".ltmr"
 VERSION = 2  # only adds to version 1, so one reader serves both

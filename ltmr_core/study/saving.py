@@ -12,11 +12,11 @@ from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_SEGMENTS
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData, SampleChoice, digest
+from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.edits import Corrections, Edit, apply_edits
 from ltmr_core.study.kept import Kept
 from ltmr_core.study.project_file import Project
-from ltmr_core.study.sources import File, as_file, dataset_of
+from ltmr_core.study.sources import File, as_file
 from ltmr_core.study.study import Study
 
 _MARKS_OF = "marks-of-page-"
@@ -59,8 +59,6 @@ def study_of(project: Project, cache: Cache) -> Study:
     options = io.ReadOptions.from_json(project.options)
     embeddings = Embeddings.from_arrays(project.arrays)
     file = File(project.name, project.source, options, _origin(project), embeddings=embeddings)
-    if "origin" not in project.choices:
-        file = _as_version_1_read(file, cache)
     is_named = project.choices.get("is_similarity_named") is not False
     study = replace(
         Study(file, cache=cache).using(_settings(project.settings), is_similarity_named=is_named),
@@ -84,22 +82,6 @@ def study_of(project: Project, cache: Cache) -> Study:
     confidence = np.nan_to_num(confidence.astype(float)).clip(0, 1)
     kept = Kept(study.choices_for_any_rows, found.astype(np.intp), confidence, rows, True)
     return replace(study, saved=kept)
-
-
-def _as_version_1_read(file: File, cache: Cache) -> File:
-    """With release 0.2's guesses, unless today's make the same of the file."""
-    legacy = replace(file, options=replace(file.options, legacy=True))
-
-    def outcome(source: File) -> object:
-        try:
-            found = dataset_of(cache, source)
-        except InputError:
-            return None
-        names = None if found.names is None else found.names.tolist()
-        return found.key, found.n_rows, digest(found.row_numbers), found.feature_names, names
-
-    then = outcome(legacy)
-    return file if then is None or then == outcome(file) else legacy
 
 
 def _check_rows(labels: Ints, dataset: ExploredData) -> None:
@@ -173,7 +155,7 @@ def _picture_project(study: Study) -> Project:
 def _picture_study(project: Project, cache: Cache) -> Study:
     """Nothing is segmented."""
     from ltmr_core.images.settings import ImageSettings
-    from ltmr_core.images.tiffs import page_of_plane
+    from ltmr_core.readers.tiffs import page_of_plane
     from ltmr_core.study.pictures import SavedSegments, Segmenting
 
     try:

@@ -13,9 +13,9 @@ from scipy import sparse
 from ltmr_core import io
 from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES, LabelledPoints
-from ltmr_core.io.album import pack
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.progress import report
+from ltmr_core.readers.albums import pack
 from ltmr_core.study.data import (
     ExploredData,
     Reading,
@@ -51,12 +51,12 @@ class File:
         """Only a real file's name says anything about its format."""
         return self.name if self.origin == "file" else ""
 
-    def table(self, cache: Cache) -> "io.Table":
+    def table(self, cache: Cache) -> "io.Data":
         name, options = self.name_to_read, self.options.parsing()
 
-        def read() -> "io.Table":
+        def read() -> "io.Data":
             report("Reading the table")
-            return io.read_table(self.content, name, options)
+            return io.read_file(self.content, name, options)
 
         return cache.get(("table", self.digest, name, options), read)
 
@@ -76,7 +76,7 @@ Source = File | SampleChoice | ExploredData
 
 def is_picture(file: File) -> bool:
     """By its name. The Images page then goes by the content, and says if it is none."""
-    from ltmr_core.images.reading import IMAGE_SUFFIXES
+    from ltmr_core.readers.options import IMAGE_SUFFIXES
 
     is_zip = file.content.startswith(b"PK\3\4")  # as a folder becomes, whatever its name
     return PurePath(file.name).suffix.lower() in IMAGE_SUFFIXES and not is_zip

@@ -15,8 +15,8 @@ from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
 from ltmr_core.graph.assign import Assigner
 from ltmr_core.hierarchy.method import at_level
-from ltmr_core.io import ReadOptions
 from ltmr_core.pipeline import Analysis, regrow
+from ltmr_core.readers.options import ReadOptions
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData, SampleChoice, digest
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
@@ -31,7 +31,7 @@ from ltmr_core.study.stages import analysis_of
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ltmr_core.io import Dataset
+    from ltmr_core.features.dataset import Dataset
     from ltmr_core.study.assigning import Labeller
     from ltmr_core.study.pictures import Segmenting, Segments
 
@@ -515,7 +515,7 @@ def _as_settings_demand(file: File, settings: Settings, cache: Cache) -> File:
     if kind is None and settings.metric == "precomputed":
         kind = "distance"
     elif kind is None and settings.similarity == "precomputed":
-        from ltmr_core.io.kinds.edges import why_edges
+        from ltmr_core.features.edge_lists import why_edges
 
         table = file.table(cache)
         kind = (

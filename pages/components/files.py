@@ -29,7 +29,7 @@ from pages.components.web import mount
 
 _PAGE_OF_KIND = {"table": "explore.py", "picture": "images.py"}
 if TYPE_CHECKING:
-    from ltmr_core.io import Dataset, Table
+    from ltmr_core.io import Data, Dataset
 
 PASTED_NAME = "Pasted table"
 
@@ -176,14 +176,14 @@ class OpenFile(NamedTuple):
 
     name: str
     options: io.ReadOptions
-    table: "Table | None"  # None if even the cells could not be read
+    table: "Data | None"  # None if even the cells could not be read
     result: "Dataset | None"
 
 
 class _Failure(NamedTuple):
     source: Source
     message: str
-    table: "Table | None"
+    table: "Data | None"
     model: Model | None  # if all that is lacking is this
 
 

@@ -42,7 +42,7 @@ def test_iris_keeps_its_rows_and_sets_setosa_apart(ltmr):
 def test_every_setting_and_override_has_its_option():
     arguments = build_parser().parse_args(["cluster", "a.csv"])
     names = {field.name for field in fields(Settings) + fields(ReadOptions)}
-    assert names - set(vars(arguments)) == {"legacy"}  # which only an old project sets
+    assert names <= set(vars(arguments))
 
 
 def test_same_labels_as_the_estimator(ltmr, write_points):

@@ -14,8 +14,9 @@ from ltmr_core import open_study
 from ltmr_core.cli.jobs.parts import list_parts
 from ltmr_core.cli.jobs.sampling import draw_sample
 from ltmr_core.cli.jobs.workers import Workers
-from ltmr_core.io import ReadOptions, pieces
+from ltmr_core.io import ReadOptions
 from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.readers import pieces
 
 FIT = ("cluster", "parts", "--sample", 300, "-K", 8, "-o", "out")
 HERE = ("--workers", 1)

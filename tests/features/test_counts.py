@@ -112,7 +112,7 @@ def test_anndata_offers_every_matrix_and_a_map_is_the_last_choice():
     stored = {"X": sparse.csr_array(matrix), "layers/spliced": matrix // 2, "obsm/X_phate": flat}
     content = anndata(**stored, **{"raw/X": sparse.csr_array(np.hstack([matrix, matrix]))})
     study = cluster(content)
-    assert study.as_read.table.sheets == ("X_phate", "X", "layers/spliced", "raw")
+    assert study.as_read.table.notes.sheets == ("X_phate", "X", "layers/spliced", "raw")
     assert adjusted_rand_score(kinds, study.labels) == 1
     assert_named_after_their_genes(study, kinds)
     assert study.with_settings(sheet="raw").as_read.counts.matrix.shape == (150, 240)
@@ -144,7 +144,7 @@ def test_cell_ranger_is_turned_so_that_cells_are_clustered():
     for stored, name in ((content, "a.h5"), (text, "matrix.mtx")):
         data = read_data(stored.getvalue(), name, AUTO)
         assert (data.counts.matrix != matrix.T).nnz == 0
-        genes = ReadOptions(**data.alternatives[0].changes(AUTO))
+        genes = ReadOptions(**AUTO.changes_for(data.alternatives[0]))
         assert len(read_data(stored.getvalue(), name, genes).frame) == 120
 
 

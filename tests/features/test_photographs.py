@@ -8,10 +8,10 @@ import pytest
 from PIL import Image
 
 from ltmr_core import InputError
+from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.images.samples import load_image_sample
-from ltmr_core.io import ReadOptions, read_data, read_table
-from ltmr_core.io.album import pack
-from ltmr_core.io.new_rows import read_new_rows
+from ltmr_core.io import ReadOptions, read_data, read_file
+from ltmr_core.readers.albums import pack, thumbnail
 
 EMBED = ReadOptions(embed=True)
 
@@ -61,10 +61,10 @@ def test_large_pictures_are_packed_small_and_upright_under_names_of_their_own():
     exif[0x0112] = 6  # taken with the camera on its side
     noise = np.random.default_rng(0).integers(256, size=(600, 1200, 3), dtype=np.uint8)
     Image.fromarray(noise).save(stream, "JPEG", exif=exif)
-    album = read_table(pack(["a.jpg", "a.jpg"], lambda _: stream.getvalue())).cells.album
+    album = read_file(pack(["a.jpg", "a.jpg"], lambda _: stream.getvalue())).album
     assert album.names == ("a (2).jpg", "a.jpg")
     assert Image.open(io.BytesIO(album.content(0))).size == (400, 800)
-    assert Image.open(io.BytesIO(album.thumbnail(0, 64))).size == (32, 64)
+    assert Image.open(io.BytesIO(thumbnail(album, 0, 64))).size == (32, 64)
 
 
 def test_nothing_is_downloaded_unasked(monkeypatch, tmp_path):

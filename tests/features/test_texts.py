@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from ltmr_core import InputError, LTMRounding
+from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.words import is_english, split_words
-from ltmr_core.io import ReadOptions, read_data, read_table
-from ltmr_core.io.new_rows import read_new_rows
+from ltmr_core.io import ReadOptions, read_data, read_file
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.models.sentences import SentenceEncoder
 
@@ -85,7 +85,7 @@ def test_words_keep_their_marks_and_unspaced_scripts_give_pairs():
 )
 def test_a_line_is_one_text_whatever_its_punctuation(content, cells):
     expected = ['One, with a\n"break" in it', "And then a second one"]
-    found = read_table(content.encode()).frame["text"].tolist()
+    found = read_file(content.encode()).frame["text"].tolist()
     assert found == (expected if cells else content.split("\n"))
 
 
@@ -99,7 +99,7 @@ def test_a_line_is_one_text_whatever_its_punctuation(content, cells):
     ],
 )
 def test_a_table_of_words_stays_a_table(content):
-    assert len(read_table(content.encode()).columns) > 1
+    assert len(read_file(content.encode()).columns) > 1
 
 
 def test_sentences_win_over_a_few_columns_and_either_can_be_chosen():

@@ -5,8 +5,8 @@ import pytest
 from PIL import Image
 
 from ltmr_core import InputError
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images import cutout_png, labels_png, overlay_png, paint
-from ltmr_core.images.picture import as_picture
 
 PIXELS = np.random.default_rng(0).integers(20, 200, size=(20, 30, 3), dtype=np.uint8)
 THIRDS = np.broadcast_to(np.arange(30) // 10, (20, 30))

@@ -10,8 +10,8 @@ import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 from ltmr_core import InputError, segment_image
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images import read_image, segment_table
-from ltmr_core.images.picture import as_picture
 from ltmr_core.metrics import adjusted_rand_index
 
 Y, X = np.indices((120, 180))

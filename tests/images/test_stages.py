@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from skimage.color import rgb2lab
 
+from ltmr_core.data.picture import Picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
 from ltmr_core.images.affinities import intervening_contours
 from ltmr_core.images.boundaries import (
@@ -21,7 +22,6 @@ from ltmr_core.images.boundaries import (
 from ltmr_core.images.enlarging import enlarge
 from ltmr_core.images.levels import level_scores, superpixel_candidates
 from ltmr_core.images.network import NumpyOperations
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.ratings import RatedGroups
 from ltmr_core.images.superpixels import (
     Regions,

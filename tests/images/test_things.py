@@ -11,9 +11,9 @@ from skimage import data
 
 from benchmarks.fields import RECIPES, Recipe, draw, f1
 from ltmr_core import InputError, segment_image
+from ltmr_core.data.picture import as_picture
 from ltmr_core.images import remarks, scene
 from ltmr_core.images.measuring import segments_csv
-from ltmr_core.images.picture import as_picture
 from ltmr_core.images.segmentation import at_count, steer
 from ltmr_core.images.strokes import Gesture, apart, split, together
 from ltmr_core.images.things.glance import glance_at

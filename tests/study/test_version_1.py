@@ -126,7 +126,7 @@ def test_the_labels_stay_on_their_rows(name, tmp_path):
 def test_one_change_gives_todays_reading():
     study = open_study(version_1("years.csv", np.arange(31) % 2))
     (other,) = study.as_read.alternatives
-    assert len(study.with_settings(**other.changes(study.source.options)).labels) == 30
+    assert len(study.with_settings(**study.source.options.changes_for(other)).labels) == 30
 
 
 def test_labels_of_unusable_rows_are_not_dropped_in_silence():

@@ -10,12 +10,11 @@ from ltmr_core.cli.jobs.results import Item, Results, output_name
 from ltmr_core.cli.jobs.tasks import cluster_file, segment_file
 from ltmr_core.cli.jobs.workers import Job
 from ltmr_core.errors import InputError
-from ltmr_core.images.reading import IMAGE_SUFFIXES
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.io import ReadOptions
-from ltmr_core.io.unpacking import load_bytes
-from ltmr_core.io.wording import quoted
+from ltmr_core.readers.options import IMAGE_SUFFIXES, ReadOptions
+from ltmr_core.readers.unpacking import load_bytes
 from ltmr_core.settings import Settings
+from ltmr_core.wording import quoted
 
 
 def is_image(path: Path) -> bool:

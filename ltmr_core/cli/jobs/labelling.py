@@ -17,12 +17,10 @@ from ltmr_core.cli.jobs.parts import Part
 from ltmr_core.cli.jobs.record import Record, content_digest, job_key
 from ltmr_core.cli.jobs.workers import Job, Workers
 from ltmr_core.errors import InputError
-from ltmr_core.files import DRAFTS, file_digest, write_draft
-from ltmr_core.io import write_whole
-from ltmr_core.io.new_rows import read_new_rows
-from ltmr_core.io.pieces import is_parquet, pieces_of
-from ltmr_core.io.wording import counted, quoted
-from ltmr_core.io.writing import output_format, pieces_of_frames
+from ltmr_core.features.new_rows import read_new_rows
+from ltmr_core.files import DRAFTS, file_digest, write_draft, write_whole
+from ltmr_core.readers.pieces import is_parquet, pieces_of
+from ltmr_core.readers.writing import output_format, pieces_of_frames
 from ltmr_core.study.assigning import Assignment, RowLabeller
 from ltmr_core.study.data import digest
 from ltmr_core.study.labelled_rows import (
@@ -33,6 +31,7 @@ from ltmr_core.study.labelled_rows import (
 )
 from ltmr_core.study.sources import as_file
 from ltmr_core.study.study import Study
+from ltmr_core.wording import counted, quoted
 
 _MODEL_NAME = ".ltmr-labeller"
 _MOST_REMARKS = 3  # from one part

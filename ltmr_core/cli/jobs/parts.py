@@ -6,10 +6,10 @@ from typing import NamedTuple
 from ltmr_core.cli.jobs.record import RECORD_NAME, Record
 from ltmr_core.errors import InputError
 from ltmr_core.files import files_below
-from ltmr_core.io.album import pictures_among
-from ltmr_core.io.pieces import is_part
-from ltmr_core.io.unpacking import cell_ranger_files
-from ltmr_core.io.wording import listed, quoted
+from ltmr_core.readers.albums import pictures_among
+from ltmr_core.readers.pieces import is_part
+from ltmr_core.readers.unpacking import cell_ranger_files
+from ltmr_core.wording import listed, quoted
 
 SAMPLE_NAME = ".ltmr-sample"
 _NOT_DATA = (".md", ".rst", ".pdf", ".py", ".ipynb", ".docx", ".ltmr", "thumbs.db", "desktop.ini")

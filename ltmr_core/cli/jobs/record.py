@@ -10,7 +10,7 @@ from typing import Any
 
 from ltmr_core.errors import InputError
 from ltmr_core.files import file_digest, put_in_place, write_draft, write_whole
-from ltmr_core.io.wording import quoted
+from ltmr_core.wording import quoted
 
 RECORD_NAME = ".ltmr-record.jsonl"
 _HEADER = {"format": "ltmr-record", "version": 1}

@@ -13,8 +13,8 @@ from ltmr_core.cli.jobs.record import RECORD_NAME, Record, content_digest
 from ltmr_core.cli.jobs.tasks import Result
 from ltmr_core.errors import InputError
 from ltmr_core.files import check_output
-from ltmr_core.io import table_bytes
-from ltmr_core.io.wording import counted
+from ltmr_core.readers.writing import table_bytes
+from ltmr_core.wording import counted
 
 SUMMARY_NAME = "summary.csv"
 _MOST_NAME_BYTES = 255  # on the usual file systems

@@ -17,11 +17,12 @@ import pyarrow as pa
 from ltmr_core.arrays import Floats
 from ltmr_core.cli.jobs.parts import Part
 from ltmr_core.cli.jobs.workers import Job, Workers
+from ltmr_core.data import TEXT
 from ltmr_core.errors import InputError
-from ltmr_core.io import ReadOptions, read_table
-from ltmr_core.io.pieces import Piece, is_parquet, parquet_bytes, pieces_of
-from ltmr_core.io.table import TEXT
-from ltmr_core.io.wording import counted, listed
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.readers.pieces import Piece, is_parquet, parquet_bytes, pieces_of
+from ltmr_core.readers.reading import read_file
+from ltmr_core.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def sample_part(part: Part, layout: Layout, size: int, seed: int, bound: float) 
     """Runs on a worker. None for an empty part."""
     rng = np.random.default_rng([seed, *os.fsencode(part.name)])
     drawn: list[Drawn] = []
-    for piece in pieces_of(part.path, partial(read_table, options=layout.options)):
+    for piece in pieces_of(part.path, partial(read_file, options=layout.options)):
         rows = _rows(piece)
         layout.check(rows.column_names)
         keys = rng.random(len(rows))
@@ -122,7 +123,7 @@ def _first_layout(parts: list[Part], options: ReadOptions) -> Layout:
     unwanted = frozenset(map(str.casefold, options.exclude))
     for part in parts:
         try:
-            for piece in pieces_of(part.path, partial(read_table, options=options.parsing())):
+            for piece in pieces_of(part.path, partial(read_file, options=options.parsing())):
                 cells, names = piece.table.cells, tuple(_rows(piece).column_names)
                 pinned = replace(options.parsing(), header=cells.headers is not None)
                 return Layout(part.name, names, pinned, cells.separator or ",", wanted, unwanted)

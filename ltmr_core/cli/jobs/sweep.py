@@ -14,7 +14,7 @@ from ltmr_core.cli.jobs.results import Item, Results, output_name
 from ltmr_core.cli.jobs.tasks import find_spectrum, fitted_to, round_shared, table_result
 from ltmr_core.cli.jobs.workers import Job
 from ltmr_core.errors import InputError
-from ltmr_core.io import Dataset
+from ltmr_core.features.dataset import Dataset
 from ltmr_core.limits import MAX_SWEEP_SETTINGS
 from ltmr_core.settings import Settings
 

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 from ltmr_core.arrays import Ints
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
+from ltmr_core.features.dataset import Dataset
+from ltmr_core.features.describing import describe
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.io import Dataset, ReadOptions, table_bytes
-from ltmr_core.io.describing import describe
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse, graph_stage, rounding_stage, spectrum_stage
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.readers.writing import table_bytes
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.sources import File

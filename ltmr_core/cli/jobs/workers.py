@@ -14,7 +14,7 @@ from functools import partial
 from typing import Any
 
 from ltmr_core.errors import InputError
-from ltmr_core.io.wording import counted
+from ltmr_core.wording import counted
 
 _LOST = "The Dask scheduler was lost. Run the same command again to go on."
 _CONNECT_SECONDS = 10

@@ -10,10 +10,10 @@ from PIL import Image
 from scipy import ndimage, sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints, renumber
+from ltmr_core.data.picture import Picture
 from ltmr_core.images.affinities import symmetric_matrix
 from ltmr_core.images.boundaries import BoundaryMap
 from ltmr_core.images.enlarging import edges, enlarge, resample
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import (
     POSITION,
     Regions,

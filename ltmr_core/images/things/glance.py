@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Floats
+from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
 from ltmr_core.images.things.ground import Ground, contrast_of, fit_ground, strong_level
 

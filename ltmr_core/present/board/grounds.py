@@ -13,7 +13,7 @@ from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.study.data import ExploredData
 
 if TYPE_CHECKING:
-    from ltmr_core.images.picture import Picture
+    from ltmr_core.data.picture import Picture
     from ltmr_core.images.scene import Scene
 
 MAX_POINTS = 10_000

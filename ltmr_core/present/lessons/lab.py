@@ -8,9 +8,9 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, thin
 from ltmr_core.cache import Cache
+from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.images.picture import Picture
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.figures import LessonMap

@@ -10,12 +10,12 @@ from PIL import Image
 from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.levels import directions
 from ltmr_core.images.painting import thin_outlines, tinted, tints
-from ltmr_core.images.picture import Picture
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.things.field import GROUND
 from ltmr_core.images.things.necks import clump_fiedler_vectors

@@ -7,11 +7,11 @@ from typing import Any
 import streamlit as st
 from PIL import Image
 
-from ltmr_core.images.picture import Picture
-from ltmr_core.images.reading import IMAGE_TYPES
+from ltmr_core.data.picture import Picture
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.limits import MAX_IMAGE_PIXELS
 from ltmr_core.present.plots.images import enlarged, jpeg_address
+from ltmr_core.readers.pictures import IMAGE_TYPES
 from ltmr_core.study.picture_study import PictureStudy
 from ltmr_core.study.sources import File
 from pages.components.files import file_uploader, open_elsewhere

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Ints
+from ltmr_core.data.picture import Picture
 from ltmr_core.images import Segmentation
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.picture import Picture
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.study.picture_study import PictureStudy
 from pages.components.images.source import preview_of

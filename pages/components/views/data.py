@@ -114,7 +114,7 @@ def _ask_for_table(source: str) -> None:
     if source == "upload":
         uploader("upload")
         file = current_file()
-        if file is None or (file.table and file.table.cells.album):
+        if file is None or (file.table and file.table.album):
             uploader("folder-upload", "Or a folder of photographs", "directory")
         if file is None:
             st.caption(

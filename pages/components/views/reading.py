@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from ltmr_core.data import Alternative, Notes
 from ltmr_core.features.selection import treatments_by_column
-from ltmr_core.io import KINDS, SCALES, SEPARATORS, ReadOptions, Table
-from ltmr_core.io.options import TREATMENTS
-from ltmr_core.io.table import Alternative
-from ltmr_core.io.wording import counted
+from ltmr_core.io import KINDS, SCALES, SEPARATORS, Data, ReadOptions
+from ltmr_core.readers.options import TREATMENTS
+from ltmr_core.wording import counted
 from pages.components import state
 from pages.components.files import OpenFile, change_reading, current_file
 from pages.components.text import literal, show_remarks
@@ -38,7 +38,7 @@ def show_cells(file: OpenFile) -> None:
     preview = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     st.dataframe(preview.set_axis(range(1, len(preview) + 1)), height=215)
     beside = ""
-    if found := file.table.cells.sparse:
+    if found := file.table.sparse:
         size = counted(len(found.names), found.noun)
         beside = f" Beside them lie {size} with {found.matrix.nnz:,} entries that are not 0."
     columns = counted(frame.shape[1], "column")
@@ -46,12 +46,12 @@ def show_cells(file: OpenFile) -> None:
 
 
 def show_choices(file: OpenFile) -> None:
-    understood = file.result or file.table
-    if file.table is not None and understood is not None:
+    if file.table is not None:
+        understood = file.result or file.table.notes
         phrases = ", ".join(guess.text for guess in understood.guesses)
         st.markdown(f"**{literal(file.name)}**: {literal(phrases or 'a table')}.")
         show_remarks(without_offers(understood.remarks, understood))
-        if file.table.cells.album:  # there is nothing to choose
+        if file.table.album:  # there is nothing to choose
             return
         offer_other_readings(understood, "data")
         _choose_sheet(file.table, file.options)
@@ -60,12 +60,12 @@ def show_choices(file: OpenFile) -> None:
         _choose_format(file)
 
 
-def offer_other_readings(understood: "Dataset | Table", place: str) -> None:
+def offer_other_readings(understood: "Dataset | Notes", place: str) -> None:
     """Each remark that names another fair reading, beside a button that chooses it."""
 
     def choose(other: Alternative) -> None:
         if file := current_file():
-            state.commit(state.current_study().with_settings(**other.changes(file.options)))
+            state.commit(state.current_study().with_settings(**file.options.changes_for(other)))
 
     for number, other in enumerate(understood.alternatives):
         key = f"reading-{place}-{number}"
@@ -76,27 +76,27 @@ def offer_other_readings(understood: "Dataset | Table", place: str) -> None:
             st.button(literal(other.label), on_click=choose, args=(other,), key=key)
 
 
-def without_offers(remarks: Iterable[str], understood: "Dataset | Table | None") -> list[str]:
+def without_offers(remarks: Iterable[str], understood: "Dataset | Notes | None") -> list[str]:
     offered = {other.remark for other in understood.alternatives} if understood else ()
     return [remark for remark in remarks if remark not in offered]
 
 
-def _choose_sheet(table: Table, options: ReadOptions) -> None:
+def _choose_sheet(table: Data, options: ReadOptions) -> None:
     """A workbook's sheets, or AnnData's embeddings, X, layers and raw."""
-    if len(table.sheets) > 1:
-        read = next((guess for guess in table.guesses if guess.option == "sheet"), None)
+    if len(table.notes.sheets) > 1:
+        read = next((guess for guess in table.notes.guesses if guess.option == "sheet"), None)
         label = read.text.split()[0].capitalize() if read else "Cluster the"
-        chosen = options.sheet or (read.value if read else table.sheets[0])
-        titles = {name: name for name in table.sheets}
+        chosen = options.sheet or (read.value if read else table.notes.sheets[0])
+        titles = {name: name for name in table.notes.sheets}
         choose_one(label, titles, chosen, partial(_set, "sheet"), key="read-sheet")
 
 
-def _choose_columns(file: OpenFile, table: Table) -> None:
+def _choose_columns(file: OpenFile, table: Data) -> None:
     result, options = file.result, file.options
     kind = result.kind if result else options.kind or "points"
     names = [column.name for column in table.columns]
     optional = {"": "None"} | {name: name for name in names[:_MOST_OFFERED]}
-    if kind == "edges" and not table.cells.lists_edges:
+    if kind == "edges" and not table.lists_edges:
         ends = bound("read-ends", list(options.columns or ()), _use_columns)
         st.multiselect(
             "From, to and weight", names, max_selections=3, placeholder="Automatic", **ends
@@ -104,7 +104,7 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
     if kind == "edges":
         with st.grid(2, min_column_width=160):
             _select("Direction", "directed", {False: "Ignored", True: "Used"}, options.directed)
-            if not table.cells.lists_edges:
+            if not table.lists_edges:
                 ends_are = {False: "One kind of node", True: "Two kinds of node"}
                 _override("The ends are", "bipartite", ends_are, options.bipartite)
     if kind == "points":
@@ -113,7 +113,7 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
         if options.scale == "auto":
             _treat_one_column(file, table)
         _choose_features(file, table)
-    elif not table.cells.lists_edges:
+    elif not table.lists_edges:
         return
     with st.grid(2, min_column_width=160):
         for label, option in (("Name column", "name_column"), ("True labels", "label_column")):
@@ -126,7 +126,7 @@ def _choose_columns(file: OpenFile, table: Table) -> None:
 
 
 def _show_preparation(result: "Dataset") -> None:
-    from ltmr_core.io.describing import left_out, prepared
+    from ltmr_core.features.describing import left_out, prepared
 
     rows = prepared(result) | {f"left out: {why}": names for why, names in left_out(result).items()}
     table = {
@@ -142,7 +142,7 @@ def _some_of(names: list[str]) -> str:
     return literal(shown + (f" and {n_more:,} more" if n_more > 0 else ""))
 
 
-def _treat_one_column(file: OpenFile, table: Table) -> None:
+def _treat_one_column(file: OpenFile, table: Data) -> None:
     suited = treatments_by_column(table)
     name = st.session_state.get("treated-column", "")
     name = name if name in suited else next(iter(suited))
@@ -166,14 +166,14 @@ def _treat(changes: Mapping[str, str]) -> None:
         change_reading(treat={name: how for name, how in treat.items() if how})
 
 
-def _choose_features(file: OpenFile, table: Table) -> None:
+def _choose_features(file: OpenFile, table: Data) -> None:
     result, options = file.result, file.options
     is_automatic = options.scale == "auto"
     if result is not None:
         used = [name for treatment in result.treatments for name in treatment.names]
     else:
         used = list(options.columns or ())
-    if table.cells.sparse or (is_automatic and len(used) > _MOST_LISTED):
+    if table.sparse or (is_automatic and len(used) > _MOST_LISTED):
         return  # a wall of names; they are changed one by one
     numeric = [column.name for column in table.columns if column.is_numeric]
     offered = list(treatments_by_column(table)) if is_automatic else numeric

@@ -27,7 +27,7 @@ def show_text_use() -> None:
 def show_obstacle(message: str) -> None:
     """Why there is no result. Where the command would take or drop --embed, there is a button."""
     file = current_file()
-    is_album = bool(file and file.table and file.table.cells.album)
+    is_album = bool(file and file.table and file.table.album)
     if state.absent_work():
         st.info(literal(message), icon=":material/info:")
     elif model := needed_model():

@@ -8,8 +8,8 @@ from scipy.linalg import block_diag
 from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError
+from ltmr_core.data.picture import as_picture
 from ltmr_core.datasets import load_sample
-from ltmr_core.images.picture import as_picture
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.lab import MOST_POINTS, own_subject

@@ -1,0 +1,39 @@
+"""Say in plain text what was understood about a file."""
+
+from ltmr_core.features.dataset import Dataset
+from ltmr_core.wording import counted, listed, quoted
+
+
+def describe(dataset: Dataset) -> list[str]:
+    """A few lines: how the file was read, and which columns are used or left out, and why."""
+    table = dataset.table
+    how = ", ".join(guess.text for guess in dataset.guesses)
+    size = counted(len(dataset.frame), "row" if dataset.kind == "points" else "node")
+    lines = [f"Read {size} from {quoted(table.name or 'the input', 80)}: {how}."]
+    used = [name for treatment in dataset.treatments for name in treatment.names]
+    if used := used or list(dataset.features):
+        what = f"{counted(len(used), 'column')}: {listed(used)}"
+        lines.append(f"Using {' and '.join(used) if table.sparse else what}.")
+    if any(treatment.how != "none" for treatment in dataset.treatments):
+        lines += [f"  {listed(names, 4)}: {text}" for text, names in prepared(dataset).items()]
+    if used and (reasons := left_out(dataset)):
+        groups = (f"{listed(names)} ({reason})" for reason, names in reasons.items())
+        lines.append(f"Left out: {'; '.join(groups)}.")
+    return lines
+
+
+def prepared(dataset: Dataset) -> dict[str, list[str]]:
+    """The columns that are used, gathered by what was done to them."""
+    groups: dict[str, list[str]] = {}
+    for treatment in dataset.treatments:
+        groups.setdefault(treatment.text, []).extend(treatment.names)
+    return groups
+
+
+def left_out(dataset: Dataset) -> dict[str, list[str]]:
+    """The other columns, gathered by the reason."""
+    groups: dict[str, list[str]] = {}
+    for column in dataset.columns:
+        if column.role != "feature":
+            groups.setdefault(column.reason, []).append(column.name)
+    return groups

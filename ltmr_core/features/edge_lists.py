@@ -1,0 +1,411 @@
+"""Tables with an edge in each row: how to tell one, and its graph, of one kind of node or two."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ltmr_core.arrays import Bools, Floats
+from ltmr_core.data import Data, Notes
+from ltmr_core.data.numbers import name_words
+from ltmr_core.errors import InputError
+from ltmr_core.limits import MAX_EDGES
+from ltmr_core.readers.header import edge_ends
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.wording import counted, flag_value, quoted
+
+_SUFFIXES = (".edges", ".edgelist", ".edge", ".el", ".ncol")
+_WEIGHT_WORDS = {"weight", "weights", "w", "value", "similarity", "strength", "score", "count"}
+_SAMPLE = 100_000
+_MOST_ATTRIBUTES = 6  # of an edge whose ends are not side by side
+_MOST_ANSWERS = 7
+_WHO = re.compile(
+    r"\b(user|customer|client|member|person|student|author|actor|employee|player|visitor|buyer"
+    r"|shopper|reader|listener|patient|voter|account|household|cust)s?(id)?\b"
+)
+_WHAT = re.compile(
+    r"\b(item|product|sku|article|club|movie|film|book|song|track|artist|course|paper|page|event"
+    r"|tag|game|team|project|venue|stock ?code)s?(id)?\b"
+)
+_STRENGTH = re.compile(r"\b(weights?|rating|stars|count|plays|times|visits|strength)\b")
+_PAIRS_SAMPLE = 20_000
+_MOST_COLUMNS = 30
+_FEWEST_OF_EITHER, _FEWEST_OF_ONE = 4, 20  # names; fewer are the levels of a category
+_LONGEST_NAME = 8  # words, on average
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    kind: str
+    frame: pd.DataFrame  # a row for each node: the data's own frame, unless that lists edges
+    values: Any  # square: similarities, or for some kinds distances
+    options: ReadOptions  # with each guess filled in, so that these give the same graph again
+    columns: tuple[str, ...] = ()  # of the data, that `values` came from
+    name_column: str | None = None
+    label_column: str | None = None
+    bipartite_keys: pd.Index | None = None  # each node's side and name, the same in any file
+
+
+def why_edges(table: Data) -> str | None:
+    """The evidence that a table is an edge list, if there is enough."""
+    names = list(table.frame.columns)
+    if len(names) < 2 or table.matrix is not None:
+        return None
+    if table.name.lower().removesuffix(".gz").endswith(_SUFFIXES):
+        return "by the name of the file"
+    ends = edge_ends(names)
+    if ends and all(_could_be_nodes(table, names[end]) for end in ends):
+        if _are_ends(table, names[ends[0]], names[ends[1]]):
+            return "by the names of its columns"
+    elif len(names) <= 3 and all(column.role == "text" for column in table.columns[:2]):
+        if _share_nodes(table, *names[:2]) and not _are_answers(table, *names[:2]):
+            return "because its first two columns name the same things"
+    elif len(names) <= 3 and "x" not in map(str.lower, names) and _are_numbered_pairs(table, names):
+        return "because its rows are distinct pairs of nodes, numbered without gaps"
+    return None
+
+
+def might_be_edges(table: Data) -> bool:
+    """Too little evidence to read it so, but enough to mention: two columns share whole numbers."""
+    names = list(table.frame.columns)
+    if table.headers is not None or len(names) not in (2, 3) or len(table.frame) < 10:
+        return False
+    if not all(_could_be_nodes(table, name) for name in names[:2]):
+        return False
+    return table.frame[names[0]].nunique() < len(table.frame) / 2 and _share_nodes(
+        table, *names[:2]
+    )
+
+
+def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
+    from scipy import sparse
+
+    used = _choose_columns(table, options)
+    names = [_node_names(table, name) for name in used[:2]]
+    is_bipartite = _are_two_kinds(table, used[:2], options)
+    starts, ends = _told_apart(names, used[:2]) if is_bipartite else names
+    weights = _weights(table, used[2]) if len(used) == 3 else np.ones(len(starts))
+    # Taken in turn, so that the nodes come out in the order in which the file first names them.
+    in_turn = np.arange(2 * len(starts)).reshape(2, -1).T.ravel()
+    named = pd.concat([starts, ends], ignore_index=True).take(in_turn)
+    codes, nodes = pd.factorize(named.where(named != ""))
+    pairs = codes.reshape(-1, 2)
+    whole = (pairs >= 0).all(axis=1) & ~np.isnan(weights)
+    _report_incomplete(table, whole, notes)
+    _report_lookalikes(nodes, notes)
+    shape = (len(nodes), len(nodes))
+    directed = sparse.csr_array((weights[whole], tuple(pairs[whole].T)), shape=shape)
+    frame, keys = pd.DataFrame({"node": nodes}), None
+    if is_bipartite:
+        frame["kind"] = np.where(frame["node"].isin(starts), *used[:2])
+        sided = pd.concat([f"{side} " + found for side, found in enumerate(names)]).take(in_turn)
+        keys = pd.Index(sided[codes >= 0].unique())
+        notes.remark(
+            f"The graph has two kinds of node, {quoted(used[0])} and {quoted(used[1])}, and a "
+            "cluster holds both. The column 'kind' tells them apart."
+        )
+    values = as_similarities(directed, options, notes)
+    settled = replace(options, kind="edges", columns=tuple(used), bipartite=is_bipartite)
+    return Graph("edges", frame, values, settled, tuple(used), "node", bipartite_keys=keys)
+
+
+def _are_two_kinds(table: Data, ends: list[str], options: ReadOptions) -> bool:
+    if options.bipartite is not None:
+        return bool(options.bipartite)
+    if are_named_as_two_kinds(*ends):
+        return True
+    is_pair = set(find_pairs(table) or ()) == set(ends) and not edge_ends(ends)
+    return is_pair and not _share_nodes(table, *ends)
+
+
+def _told_apart(names: list[pd.Series], columns: list[str]) -> list[pd.Series]:
+    """If a name is in both columns, every node gets its column's name in front."""
+    if not (names[0].isin(names[1]) & (names[0] != "")).any():
+        return names
+    return [
+        (f"{c} " + found).where(found != "", "") for found, c in zip(names, columns, strict=True)
+    ]
+
+
+def _node_names(table: Data, column: str) -> pd.Series:
+    """One gap makes pandas save a column of node numbers as 1.0, 2.0, …"""
+    names = table.text(column)
+    if column in table.numbers and _could_be_nodes(table, column):
+        return names.str.removesuffix(".0").where(~table.numbers[column].missing, "")
+    return names
+
+
+def _report_lookalikes(nodes: pd.Index, notes: Notes) -> None:
+    keys = nodes if nodes.str.isascii().all() else nodes.str.normalize("NFKC")
+    keys = keys.str.lower().str.rstrip(".")
+    if keys.has_duplicates:
+        first, second = nodes[keys == keys[keys.duplicated()][0]][:2]
+        notes.remark(
+            f"{quoted(first)} and {quoted(second)} were taken for two nodes. "
+            "If they are one, spell them alike."
+        )
+
+
+def _could_be_nodes(table: Data, name: str) -> bool:
+    if name not in table.numbers:
+        return True
+    values = table.numbers[name].values
+    return not (values != np.round(values))[~np.isnan(values)].any()
+
+
+def _are_ends(table: Data, first: str, second: str) -> bool:
+    """Columns named `from` and `to` may also count those words, and `target` may be a class."""
+    features = [column.name for column in table.columns if column.role == "feature"]
+    if not _share_nodes(table, first, second):
+        return len(features) <= 3 and not (
+            len(table.columns) > 3 and _are_answers(table, first, second)
+        )
+    if first not in table.numbers or second not in table.numbers:
+        return True
+    others = [name for name in features if name not in (first, second)]
+    are_apart = abs(table.frame.columns.get_loc(first) - table.frame.columns.get_loc(second)) > 1
+    if len(others) > _MOST_ATTRIBUTES and are_apart:
+        return False
+    alike = [n for n in others[:100] if _could_be_nodes(table, n) and _share_nodes(table, first, n)]
+    return len(alike) <= max(3, len(others[:100]) / 2)
+
+
+def _are_answers(table: Data, first: str, second: str) -> bool:
+    """A few pairs of values, over and over, as in a survey."""
+    pairs = table.frame[[first, second]].head(_SAMPLE)
+    is_few = max(pairs.nunique()) <= _MOST_ANSWERS
+    return is_few and len(pairs) > 3 * len(pairs.drop_duplicates())
+
+
+def _share_nodes(table: Data, first: str, second: str) -> bool:
+    starts, ends = (set(table.text(name).head(_SAMPLE)) - {""} for name in (first, second))
+    return len(starts & ends) > 0.2 * min(len(starts), len(ends)) and len(starts | ends) > 2
+
+
+def _are_numbered_pairs(table: Data, names: list[str]) -> bool:
+    """Whole-number points look much the same, but repeat, leave gaps or touch the diagonal."""
+    if len(table.frame) < 6 or not all(name in table.numbers for name in names):
+        return False
+    starts, ends = (table.numbers[name].values for name in names[:2])
+    if not all(_could_be_nodes(table, name) for name in names[:2]) or (starts == ends).any():
+        return False
+    nodes = np.union1d(starts, ends)
+    if nodes[0] not in (0, 1) or nodes[-1] - nodes[0] != len(nodes) - 1:
+        return False
+    is_distinct = len(pd.unique(starts * (len(nodes) + 1) + ends)) == len(starts)
+    is_series = (np.diff(starts) == 1).all() and 2 * len(pd.unique(ends)) < len(ends)
+    return is_distinct and not is_series and _share_nodes(table, *names[:2])
+
+
+def _choose_columns(table: Data, options: ReadOptions) -> list[str]:
+    excluded = {table.find(name) for name in options.exclude}
+    names = [name for name in table.frame.columns if name not in excluded]
+    if options.columns is not None:
+        used = [table.find(name) for name in options.columns]
+    else:
+        ends = edge_ends(names)
+        if not ends and len(names) > 2 and table.headers and not table.headers[0]:
+            names = names[1:]  # a saved index
+        used = [names[end] for end in ends] if ends else names[:2]
+        if not ends:
+            used = _unnamed_ends(table, names)
+        others = [name for name in names if name in table.numbers and name not in used]
+        weights = [name for name in others if _WEIGHT_WORDS.intersection(name_words(name))]
+        weights = weights or list(filter(is_strength, others))
+        roles = {column.name: column.role for column in table.columns}
+        if table.headers is None or (len(others) == 1 and roles[others[0]] == "feature"):
+            weights = others
+        used += weights[:1]
+    if len(used) not in (2, 3):
+        raise InputError(
+            "An edge list needs two columns for the ends of each edge, and may have a third for "
+            f"its weight, but here there are {len(used)}. Choose the columns, or the separator."
+        )
+    return used
+
+
+def _unnamed_ends(table: Data, names: list[str]) -> list[str]:
+    """The first two columns, unless they share no nodes and two others pair names."""
+    pair = find_pairs(table) if len(names) > 2 and table.headers else None
+    is_better = pair and set(pair) <= set(names) and not _share_nodes(table, *names[:2])
+    return list(pair) if pair and is_better else names[:2]
+
+
+def _weights(table: Data, name: str) -> Floats:
+    if name not in table.numbers:
+        raise InputError(f"The weights in {quoted(name)} are not numbers. Leave that column out.")
+    weights = table.numbers[name].values
+    if len(wrong := np.flatnonzero(np.isinf(weights))):
+        raise InputError(
+            f"The weight in {table.place(wrong[0])} is {weights[wrong[0]]:g}, but weights cannot "
+            f"be infinite. Correct it, or leave out the column {quoted(name)}."
+        )
+    return weights
+
+
+def _report_incomplete(table: Data, whole: Bools, notes: Notes) -> None:
+    if not whole.any():
+        raise InputError("No row holds a whole edge. Each needs the names of two nodes.")
+    if len(rows := np.flatnonzero(~whole)):
+        notes.remark(
+            f"A node's name or a numeric weight is missing in {counted(len(rows), 'row')}, first "
+            f"in {table.place(rows[0])}. The nodes there were kept, without the edge."
+        )
+
+
+def are_named_as_two_kinds(first: str, second: str) -> bool:
+    """Then user 7 is not item 7. The 7 of `follower` and of `followed` is one node."""
+    one, other = (" ".join(name_words(name)) for name in (first, second))
+    kinds = [(bool(_WHO.search(words)), bool(_WHAT.search(words))) for words in (one, other)]
+    return sorted(kinds) == [(False, True), (True, False)]
+
+
+def find_pairs(table: Data) -> tuple[str, str] | None:
+    """Two columns of names in a many-to-many relation: each name meets several of the others."""
+    if len(table.columns) > _MOST_COLUMNS:
+        return None
+    candidates = [c.name for c in table.columns if c.role in ("text", "id", "category", "label")]
+    if len(table.columns) == 2:
+        named = tuple(table.frame.columns)
+        candidates = list(named) if are_named_as_two_kinds(*named) else candidates
+    head = table.frame.head(_PAIRS_SAMPLE)
+    sizes = {name: head[name].nunique() for name in candidates}
+    names = [name for name in candidates if _FEWEST_OF_EITHER <= sizes[name] <= len(head) / 1.3]
+    names = [
+        n for n in names if head[n].head(200).astype("str").str.count(" ").mean() < _LONGEST_NAME
+    ]
+    found = {}
+    for pair in combinations(names, 2):
+        fewer, more = sorted(sizes[name] for name in pair)
+        n_pairs = len(head[list(pair)].drop_duplicates()) if more >= _FEWEST_OF_ONE else 0
+        if 1.3 * more <= n_pairs <= 0.6 * fewer * more:
+            found[pair] = are_named_as_two_kinds(*pair), fewer
+    return max(found, key=found.__getitem__, default=None)
+
+
+def holds_only_pairs(table: Data) -> bool:
+    """Nothing else in the table could be clustered, but for the strength of each pair."""
+    if len(table.columns) > 5 or not (pair := find_pairs(table)):
+        return False
+    others = [column for column in table.columns if column.name not in pair]
+    return all(
+        column.role in ("date", "index", "id", "constant", "empty")
+        or (column.is_numeric and is_strength(column.name))
+        for column in others
+    )
+
+
+def is_strength(name: str) -> bool:
+    return bool(_STRENGTH.search(" ".join(name_words(name))))
+
+
+def offer_pairs(table: Data, notes: Notes) -> None:
+    """In order lines, say, one may want the customers clustered and not the lines."""
+    pair = find_pairs(table)
+    if pair is None:
+        return
+    head, roles = table.frame.head(_PAIRS_SAMPLE), {c.name: c.role for c in table.columns}
+    are_many = min(head[name].nunique() for name in pair) >= _FEWEST_OF_ONE
+    is_named_id = any("id" in name_words(name) for name in pair)
+    has_text = not all(name in table.numbers for name in pair)  # 007 may be an amount, padded
+    are_names = has_text and (are_many or any(roles[name] == "id" for name in pair))
+    if are_named_as_two_kinds(*pair) or is_named_id or are_names:
+        first, second = map(quoted, pair)
+        notes.offer(
+            f"Each row was read as a point, but the rows also link {first} with {second}. To "
+            f"cluster those by their links: --kind edges --columns {flag_value(pair)}.",
+            f"Cluster {first} and {second} instead",
+            kind="edges",
+            columns=pair,
+        )
+
+
+def as_similarities(listed: Any, options: ReadOptions, notes: Notes) -> Any:
+    """`listed` is sparse and square, with an entry for each edge in its own direction."""
+    listed = without_negatives(listed, "weights", notes)
+    listed.eliminate_zeros()
+    if options.directed:
+        return _shared_ends(listed, notes)
+    if not options.bipartite and _has_direction(listed):
+        notes.offer(
+            "The direction of the edges was ignored, so a cluster is nodes that link to each "
+            "other. To group nodes that point to, and are pointed to by, the same nodes: "
+            "--directed.",
+            "Use the direction",
+            directed=True,
+        )
+    return _undirected(listed, notes)
+
+
+def without_negatives(matrix: Any, what: str, notes: Notes) -> Any:
+    """A copy in which what repels counts as no link. Infinities stay, to be refused later."""
+    matrix = matrix.copy()
+    entries = matrix if isinstance(matrix, np.ndarray) else matrix.data
+    is_negative = (entries < 0) & np.isfinite(entries)
+    if n_negative := int(is_negative.sum()):
+        if not (entries > 0).any():
+            raise InputError(
+                f"No {what} are positive, and negative ones link nothing. "
+                "Make them larger for nodes that are more alike, and 0 for no link."
+            )
+        notes.remark(
+            f"Negative {what} ({n_negative:,} of {np.count_nonzero(entries):,}) were set to 0: "
+            "they count as no link, and only the positive ones hold a cluster together."
+        )
+        entries[is_negative] = 0
+    return matrix
+
+
+def _undirected(listed: Any, notes: Notes) -> Any:
+    """An edge that is listed in both directions is one edge, with the mean of the two weights."""
+    from scipy import sparse
+
+    listings = (listed > 0).astype(float)
+    matrix = (listed + listed.T).multiply((listings + listings.T).power(-1))
+    if (listed.multiply(listings.T) != listed.T.multiply(listings)).nnz:
+        notes.remark("Some edges have another weight in each direction. The mean was used.")
+    return sparse.csr_array(matrix)
+
+
+def _has_direction(listed: Any) -> bool:
+    """An undirected graph is written both ways throughout, or from earlier to later nodes.
+
+    So one-way edges show a direction if they form cycles, or flow through layers: from nodes that
+    only send, through others, to nodes that only receive.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    links = listed > 0
+    if (links > links.T).nnz <= 0.1 * links.nnz:
+        return False
+    n_out, n_in = np.diff(links.indptr), np.bincount(links.indices, minlength=links.shape[0])
+    senders, receivers = (n_out >= 3) & (n_in == 0), (n_in >= 3) & (n_out == 0)
+    if min(senders.mean(), receivers.mean(), ((n_in > 0) & (n_out > 0)).mean()) > 0.15:
+        return True
+    sizes = np.bincount(connected_components(links, connection="strong")[1])
+    return bool(sizes[sizes > 1].sum() >= max(10, 0.2 * links.shape[0]))
+
+
+def _shared_ends(listed: Any, notes: Notes) -> Any:
+    """B Bᵀ + Bᵀ B, with B = D_out^-½ A D_in^-½: nodes are alike if they share targets or sources.
+
+    After the degree-discounted symmetrisation of Satuluri and Parthasarathy (2011).
+    """
+    from scipy import sparse
+
+    degrees = np.concatenate([np.diff(listed.indptr), np.bincount(listed.indices)])
+    if (n_pairs := int((degrees.astype(float) ** 2).sum())) > MAX_EDGES:
+        raise InputError(
+            f"By direction, up to {n_pairs:,} pairs of nodes would be linked, and the limit is "
+            f"{MAX_EDGES:,}. Ignore the direction, or remove the nodes with the most edges."
+        )
+    sent, received = (np.where(t > 0, t, 1) ** -0.5 for t in (listed.sum(1), listed.sum(0)))
+    scaled = sparse.diags_array(sent) @ listed @ sparse.diags_array(received)
+    shared = scaled @ scaled.T + scaled.T @ scaled
+    shared = sparse.csr_array(shared - sparse.diags_array(shared.diagonal()))
+    shared.eliminate_zeros()
+    notes.remark("Two nodes count as alike if they point to, or are pointed to by, the same nodes.")
+    return shared

@@ -1,1 +1,0 @@
-"""Bytes to cells: one module for each format."""

@@ -1,1 +1,0 @@
-"""What a table holds: points, the edges of a graph, or a square matrix."""

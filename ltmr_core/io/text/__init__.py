@@ -1,1 +1,0 @@
-"""How people write tables as text: encodings, separators, headers and numbers."""

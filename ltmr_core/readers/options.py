@@ -1,0 +1,190 @@
+"""What a user can say about a file, in place of each of the reader's guesses."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from ltmr_core.errors import InputError
+from ltmr_core.wording import quoted
+
+if TYPE_CHECKING:  # so that `ltmr --help` does not wait for pandas
+    from ltmr_core.data import Alternative
+
+FILE_TYPES = (
+    "CSV and other text tables, a text on each line, pictures, "
+    "Excel, OpenDocument, Parquet, NumPy, MATLAB, ARFF, JSON, "
+    "Orange, AnnData, Cell Ranger, edge lists, GML, GraphML, GEXF, Pajek and Matrix Market, "
+    "also compressed"
+)
+IMAGE_SUFFIXES = (
+    *(".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff"),
+    *(".bmp", ".gif", ".heic", ".heif", ".avif"),
+)
+NO_SEPARATOR = "none"
+SEPARATORS = {
+    "comma": "Commas",
+    "semicolon": "Semicolons",
+    "tab": "Tabs",
+    "pipe": "Pipes",
+    "space": "Spaces",
+    NO_SEPARATOR: "None: a text on each line",
+}
+SEPARATOR_CHARACTERS = dict(zip(SEPARATORS, ",;\t| ", strict=False))
+KINDS = {
+    "points": "Points, one in each row",
+    "edges": "A graph, one edge in each row",
+    "similarity": "A matrix of similarities",
+    "distance": "A matrix of distances",
+    "correlation": "A matrix of correlations",
+}
+SCALES = {
+    "auto": "Automatic, column by column",
+    "none": "As they are",
+    "standard": "Standardised: mean 0, standard deviation 1",
+    "range": "From 0 to 1",
+    "robust": "Robust: median 0, interquartile range 1",
+    "counts": "Counts, normalised by row",
+}
+TREATMENTS = {
+    "auto": "Automatic",
+    "as-is": "As it is",
+    "standard": "Standardised",
+    "log": "Logarithm, then standardised",
+    "category": "Categories",
+    "tags": "Lists of tags",
+    "cosine": "Cosine distance",
+    "text": "Texts",
+    "off": "Left out",
+}
+MISSING = ("skip", "fill", "auto", "stretch")
+_PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
+# Releases up to 0.3 had these defaults, and stored only the options that differed from them.
+_UNSTORED = {"scale": "none", "missing": "skip"}
+_JSON_TYPES: dict[str, type] = {
+    "header": bool,
+    "transpose": bool,
+    "embed": bool,
+    "directed": bool,
+    "bipartite": bool,
+    "skip_rows": int,
+    "columns": list,
+    "exclude": list,
+    "treat": dict,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Overrides for reading a file. `None` leaves the choice to the reader."""
+
+    encoding: str | None = None
+    separator: str | None = None  # one character, or a name in SEPARATORS
+    decimal: str | None = None  # "." or ","
+    header: bool | None = None
+    skip_rows: int | None = None  # lines above the table
+    sheet: str | None = None  # or the variable of a MATLAB, .npz or JSON file
+    transpose: bool = False  # the samples are the table's columns
+    kind: str | None = None
+    directed: bool = False  # nodes are alike if their edges point to, or come from, the same nodes
+    bipartite: bool | None = None  # an edge list's two ends are different kinds of node
+    columns: tuple[str, ...] | None = None  # the features; of an edge list: from, to, weight
+    exclude: tuple[str, ...] = ()
+    name_column: str | None = None  # "" for none
+    label_column: str | None = None  # "" for none
+    scale: str = "auto"
+    treat: Any = ()  # {column: a key of TREATMENTS}, under the scale "auto"; kept as pairs
+    missing: str = "fill"  # one of MISSING
+    embed: bool = False  # texts are compared by meaning, and a model may be downloaded
+    model: str | None = None  # its name on Hugging Face, or its folder; implies `embed`
+
+    def __post_init__(self) -> None:
+        for name in ("columns", "exclude"):
+            if (names := getattr(self, name)) is not None:
+                object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
+        object.__setattr__(self, "treat", tuple(dict(self.treat).items()))
+        if self.model is not None:
+            object.__setattr__(self, "model", str(self.model))  # it may be a Path
+        for _, how in self.treat:
+            _check_choice("treatment", how, TREATMENTS)
+        if self.treat and self.scale != "auto":
+            raise InputError("Columns are treated one by one only under the scale 'auto'. Use it.")
+        _check_choice("decimal mark", self.decimal, (".", ","))
+        _check_choice("kind", self.kind, KINDS)
+        _check_choice("scale", self.scale, SCALES)
+        _check_choice("treatment of missing values", self.missing, MISSING)
+        if self.skip_rows is not None and self.skip_rows < 0:
+            raise InputError(f"The rows to skip must be 0 or more, but are {self.skip_rows}.")
+        character = self.separator_character
+        if character is not None and (len(character) != 1 or character in '"\r\n'):
+            raise InputError(
+                f"The separator {self.separator!r} cannot be used. "
+                f"Give one character, or one of: {', '.join(SEPARATORS)}."
+            )
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"Unknown encoding {self.encoding!r}. Try utf-8, utf-16 or cp1252."
+                ) from None
+
+    @property
+    def separator_character(self) -> str | None:
+        if self.separator is None or self.separator == NO_SEPARATOR:
+            return None
+        return SEPARATOR_CHARACTERS.get(self.separator, self.separator.replace("\\t", "\t"))
+
+    @property
+    def by_meaning(self) -> bool:
+        return bool(self.embed or self.model)
+
+    def parsing(self) -> "ReadOptions":
+        """Only the options that `read_file` uses: its cache key."""
+        return ReadOptions(**{name: getattr(self, name) for name in _PARSING})
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        found = {field.name: value for field, value in values if value != field.default}
+        return found | ({"treat": dict(self.treat)} if self.treat else {})
+
+    def changes_for(self, other: "Alternative") -> dict[str, Any]:
+        """What `Study.with_settings` needs to go from these options to another reading."""
+        changes = {**other.options, **other.settings}
+        if "treat" in changes:
+            changes["treat"] = dict(self.treat) | changes["treat"]
+        elif changes.get("scale", "auto") != "auto":
+            changes["treat"] = ()
+            off = (name for name, how in self.treat if how == "off")
+            changes["exclude"] = (*self.exclude, *off)
+        return changes
+
+    def to_json(self) -> dict[str, Any]:
+        """The changed options, the scale and the treatment of gaps, in JSON's own types."""
+        changed = ({name: getattr(self, name) for name in _UNSTORED} | self.changed()).items()
+        return {name: list(value) if type(value) is tuple else value for name, value in changed}
+
+    @classmethod
+    def from_json(cls, stored: object) -> "ReadOptions":
+        if not isinstance(stored, Mapping):
+            raise InputError("The reading options are damaged: they are not a JSON object.")
+        for name, value in stored.items():
+            if not _is_stored_well(name, value):
+                raise InputError(
+                    f"The reading option {quoted(name)} is damaged, or is from a newer ltmr."
+                )
+        given = {name: value for name, value in stored.items() if value is not None}
+        return cls(**_UNSTORED | given)
+
+
+def _is_stored_well(name: str, value: Any) -> bool:
+    kinds = {field.name: str for field in fields(ReadOptions)} | _JSON_TYPES
+    if name not in kinds or (value is not None and type(value) is not kinds[name]):
+        return False
+    items = value.values() if type(value) is dict else value if type(value) is list else ()
+    return all(type(item) is str for item in items)
+
+
+def _check_choice(name: str, value: str | None, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"Unknown {name} {value!r}. Choose {' or '.join(map(repr, choices))}.")
