@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from ltmr_core.present.board.board import Board
+from ltmr_core.present.board.linking import WEB_FOLDER, linked
 from ltmr_core.present.board.parts import pack
-from pages.components.web import modules_address, mount
+from pages.components.web import mount
 
 _HELD = "board-held"  # the versions of the parts that the browser was last sent
 
@@ -33,7 +34,7 @@ def show_board(
     on_leave: Callable[[], None] | None = None,
     **page: Any,
 ) -> None:
-    """`sliders` are the keys of live sliders, with δ's first. `page` goes to host.js as it is.
+    """`sliders` are the keys of live sliders, with δ's first. `page` goes to board.js as it is.
 
     `on_open` gets a panel's name, and `on_select` a clicked point. With `on_leave` the board
     starts as a presentation, and calls it when that ends. `on_remedy` gets changed settings.
@@ -56,11 +57,13 @@ def show_board(
             case {"point": point} if on_select:
                 on_select(int(rows[point]) if point in range(len(rows)) else None)
 
-    page |= {"folder": modules_address("board"), "sliders": sliders, "selects": bool(on_select)}
+    page |= {"sliders": [{"key": f"{key}-slider"} for key in sliders], "selects": bool(on_select)}
     page["isPresenting"] = bool(on_leave)
     parts = board.parts()
     message = pack(board.words() | page, parts, st.session_state.get(_HELD, {}))
-    mount("board", key=key, data=message, on_wished_change=grant)
+    mount(
+        "board", css=linked(WEB_FOLDER / "board.css"), key=key, data=message, on_wished_change=grant
+    )
     st.session_state[_HELD] = {name: part.version for name, part in parts.items()}
 
 

@@ -7,16 +7,17 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from ltmr_core.present.board import linking
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.topics import l05_drag
-from scripts.browser import MUTE, settle, swipe
+from scripts.browser import MUTE, ROOT, settle, swipe
 
 pytestmark = pytest.mark.browser
 
-SOLVE = """async ([spec, states]) => {
-  const loaded = performance.getEntriesByType('resource').map(({name}) => name);
-  const {solve} = await import(loaded.find((name) => name.endsWith('/playground.js')));
+SKETCHES = ROOT / "ltmr_core/present/lessons/web"
+SOLVE = """async ([script, spec, states]) => {
+  const {solve} = await import(URL.createObjectURL(new Blob([script], {type: 'text/javascript'})));
   return states.map((values) => solve(spec, values));
 }"""
 
@@ -108,7 +109,8 @@ def test_links_are_switched_by_click_keyboard_and_touch(visit):
         states.append({"moved": moved, "added": added, "removed": removed})
     texts = [{name: lesson.control(name).format(s[name]) for name in s} for s in states]
     spec = display.charts["points"].figure.spec
-    for state, solved in zip(states, page.evaluate(SOLVE, [spec, texts]), strict=True):
+    answers = page.evaluate(SOLVE, [linking.linked(SKETCHES / "playground.js"), spec, texts])
+    for state, solved in zip(states, answers, strict=True):
         subject = lesson.run(**state).subject.using(n_eigenvectors=16)
         spectrum, similarity = lab.spectrum(subject), subject.dataset.data
         values, vectors = ([pair[part] for pair in solved["pairs"]] for part in ("value", "vector"))

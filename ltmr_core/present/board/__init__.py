@@ -1,1 +1,1 @@
-"""What the board shows, as the data that pages/components/web/board draws."""
+"""The board: the steps of a method on one screen. Python makes its model, and web/ draws it."""

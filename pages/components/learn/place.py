@@ -35,7 +35,7 @@ class Turn(NamedTuple):
 
 def arrive() -> str:
     """The slug in the address. Its values are read on arrival, and only written after that."""
-    st.html(f"<style>{read_asset('learn.css')}{read_asset('sketch.css')}</style>")
+    st.html(f"<style>{read_asset('learn.css')}</style>")
     is_turning, has_place = "turn" in st.session_state, "learn-place" in st.session_state
     if has_place and not is_turning and st.query_params.get("lesson", "") != place().slug:
         _turn_to(st.query_params.to_dict())  # the browser forgets a link within the same page

@@ -5,12 +5,15 @@ from contextlib import suppress
 import streamlit as st
 
 from ltmr_core.errors import InputError
+from ltmr_core.present.board.linking import WEB_FOLDER, linked
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.lesson import Chart, Lesson
 from ltmr_core.present.lessons.sketches import Sketch
 from pages.components.learn.controls import key_of
 from pages.components.learn.place import place, set_values
-from pages.components.web import modules_address, mount
+from pages.components.web import mount
+
+_STYLES = WEB_FOLDER.parents[1] / "lessons/web/sketch.css"
 
 
 def show_sketch(lesson: Lesson, chart: Chart, sketch: Sketch, height: int) -> None:
@@ -25,7 +28,6 @@ def show_sketch(lesson: Lesson, chart: Chart, sketch: Sketch, height: int) -> No
                 set_values(lesson, parsed)
 
     data = {
-        "folder": modules_address("sketches"),
         "kind": sketch.kind,
         "spec": sketch.spec,
         "title": chart.title,
@@ -40,4 +42,4 @@ def show_sketch(lesson: Lesson, chart: Chart, sketch: Sketch, height: int) -> No
             "key": f"{key_of(lesson, slider)}-slider",
             "at": values[slider.name],
         }
-    mount("sketch", key=key, data=data, on_edited_change=edited)
+    mount("sketch", css=linked(_STYLES), key=key, data=data, on_edited_change=edited)

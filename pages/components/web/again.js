@@ -5,10 +5,14 @@
 function watchVisitor() {
   const visitor = { actedAt: 0, isPressing: false };
   for (const type of ["pointerdown", "pointermove", "pointerup", "pointercancel", "keydown"]) {
-    document.addEventListener(type, ({ buttons }) => {
-      visitor.isPressing = buttons > 0;
-      if (type !== "pointermove") visitor.actedAt = performance.now();
-    }, true);
+    document.addEventListener(
+      type,
+      (/** @type {PointerEvent} */ { buttons }) => {
+        visitor.isPressing = buttons > 0;
+        if (type !== "pointermove") visitor.actedAt = performance.now();
+      },
+      true,
+    );
   }
   return visitor;
 }

@@ -1,6 +1,9 @@
 // Paint points with a spray, place them one by one, or erase them. The sheet is 10 wide and 7 high.
 
-const WIDTH = 10, HEIGHT = 7, PIXELS = 120, SPRAY_MS = 45;
+const WIDTH = 10,
+  HEIGHT = 7,
+  PIXELS = 120,
+  SPRAY_MS = 45;
 const HTML = `
   <div role="toolbar">
     <button data-tool="spray">Spray</button><button data-tool="dot">Dot</button><button data-tool="erase">Erase</button>
@@ -37,14 +40,16 @@ function paint(pad) {
 }
 
 function touch(pad) {
-  const [x, y] = pad.hand, radius = Number(pad.size.value);
+  const [x, y] = pad.hand,
+    radius = Number(pad.size.value);
   if (pad.tool === "erase") {
     pad.points = pad.points.filter((point) => Math.hypot(point[0] - x, point[1] - y) > radius);
     return;
   }
   const count = pad.tool === "dot" ? 1 : Math.ceil(5 * radius);
   for (let i = 0; i < count && pad.points.length < pad.most; i++) {
-    const reach = pad.tool === "dot" ? 0 : radius * Math.random() ** 0.7, angle = 2 * Math.PI * Math.random();
+    const reach = pad.tool === "dot" ? 0 : radius * Math.random() ** 0.7,
+      angle = 2 * Math.PI * Math.random();
     const point = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)].map((v) => Number(v.toFixed(3)));
     if (point[0] >= 0 && point[0] <= WIDTH && point[1] >= 0 && point[1] <= HEIGHT) pad.points.push(point);
   }
@@ -61,14 +66,19 @@ function followPointer(pad, send) {
     canvas.setPointerCapture(event.pointerId);
     pad.history.push([...pad.points]);
     pad.hand = locate(event);
-    pad.stroke = setInterval(() => pad.tool !== "dot" && (touch(pad), paint(pad)), SPRAY_MS);
+    pad.stroke = setInterval(() => {
+      if (pad.tool !== "dot") touch(pad);
+      paint(pad);
+    }, SPRAY_MS);
     touch(pad);
     paint(pad);
   };
   canvas.onpointermove = (event) => {
-    const from = pad.hand, to = locate(event);
+    const from = pad.hand,
+      to = locate(event);
     // A quick hand leaves no gaps.
-    const steps = pad.stroke && pad.tool !== "dot" ? Math.hypot(to[0] - from[0], to[1] - from[1]) / (0.3 * pad.size.value) : 0;
+    const steps =
+      pad.stroke && pad.tool !== "dot" ? Math.hypot(to[0] - from[0], to[1] - from[1]) / (0.3 * pad.size.value) : 0;
     for (let step = 1; step <= steps; step++) {
       pad.hand = from.map((start, axis) => start + ((to[axis] - start) * step) / steps);
       touch(pad);
@@ -94,7 +104,11 @@ function build(parent, points) {
   const pad = { root, points: [...points], history: [], at: 0, tool: "spray" };
   Object.assign(pad, { canvas: root.querySelector("canvas"), size: root.querySelector("input") });
   const send = () => pad.report("drawn", { points: pad.points, at: (pad.at = Date.now()) });
-  root.firstElementChild.onclick = ({ target: { dataset: { tool, action } } }) => {
+  root.firstElementChild.onclick = ({
+    target: {
+      dataset: { tool, action },
+    },
+  }) => {
     if (tool) pad.tool = tool;
     if (action === "clear") pad.history.push(pad.points);
     if (action) {

@@ -50,9 +50,15 @@ function themed(chart) {
 function config(Plotly, chart) {
   const save = (format) => ({
     name: `Download as ${format.toUpperCase()}`,
-    icon: { svg: `<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 20 20'><text x='10' y='14' font-size='10' font-weight='700' text-anchor='middle' fill='#8a909c'>${format.toUpperCase()}</text></svg>` },
+    icon: {
+      svg: `<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 20 20'><text x='10' y='14' font-size='10' font-weight='700' text-anchor='middle' fill='#8a909c'>${format.toUpperCase()}</text></svg>`,
+    },
     click: (plot) =>
-      Plotly.downloadImage(plot, { format, filename: [chart.data.stem, chart.data.name].filter(Boolean).join("-"), scale: format === "png" ? 2 : 1 }),
+      Plotly.downloadImage(plot, {
+        format,
+        filename: [chart.data.stem, chart.data.name].filter(Boolean).join("-"),
+        scale: format === "png" ? 2 : 1,
+      }),
   });
   return (chart.config ??= {
     displaylogo: false,

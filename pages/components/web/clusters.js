@@ -1,6 +1,7 @@
 // The table of clusters. Rows are updated in place, so that typing a name survives a new result.
 
-const STABILITY = "How well it comes back when resamples of the data are clustered, from 0 to 1. From 0.75 it is stable; under 0.6 it is not to be trusted.";
+const STABILITY =
+  "How well it comes back when resamples of the data are clustered, from 0 to 1. From 0.75 it is stable; under 0.6 it is not to be trusted.";
 const HEAD = `<thead><tr><th>Cluster</th><th>Size</th><th title="${STABILITY}">Stability</th><th>Stands apart</th><th>What sets it apart</th><th></th></tr></thead>`;
 const ROW = `<td><i></i><input maxlength="80"><em></em></td><td><span></span> <small></small></td>
   <td title="${STABILITY}"><span></span> <small></small></td><td><span></span> <small></small></td><td></td><td><button>Profile</button><button aria-haspopup="menu">Edit ▾</button></td>`;
@@ -19,25 +20,31 @@ function openMenu(root, opener, number) {
   const choices = [
     ...(root.data.hasHierarchy ? [["Split along the hierarchy", "split"]] : []),
     ["Split by clustering it alone", "split-alone"],
-    ...root.data.names.map((name, other) => [`Merge with ${name}`, "merge", root.data.anchors[other]]).filter((_, other) => other !== number),
+    ...root.data.names
+      .map((name, other) => [`Merge with ${name}`, "merge", root.data.anchors[other]])
+      .filter((_, other) => other !== number),
   ];
-  menu.replaceChildren(...choices.map(([textContent, action, value]) => {
-    const item = Object.assign(document.createElement("button"), { textContent, role: "menuitem", tabIndex: -1 });
-    item.onclick = () => {
-      menu.hidePopover();
-      act(root, action, number, value);
-    };
-    return item;
-  }));
+  menu.replaceChildren(
+    ...choices.map(([textContent, action, value]) => {
+      const item = Object.assign(document.createElement("button"), { textContent, role: "menuitem", tabIndex: -1 });
+      item.onclick = () => {
+        menu.hidePopover();
+        act(root, action, number, value);
+      };
+      return item;
+    }),
+  );
   menu.onkeydown = (event) => {
-    const items = [...menu.children], step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    const items = [...menu.children],
+      step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (event.key === "Tab") menu.hidePopover();
     if (!step) return;
     event.preventDefault();
     items.at((items.indexOf(document.activeElement) + step) % items.length).focus();
   };
   menu.showPopover();
-  const { right, top, bottom } = opener.getBoundingClientRect(), { offsetWidth, offsetHeight } = menu;
+  const { right, top, bottom } = opener.getBoundingClientRect(),
+    { offsetWidth, offsetHeight } = menu;
   menu.style.left = `${Math.max(0, right - offsetWidth)}px`;
   menu.style.top = `${bottom + offsetHeight < innerHeight ? bottom : Math.max(0, top - offsetHeight)}px`;
   menu.firstChild.focus();
@@ -75,14 +82,21 @@ function update(root, row, cluster) {
   edited.textContent = cluster.edited ? "yours" : "";
   edited.title = cluster.edited && `You gave it its ${cluster.edited}.`;
   [size.firstChild.textContent, size.lastChild.textContent] = [cluster.size, cluster.share];
-  [apart.firstChild.textContent, apart.lastChild.textContent] = [cluster.apart, cluster.apart && `${cluster.kept} inside`];
+  [apart.firstChild.textContent, apart.lastChild.textContent] = [
+    cluster.apart,
+    cluster.apart && `${cluster.kept} inside`,
+  ];
   stability.firstChild.textContent = cluster.stability;
   stability.lastChild.textContent = root.data.isMeasuring ? "measuring…" : cluster.stable || "not known";
   stability.dataset.word = cluster.stable;
   apart.title = cluster.border;
   const pictures = cluster.pictures.map((src) => Object.assign(new Image(), { src, alt: "" }));
   const notes = [cluster.fit, cluster.aside].filter(Boolean).join("; ");
-  about.replaceChildren(...pictures, `${cluster.rule} `, Object.assign(document.createElement("small"), { textContent: notes }));
+  about.replaceChildren(
+    ...pictures,
+    `${cluster.rule} `,
+    Object.assign(document.createElement("small"), { textContent: notes }),
+  );
   actions.firstChild.hidden = !root.data.offersProfile;
   actions.lastChild.ariaLabel = `Edit cluster ${cluster.number}`;
 }

@@ -4,6 +4,7 @@
 const DOWNLOAD = "[data-testid=stDownloadButton] button";
 
 function watch(page) {
+  /** @type {HTMLElement} */
   const app = document.querySelector("[data-testid=stApp]");
   const ask = (page.ask = () => page.report("asked", (page.ticket = Date.now())));
 
@@ -19,8 +20,9 @@ function watch(page) {
   document.addEventListener("click", hold, true);
 
   // A restarted server knows nothing of this page until it has drawn it.
-  new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && ask())
-    .observe(app, { attributeFilter: ["data-test-connection-state"] });
+  new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && ask()).observe(app, {
+    attributeFilter: ["data-test-connection-state"],
+  });
   return page;
 }
 

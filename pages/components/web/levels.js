@@ -48,7 +48,10 @@ function build(parent) {
   const levelAt = ({ clientX }) => {
     const box = track.getBoundingClientRect();
     const place = Math.min((100 * (clientX - box.x)) / box.width, 100);
-    return Math.max(1, control.data.edges.findIndex((edge) => edge >= place));
+    return Math.max(
+      1,
+      control.data.edges.findIndex((edge) => edge >= place),
+    );
   };
   fewer.onclick = () => choose(control, control.value - 1);
   more.onclick = () => choose(control, control.value + 1);

@@ -17,17 +17,23 @@ async function readLabels(address) {
   return { width, height, values, veils: new Map() };
 }
 
-function segmentAt({ width, height, values }, [x, y]) {
+function segmentAt({ width, height, values }, place) {
+  const [x, y] = place;
   return values[Math.min(Math.floor(y * height), height - 1) * width + Math.min(Math.floor(x * width), width - 1)];
 }
 
 // A light veil over one segment, and its share of the picture. The last few are remembered.
 function veilOf(labels, segment) {
   if (!labels.veils.has(segment)) {
-    const { width, height, values, veils } = labels, pixels = new ImageData(width, height);
+    const { width, height, values, veils } = labels,
+      pixels = new ImageData(width, height);
     const packed = new Uint32Array(pixels.data.buffer);
     let count = 0;
-    values.forEach((value, at) => value === segment && ((packed[at] = 0x60ffffff), count++));
+    values.forEach((value, at) => {
+      if (value !== segment) return;
+      packed[at] = 0x60ffffff;
+      count++;
+    });
     const canvas = Object.assign(document.createElement("canvas"), { width, height });
     canvas.getContext("2d").putImageData(pixels, 0, 0);
     if (veils.size > 8) veils.clear();
@@ -46,7 +52,8 @@ function trace(pen, { tool, points, radius }) {
 }
 
 function paint(view) {
-  const { canvas, labels, hand, data } = view, pen = canvas.getContext("2d");
+  const { canvas, labels, hand, data } = view,
+    pen = canvas.getContext("2d");
   pen.clearRect(0, 0, canvas.width, canvas.height);
   view.output.textContent = "";
   if (!labels) return;
@@ -77,7 +84,8 @@ function followPointer(view) {
     view.report("actions", view.unanswered);
   };
   canvas.onpointerdown = (event) => {
-    const { tool, radius } = view.data, point = (view.hand = locate(event));
+    const { tool, radius } = view.data,
+      point = (view.hand = locate(event));
     if (event.button || !tool || !view.labels) return;
     if (BRUSHES.includes(tool)) {
       canvas.setPointerCapture(event.pointerId);
@@ -131,13 +139,14 @@ export default function ({ parentElement, data, setStateValue }) {
   root.ariaBusy = view.unanswered.length > 0;
   if (data.labels !== before?.labels) {
     if (!data.labels) view.labels = null;
-    else readLabels(data.labels).then((labels) => {
-      if (view.data.labels !== data.labels) return;
-      view.labels = labels;
-      Object.assign(canvas, { width: labels.width, height: labels.height });
-      root.dataset.ready = "";
-      paint(view);
-    });
+    else
+      readLabels(data.labels).then((labels) => {
+        if (view.data.labels !== data.labels) return;
+        view.labels = labels;
+        Object.assign(canvas, { width: labels.width, height: labels.height });
+        root.dataset.ready = "";
+        paint(view);
+      });
   }
   paint(view);
   return () => {

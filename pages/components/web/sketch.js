@@ -1,19 +1,15 @@
-// A picture that the browser draws and moves by itself. What it shows is a module in sketches/.
+// The app's host for a lesson's sketch.
+
+import { Sketch } from "ltmr_core/present/lessons/web/sketch.js";
+import { sliderOf } from "./bridge.js";
 
 export default function ({ parentElement, data, setStateValue }) {
-  if (!parentElement.sketch) {
-    const root = parentElement.appendChild(document.createElement("figure"));
-    Object.assign(root, { className: "ltmr-sketch", ariaBusy: true });
-    root.style.minHeight = `${data.height}px`;
-    const load = (name) => import(new URL(`${data.folder}/${name}.js`, document.baseURI));
-    parentElement.sketch = Promise.all([load("host"), load(data.kind)]).then(
-      ([{ Host }, kind]) => new Host(root, kind.default),
-    );
-  }
-  const { sketch } = parentElement;
-  sketch.then((host) => host.update(data, setStateValue));
+  const sketch = (parentElement.sketch ??= new Sketch(parentElement));
+  sketch.slider ??= data.slider && sliderOf(data.slider, () => sketch.draw(), sketch.signal);
+  sketch.slider?.update(data.slider);
+  sketch.update(data, (edit) => setStateValue("edited", edit));
   return () => {
-    sketch.then((host) => host.remove());
+    sketch.remove();
     delete parentElement.sketch;
   };
 }

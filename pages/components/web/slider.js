@@ -39,7 +39,7 @@ function build(parent) {
   root.className = "ltmr-slider";
   root.innerHTML = "<div><span></span><b></b></div><input type='range'><small></small>";
   const input = root.querySelector("input");
-  const slider = { root, input };
+  const slider = { root, input, data: undefined };
   input.oninput = () => {
     showValue(slider, Number(input.value).toFixed(slider.data.decimals));
     if (!slider.waiting) send(slider);

@@ -2,7 +2,8 @@
 
 export default function ({ data: { secret, awaited }, setTriggerValue }) {
   if (window.ltmrSecret === secret) return;
-  const isReturn = Boolean(window.ltmrSecret) || performance.getEntriesByType("navigation")[0]?.type !== "navigate";
+  const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  const isReturn = Boolean(window.ltmrSecret) || arrival?.type !== "navigate";
   if (window.ltmrSecret && window.ltmrBar) Object.assign(window.ltmrBar, { wentAt: 0, place: null });
   window.ltmrSecret = secret;
   let earlier = null;

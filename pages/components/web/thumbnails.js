@@ -4,7 +4,7 @@ const THUMBNAIL = 'img[src^="data:image/jpeg"][src*="#"]';
 
 function mark() {
   for (const image of document.querySelectorAll(`${THUMBNAIL}:not([role])`)) {
-    const title = [image.title, "Open it on Images"].filter(Boolean).join(". ");
+    const title = [image.getAttribute("title"), "Open it on Images"].filter(Boolean).join(". ");
     Object.assign(image, { role: "button", tabIndex: 0, title, ariaLabel: title });
   }
 }
@@ -25,7 +25,8 @@ export default function ({ setTriggerValue }) {
     const address = event.target.matches?.(THUMBNAIL) ? event.target.src : onMap(event);
     if (address) setTriggerValue("clicked", Number(address.split("#").pop()));
   };
-  const observer = new MutationObserver(mark), listening = new AbortController();
+  const observer = new MutationObserver(mark),
+    listening = new AbortController();
   observer.observe(document.body, { childList: true, subtree: true });
   for (const type of ["click", "keydown"]) addEventListener(type, open, { signal: listening.signal });
   mark();

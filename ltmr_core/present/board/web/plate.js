@@ -42,7 +42,7 @@ export class Plate {
    * Link it to the other panels. `at(x, y)` says what lies there, `step(across, down)` where an
    * arrow key leads, and `choose` gets what was clicked, tapped or entered.
    */
-  listen({ label, at, step, choose }) {
+  listen({ at, choose, label = "", step = undefined }) {
     const { element, host } = this;
     const under = ({ clientX, clientY }) => {
       const { left, top } = element.getBoundingClientRect();
@@ -53,7 +53,7 @@ export class Plate {
     };
     // A finger leaves as soon as it lifts, and what it touched should stay lit.
     element.onpointerleave = ({ pointerType }) => pointerType === "touch" || host.point({});
-    element.onclick = (event) => event.target.closest(".line") || choose(under(event));
+    element.onclick = (event) => choose(under(event));
     if (!step) return;
     Object.assign(element, { tabIndex: 0, role: "application", ariaLabel: label });
     element.onblur = () => element.matches(":hover") || host.point({});
@@ -75,5 +75,9 @@ export function disc(context, x, y, radius) {
 /** Marks the point that is pointed at. */
 export function ring(context, [x, y], { ink, paper }, radius = 6) {
   disc(context, x, y, radius);
-  for (const [strokeStyle, lineWidth] of [[paper, 4.5], [ink, 2]]) Object.assign(context, { strokeStyle, lineWidth }).stroke();
+  for (const [strokeStyle, lineWidth] of [
+    [paper, 4.5],
+    [ink, 2],
+  ])
+    Object.assign(context, { strokeStyle, lineWidth }).stroke();
 }

@@ -1,9 +1,9 @@
 // Panel 2: the open eigenvector on the map and point by point, with the δ lines, over a strip of them all.
 
-import { PointMap } from "./map.js";
-import { paintDots } from "./painters.js";
+import { addDeltaLines } from "./lines.js";
+import { PointMap, paintDots } from "./maps.js";
 import { Plate, ring } from "./plate.js";
-import { add, clamp, css, deltaText, FAINT, GREY, memo, rgb, write } from "./tools.js";
+import { add, clamp, css, FAINT, GREY, memo, rgb } from "./tools.js";
 
 const SHADES = 8;
 const MARGIN = 9; // pixels above the highest value and below the lowest
@@ -12,43 +12,14 @@ const MARGIN = 9; // pixels above the highest value and below the lowest
 function looksOf(model, vector, threshold) {
   const [shares, { peak }] = [model.shares(vector), model.spectrum];
   const colours = [FAINT];
-  for (let shade = 1; shade <= SHADES; shade++) colours.push(...model.page.signs.map((hex) => rgb(hex, 0.3 + (0.7 * shade) / SHADES)));
+  for (let shade = 1; shade <= SHADES; shade++)
+    colours.push(...model.page.signs.map((hex) => rgb(hex, 0.3 + (0.7 * shade) / SHADES)));
   const codes = new Uint8Array(shares.length);
   for (let point = 0; point < codes.length; point++) {
     const size = Math.abs(shares[point]);
-    if (size > threshold) codes[point] = 2 * Math.ceil((size * SHADES) / peak) - (shares[point] > 0);
+    if (size > threshold) codes[point] = 2 * Math.ceil((size * SHADES) / peak) - Number(shares[point] > 0);
   }
   return { codes, colours };
-}
-
-function deltaLine(host, profile, sign) {
-  const line = add(profile.element, "div", { className: `line ${sign > 0 ? "upper" : "lower"}` });
-  const grip = add(line, "span", { tabIndex: sign > 0 ? 0 : -1, role: "slider", ariaValueMin: 0.01, ariaValueMax: 0.99 });
-  grip.ariaLabel = `${sign > 0 ? "Upper" : "Lower"} δ line`;
-  let start;
-  line.onpointerdown = (event) => {
-    line.setPointerCapture(event.pointerId);
-    [start, host.isDragging] = [{ y: event.clientY, delta: host.model.delta }, true];
-    host.point({});
-  };
-  line.onpointermove = ({ clientY }) => {
-    if (start) host.moveDelta(start.delta + (sign * (start.y - clientY)) / (profile.element.clientHeight / 2 - MARGIN));
-  };
-  line.onlostpointercapture = () => ([start, host.isDragging] = [undefined, false]);
-  grip.onkeydown = (event) => {
-    const steps = { ArrowUp: sign, ArrowDown: -sign, ArrowRight: 1, ArrowLeft: -1 }[event.key];
-    if (!steps) return;
-    event.preventDefault();
-    host.moveDelta(host.model.delta + 0.01 * steps);
-  };
-  return () => {
-    const { delta, page } = host.model;
-    line.style.setProperty("--colour", page.signs[sign > 0 ? 0 : 1]);
-    // In shares of the plate, which is not measured until the first frame. A drag may come sooner.
-    line.style.setProperty("--reach", `calc(${delta} * (50% - ${MARGIN}px))`);
-    grip.ariaValueNow = delta;
-    write(grip, `δ ${deltaText(delta)}`);
-  };
 }
 
 function profileIn(host, parent) {
@@ -72,7 +43,13 @@ function profileIn(host, parent) {
 
   function drawDots(context, looks) {
     const radius = clamp((0.08 * plate.height) / model.size ** 0.3, 0.7, 3);
-    paintDots(context, ...places(), radius, { ...looks, colours: looks.colours.with(0, [...GREY.slice(0, 3), 0.55]) }, host.theme);
+    paintDots(
+      context,
+      ...places(),
+      radius,
+      { ...looks, colours: looks.colours.with(0, [...GREY.slice(0, 3), 0.55]) },
+      host.theme,
+    );
     context.fillStyle = css(FAINT);
     context.fillRect(0, Math.floor(plate.height / 2), right(), 1);
     context.fillStyle = host.theme.muted;
@@ -80,13 +57,25 @@ function profileIn(host, parent) {
     context.fillText("lowest", right() + 5, plate.height - MARGIN);
   }
 
-  const lines = [1, -1].map((sign) => deltaLine(host, plate, sign));
+  const drawLines = addDeltaLines(plate.element, {
+    move: (delta) => host.moveDelta(delta),
+    hold: (isDragging) => {
+      host.isDragging = isDragging;
+      host.point({});
+    },
+  });
   return (looks) => {
     plate.draw(0, [looks, model.ranks], (context) => drawDots(context, looks));
     plate.draw(1, [looks, model.ranks, model.point], (context) => {
-      if (model.point !== undefined) ring(context, places().map((along) => along[model.point]), host.theme, 5);
+      if (model.point !== undefined)
+        ring(
+          context,
+          places().map((along) => along[model.point]),
+          host.theme,
+          5,
+        );
     });
-    for (const draw of lines) draw();
+    drawLines(model.delta, `e${(model.bit >> 1) + 1}`);
   };
 }
 
@@ -97,13 +86,18 @@ function stripIn(host, parent) {
   const open = (vector) => host.change({ opened: 2 * clamp(vector, 0, tiles.length - 1), pointed: {} });
   strip.onkeydown = (event) => {
     const steps = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
-    if (steps) event.preventDefault(), open((model.opened >> 1) + steps);
+    if (!steps) return;
+    event.preventDefault();
+    open((model.opened >> 1) + steps);
   };
   // Only the tiles in view are painted.
-  const observer = new IntersectionObserver((entries) => {
-    for (const { target, isIntersecting } of entries) target.isInView = isIntersecting;
-    host.redraw();
-  }, { root: strip });
+  const observer = new IntersectionObserver(
+    (entries) => {
+      for (const { target, isIntersecting } of entries) target.classList.toggle("in-view", isIntersecting);
+      host.redraw();
+    },
+    { root: strip },
+  );
   host.signal.addEventListener("abort", () => observer.disconnect());
 
   function addTile(vector) {
@@ -125,7 +119,7 @@ function stripIn(host, parent) {
     tiles.forEach(({ element, map }, vector) => {
       const isOpen = String(vector === model.bit >> 1);
       if (element.ariaSelected !== isOpen) element.ariaSelected = isOpen;
-      if (!element.isInView) return;
+      if (!element.classList.contains("in-view")) return;
       const side = point === undefined ? -1 : [0, 1].findIndex((sign) => model.isMarked(2 * vector + sign, point));
       element.style.setProperty("--lit", model.page.signs[side] ?? "");
       element.classList.toggle("lit", side >= 0);
@@ -136,7 +130,7 @@ function stripIn(host, parent) {
   };
 }
 
-export default function (host, panel) {
+export function eigenvectorsPanel(host, panel) {
   const { model } = host;
   const map = new PointMap(host, panel.body, "map").linkPoints();
   const [drawProfile, drawStrip] = [profileIn(host, panel.body), stripIn(host, panel.body)];

@@ -1,7 +1,6 @@
 // Points that move and change colour from frame to frame. The server sends every frame at once.
 
-import { fit, MUTED, paint, radiusFor, segments } from "./drawing.js";
-import { addPlayer } from "./player.js";
+import { addPlayer, fit, MUTED, paint, radiusFor, segments } from "./drawing.js";
 
 const TRAIL = 6; // of the walker's last steps
 const USUAL_SIZE = 64;
@@ -22,7 +21,7 @@ function nearest(frames, share) {
   return frames[Math.round(share * (frames.length - 1))];
 }
 
-export default function (host) {
+export function film(host) {
   const { svg } = host;
   const player = host.spec.seconds && addPlayer(host);
   let unpacked;
@@ -30,7 +29,11 @@ export default function (host) {
   return () => {
     const { spec, rem } = host;
     if (unpacked?.spec !== spec) {
-      const tracks = [[spec.places, Uint16Array, 2], [spec.colours, Uint8Array, 3], [spec.sizes, Uint8Array, 1]];
+      const tracks = [
+        [spec.places, Uint16Array, 2],
+        [spec.colours, Uint8Array, 3],
+        [spec.sizes, Uint8Array, 1],
+      ];
       unpacked = { spec, tracks: tracks.map(([text, Numbers, each]) => unpack(text, Numbers, each * spec.count)) };
     }
     const share = host.slider?.share ?? (1 + Math.cos(2 * Math.PI * (player?.phase ?? 0))) / 2;
@@ -48,15 +51,40 @@ export default function (host) {
     });
 
     drawAxes(host, to, share);
-    paint(svg, "links", "path", spec.links.map(({ ends, colour, widths }) => ({
-      d: segments(ends.map(([from, other]) => [at[from], at[other]])),
-      stroke: colour ?? "currentColor",
-      "stroke-width": (between(widths.map((width) => [width]), share)[0] * rem) / 15,
-    })));
-    paint(svg, "dots", "circle", at.map((_, row) => dot(row)));
+    paint(
+      svg,
+      "links",
+      "path",
+      spec.links.map(({ ends, colour, widths }) => ({
+        d: segments(ends.map(([from, other]) => [at[from], at[other]])),
+        stroke: colour ?? "currentColor",
+        "stroke-width":
+          (between(
+            widths.map((width) => [width]),
+            share,
+          )[0] *
+            rem) /
+          15,
+      })),
+    );
+    paint(
+      svg,
+      "dots",
+      "circle",
+      at.map((_, row) => dot(row)),
+    );
     // Drawn again on top, where a pile of dots cannot hide them.
-    paint(svg, "rings", "circle", (nearest(spec.rings, share) ?? []).map((row) => dot(row, 1)));
-    drawWalker(host, spec.walker.map((row) => at[row]), share);
+    paint(
+      svg,
+      "rings",
+      "circle",
+      (nearest(spec.rings, share) ?? []).map((row) => dot(row, 1)),
+    );
+    drawWalker(
+      host,
+      spec.walker.map((row) => at[row]),
+      share,
+    );
     if (spec.titles.length) host.say(nearest(spec.titles, share));
   };
 }

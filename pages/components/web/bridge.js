@@ -1,9 +1,14 @@
-// One of the page's sliders, as the sketches see it. It keeps the value and tells the server, so
-// sketches that follow the same slider move together without waiting for an answer.
+// One of the page's live sliders, as the board and the sketches see it. The slider keeps the value and
+// tells the server, so all that follow it move together without waiting for an answer.
 
-const shared = new Map();
+const bridged = new Map();
 
-class Slider {
+class BridgedSlider {
+  label = "";
+  low = 0;
+  high = 1;
+  step = 0.01;
+  at; // the value that the server last drew
   listeners = new Set();
   #input;
   #exact; // between the slider's steps, while a sketch is moving it
@@ -11,12 +16,25 @@ class Slider {
 
   update(spec) {
     Object.assign(this, spec);
+    /** @type {HTMLInputElement} */
     const input = document.querySelector(`.st-key-${spec.key} input`);
     if (input === this.#input) return;
     this.#input = input;
     this.#observer.disconnect();
     // Its label shows the value, whether a hand or the server changed it.
-    if (input) this.#observer.observe(input.parentElement, { childList: true, subtree: true });
+    if (!input) return;
+    this.#observer.observe(input.parentElement, { childList: true, subtree: true });
+    Object.assign(this, {
+      label: input.ariaLabel,
+      low: Number(input.min),
+      high: Number(input.max),
+      step: Number(input.step),
+    });
+    this.#tell();
+  }
+
+  get isOnPage() {
+    return Boolean(this.#input?.isConnected);
   }
 
   get value() {
@@ -52,9 +70,10 @@ class Slider {
   }
 }
 
+/** `spec.key` is that of its container. `listener` hears of every move, until `signal` aborts. */
 export function sliderOf(spec, listener, signal) {
-  if (!shared.has(spec.key)) shared.set(spec.key, new Slider());
-  const slider = shared.get(spec.key);
+  if (!bridged.has(spec.key)) bridged.set(spec.key, new BridgedSlider());
+  const slider = bridged.get(spec.key);
   slider.listeners.add(listener);
   // The page may draw the slider after the sketch.
   const find = () => slider.update({ key: spec.key });

@@ -1,6 +1,6 @@
 // Panel 3: the open eigenvector's two binary vectors, and the matrix of them all.
 
-import { PointMap } from "./map.js";
+import { PointMap } from "./maps.js";
 import { Plate } from "./plate.js";
 import { add, bitName, clamp, css, FAINT, number, rgb, weakened, write } from "./tools.js";
 
@@ -40,13 +40,24 @@ function matrixIn(host, parent) {
 
   // A pixel's strength is the share of its points that the vector marks.
   function drawMarks(context) {
-    const { size, nBits, threshold, q, classes, classColours, beside: { order } } = model;
+    const {
+      size,
+      nBits,
+      threshold,
+      q,
+      classes,
+      classColours,
+      beside: { order },
+    } = model;
     const width = Math.max(1, Math.min(size, Math.floor(right() * host.theme.density)));
     const image = new ImageData(width, nBits + 1);
     const signs = model.page.signs.map((hex) => rgb(hex));
     const set = (row, x, [red, green, blue], strength) => {
       const at = 4 * (row * width + x);
-      (image.data[at] = red), (image.data[at + 1] = green), (image.data[at + 2] = blue), (image.data[at + 3] = 255 * strength);
+      image.data[at] = red;
+      image.data[at + 1] = green;
+      image.data[at + 2] = blue;
+      image.data[at + 3] = 255 * strength;
     };
     const starts = Uint32Array.from({ length: width + 1 }, (_, x) => (x * size) / width);
     for (let x = 0; x < width; x++) set(nBits, x, classColours[classes[order[starts[x]]]], 1);
@@ -55,8 +66,8 @@ function matrixIn(host, parent) {
       for (let x = 0; x < width; x++) {
         let [above, below] = [0, 0];
         for (let rank = starts[x]; rank < starts[x + 1]; rank++) {
-          above += shares[order[rank]] > threshold;
-          below += shares[order[rank]] < -threshold;
+          if (shares[order[rank]] > threshold) above++;
+          if (shares[order[rank]] < -threshold) below++;
         }
         set(2 * vector, x, signs[0], (strength * above) / (starts[x + 1] - starts[x]));
         set(2 * vector + 1, x, signs[1], (strength * below) / (starts[x + 1] - starts[x]));
@@ -113,7 +124,7 @@ function matrixIn(host, parent) {
   };
 }
 
-export default function (host, panel) {
+export function bitsPanel(host, panel) {
   const { model } = host;
   const drawers = [sideIn(host, panel.body, 0), sideIn(host, panel.body, 1), matrixIn(host, panel.body)];
   return () => {

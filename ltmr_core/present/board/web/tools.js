@@ -35,9 +35,9 @@ export function rgb(hex, strength = 1) {
   return [...[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)), strength];
 }
 
-export const weakened = ([red, green, blue], strength) => [red, green, blue, strength];
+export const weakened = (colour, strength) => colour.with(3, strength);
 
-export const css = ([red, green, blue, strength]) => `rgba(${red},${green},${blue},${strength})`;
+export const css = (colour) => `rgba(${colour})`;
 
 export const GREY = rgb("#8a909c");
 export const FAINT = weakened(GREY, 0.28);

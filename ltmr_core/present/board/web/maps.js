@@ -1,8 +1,8 @@
 // Two ways to colour the points: as dots at their places, or as the superpixels of a picture.
 // Each point has a code, which indexes the colours. Dots with higher codes lie on top.
 
-import { disc } from "./plate.js";
-import { clamp, css } from "./tools.js";
+import { disc, Plate, ring } from "./plate.js";
+import { clamp, css, memo } from "./tools.js";
 
 const FULL_SIDE = 65535;
 const FREE_SHAPE = 1.3; // of a map whose axes have no common unit
@@ -23,7 +23,10 @@ const packed = ([red, green, blue, strength]) => (Math.round(255 * strength) << 
 export function paintDots(context, xs, ys, radius, { codes, colours, outlined }, theme) {
   const order = inOrderOf(codes, colours.length);
   if (radius * theme.density > 1.3 && codes.length <= 4000) {
-    const dot = (point, size) => (disc(context, xs[point], ys[point], size), context.fill());
+    const dot = (point, size) => {
+      disc(context, xs[point], ys[point], size);
+      context.fill();
+    };
     context.fillStyle = theme.ink;
     outlined?.forEach((mark, point) => mark && dot(point, radius + 1.3));
     let last;
@@ -42,13 +45,24 @@ export function paintDots(context, xs, ys, radius, { codes, colours, outlined },
     const top = clamp(Math.round(ys[point] * theme.density - side / 2), 0, height - side);
     for (let y = top; y < top + side; y++) for (let x = left; x < left + side; x++) pixels[y * width + x] = colour;
   };
-  const [side, inks, rim] = [Math.max(1, Math.round(2 * radius * theme.density)), colours.map(packed), packed(theme.inkColour)];
+  const [side, inks, rim] = [
+    Math.max(1, Math.round(2 * radius * theme.density)),
+    colours.map(packed),
+    packed(theme.inkColour),
+  ];
   outlined?.forEach((mark, point) => mark && speck(point, side + 2 * Math.round(theme.density), rim));
   for (const point of order) speck(point, side, inks[codes[point]]);
   context.putImageData(image, 0, 0);
 }
 
 class Painter {
+  left;
+  top;
+  width;
+  height;
+  xs;
+  ys;
+
   constructor({ places, aspect }, width, height, margin) {
     const [across, down] = [width - 2 * margin, height - 2 * margin];
     const shape = aspect ?? FREE_SHAPE;
@@ -134,3 +148,41 @@ class Superpixels extends Painter {
 }
 
 export const painterFor = (ground, width, height) => new (ground.owners ? Superpixels : Dots)(ground, width, height);
+
+// A plate with the points on it. Pointing at one lights it on every map.
+
+export class PointMap extends Plate {
+  #painter = memo(painterFor);
+
+  get painter() {
+    return this.#painter(this.host.model.ground, this.width, this.height);
+  }
+
+  /** With a `label`, the arrow keys walk through the points too. */
+  linkPoints(label) {
+    const { host } = this;
+    this.listen({
+      label: `${label}. The arrow keys go from point to point.`,
+      at: (x, y) => ({ point: this.painter.pointAt(x, y) }),
+      step:
+        label &&
+        ((across, down) => ({ point: host.model.pointAfter(across + down * Math.ceil(host.model.size / 20)) })),
+      choose: ({ point }) => host.select(point),
+    });
+    return this;
+  }
+
+  /** `looks()` gives the `codes` and `colours` of a painter. It is called only when `inputs` change. */
+  paint(inputs, looks) {
+    this.draw(0, [this.host.model.ground, ...inputs], (context) =>
+      this.painter.paint(context, looks(), this.host.theme),
+    );
+  }
+
+  ringPoint(radius) {
+    const { point, ground } = this.host.model;
+    this.draw(1, [ground, point], (context) => {
+      if (point !== undefined) ring(context, this.painter.placeOf(point), this.host.theme, radius);
+    });
+  }
+}

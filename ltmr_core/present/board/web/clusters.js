@@ -1,6 +1,6 @@
 // The last two panels: the paper's clusters, and those of the method beside it.
 
-import { PointMap } from "./map.js";
+import { PointMap } from "./maps.js";
 import { bitName, countOf, FAINT, number, weakened } from "./tools.js";
 
 function changeText(model, changes) {
@@ -30,15 +30,30 @@ export function paperPanel(host, panel) {
     if (model.pointed.bit !== undefined) {
       const { size, spill } = model.support;
       const look = model.ground.owners ? "hatched" : host.theme.inkColour[0] > 128 ? "in white" : "in black";
-      const stray = spill ? `${number(spill)}, ${look}, ${spill > 1 ? "lie" : "lies"} outside its main class.` : size ? "All lie in one class." : "";
+      const stray = spill
+        ? `${number(spill)}, ${look}, ${spill > 1 ? "lie" : "lies"} outside its main class.`
+        : size
+          ? "All lie in one class."
+          : "";
       panel.say(`${bitName(model.bit)} marks ${countOf(size, page.noun)}.`, stray);
       map.paint([model.support, classColours], () => supportLooks(model, host.theme));
     } else {
       const whose = page.chosenQ ? "your" : "the first";
       const aside = count === q ? "" : `q counts eigenvectors, not ${page.group}s.`;
-      if (q !== model.ownQ) panel.say(`${countOf(count, "class")} at q = ${q}.`, `The answer is that of q = ${model.ownQ}.`);
-      else panel.say(`${countOf(count, page.group)}, from ${whose} q = ${q} eigenvectors.`, changes ? changeText(model, changes) : aside, changes);
-      map.paint([classColours, changes], () => ({ codes: classes, colours: classColours, outlined: changes?.marks, hasBorders: true }));
+      if (q !== model.ownQ)
+        panel.say(`${countOf(count, "class")} at q = ${q}.`, `The answer is that of q = ${model.ownQ}.`);
+      else
+        panel.say(
+          `${countOf(count, page.group)}, from ${whose} q = ${q} eigenvectors.`,
+          changes ? changeText(model, changes) : aside,
+          changes,
+        );
+      map.paint([classColours, changes], () => ({
+        codes: classes,
+        colours: classColours,
+        outlined: changes?.marks,
+        hasBorders: true,
+      }));
     }
     map.ringPoint();
   };
@@ -50,7 +65,11 @@ export function besidePanel(host, panel) {
   return () => {
     const { beside, besideColours: colours, besideChanges: changes, page } = model;
     panel.retitle(beside.title);
-    panel.say(`${countOf(colours.length, page.group)}. ${page.agreement}`, changes ? changeText(model, changes) : beside.basis, changes);
+    panel.say(
+      `${countOf(colours.length, page.group)}. ${page.agreement}`,
+      changes ? changeText(model, changes) : beside.basis,
+      changes,
+    );
     map.paint([beside, changes], () => ({ codes: beside.labels, colours, outlined: changes?.marks, hasBorders: true }));
     map.ringPoint();
   };

@@ -13,14 +13,17 @@ function roundTicks(low, high) {
 
 const tickText = (value) => (value % 1 ? value.toFixed(1).replace("-", "−") : number(value));
 
-export default function (host, panel) {
+export function bicPanel(host, panel) {
   const { model } = host;
   const plate = new Plate(host, panel.body, "curve");
   const offer = add(panel.body, "button", { className: "offer", hidden: true });
   offer.onclick = () => host.tell({ offer: true });
 
   function frame() {
-    const { qs, range: [low, high] } = model.search;
+    const {
+      qs,
+      range: [low, high],
+    } = model.search;
     const { rem } = host.theme;
     const left = (0.7 + 0.4 * tickText(Math.round(low)).length) * rem;
     const [right, top, bottom] = [plate.width - 4, 0.6 * rem, plate.height - 1.3 * rem];
@@ -43,7 +46,12 @@ export default function (host, panel) {
     const { muted, rem } = host.theme;
     context.textAlign = "right";
     for (const tick of roundTicks(...range)) {
-      Object.assign(context, { fillStyle: css(weakened(FAINT, 0.18)) }).fillRect(left, Math.round(y(tick)), right - left, 1);
+      Object.assign(context, { fillStyle: css(weakened(FAINT, 0.18)) }).fillRect(
+        left,
+        Math.round(y(tick)),
+        right - left,
+        1,
+      );
       Object.assign(context, { fillStyle: muted }).fillText(tickText(tick), left - 5, y(tick));
     }
     context.fillText("q =", left - 5, bottom + 0.8 * rem);

@@ -23,12 +23,18 @@ function match(labels, count, others) {
 function changesBetween(labels, count, before) {
   if (!before || before === labels) return null;
   const partners = match(labels, count, before);
-  const marks = Uint8Array.from(labels).map((_, point) => partners[labels[point]] !== before[point]);
+  const marks = Uint8Array.from(labels).map((_, point) => Number(partners[labels[point]] !== before[point]));
   const total = marks.reduce((sum, mark) => sum + mark, 0);
   return total ? { marks, total } : null;
 }
 
 export class Model {
+  page;
+  ground;
+  graph;
+  spectrum;
+  search;
+  beside;
   pointed = {}; // one of `point`, `q` and `bit`
   opened; // the binary vector to show while none is pointed at
   pinned; // and likewise the q
@@ -145,7 +151,7 @@ export class Model {
   marks(bit) {
     const [shares, sign, { threshold }] = [this.shares(bit >> 1), bit & 1 ? -1 : 1, this];
     const marks = new Uint8Array(shares.length);
-    for (let point = 0; point < marks.length; point++) marks[point] = shares[point] * sign > threshold;
+    for (let point = 0; point < marks.length; point++) marks[point] = Number(shares[point] * sign > threshold);
     return marks;
   }
 

@@ -1,10 +1,10 @@
 // Panel 1: the links. A point that is pointed at shows its own.
 
-import { PointMap } from "./map.js";
+import { PointMap } from "./maps.js";
 import { disc, ring } from "./plate.js";
 import { clamp, css, memo, rgb, weakened } from "./tools.js";
 
-export default function (host, panel) {
+export function graphPanel(host, panel) {
   const { model } = host;
   const map = new PointMap(host, panel.body, "map").linkPoints();
   const endsOn = memo((painter, graph) => painter.onPlate(graph.ends));
@@ -39,7 +39,11 @@ export default function (host, panel) {
   }
 
   function drawOwn(context) {
-    const { point, graph: { ends }, ground: { places } } = model;
+    const {
+      point,
+      graph: { ends },
+      ground: { places },
+    } = model;
     if (point === undefined) return;
     Object.assign(context, { strokeStyle: model.page.signs[0], lineWidth: 1.5 });
     stroke(context, 0.6, (end) => ends[2 * end] === places[2 * point] && ends[2 * end + 1] === places[2 * point + 1]);

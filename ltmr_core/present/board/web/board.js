@@ -1,27 +1,22 @@
-// The board's frame: its panels in the paper's order, what they share, and its words with the server.
+// The board's frame: its panels in the paper's order, what they share, and what it asks of its host.
 
-import bicPanel from "./bic.js";
-import bitsPanel from "./bits.js";
+import { bicPanel } from "./bic.js";
+import { bitsPanel } from "./bits.js";
 import { besidePanel, paperPanel } from "./clusters.js";
-import eigenvectorsPanel from "./eigenvectors.js";
-import graphPanel from "./graph.js";
-import { unpack } from "./message.js";
+import { eigenvectorsPanel } from "./eigenvectors.js";
+import { graphPanel } from "./graph.js";
 import { Model } from "./model.js";
 import { narration } from "./narration.js";
-import { slidersOf } from "./sliders.js";
-import { add, memo, rgb, write } from "./tools.js";
+import { add, deltaText, memo, rgb, write } from "./tools.js";
 
 const PANELS = [
-  ["graph", "Graph", graphPanel],
-  ["eigenvectors", "Eigenvectors", eigenvectorsPanel],
-  ["bits", "Binary vectors", bitsPanel],
-  ["bic", "BIC against q", bicPanel],
-  ["paper", "", paperPanel],
-  ["beside", "", besidePanel],
+  { name: "graph", title: "Graph", build: graphPanel },
+  { name: "eigenvectors", title: "Eigenvectors", build: eigenvectorsPanel },
+  { name: "bits", title: "Binary vectors", build: bitsPanel },
+  { name: "bic", title: "BIC against q", build: bicPanel },
+  { name: "paper", title: "", build: paperPanel },
+  { name: "beside", title: "", build: besidePanel },
 ];
-
-const styles = add(document.head, "link", { rel: "stylesheet", href: new URL("board.css", import.meta.url) });
-await new Promise((resolve) => (styles.onload = styles.onerror = resolve));
 
 const themeOf = memo((ink, paper, accent, family, rem, density) => ({
   ...{ ink, paper, accent, rem, density, muted: "#858b97" },
@@ -32,7 +27,8 @@ function addPanel(host, parent, name, title) {
   const section = add(parent, "section", { className: name });
   const heading = add(section, "h2");
   const button = add(heading, "button", { textContent: title, title: "Open this step in detail" });
-  button.onclick = () => host.tell({ panel: name, bit: host.model.opened, q: host.model.pinned, isPresenting: Boolean(host.root.popover) });
+  button.onclick = () =>
+    host.tell({ panel: name, bit: host.model.opened, q: host.model.pinned, isPresenting: Boolean(host.root.popover) });
   const badge = add(heading, "mark", { textContent: "in use", title: "The other tabs and the downloads have these." });
   const note = add(section, "p");
   const lines = [add(note, "span"), add(note, "span")];
@@ -50,7 +46,25 @@ function addPanel(host, parent, name, title) {
   };
 }
 
-export class Host {
+/** A copy of one of the host's sliders, for when that is out of sight. */
+function addSlider(parent, slider) {
+  const label = add(parent, "label");
+  const name = add(label, "span");
+  const input = add(label, "input", { type: "range" });
+  const text = add(label, "b");
+  input.oninput = () => {
+    slider.move(Number(input.value));
+    slider.release();
+  };
+  return () => {
+    label.hidden = !slider.isOnPage;
+    write(name, slider.label);
+    Object.assign(input, { min: slider.low, max: slider.high, step: slider.step, value: slider.value });
+    write(text, slider.step < 1 ? deltaText(slider.value) : String(slider.value));
+  };
+}
+
+export class Board {
   model = new Model();
   isDragging = false;
   #ending = new AbortController();
@@ -58,12 +72,17 @@ export class Host {
   #isNewMove = false;
   #frame;
 
-  constructor(root) {
+  sliders = []; // the host's, with δ first
+  #drawSliders;
+
+  constructor(parent) {
+    const root = add(parent, "div", { className: "ltmr-board" });
     this.root = Object.assign(root, { model: this.model }); // where tests can read it
     const top = add(root, "header");
-    [this.headline, this.controls] = [add(top, "b"), add(top, "div")];
+    this.headline = add(top, "b");
+    this.controls = add(top, "div");
     const grid = add(root, "div", { className: "panels" });
-    this.panels = PANELS.map(([name, title, build]) => {
+    this.panels = PANELS.map(({ name, title, build }) => {
       const panel = addPanel(this, grid, name, title);
       return { ...panel, draw: build(this, panel) };
     });
@@ -73,7 +92,6 @@ export class Host {
     this.presenter = add(foot, "button", { textContent: "Present", onclick: () => this.#present(!root.popover) });
 
     const listen = (name, listener) => addEventListener(name, listener, { signal: this.signal, capture: true });
-    listen("ltmr-finished", () => this.redraw());
     listen("resize", () => this.redraw());
     listen("pointerdown", () => (this.#isNewMove = true));
     listen("keydown", ({ key, repeat }) => {
@@ -84,17 +102,15 @@ export class Host {
     });
   }
 
-  receive(bytes, report) {
+  receive(parts, tell) {
     const { model } = this;
-    this.tell = (wish) => report("wished", wish);
-    const parts = unpack(bytes);
-    if (!parts) return this.tell({ resend: true });
+    this.tell = tell;
     const isAnswer = parts.search !== model.search || parts.beside !== model.beside;
     model.take(parts, isAnswer && this.#isNewMove);
     if (isAnswer) this.#isNewMove = false;
-    if (!this.sliders && parts.page.isPresenting && this.root.isConnected) this.#present(true); // back from a panel's view
+    if (!this.#drawSliders && parts.page.isPresenting && this.root.isConnected) this.#present(true); // back from a panel's view
     for (const { name, note } of this.panels) if (parts.page.hints[name]) note.title ||= parts.page.hints[name];
-    this.sliders ??= slidersOf(parts.page.sliders, this.controls, () => this.redraw(), this.signal);
+    this.#drawSliders ??= this.sliders.map((slider) => addSlider(this.controls, slider));
     this.#draw();
   }
 
@@ -109,11 +125,13 @@ export class Host {
 
   select(point) {
     const { page } = this.model;
-    if (page.selects && !this.root.popover && point !== (page.selected ?? undefined)) this.tell({ point: point ?? null });
+    if (page.selects && !this.root.popover && point !== (page.selected ?? undefined))
+      this.tell({ point: point ?? null });
   }
 
   moveDelta(delta) {
     this.sliders[0].move(delta);
+    this.sliders[0].release();
   }
 
   redraw() {
@@ -134,24 +152,27 @@ export class Host {
     this.redraw();
   }
 
-  // What stands above it varies, and it takes the rest of the window.
-  #fitWindow() {
-    const { root } = this;
-    if (root.popover || this.isDragging) return;
-    const scrolled = root.closest('[data-testid="stMain"]').scrollTop;
-    root.style.setProperty("--top", `${Math.round(root.getBoundingClientRect().top + scrolled)}px`);
-  }
-
   #draw() {
-    this.#frame = cancelAnimationFrame(this.#frame);
+    cancelAnimationFrame(this.#frame);
+    this.#frame = undefined;
     const { model, root } = this;
     if (!model.page || !root.isConnected) return;
     const style = getComputedStyle(root);
-    const colours = ["text", "background", "primary"].map((name) => style.getPropertyValue(`--st-${name}-color`).trim());
-    this.theme = themeOf(...colours, style.fontFamily, parseFloat(style.fontSize), devicePixelRatio);
-    this.#fitWindow();
-    for (const slider of this.sliders) slider.follow();
-    model.delta = this.sliders[0].value ?? model.search.delta;
+    const colours = ["text", "background", "primary"].map((name) =>
+      style.getPropertyValue(`--st-${name}-color`).trim(),
+    );
+    this.theme = themeOf(
+      colours[0],
+      colours[1],
+      colours[2],
+      style.fontFamily,
+      parseFloat(style.fontSize),
+      devicePixelRatio,
+    );
+    for (const draw of this.#drawSliders) draw();
+    const [slider] = this.sliders;
+    model.delta =
+      !slider.isOnPage || slider.value === slider.rounded(model.search.delta) ? model.search.delta : slider.value;
     for (const { name, badge, draw } of this.panels) {
       badge.hidden = name !== model.page.inUse;
       draw();
@@ -161,7 +182,7 @@ export class Host {
     root.classList.toggle("with-sliders", !model.page.presents);
     write(this.line, narration(model));
     this.why.hidden = !model.page.selects;
-    root.ariaBusy = this.sliders[0].value !== model.search.delta; // or the slider is yet to come
+    root.ariaBusy = !slider.isOnPage || model.delta !== model.search.delta;
     root.dataset.answered = model.search.delta;
   }
 }

@@ -1,0 +1,69 @@
+// An eigenvector's marks at the δ of a slider: on the points' places, or else as heights, with δ lines to drag.
+
+import { addDeltaLines } from "ltmr_core/present/board/web/lines.js";
+import { fit, NEGATIVE, POSITIVE, paint, radiusFor, scale, segments, ZERO } from "./drawing.js";
+
+export function threshold(host) {
+  const { svg, slider } = host;
+  const drawLines = addDeltaLines(svg.parentElement, {
+    move: (delta) => slider.move(slider.rounded(delta)),
+    hold: (isHeld) => isHeld || slider.release(),
+  });
+
+  function onMap(radius) {
+    return host.spec.places.map(fit(host.spec.bounds, host.width, host.height, radius + 5));
+  }
+
+  function asHeights(radius) {
+    const { spec, rem, height } = host;
+    const right = host.width - 4.6 * rem;
+    const across = scale([0, spec.values.length - 1], [radius + 2, right - radius]);
+    const reach = Math.max(...spec.values.map(Math.abs));
+    const up = scale([-reach, reach], [height - 0.8 * rem, 0.8 * rem]);
+    const dividers = spec.borders.map((border) => [
+      [across(border), 0],
+      [across(border), height],
+    ]);
+    paint(svg, "grid", "path", [
+      {
+        d: segments([
+          [
+            [0, up(0)],
+            [right, up(0)],
+          ],
+          ...dividers,
+        ]),
+      },
+    ]);
+    return spec.values.map((value, row) => [across(spec.ranks[row]), up(value)]);
+  }
+
+  return () => {
+    const { spec } = host;
+    const [high, low] = [Math.max(0, ...spec.values), Math.min(0, ...spec.values)];
+    const fills = spec.values.map((value) =>
+      value > slider.value * high ? POSITIVE : value < slider.value * low ? NEGATIVE : ZERO,
+    );
+    const radius = radiusFor(spec.values.length, host) * (spec.places ? 1 : 0.7);
+    const at = spec.places ? onMap(radius) : asHeights(radius);
+    // The rings mark the points that break the lesson's claim, and hold only for the δ that it was checked at.
+    const rings = slider.value === slider.at ? spec.rings : [];
+    paint(
+      svg,
+      "rings",
+      "circle",
+      rings.map((row) => ({ cx: at[row][0], cy: at[row][1], r: radius + 1.5 })),
+    );
+    paint(
+      svg,
+      "dots",
+      "circle",
+      at.map(([cx, cy], row) => ({ cx, cy, r: radius, fill: fills[row] })),
+    );
+    const count = (colour) => fills.filter((fill) => fill === colour).length;
+    if (spec.places)
+      host.say(`${spec.name}⁺ marks ${count(POSITIVE)} (red), and ${spec.name}⁻ marks ${count(NEGATIVE)} (blue)`);
+    const reach = Math.max(high, -low);
+    drawLines(slider.value, spec.name, spec.places ? [0, 0] : [high / reach, -low / reach]);
+  };
+}
