@@ -15,8 +15,9 @@ from benchmarks.data import load_digit_features
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.datasets import CRESCENT_SIGMA, SAMPLES, load_sample, noisy_crescents
 from ltmr_core.ltm import class_search
-from ltmr_core.pipeline import graph_stage, spectrum_stage
-from ltmr_core.present.comparison import LTM_METHODS, TOLD_K, run_trial, settings_for
+from ltmr_core.metrics import agreement
+from ltmr_core.pipeline import Analysis
+from ltmr_core.present.comparison import TOLD_K, settings_for
 from ltmr_core.present.sensitivity import DELTAS, EIGENVECTOR_COUNTS
 from ltmr_core.settings import METHODS, Settings
 
@@ -50,16 +51,16 @@ TABLE_2 = {
 }
 
 
+LTM_METHODS = ("refined", "paper")
+
+
 def measure(points: Floats, truth: Ints, variants: Sequence[Settings]) -> Floats:
     """(n_variants, 3): the clusters, RI and VI of settings that share one graph."""
-    graph = graph_stage(points, variants[0])
-    spectra, results = {}, []
+    analysis, results = Analysis(points, variants[0]), []
     for settings in variants:
-        if settings.n_eigenvectors not in spectra:
-            spectra[settings.n_eigenvectors] = spectrum_stage(graph, settings)
-        trial = run_trial(graph, spectra[settings.n_eigenvectors], settings)
-        scores = trial.against(truth)
-        results.append((trial.clustering.n_clusters, scores.ri, scores.vi))
+        found = analysis.using(settings).clustering
+        scores = agreement(truth, found.labels)
+        results.append((found.n_clusters, scores.ri, scores.vi))
     return np.array(results)
 
 

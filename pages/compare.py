@@ -19,14 +19,15 @@ from pages.components.compare import (
 from pages.components.maps import current_projection, finish_map
 from pages.components.router import ensure_routed
 from pages.components.sidebar import choose_data_and_settings
-from pages.components.state import is_similarity_named
+from pages.components.state import current_study
 from pages.components.text import show_headline
 
 ensure_routed()
-dataset, settings = choose_data_and_settings(hide=("method", "n_clusters"))
+dataset, _ = choose_data_and_settings(hide=("method", "n_clusters"))
+study = current_study()
 top, projection = st.container(gap="xsmall"), current_projection()
-k = choose_told_k(dataset, settings)
-trials = show_cards(dataset, settings, k)
+k = choose_told_k(study)
+trials = show_cards(study, k)
 with top:
     groups = agreeing_groups(trials)
     show_headline(
@@ -37,9 +38,9 @@ with top:
 st.caption(
     f"Methods agree when they find as many clusters, and every two have an ARI of at least "
     f"{ALIKE_ARI}. The spectral ones share one graph"
-    f"{'' if is_similarity_named() else ', but the published one uses its own'}."
+    f"{'' if study.is_similarity_named else ', but the published one uses its own'}."
 )
-trials += show_naive_cards(dataset, settings, k)
+trials += show_naive_cards(study, k)
 show_table(dataset, trials)
-show_noise_sweep(dataset, settings, k, [trial.method for trial in trials])
+show_noise_sweep(study, k, [trial.method for trial in trials])
 finish_map(projection)

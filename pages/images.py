@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ltmr_core.profiles.wording import file_stem
+from ltmr_core.wording import file_stem
 from pages.components.images.controls import (
     ask_for_model,
     choose_count,

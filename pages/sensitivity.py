@@ -14,13 +14,15 @@ from pages.components.sensitivity import (
     wants_sweep,
 )
 from pages.components.sidebar import choose_data_and_settings
+from pages.components.state import current_study
 
 ensure_routed()
-dataset, settings = choose_data_and_settings()
+dataset, _ = choose_data_and_settings()
 if wants_sweep(dataset):
+    analysis = current_study().analysis
     top, choices = st.container(), st.container(horizontal=True, gap="small")
-    sweep, projection = choose_sweep(dataset, settings, choices), current_projection()
-    advance_sweep(dataset, sweep)
+    sweep, projection = choose_sweep(analysis, choices), current_projection()
+    advance_sweep(analysis, sweep)
     with top:
         show_verdict(sweep)
     scoring = choose_scoring(dataset, sweep, choices)

@@ -6,10 +6,9 @@ from ltmr_core.arrays import Ints
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.present.answer import cluster_rows, stability_text, verdict
 from ltmr_core.present.outliers import oddest_rows, outliers_text
-from ltmr_core.profiles.wording import number_text
 from ltmr_core.study.labelled_rows import shares
 from ltmr_core.study.study import Study
-from ltmr_core.wording import counted
+from ltmr_core.wording import counted, number_text
 
 _MOST_SCORED_UNASKED = 10_000
 _N_MENTIONED, _N_LISTED, _MOST_SHARES = 3, 10, 30

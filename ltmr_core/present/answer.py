@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Ints
-from ltmr_core.hierarchy.hierarchy import CHANCE, TOUCHING, WELL_SEPARATED, Hierarchy
+from ltmr_core.hierarchy.clarity import CHANCE, TOUCHING, WELL_SEPARATED
+from ltmr_core.hierarchy.clarity import standings as by_links
+from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.present.explanations import gives_clusters, runner_up
 from ltmr_core.present.plots.style import colour_of
-from ltmr_core.profiles.wording import count_of, score_text, share_text
 from ltmr_core.settings import METHODS
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.outliers import largest_fragment
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Stability
+from ltmr_core.wording import count_of, score_text, share_text
 
 N_OFFERED_LEVELS = 3
 _OTHER_SCALE = 1.25  # 19 clusters are no real alternative to 18
@@ -23,10 +25,6 @@ MAX_LISTED = 300
 FRAGMENT = "fragment"
 STABLE, DOUBTFUL, UNSTABLE = "stable", "doubtful", "unstable"
 LEAST_STABLE, LEAST_DOUBTFUL = 0.75, 0.6  # Hennig's bounds on the mean Jaccard overlap
-
-_MOST_LEAK = 0.02
-# An arbitrary piece of n points in d dimensions loses about half of n^(−1/d) of its links.
-_LEAK_OF_A_SURFACE = 0.15
 
 
 def verdict(result: Result, stability: Stability | None = None) -> str:
@@ -213,20 +211,15 @@ def standings(result: Result) -> list[str]:
     """How each cluster stands apart: by the share of its link weight that leaves it."""
     if result.n_clusters == 1:
         return [""]
-    level, dimension = result.level, result.analysis.graph.dimension
+    level, graph, labels = result.level, result.analysis.graph, result.labels
     is_chance = level is not None and level.score <= 0 and not result.is_as_saved
+    words = by_links(graph, labels, beats_chance=not is_chance)
     tiny = largest_fragment(max(profile.size for profile in result.profiles))
-    words = []
     for cluster, profile in enumerate(result.profiles):
-        most_leak = min(_MOST_LEAK, _LEAK_OF_A_SURFACE * profile.size ** (-1 / dimension))
         if result.dataset.is_graph and profile.neighbour is None and profile.size <= tiny:
-            words.append(FRAGMENT)
-        elif 1 - profile.kept < most_leak:
-            words.append(WELL_SEPARATED)
-        else:
-            words.append(
-                CHANCE if is_chance and cluster not in result.edited.reshaped else TOUCHING
-            )
+            words[cluster] = FRAGMENT
+        elif words[cluster] == CHANCE and cluster in result.edited.reshaped:
+            words[cluster] = TOUCHING
     return words
 
 

@@ -12,8 +12,8 @@ from ltmr_core.arrays import Floats
 from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.columns import Trait
 from ltmr_core.profiles.profile import Cell, Describer, Profile, overview_of
-from ltmr_core.profiles.wording import number_text, share_text, shortened
 from ltmr_core.study.study import Study
+from ltmr_core.wording import number_text, share_text, shortened
 
 _FOLDER = Path(__file__).with_name("templates")
 _TEMPLATES = Environment(

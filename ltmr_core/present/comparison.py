@@ -13,20 +13,15 @@ from numpy.typing import ArrayLike
 
 from ltmr_core.arrays import thin
 from ltmr_core.clustering import Clustering
-from ltmr_core.graph import SimilarityGraph
-from ltmr_core.ltm.binarize import binarize
 from ltmr_core.metrics import Agreement, adjusted_rand_index, agreement
-from ltmr_core.pipeline import rounding_stage
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.style import axis, colour_of, make_figure, symbol_of
-from ltmr_core.profiles.wording import count_of, score_text
-from ltmr_core.rivals import run_rival
 from ltmr_core.rivals.on_data import NOISE, hdbscan_on_data, kmeans_on_data
 from ltmr_core.settings import METHODS, Method, Settings
-from ltmr_core.spectrum import Spectrum
+from ltmr_core.wording import count_of, score_text
 
 ALIKE_ARI = 0.9
 _MAX_COMPARED = 20_000
-LTM_METHODS = ("refined", "paper")
 NAIVE = ("naive2", "naive1")
 ON_DATA = {
     "hdbscan": Method(
@@ -72,30 +67,17 @@ def settings_for(method: str, settings: Settings, k: int, *, own_graph: bool = F
     return replace(settings, method=method, n_clusters=told, similarity=similarity)
 
 
-def run_trial(graph: SimilarityGraph, spectrum: Spectrum, settings: Settings) -> Trial:
-    """The clusters that `rounding_stage` gives, without fitting latent trees for a rival."""
-
-    def run() -> Clustering:
-        if settings.method in LTM_METHODS:
-            return rounding_stage(graph, spectrum, settings).clustering
-        return run_rival(
-            settings.method,
-            graph,
-            spectrum,
-            binarize(spectrum, delta=settings.delta),
-            n_clusters=settings.n_clusters,
-            random_state=settings.random_state,
-        )
-
-    return _timed(settings.method, run)
-
-
-def run_on_data(method: str, points: Any, settings: Settings, k: int) -> Trial:
-    """One of `ON_DATA`, with the distance and the seed of `settings`."""
-    metric, seed = settings.metric, settings.random_state
+def run_trial(analysis: Analysis, method: str, k: int) -> Trial:
+    """One of `COMPARED`, on the data and the settings of `analysis`. It is told `k` if it must."""
+    metric, seed = analysis.settings.metric, analysis.settings.random_state
     if method == "hdbscan":
-        return _timed(method, lambda: hdbscan_on_data(points, metric))
-    return _timed(method, lambda: kmeans_on_data(points, metric, k, random_state=seed))
+        return _timed(method, lambda: hdbscan_on_data(analysis.data, metric))
+    if method == "kmeans-on-data":
+        return _timed(method, lambda: kmeans_on_data(analysis.data, metric, k, random_state=seed))
+    # Outside the cache, or a method whose answer is in it would seem to take no time.
+    alone = Analysis(analysis.graph, settings_for(method, analysis.settings, k))
+    alone.remember("spectrum", lambda: analysis.spectrum, "n_eigenvectors")
+    return _timed(method, lambda: alone.clustering)
 
 
 def _timed(method: str, run: Callable[[], Clustering]) -> Trial:

@@ -14,10 +14,10 @@ from ltmr_core.ltm.latent_class import keep_from_certainty
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.plots.style import match_slots
-from ltmr_core.profiles.wording import count_of, share_text
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.result import Result
+from ltmr_core.wording import count_of, share_text
 
 _MAX_COMPARED = 20_000
 _NEARLY_EQUAL = 0.95

@@ -11,7 +11,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.files import write_page
 from ltmr_core.present.answer import cluster_rows, details, verdict
 from ltmr_core.present.cards import render
-from ltmr_core.present.maps import Projection, kinds_for, map_of, named_map, with_thumbnails
+from ltmr_core.present.maps import Projection, kinds_for, map_of, with_thumbnails
 from ltmr_core.present.plots.candidates import bic_figure
 from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.point_map import eigenvector_thumbnails, png_address, thumbnail
@@ -38,7 +38,7 @@ def write_report(
 
 
 def _map(study: Study) -> go.Figure:
-    result, view, slots = study.result, named_map(study), np.arange(study.n_clusters)
+    result, view, slots = study.result, map_of(study), np.arange(study.n_clusters)
     view = with_thumbnails(view, study.dataset)
     tags = name_tags(view, result.labels, result.short_names, slots)
     return cluster_figure(view, result.labels, slots=slots, names=result.names, tags=tags)
@@ -46,7 +46,7 @@ def _map(study: Study) -> go.Figure:
 
 def _eigenvectors(study: Study) -> go.Figure:
     spectrum = study.result.analysis.spectrum
-    pictures = eigenvector_thumbnails(named_map(study), spectrum.vectors)
+    pictures = eigenvector_thumbnails(map_of(study), spectrum.vectors)
     return eigenvector_grid(pictures, spectrum.values)
 
 
@@ -81,7 +81,7 @@ _FIGURES: dict[str, Callable[[Study], go.Figure]] = {
 
 def summary_html(study: Study) -> str:
     result, dataset = study.result, study.dataset
-    quick = map_of(study.cache, dataset, study.settings, Projection(kinds_for(dataset)[0]))
+    quick = map_of(study, Projection(kinds_for(dataset)[0]))
     places = quick.coordinates
     if not quick.keep_aspect:
         places = places / np.maximum(np.ptp(places, axis=0), 1e-300)

@@ -5,17 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, thin
-from ltmr_core.cache import Cache
-from ltmr_core.graph import SimilarityGraph
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.layouts import N_START_VECTORS, NeighbourMap, lay_out
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.profiles.profile import describer_of
 from ltmr_core.progress import report
-from ltmr_core.settings import Settings
-from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.data import Column, ExploredData, parts_of
-from ltmr_core.study.stages import graph_key, graph_of, spectrum_of
 from ltmr_core.study.study import Study
 
 KINDS = {
@@ -68,29 +64,55 @@ def axis_columns(dataset: ExploredData) -> list[Column]:
     return sorted(columns, key=lambda column: not column.is_used)
 
 
-def project(
-    dataset: ExploredData, projection: Projection, graph: SimilarityGraph, spectrum: Spectrum
-) -> PointMap:
-    """For any kind but the map, which `NeighbourMap` makes in steps."""
+def map_of(study: Study, projection: Projection | None = None) -> PointMap:
+    """By default, in the usual projection. The rows' names show on hovering."""
+    dataset = study.dataset
+    view = _project(dataset, study.analysis, projection or usual_projection(dataset))
+    return replace(view, names=describer_of(study.cache, dataset).hover_names)
+
+
+def neighbour_map_of(analysis: Analysis) -> NeighbourMap:
+    """As far as it has been made."""
+    start = analysis.with_settings(n_eigenvectors=N_START_VECTORS)
+    return analysis.remember("neighbour map", lambda: NeighbourMap(start.graph, start.spectrum))
+
+
+def _project(dataset: ExploredData, analysis: Analysis, projection: Projection) -> PointMap:
+    if projection.kind == "map":
+        job = neighbour_map_of(analysis)
+        while job.share_done < 1:
+            report("Drawing the map", job.share_done)
+            job.advance()
+        return PointMap(job.coordinates, keep_aspect=False, numbered=False)
     if projection.kind == "layout":
-        return PointMap(lay_out(graph.matrix)[graph.node_of_point], numbered=False)
+        places = analysis.remember("layout", lambda: lay_out(analysis.graph.matrix))
+        return PointMap(places[analysis.graph.node_of_point], numbered=False)
     if projection.kind == "spectral":
-        values = list(spectrum.vectors.T)
-        names = [f"e{column + 1}" for column in range(spectrum.n_eigenvectors)]
-    elif projection.kind == "pca":
+        vectors = enumerate(analysis.spectrum.vectors.T, start=1)
+        return _on_axes(dataset, projection, [(f"e{n}", values) for n, values in vectors])
+
+    def on_columns() -> PointMap:
+        if projection.kind == "columns":
+            return _on_axes(
+                dataset, projection, [(c.name, c.values) for c in axis_columns(dataset)]
+            )
         components, shares = principal_components(dataset.data, 3)
-        values = list(components.T)
-        names = [f"PC {i + 1} ({share:.0%})" for i, share in enumerate(shares)]
-    else:
-        columns = axis_columns(dataset)
-        values, names = [column.values for column in columns], [column.name for column in columns]
-    axes = [axis for axis in projection.axes if axis < len(names)] or [0]
-    coordinates = np.column_stack([_without_gaps(values[axis]) for axis in axes])
-    titles = [names[axis] for axis in axes]
-    is_even = len(axes) > 1 and (
+        names = [f"PC {index + 1} ({share:.0%})" for index, share in enumerate(shares)]
+        return _on_axes(dataset, projection, list(zip(names, components.T, strict=True)))
+
+    return analysis.cache.get(("map", dataset, projection), on_columns)
+
+
+def _on_axes(
+    dataset: ExploredData, projection: Projection, offered: list[tuple[str, Floats]]
+) -> PointMap:
+    chosen = [offered[axis] for axis in projection.axes if axis < len(offered)] or offered[:1]
+    titles = [name for name, _ in chosen]
+    coordinates = np.column_stack([_without_gaps(values) for _, values in chosen])
+    is_even = len(chosen) > 1 and (
         projection.kind != "columns" or _share_units(dataset, titles, coordinates)
     )
-    if len(axes) == 1:
+    if len(chosen) == 1:
         coordinates = np.column_stack([coordinates, np.arange(1, dataset.n_points + 1)])
         titles.append("Point")
     return PointMap(coordinates, tuple(titles), keep_aspect=is_even)
@@ -133,43 +155,6 @@ def rows_inside(coordinates: Floats, outline: Floats) -> Ints:
     from skimage.measure import points_in_poly
 
     return np.flatnonzero(points_in_poly(coordinates, outline))
-
-
-def map_of(
-    cache: Cache, dataset: ExploredData, settings: Settings, projection: Projection
-) -> PointMap:
-    """Without the points' names, which a digest of the numbers does not cover."""
-    if projection.kind == "map":
-        job = neighbour_map_of(cache, dataset, settings)
-        while job.share_done < 1:
-            report("Drawing the map", job.share_done)
-            job.advance()
-        return PointMap(job.coordinates, keep_aspect=False, numbered=False)
-    graph, spectrum = graph_of(cache, dataset, settings), spectrum_of(cache, dataset, settings)
-    inputs = {
-        "layout": graph_key(dataset, settings),
-        "spectral": (graph_key(dataset, settings), settings.n_eigenvectors),
-        "columns": (dataset.key, dataset.identity, dataset.hidden),
-    }.get(projection.kind, dataset.key)
-    key = ("map", inputs, projection, dataset.feature_names)
-    return cache.get(key, lambda: project(dataset, projection, graph, spectrum))
-
-
-def named_map(study: Study, projection: Projection | None = None) -> PointMap:
-    """With the rows' names to hover over. By default, in the usual projection."""
-    dataset = study.dataset
-    view = map_of(study.cache, dataset, study.settings, projection or usual_projection(dataset))
-    return replace(view, names=describer_of(study.cache, dataset).hover_names)
-
-
-def neighbour_map_of(cache: Cache, dataset: ExploredData, settings: Settings) -> NeighbourMap:
-    """As far as it has been made."""
-
-    def begin() -> NeighbourMap:
-        start = spectrum_of(cache, dataset, replace(settings, n_eigenvectors=N_START_VECTORS))
-        return NeighbourMap(graph_of(cache, dataset, settings), start)
-
-    return cache.get(("neighbour map", graph_key(dataset, settings)), begin)
 
 
 def with_thumbnails(view: PointMap, dataset: ExploredData) -> PointMap:

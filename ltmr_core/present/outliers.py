@@ -7,10 +7,10 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.profiles.oddities import odd_cells
 from ltmr_core.profiles.profile import describer_of
-from ltmr_core.profiles.wording import count_of, number_text, shortened
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.outliers import OUTLYING, NodeScorer, Outliers, for_a_file
 from ltmr_core.study.study import Study
+from ltmr_core.wording import count_of, number_text, shortened
 
 
 class OddRow(NamedTuple):

@@ -13,8 +13,8 @@ from ltmr_core.present.plots.images import eigenvector_image, segment_levels_fig
 from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.present.plots.spectrum import bits_figure, eigenvector_grid
 from ltmr_core.present.plots.style import make_figure
-from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.study import Study
+from ltmr_core.wording import count_of
 
 _FIGURES = ("map", "eigenvectors", "binary-vectors", "bic", "levels")
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
-from ltmr_core.profiles.wording import file_stem
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import Reading, SampleChoice
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.sources import as_file
 from ltmr_core.study.study import Study
-from ltmr_core.wording import listed
+from ltmr_core.wording import file_stem, listed
 
 _ALWAYS_SHOWN = ("n_eigenvectors", "delta", "random_state")
 _ENDING = ["", "labels = study.labels", "print(study.clusters)", ""]

@@ -20,7 +20,7 @@ from ltmr_core.present.explanations import (
     nearest_candidate,
     result_numbers,
 )
-from ltmr_core.present.maps import Projection, named_map, with_thumbnails
+from ltmr_core.present.maps import Projection, map_of, with_thumbnails
 from ltmr_core.present.outliers import outliers_text
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.candidates import bic_figure, score_parts_figure, tree_figure
@@ -32,11 +32,10 @@ from ltmr_core.present.plots.style import colour_of, figure_json
 from ltmr_core.present.plots.tags import name_tags
 from ltmr_core.present.python_code import python_code, script_holds_data
 from ltmr_core.present.tables import score_table
-from ltmr_core.profiles.wording import count_of, shortened
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
-from ltmr_core.wording import listed
+from ltmr_core.wording import count_of, listed, shortened
 
 _MOST_PROFILES, _N_OPEN_PROFILES = 100, 8
 _N_ODDEST, _N_COLUMNS_NAMED = 10, 15
@@ -57,11 +56,11 @@ def html_report(
     With `stages`, an appendix shows the method. `slots` are the clusters' palette slots.
     """
     code = python_code(study) if stages and not script_holds_data(study) else ""
-    axes = named_map(study, projection).axis_names if projection else ()
+    axes = map_of(study, projection).axis_names if projection else ()
     study = _disclosing(study, [columns] if isinstance(columns, str) else list(columns))
-    view = named_map(study, projection)
+    view = map_of(study, projection)
     if projection and view.axis_names != axes:  # one of them was a column that is now hidden
-        view = named_map(study)
+        view = map_of(study)
     slots = np.arange(study.n_clusters) if slots is None else slots
     result, stability, dataset = study.result, study.stability, study.dataset
     colours = [colour_of(slot) for slot in slots]

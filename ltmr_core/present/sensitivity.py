@@ -11,8 +11,8 @@ import plotly.graph_objects as go
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.plots.style import ACCENT, INK, Trace, axis, make_figure
-from ltmr_core.profiles.wording import SCORE_NAMES, count_of, score_text
 from ltmr_core.settings import SIMILARITIES, Settings
+from ltmr_core.wording import SCORE_NAMES, count_of, score_text
 
 NEIGHBOUR_COUNTS = (5, 7, 10, 15, 20, 30, 50)
 # The ends are those of Figure 6.

@@ -13,7 +13,6 @@ from ltmr_core.present.answer import edit_mark, stability_words, standings
 from ltmr_core.present.cards import tint_of
 from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
-from ltmr_core.profiles.wording import score_text
 from ltmr_core.readers.writing import workbook_bytes
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.data import Column, ExploredData
@@ -21,6 +20,7 @@ from ltmr_core.study.labelled_rows import inserted
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.sources import points_frame
 from ltmr_core.study.study import Study
+from ltmr_core.wording import score_text
 
 _COLUMNS_ON_A_SCREEN = 20
 _MOST_ODD_ROWS = 200

@@ -13,8 +13,8 @@ from math import inf
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.profiles.wording import number_text, shortened
 from ltmr_core.study.data import Column
+from ltmr_core.wording import number_text, shortened
 
 MISSING = "missing"
 _UNIT = re.compile(r"\s*\(.*\)$|_(mm|cm|km|g|kg|ms|usd|eur|pct)$")

@@ -20,7 +20,7 @@ from ltmr_core.profiles.rules import (
     fitted_by,
     is_beyond_chance,
 )
-from ltmr_core.profiles.wording import count_of, share_text, shortened
+from ltmr_core.wording import count_of, share_text, shortened
 
 MAX_DESCRIBED = 300  # of the clusters, the largest first
 _MOST_SEARCHED = 12  # columns, of which a rule is made

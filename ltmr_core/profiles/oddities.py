@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ltmr_core.arrays import Bools, Ints
-from ltmr_core.profiles.wording import count_of, number_text, shortened
 from ltmr_core.study.data import Column, ExploredData
+from ltmr_core.wording import count_of, number_text, shortened
 
 _MOST_COLUMNS = 200  # more are pixels or an embedding, where one cell explains nothing
 _MOST_CAUSES, _N_NEAREST = 2, 10

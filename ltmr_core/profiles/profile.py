@@ -20,8 +20,8 @@ from ltmr_core.profiles.markers import (
     terms_of,
 )
 from ltmr_core.profiles.pictures import find_pictures, photographs_of
-from ltmr_core.profiles.wording import shortened
 from ltmr_core.study.data import Column, ExploredData, parts_of
+from ltmr_core.wording import shortened
 
 MAX_ROWS, MAX_CELLS = 50_000, 4_000_000
 _MANY_COLUMNS = 40  # beside a text, more are its embedding

@@ -145,6 +145,12 @@ class Study:
         return saved if np.array_equal(saved.rows, rows) else None
 
     @cached_property
+    def analysis(self) -> Analysis:
+        """The pipeline on these rows, with no q or level held. It computes only what is read."""
+        rows = self.dataset
+        return Analysis(rows.data, self.settings, cache=self.cache, key=rows.key, names=rows.names)
+
+    @cached_property
     def result(self) -> Result:
         found, q, level = self._found()
         kept, edits = self.kept, self.valid_corrections.edits

@@ -12,7 +12,7 @@ import streamlit as st
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES, load_sample
 from ltmr_core.io import table_bytes
-from ltmr_core.pipeline import graph_stage, spectrum_stage
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.comparison import (
     COMPARED,
     NAIVE,
@@ -21,21 +21,20 @@ from ltmr_core.present.comparison import (
     Trial,
     comparison_rows,
     noise_figure,
-    run_on_data,
     run_trial,
     settings_for,
     who_agrees,
 )
 from ltmr_core.present.plots.point_map import thumbnail
 from ltmr_core.present.plots.style import ZERO, match_slots, slot_rgb, to_rgb
-from ltmr_core.profiles.wording import count_of, file_stem, score_text, share_text
 from ltmr_core.rivals.on_data import NOISE, hdbscan_work
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData
+from ltmr_core.study.study import Study
+from ltmr_core.wording import count_of, file_stem, score_text, share_text
 from pages.components.chart import show_chart
 from pages.components.maps import current_map
-from pages.components.stages import graph_of, spectrum_of
-from pages.components.state import cached, is_similarity_named, open_explorer, stable_slots
+from pages.components.state import open_explorer, stable_slots
 from pages.components.text import literal
 from pages.components.views.downloads import for_excel
 from pages.components.web import read_asset
@@ -48,27 +47,31 @@ N_NOISE_LEVELS = 8
 CARDS_IN_A_ROW = 6
 
 
-def trial_of(method: str, dataset: ExploredData, settings: Settings, k: int) -> Trial:
+def trial_of(method: str, study: Study, k: int) -> Trial:
+    analysis = study.analysis.using(_for(method, study, k))
+    told = k if method in TOLD_K else None
+    # Those on the data itself depend on neither the graph nor the spectrum.
+    reads = (analysis.settings.metric, analysis.settings.random_state)
+    key = ("trial", method, told, analysis.key, reads if method in ON_DATA else analysis.settings)
+    return study.cache.get(key, lambda: run_trial(analysis, method, k))
+
+
+def _for(method: str, study: Study, k: int) -> Settings:
     if method in ON_DATA:
-        key = (method, dataset.key, settings.metric, settings.random_state, method in TOLD_K and k)
-        return cached(key, lambda: run_on_data(method, dataset.data, settings, k))
-    own = _for(method, settings, k)
-    graph, spectrum = graph_of(dataset, own), spectrum_of(dataset, own)
-    return cached(("trial", dataset.key, own), lambda: run_trial(graph, spectrum, own))
+        return study.settings
+    is_own = not (study.is_similarity_named or study.settings.similarity == "precomputed")
+    return settings_for(method, study.settings, k, own_graph=is_own)
 
 
-def _for(method: str, settings: Settings, k: int) -> Settings:
-    return settings_for(method, settings, k, own_graph=not is_similarity_named())
-
-
-def choose_told_k(dataset: ExploredData, settings: Settings) -> int:
+def choose_told_k(study: Study) -> int:
     """The k for the methods that need one: at first the user's, the true one or refined's."""
+    dataset, settings = study.dataset, study.settings
     if settings.n_clusters is not None:
         k = settings.n_clusters
     elif dataset.truth_codes is not None:
         k = int(dataset.truth_codes.max()) + 1
     else:
-        k = trial_of("refined", dataset, settings, 0).clustering.n_clusters
+        k = trial_of("refined", study, 0).clustering.n_clusters
     most = min(settings.n_eigenvectors, dataset.n_points)
     return st.sidebar.number_input(
         "k for the methods that are told it",
@@ -80,9 +83,10 @@ def choose_told_k(dataset: ExploredData, settings: Settings) -> int:
     )
 
 
-def show_cards(dataset: ExploredData, settings: Settings, k: int) -> list[Trial]:
+def show_cards(study: Study, k: int) -> list[Trial]:
     """The paper's Figure 7, a picture per method. Each appears when it is ready."""
     st.html(f"<style>{read_asset('compare.css')}</style>")
+    dataset = study.dataset
     left_out = (*NAIVE, *(ON_DATA if dataset.is_graph else ()))
     unaided = [method for method in COMPARED if method not in (*TOLD_K, *left_out)]
     told = [method for method in TOLD_K if method not in left_out]
@@ -98,16 +102,16 @@ def show_cards(dataset: ExploredData, settings: Settings, k: int) -> list[Trial]
         with truth_place, st.container(gap="xxsmall"):
             _show_picture("True labels", classes, stable_slots(classes)[classes])
             st.markdown(f":small[**{count_of(int(classes.max()) + 1, 'cluster')}**]")
-    return _fill(places, dataset, settings, k)
+    return _fill(places, study, k)
 
 
-def show_naive_cards(dataset: ExploredData, settings: Settings, k: int) -> list[Trial]:
+def show_naive_cards(study: Study, k: int) -> list[Trial]:
     """Folded away, and run only once unfolded."""
     label = "The paper's two naive roundings, which are exact only in the ideal case"
     fold = st.expander(label, key="naive-cards", on_change="rerun")
     if not fold.open:
         return []
-    return _fill(dict(zip(NAIVE, fold.columns(CARDS_IN_A_ROW), strict=False)), dataset, settings, k)
+    return _fill(dict(zip(NAIVE, fold.columns(CARDS_IN_A_ROW), strict=False)), study, k)
 
 
 def show_who_agrees(trials: Sequence[Trial], groups: Sequence[Sequence[Trial]]) -> None:
@@ -140,8 +144,9 @@ def show_table(dataset: ExploredData, trials: list[Trial]) -> None:
     st.caption("It holds this table, and none of your rows.")
 
 
-def show_noise_sweep(dataset: ExploredData, settings: Settings, k: int, methods: list[str]) -> None:
+def show_noise_sweep(study: Study, k: int, methods: list[str]) -> None:
     """For a generated sample, each method's Rand index at eight levels of noise."""
+    dataset = study.dataset
     choice = dataset.sample
     if choice is None or dataset.n_points > MAX_POINTS_UNASKED:
         return
@@ -149,22 +154,17 @@ def show_noise_sweep(dataset: ExploredData, settings: Settings, k: int, methods:
     if most is None or not st.toggle("Repeat at eight noise levels, as in the paper's Table 1"):
         return
 
-    variants = tuple(_for(method, settings, k) for method in methods if method not in ON_DATA)
+    variants = {method: _for(method, study, k) for method in methods}
 
     def scores_at(noise: float) -> dict[str, float]:
         noisy = load_sample(choice.key, choice.n_points, noise=noise, seed=choice.seed)
-        stages = {}
-        trials = {m: run_on_data(m, noisy.points, settings, k) for m in methods if m in ON_DATA}
-        for own in variants:
-            if own.similarity not in stages:
-                graph = graph_stage(noisy.points, own)
-                stages[own.similarity] = graph, spectrum_stage(graph, own)
-            trials[own.method] = run_trial(*stages[own.similarity], own)
-        return {method: trial.against(noisy.labels).ri for method, trial in trials.items()}
+        analysis = Analysis(noisy.points, study.settings)
+        trials = (run_trial(analysis.using(own), method, k) for method, own in variants.items())
+        return {trial.method: trial.against(noisy.labels).ri for trial in trials}
 
     noises = np.linspace(0.1 * most, 0.8 * most, N_NOISE_LEVELS).round(4).tolist()
-    key = ("noise sweep", replace(choice, noise=None), variants, *methods)
-    levels = cached(key, lambda: [scores_at(noise) for noise in noises])
+    key = ("noise sweep", replace(choice, noise=None), k, *variants.items())
+    levels = study.cache.get(key, lambda: [scores_at(noise) for noise in noises])
     show_chart(
         noise_figure(noises, {COMPARED[m]: [level[m] for level in levels] for m in methods}),
         key="noise-sweep",
@@ -173,20 +173,21 @@ def show_noise_sweep(dataset: ExploredData, settings: Settings, k: int, methods:
     )
 
 
-def _fill(places: dict[str, Any], dataset: ExploredData, settings: Settings, k: int) -> list[Trial]:
+def _fill(places: dict[str, Any], study: Study, k: int) -> list[Trial]:
+    dataset = study.dataset
     reference = dataset.truth_codes
     if reference is None:
-        reference = trial_of("refined", dataset, settings, k).clustering.labels
+        reference = trial_of("refined", study, k).clustering.labels
     colours, trials = stable_slots(reference)[reference], {}
     for method in sorted(places, key=("paper", "hdbscan").__contains__):  # by far the slowest
         with places[method], st.container(key=f"card-{method}", gap="xxsmall"):
             if not _is_wanted(method, dataset):
                 continue
-            trials[method] = trial_of(method, dataset, settings, k)
+            trials[method] = trial_of(method, study, k)
             _show_card(dataset, trials[method], colours)
             look: dict[str, Any] = {"type": "tertiary", "icon": ":material/open_in_new:"}
             if method not in ON_DATA and st.button("Explore", key=f"open-{method}", **look):
-                open_explorer(settings=_for(method, settings, k))
+                open_explorer(settings=_for(method, study, k))
     return [trials[method] for method in places if method in trials]
 
 

@@ -15,11 +15,11 @@ from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
 from ltmr_core.models.catalogue import Model
 from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.profiles.pictures import photographs_of
-from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.project_file import SUFFIX, Project, is_project, project_bytes, read_project
 from ltmr_core.study.sources import File, Source, album_of, is_picture
 from ltmr_core.study.workspace import Workspace
+from ltmr_core.wording import file_stem
 from pages.components import state
 from pages.components.keeping import whereabouts
 from pages.components.progress import cancellable, expect_long_work

@@ -6,12 +6,10 @@ from dataclasses import replace
 import streamlit as st
 
 from ltmr_core.present.layouts import NeighbourMap
-from ltmr_core.present.maps import Projection, kinds_for, usual_projection
+from ltmr_core.present.maps import Projection, kinds_for, map_of, neighbour_map_of, usual_projection
 from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.profiles.profile import describer_of
 from pages.components.progress import progress_html
-from pages.components.stages import map_of, neighbour_map_of
-from pages.components.state import current_dataset, current_settings, current_study, focus
+from pages.components.state import current_dataset, current_study, focus
 from pages.components.web import mount
 
 _SECONDS_AT_ONCE = 0.5
@@ -31,13 +29,7 @@ def current_projection() -> Projection:
 
 def current_map() -> PointMap:
     """With the selected points marked."""
-    dataset = current_dataset()
-    view = map_of(dataset, current_settings(), current_projection())
-    return replace(
-        view,
-        names=describer_of(current_study().cache, dataset).hover_names,
-        selected=focus().selection,
-    )
+    return replace(map_of(current_study(), current_projection()), selected=focus().selection)
 
 
 def finish_map(shown: Projection) -> None:
@@ -61,4 +53,4 @@ def _advance(job: NeighbourMap) -> None:
 
 
 def _neighbour_map() -> NeighbourMap:
-    return neighbour_map_of(current_dataset(), current_settings())
+    return neighbour_map_of(current_study().analysis)

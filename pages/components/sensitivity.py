@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from ltmr_core.metrics import agreement
-from ltmr_core.present.comparison import run_trial
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.points import cluster_figure
 from ltmr_core.present.sensitivity import (
     NEARLY_EQUAL_ARI,
@@ -21,12 +21,11 @@ from ltmr_core.present.sensitivity import (
     cluster_count_map,
     score_curve,
 )
-from ltmr_core.profiles.wording import SCORE_NAMES
-from ltmr_core.settings import METHODS, Settings
+from ltmr_core.settings import METHODS
 from ltmr_core.study.data import ExploredData
+from ltmr_core.wording import SCORE_NAMES
 from pages.components.chart import Pick, show_chart
 from pages.components.maps import current_map
-from pages.components.stages import graph_of, spectrum_of
 from pages.components.state import change_settings, stable_slots
 from pages.components.text import show_headline
 from pages.components.web import read_asset
@@ -52,9 +51,9 @@ def wants_sweep(dataset: ExploredData) -> bool:
     return st.checkbox(label, key=f"run-sweep-{dataset.key}")
 
 
-def choose_sweep(dataset: ExploredData, settings: Settings, row: Any) -> Sweep:
+def choose_sweep(analysis: Analysis, row: Any) -> Sweep:
     """With the two axes of its maps, if there are three to choose from."""
-    axes = axes_for(settings, graph_of(dataset, settings).n_nodes)
+    axes = axes_for(analysis.settings, analysis.graph.n_nodes)
     planes = {
         f"{one.symbol} × {other.symbol}": (one, other) for one, other in combinations(axes, 2)
     }
@@ -69,19 +68,18 @@ def choose_sweep(dataset: ExploredData, settings: Settings, row: Any) -> Sweep:
             persist_state="session",
             label_visibility="collapsed",
         )
-    return Sweep(settings, axes, *planes[chosen])
+    return Sweep(analysis.settings, axes, *planes[chosen])
 
 
-def advance_sweep(dataset: ExploredData, sweep: Sweep) -> None:
+def advance_sweep(analysis: Analysis, sweep: Sweep) -> None:
     """Do some more cells. Those that are done stay valid when a setting moves along an axis."""
     earlier_data, done = st.session_state.get("sweep", (None, {}))
-    if earlier_data == dataset.key:
+    if earlier_data == analysis.key:
         sweep.reuse(done)
-    st.session_state["sweep"] = (dataset.key, sweep.labels)
+    st.session_state["sweep"] = (analysis.key, sweep.labels)
     deadline = time.monotonic() + SECONDS_BETWEEN_PICTURES
     for cell in sweep.pending():
-        trial = run_trial(graph_of(dataset, cell), spectrum_of(dataset, cell), cell)
-        sweep.record(cell, trial.clustering.labels)
+        sweep.record(cell, analysis.using(cell).clustering.labels)
         if time.monotonic() > deadline:
             break
 

@@ -11,11 +11,11 @@ from ltmr_core.datasets import SAMPLES
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.present.explore import link
 from ltmr_core.present.glossary import explain
-from ltmr_core.profiles.wording import file_stem
 from ltmr_core.settings import MAX_SEED, METHODS, POINT_SIMILARITIES, SIMILARITIES, Settings
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.study import Study
+from ltmr_core.wording import file_stem
 from pages.components import state
 from pages.components.files import open_file, reading_error, take_opened, uploader
 from pages.components.link import follow_link, update_address

@@ -5,8 +5,7 @@ import pytest
 from scipy import sparse
 
 from ltmr_core.cache import Cache
-from ltmr_core.hierarchy.method import at_level
-from ltmr_core.pipeline import analyse, regrow
+from ltmr_core.pipeline import analyse
 from ltmr_core.present.answer import (
     cluster_rows,
     details,
@@ -30,8 +29,7 @@ def result_of(dataset, **settings):
 
 
 def at(result, n_clusters):
-    clustering = at_level(result.analysis.clustering, n_clusters)
-    return replace(result, analysis=result.analysis.with_clustering(clustering))
+    return replace(result, analysis=result.analysis.at_level(n_clusters))
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +51,7 @@ def test_a_method_without_levels_is_judged_by_the_same_rule():
     paper = result_of(CRESCENTS, method="paper")
     assert verdict(paper) == "5 clusters, well separated"
     assert "highest BIC, here q = 5" in plain_reason(paper)
-    chosen = Result(CRESCENTS, regrow(paper.analysis, 3), chosen_q=3)
+    chosen = Result(CRESCENTS, paper.analysis.at_q(3), chosen_q=3)
     assert plain_reason(chosen).endswith("BIC is highest at q = 5, with 5 clusters.")
 
 

@@ -32,7 +32,7 @@ def trial(method, labels):
 def test_a_trial_gives_the_labels_of_the_pipeline(method):
     settings = settings_for(method, Settings(n_eigenvectors=12, delta=0.2, random_state=3), 3)
     analysis = analyse(load_sample("blobs", 150, noise=0.5).points, settings)
-    found = run_trial(analysis.graph, analysis.spectrum, settings).clustering
+    found = run_trial(analysis, method, 3).clustering
     assert np.array_equal(found.labels, analysis.clustering.labels)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.pipeline import analyse, regrow
+from ltmr_core.pipeline import analyse
 from ltmr_core.present import explanations
 from ltmr_core.present.plots.candidates import tree_figure
 from ltmr_core.settings import Settings
@@ -71,7 +71,7 @@ def test_a_result_away_from_the_highest_bic_is_set_against_it(analysis):
     def comparison(clustering):
         return explanations.compare_with_runner_up(analysis.candidates, clustering)
 
-    assert "would choose q = 5 " in comparison(regrow(analysis, 2).clustering)
+    assert "would choose q = 5 " in comparison(analysis.at_q(2).clustering)
     assert comparison(replace(analysis.clustering, q=1)) == ""
 
 

@@ -10,6 +10,7 @@ import pytest
 
 from ltmr_core import InputError, cluster
 from ltmr_core.present.maps import Projection
+from ltmr_core.present.python_code import python_code
 from ltmr_core.present.report import html_report
 from ltmr_core.present.tables import workbook
 from ltmr_core.study.sources import File
@@ -70,7 +71,7 @@ def test_pasted_cells_and_the_readers_remarks_stay_out_of_the_report():
     frame.loc[:29, "salary"] = [f"zqword{row}" for row in range(30)]
     study = Study(File("pasted", frame.to_csv(index=False).encode(), origin="pasted"))
     assert "zqword" in " ".join(study.remarks)
-    assert "zq-mail" in study.to_python()
+    assert "zq-mail" in python_code(study)
     assert not leaked(report_of(study, stages=True))
 
 

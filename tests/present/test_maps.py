@@ -6,7 +6,7 @@ from sklearn.datasets import load_digits
 from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
-from ltmr_core.pipeline import graph_stage, spectrum_stage
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.layouts import NeighbourMap, lay_out
 from ltmr_core.present.maps import principal_components
 from ltmr_core.settings import Settings
@@ -57,8 +57,8 @@ def test_a_digest_sees_one_changed_value_and_the_shape():
 def test_the_map_keeps_digits_apart():
     points, digits = (array[:600] for array in load_digits(return_X_y=True))
     settings = Settings(n_eigenvectors=10)
-    graph = graph_stage(points, settings)
-    job = NeighbourMap(graph, spectrum_stage(graph, settings))
+    analysis = Analysis(points, settings)
+    job = NeighbourMap(analysis.graph, analysis.spectrum)
     while job.share_done < 1:
         job.advance()
     assert cross_val_score(KNeighborsClassifier(), job.coordinates, digits).mean() > 0.9

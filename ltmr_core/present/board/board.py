@@ -17,8 +17,8 @@ from ltmr_core.present.explanations import larger_k
 from ltmr_core.present.plots.candidates import telling_range
 from ltmr_core.present.plots.points import links_to_draw
 from ltmr_core.present.plots.style import COLOURS, NEGATIVE, POSITIVE
-from ltmr_core.profiles.wording import count_of
 from ltmr_core.spectrum import Spectrum
+from ltmr_core.wording import count_of
 
 PEAK = 30_000  # an eigenvector's highest value, as the browser gets it
 _FULL_STRENGTH = 0.75  # links above this quantile of the weights are drawn at full strength

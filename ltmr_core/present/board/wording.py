@@ -7,8 +7,8 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.glossary import GLOSSARY
-from ltmr_core.profiles.wording import count_of, score_text
 from ltmr_core.settings import Settings
+from ltmr_core.wording import count_of, score_text
 
 if TYPE_CHECKING:
     from ltmr_core.images import Segmentation

@@ -7,7 +7,7 @@ import numpy as np
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.present.plots.style import match_slots
-from ltmr_core.profiles.wording import share_text
+from ltmr_core.wording import share_text
 
 # Anything smaller, beside the largest value of its kind, is rounding error.
 TOLERANCE = 1e-8

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ltmr_core.arrays import Floats, Ints, members_of, thin
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.style import PAPER, Trace, colour_of, plain
-from ltmr_core.profiles.wording import shortened
+from ltmr_core.wording import shortened
 
 _MOST_TAGS = 60
 _TAG: Trace = {

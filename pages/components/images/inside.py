@@ -19,7 +19,7 @@ from ltmr_core.present.plots.images import (
 )
 from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
-from ltmr_core.profiles.wording import count_of
+from ltmr_core.wording import count_of
 from pages.components.board import show_way_on
 from pages.components.chart import show_chart
 from pages.components.images.board import paper_of, show_picture_board

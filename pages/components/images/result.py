@@ -18,8 +18,8 @@ from ltmr_core.present.plots.images import (
     spectral_colours,
     with_marks,
 )
-from ltmr_core.profiles.wording import count_of
 from ltmr_core.settings import METHODS
+from ltmr_core.wording import count_of
 from pages.components.images.inside import choose_view
 from pages.components.images.picture import show_picture
 from pages.components.images.selection import selected_segments

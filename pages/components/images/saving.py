@@ -11,8 +11,8 @@ from ltmr_core.images import cutout_png, labels_png, overlay_png
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.painting import tints
-from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.picture_saving import picture_study_of
+from ltmr_core.wording import file_stem
 from pages.components.files import save_button, take_opened
 from pages.components.images import state
 from pages.components.images.selection import invert, select, selected_segments

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ltmr_core.present.plots.bars import size_bins, sizes_figure
-from ltmr_core.profiles.wording import count_of
+from ltmr_core.wording import count_of
 from pages.components.chart import show_chart
 from pages.components.images.selection import select, selected_segments
 from pages.components.images.stages import Shown

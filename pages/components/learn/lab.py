@@ -7,12 +7,11 @@ from ltmr_core.errors import InputError
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
-from ltmr_core.present.maps import Projection, kinds_for
+from ltmr_core.present.maps import Projection, kinds_for, map_of
 from pages.components import state
 from pages.components.images import state as images
 from pages.components.images.source import sheet_of
 from pages.components.learn.place import LEARN_PAGE, place
-from pages.components.stages import analysis_of, map_of
 
 # Apart from the shared cache, so that a long drag cannot push a visitor's results out of that.
 _CACHE = Cache(max_bytes=300_000_000, max_entries=400)
@@ -34,9 +33,9 @@ def own_lab(lesson: Lesson) -> tuple[Lab, str]:
         )
     truth, source = dataset.truth_codes, "The clusters in its labels"
     if truth is None:
-        truth = analysis_of(dataset, settings).clustering.labels
+        truth = study.analysis.clustering.labels
         source = "It has no labels, so the clusters that the explorer finds"
-    places = map_of(dataset, settings, Projection(kinds_for(dataset)[0])).coordinates
+    places = map_of(study, Projection(kinds_for(dataset)[0])).coordinates
     own = own_subject(dataset, settings, truth, places)
     note = f"Showing {own.dataset.name}, from the Explore page. {source} count as the true ones."
     return Lab(_CACHE, own=own), note

@@ -10,7 +10,7 @@ from ltmr_core import InputError
 from ltmr_core.present.answer import details, edit_text, fate_of_the_rest, verdict
 from ltmr_core.present.maps import KINDS, Projection, axis_columns, kinds_for
 from ltmr_core.profiles.pictures import photographs_of
-from ltmr_core.profiles.wording import count_of, shortened
+from ltmr_core.wording import count_of, shortened
 from pages.components import results, state
 from pages.components.files import reading_error, undo_buttons
 from pages.components.maps import wanted_projection

@@ -8,8 +8,8 @@ import streamlit as st
 
 from ltmr_core import io
 from ltmr_core.arrays import Ints
-from ltmr_core.profiles.wording import file_stem
 from ltmr_core.study.study import Study
+from ltmr_core.wording import file_stem
 from pages.components.files import save_button
 from pages.components.state import current_study
 from pages.components.views.scene import Scene

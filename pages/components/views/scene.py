@@ -26,13 +26,13 @@ from ltmr_core.present.plots.points import (
 )
 from ltmr_core.present.plots.style import figure_json, inherit_slots
 from ltmr_core.present.plots.tags import name_tags
-from ltmr_core.profiles.wording import shortened
 from ltmr_core.study.data import Column, ExploredData, digest
 from ltmr_core.study.outliers import Outliers
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Stability
 from ltmr_core.study.stages import graph_key
 from ltmr_core.study.study import Study
+from ltmr_core.wording import shortened
 from pages.components import state
 from pages.components.chart import Pick, show_chart
 from pages.components.maps import current_map, current_projection

@@ -21,8 +21,8 @@ from ltmr_core.present.plots.spectrum import (
     similarity_figure,
 )
 from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
-from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.stages import graph_key
+from ltmr_core.wording import count_of
 from pages.components.chart import show_chart
 from pages.components.state import cached, stable_slots
 from pages.components.text import show_remarks

@@ -6,8 +6,8 @@ import streamlit as st
 from ltmr_core.present.answer import fate_of_the_rest, stability_text
 from ltmr_core.present.cards import oddest_html, profile_css
 from ltmr_core.present.outliers import outliers_text
-from ltmr_core.profiles.wording import count_of
 from ltmr_core.study.outliers import OUTLYING
+from ltmr_core.wording import count_of
 from pages.components import results
 from pages.components.progress import has_failed, in_background
 from pages.components.views.scene import Scene

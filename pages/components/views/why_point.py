@@ -20,7 +20,7 @@ from ltmr_core.present.plots.bars import bar_figure
 from ltmr_core.present.plots.points import neighbours_figure
 from ltmr_core.present.plots.style import MUTED, colour_of
 from ltmr_core.present.rows import rows_table
-from ltmr_core.profiles.wording import count_of, shortened
+from ltmr_core.wording import count_of, shortened
 from pages.components.chart import Pick, show_chart
 from pages.components.state import open_view
 from pages.components.text import glossary_help, literal

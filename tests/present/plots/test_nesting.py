@@ -3,7 +3,7 @@ import plotly.graph_objects as go
 import pytest
 
 from ltmr_core.datasets import load_sample
-from ltmr_core.pipeline import analyse, regrow
+from ltmr_core.pipeline import analyse
 from ltmr_core.present.plots.levels import levels_figure, nest
 from ltmr_core.present.plots.style import SHADE, colour_of
 from ltmr_core.settings import Settings
@@ -12,7 +12,7 @@ from ltmr_core.settings import Settings
 @pytest.fixture(scope="module")
 def tree():
     analysis = analyse(load_sample("blobs", 300).points, Settings(n_eigenvectors=20))
-    return regrow(analysis, 9).clustering.hierarchy
+    return analysis.at_q(9).clustering.hierarchy
 
 
 def test_the_icicle_has_each_levels_clusters_side_by_side(tree):

@@ -10,7 +10,7 @@ from ltmr_core.present.lessons.lab import Lab, sample
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Curve, Links, curves, ends_of, film
 from ltmr_core.present.plots.style import ACCENT, POSITIVE, ZERO, to_rgb
-from ltmr_core.profiles.wording import count_of
+from ltmr_core.wording import count_of
 
 N_STEPS, ENOUGH = 50, 0.9
 

@@ -12,9 +12,9 @@ from ltmr_core.present.lessons.lab import Lab, Subject, as_graph
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Still, ends_of_pairs, playground
 from ltmr_core.present.plots.style import slot_rgb
-from ltmr_core.profiles.wording import count_of
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.data import ExploredData
+from ltmr_core.wording import count_of
 
 LETTERS = tuple("ABCDEFGHIJKLMNOP")
 PAIRS = tuple(map("".join, combinations(LETTERS, 2)))

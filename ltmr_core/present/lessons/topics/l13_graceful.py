@@ -13,7 +13,7 @@ from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Curve, Links, curves, film, partition_rgb
 from ltmr_core.present.lessons.topics.l10_bridge import EIGENVECTORS, bridged
 from ltmr_core.present.plots.style import ACCENT, MUTED, POSITIVE
-from ltmr_core.profiles.wording import count_of
+from ltmr_core.wording import count_of
 
 WEIGHTS = (0, 0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 1)
 TOLERATED = 0.05

@@ -20,7 +20,7 @@ from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import film, partition_rgb
 from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.style import match_slots, slot_rgb
-from ltmr_core.profiles.wording import count_of
+from ltmr_core.wording import count_of
 
 ENOUGH, MOST_FRAMES = 0.9, 48
 SHAPES = {"blobs": "Four blobs", "cross": "Crossing lines"}
