@@ -117,7 +117,7 @@ def from_memory(data: Data, notes: Notes) -> Data:
         [c for c in data.cells if isinstance(c, pa.Array)],
         arrays,
     ]
-    for matrix in (data.matrix, data.sparse and data.sparse.matrix):
+    for matrix in (data.matrix, data.sparse.matrix if data.sparse else None):
         parts += (
             [] if matrix is None else [matrix.shape, matrix.data, matrix.indices, matrix.indptr]
         )

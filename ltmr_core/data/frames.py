@@ -44,7 +44,7 @@ def from_frame(frame: pd.DataFrame) -> Data:
     """The index names the rows, and is no feature."""
     if not frame.size:
         raise InputError("The table is empty. Give one with a row for each point.")
-    check_size(*frame.shape, 0)
+    check_size(len(frame), len(frame.columns), 0)
     names = pd.Index([str(name) for name in frame.columns])
     if names.has_duplicates:
         raise InputError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")

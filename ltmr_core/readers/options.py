@@ -59,7 +59,7 @@ TREATMENTS = {
 MISSING = ("skip", "fill", "auto", "stretch")
 _PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
 # Releases up to 0.3 had these defaults, and stored only the options that differed from them.
-_UNSTORED = {"scale": "none", "missing": "skip"}
+_UNSTORED: dict[str, Any] = {"scale": "none", "missing": "skip"}
 _JSON_TYPES: dict[str, type] = {
     "header": bool,
     "transpose": bool,

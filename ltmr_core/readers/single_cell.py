@@ -70,7 +70,7 @@ def chosen_features(types: Sequence[str], sheet: str | None, notes: Notes) -> In
     if not feature_sheets(types) or sheet == ALL_FEATURES:
         return None
     sizes = Counter(types)
-    chosen = sheet if sheet in sizes else next(name for name in _MEASURED if name in sizes)
+    chosen = next(name for name in (sheet or "", *_MEASURED) if name and name in sizes)
     others = [name for name in sizes if name != chosen]
     notes.remark(
         f"Of the features, the {sizes[chosen]:,} of the type {quoted(chosen)} are used, and not "

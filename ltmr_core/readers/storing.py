@@ -90,7 +90,7 @@ def _require(*conditions: object) -> None:
 
 
 def _table(data: Data, record: Record) -> Data:
-    columns = tuple(Column(*map(str, words), bool(flag)) for *words, flag in record["columns"])
+    columns = tuple(Column(*column) for column in record["columns"])
     names = [column.name for column in columns]
     blocks = tuple(ColumnGroup(**block) for block in record["blocks"])
     cells = _cells(record["cells"], blocks, len(names))
@@ -118,6 +118,7 @@ def _table(data: Data, record: Record) -> Data:
     lengths += () if data.lines is None else [len(data.lines)]
     lengths += [len(data.typed)] if data.typed is not None and data.typed.size else ()
     lengths += [len(data.album.names), len(zip_names(data.album.archive))] if data.album else ()
+    _require(*(isinstance(word, str) for column in columns for word in astuple(column)[:3]))
     _require(len(set(lengths)) == 1, lengths[0], len(set(names)) == len(names))
     return data
 
