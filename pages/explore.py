@@ -2,10 +2,11 @@
 
 from pages.components.router import ensure_routed
 from pages.components.sidebar import show_sidebar
-from pages.components.views import choose_view, show_view
+from pages.components.views import show_tabs, show_view
 from pages.components.views.answer import show_answer
 
 ensure_routed()
 show_sidebar()
 scene = show_answer()
-show_view(choose_view(), scene)
+show_tabs()
+show_view(scene)

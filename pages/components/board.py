@@ -1,7 +1,6 @@
 """Hand a board to the browser, and take back what the visitor asks of it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -65,27 +64,3 @@ def show_board(
         "board", css=linked(WEB_FOLDER / "board.css"), key=key, data=message, on_wished_change=grant
     )
     st.session_state[_HELD] = {name: part.version for name, part in parts.items()}
-
-
-def show_way_on(
-    titles: Mapping[str, str],
-    stage: str,
-    open_view: Callable[[str], None],
-    on_leave: Callable[[], None] | None = None,
-) -> None:
-    """Over a stage's own view: back to the board, on to the next of `titles`, or out of Present."""
-    with st.container(horizontal=True, vertical_alignment="center", key="stage-way"):
-        back = ":material/arrow_back:"
-        st.button("The board", icon=back, type="tertiary", on_click=open_view, args=("board",))
-        st.markdown(f"**{titles[stage]}**", width="stretch")
-        if following := dict(pairwise(titles)).get(stage):
-            st.button(
-                f"Next: {titles[following]}",
-                icon=":material/arrow_forward:",
-                icon_position="right",
-                type="tertiary",
-                on_click=open_view,
-                args=(following,),
-            )
-        if on_leave:  # app.css makes a presentation of any page that has this button
-            st.button("Leave", key="leave-present", shortcut="Esc", on_click=on_leave)

@@ -56,4 +56,4 @@ def _clear() -> None:
         state.use_workspace(state.workspace().open(drawing.present, past=drawing.past))
         tell("The drawing that you edited is kept under “Data shown”.")
     state.use_sample(DEFAULT_SAMPLE)
-    state.use_workspace(state.workspace().close(state.DRAWING))
+    state.close_work(state.DRAWING)

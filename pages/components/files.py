@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -17,8 +18,9 @@ from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.study.data import ExploredData
 from ltmr_core.study.project_file import SUFFIX, Project, is_project, project_bytes, read_project
+from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File, Source, album_of, is_picture
-from ltmr_core.study.workspace import Workspace
+from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem
 from pages.components import state
 from pages.components.keeping import whereabouts
@@ -27,11 +29,11 @@ from pages.components.server import release_upload, uninterrupted
 from pages.components.text import tell_error
 from pages.components.web import mount
 
-_PAGE_OF_KIND = {"table": "explore.py", "picture": "images.py"}
 if TYPE_CHECKING:
     from ltmr_core.io import Data, Dataset
 
 PASTED_NAME = "Pasted table"
+_PAGE_OF_KIND = {"table": "explore.py", "picture": "images.py"}
 
 
 def save_button(name: str, make: Callable[[], Project], **look: Any) -> None:
@@ -81,39 +83,43 @@ def project_uploader(name: str) -> None:
     file_uploader("Open project", name, _open_project, type=SUFFIX)
 
 
-def open_elsewhere(file: File, *, here: str = "") -> bool:
-    """Whether this is a project, or not of the kind `here`. Its page gets it from `take_opened`."""
+def receive(file: File) -> None:
+    """Any file, on any page. The router leads to the page of its kind, which takes it up."""
     if is_project(file.content):
         _open_project(file)
-        return True
-    kind = "picture" if is_picture(file) else here or "table"
-    if kind != here:
-        st.session_state["opened"] = kind, file
-    return kind != here
+    elif is_picture(file) == state.current_study().is_picture:
+        open_file(file)
+    else:
+        st.session_state["opened"] = "picture" if is_picture(file) else "table", file
 
 
-def take_opened(
-    kind: str,
-    open_file: Callable[[File], None],
-    study_of: Callable[[Project], Any],
-    adopt: Callable[[Any], None],
-) -> None:
-    """Pass on what was just opened, if it is of this kind. A bad project changes nothing."""
-    opened_kind, opened = st.session_state.get("opened", ("", None))
-    if opened_kind != kind:
+def take_opened() -> None:
+    """Show the file or the project that was just opened. A bad project changes nothing."""
+    if "opened" not in st.session_state:
         return
+    _, opened = st.session_state["opened"]
     try:
         expect_long_work()
+        is_file = isinstance(opened, File)
         take = (
             partial(open_file, opened)
-            if isinstance(opened, File)
-            else partial(adopt, study_of(opened))
+            if is_file
+            else partial(_adopt, study_of(opened, state.CACHE))
         )
     except InputError as error:
         take = partial(tell_error, f"The project could not be opened. {error}", "infinite")
     with uninterrupted():  # until here, a newer run takes the work up again
         take()
         del st.session_state["opened"]
+
+
+def _adopt(study: Study) -> None:
+    """Undo goes back through a project's edits."""
+    made = study.corrections
+    earlier = (replace(made, edits=made.edits[:count]) for count in range(len(made.edits)))
+    past = tuple(replace(study, corrections=corrections) for corrections in earlier)
+    state.use_workspace(state.workspace().open(study, past=past))
+    state.open_view("segments" if study.is_picture else "clusters")
 
 
 def go_to_opened(page_title: str) -> None:
@@ -124,7 +130,7 @@ def go_to_opened(page_title: str) -> None:
 
             try:
                 is_saved = path.lower().endswith(SUFFIX)  # and may be larger than a table may be
-                open_elsewhere(File(path, Path(path).read_bytes()) if is_saved else file_of(path))
+                receive(File(path, Path(path).read_bytes()) if is_saved else file_of(path))
             except (InputError, OSError) as error:
                 tell_error(error, "infinite")
         st.session_state["started"] = True
@@ -132,27 +138,6 @@ def go_to_opened(page_title: str) -> None:
         script = _PAGE_OF_KIND[opened[0]]
         if script != f"{page_title.lower()}.py":
             st.switch_page(Path(__file__).parents[1] / script)
-
-
-def undo_buttons(
-    current: Callable[[], Workspace], store: Callable[[Workspace], None], key: str
-) -> None:
-    """Nothing until there is a step to undo or redo."""
-    history = current().history
-    if not (history.past or history.future):
-        return
-    for label, steps, step in (
-        ("Undo", history.past, lambda: store(current().undo())),
-        ("Redo", history.future, lambda: store(current().redo())),
-    ):
-        st.button(
-            label,
-            icon=f":material/{label.lower()}:",
-            key=f"{key}-{label.lower()}",
-            type="tertiary",
-            disabled=not steps,
-            on_click=step,
-        )
 
 
 def _is_meant_for_this_visitor() -> bool:
@@ -237,17 +222,16 @@ def _give_up() -> None:
     """Go back to what was shown before. The model's work so far is kept for another try."""
     workspace = state.workspace()
     if "dataset" not in vars(workspace.study):  # or else the click came too late
-        has_past = workspace.history.past
-        state.use_workspace(workspace.undo() if has_past else workspace.close(workspace.current))
+        if workspace.history.past:
+            state.undo()
+        else:
+            state.close_work(workspace.current)
 
 
 def close_button() -> None:
     """Data that has names or edits is closed only after a question."""
     key, study = state.workspace().current, state.current_study()
-
-    def close() -> None:
-        state.use_workspace(state.workspace().close(key))
-
+    close = partial(state.close_work, key)
     look: dict[str, Any] = {"icon": ":material/close:", "type": "tertiary"}
     if not state.has_edits(key):
         st.button("Close this data", on_click=close, **look)
@@ -255,19 +239,15 @@ def close_button() -> None:
     with st.popover("Close this data", key=f"closing-{key}", **look):
         st.markdown("Your names and edits go with it, unless you have saved the project.")
         with st.container(horizontal=True):
-            if not reading_error():
+            if study.is_picture or not reading_error():
                 save_button(study.name, study.to_project, key="save-first", type="primary")
             st.button("Close it", on_click=close)
 
 
 def uploader(name: str, label: str = "", several: bool | Literal["directory"] = True) -> None:
-    def received(file: File) -> None:
-        if not open_elsewhere(file, here="table"):
-            open_file(file)
-
     shown: Any = "visible" if label else "collapsed"
     label = label or "Upload a table, texts, photographs, a graph or a project"
-    file_uploader(label, name, received, label_visibility=shown, accept_multiple_files=several)
+    file_uploader(label, name, receive, label_visibility=shown, accept_multiple_files=several)
 
 
 def open_file(file: File) -> None:
@@ -280,7 +260,7 @@ def open_file(file: File) -> None:
             break
     else:
         state.open_source(file)
-    if state.current_view() != "data":
+    if not is_picture(file) and state.current_view() != "data":
         state.open_view("clusters")
 
 
@@ -311,6 +291,6 @@ def open_clicked_thumbnails(dataset: ExploredData) -> None:
     def open_clicked() -> None:
         point = st.session_state["thumbnails"].get("clicked")
         if type(point) is int and 0 <= point < dataset.n_points:
-            open_elsewhere(File(*photographs.file(point)))
+            receive(File(*photographs.file(point)))
 
     mount("thumbnails", key="thumbnails", on_clicked_change=open_clicked)

@@ -12,7 +12,6 @@ from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
 from pages.components import state
 from pages.components.server import uninterrupted
-from pages.components.stages import analysis_of
 from pages.components.text import tell, tell_error
 
 
@@ -23,7 +22,7 @@ def current_result() -> Result:
 def choose_q(q: int | None) -> None:
     """The method's own q is no choice of the visitor's, so that it goes on following δ and K."""
     study = state.current_study()
-    own = analysis_of(study.dataset, study.settings)
+    own = study.result.analysis.using(study.settings)
     is_own = q == own.clustering.q and own.settings.method in ("refined", "paper")
     state.commit(replace(study, q=None if is_own else q), "q")
 

@@ -36,6 +36,7 @@ _routed: ContextVar[bool] = ContextVar("routed", default=False)
 def run_app() -> None:
     """Show the page that the address names. An `InputError` ends it with the error's message."""
     stop_background_work()
+    st.session_state["run"] = st.session_state.get("run", 0) + 1
     page = _navigate()
     with st.container(key="arriving"):
         # Once a slider has moved, the visit is well under way, and every run counts.

@@ -1,6 +1,5 @@
 """The sidebar: which data, and the settings that cluster it."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,26 +8,15 @@ import streamlit as st
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.limits import MIN_EIGENVECTORS
-from ltmr_core.present.explore import link
 from ltmr_core.present.glossary import explain
 from ltmr_core.settings import MAX_SEED, METHODS, POINT_SIMILARITIES, SIMILARITIES, Settings
 from ltmr_core.study.data import ExploredData, SampleChoice
-from ltmr_core.study.saving import study_of
-from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem
-from pages.components import state
-from pages.components.files import open_file, reading_error, take_opened, uploader
+from pages.components import link, state
+from pages.components.files import reading_error, take_opened, uploader
 from pages.components.link import follow_link, update_address
 from pages.components.progress import expect_long_work
 from pages.components.server import uninterrupted
-from pages.components.state import (
-    CACHE,
-    change_sample,
-    change_settings,
-    current_settings,
-    is_similarity_named,
-    reset,
-)
 from pages.components.widgets import bound, choose_one, delta_slider, distinct_titles, live_slider
 
 PURPOSE = "Finds the groups in a table, embeddings or a graph, and shows why."
@@ -51,11 +39,17 @@ def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[ExploredDat
     return state.current_dataset(), state.current_settings()
 
 
+def begin_page(*, pictures: bool) -> None:
+    """Settle which study a page shows: the last of its kind, a link's, or one just opened."""
+    with uninterrupted():
+        state.turn_to(pictures=pictures)
+        follow_link()
+    take_opened()
+
+
 def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
     """`hide` names the fields of `Settings` whose controls a page has no use for."""
-    with uninterrupted():
-        follow_link()
-    take_opened("table", open_file, partial(study_of, cache=CACHE), _adopt)
+    begin_page(pictures=False)
     dataset = None if reading_error() else state.current_dataset()
     if dataset is not None:
         state.settle_focus(dataset)
@@ -66,7 +60,7 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
         with st.container(key="data-controls"):
             st.caption(PURPOSE)
             _offer_other_data()
-            _choose_data()
+            choose_study("Data shown", {key: sample.title for key, sample in SAMPLES.items()})
             if dataset is not None and dataset.sample is not None:
                 _choose_noise(dataset.sample)
         if dataset is not None:
@@ -74,28 +68,21 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
         update_address()
 
 
-def _adopt(study: Study) -> None:
-    """Undo goes back through a project's edits."""
-    made = study.corrections
-    earlier = (replace(made, edits=made.edits[:count]) for count in range(len(made.edits)))
-    past = tuple(replace(study, corrections=corrections) for corrections in earlier)
-    state.use_workspace(state.workspace().open(study, past=past))
-    state.open_view("clusters")
-
-
-def _choose_data() -> None:
+def choose_study(label: str, samples: dict[str, str]) -> None:
+    """A menu of the visitor's own, and then of `samples`, which are titles by key."""
     origins = {state.DRAWING: "Points", state.LESSON: "Lesson"}
     own = {
         key: f"{origins.get(key, 'Yours')}: {study.name}"
         for key, study in state.own_studies().items()
     }
+    titles, current = distinct_titles(own) | samples, state.workspace().current
     choose_one(
-        "Data shown",
-        distinct_titles(own) | {key: sample.title for key, sample in SAMPLES.items()},
-        None if state.absent_work() else state.workspace().current,
-        lambda key: state.use_sample(key) if key in SAMPLES else state.show_work(key),
+        label,
+        titles,
+        current if current in titles and not state.absent_work() else None,
+        lambda key: state.use_sample(key) if key in samples else state.show_work(key),
         key="data-choice",
-        placeholder="Choose a sample",
+        placeholder="Choose a sample" if samples else "One of yours",
     )
 
 
@@ -122,8 +109,8 @@ def _choose_noise(choice: SampleChoice) -> None:
 def show_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
     if "method" not in hide:
         _choose_main_method(dataset, settings)
-    delta_slider(settings.delta, key="delta", on_change=lambda v: change_settings(delta=v))
-    _choose_eigenvectors(settings)
+    delta_slider(settings.delta, key="delta", on_change=lambda v: state.change_settings(delta=v))
+    choose_eigenvectors(settings.n_eigenvectors)
     _choose_similarity(settings)
     more = st.expander("More settings", key="more", on_change="rerun")
     if more.open:
@@ -131,31 +118,29 @@ def show_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ..
             if "method" not in hide:
                 _choose_any_method(dataset, settings)
             _choose_rare_settings(dataset, settings, hide)
-            st.button("Reset", on_click=reset, icon=":material/restart_alt:", width="stretch")
+            st.button("Reset", on_click=state.reset, icon=":material/restart_alt:", width="stretch")
 
 
-def _setting(name: str, settings: Settings, **more: Any) -> dict[str, Any]:
+def setting(name: str, settings: object, **more: Any) -> dict[str, Any]:
+    """The `key` and `on_change` of a widget that shows and sets one of `settings`."""
     return more | bound(
         f"set-{name}",
         getattr(settings, name),
-        lambda v: change_settings(**{name: v}),
+        lambda v: state.change_settings(**{name: v}),
         is_optional=name == "sigma",
     )
 
 
-def _choose_eigenvectors(settings: Settings) -> None:
-    count, help = settings.n_eigenvectors, "How many to examine."
-    if settings.method == "refined":
-        help += " δ and K mostly move the paper's answer, not the refined one."
+def choose_eigenvectors(count: int, most: int = _SLIDER_EIGENVECTORS) -> None:
     live_slider(
         "Eigenvectors K",
         MIN_EIGENVECTORS,
-        max(_SLIDER_EIGENVECTORS, count),
+        max(most, count),
         count,
         1,
         key="eigenvectors",
-        help=help,
-        on_change=lambda value: change_settings(n_eigenvectors=value),
+        help="How many to examine.",
+        on_change=lambda value: state.change_settings(n_eigenvectors=value),
     )
 
 
@@ -164,17 +149,17 @@ def _choose_similarity(settings: Settings) -> None:
     if not similarity.is_for_points:
         return
     row = st.container(horizontal=True, wrap=False, gap="xsmall", key="similarity")
-    shown = settings.similarity if is_similarity_named() else "auto"
+    shown = settings.similarity if state.is_similarity_named() else "auto"
     row.selectbox(
         "Similarity",
         _SIMILARITIES,
         format_func=_SIMILARITIES.__getitem__,
         help=f"{explain('similarity')} Automatic is plain k-NN for the paper's "
         "method, as in the paper, and local k-NN for the others.",
-        **bound("set-similarity", shown, lambda name: change_settings(similarity=name)),
+        **bound("set-similarity", shown, lambda name: state.change_settings(similarity=name)),
     )
     if similarity.parameters[0] == "sigma":
-        sigma = _setting("sigma", settings, help=explain("sigma"))
+        sigma = setting("sigma", settings, help=explain("sigma"))
         row.number_input("Width σ", value=None, width=85, format="%g", placeholder="auto", **sigma)
     else:
         live_slider(
@@ -184,7 +169,7 @@ def _choose_similarity(settings: Settings) -> None:
             settings.n_neighbors,
             1,
             key="neighbours",
-            on_change=lambda count: change_settings(n_neighbors=count),
+            on_change=lambda count: state.change_settings(n_neighbors=count),
         )
 
 
@@ -207,13 +192,13 @@ def _choose_any_method(dataset: ExploredData, settings: Settings) -> None:
 
 
 def _use_method(dataset: ExploredData, name: str) -> None:
-    settings = current_settings()
+    settings = state.current_settings()
     told = settings.n_clusters if METHODS[name].accepts_n_clusters else None
     if METHODS[name].needs_n_clusters:
         told = told or _guess_n_clusters(dataset)
     elif METHODS[settings.method].needs_n_clusters:
         told = None
-    change_settings(method=name, n_clusters=told)
+    state.change_settings(method=name, n_clusters=told)
 
 
 def _guess_n_clusters(dataset: ExploredData) -> int:
@@ -225,23 +210,21 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
     method = METHODS[settings.method]
     with st.grid(2, min_column_width=80, gap="xsmall"):
         st.number_input(
-            "Exact δ", step=0.01, format="%g", help=explain("delta"), **_setting("delta", settings)
+            "Exact δ", step=0.01, format="%g", help=explain("delta"), **setting("delta", settings)
         )
-        st.number_input(
-            "Exact K", step=1, help=explain("K"), **_setting("n_eigenvectors", settings)
-        )
+        st.number_input("Exact K", step=1, help=explain("K"), **setting("n_eigenvectors", settings))
         if settings.similarity not in ("gaussian", "precomputed"):
-            nearest = _setting("n_neighbors", settings, help=explain("neighbours"))
+            nearest = setting("n_neighbors", settings, help=explain("neighbours"))
             st.number_input("Nearest", 1, max(link.MAX_NEIGHBOURS, settings.n_neighbors), **nearest)
         if method.accepts_n_clusters and "n_clusters" not in hide:
             told = bound(
                 "told",
                 settings.n_clusters,
-                lambda k: change_settings(n_clusters=k),
+                lambda k: state.change_settings(n_clusters=k),
                 is_optional=True,
             )
             st.number_input("Clusters k", 1, link.MAX_CLUSTERS, None, placeholder="auto", **told)
-        st.number_input("Seed", 0, MAX_SEED, **_setting("random_state", settings))
+        st.number_input("Seed", 0, MAX_SEED, **setting("random_state", settings))
         if not dataset.is_graph:
             metrics = dict.fromkeys((*link.METRICS, settings.metric))
             titles = {metric: metric.title() for metric in metrics}
@@ -249,7 +232,7 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
                 "Distance",
                 titles,
                 settings.metric,
-                lambda metric: change_settings(metric=metric),
+                lambda metric: state.change_settings(metric=metric),
                 key="set-metric",
             )
         st.selectbox(
@@ -257,14 +240,14 @@ def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple
             ("auto", "exact"),
             format_func=str.title,
             help="Auto approximates the spectrum of very large data, and says when it does.",
-            **_setting("solver", settings),
+            **setting("solver", settings),
         )
         if dataset.sample is not None and SAMPLES[dataset.sample.key].adjustable:
             _choose_sample_size(dataset.sample, dataset.n_rows)
 
 
 def _choose_sample_size(choice: SampleChoice, n_points: int) -> None:
-    size = bound("sample-size", n_points, lambda n: change_sample(n_points=n))
-    seed = bound("sample-seed", choice.seed, lambda seed: change_sample(seed=seed))
+    size = bound("sample-size", n_points, lambda n: state.change_sample(n_points=n))
+    seed = bound("sample-seed", choice.seed, lambda seed: state.change_sample(seed=seed))
     st.number_input("Sample size", link.MIN_SAMPLE_POINTS, link.MAX_SAMPLE_POINTS, step=500, **size)
     st.number_input("Sample seed", 0, MAX_SEED, **seed)

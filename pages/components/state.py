@@ -10,21 +10,20 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache, Value
-from ltmr_core.datasets.catalogue import OPENING_SAMPLE, SAMPLES
-from ltmr_core.present.explore.link import Link
+from ltmr_core.datasets.catalogue import OPENING_SAMPLE
 from ltmr_core.present.maps import Projection
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import Settings, usual_similarity
 from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.result import Result
-from ltmr_core.study.sources import File, Source
+from ltmr_core.study.sources import Source
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, carried_over, fresh_study, with_defaults
 from pages.components.keeping import keep_through_reload
 
 # One for the whole server. Keys are digests, so visitors reach only what their own data gives.
 CACHE = Cache()
-keep_through_reload("workspace", "focus", "view")
+keep_through_reload("workspace", "focus", "view", "places")
 
 # A sample's study stands under the sample's key, a file's under a random one, and these two here.
 DRAWING, LESSON = "drawing", "lesson"
@@ -43,7 +42,68 @@ def workspace() -> Workspace:
 
 
 def use_workspace(changed: Workspace) -> None:
+    """Tables and pictures each have a view and a focus, which wait while the other is shown."""
+    before, places = workspace(), st.session_state.get("places", {})
+    if (is_picture := changed.study.is_picture) != before.study.is_picture:
+        _, view, look = places.get(is_picture) or ("", None, Focus())
+        places = places | {not is_picture: (before.current, current_view(), focus())}
+        st.session_state.update(places=places, view=view, focus=look, presenting=False)
     st.session_state.update(workspace=changed, absent_work="")
+
+
+def turn_to(*, pictures: bool) -> None:
+    """Show the study of that kind which was shown last."""
+    if pictures == current_study().is_picture:
+        return
+    if (key := last_shown(pictures)) in workspace().histories:
+        show_work(key)
+    else:
+        use_sample(first_sample(pictures))
+
+
+def last_shown(is_picture: bool) -> str:
+    if is_picture == current_study().is_picture:
+        return workspace().current
+    return st.session_state.get("places", {}).get(is_picture, [""])[0]
+
+
+def first_sample(is_picture: bool) -> str:
+    if not is_picture:
+        return OPENING_SAMPLE
+    from ltmr_core.images.samples import IMAGE_SAMPLES  # a table's page does not wait for them
+
+    return next(iter(IMAGE_SAMPLES))
+
+
+def studies(is_picture: bool | None = None) -> dict[str, Study]:
+    """The open ones of a kind, by default of that which is shown. The oldest come first."""
+    is_picture = current_study().is_picture if is_picture is None else is_picture
+    every = {key: history.present for key, history in workspace().histories.items()}
+    return {key: study for key, study in every.items() if study.is_picture == is_picture}
+
+
+def own_studies(is_picture: bool | None = None) -> dict[str, Study]:
+    """Those that do not stand under a sample's key."""
+    return {
+        key: study
+        for key, study in studies(is_picture).items()
+        if not (isinstance(study.source, SampleChoice) and study.source.key == key)
+    }
+
+
+def close_work(key: str) -> None:
+    """If it is the one shown, the newest other one of its kind takes its place."""
+    if key == workspace().current:
+        if others := [other for other in studies() if other != key]:
+            show_work(others[-1])
+        else:
+            use_sample(first_sample(current_study().is_picture))
+    use_workspace(workspace().close(key))
+
+
+def miss_work(key: str) -> None:
+    st.session_state["absent_work"] = key
+    open_view(first_view() if current_study().is_picture else "data")
 
 
 def absent_work() -> str:
@@ -54,7 +114,7 @@ def absent_work() -> str:
 def has_edits(key: str) -> bool:
     """Now, or within reach of Undo and Redo."""
     history = workspace().histories[key]
-    return any(study.corrections for study in (*history.past, history.present, *history.future))
+    return any(study.has_edits for study in (*history.past, history.present, *history.future))
 
 
 def current_study() -> Study:
@@ -64,6 +124,14 @@ def current_study() -> Study:
 def commit(study: Study, gesture: Hashable = None) -> None:
     """Make this the next step of the current work. Undo takes a whole gesture back at once."""
     use_workspace(workspace().commit(study, gesture))
+
+
+def undo() -> None:
+    use_workspace(workspace().undo())
+
+
+def redo() -> None:
+    use_workspace(workspace().redo())
 
 
 def current_dataset() -> ExploredData:
@@ -82,20 +150,18 @@ def is_similarity_named() -> bool:
 
 
 def change_settings(**changes: Any) -> None:
-    """Those of `Settings`, or of `ReadOptions`."""
+    """Any that `Study.with_settings` takes."""
     commit(current_study().with_settings(**changes), gesture=tuple(changes))
 
 
 def reset() -> None:
     commit(with_defaults(current_study()))
-    st.session_state["focus"] = Focus()
+    use_focus(Focus())
 
 
 def open_source(source: Source, key: str = "") -> None:
     """Start on other data, with the settings in use."""
     use_workspace(workspace().open(carried_over(current_study(), source), key))
-    if isinstance(source, File) and current_view() == "board":
-        open_view("clusters")
 
 
 def show_work(key: str) -> None:
@@ -106,7 +172,7 @@ def show_work(key: str) -> None:
 def use_sample(key: str) -> None:
     """One that was edited comes back as it was left."""
     earlier = workspace().histories.get(key)
-    if earlier and (earlier.present.corrections or key == workspace().current):
+    if earlier and (earlier.present.has_edits or key == workspace().current):
         show_work(key)
     else:
         open_source(SampleChoice(key), key)
@@ -119,16 +185,11 @@ def change_sample(**changes: Any) -> None:
         commit(replace(study, source=replace(study.source, **changes)), ("sample", *changes))
 
 
-def own_studies() -> dict[str, Study]:
-    """All but those of the samples, the oldest first."""
-    histories = workspace().histories.items()
-    return {key: history.present for key, history in histories if key not in SAMPLES}
-
-
 def open_explorer(
-    dataset: ExploredData | None = None, settings: Settings | None = None, *, view: str = Link.view
+    dataset: ExploredData | None = None, settings: Settings | None = None, *, view: str = "clusters"
 ) -> None:
     """Go to Explore with a lesson's data, or other settings. Call it from a page's body."""
+    turn_to(pictures=False)
     if dataset is not None:
         source = dataset.sample or dataset  # a sample keeps its link
         key = dataset.sample.key if dataset.sample else LESSON
@@ -142,8 +203,12 @@ def open_explorer(
     st.switch_page(Path(__file__).parents[1] / "explore.py")
 
 
+def first_view() -> str:
+    return "segments" if current_study().is_picture else "board"
+
+
 def current_view() -> str:
-    return st.session_state.get("view", "board")
+    return st.session_state.get("view") or first_view()
 
 
 def open_view(view: str) -> None:
@@ -151,12 +216,11 @@ def open_view(view: str) -> None:
 
 
 def is_presenting() -> bool:
-    """Whether a panel was opened from the board's presentation, which has not been left since."""
-    return st.session_state.get("explore-presenting", False)
+    return st.session_state.get("presenting", False)
 
 
 def present(is_on: bool) -> None:
-    st.session_state["explore-presenting"] = is_on
+    st.session_state["presenting"] = is_on
 
 
 def leave_presentation() -> None:
@@ -171,9 +235,16 @@ class Focus:
     listed: Ints | None = None  # the points that the table of rows is narrowed to
     profiled: int | None = None  # a point of the cluster to profile; None for the selection
     bit: int | None = None  # a column of the binary vectors; its eigenvector is the open one
+    q: int | None = None  # the candidate that the stages show, under a method that uses none
     projection: Projection | None = None
     colour_by: str = ""  # a column's name; empty for the clusters
     slot_of_point: Ints | None = field(default=None, repr=False)  # the colours last shown
+    # Of a picture
+    style: str = "tint"
+    beside: str | None = None  # until it is chosen, what suits the result
+    tool: str = "select"
+    brush: int = 2
+
     points: tuple[Hashable, ...] = ()  # which points and columns all this is about
     columns: tuple[str, ...] = ()
 
@@ -192,6 +263,10 @@ def focus() -> Focus:
     return st.session_state.setdefault("focus", Focus())
 
 
+def use_focus(look: Focus) -> None:
+    st.session_state["focus"] = look
+
+
 def settle_focus(dataset: ExploredData) -> None:
     """Let go of what does not hold for this data."""
     points = (workspace().current, dataset.identity, dataset.n_points)
@@ -199,7 +274,7 @@ def settle_focus(dataset: ExploredData) -> None:
         old = focus()
         look = Focus(projection=old.projection, colour_by=old.colour_by, columns=old.columns)
         is_same_data = points[:2] == old.points[:2]  # with other rows set aside
-        st.session_state["focus"] = look if is_same_data else Focus()
+        use_focus(look if is_same_data else Focus())
     if focus().columns not in ((), dataset.column_names):
         focus().projection = None
     focus().points, focus().columns = points, dataset.column_names

@@ -27,7 +27,10 @@ def bound(
     If `store` refuses a change, the visitor is told why, and the widget goes back to `value`.
     Unless `is_optional`, so does a widget that was emptied.
     """
-    if key not in st.session_state or st.session_state[key] != value:
+    # A widget that the last run left out is made anew in the browser, and so needs its value too.
+    run, drawn_in = st.session_state.get("run", 0), st.session_state.setdefault("drawn_in", {})
+    was_there, drawn_in[key] = drawn_in.get(key, -2) >= run - 1, run
+    if not was_there or key not in st.session_state or st.session_state[key] != value:
         unconfirmed_keys().add(key)
     if key in unconfirmed_keys():  # the run that set it may have been cut off
         st.session_state[key] = value

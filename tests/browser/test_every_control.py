@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from pages.components.views import STAGES, TABS
+from pages.components.shell import ROW_VIEWS
 from scripts.browser import open_menu, open_view, settle, upload
 
 pytestmark = pytest.mark.browser
@@ -134,7 +134,7 @@ def test_every_choice_on_every_page(visit, name):
     axes.click()
     visitor.done("closing the menu")
 
-    for title in (TABS | STAGES).values():
+    for title in (*ROW_VIEWS.tabs.values(), *ROW_VIEWS.stages.values()):
         open_view(page, title)
         if title == "Data":
             main.get_by_text("Change how it is read").click()

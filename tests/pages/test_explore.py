@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from ltmr_core.present.explore.link import VIEWS
 from ltmr_core.settings import METHODS
 from ltmr_core.study.sources import File
 from pages.components.keeping import Arrival
+from pages.components.shell import ROW_VIEWS
 
 APP = str(Path(__file__).parents[2] / "app.py")
 SMALL = {"sample": "blobs", "n_points": "80", "n_eigenvectors": "12"}
@@ -39,7 +39,7 @@ AWKWARD = {
 
 def start(content=None, **query):
     app = AppTest.from_file(APP, default_timeout=120)
-    app.query_params.update(query)
+    app.query_params.update({"view": "clusters"} | query if "sample" in query else query)
     if content is not None:
         app.session_state["opened"] = "table", File("mine.csv", content)
     return run(app)
@@ -82,7 +82,7 @@ def button(app, label):
 def test_every_view_of_awkward_data(kind):
     app = start(AWKWARD[kind])
     assert study(app).dataset.name == "mine.csv"
-    for view in VIEWS:
+    for view in (*ROW_VIEWS.tabs, *ROW_VIEWS.stages):
         app.session_state["view"] = view
         run(app)
         assert not app.error

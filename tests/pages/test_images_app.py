@@ -13,14 +13,15 @@ from ltmr_core import pipeline
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.models import loading
-from ltmr_core.study import picture_study
 from ltmr_core.study.project_file import Project, project_bytes, read_project
 from ltmr_core.study.sources import File
+from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace
 from pages.components import models
-from pages.components.images import controls, result
-from pages.components.images.state import LOOK, STAGES
+from pages.components.images import answer, segments
 from pages.components.router import PAGES_FOLDER
+from pages.components.shell import PICTURE_VIEWS
+from pages.components.state import Focus
 
 THUMBNAIL = load_image_sample("coffee").pixels[::8, ::8]
 CELLS = load_image_sample("cells").pixels[::3, ::3]
@@ -28,21 +29,21 @@ CELLS = load_image_sample("cells").pixels[::3, ::3]
 
 def open_with(pixels, **state):
     app = AppTest.from_file(PAGES_FOLDER.parent / "app.py", default_timeout=120)
-    study = picture_study.PictureStudy(File("mine.png", png_bytes(pixels)))
-    app.session_state["pictures"] = Workspace().open(study)
-    app.session_state["image-look"] = LOOK | {"source": "Upload"}
+    app.session_state["workspace"] = Workspace().open(Study(File("mine.png", png_bytes(pixels))))
+    app.session_state["focus"] = Focus()
     app.switch_page("pages/images.py")
     return rerun(app, **state)
 
 
 def change(app, marks=None, **choices):
-    pictures = app.session_state["pictures"]
-    look = {name: choices.pop(name) for name in LOOK.keys() & choices.keys()}
-    study = pictures.study.with_settings(**choices)
-    app.session_state["pictures"] = pictures.commit(
-        study if marks is None else study.with_marks(marks)
-    )
-    app.session_state["image-look"] = app.session_state["image-look"] | look
+    workspace = app.session_state["workspace"]
+    for name in {"view", "presenting"} & choices.keys():
+        app.session_state[name] = choices.pop(name)
+    if "beside" in choices:
+        app.session_state["focus"].beside = choices.pop("beside")
+    study = workspace.study.with_settings(**choices)
+    study = study if marks is None else study.with_marks(marks)
+    app.session_state["workspace"] = workspace.commit(study)
     return app
 
 
@@ -83,14 +84,14 @@ def test_rivals_run_with_or_without_a_number_of_segments(method, words):
     assert any(button.label == "Automatic" for button in app.button) == (method == "kmeans")
 
 
-@pytest.mark.parametrize("stage", ["board", *STAGES])
+@pytest.mark.parametrize("stage", ["board", *PICTURE_VIEWS.stages])
 def test_a_single_pixel_has_every_view(stage):
     assert "1 segment," in headline(open_with(np.zeros((1, 1, 3), np.uint8), view=stage))
 
 
 def test_the_model_is_fetched_only_by_the_button_that_names_it(monkeypatch):
     fetched = []
-    monkeypatch.setattr(controls, "is_at_hand", lambda _: False)
+    monkeypatch.setattr(answer, "is_at_hand", lambda _: False)
     monkeypatch.setattr(models, "is_at_hand", lambda _: False)
     monkeypatch.setattr(models, "download", lambda _: fetched.append(True))
     app = open_with(THUMBNAIL, similarity="objects")
@@ -105,7 +106,7 @@ def test_a_presentation_has_a_way_on_when_the_download_fails(monkeypatch):
 
     monkeypatch.setattr(loading, "_cached_folder", lambda _: None)
     monkeypatch.setattr("huggingface_hub.hf_hub_download", refuse)
-    app = open_with(THUMBNAIL, similarity="objects", present=True)
+    app = open_with(THUMBNAIL, similarity="objects", presenting=True)
     app.button(key="get-model").click().run()
     assert "could not be downloaded" in app.toast[0].value
     next(button for button in app.button if "Contour" in button.label).click().run()
@@ -114,7 +115,7 @@ def test_a_presentation_has_a_way_on_when_the_download_fails(monkeypatch):
 
 def test_a_presentation_can_leave_a_model_that_will_not_load(monkeypatch, tmp_path):
     monkeypatch.setenv("LTMR_MODEL_FOLDER", str(tmp_path))
-    app = open_with(THUMBNAIL, present=True)
+    app = open_with(THUMBNAIL, presenting=True)
     change(app, similarity="objects")
     assert "holds no" in app.run().error[0].value
     next(button for button in app.button if "Contour" in button.label).click().run()
@@ -151,15 +152,15 @@ def test_a_bad_project_leaves_the_open_picture(damage):
     app.session_state["opened"] = "picture", Project(**parts | damage)
     app.run()
     assert not app.exception and "could not be opened" in app.toast[0].value
-    assert app.session_state["pictures"].study.name == "mine.png"
+    assert app.session_state["workspace"].study.name == "mine.png"
 
 
 @pytest.mark.parametrize("similarity", ["contour", "objects"])
 def test_a_project_reopens_with_its_stored_labels(monkeypatch, similarity):
     files, pictures = {}, {}
-    monkeypatch.setattr(controls, "is_at_hand", lambda _: False)
+    monkeypatch.setattr(answer, "is_at_hand", lambda _: False)
     monkeypatch.setattr(st, "download_button", lambda name, f, *_, **__: files.update({name: f}))
-    monkeypatch.setattr(result, "show_picture", lambda _, key, **of: pictures.update({key: of}))
+    monkeypatch.setattr(segments, "show_picture", lambda _, key, **of: pictures.update({key: of}))
     app = open_with(THUMBNAIL)
 
     def reopen(project):
@@ -201,8 +202,29 @@ def test_a_field_can_be_shown_in_every_way(choices):
 
 def test_a_tint_does_not_depend_on_what_was_shown_before(monkeypatch):
     shown = {}
-    monkeypatch.setattr(result, "show_picture", lambda rgb, key, **_: shown.update({key: rgb}))
+    monkeypatch.setattr(segments, "show_picture", lambda rgb, key, **_: shown.update({key: rgb}))
     app = open_with(THUMBNAIL, n_segments=3)
     fresh = shown["image-result"]
     rerun(rerun(app, n_segments=12), n_segments=3)
     assert np.array_equal(shown["image-result"], fresh)
+
+
+def test_tables_and_pictures_share_one_workspace_and_each_page_keeps_its_place():
+    app = open_with(THUMBNAIL, view="bic")
+    app.switch_page("pages/explore.py").run()
+    assert (app.session_state["workspace"].current, len(app.exception)) == ("planet", 0)
+    app.switch_page("pages/images.py").run()
+    assert (app.session_state["workspace"].study.name, app.session_state["view"]) == (
+        "mine.png",
+        "bic",
+    )
+
+
+def test_a_damaged_picture_can_be_closed():
+    app = open_with(THUMBNAIL)
+    app.session_state["opened"] = "picture", File("notes.jpg", b"not a picture")
+    assert "not an image" in app.run().error[0].value
+    next(button for button in app.button if button.label == "Close this data").click().run()
+    assert [h.present.name for h in app.session_state["workspace"].histories.values()] == [
+        "mine.png"
+    ]

@@ -7,8 +7,8 @@ from ltmr_core.datasets import load_sample
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.study.data import ExploredData
-from ltmr_core.study.picture_study import PictureStudy
 from ltmr_core.study.sources import File
+from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, fresh_study
 from pages.components.learn import place
 from pages.components.learn.lesson import OWN_DATA
@@ -56,7 +56,7 @@ def test_the_image_lesson_takes_the_picture_from_the_images_page():
     assert "no picture of yours" in try_own(open_learn("images"))[1]
     flag = np.zeros((40, 60, 3), np.uint8)
     flag[:, 30:] = 220
-    upload = {"pictures": Workspace().open(PictureStudy(File("flag.png", png_bytes(flag))))}
+    upload = {"workspace": Workspace().open(Study(File("flag.png", png_bytes(flag))))}
     assert "Showing flag.png" in try_own(open_learn("images", **upload))[1]
 
 
@@ -92,5 +92,5 @@ def test_a_move_that_arrives_after_the_page_was_turned_is_dropped(monkeypatch):
 def test_the_image_lesson_opens_its_outlines_on_the_images_page():
     app = open_learn("images")
     open_in_explorer(app)
-    study = app.session_state["pictures"].study
-    assert (type(study.source), study.settings.similarity) == (str, "gradient")
+    study = app.session_state["workspace"].study
+    assert study.segments.settings.similarity == "gradient"

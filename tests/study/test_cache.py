@@ -10,7 +10,12 @@ from ltmr_core.pipeline import analyse
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import ExploredData
-from pages.components.stages import analysis_of
+
+CACHE = Cache()
+
+
+def analysis_of(dataset, settings):
+    return analyse(dataset.data, settings, cache=CACHE, key=dataset.key)
 
 
 def test_the_least_recently_used_goes_when_the_bytes_run_out():

@@ -8,22 +8,15 @@ from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation
 from ltmr_core.images.painting import tints
 from ltmr_core.images.settings import IMAGE_SIMILARITIES
-from ltmr_core.ltm.paper import PaperAnswer
-from ltmr_core.pipeline import paper_answer
 from ltmr_core.present.board.board import Beside, Board
 from ltmr_core.present.board.grounds import picture_ground
 from ltmr_core.present.board.wording import segments_basis, settings_named
 from ltmr_core.settings import METHODS
+from pages.components import state
 from pages.components.board import Looking, show_board
-from pages.components.images.stages import View
-from pages.components.images.state import (
-    MOST_EIGENVECTORS,
-    change_settings,
-    choose,
-    look_at,
-)
+from pages.components.images.shown import View
+from pages.components.link import MAX_PICTURE_EIGENVECTORS
 
-_FITTED_WHOLE = 2_000  # superpixels: all of a photograph's, but not those of a crowded field
 _STAGE_OF_PANEL = {
     "graph": "graph",
     "eigenvectors": "eigenvectors",
@@ -38,44 +31,33 @@ def show_picture_board(view: View) -> None:
     found = view.result
     scene, settings = found.scene, found.settings
     is_papers = settings.method == "paper"
-    key = view.study.key, scene.similarity, settings.thing_size, len(scene.superpixels)
+    key = view.segments.key, scene.similarity, settings.thing_size, len(scene.superpixels)
     board = Board(
         picture_ground(key, scene, view.preview),
         found.graph,
         key,
         f"{IMAGE_SIMILARITIES[scene.similarity].title} similarity",
         found.spectrum,
-        paper_of(view),
+        view.unsteered.analysis.paper,
         _beside(view, _refined(view) if is_papers else found),
-        MOST_EIGENVECTORS,
+        MAX_PICTURE_EIGENVECTORS,
     )
 
     def open_panel(panel: str, looking: Looking) -> None:
         if panel == "beside" and is_papers:  # the levels are those of the method in use
-            change_settings(method="refined")
-        look_at(looking)
-        choose("view", _STAGE_OF_PANEL[panel])
+            state.change_settings(method="refined")
+        state.focus().bit, state.focus().q = looking.bit, looking.q
+        state.open_view(_STAGE_OF_PANEL[panel])
 
     show_board(
         board,
         key="image-board",
-        sliders=("image-delta", "image-eigenvectors"),
+        sliders=("delta", "eigenvectors"),
         on_open=open_panel,
-        on_larger_k=lambda count: change_settings(n_eigenvectors=count),
+        on_larger_k=lambda count: state.change_settings(n_eigenvectors=count),
         settings=settings_named(found.analysis.settings),
         inUse=None if view.is_as_saved else "paper" if is_papers else "beside",
         presents=False,  # the page has a Present of its own
-    )
-
-
-def paper_of(view: View) -> PaperAnswer:
-    """The paper's own search on this picture's graph, whichever method is in use."""
-    analysis = view.unsteered.analysis
-    if analysis.settings.method == "paper":
-        return PaperAnswer(analysis.bits, analysis.candidates, analysis.clustering)
-    return view.study.cache.get(
-        ("image paper", view.study.key, view.unsteered.settings),
-        lambda: paper_answer(analysis.spectrum, analysis.settings, most_points=_FITTED_WHOLE),
     )
 
 
@@ -83,7 +65,7 @@ def _refined(view: View) -> Segmentation:
     """With the same number asked for, if any: that can decide the superpixels."""
     found = view.result
     same_graph = replace(found.settings, method="refined", similarity=found.similarity)
-    return view.study.segmentation(same_graph)
+    return view.segments.segmentation(same_graph)
 
 
 def _beside(view: View, found: Segmentation) -> Beside:

@@ -1,52 +1,123 @@
-"""The settings of the Images page."""
+"""The sidebar of the Images page: which picture, how its values are read, and the settings."""
 
-from contextlib import AbstractContextManager
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
+from PIL import Image
 
-from ltmr_core.errors import InputError
-from ltmr_core.images import Segmentation
+from ltmr_core import InputError
 from ltmr_core.images.painting import STYLES
-from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
-from ltmr_core.limits import MIN_EIGENVECTORS
-from ltmr_core.models.catalogue import VISION
-from ltmr_core.models.loading import is_at_hand
-from ltmr_core.models.vision import load_vision
+from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
+from ltmr_core.images.settings import IMAGE_SIMILARITIES
+from ltmr_core.present.plots.images import jpeg_address
 from ltmr_core.settings import METHODS
-from pages.components.images.stages import View, beside_of
-from pages.components.images.state import (
-    BESIDE,
-    MOST_EIGENVECTORS,
-    THING_SIZES,
-    change_settings,
-    chosen,
-    current_picture,
-    showing,
-    showing_setting,
-)
-from pages.components.models import offer_model
-from pages.components.text import literal, show_error
-from pages.components.widgets import delta_slider, live_slider
+from ltmr_core.study.sources import File
+from pages.components import state
+from pages.components.files import close_button, open_file, uploader
+from pages.components.images.shown import Shown, View
+from pages.components.link import MAX_PICTURE_EIGENVECTORS, THING_SIZES, update_address
+from pages.components.sidebar import choose_eigenvectors, choose_study, setting
+from pages.components.text import literal
+from pages.components.widgets import Tile, bound, delta_slider, show_gallery
 
-SLIDER_SEGMENTS = 60
+_STRETCHES = {"auto": "Automatic", "none": "None", "own": "By hand"}
 
 
-def choose_similarity(*, labelled: bool = True) -> None:
-    st.segmented_control(
+def choose_picture() -> None:
+    keys, current = list(IMAGE_SAMPLES), state.workspace().current
+    with st.container(key="data-controls"):
+        with st.container(
+            horizontal=True, vertical_alignment="bottom", gap="xsmall", key="other-data"
+        ):
+            uploader("sidebar-upload", "Use your own picture", several=False)
+            _offer_camera()
+        if state.own_studies():
+            choose_study("Picture shown", {})
+        show_gallery(
+            _tiles(),
+            keys.index(current) if current in keys and not state.absent_work() else None,
+            key="image-samples",
+            on_choose=lambda index: state.use_sample(keys[index]),
+            tile_width=48,
+        )
+        if current not in keys:
+            _choose_page()
+    update_address()
+
+
+def _offer_camera() -> None:
+    def take() -> None:
+        if (shot := st.session_state.get("camera")) is not None:
+            open_file(File("camera.jpg", shot.getvalue()))
+
+    icon = ":material/photo_camera:"
+    menu = st.popover("Camera", icon=icon, width="stretch", key="camera-menu", on_change="rerun")
+    if menu.open:  # or the browser would ask for the camera at once
+        # Without a resolution, the shot is only as large as the viewfinder.
+        menu.camera_input("Take a picture", key="camera", resolution="1080p", on_change=take)
+
+
+@cache
+def _tiles() -> list[Tile]:
+    tiles = []
+    for key, sample in IMAGE_SAMPLES.items():
+        image = Image.fromarray(load_image_sample(key).pixels)
+        image.thumbnail((120, 120))
+        tiles.append(Tile("", jpeg_address(image), sample.title))
+    return tiles
+
+
+def _choose_page() -> None:
+    """It comes before the page is read, so that one that cannot be read can be left again."""
+    study = state.current_study()
+    try:
+        n_pages = study.with_settings(page=1, stretch="auto").segments.picture.n_pages
+    except InputError:  # the page says what is wrong
+        return
+    if n_pages > 1:
+        st.number_input(f"Page, of {n_pages:,}", 1, n_pages, **setting("page", study.segments))
+
+
+def choose_settings(view: Shown | None) -> None:
+    """`view` is None if there is no result."""
+    settings = state.current_study().segments.settings
+    if not state.is_presenting():
+        choose_similarity()
+    _explain_similarity(view)
+    st.selectbox(
+        "Method",
+        METHODS,
+        format_func=lambda key: METHODS[key].title,
+        help=literal(METHODS[settings.method].summary),
+        **setting("method", settings),
+    )
+    delta_slider(settings.delta, key="delta", on_change=lambda v: state.change_settings(delta=v))
+    choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
+    if view is None:
+        return
+    style = bound("image-style", state.focus().style, partial(setattr, state.focus(), "style"))
+    st.selectbox("Show segments as", STYLES, format_func=STYLES.__getitem__, **style)
+    if state.workspace().current not in IMAGE_SAMPLES:
+        _choose_stretch(view)
+        close_button()
+
+
+def choose_similarity(**look: Any) -> None:
+    st.selectbox(
         "Similarity",
         IMAGE_SIMILARITIES,
         format_func=lambda key: IMAGE_SIMILARITIES[key].title,
-        required=True,
-        width="stretch" if labelled else "content",
-        label_visibility="visible" if labelled else "collapsed",
-        **showing_setting("similarity", current_picture().settings.similarity),
+        **look,
+        **setting("similarity", state.current_study().segments.settings),
     )
 
 
-def explain_similarity(found: Segmentation | None) -> None:
+def _explain_similarity(view: Shown | None) -> None:
     """The one in use and its size of things, which are known only once the picture is seen."""
-    settings = current_picture().settings
+    settings = state.current_study().segments.settings
+    found = view.result if isinstance(view, View) else None
     name, field = (found.similarity, found.scene.field) if found else (settings.similarity, None)
     similarity = IMAGE_SIMILARITIES[name]
     choice = f"Automatic chose **{similarity.title}**. " * (name != settings.similarity)
@@ -63,114 +134,36 @@ def explain_similarity(found: Segmentation | None) -> None:
             placeholder="In pixels, for cells or seeds",
             help="The usual width of the cells, seeds or grains, in pixels. Lower it if small ones "
             "are missed, and empty it to have it measured.",
-            **showing_setting(
-                "thing_size", size and float(np.clip(size, *THING_SIZES)), is_optional=True
+            **bound(
+                "set-thing_size",
+                size and float(np.clip(size, *THING_SIZES)),
+                lambda new: state.change_settings(thing_size=new),
+                is_optional=True,
             ),
         )
 
 
-def choose_image_settings() -> AbstractContextManager[object]:
-    """Returns the place for `explain_similarity`.
+def _choose_stretch(view: Shown) -> None:
+    def store(value: object) -> None:
+        state.change_settings(stretch=value)
 
-    In a presentation the similarity is chosen on the page, since the sidebar is hidden.
-    """
-    if not chosen("present"):
-        choose_similarity()
-    explanation, settings = st.container(), current_picture().settings
+    black, white = map(float, view.segments.picture.black_and_white)
+    kind = stretch if isinstance(stretch := view.segments.stretch, str) else "own"
     st.selectbox(
-        "Method",
-        METHODS,
-        format_func=lambda key: METHODS[key].title,
-        help=literal(METHODS[settings.method].summary),
-        **showing_setting("method", settings.method),
+        "Contrast stretch",
+        _STRETCHES,
+        format_func=_STRETCHES.__getitem__,
+        help="Automatic stretches a dim picture between the percentiles 0.1 and 99.9.",
+        **bound(
+            "image-stretch-kind", kind, lambda new: store((black, white) if new == "own" else new)
+        ),
     )
-    delta_slider(settings.delta, key="image-delta", on_change=lambda v: change_settings(delta=v))
-    live_slider(
-        "Eigenvectors K",
-        MIN_EIGENVECTORS,
-        MOST_EIGENVECTORS,
-        settings.n_eigenvectors,
-        1,
-        key="image-eigenvectors",
-        help="How many to examine.",
-        on_change=lambda count: change_settings(n_eigenvectors=count),
-    )
-    return explanation
-
-
-def lacks_model(settings: ImageSettings) -> bool:
-    """Whether `objects` cannot run. A model that is here but cannot be loaded says why."""
-    if settings.similarity != "objects":
-        return False
-    try:
-        return not (is_at_hand(VISION) and load_vision())
-    except InputError as error:
-        show_error(str(error))
-        return True
-
-
-def ask_for_model() -> None:
-    """Contour stays on offer whatever fails, since a presentation has no other way to it."""
-    if offer_model(VISION, "The Objects similarity"):
-        st.rerun()
-    st.button("Use Contour instead", on_click=change_settings, kwargs={"similarity": "contour"})
-
-
-def choose_look(view: View) -> None:
-    """What stands beside the result, and how segments are drawn."""
-    is_paper = current_picture().settings.method == "paper"
-    beside = BESIDE | ({"paper": "Our method"} if is_paper else {})
-    for label, name, titles, value in (
-        ("Beside it", "beside", beside, beside_of(view)),
-        ("Show as", "style", STYLES, chosen("style")),
-    ):
-        st.segmented_control(
-            label,
-            titles,
-            format_func=titles.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            **showing(name, value),
+    if kind == "own":
+        left, right = st.columns(2)
+        look: dict[str, Any] = {"format": "%g", "step": float(f"{(white - black) / 20:.1g}")}
+        left.number_input(
+            "Black", **look, **bound("image-black", black, lambda new: store((new, white)))
         )
-
-
-def choose_count(view: View) -> None:
-    """The fewer-to-more control. It rests at the number found until it is moved."""
-
-    def store(count: int | None) -> None:
-        change_settings(n_segments=None if count is None else count + n_others)
-
-    found = view.unsteered
-    noun = "segments" if view.things is None else "things"
-    n_others = 0 if view.things is None else 1 + (found.scene.void is not None)  # the ground
-    method, asked = METHODS[found.settings.method], found.settings.n_segments
-    if not method.accepts_n_clusters:
-        st.caption("This method chooses the number of segments itself.")
-        return
-    row = st.container(horizontal=True, vertical_alignment="center", key="image-count-row")
-    with row.container():
-        count = asked or (view.n_segments if found is view.result else found.n_segments)
-        live_slider(
-            f"Fewer to more {noun}" + " (before marks)" * (found is not view.result),
-            0 if n_others else 1,
-            max(SLIDER_SEGMENTS, count, 2 * _own_count(found)),
-            max(count - n_others, 0),
-            1,
-            key="image-segments",
-            on_change=store,
+        right.number_input(
+            "White", **look, **bound("image-white", white, lambda new: store((black, new)))
         )
-    row.button(
-        "Automatic",
-        help="Let the method choose the number of segments.",
-        disabled=asked is None or method.needs_n_clusters,
-        on_click=store,
-        args=(None,),
-        type="tertiary",
-    )
-
-
-def _own_count(found: Segmentation) -> int:
-    """How many the picture holds by itself. It must not move with the slider that it bounds."""
-    if found.scene.drawing is not None:
-        return found.scene.drawing.n_regions
-    return found.hierarchy.best + 1 if found.hierarchy else found.spectrum.n_components

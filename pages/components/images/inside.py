@@ -1,7 +1,5 @@
 """How it works, on the Images page: the board, and the stages that its panels open."""
 
-from functools import partial
-
 import numpy as np
 import streamlit as st
 
@@ -20,48 +18,27 @@ from ltmr_core.present.plots.images import (
 from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
 from ltmr_core.wording import count_of
-from pages.components.board import show_way_on
+from pages.components import state
 from pages.components.chart import show_chart
-from pages.components.images.board import paper_of, show_picture_board
-from pages.components.images.picture import show_picture
-from pages.components.images.stages import View
-from pages.components.images.state import (
-    STAGES,
-    VIEWS,
-    change_settings,
-    choose,
-    chosen,
-    look_at,
-    looked_at,
-)
-from pages.components.widgets import bound
+from pages.components.images.board import show_picture_board
+from pages.components.images.shown import View, show_picture
+from pages.components.shell import PICTURE_VIEWS, show_way_on
 
 PER_PAGE = 10
 
-_open_view = partial(choose, "view")
-
-
-def choose_view() -> None:
-    shown = "board" if chosen("view") in STAGES else chosen("view")
-    st.segmented_control(
-        "View",
-        VIEWS,
-        format_func=VIEWS.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **bound("image-view-choice", shown, _open_view),
-    )
-
 
 def show_inside(view: View) -> None:
+    focus, choices = state.focus(), (view.segments.choices,)
+    if focus.points != choices:  # a q that was clicked holds only for the settings of that moment
+        focus.points, focus.q = choices, None
     if view.is_as_saved:
         st.caption("These stages are computed now. They did not produce the saved segments.")
-    if (stage := chosen("view")) == "board":
+    if (stage := state.current_view()) == "board":
         show_picture_board(view)
         return
-    show_way_on(STAGES, stage, _open_view)
+    show_way_on(PICTURE_VIEWS.stages)
     shows = _show_boundaries, _show_eigenvectors, _show_candidates, _show_levels
-    dict(zip(STAGES, shows, strict=True))[stage](view)
+    dict(zip(PICTURE_VIEWS.stages, shows, strict=True))[stage](view)
 
 
 def _show_boundaries(view: View) -> None:
@@ -88,7 +65,7 @@ def _show_eigenvectors(view: View) -> None:
         "Eigenvectors shown",
         range(0, count, PER_PAGE),
         format_func=lambda first: f"e{first + 1} to e{min(first + PER_PAGE, count)}",
-        default=min((looked_at().bit or 0) // 2, count - 1) // PER_PAGE * PER_PAGE,
+        default=min((state.focus().bit or 0) // 2, count - 1) // PER_PAGE * PER_PAGE,
         required=True,
         label_visibility="collapsed",
     )
@@ -110,8 +87,8 @@ def _card(result: Segmentation, index: int) -> str:
 
 
 def _show_candidates(view: View) -> None:
-    result, preview, paper = view.result, view.preview, paper_of(view)
-    candidates, looking = paper.candidates, looked_at()
+    result, preview, paper = view.result, view.preview, view.unsteered.analysis.paper
+    candidates, looking = paper.candidates, state.focus()
     q = looking.q if looking.q in candidates else paper.q
     role = "" if result.settings.method == "paper" else " The segments in use do not rest on it."
     left, right = st.columns(2)
@@ -122,12 +99,12 @@ def _show_candidates(view: View) -> None:
             title="BIC of each q's latent tree",
             note=f"{search_summary(paper)}{role} Click a q to see its classes.",
             height=340,
-            on_click=lambda click: look_at(looking._replace(q=click.ids[0])),
+            on_click=lambda click: setattr(looking, "q", click.ids[0]),
         )
     with right:
         labels = result.scene.on_pixels(candidates[q].labels, preview)
         show_picture(
-            paint(preview, view.slots_of(labels)[labels], chosen("style")),
+            paint(preview, view.slots_of(labels)[labels], state.focus().style),
             key="image-candidate",
             title=f"q = {q}: {count_of(candidates[q].n_clusters, 'latent class')}",
             note=f"From the binary vectors of the first {q} eigenvectors, with no merging.",
@@ -151,7 +128,7 @@ def _show_levels(view: View) -> None:
             note=f"Pieces merge first {merging}. Each firm border that a level keeps raises its "
             "score, and each weak one lowers it. Click a level to use it.",
             height=340,
-            on_click=lambda click: change_settings(n_segments=click.ids[0]),
+            on_click=lambda click: state.change_settings(n_segments=click.ids[0]),
         )
     with right:
         note = "The hierarchy's leaves, in the tints of the segments that they end in."

@@ -9,8 +9,7 @@ from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
 from ltmr_core.present.maps import Projection, kinds_for, map_of
 from pages.components import state
-from pages.components.images import state as images
-from pages.components.images.source import sheet_of
+from pages.components.images.shown import sheet_of
 from pages.components.learn.place import LEARN_PAGE, place
 
 # Apart from the shared cache, so that a long drag cannot push a visitor's results out of that.
@@ -21,7 +20,7 @@ LAB = Lab(_CACHE)
 def own_lab(lesson: Lesson) -> tuple[Lab, str]:
     """A lab with what the visitor has open on the other pages, and plain text that says what."""
     if lesson.takes == "a picture":
-        own_picture = images.own_pictures()[_own_picture_work()]
+        own_picture = state.own_studies(True)[_own_picture_work()]
         note = f"Showing {own_picture.name}, from the Images page."
         return Lab(_CACHE, own_picture=sheet_of(own_picture)), note
     study = state.workspace().histories[_own_work()].present
@@ -50,24 +49,22 @@ def open_elsewhere(subject: Subject | str, lab: Lab, *, view: str) -> None:
         state.open_explorer(None if lab.has_own else subject.dataset, subject.settings, view=view)
         return
     if lab.has_own:
-        images.use_pictures(images.pictures().show(_own_picture_work()))
+        state.show_work(_own_picture_work())
     else:
-        images.use_sample(subject)
-    images.change_settings(similarity=place().values["similarity"], delta=ImageSettings.delta)
+        state.use_sample(subject)
+    state.change_settings(similarity=place().values["similarity"], delta=ImageSettings.delta)
     st.switch_page(LEARN_PAGE.with_name("images.py"))
 
 
 def _own_work() -> str:
     """The visitor's own data if they have any, and above all that which is shown."""
-    own, shown = (
-        [key for key in state.own_studies() if key != state.LESSON],
-        state.workspace().current,
-    )
+    own = [key for key in state.own_studies(False) if key != state.LESSON]
+    shown = state.last_shown(False)
     return own[-1] if own and shown not in own else shown
 
 
 def _own_picture_work() -> str:
-    own, shown = images.own_pictures(), images.pictures().current
+    own, shown = state.own_studies(True), state.last_shown(True)
     if not own:
         raise InputError("There is no picture of yours yet. Add one on the Images page.")
     return shown if shown in own else list(own)[-1]

@@ -12,11 +12,12 @@ from ltmr_core.present.maps import KINDS, Projection, axis_columns, kinds_for
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.wording import count_of, shortened
 from pages.components import results, state
-from pages.components.files import reading_error, undo_buttons
+from pages.components.files import reading_error
 from pages.components.maps import wanted_projection
 from pages.components.results import take_waiting_actions
+from pages.components.shell import answer_bar
 from pages.components.state import focus
-from pages.components.text import headline_html, literal
+from pages.components.text import literal
 from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file, offer_project
 from pages.components.views.scene import Scene, colour_columns, current_scene
 from pages.components.views.texts import show_obstacle, show_text_use
@@ -35,9 +36,7 @@ def show_answer() -> Scene | None:
     except InputError as error:
         show_obstacle(str(error))
         return None
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer"):
-        st.html(headline_html(verdict(scene.result, scene.stability), details(scene.result)))
-        undo_buttons(state.workspace, state.use_workspace, "edits")
+    with answer_bar(verdict(scene.result, scene.stability), details(scene.result)):
         choose_projection(scene)
         labels, carried = partial(clustered_file, scene.study), f"Every row with {ALL_COLUMNS}."
         offer_file(scene, "Labels", "clusters.csv", labels, help=f"{carried} Adds its cluster.")

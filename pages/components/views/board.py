@@ -1,7 +1,5 @@
 """The first screen: every stage of the paper's method, beside the clusters of the other."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ltmr_core.present.advice import graph_remedy
@@ -11,10 +9,8 @@ from ltmr_core.present.board.grounds import point_ground
 from ltmr_core.present.board.wording import REFINED, graph_name, settings_named
 from ltmr_core.present.plots.style import colour_of, match_slots
 from ltmr_core.settings import METHODS
-from ltmr_core.study.stages import graph_key
 from pages.components import state
 from pages.components.board import Looking, show_board
-from pages.components.stages import analysis_of
 from pages.components.views.scene import Scene, open_bit
 
 _VIEW_OF_PANEL = {
@@ -34,7 +30,7 @@ def show(scene: Scene) -> None:
     board = Board(
         point_ground(scene.dataset, scene.map),
         analysis.graph,
-        graph_key(scene.dataset, settings),
+        analysis.graph_key,
         graph_name(analysis.graph, settings.n_neighbors),
         analysis.spectrum,
         scene.paper,
@@ -85,7 +81,6 @@ def _result_beside(scene: Scene) -> Beside:
 
 def _refined_beside(scene: Scene) -> Beside:
     """On the paper's graph, and in the colours of the paper's clusters."""
-    settings = replace(scene.analysis.settings, method="refined")
-    labels = analysis_of(scene.dataset, settings).clustering.labels
+    labels = scene.analysis.with_settings(method="refined").clustering.labels
     slots = match_slots(labels, scene.slots[scene.labels])
     return Beside(REFINED[0], labels, [colour_of(slot) for slot in slots], REFINED[1])

@@ -16,13 +16,13 @@ from ltmr_core.present.answer import (
     plain_reason,
     remarks_on,
 )
-from ltmr_core.present.explore.link import MAX_CLUSTERS
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.levels import level_edges, levels_svg
 from ltmr_core.study.study import Study
 from pages.components import results, state
 from pages.components.chart import show_chart
 from pages.components.files import change_reading
+from pages.components.link import MAX_CLUSTERS
 from pages.components.progress import has_failed
 from pages.components.results import choose_level, choose_q
 from pages.components.text import glossary_help, literal, show_remarks

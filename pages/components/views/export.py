@@ -10,11 +10,10 @@ import streamlit as st
 from ltmr_core import io
 from ltmr_core.present import tables
 from ltmr_core.present.answer import edit_text
-from ltmr_core.present.explore.link import write_link
 from ltmr_core.present.python_code import python_code, script_holds_data
 from ltmr_core.present.report import MAX_CODE_LENGTH, html_report, optional_columns
 from ltmr_core.present.tables import workbook
-from pages.components.link import current_link
+from pages.components.link import current_link, write_link
 from pages.components.text import literal
 from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file
 from pages.components.views.scene import Scene, side_by_side

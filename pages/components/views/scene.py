@@ -1,9 +1,8 @@
 """What all the views draw from, and the map of the points that links them."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 from weakref import ref
 
 import numpy as np
@@ -13,7 +12,7 @@ import streamlit as st
 from ltmr_core.arrays import Floats, Ints, number_by_size
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.paper import PaperAnswer
-from ltmr_core.pipeline import Analysis, paper_answer
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.maps import Projection, rows_inside, with_thumbnails
 from ltmr_core.present.plots.levels import nest
 from ltmr_core.present.plots.point_map import PointMap
@@ -30,20 +29,15 @@ from ltmr_core.study.data import Column, ExploredData, digest
 from ltmr_core.study.outliers import Outliers
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Stability
-from ltmr_core.study.stages import graph_key
 from ltmr_core.study.study import Study
 from ltmr_core.wording import shortened
 from pages.components import state
 from pages.components.chart import Pick, show_chart
 from pages.components.maps import current_map, current_projection
 from pages.components.results import choose_q, current_result
-from pages.components.stages import analysis_of
-from pages.components.state import cached
 
 HEIGHT = 360
 _MAX_LINKS_ON_MAP = 1_500  # more would hide the clusters; the Graph view has them
-
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +67,10 @@ class Scene:
     def labels(self) -> Ints:
         return self.result.labels
 
-    @cached_property
+    @property
     def paper(self) -> PaperAnswer:
         """The paper's own search on this graph, whichever method is in use."""
-        settings = self.analysis.settings
-        if not self.is_papers:
-            return self.cached("paper", lambda: paper_answer(self.analysis.spectrum, settings))
-        own = analysis_of(self.dataset, settings)
-        return PaperAnswer(own.bits, own.candidates, own.clustering)
+        return self.analysis.paper
 
     @property
     def is_papers(self) -> bool:
@@ -89,10 +79,7 @@ class Scene:
     @property
     def candidate(self) -> Candidate:
         """The paper's candidate that the stages show. Other methods' results do not follow it."""
-        owner, looked_at = st.session_state.get("looked_at_q", (None, None))
-        wanted = self.result.chosen_q
-        if owner == self.dataset.identity and not self.is_papers:
-            wanted = looked_at
+        wanted = self.result.chosen_q if self.is_papers else self.focus.q or self.result.chosen_q
         return self.paper.candidates.get(wanted or 0) or self.paper.candidates[self.paper.q]
 
     @property
@@ -103,8 +90,7 @@ class Scene:
         if self.is_papers:
             choose_q(q)
         else:
-            own = None if q == self.paper.q else q  # which goes on following δ and K
-            st.session_state["looked_at_q"] = self.dataset.identity, own
+            self.focus.q = None if q == self.paper.q else q  # which goes on following δ and K
 
     @property
     def bit(self) -> int:
@@ -118,8 +104,7 @@ class Scene:
 
     @property
     def links(self) -> Links:
-        key = ("links", graph_key(self.dataset, self.analysis.settings))
-        return cached(key, lambda: links_to_draw(self.analysis.graph))
+        return self.analysis.remember("links", lambda: links_to_draw(self.analysis.graph))
 
     @property
     def cluster_titles(self) -> dict[int, str]:
@@ -131,10 +116,6 @@ class Scene:
     def legend(self) -> list[str] | None:
         """Numbers will do, until the visitor names a cluster."""
         return self.result.short_names if self.result.edited.names else None
-
-    def cached(self, name: Hashable, compute: Callable[[], Value]) -> Value:
-        """For what depends on the data and settings alone, and holds none of the visitor's text."""
-        return cached((name, self.dataset.key, self.analysis.settings), compute)
 
 
 def current_scene() -> Scene:
@@ -183,7 +164,7 @@ def show_clusters(
     # Most moves of δ leave this figure as it was.
     settings, selected = scene.analysis.settings, scene.map.selected
     marks = digest(scene.labels, scene.slots, *([] if selected is None else [selected]))
-    places = (graph_key(scene.dataset, settings), settings.n_eigenvectors, scene.projection)
+    places = (scene.analysis.graph_key, settings.n_eigenvectors, scene.projection)
     key = (ref(scene.dataset), places, marks, scene.result.names, only)
     last_key, figure = st.session_state.get("map_figure", (None, ""))
     if column is not None or key != last_key:

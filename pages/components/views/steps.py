@@ -21,7 +21,6 @@ from ltmr_core.present.plots.spectrum import (
     similarity_figure,
 )
 from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
-from ltmr_core.study.stages import graph_key
 from ltmr_core.wording import count_of
 from pages.components.chart import show_chart
 from pages.components.state import cached, stable_slots
@@ -140,7 +139,7 @@ def _show_all(scene: Scene, index: int) -> None:
     )
     key = (
         scene.dataset.identity,
-        graph_key(scene.dataset, settings),
+        scene.analysis.graph_key,
         settings.n_eigenvectors,
         scene.projection,
     )

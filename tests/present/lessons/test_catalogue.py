@@ -5,13 +5,13 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from ltmr_core.present.explore.link import VIEWS
 from ltmr_core.present.glossary import GLOSSARY
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.controls import Choice, Moves, Slider
 from ltmr_core.present.lessons.lab import Subject
 from ltmr_core.present.lessons.sketches import Sketch
 from ltmr_core.present.lessons.thumbnails import thumbnail_of
+from pages.components.shell import ROW_VIEWS
 from pages.components.web import WEB_FOLDER
 
 every_lesson = pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
@@ -107,7 +107,7 @@ def test_one_to_three_controls_are_shown(lesson, lab):
 @every_lesson
 def test_the_explorer_can_open_it(lesson, lab):
     subject = lesson.run(lab).subject
-    assert lesson.view in VIEWS
+    assert lesson.view in {**ROW_VIEWS.tabs, **ROW_VIEWS.stages}
     if isinstance(subject, Subject):
         assert subject.dataset.is_graph == (subject.settings.similarity == "precomputed")
 

@@ -2,9 +2,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltmr_core.present.explore.link import Link, read_link, write_link
 from ltmr_core.settings import Settings
 from ltmr_core.study.data import SampleChoice
+from ltmr_core.study.sources import File
+from ltmr_core.study.study import Study
+from pages.components.link import Link, read_link, write_link
 
 EVERYTHING = {
     "sample": "moons",
@@ -28,35 +30,43 @@ EVERYTHING = {
 }
 
 
+PICTURE = {
+    "picture": "cells",
+    "method": "kmeans",
+    "similarity": "gradient",
+    "delta": "0.3",
+    "size": "20.0",
+    "K": "12",
+    "segments": "9",
+    "style": "outlines",
+    "beside": "sizes",
+    "view": "levels",
+    "present": "1",
+}
+
+
 def test_every_published_parameter_is_read_and_written():
     link, remarks = read_link(EVERYTHING)
-    assert not remarks
-    assert link.sample == SampleChoice("moons", 300, 0.0, 4)
-    assert (link.settings.delta, link.settings.method, link.view, link.q) == (
-        0.35,
-        "kmeans",
-        "tree",
-        6,
-    )
-    assert write_link(link) == EVERYTHING
+    study = link.study
+    assert study.source == SampleChoice("moons", 300, 0.0, 4)
+    assert (study.own_settings.delta, study.own_settings.method, study.q) == (0.35, "kmeans", 6)
+    assert (write_link(link), remarks) == (EVERYTHING, [])
+    link, remarks = read_link(PICTURE, is_picture=True)
+    assert link.study.segments.settings.thing_size == 20
+    assert (write_link(link), remarks) == (PICTURE, [])
 
 
 def test_a_samples_suggestion_applies_unless_the_link_overrules_it():
-    assert read_link({"sample": "two-spirals"})[0].settings.n_neighbors == 3
-    overruled = Link(SampleChoice("two-spirals"), Settings())
-    assert read_link(write_link(overruled)) == (overruled, [])
+    assert read_link({"sample": "two-spirals"})[0].study.own_settings.n_neighbors == 3
+    for sample in ("two-spirals", "noisy-crescents"):
+        overruled = Link(Study(SampleChoice(sample)), {})
+        assert read_link(write_link(overruled))[0].study.own_settings == Settings()
 
 
-def test_the_papers_method_gets_its_own_graph_unless_the_link_names_one():
-    for query, similarity in (({}, "knn"), ({"similarity": "local"}, "local")):
-        query = {"sample": "moons", "method": "paper", **query}
-        link, _ = read_link(query)
-        assert (link.settings.similarity, write_link(link)) == (similarity, query)
-
-
-def test_own_data_leaves_only_usable_settings_in_the_link():
-    link = Link(None, Settings(similarity="precomputed", delta=0.2))
-    assert write_link(link) == {"delta": "0.2"}
+def test_own_data_leaves_only_its_settings_in_the_link():
+    study = Study(File("mine.csv", b"")).with_settings(delta=0.2)
+    assert write_link(Link(study, {}))["delta"] == "0.2"
+    assert "sample" not in write_link(Link(study, {}))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +88,7 @@ def test_own_data_leaves_only_usable_settings_in_the_link():
 )
 def test_a_bad_value_falls_back_with_its_cause_and_spares_the_rest(name, value, cause):
     link, (remark,) = read_link({name: value, "random_state": "5"})
-    assert link == Link(settings=Settings(random_state=5))
+    assert write_link(link) == {"sample": "planet", "random_state": "5"}
     assert name in remark
     assert cause in remark
 
@@ -92,4 +102,9 @@ def test_a_bad_value_falls_back_with_its_cause_and_spares_the_rest(name, value, 
 )
 def test_any_address_gives_a_link_that_reads_back_the_same(parameters):
     link, _ = read_link(parameters)
-    assert read_link(write_link(link)) == (link, [])
+    again, remarks = read_link(write_link(link))
+    assert (again.study.own_settings, again.look, remarks) == (
+        link.study.own_settings,
+        link.look,
+        [],
+    )
