@@ -20,7 +20,6 @@ from benchmarks.data import find_real_sets, load_point_sets
 from benchmarks.speed import embeddings
 from ltmr_core import constants, segment_image
 from ltmr_core.arrays import Ints
-from ltmr_core.cli.jobs.tasks import fitted_to
 from ltmr_core.ltm.binarize import binarize
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.metrics import adjusted_rand_index
@@ -75,7 +74,7 @@ def on_real_sets(data_dir: Path, every: int) -> Iterator[Scores]:
     for real in find_real_sets(data_dir)[::every]:
         dataset, classes = real.read()
         scores, every_row = {}, np.zeros(len(classes), dtype=int)
-        for name, labels in variants(analyse(dataset.values, fitted_to(dataset, Settings()))):
+        for name, labels in variants(analyse(dataset.values, Settings(**dataset.graph_settings))):
             every_row[dataset.usable] = labels + 1  # unusable rows are one more cluster
             scores[name] = adjusted_rand_index(classes, every_row)
         yield scores

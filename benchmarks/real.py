@@ -19,7 +19,6 @@ from sklearn.neighbors import kneighbors_graph
 
 from benchmarks.data import REAL_KINDS, RealSet, find_real_sets, nine_tenths
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.cli.jobs.tasks import fitted_to
 from ltmr_core.io import Dataset
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse
@@ -31,7 +30,7 @@ STEPS = ({"delta": 0.09}, {"delta": 0.11}, {"n_eigenvectors": 38}, {"n_eigenvect
 
 def scores_of(real: RealSet, *, steps: bool) -> dict[str, float]:
     dataset, classes = real.read()
-    settings, k = fitted_to(dataset, Settings()), int(classes.max())
+    settings, k = Settings(**dataset.graph_settings), int(classes.max())
     clustering = analyse(dataset.values, settings).clustering
     hierarchy = clustering.hierarchy
     assert hierarchy is not None

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from importlib import import_module
+from pkgutil import resolve_name
 
 from ltmr_core.cli.console import prepare_streams, say
 from ltmr_core.cli.parser import parse_arguments
@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         prepare_streams()
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
-        return import_module(f"{__name__}.{arguments.command or 'serve'}").run(arguments)
+        return resolve_name(f"{__name__}.{arguments.run}")(arguments)  # loads only what it needs
     except InputError as error:
         return _end(BAD_INPUT, str(error))
     except KeyboardInterrupt:

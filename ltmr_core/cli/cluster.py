@@ -1,27 +1,30 @@
-"""`ltmr cluster`."""
+"""`ltmr cluster` and `ltmr assign`."""
 
 from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
 
-from ltmr_core.cli.console import say
-from ltmr_core.cli.findings import describe_clusters
-from ltmr_core.cli.fitting import check_save, fit_and_save, read_study
-from ltmr_core.cli.jobs.parts import holds_parts
+from ltmr_core.cache import Cache
+from ltmr_core.cli.console import say, showing_stages
+from ltmr_core.cli.findings import describe_clusters, describe_shares
 from ltmr_core.cli.options import given
-from ltmr_core.cli.parts import cluster_parts
-from ltmr_core.cli.tables import Output, input_file
+from ltmr_core.cli.parts import assign_parts, cluster_parts
+from ltmr_core.cli.sampling import holds_parts
+from ltmr_core.cli.tables import Output, check_save, fit_and_save, input_file, read_study
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.hierarchy.hierarchy import Level
+from ltmr_core.project import read_project
 from ltmr_core.settings import Settings
-from ltmr_core.study.labelled_rows import inserted
+from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, inserted
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
+from ltmr_core.study.saving import study_of
+from ltmr_core.study.study import Study
 from ltmr_core.wording import counted
 
 
-def run(arguments: Namespace) -> int:
+def cluster(arguments: Namespace) -> int:
     settings = given(arguments, Settings)
     _check_alternatives(arguments.alternatives, Settings(**settings))
     if arguments.sample is not None or holds_parts(Path(arguments.file)):
@@ -71,3 +74,27 @@ def _describe_alternatives(levels: list[Level], asked: int) -> None:
         say(f"alternative_{rank}: {counted(level.n_clusters, 'cluster')}, score {level.score:.2f}.")
     if len(levels) < asked:
         say(f"Note: The hierarchy has only {counted(len(levels), 'other level')}.")
+
+
+def assign(arguments: Namespace) -> int:
+    if holds_parts(Path(arguments.file)):
+        return assign_parts(arguments, _open_study(arguments))
+    output = Output(arguments.output, arguments.file, arguments.project_file, force=arguments.force)
+    with showing_stages(quiet=arguments.quiet):
+        study = _open_study(arguments)
+        new = study.labeller.assign(input_file(arguments.file))
+    if not arguments.quiet:
+        for remark in new.remarks:
+            say(f"Note: {remark}")
+        describe_shares(study, cluster_sizes(new.labels, study.n_clusters))
+    output.write(assigned_cells(new, study.result.names))
+    return 0
+
+
+def _open_study(arguments: Namespace) -> Study:
+    if (project := read_project(arguments.project_file)).kind == "picture":
+        raise InputError(
+            "This project is of a picture, which has no rows to add to. "
+            "Use `ltmr segment` for another picture."
+        )
+    return study_of(project, Cache())

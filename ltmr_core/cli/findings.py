@@ -1,17 +1,42 @@
-"""What the commands say of each cluster, and of the rows that fit none."""
+"""What the commands say of the result, of each cluster, and of the rows that fit none."""
 
 import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.cli.console import say, showing_stages
-from ltmr_core.present.answer import cluster_rows, stability_text, verdict
+from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.present.answer import cluster_rows, count_text, stability_text, verdict
 from ltmr_core.present.outliers import oddest_rows, outliers_text
 from ltmr_core.study.labelled_rows import shares
 from ltmr_core.study.study import Study
-from ltmr_core.wording import counted, number_text
+from ltmr_core.wording import counted, number_text, quoted
 
 _MOST_SCORED_UNASKED = 10_000
+_MOST_SIZES_SHOWN = 10
 _N_MENTIONED, _N_LISTED, _MOST_SHARES = 3, 10, 30
+
+
+def describe_result(study: Study) -> None:
+    dataset, analysis = study.as_read, study.result.analysis
+    clustering = analysis.clustering
+    ari = agreement_with_labels(study, study.labels[dataset.usable])
+    for remark in analysis.remarks:
+        say(f"Note: {remark}")
+    if "cluster" in dataset.frame.columns:
+        say("Note: The file's own column 'cluster' is kept, with 'previous_' before its name.")
+    sizes = [f"{size:,}" for size in np.bincount(clustering.labels)[:_MOST_SIZES_SHOWN]]
+    sizes += ["..."] * (clustering.n_clusters > _MOST_SIZES_SHOWN)
+    say(f"Found {count_text(study.result)} ({' + '.join(sizes)} rows). {clustering.reason}")
+    if ari is not None:
+        say(f"Agreement with {quoted(dataset.label_column)}: adjusted Rand index {ari:.2f}.")
+
+
+def agreement_with_labels(study: Study, labels: Ints) -> float | None:
+    """The adjusted Rand index of the usable rows' labels, over those whose class is known."""
+    truth = study.as_read.true_labels
+    if truth is None or not (known := truth != "").any():
+        return None
+    return round(adjusted_rand_index(truth[known], labels[known]), 4)
 
 
 def describe_clusters(study: Study, *, quiet: bool) -> None:

@@ -79,7 +79,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     for place, word in enumerate(words):
         if word.startswith("-") or (place and words[place - 1] in ("--port", "--host")):
             continue
-        if word not in _OPERANDS and (Path(word).suffix or Path(word).exists()):
+        if word not in _COMMANDS and (Path(word).suffix or Path(word).exists()):
             words[place] = f"--project={word}"
         break
     return build_parser().parse_args(words)
@@ -102,28 +102,15 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="ADDRESS",
         help="where the app listens (default: this machine only; 0.0.0.0 lets your network in)",
     )
+    parser.set_defaults(run="serve:run")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
-    for name, summary, description, add_arguments in (
-        ("cluster", "cluster a table or a graph", _CLUSTER, _add_cluster),
-        ("assign", "put new rows into a project's clusters", _ASSIGN, _add_assign),
-        ("segment", "segment a picture", _SEGMENT, _add_segment),
-        ("batch", "cluster or segment every file in a folder", _BATCH, _add_batch),
-        ("sweep", "cluster one file with a grid of settings", _SWEEP, _add_sweep),
-    ):
-        usage = f"ltmr {name} {_OPERANDS[name]} [options]"
+    for name, (module, operands, summary, description, add_arguments) in _COMMANDS.items():
+        usage = f"ltmr {name} {operands} [options]"
         command = commands.add_parser(name, help=summary, description=description, usage=usage)
+        command.set_defaults(run=f"{module}:{name}")
         add_arguments(command)
         command.add_argument("-q", "--quiet", action="store_true", help="print only errors")
     return parser
-
-
-_OPERANDS = {
-    "cluster": "FILE [-o OUT.csv]",
-    "assign": "PROJECT FILE [-o OUT.csv]",
-    "segment": "IMAGE -o LABELS.png",
-    "batch": "FOLDER -o RESULTS",
-    "sweep": "FILE -o RESULTS",
-}
 
 
 def _add_table(command: argparse.ArgumentParser) -> None:
@@ -140,10 +127,20 @@ def _add_table(command: argparse.ArgumentParser) -> None:
         help="a .csv, .tsv, .xlsx, .parquet or .json file (default: CSV on standard output); "
         "for a folder of parts, a folder",
     )
+    _add_force(command)
+
+
+def _add_save(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--save", type=Path, metavar="WORK.ltmr", help="also save a project, which the app opens"
+    )
+
+
+def _add_force(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--force",
         action="store_true",
-        help="replace a workbook of several sheets, or a project that holds names or edits",
+        help="replace a project that holds names or edits, or a workbook of several sheets",
     )
 
 
@@ -157,12 +154,7 @@ def _add_assign(command: argparse.ArgumentParser) -> None:
 
 def _add_cluster(command: argparse.ArgumentParser) -> None:
     _add_table(command)
-    command.add_argument(
-        "--save",
-        type=Path,
-        metavar="WORK.ltmr",
-        help="also save a project, to open in the app or to assign new rows with",
-    )
+    _add_save(command)
     command.add_argument(
         "--describe", action="store_true", help="only say how the file is understood"
     )
@@ -203,6 +195,8 @@ def _add_segment(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "-o", "--output", type=Path, required=True, metavar="LABELS.png", help="the result"
     )
+    _add_save(command)
+    _add_force(command)
     command.add_argument(
         "--overlay", type=Path, metavar="OVERLAY.png", help="also draw the segments on the picture"
     )
@@ -231,7 +225,9 @@ def _add_segment(command: argparse.ArgumentParser) -> None:
         action="store_false",
         help="let the marks change only the segments that they touch",
     )
-    command.add_argument("--page", type=int, metavar="N", help="a TIFF's page, from 1 (default: 1)")
+    command.add_argument(
+        "--page", type=int, default=1, metavar="N", help="a TIFF's page, from 1 (default: 1)"
+    )
     command.add_argument(
         "--stretch",
         default="auto",
@@ -287,3 +283,25 @@ def _add_workers(command: "argparse._ActionsContainer") -> None:
         metavar="SECONDS",
         help="stop if the Dask cluster has no workers for this long (default: 60)",
     )
+
+
+# By name: the module that has the function of that name, the operands, and the help.
+_COMMANDS = {
+    "cluster": (
+        "cluster",
+        "FILE [-o OUT.csv]",
+        "cluster a table or a graph",
+        _CLUSTER,
+        _add_cluster,
+    ),
+    "assign": (
+        "cluster",
+        "PROJECT FILE [-o OUT.csv]",
+        "put new rows into clusters",
+        _ASSIGN,
+        _add_assign,
+    ),
+    "segment": ("segment", "IMAGE -o LABELS.png", "segment a picture", _SEGMENT, _add_segment),
+    "batch": ("batch", "FOLDER -o RESULTS", "treat every file in a folder", _BATCH, _add_batch),
+    "sweep": ("batch", "FILE -o RESULTS", "try a grid of settings on a file", _SWEEP, _add_sweep),
+}

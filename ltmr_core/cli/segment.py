@@ -1,30 +1,35 @@
 """`ltmr segment`."""
 
 from argparse import Namespace
-from dataclasses import asdict
 from pathlib import Path
 
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.cli.options import given
+from ltmr_core.cli.tables import check_save
 from ltmr_core.errors import InputError
 from ltmr_core.files import check_output, write_whole
-from ltmr_core.images import labels_png, overlay_png, read_image, segment_image
+from ltmr_core.images import labels_png, overlay_png, read_image
+from ltmr_core.images.marks import as_marks
 from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.readers.pictures import read_marks
+from ltmr_core.study.sources import source_of
+from ltmr_core.study.study import Study, new_study
 from ltmr_core.wording import counted, quoted
 
 
-def run(arguments: Namespace) -> int:
-    settings = ImageSettings(**given(arguments, ImageSettings))
+def segment(arguments: Namespace) -> int:
     inputs = [path for path in (arguments.image, arguments.marks) if path]
     output, overlay, table = arguments.output, arguments.overlay, arguments.table
-    _check_outputs(inputs, [(output, ".png"), (overlay, ".png"), (table, ".csv")])
-    stretch = arguments.stretch.split(",") if "," in arguments.stretch else arguments.stretch
+    _check_outputs(
+        inputs, [(output, ".png"), (overlay, ".png"), (table, ".csv"), (arguments.save, None)]
+    )
+    check_save(arguments, inputs)
     with showing_stages(quiet=arguments.quiet):
-        picture = read_image(arguments.image, page=arguments.page, stretch=stretch)
-        marks = read_marks(arguments.marks) if arguments.marks else None
-        found = segment_image(picture, marks=marks, spread=arguments.spread, **asdict(settings))
+        study = _study(arguments)
+        picture, found = study.segments.picture, study.segments.result
+    if arguments.save:
+        study.save(arguments.save)
     write_whole(output, labels_png(found.labels), inputs)
     if overlay:
         write_whole(overlay, overlay_png(picture, found.labels, arguments.overlay_style), inputs)
@@ -38,12 +43,27 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _check_outputs(inputs: list[Path], outputs: list[tuple[Path | None, str]]) -> None:
+def _study(arguments: Namespace) -> Study:
+    settings = given(arguments, ImageSettings)
+    ImageSettings(**settings)  # refuses a method that lacks its count, which a study would guess
+    stretch = arguments.stretch.split(",") if "," in arguments.stretch else arguments.stretch
+    study = new_study(source_of(arguments.image), {})
+    if not study.is_picture:
+        read_image(arguments.image)  # says why it is none
+    study = study.with_settings(
+        page=arguments.page, stretch=stretch, spread=arguments.spread, **settings
+    )
+    if not arguments.marks:
+        return study
+    return study.with_marks(as_marks(read_marks(arguments.marks), study.segments.picture.shape))
+
+
+def _check_outputs(inputs: list[Path], outputs: list[tuple[Path | None, str | None]]) -> None:
     paths = [path for path, _ in outputs if path]
     for path, suffix in outputs:
         if path:
             check_output(path, inputs)
-            if path.suffix.lower() not in (suffix, ""):
+            if suffix and path.suffix.lower() not in (suffix, ""):
                 kind = suffix[1:].upper()
                 raise InputError(
                     f"{quoted(path, 200)} would hold a {kind}. End its name in {suffix}."

@@ -1,22 +1,32 @@
-"""Where a command's table comes from, and where the labelled one goes."""
+"""One table's way through a command: read, fitted, saved, and written with its clusters."""
 
 import os
 import re
 import sys
 import zipfile
+from argparse import Namespace
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from ltmr_core.cli.console import write_output
+from ltmr_core.cache import Cache
+from ltmr_core.cli.console import say, showing_stages, write_output
+from ltmr_core.cli.findings import describe_result, mention_outliers
+from ltmr_core.cli.options import read_options
 from ltmr_core.errors import InputError
+from ltmr_core.features.describing import describe
 from ltmr_core.files import check_output, start_of, write_whole
 from ltmr_core.readers.unpacking import cell_ranger_files, read_stream
 from ltmr_core.readers.writing import output_format, table_pieces
 from ltmr_core.study.in_memory import file_of
-from ltmr_core.study.project_file import is_project
+from ltmr_core.study.project_file import check_project_path, is_project, read_project
+from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File
+from ltmr_core.study.study import Study, new_study
 from ltmr_core.wording import quoted
 
 _SHEET = re.compile(r"xl/(work|chart)sheets/[^/]+")
@@ -76,3 +86,50 @@ def _check_redirect(source: Path) -> None:
     with suppress(OSError):
         if source.is_file() and os.path.samestat(source.stat(), os.fstat(sys.stdout.fileno())):
             raise InputError("The output is redirected to the input file. Choose another file.")
+
+
+def read_study(file: File, arguments: Namespace, settings: dict[str, Any]) -> Study:
+    with showing_stages(quiet=arguments.quiet):
+        study = new_study(replace(file, options=read_options(arguments)), settings)
+        read = study.as_read
+    if not arguments.quiet:
+        for line in (*describe(read), *(f"Note: {remark}" for remark in read.remarks)):
+            say(line)
+    return study
+
+
+def fit_and_save(study: Study, arguments: Namespace) -> Study:
+    if arguments.outliers:
+        study = study.without_outliers()
+    with showing_stages(quiet=arguments.quiet):
+        _ = study.result
+    if not arguments.quiet:
+        describe_result(study)
+        if not arguments.describe_clusters:
+            mention_outliers(study)
+    if arguments.save:
+        study.save(arguments.save)
+    return study
+
+
+def check_save(arguments: Namespace, inputs: Iterable[Path]) -> None:
+    if arguments.save is None:
+        return
+    check_output(arguments.save, inputs)
+    if arguments.output and arguments.save.resolve() == arguments.output.resolve():
+        raise InputError("--save and -o name the same file. Give the project a name of its own.")
+    check_project_path(arguments.save)
+    if start_of(arguments.save) and not arguments.force and _holds_work(arguments.save):
+        raise InputError(
+            f"The project {quoted(arguments.save, 200)} holds names, edits or choices that would "
+            "be lost. Choose another name for --save, or add --force to replace it."
+        )
+
+
+def _holds_work(path: Path) -> bool:
+    """Anything that a person did after the fit. A project that does not open may hold some."""
+    try:
+        study = study_of(read_project(path), Cache())
+    except InputError:
+        return True
+    return bool(study.has_edits or study.level or study.q)

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from ltmr_core.cli.jobs import batch, tasks
-from ltmr_core.cli.jobs.record import RECORD_NAME
+from ltmr_core import pipeline
+from ltmr_core.cli import batch
+from ltmr_core.cli.folders import RECORD_NAME
 
 QUICK = ("-K", 10)
 BATCH = ("batch", "in", "-o", "out", "--workers", 1, *QUICK)
@@ -47,10 +48,12 @@ def test_batch_equals_the_single_commands_and_lists_failures(ltmr, folder):
 
 
 def test_resumes_after_an_interruption(ltmr, folder, monkeypatch):
+    cluster_file = batch.cluster_file
+
     def interrupt_at_the_last(data, name, *rest):
         if name == "b.csv":
             raise KeyboardInterrupt
-        return tasks.cluster_file(data, name, *rest)
+        return cluster_file(data, name, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr(batch, "cluster_file", interrupt_at_the_last)
@@ -105,8 +108,10 @@ def test_a_folder_whose_record_lacks_the_summary_resumes(ltmr, folder):
 
 def test_sweep_shares_spectra_and_equals_single_runs(ltmr, write_points, monkeypatch):
     write_points(sample="blobs")
-    spectra, compute = [], tasks.spectrum_stage
-    monkeypatch.setattr(tasks, "spectrum_stage", lambda *a: spectra.append(a) or compute(*a))
+    spectra, compute = [], pipeline.compute_spectrum
+    monkeypatch.setattr(
+        pipeline, "compute_spectrum", lambda *a, **k: spectra.append(a) or compute(*a, **k)
+    )
     sweep = ("sweep", "points.csv", "-o", "out", "--workers", 1, *GRID)
     assert ltmr(*sweep).status == 0
     summary = pd.read_csv("out/summary.csv")
@@ -114,8 +119,9 @@ def test_sweep_shares_spectra_and_equals_single_runs(ltmr, write_points, monkeyp
     for row in summary.itertuples():
         options = ("--delta", row.delta, "--n-neighbors", row.n_neighbors, *QUICK)
         assert Path("out", row.output).read_text() == ltmr("cluster", "points.csv", *options).out
+    spectra.clear()
     assert "6 of 6 done (4 from an earlier run)" in ltmr(*sweep, "--n-neighbors", 9).err
-    assert len(spectra) == 3
+    assert len(spectra) == 1
 
 
 def test_sweep_checks_the_whole_grid_first(ltmr, write_points):

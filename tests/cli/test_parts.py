@@ -11,9 +11,8 @@ import pytest
 from scipy.stats import chisquare
 
 from ltmr_core import open_study
-from ltmr_core.cli.jobs.parts import list_parts
-from ltmr_core.cli.jobs.sampling import draw_sample
-from ltmr_core.cli.jobs.workers import Workers
+from ltmr_core.cli.sampling import draw_sample, list_parts
+from ltmr_core.cli.workers import Workers
 from ltmr_core.io import ReadOptions
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.readers import pieces

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from ltmr_core import open_study
 from ltmr_core.cli.parser import build_parser
 from ltmr_core.images.painting import STYLES
 
@@ -85,3 +86,11 @@ def test_refusals(ltmr, stripes, tmp_path, arguments, cause):
     assert run.status == 2
     assert cause in run.err
     assert [path.name for path in tmp_path.iterdir()] == ["flag.png"]
+
+
+def test_the_saved_project_has_the_segments_that_were_written(ltmr):
+    thirds = np.repeat([[0, 120, 255]], 40, axis=0).repeat(30, axis=1).astype(np.uint8)
+    Image.fromarray(thirds).save("thirds.png")
+    run = ltmr("segment", "thirds.png", "-o", "labels.png", "--n-segments", 2, "--save", "w.ltmr")
+    assert run.status == 0
+    assert np.array_equal(open_study("w.ltmr").labels, np.asarray(Image.open("labels.png")))

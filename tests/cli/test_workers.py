@@ -5,8 +5,8 @@ import socket
 import pytest
 
 from ltmr_core import InputError
-from ltmr_core.cli.jobs import workers
-from ltmr_core.cli.jobs.workers import Job, open_workers
+from ltmr_core.cli import workers
+from ltmr_core.cli.workers import Job, open_workers
 
 ON_LOOPBACK = {
     "host": "127.0.0.1",

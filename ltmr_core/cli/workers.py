@@ -1,25 +1,28 @@
 """Where jobs run: in this process, in local processes, or on a Dask cluster."""
 
 import logging
+import os
 import signal
 import threading
 import time
 import warnings
+from argparse import Namespace
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing import get_context
 from typing import Any
 
+from ltmr_core.cli.console import say
 from ltmr_core.errors import InputError
 from ltmr_core.wording import counted
 
 _LOST = "The Dask scheduler was lost. Run the same command again to go on."
 _CONNECT_SECONDS = 10
 _CHECK_SECONDS = 1
-_IDLE_SECONDS = 60  # after which a local process ends, as it should if its parent was killed
 
 
 @dataclass(frozen=True)
@@ -96,40 +99,34 @@ class Workers:
 
 
 class LocalWorkers(Workers):
-    """A pool of one process for each worker, so that a process that dies takes one job along."""
+    """A process that dies takes only its own job along."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, n_threads: int) -> None:
+        from pebble import ProcessPool
+
         self._count = count
-        self._idle: list[Any] = []
-        self._busy: dict[Future[Any], Any] = {}
+        self._pool = ProcessPool(count, 0, _limit_threads, [n_threads], get_context("spawn"))
 
     def capacity(self) -> int:
         return self._count
 
     def submit(self, job: Job) -> Future[Any]:
-        from joblib import cpu_count
-        from joblib.externals.loky import ProcessPoolExecutor
-
-        threads = str(max(1, cpu_count() // self._count))
-        env = {f"{library}_NUM_THREADS": threads for library in ("OMP", "OPENBLAS", "MKL")}
-        pool = self._idle.pop() if self._idle else None
-        pool = pool or ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=env)
         with _children_ignore_ctrl_c():
-            future = pool.submit(_attempt, job.function, job.arguments)
-        self._busy[future] = pool
-        return future
+            return self._pool.schedule(_attempt, (job.function, job.arguments))
 
     def collect(self, future: Future[Any]) -> Any:
-        pool = self._busy.pop(future)
         if future.exception() is None:
-            self._idle.append(pool)
             return future.result()
-        pool.shutdown(kill_workers=True)
         return _Failure("Its process died, perhaps for lack of memory. Use fewer workers.")
 
     def close(self) -> None:
-        for pool in (*self._idle, *self._busy.values()):
-            pool.shutdown(kill_workers=True)
+        self._pool.stop()
+        self._pool.join()
+
+
+def _limit_threads(count: int) -> None:
+    """Before the first job loads NumPy."""
+    os.environ.update({f"{name}_NUM_THREADS": str(count) for name in ("OMP", "OPENBLAS", "MKL")})
 
 
 class DaskWorkers(Workers):
@@ -230,7 +227,7 @@ def open_workers(
     if scheduler:
         workers: Workers = DaskWorkers(scheduler, patience, tell)
     else:
-        workers = LocalWorkers(count) if count > 1 else Workers()
+        workers = LocalWorkers(count, max(1, cpu_count() // count)) if count > 1 else Workers()
     try:
         yield workers
     finally:
@@ -248,3 +245,19 @@ def _children_ignore_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, handler)
+
+
+def teller(arguments: Namespace) -> Callable[[str], None]:
+    return (lambda line: None) if arguments.quiet else say
+
+
+@contextmanager
+def working(arguments: Namespace) -> Iterator[Workers]:
+    where, tell = (arguments.workers, arguments.scheduler), teller(arguments)
+    with open_workers(*where, patience=arguments.wait, tell=tell) as workers:
+        tell(workers.describe())
+        try:
+            yield workers
+        except KeyboardInterrupt:
+            say("The finished results are kept. Run the same command again to go on.")
+            raise

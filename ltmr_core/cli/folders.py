@@ -1,4 +1,4 @@
-"""The record in a results folder: what is done, and which of the files are ours to replace."""
+"""A folder of inputs, and the record that says what is done in a folder of results."""
 
 import hashlib
 import json
@@ -9,14 +9,48 @@ from pathlib import Path
 from typing import Any
 
 from ltmr_core.errors import InputError
-from ltmr_core.files import file_digest, put_in_place, write_draft, write_whole
+from ltmr_core.files import file_digest, files_below, put_in_place, write_draft, write_whole
 from ltmr_core.wording import quoted
 
 RECORD_NAME = ".ltmr-record.jsonl"
 _HEADER = {"format": "ltmr-record", "version": 1}
 _RELEASE = version("ltm-rounding-explorer")
+_NOT_DATA = (".md", ".rst", ".pdf", ".py", ".ipynb", ".docx", ".ltmr", "thumbs.db", "desktop.ini")
+_NOTICES = ("readme", "license", "licence")
+# Their files still hold the rows that were since changed or deleted. Only the log says which.
+_LOGGED_TABLES = {
+    "_delta_log": "a Delta Lake",
+    ".hoodie": "a Hudi",
+    "metadata/*.metadata.json": "an Iceberg",
+}
 
 Facts = dict[str, Any]
+
+
+def data_files(folder: Path, output: Path | None) -> list[Path]:
+    """Without documents, and without the results of this run or of an earlier one."""
+
+    def is_skipped(path: Path) -> bool:
+        if not path.is_dir():
+            name = path.name.lower()
+            is_document = name.endswith(_NOT_DATA) or name.partition(".")[0] in _NOTICES
+            return is_document or name.startswith("~$") or (path.exists() and not path.is_file())
+        _refuse_logged_table(path)
+        is_output = output is not None and path.resolve() == output.resolve()
+        return is_output or path.name.startswith("__") or (path / RECORD_NAME).exists()
+
+    for place in (folder.resolve(), *folder.resolve().parents):
+        _refuse_logged_table(place)
+    return list(files_below(folder, is_skipped))
+
+
+def _refuse_logged_table(folder: Path) -> None:
+    for log, kind in _LOGGED_TABLES.items():
+        if any(folder.glob(log)):
+            raise InputError(
+                f"{quoted(folder, 200)} is {kind} table, whose files still hold rows that were "
+                "deleted or changed. Export the table as plain Parquet, and give that."
+            )
 
 
 def job_key(*parts: object) -> str:
