@@ -201,9 +201,11 @@ def _first_layout(parts: list[Part], options: ReadOptions) -> Layout:
     for part in parts:
         try:
             for piece in pieces_of(part.path, partial(read_file, options=options.parsing())):
-                cells, names = piece.table.cells, tuple(_rows(piece).column_names)
-                pinned = replace(options.parsing(), header=cells.headers is not None)
-                return Layout(part.name, names, pinned, cells.separator or ",", wanted, unwanted)
+                table, names = piece.table, tuple(_rows(piece).column_names)
+                pinned = replace(options.parsing(), header=table.headers is not None)
+                return Layout(
+                    part.name, names, pinned, table.notes.separator or ",", wanted, unwanted
+                )
         except InputError as error:
             errors.append(f"{part.name}: {error}")
     raise InputError(errors[0] if errors else "The parts have no rows. Choose another folder.")
