@@ -1,13 +1,20 @@
-"""What a user can say about a file, in place of each of the reader's guesses."""
+"""A file, and what a user can say about it in place of each of the reader's guesses.
 
+This imports nothing heavy, so that the app's first screen and `ltmr --help` do not wait.
+"""
+
+import hashlib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from os.path import abspath
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ltmr_core.errors import InputError
 from ltmr_core.wording import quoted
 
-if TYPE_CHECKING:  # so that `ltmr --help` does not wait for pandas
+if TYPE_CHECKING:
     from ltmr_core.data import Alternative
 
 FILE_TYPES = (
@@ -71,6 +78,32 @@ _JSON_TYPES: dict[str, type] = {
     "exclude": list,
     "treat": dict,
 }
+
+
+@dataclass(frozen=True)
+class File:
+    """Named bytes, which can be parsed again under other options."""
+
+    name: str
+    content: bytes = field(repr=False, compare=False)
+    digest: str = field(default="", repr=False)  # stands for `content` in comparisons
+
+    def __post_init__(self) -> None:
+        if not self.digest:
+            object.__setattr__(self, "digest", hashlib.sha256(self.content).hexdigest())
+
+    @classmethod
+    def of(cls, path: str | PathLike[str]) -> "File":
+        """A folder becomes a zip."""
+        from ltmr_core.readers.unpacking import load_bytes
+
+        return cls(Path(abspath(path)).name, load_bytes(Path(path)))  # "." has a name too
+
+
+def is_picture(file: File) -> bool:
+    """By its name. Reading then goes by the content, and says if it is none."""
+    is_zip = file.content.startswith(b"PK\3\4")  # as a folder becomes, whatever its name
+    return file.name.lower().endswith(IMAGE_SUFFIXES) and not is_zip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,8 +177,8 @@ class ReadOptions:
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
-        values = ((field, getattr(self, field.name)) for field in fields(self))
-        found = {field.name: value for field, value in values if value != field.default}
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        found = {each.name: value for each, value in values if value != each.default}
         return found | ({"treat": dict(self.treat)} if self.treat else {})
 
     def changes_for(self, other: "Alternative") -> dict[str, Any]:
@@ -178,7 +211,7 @@ class ReadOptions:
 
 
 def _is_stored_well(name: str, value: Any) -> bool:
-    kinds = {field.name: str for field in fields(ReadOptions)} | _JSON_TYPES
+    kinds = {each.name: str for each in fields(ReadOptions)} | _JSON_TYPES
     if name not in kinds or (value is not None and type(value) is not kinds[name]):
         return False
     items = value.values() if type(value) is dict else value if type(value) is list else ()

@@ -1,10 +1,9 @@
 """The one way in: a file, or whatever a program holds, as `Data`."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from os import PathLike
-from os.path import abspath, isfile
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -26,36 +25,12 @@ from ltmr_core.data.frames import from_frame
 from ltmr_core.errors import InputError
 from ltmr_core.readers.albums import pack, pictures_among
 from ltmr_core.readers.detecting import read_cells
-from ltmr_core.readers.options import IMAGE_SUFFIXES, ReadOptions
+from ltmr_core.readers.options import File, ReadOptions, is_picture
 from ltmr_core.readers.unpacking import load_bytes
 
 Source = bytes | str | PathLike[str]
 
 _GUESS_ALL = ReadOptions()
-
-
-@dataclass(frozen=True)
-class File:
-    """Named bytes, which can be parsed again under other options."""
-
-    name: str
-    content: bytes = field(repr=False, compare=False)
-    digest: str = field(default="", repr=False)  # stands for `content` in comparisons
-
-    def __post_init__(self) -> None:
-        if not self.digest:
-            object.__setattr__(self, "digest", hashlib.sha256(self.content).hexdigest())
-
-    @classmethod
-    def of(cls, path: str | PathLike[str]) -> "File":
-        """A folder becomes a zip."""
-        return cls(Path(abspath(path)).name, load_bytes(Path(path)))  # "." has a name too
-
-
-def is_picture(file: File) -> bool:
-    """By its name. Reading then goes by the content, and says if it is none."""
-    is_zip = file.content.startswith(b"PK\3\4")  # as a folder becomes, whatever its name
-    return file.name.lower().endswith(IMAGE_SUFFIXES) and not is_zip
 
 
 def album_of(files: Sequence[File]) -> File:
