@@ -23,7 +23,7 @@ FOLDER, SAMPLES = ROOT / "docs" / "images", ROOT / "sample_data"
 SHOTS = (
     ("picture-board", "/images?view=board", "light"),
     ("profile", "/?sample=iris&view=profile", "light"),
-    ("explore", "/?sample=digits", "light"),
+    ("explore", "/?sample=digits&method=refined&view=clusters", "light"),
     ("data", "/?sample=smiley&view=data", "light"),
     ("eigenvectors", "/?sample=crescents&view=eigenvectors&vector=8", "dark"),
     ("why-q", "/?sample=noisy-crescents&view=why-q", "light"),

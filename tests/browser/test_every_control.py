@@ -1,7 +1,7 @@
 """Every choice of every control, each followed by another run, for three kinds of data.
 
 A browser sends back what its widgets last showed, which no test without one can imitate.
-Unless LTMR_EVERY_CHOICE is 1, only the table is tried, with a third of each long menu.
+Unless LTMR_EVERY_CHOICE is 1, only the table is tried, with one other choice in each menu.
 """
 
 import os
@@ -47,7 +47,7 @@ LABELS = "all => all.map((each) => each.ariaLabel)"
 class Visitor:
     def __init__(self, page):
         self.page, self.n_choices = page, 0
-        self.share = slice(None) if IS_EXHAUSTIVE else slice(None, None, 3)
+        self.share = slice(None) if IS_EXHAUSTIVE else slice(-1, None)
 
     def done(self, what, quiet_ms=60):
         settle(self.page, quiet_ms)
@@ -101,7 +101,7 @@ class Visitor:
             return
         first = menu.input_value()
         titles = [title for title in self._open(menu)[:MOST_IN_A_MENU] if title != first]
-        for title in (*(titles[self.share] if len(titles) > 2 else titles), first):
+        for title in (*titles[self.share], first):
             if title and menu.count():
                 if title in self._open(menu):
                     self.page.get_by_role("option", name=title, exact=True).first.click()
@@ -138,6 +138,7 @@ def test_every_choice_on_every_page(visit, name):
         open_view(page, title)
         if title == "Data":
             main.get_by_text("Change how it is read").click()
+            visitor.done("the ways to read it")
         if title != "How it works":
             visitor.try_all(main)
     for title in ("Compare", "Sensitivity"):

@@ -23,7 +23,7 @@ from scripts.browser import (
 
 pytestmark = pytest.mark.browser
 
-CLUSTERS = "/?sample=crescents"
+CLUSTERS = "/?sample=crescents&method=refined&view=clusters"
 POINTS = load_sample().points
 N_RINGED = "plot => plot._fullData.find(trace => trace.name == 'Selected').x.length"
 

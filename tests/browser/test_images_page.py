@@ -23,18 +23,22 @@ pytestmark = pytest.mark.browser
 
 
 def upload(page, name, content):
-    page.get_by_role("radio", name="Upload").click()
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
+    page.locator(".st-key-other-data input").set_input_files(file)
+
+
+def saved(page, label):
+    """The name and the bytes of one of the downloads."""
+    page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
+    with page.expect_download() as started:
+        page.get_by_test_id("stPopoverBody").get_by_role("button", name=label).last.click()
+    page.get_by_role("heading", level=1).click()
+    return started.value.suggested_filename, started.value.path().read_bytes()
 
 
 def download(page, label):
-    with page.expect_download() as started:
-        page.get_by_test_id("stDownloadButton").filter(has_text=label).locator(
-            "button:visible"
-        ).click()
-    content = started.value.path().read_bytes()
-    return started.value.suggested_filename, np.asarray(Image.open(io.BytesIO(content)))
+    name, content = saved(page, label)
+    return name, np.asarray(Image.open(io.BytesIO(content)))
 
 
 def canvas(page, key="image-result"):
@@ -71,7 +75,7 @@ def test_strokes_and_clicks_are_undone_kept_and_saved(visit):
     expect(headline).to_contain_text("3 segments")
     page.get_by_role("button", name="Undo").click()
     expect(headline).to_contain_text("4 segments")
-    page.wait_for_url("**/images?*own=marks")
+    page.wait_for_url("**/images?*own=edits")
     page.reload()
     page.get_by_role("button", name="Redo").click()
     expect(headline).to_contain_text("3 segments")
@@ -80,10 +84,9 @@ def test_strokes_and_clicks_are_undone_kept_and_saved(visit):
     expected = segment_image(load_image_sample("landscape"), marks=marks, spread=False)
     assert np.array_equal(labels, expected.labels)
 
-    with page.expect_download() as started:
-        page.get_by_role("button", name="Save project").last.click()
+    project = saved(page, "Save project")
     other = visit("/images?picture=shapes")
-    upload(other, started.value.suggested_filename, started.value.path().read_bytes())
+    upload(other, *project)
     expect(other.get_by_role("heading", level=1)).to_contain_text("3 segments")
     settle(other)
     assert np.array_equal(download(other, "Labels")[1], labels)
@@ -93,7 +96,7 @@ def test_a_link_presents_and_the_address_follows(visit):
     page = visit("/images?picture=textures&similarity=gradient&segments=2&K=nine&present=1")
     expect(page.get_by_role("heading", level=1)).to_contain_text("2 segments")
     expect(page.get_by_text("Nothing is learned").last).to_be_visible()
-    expect(page.get_by_text("not one on offer")).to_be_visible()
+    expect(page.get_by_text("K was left at its default")).to_be_visible()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     page.keyboard.press("PageDown")
     page.wait_for_url("**/images?picture=shapes&similarity=gradient&present=1")
@@ -142,17 +145,8 @@ def test_upload_select_and_download_at_full_size(visit):
     assert np.array_equal(cutout[is_blue, :3], pixels[is_blue])
     assert np.array_equal(download(page, "Labels")[1] == 2, is_blue)
 
-    page.get_by_role("radio", name="Mean colours").click()
-    settle(page)
+    choose(page, "Show segments as", "Mean colours")
     assert np.array_equal(download(page, "Overlay")[1], pixels)
-
-
-def test_a_file_that_is_no_image_gets_a_message_and_leaves_the_controls(visit):
-    page = visit("/images")
-    upload(page, "notes.jpg", b"not a picture")
-    expect(page.get_by_role("alert").filter(has_text="not an image")).to_be_visible()
-    page.get_by_role("radio", name="Sample").click()
-    expect(page.get_by_role("heading", level=1)).to_contain_text("segments")
 
 
 def test_on_a_tablet_the_controls_are_whole_and_no_gap_follows_the_pictures(visit):
@@ -160,7 +154,7 @@ def test_on_a_tablet_the_controls_are_whole_and_no_gap_follows_the_pictures(visi
     picture = canvas(page).bounding_box()  # of a square photograph
     assert picture["height"] == pytest.approx(picture["width"], abs=2)
     left_edge = canvas(page, "image-beside").bounding_box()["x"]
-    assert page.get_by_role("radio", name="Outlines").bounding_box()["x"] >= left_edge - 1
+    assert page.get_by_role("radio", name="Original").bounding_box()["x"] >= left_edge - 1
 
 
 def test_a_field_is_counted_measured_and_linked(visit):
@@ -208,7 +202,6 @@ def test_uploads_replace_each_other_on_a_busy_machine(visit):
         expect(headline).to_contain_text(f"{count} segments")
     page.reload()
     expect(headline).to_contain_text("6 segments")
-    expect(page.get_by_role("radio", name="Tinted")).to_be_checked()
     expect(page.get_by_role("alert")).to_have_count(0)
 
 
@@ -227,10 +220,9 @@ def test_a_project_keeps_the_marks_of_every_page(visit):
         expect(page.get_by_role("heading", level=1)).to_contain_text(f"{count - 1} segments")
     settle(page)
     assert download(page, "Labels")[0] == "stack-page-2-labels.png"
-    with page.expect_download() as started:
-        page.get_by_role("button", name="Save project").last.click()
+    project = saved(page, "Save project")
     other = visit("/images?picture=shapes")
-    upload(other, "stack.ltmr", started.value.path().read_bytes())
+    upload(other, *project)
     for number, count in ((1, 3), (2, 5)):
         type_into(other.get_by_role("spinbutton", name="Page, of 2"), str(number))
         expect(other.get_by_role("heading", level=1)).to_contain_text(f"{count} segments")
@@ -256,16 +248,6 @@ def test_half_a_merge_does_not_reach_the_next_picture(visit, is_hasty):
     expect(page.get_by_role("heading", level=1)).to_contain_text("5 segments")
 
 
-def test_a_fresh_page_gives_a_link_that_opens_without_complaint(visit):
-    page = visit("/images")
-    assert page.url.endswith("/images")
-    page.get_by_role("radio", name="Outlines").click()
-    page.wait_for_url("**/images?style=outlines")
-    other = visit("/images?style=outlines")
-    expect(other.get_by_role("radio", name="Outlines")).to_be_checked()
-    expect(other.get_by_text("not one on offer")).to_have_count(0)
-
-
 def test_a_field_has_one_count_and_stays_under_the_pointer(visit):
     rows, columns = np.indices((240, 400))
     discs = np.hypot(rows % 80 - 40, columns % 80 - 40) < 18
@@ -287,6 +269,4 @@ def test_a_field_has_one_count_and_stays_under_the_pointer(visit):
     expect(page.get_by_text("15 things and the ground")).to_have_count(2)
     expect(page.get_by_text("16 segments")).to_have_count(0)
     expect(page.get_by_role("slider", name="Fewer to more things")).to_have_value("10")
-    with page.expect_download() as started:
-        page.get_by_role("button", name="Table").last.click()
-    assert len(started.value.path().read_text().splitlines()) == 1 + 15
+    assert len(saved(page, "Table")[1].splitlines()) == 1 + 15

@@ -110,7 +110,10 @@ def test_back_brings_the_earlier_file_with_its_level(visit):
 
 
 def test_an_edited_sample_outlasts_a_reload_back_reset_and_other_pages(visit):
-    page = visit("/?sample=moons&n_points=300&n_eigenvectors=8", delay_ms=DELAY_MS)
+    page = visit(
+        "/?sample=moons&n_points=300&n_eigenvectors=8&method=refined&view=clusters",
+        delay_ms=DELAY_MS,
+    )
     open_view(page, "Rows")
     open_view(page, "Clusters")
     page.get_by_role("button", name="More clusters").click()
@@ -170,3 +173,18 @@ def test_next_months_rows_go_into_the_named_clusters(visit):
     table = pd.read_csv(file.path())
     assert table["cluster"].tolist() == group[40:].tolist()
     assert table["cluster_name"].iloc[-1] == "<b>Few"
+
+
+def test_back_works_while_replies_are_under_way(visit):
+    """A cache of messages would drop the chart just after the browser has said that it holds it."""
+    page = visit("/?sample=moons&n_eigenvectors=8&view=bits&vector=3", delay_ms=1)
+    onward = page.get_by_role("button", name="Next:")
+    onward.click()
+    settle(page)
+    page.evaluate("window.replyDelay = 1500")
+    onward.click()
+    page.wait_for_timeout(1_000)  # the server has answered, and the browser has not heard
+    page.go_back()
+    settle(page, 1_500)
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.get_by_role("combobox", name="Binary vector")).to_have_value("e3⁺")

@@ -52,8 +52,7 @@ def _offer_camera() -> None:
         if (shot := st.session_state.get("camera")) is not None:
             open_file(File("camera.jpg", shot.getvalue()))
 
-    icon = ":material/photo_camera:"
-    menu = st.popover("Camera", icon=icon, width="stretch", key="camera-menu", on_change="rerun")
+    menu = st.popover("Camera", width="stretch", key="camera-menu", on_change="rerun")
     if menu.open:  # or the browser would ask for the camera at once
         # Without a resolution, the shot is only as large as the viewfinder.
         menu.camera_input("Take a picture", key="camera", resolution="1080p", on_change=take)

@@ -56,7 +56,10 @@ def show_choices(file: OpenFile) -> None:
         offer_other_readings(understood, "data")
         _choose_sheet(file.table, file.options)
         _choose_columns(file, file.table)
-    with st.expander("Change how it is read", expanded=file.result is None):
+    if file.result is None:
+        st.session_state["how-it-is-read"] = True
+    # With a key, it stays open when a choice changes what stands above it.
+    with st.expander("Change how it is read", key="how-it-is-read", on_change="rerun"):
         _choose_format(file)
 
 
