@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.io import Dataset, ReadOptions, read_data
+from ltmr_core.features.prepared import Prepared
+from ltmr_core.io import ReadOptions, read_data
 
 MAX_POINTS = 11_000
 REAL_KINDS = {"tables": ".csv", "vectors": ".npz", "texts": ".npy", "graphs": ".csv"}
@@ -44,7 +45,7 @@ class RealSet:
     kind: str
     path: Path
 
-    def read(self) -> tuple[Dataset, Ints]:
+    def read(self) -> tuple[Prepared, Ints]:
         """The file as the command reads it, and the known class of each row, from 1."""
         dataset = read_data(self.path, options=ReadOptions(scale="auto", missing="auto"))
         known = pd.read_csv(self.path.with_suffix(".labels"), keep_default_na=False)

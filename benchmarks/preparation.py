@@ -25,10 +25,10 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "No logarithms": ("auto", {"amounts.SKEWED": np.inf}),
     "Logarithms from a gain of 0.4": ("auto", {"amounts.SKEWED": 0.4}),
     "No shared units": ("auto", {"units._RULES": ()}),
-    "Every category and rating in full": ("auto", {"stepped.FEWEST_FOR_A_RELATION": np.inf}),
-    "No weights by agreement": ("auto", {"stepped._weights": lambda *_: {}}),
-    "Lone columns twice as strong": ("auto", {"stepped.LONE_STEP": 1.0}),
-    "Lone columns half as strong": ("auto", {"stepped.LONE_STEP": 0.25}),
+    "Every category and rating in full": ("auto", {"weights.FEWEST_FOR_A_RELATION": np.inf}),
+    "No weights by agreement": ("auto", {"weights._weights": lambda *_: {}}),
+    "Lone columns twice as strong": ("auto", {"weights.LONE_STEP": 1.0}),
+    "Lone columns half as strong": ("auto", {"weights.LONE_STEP": 0.25}),
 }
 
 

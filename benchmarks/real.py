@@ -19,7 +19,7 @@ from sklearn.neighbors import kneighbors_graph
 
 from benchmarks.data import REAL_KINDS, RealSet, find_real_sets, nine_tenths
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.io import Dataset
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
@@ -64,7 +64,7 @@ def scores_of(real: RealSet, *, steps: bool) -> dict[str, float]:
     return scores | {"clusters": clustering.n_clusters, "classes": k}
 
 
-def peers_points(real: RealSet, dataset: Dataset) -> Floats:
+def peers_points(real: RealSet, dataset: Prepared) -> Floats:
     """Tables are standardised, with gaps filled by the median and categories one-hot."""
     if real.kind != "tables":
         return np.asarray(dataset.values, dtype=float)
@@ -77,7 +77,7 @@ def peers_points(real: RealSet, dataset: Dataset) -> Floats:
     return np.hstack([((numbers - numbers.mean()) / numbers.std()).fillna(0), *one_hot])
 
 
-def leiden(real: RealSet, dataset: Dataset) -> Ints:
+def leiden(real: RealSet, dataset: Prepared) -> Ints:
     """With modularity, on the given graph or the unweighted 15-NN graph."""
     is_graph = real.kind == "graphs"
     matrix = dataset.values if is_graph else kneighbors_graph(peers_points(real, dataset), 15)

@@ -1,5 +1,6 @@
 """Array types, and small helpers that every stage shares."""
 
+import hashlib
 from functools import lru_cache
 from typing import Any
 
@@ -66,3 +67,12 @@ def _fixed_sample(count: int, size: int) -> Ints:
     sample = np.sort(np.random.default_rng(0).choice(count, size, replace=False))
     sample.flags.writeable = False
     return sample
+
+
+def digest(*arrays: NDArray[Any]) -> str:
+    """Tells numeric arrays apart by shape, type and whole content."""
+    hasher = hashlib.sha256()
+    for array in arrays:
+        hasher.update(f"{array.shape}{array.dtype}".encode())
+        hasher.update(np.ascontiguousarray(array).data)
+    return hasher.hexdigest()

@@ -1,26 +1,5 @@
 """The numbers that shape the default's answer. Each is marked as fitted to data, or set."""
 
-# The preparation of a table's columns. All set; `benchmarks/preparation.py` varies them.
-FEWEST_FOR_A_SHAPE = 10  # rows, to tell a wild cell or a skew from chance
-WILD_SHARE = 0.02  # of the rows at either end, which winsorizing leaves out of a column's range
-SKEWED = 0.2  # nats a row that a logarithm must gain; for a log-normal amount it gains 0.75 σ²
-KNEE_QUANTILE = 0.1  # of the sizes that are not zero: below it asinh is linear
-SIGNED_KNEE = 3  # times the median size on the rarer side of zero: the knee is at least that
-COMMON_SHARE = 0.01  # of the rows on one value; a logarithm must not pull two such far apart
-MOST_SKIPPED = 0.05  # of the rows; if more have a gap, `missing="auto"` fills the gaps
-FEWEST_COUNTED = 10  # columns, for a table to be taken for counts
-DEPTH_RATIO = 2  # of the 90th to the 10th percentile of the rows' totals, likewise
-COUNT_COMPONENTS = 50  # that counts are reduced to
-MOST_LEVELS = 50  # of a column of text that counts as categories
-MOST_STEPS = 20  # from the lowest to the highest value of a rating
-FEWEST_FOR_A_RELATION = 30  # rows, for the χ² test between two columns
-RELATION_BINS = 5  # of a measurement in that test
-FALSE_ALARMS = 0.001  # the chance that an unrelated column passes it
-WEAKEST_RELATION = 0.1  # Cramér's V
-PARTNERS = 2  # other categories or ratings that must be related to one, for it to count in full
-NEARLY_AS_RELATED = 0.8  # a ratio of two such strengths
-LONE_STEP = 0.5  # without partners, a step is this share of the distance to the 10th neighbour
-
 # The hierarchy's coarse graph and leaves. All set.
 MOST_SUPERNODES = 6000  # a larger flat graph is coarsened to this
 SMALLEST_COMPONENT = (3, 8)  # points: n/8 within these bounds; a smaller component is a stray

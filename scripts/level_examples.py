@@ -95,7 +95,7 @@ def _parts(whole: Example) -> Iterator[Example]:
     )
 
     def part(kind: str, rows: Ints) -> Example:
-        data = whole.data[rows][:, rows] if is_graph else whole.data[rows]
+        data = whole.values[rows][:, rows] if is_graph else whole.values[rows]
         return whole._replace(kind=kind, data=data, references=[classes[rows]])
 
     for draw in range(3):

@@ -155,7 +155,7 @@ def run_jobs(
 def table_outcome(
     study: Study, clustering: Clustering, remarks: Iterable[str], confidence: bool
 ) -> Outcome:
-    dataset = study.as_read
+    dataset = study.whole_dataset
     frame = dataset.with_clusters(clustering.labels, clustering.confidence if confidence else None)
     facts = {
         "clusters": clustering.n_clusters,
@@ -237,7 +237,7 @@ def cluster_file(
     content: bytes, name: str, options: ReadOptions, settings: Settings, confidence: bool
 ) -> Outcome:
     study = new_study(File(name, content, options), asdict(settings))
-    remarks = (*describe(study.as_read), *study.remarks)
+    remarks = (*describe(study.whole_dataset), *study.remarks)
     return table_outcome(study, study.result.analysis.clustering, remarks, confidence)
 
 
@@ -288,7 +288,8 @@ def sweep_jobs(
     groups: dict[Hashable, list[tuple[Item, str, Settings]]] = {}
     for item, asked in zip(results.items, grid, strict=True):
         settings = study.using(asked, is_similarity_named=True).settings
-        key = job_key(study.as_read.digest, study.as_read.label_column, settings, confidence)
+        read = study.whole_dataset
+        key = job_key(read.source.digest, read.key, read.label_column, settings, confidence)
         if not results.resume(item, key):
             shared = settings.solver, settings.n_eigenvectors, *settings.graph_parameters().items()
             groups.setdefault(shared, []).append((item, key, settings))
@@ -306,7 +307,7 @@ def sweep_jobs(
             results.fail(item, message)
 
     for group, [(_, _, first), *_] in groups.items():
-        analysis = Analysis(dataset.data, first, key=dataset.key, names=names)
+        analysis = Analysis(dataset.values, first, key=dataset.key, names=names)
         yield Job(_with_spectrum, (analysis,), partial(roundings, group), partial(fail_all, group))
 
 

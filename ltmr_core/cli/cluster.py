@@ -35,7 +35,7 @@ def cluster(arguments: Namespace) -> int:
     if arguments.describe:
         return 0
     study = fit_and_save(study, arguments)
-    result, read = study.result, study.as_read
+    result, read = study.result, study.whole_dataset
     clustering = result.analysis.clustering
     others = _next_best(clustering, arguments.alternatives)
     if not arguments.quiet:

@@ -17,7 +17,7 @@ _N_MENTIONED, _N_LISTED, _MOST_SHARES = 3, 10, 30
 
 
 def describe_result(study: Study) -> None:
-    dataset, analysis = study.as_read, study.result.analysis
+    dataset, analysis = study.whole_dataset, study.result.analysis
     clustering = analysis.clustering
     ari = agreement_with_labels(study, study.labels[dataset.usable])
     for remark in analysis.remarks:
@@ -33,7 +33,7 @@ def describe_result(study: Study) -> None:
 
 def agreement_with_labels(study: Study, labels: Ints) -> float | None:
     """The adjusted Rand index of the usable rows' labels, over those whose class is known."""
-    truth = study.as_read.true_labels
+    truth = study.whole_dataset.truth
     if truth is None or not (known := truth != "").any():
         return None
     return round(adjusted_rand_index(truth[known], labels[known]), 4)

@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ltmr_core.arrays import digest
 from ltmr_core.cli import FAILED
 from ltmr_core.cli.console import say, showing_stages
 from ltmr_core.cli.findings import describe_clusters, describe_shares
@@ -39,7 +40,6 @@ from ltmr_core.readers.pieces import is_parquet, pieces_of
 from ltmr_core.readers.writing import output_format, pieces_of_frames
 from ltmr_core.settings import Settings
 from ltmr_core.study.assigning import Assignment, RowLabeller
-from ltmr_core.study.data import digest
 from ltmr_core.study.labelled_rows import (
     added_columns,
     assigned_cells,

@@ -91,7 +91,7 @@ def _check_redirect(source: Path) -> None:
 def read_study(file: File, arguments: Namespace, settings: dict[str, Any]) -> Study:
     with showing_stages(quiet=arguments.quiet):
         study = new_study(replace(file, options=read_options(arguments)), settings)
-        read = study.as_read
+        read = study.whole_dataset
     if not arguments.quiet:
         for line in (*describe(read), *(f"Note: {remark}" for remark in read.remarks)):
             say(line)

@@ -1,50 +1,70 @@
-"""Rules for one column of numbers: wild cells, skew and spread."""
+"""Columns of numbers: how they are read, when they get a logarithm, and which are dates."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ltmr_core.arrays import Floats
-from ltmr_core.constants import (
-    COMMON_SHARE,
+from ltmr_core.data import Data, Notes
+from ltmr_core.data.numbers import name_words
+from ltmr_core.features.gaps import report_strays
+from ltmr_core.features.steps import Encoded, Encoder, Rows
+from ltmr_core.features.transforms import (
     FEWEST_FOR_A_SHAPE,
-    KNEE_QUANTILE,
-    SIGNED_KNEE,
-    SKEWED,
     WILD_SHARE,
+    Transform,
+    spread,
+    winsorized,
+)
+
+SKEWED = 0.2  # nats a row that a logarithm must gain; for a log-normal amount it gains 0.75 σ²
+KNEE_QUANTILE = 0.1  # of the sizes that are not zero: below it asinh is linear
+SIGNED_KNEE = 3  # times the median size on the rarer side of zero: the knee is at least that
+COMMON_SHARE = 0.01  # of the rows on one value; a logarithm must not pull two such far apart
+_RECENT = 32_874, 51_136  # 1990 to 2040
+_LIVING = 3_654, 54_789  # 1910 to 2050
+_LONGEST_SPAN = 15 * 365
+_EVENT = re.compile(
+    r"\b(\w{3,}[^e]ed|day|when|start|end|begin|since|until|due|dob|born|birth\w*|expiry|deadline"
+    r"|visit|week|month|period|dt|sold|sent|seen|tag|fecha|jour)\b"
+)
+_AMOUNT = re.compile(
+    r"\b(income|salary|wages?|pay|paid|earn\w+|price|cost|revenue|sales|amount|balance|value|spend"
+    r"|spent|budget|loan|total|count|n|num|population|size|area|volume|mass|weight|distance|miles"
+    r"|mileage|km|altitude|height|frequency|hz|rpm|intensity|usd|eur|gbp|per|[xyz]|\w+ing)\b"
 )
 
 
 @dataclass(frozen=True, eq=False)
-class Winsorize:
-    """Clip each column to [a − w, b + w], where [a, b] holds all but its ends and w = b − a."""
-
-    low: Floats
-    high: Floats
+class NumberEncoder(Encoder, stored_as="numbers"):
+    columns: tuple[str, ...]
+    medians: Floats  # in the fitted values' precision
 
     @classmethod
-    def fit(cls, values: Floats) -> "Winsorize":
-        n_rows = len(values)
-        if n_rows < FEWEST_FOR_A_SHAPE:
-            endless = np.full(values.shape[1:], np.inf, values.dtype)
-            return cls(-endless, endless)
-        n_outside = max(1 + (n_rows >= 40), int(WILD_SHARE * n_rows))
-        ends = [n_outside, n_rows - 1 - n_outside]
-        low, high = np.partition(values, ends, axis=0)[ends]
-        width = np.where(high > low, high - low, np.inf)
-        return cls(low - width, high + width)
+    def fit(cls, columns: Sequence[str], values: Floats, rows: Rows) -> "NumberEncoder":
+        return cls(tuple(columns), rows.medians(values))
 
-    def __call__(self, values: Floats) -> Floats:
-        return np.clip(values, self.low, self.high)
+    def absent(self, table: Data) -> list[str]:
+        return [name for name in self.columns if name not in table.numbers]
+
+    def encode(self, table: Data, notes: Notes) -> Encoded:
+        found = encoded(table.stack(self.columns), self.medians)
+        if found.has_gap.any():
+            report_strays(table, self.columns, notes)
+        return found
 
 
-def winsorized(values: Floats) -> Floats:
-    return Winsorize.fit(values)(values)
+def encoded(values: Floats, medians: Floats) -> Encoded:
+    values = values.astype(medians.dtype, copy=False)
+    known = np.isfinite(values)
+    values = values if known.all() else np.where(known, values, medians)
+    return Encoded(values, np.asarray(~known.all(axis=1)), np.asarray(known.any(axis=1)))
 
 
 @dataclass(frozen=True)
-class Logarithm:
+class Logarithm(Transform, stored_as="logarithm"):
     """log x; or, if some amounts are zero or negative, asinh(x / knee), which is linear near 0."""
 
     knee: float  # 0 for the plain logarithm
@@ -68,12 +88,6 @@ class Logarithm:
             return np.arcsinh(np.clip(values / self.knee, -1e300, 1e300))
         below = np.clip(values / self.least - 1, -1e300, 0)
         return np.log(np.maximum(values, self.least)) + below
-
-
-def spread(values: Floats) -> Floats:
-    """The standard deviation of each column, also of numbers whose squares would overflow."""
-    size = np.ldexp(1.0, np.frexp(np.abs(values).max(axis=0))[1] - 1)
-    return (values / size).std(axis=0) * size
 
 
 def gain_of_logarithm(values: Floats, knee: float | None = None) -> float:
@@ -114,3 +128,28 @@ def suitable_logarithm(values: Floats, widest_step: float) -> Logarithm | None:
             return None
     is_worth_it = logarithm is plain or gain_of_logarithm(values, logarithm.knee) > SKEWED
     return logarithm if is_worth_it else None
+
+
+def serial_dates(table: Data, names: list[str]) -> list[str]:
+    """Those of `names` that are such dates, unless they are most of the table."""
+    found = [name for name in names if _holds_days(name, table.numbers[name].values)]
+    return found if len(found) <= min(len(names) - 1, max(2, len(names) / 2)) else []
+
+
+def _holds_days(name: str, values: np.ndarray) -> bool:
+    """Whole days within a few recent years, or any days under the name of an event."""
+    if (values[:20] < _LIVING[0]).any() or len(days := values[np.isfinite(values)]) < 5:
+        return False
+    words = " ".join(name_words(name))
+    if _AMOUNT.search(words) or not (days % 10).any():  # round sums
+        return False
+    first, last = days.min(), days.max()
+    is_whole, is_event = not (days % 1).any(), bool(_EVENT.search(words))
+    if _RECENT[0] <= first and last <= _RECENT[1]:
+        is_timed = _are_whole(days * 1440, 0.02) and not _are_whole(days * 100, 1e-4)  # minutes
+        return is_event or ((is_whole or is_timed) and last - first <= _LONGEST_SPAN)
+    return is_event and is_whole and _LIVING[0] <= first and _RECENT[0] - 7300 < last <= _LIVING[1]
+
+
+def _are_whole(values: np.ndarray, tolerance: float) -> bool:
+    return bool(np.abs(values - np.round(values)).max() < tolerance)

@@ -2,27 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ltmr_core.arrays import Floats
-from ltmr_core.constants import LONE_STEP
 from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import Logarithm, Winsorize, suitable_logarithm
-from ltmr_core.features.categories import as_category
-from ltmr_core.features.compositions import Fitted, fit_counts, fit_tags
-from ltmr_core.features.gaps import Rows, report_codes_for_missing, usable_rows
-from ltmr_core.features.numbers import NumberEncoder
-from ltmr_core.features.parts import Features, Part
-from ltmr_core.features.places import OnSphere, find_places
-from ltmr_core.features.scaling import Rescale
+from ltmr_core.features.amounts import Logarithm, NumberEncoder, suitable_logarithm
+from ltmr_core.features.categories import TagEncoder, as_category, fit_tags
+from ltmr_core.features.counts import fit_counts
+from ltmr_core.features.gaps import report_codes_for_missing, usable_rows
 from ltmr_core.features.selection import Selection, select
-from ltmr_core.features.stepped import are_tags_related, judge_stepped, weighted
-from ltmr_core.features.tags import TagEncoder
-from ltmr_core.features.units import shared_units
-from ltmr_core.features.vectors import UnitLength, Vector, VectorEncoder, suits_cosine
+from ltmr_core.features.steps import Features, Fitted, Part, Rows
+from ltmr_core.features.transforms import Rescale, UnitLength, Winsorize
+from ltmr_core.features.units import OnSphere, find_places, shared_units
+from ltmr_core.features.vectors import Vector, VectorEncoder, suits_cosine
+from ltmr_core.features.weights import LONE_STEP, are_tags_related, judge_stepped, weighted
 from ltmr_core.readers.options import TREATMENTS, ReadOptions
 from ltmr_core.wording import quoted
 
@@ -137,6 +132,7 @@ def _number_parts(
     def take(treatment: Treatment, names: list[str], worth: float | None = None) -> Part:
         positions = [remaining.pop(name) for name in treatment.columns]
         values = numbers if list(treatment.columns) == chosen.numbers else numbers[:, positions]
+        values = values.astype(float) if len(positions) == 1 else values
         encoder = NumberEncoder.fit(treatment.columns, values, rows)
         return Part.of(treatment, names, encoder, values, worth=worth)
 
@@ -159,7 +155,6 @@ def _number_parts(
                 logarithm = suitable_logarithm(values, LONE_STEP * neighbourhood)
             how = "log" if logarithm else "as-is" if is_alone else "standard"
         part = take(Treatment((name,), how, TREATMENTS[how].lower()), [name])
-        part = part.then(partial(np.asarray, dtype=float))
         if logarithm:
             part = part.then(logarithm)
         yield part if how == "as-is" else _standardised(part, is_stepped=name in steps)

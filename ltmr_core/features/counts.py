@@ -8,14 +8,16 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.constants import COUNT_COMPONENTS, DEPTH_RATIO, FEWEST_COUNTED
-from ltmr_core.data import Data, NamedMatrix, Notes
+from ltmr_core.data import MANY_COLUMNS, Data, NamedMatrix, Notes, Treatment
 from ltmr_core.errors import InputError
-from ltmr_core.features.preparation import Encoded
 from ltmr_core.features.series import are_times, is_smooth
-from ltmr_core.features.vectors import UnitLength
-from ltmr_core.wording import quoted
+from ltmr_core.features.steps import Encoded, Encoder, Fitted, Step
+from ltmr_core.features.transforms import UnitLength
+from ltmr_core.wording import counted, quoted
 
+FEWEST_COUNTED = 10  # columns, for a table to be taken for counts
+DEPTH_RATIO = 2  # of the 90th to the 10th percentile of the rows' totals, likewise
+COUNT_COMPONENTS = 50  # that counts are reduced to
 _WIDE = 100  # columns
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 1000, 500
 _MOST_FITTED_ENTRIES = 10_000_000
@@ -61,7 +63,7 @@ class Composition:
 
 
 @dataclass(frozen=True, eq=False)
-class CountEncoder:
+class CountEncoder(Encoder, stored_as="counts"):
     names: tuple[str, ...]
     composition: Composition
 
@@ -165,3 +167,27 @@ def _weighted(matrix: Any, idf: Floats | None) -> Any:
         data = np.sqrt(np.maximum(data, 0)) * idf[matrix.indices]
     weighted = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
     return normalize(weighted, copy=False)
+
+
+def fit_counts(table: Data, columns: tuple[str, ...], notes: Notes) -> Fitted:
+    """Of these columns; or, with none, of the table's sparse matrix."""
+    found = table.sparse or as_counts(table, columns, notes)
+    if not found.matrix.nnz:
+        raise InputError("Every count is 0, so there is nothing to cluster. Check the file.")
+    encoder = CountEncoder(found.names, Composition.fit(found.matrix, table.row_order))
+    n_components = encoder.composition.components.shape[1]
+    what = "sparse numbers" if encoder.composition.idf is None else "counts"
+    text = f"{what}, normalised by row and reduced to {counted(n_components, 'component')}"
+    name = None if columns else counted(len(found.names), found.noun)
+    remark = (
+        f"The {counted(len(found.names), found.noun)} hold {what}, so rows are compared by their "
+        "make-up and not by their totals."
+    )
+    if found.can_be_filled_in:
+        remark += " To use the numbers as they are: --scale none."
+        notes.offer(remark, "Use the numbers as they are", scale="none")
+    else:
+        notes.remark(remark)
+    names = [f"component {index + 1}" for index in range(n_components)]
+    step = Step(Treatment(columns, "counts", text, name), tuple(names), encoder)
+    return Fitted(step, encoder.encoded(found.matrix), MANY_COLUMNS)

@@ -1,13 +1,13 @@
 """Say in plain text what was understood about a file."""
 
-from ltmr_core.features.dataset import Dataset
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.wording import counted, listed, quoted
 
 
-def describe(dataset: Dataset) -> list[str]:
+def describe(dataset: Prepared) -> list[str]:
     """A few lines: how the file was read, and which columns are used or left out, and why."""
-    table = dataset.table
-    how = ", ".join(guess.text for guess in dataset.guesses)
+    table = dataset.source
+    how = ", ".join(guess.text for guess in dataset.origin.guesses)
     size = counted(len(dataset.frame), "row" if dataset.kind == "points" else "node")
     lines = [f"Read {size} from {quoted(table.name or 'the input', 80)}: {how}."]
     used = [name for treatment in dataset.treatments for name in treatment.names]
@@ -22,7 +22,7 @@ def describe(dataset: Dataset) -> list[str]:
     return lines
 
 
-def prepared(dataset: Dataset) -> dict[str, list[str]]:
+def prepared(dataset: Prepared) -> dict[str, list[str]]:
     """The columns that are used, gathered by what was done to them."""
     groups: dict[str, list[str]] = {}
     for treatment in dataset.treatments:
@@ -30,10 +30,10 @@ def prepared(dataset: Dataset) -> dict[str, list[str]]:
     return groups
 
 
-def left_out(dataset: Dataset) -> dict[str, list[str]]:
+def left_out(dataset: Prepared) -> dict[str, list[str]]:
     """The other columns, gathered by the reason."""
     groups: dict[str, list[str]] = {}
-    for column in dataset.columns:
+    for column in dataset.preparation.columns:
         if column.role != "feature":
             groups.setdefault(column.reason, []).append(column.name)
     return groups

@@ -1,46 +1,26 @@
-"""Missing numbers: which rows stay, how gaps are filled, and what the user is told."""
+"""Missing numbers: codes for them, which rows stay, and what the user is told."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.constants import MOST_SKIPPED
-from ltmr_core.data import UNASSIGNED, Column, Data, Notes
+from ltmr_core.data import UNASSIGNED, Column, Data, Notes, Numbers
 from ltmr_core.errors import InputError
+from ltmr_core.features.steps import Recoding, Rows
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import counted, listed, quoted
 
+MOST_SKIPPED = 0.05  # of the rows; if more have a gap, `missing="auto"` fills the gaps
 _MOST_SHOWN = 5
-_CELLS_FOR_MEDIANS = 500_000
-MOST_FITTED_CELLS = 4_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    fitted: Ints  # the usable rows in the table's `row_order`, or the first of very many
-    n_incomplete: int
-    were_skipped: bool = False  # rows with some values were left out for a gap
-
-    @classmethod
-    def among(cls, table: Data, usable: Bools, n_incomplete: int, width: int = 0) -> "Rows":
-        most = max(1000, MOST_FITTED_CELLS // width) if width else None
-        return cls(table.row_order[usable[table.row_order]][:most], n_incomplete)
-
-    def of(self, values: Floats) -> Floats:
-        """The fitted rows of (n_rows, n_columns), with each gap filled by its column's median."""
-        values = values[self.fitted]
-        for column in values.T if self.n_incomplete else ():
-            known = np.isfinite(column)
-            if not known.all():  # halved, so that no sum overflows
-                column[~known] = 2 * np.median(column[known] / 2) if known.any() else 0
-        return values
-
-    def medians(self, filled: Floats) -> Floats:
-        """Of each column that `of` gave. If no gap was filled, some of many rows will do."""
-        n_enough = max(200, _CELLS_FOR_MEDIANS // max(1, filled.shape[1]))
-        return 2 * np.median(filled[: None if self.n_incomplete else n_enough] / 2, axis=0)
+_FAR = (55, 66, 77, 88, 95, 96, 97, 98, 99, 777, 888, 997, 998, 999, 9997, 9998, 9999, 99999)
+_FAR_CODES = frozenset({*_FAR, *(-code for code in _FAR)})
+_NEAR_CODES = frozenset({-9, -8, -7, -2, -1, 7, 8, 9})  # these could be answers too
+_HIGHEST_ANSWER = 11
+_FEWEST_SHARING = 3  # columns with one near code
+_MOST_COLUMNS = 2000  # of a questionnaire
 
 
 def usable_rows(
@@ -65,8 +45,11 @@ def usable_rows(
     if answered is not None:
         partial |= answered
     complete &= partial
+    partial |= options.missing == "keep"
     if complete.all():
         return Rows.among(table, complete, 0, width)
+    if not n_known and partial.all():
+        return Rows.among(table, partial, 0, width)
     if not n_known and partial.any():
         _report_empty(table, np.flatnonzero(~partial), notes)
         return Rows.among(table, partial, int((~partial).sum()), width)
@@ -75,7 +58,9 @@ def usable_rows(
         _refuse_infinity(table, gappy)
     report_strays(table, gappy, notes)
     is_costly = (partial & ~complete).sum() > MOST_SKIPPED * n_rows
-    fills = options.missing in ("fill", "stretch") or (options.missing == "auto" and is_costly)
+    fills = options.missing in ("fill", "keep", "stretch") or (
+        options.missing == "auto" and is_costly
+    )
     usable = partial & all(n_known.values()) if fills else complete
     if not usable.any():
         worst = min(n_known, key=n_known.__getitem__)
@@ -173,3 +158,64 @@ def report_codes_for_missing(points: Floats, features: list[str], notes: Notes) 
             f"A value such as -999 stands far from the rest in {listed(suspects)}, and was used "
             "as a number. If it means 'missing', empty those cells."
         )
+
+
+@dataclass(frozen=True, eq=False)
+class MissingCodes(Recoding, stored_as="missing codes"):
+    codes: dict[str, tuple[int, ...]]  # by column
+
+    @classmethod
+    def find(cls, table: Data, names: list[str]) -> "MissingCodes":
+        """A usual code that lies off a column's scale, which is small whole numbers."""
+        if len(names) > _MOST_COLUMNS:
+            return cls({})
+        levels = {name: _few_whole_values(table.numbers[name].values) for name in names}
+        scales = {name: found - _FAR_CODES for name, found in levels.items()}
+        scales = {name: scale for name, scale in scales.items() if _is_scale(scale)}
+        near = {name: _near_codes(scale) for name, scale in scales.items()}
+        # A near code must be off the scale in several columns, and on it in hardly any.
+        n_off = Counter(code for found in near.values() for code in found)
+        n_on = Counter(code for name, scale in scales.items() for code in scale - near[name])
+        shared = {code for code, n in n_off.items() if n >= max(_FEWEST_SHARING, 2 * n_on[code])}
+        codes = {name: (levels[name] & _FAR_CODES) | (near[name] & shared) for name in scales}
+        return cls({name: tuple(sorted(found)) for name, found in codes.items() if found})
+
+    def __call__(self, table: Data, notes: Notes) -> Data:
+        changed, n_cells, seen = {}, 0, set()
+        for name in filter(table.numbers.__contains__, self.codes):
+            numbers = table.numbers[name]
+            if (is_code := np.isin(numbers.values, self.codes[name])).any():
+                values = np.where(is_code, np.nan, numbers.values)
+                changed[name] = Numbers(values, numbers.missing | is_code)
+                n_cells += int(is_code.sum())
+                seen.update(numbers.values[is_code].astype(int).tolist())
+        if changed:
+            notes.offer(
+                f"{' or '.join(map(str, sorted(seen)))} lies off the scale of "
+                f"{listed(list(changed), 3)}, and was taken for no answer "
+                f"({counted(n_cells, 'cell')}). To use it as a number: --treat COLUMN=standard.",
+                "Use the codes as numbers",
+                treat=dict.fromkeys(changed, "standard"),
+            )
+        return table.with_numbers(changed)
+
+
+def _few_whole_values(values: Floats) -> frozenset[int]:
+    if (values[:50] % 1 > 0).any() or len(np.unique(values[:500])) > 4 * _HIGHEST_ANSWER:
+        return frozenset()
+    levels = np.unique(values[np.isfinite(values)])
+    is_few = len(levels) <= 4 * _HIGHEST_ANSWER and not (levels % 1).any()
+    return frozenset(map(int, levels)) if is_few else frozenset()
+
+
+def _is_scale(levels: frozenset[int]) -> bool:
+    return len(levels) >= 2 and max(map(abs, levels)) <= _HIGHEST_ANSWER
+
+
+def _near_codes(levels: frozenset[int]) -> frozenset[int]:
+    """The usual codes outside the longest run of consecutive values."""
+    ordered = np.array(sorted(levels))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    scale = max(runs, key=lambda run: (1 in run, len(run))).tolist()
+    off = levels.difference(scale)
+    return off if len(scale) >= 2 and off <= _NEAR_CODES else frozenset()

@@ -20,8 +20,8 @@ from ltmr_core.features.edge_lists import (
     why_edges,
     without_negatives,
 )
-from ltmr_core.features.naming import choose_label_column
 from ltmr_core.features.prose import prose_columns
+from ltmr_core.features.selection import choose_label_column
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import counted, quoted
 

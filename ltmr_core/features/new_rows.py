@@ -7,17 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from ltmr_core.data import Data, Notes
-from ltmr_core.data.building import with_dense_columns
 from ltmr_core.errors import InputError
 from ltmr_core.features.preparation import Preparation
-from ltmr_core.features.schema import Schema
+from ltmr_core.features.schema import Schema, TwoReadings
 from ltmr_core.readers.options import NO_SEPARATOR, ReadOptions
 from ltmr_core.readers.reading import Source, read_file
 from ltmr_core.readers.unpacking import load_bytes
 
 
 def read_new_rows(source: Source, name: str, preparation: Preparation) -> Data:
-    """The table for `preparation.apply`, from a file of any format.
+    """The table for `prepare_new`, from a file of any format.
 
     A row or two are too few to guess from, so the fitted file's layout is tried first. It gives
     way, one option at a time, until the columns that the preparation needs are found.
@@ -32,6 +31,8 @@ def read_new_rows(source: Source, name: str, preparation: Preparation) -> Data:
         try:
             table = _read(source, name, options, schema)
             absent = preparation.absent(schema.conform(table, Notes()))
+        except TwoReadings:
+            raise
         except InputError as error:
             errors.append(error)
             continue
@@ -40,7 +41,7 @@ def read_new_rows(source: Source, name: str, preparation: Preparation) -> Data:
         tried.append(((len(absent), -len(table.columns)), table))
     if not tried:
         raise errors[-1]
-    return min(tried, key=lambda entry: entry[0])[1]  # `apply` names what it lacks
+    return min(tried, key=lambda entry: entry[0])[1]  # `prepare_new` names what it lacks
 
 
 def _readings(fitted: ReadOptions) -> Iterator[ReadOptions]:
@@ -69,7 +70,7 @@ def _read(data: bytes, name: str, options: ReadOptions, schema: Schema) -> Data:
         table = read_file(data, name, options := replace(options, encoding=fitted))
     if options.header is False and _starts_with_names(table, schema):
         table = read_file(data, name, replace(options, header=True))
-    return with_dense_columns(table) if table.sparse and not schema.is_sparse else table
+    return schema.laid_out(table)
 
 
 def _is_code_page(encoding: str | None) -> bool:

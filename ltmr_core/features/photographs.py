@@ -9,10 +9,8 @@ import numpy as np
 from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data import UNASSIGNED, Album, Data, Notes, Treatment
 from ltmr_core.errors import InputError
-from ltmr_core.features.gaps import Rows
-from ltmr_core.features.parts import Features, Part
-from ltmr_core.features.preparation import Encoded
-from ltmr_core.features.whitening import Whitening
+from ltmr_core.features.steps import Encoded, Encoder, Features, Part, Rows
+from ltmr_core.features.vectors import Whitening
 from ltmr_core.models.catalogue import Model, vision_model
 from ltmr_core.models.embeddings import Embeddings, embed_once
 from ltmr_core.models.loading import without_downloads
@@ -26,8 +24,8 @@ N_PATCHES = 64  # in the picture's own proportions: as many as in 112 × 112 pix
 
 
 @dataclass(frozen=True, eq=False)
-class PhotographEncoder:
-    model: Model
+class PhotographEncoder(Encoder, stored_as="photographs"):
+    model: str
     embeddings: Embeddings  # of the fitted rows
 
     def absent(self, table: Data) -> list[str]:
@@ -37,7 +35,9 @@ class PhotographEncoder:
 
     def encode(self, table: Data, notes: Notes) -> Encoded:
         assert table.album is not None
-        values = _embed(table.album, self.model, self.embeddings, may_download=True).vectors
+        values = _embed(
+            table.album, vision_model(self.model), self.embeddings, may_download=True
+        ).vectors
         usable = _readable(table.album, values, notes)
         return Encoded(values, np.zeros(len(values), bool), usable)
 
@@ -55,7 +55,7 @@ def photograph_features(
         )
     treatment = Treatment((FILE_COLUMN,), "picture", f"pictures, as {model.short_name} sees them")
     names = [f"look_{number + 1}" for number in range(WIDTH)]
-    encoder = PhotographEncoder(model, embeddings)
+    encoder = PhotographEncoder(model.name, embeddings)
     rows = Rows.among(table, usable, int((~usable).sum()))
     part = Part.of(treatment, names, encoder, embeddings.vectors[rows.fitted])
     part = part.then(Whitening.fit(part.values))

@@ -1,118 +1,75 @@
-"""A fitted preparation: the steps that turned a table into numbers, kept for any other rows."""
+"""A fitted preparation: all that was decided about some data, as plain data itself."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats
-from ltmr_core.data import UNASSIGNED, Data, Notes, Treatment
+from ltmr_core.data import UNASSIGNED, Alternative, Column, Data, Notes, Treatment
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import Winsorize
+from ltmr_core.features import stored
 from ltmr_core.features.schema import Schema
-from ltmr_core.wording import counted, listed
+from ltmr_core.features.steps import Encoded, Recoding, Step
+from ltmr_core.features.transforms import Transform, Winsorize
+from ltmr_core.models.embeddings import Embeddings
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.wording import counted
 
-Transform = Callable[[Floats], Floats]  # fitted and picklable; it treats each row by itself
-Recoding = Callable[[Data, Notes], Data]  # likewise; it changes numbers before any step
-
-
-@dataclass(frozen=True, eq=False)
-class Encoded:
-    """Some columns as numbers, with a row for each row of the table."""
-
-    values: Floats  # (n_rows, n_features), with any gap filled in
-    has_gap: Bools  # a number was missing: such a row is used only if gaps are filled
-    has_value: Bools  # anything was known: a row for which no step says so is never used
-
-
-class Encoder(Protocol):
-    """Reads one kind of column. Each new kind of data adds a class with these two methods."""
-
-    def absent(self, table: Data) -> list[str]:
-        """The columns that it needs and `table` lacks."""
-
-    def encode(self, table: Data, notes: Notes) -> Encoded: ...
+VERSION = 1  # of the stored form
+DAMAGED = "The stored preparation is damaged. Cluster the data again."
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """How one column, or one group of columns, becomes features."""
-
-    treatment: Treatment
-    names: Sequence[str]  # of the features
-    encoder: Encoder
-    transforms: tuple[Transform, ...] = ()
-
-    def then(self, transform: Transform, addition: str = "") -> "Step":
-        treatment = replace(self.treatment, text=self.treatment.text + addition)
-        return replace(self, treatment=treatment, transforms=(*self.transforms, transform))
-
-
-@dataclass(frozen=True, eq=False)
-class FeatureValues:
-    """A step's features, and the same as if no cell had been winsorized."""
-
-    values: Floats
-    unclipped: Floats  # `values` itself until a cell is clipped
-
-    def through(self, transform: Transform) -> "FeatureValues":
-        values = transform(self.values)
-        if not isinstance(transform, Winsorize):
-            is_same = self.unclipped is self.values
-            return FeatureValues(values, values if is_same else transform(self.unclipped))
-        return FeatureValues(values, self.unclipped) if (values != self.values).any() else self
-
-    @staticmethod
-    def joined(blocks: Sequence["FeatureValues"]) -> "FeatureValues":
-        if len(blocks) == 1:
-            return blocks[0]
-        values = np.hstack([block.values for block in blocks])
-        if all(block.unclipped is block.values for block in blocks):
-            return FeatureValues(values, values)
-        return FeatureValues(values, np.hstack([block.unclipped for block in blocks]))
-
-
-@dataclass(frozen=True, eq=False)
-class PreparedRows:
+class Points:
     values: Floats  # (n_usable, n_features)
-    usable: Bools  # the rows of the table that `values` holds
-    remarks: tuple[str, ...]
-    unclipped: Floats  # `values` without winsorizing, for outlier scores
+    unclipped: Floats  # as if no cell had been winsorized; `values` itself if none was
+    usable: Bools  # the rows of the table that they hold
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Preparation:
-    steps: tuple[Step, ...]
-    schema: Schema  # of the fitted table
-    fills_gaps: bool = False
+    kind: str  # a key of KINDS. Only points have steps: `options` say all about a graph.
+    options: ReadOptions
+    schema: Schema
+    columns: tuple[Column, ...]  # with their final roles
+    name_column: str | None = None
+    label_column: str | None = None
+    excluded: frozenset[str] = frozenset()  # by the user, so that they may describe nothing
     recodings: tuple[Recoding, ...] = ()
+    steps: tuple[Step, ...] = ()
+    fills_gaps: bool = False
+    n_incomplete: int = 0  # fitted rows with a missing value, whether left out or filled in
+    remarks: tuple[str, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()  # other readings, each named in one of `remarks`
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def apply(self, table: Data) -> PreparedRows:
-        """Prepare any rows. Nothing is fitted, so no row's numbers depend on the other rows."""
-        notes = Notes()
-        table = self.schema.conform(table, notes)
-        if absent := self.absent(table):
-            raise InputError(
-                f"The new rows lack {'a column' if len(absent) == 1 else 'columns'} that the "
-                f"clusters were found from: {listed(absent)}. They have "
-                f"{listed(list(table.frame.columns), 12)}. Add what is missing, or rename it."
-            )
-        return self.encode(self.recoded(table, notes), notes)
+    def to_record(self) -> dict[str, Any]:
+        """Nested dicts and lists of JSON's scalars and of arrays."""
+        return {"version": VERSION, "preparation": stored.to_record(self)}
 
-    def encode(self, table: Data, notes: Notes) -> PreparedRows:
-        encoded = [step.encoder.encode(table, notes) for step in self.steps]
-        usable = self._usable(table, encoded, notes)
-        blocks = []
-        for step, found in zip(self.steps, encoded, strict=True):
-            values = found.values if usable.all() else found.values[usable]
-            block = FeatureValues(values, values)
-            for transform in step.transforms:
-                block = block.through(transform)
-            blocks.append(block)
-        whole = FeatureValues.joined(blocks)
-        return PreparedRows(whole.values, usable, tuple(notes.remarks), whole.unclipped)
+    @classmethod
+    def from_record(cls, record: Any) -> "Preparation":
+        try:
+            if record["version"] == VERSION:
+                return stored.from_record(record["preparation"], cls)
+        except (TypeError, ValueError, KeyError, RecursionError):
+            raise InputError(DAMAGED) from None
+        raise InputError("The preparation was stored by a newer ltmr. Upgrade to open it.")
+
+    @property
+    def treatments(self) -> tuple[Treatment, ...]:
+        return tuple(step.treatment for step in self.steps)
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        return tuple(name for step in self.steps for name in step.names)
+
+    @property
+    def embeddings(self) -> Embeddings | None:
+        """What a model made of each fitted row, if one was used."""
+        found = (getattr(step.encoder, "embeddings", None) for step in self.steps)
+        return next(filter(None, found), None)
 
     def absent(self, table: Data) -> list[str]:
         """The columns that the steps need and a conformed table lacks."""
@@ -123,9 +80,27 @@ class Preparation:
             table = recoding(table, notes)
         return table
 
+    @np.errstate(over="ignore", invalid="ignore")
+    def points(self, table: Data, notes: Notes) -> Points:
+        """Of a conformed table. Nothing is fitted, so no row's numbers depend on the others."""
+        table = self.recoded(table, notes)
+        encoded = [step.encoder.encode(table, notes) for step in self.steps]
+        usable = self._usable(table, encoded, notes)
+        blocks = [
+            _transformed(found.values if usable.all() else found.values[usable], step.transforms)
+            for step, found in zip(self.steps, encoded, strict=True)
+        ]
+        if len(blocks) == 1:
+            return Points(*blocks[0], usable)
+        values = np.hstack([block for block, _ in blocks])
+        if all(block is unclipped for block, unclipped in blocks):
+            return Points(values, values, usable)
+        return Points(values, np.hstack([unclipped for _, unclipped in blocks]), usable)
+
     def _usable(self, table: Data, encoded: list[Encoded], notes: Notes) -> Bools:
         has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
         has_value = np.logical_or.reduce([found.has_value for found in encoded])
+        has_value |= self.options.missing == "keep"
         unassigned = f"unassigned (cluster {UNASSIGNED})"
         filled = "Each gap was filled with the median of the fitted rows."
         for rows, what, outcome in (
@@ -143,3 +118,15 @@ class Preparation:
                     f"{table.place(rows[0])}. {outcome}"
                 )
         return has_value if self.fills_gaps else has_value & ~has_gap
+
+
+def _transformed(values: Floats, transforms: Sequence[Transform]) -> tuple[Floats, Floats]:
+    """With the winsorizing, and without it."""
+    unclipped = values
+    for transform in transforms:
+        before, values = values, transform(values)
+        if not isinstance(transform, Winsorize):
+            unclipped = values if unclipped is before else transform(unclipped)
+        elif np.array_equal(values, before):
+            values = before
+    return values, unclipped

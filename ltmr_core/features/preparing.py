@@ -1,69 +1,154 @@
-"""From `Data` to points or a graph that is ready to cluster."""
+"""From `Data` to `Prepared`: by fitting a preparation, or with one that was fitted before."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ltmr_core.data import Data
-from ltmr_core.data.building import digest_of, sparse_as_points, with_dense_columns
+from ltmr_core.arrays import Floats
+from ltmr_core.data import Data, Notes, Treatment
+from ltmr_core.data.building import sparse_as_points, with_dense_columns
 from ltmr_core.data.roles import final_roles
 from ltmr_core.errors import InputError
-from ltmr_core.features.dataset import Dataset
-from ltmr_core.features.matrices import KIND_NAMES, as_graph, guess_kind
-from ltmr_core.features.points import as_points
+from ltmr_core.features.amounts import NumberEncoder
+from ltmr_core.features.automatic import automatic_features
+from ltmr_core.features.counts import find_counts
+from ltmr_core.features.edge_lists import Graph
+from ltmr_core.features.gaps import MissingCodes, report_codes_for_missing, usable_rows
+from ltmr_core.features.matrices import as_graph, guess_kind
+from ltmr_core.features.origin import Origin
+from ltmr_core.features.preparation import DAMAGED, Points, Preparation
+from ltmr_core.features.prepared import Prepared
+from ltmr_core.features.prose import unstructured_features
+from ltmr_core.features.schema import Schema
+from ltmr_core.features.selection import (
+    asked_treatments,
+    choose_label_column,
+    choose_name_column,
+    choose_numbers,
+)
+from ltmr_core.features.series import Stretch, offer_other_readings
+from ltmr_core.features.steps import Features, Part, Recoding
+from ltmr_core.features.transforms import Rescale
+from ltmr_core.features.vectors import vector_names
+from ltmr_core.limits import MAX_CELLS
 from ltmr_core.models.embeddings import Embeddings
-from ltmr_core.readers.options import ReadOptions
+from ltmr_core.readers.options import SCALES, ReadOptions
 from ltmr_core.readers.reading import Source, read_file
+from ltmr_core.wording import counted, listed, quoted
 
 _GUESS_ALL = ReadOptions()
 
 
-def read_data(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL) -> Dataset:
-    """Read a file, given as its path or its bytes, as points or as a graph."""
+def read_data(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL) -> Prepared:
+    """Read a file as points or as a graph.
+
+    Parameters
+    ----------
+    source
+        The file's path, or its bytes.
+    name
+        Its name, if `source` is bytes.
+    options
+        What to do in place of the guesses.
+    """
     return prepare(read_file(source, name, options), options)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def prepare(
-    table: Data, options: ReadOptions = _GUESS_ALL, *, embeddings: Embeddings | None = None
-) -> Dataset:
-    """Take from a table the points, the graph or the matrix that it holds.
-
-    Texts and pictures that are among `embeddings`, such as a project's, need no model.
-    """
-    notes = table.notes.continued()
-    if options.kind == "points" and table.matrix is not None and not table.lists_edges:
-        table = sparse_as_points(table)
-    if _needs_dense_columns(table, options):
-        table = with_dense_columns(table)
-    kind = options.kind or guess_kind(table, options, notes)
+    data: Data, options: ReadOptions = _GUESS_ALL, *, embeddings: Embeddings | None = None
+) -> Prepared:
+    """Fit a preparation. Texts and pictures that are among `embeddings` need no model."""
+    if options.kind == "points" and data.matrix is not None and not data.lists_edges:
+        data = sparse_as_points(data)
+    if _needs_dense_columns(data, options):
+        data = with_dense_columns(data)
+    notes = Notes()
+    kind = options.kind or guess_kind(data, options, notes)
     if options.by_meaning and kind != "points":
         raise InputError("Only texts and pictures can be embedded. Leave out --embed and --model.")
-    notes.guess("kind", kind, f"read as {'a graph' if table.lists_edges else KIND_NAMES[kind]}")
-    if kind == "points" and table.matrix is None:
-        dataset = as_points(table, options, notes, embeddings)
+    graph = None
+    if kind == "points" and data.matrix is None:
+        fitted = _fit_points(data, options, notes, embeddings)
     else:
-        graph = as_graph(table, kind, options, notes)
-        dataset = Dataset(
-            table=table,
+        graph = as_graph(data, kind, options, notes)
+        fitted = Preparation(
             kind=graph.kind,
-            frame=graph.frame,
-            values=graph.values,
-            usable=np.ones(len(graph.frame), dtype=bool),
-            features=graph.columns,
-            columns=final_roles(table, graph.columns),
+            options=graph.options,
+            schema=Schema.of(data, options, ()),
+            columns=final_roles(data, graph.columns),
             name_column=graph.name_column,
             label_column=graph.label_column,
-            bipartite_keys=graph.bipartite_keys,
         )
-    choices = options.scale, options.missing, options.directed, options.bipartite
-    return replace(
-        dataset,
-        guesses=tuple(notes.guesses),
-        remarks=tuple(notes.remarks),
-        alternatives=tuple(notes.alternatives),
-        digest=digest_of(table.digest, kind, dataset.features, dataset.treatments, *choices),
-    )
+    if graph is None or graph.frame is data.frame:
+        fitted = replace(fitted, excluded=_excluded(data, options))
+    fitted = replace(fitted, remarks=tuple(notes.remarks), alternatives=tuple(notes.alternatives))
+    return _prepared(data, fitted, graph or fitted.points(data, Notes()))
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def restore(data: Data, fitted: Preparation) -> Prepared:
+    """The fitted rows once more, with nothing guessed or fitted."""
+    try:
+        if fitted.kind != "points":
+            return _prepared(data, fitted, as_graph(data, fitted.kind, fitted.options, Notes()))
+        data = fitted.schema.laid_out(data)
+        found = _prepared(data, fitted, fitted.points(data, Notes()))
+    except InputError:
+        raise
+    except (TypeError, ValueError, LookupError):  # its parts do not fit each other, or the data
+        raise InputError(DAMAGED) from None
+    is_whole = found.values.shape[1:] == (len(found.features),)
+    if not is_whole or [column.name for column in fitted.columns] != list(data.frame.columns):
+        raise InputError(DAMAGED)
+    return found
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def prepare_new(data: Data, fitted: Preparation) -> Prepared:
+    """Other rows of a table of points. The remarks are about these rows alone."""
+    notes = Notes()
+    data = fitted.schema.conform(fitted.schema.laid_out(data), notes)
+    if absent := fitted.absent(data):
+        raise InputError(
+            f"The new rows lack {'a column' if len(absent) == 1 else 'columns'} that the "
+            f"clusters were found from: {listed(absent)}. They have "
+            f"{listed(list(data.frame.columns), 12)}. Add what is missing, or rename it."
+        )
+    found = _prepared(data, fitted, fitted.points(data, notes))
+    return replace(found, remarks=tuple(notes.remarks))
+
+
+def _prepared(data: Data, fitted: Preparation, found: Points | Graph) -> Prepared:
+    if isinstance(found, Graph):
+        frame, features, keys = found.frame, found.columns, found.bipartite_keys
+        usable, unclipped = np.ones(len(frame), dtype=bool), found.values
+    else:
+        frame, features, keys = data.frame, fitted.features, None
+        usable, unclipped = found.usable, found.unclipped
+
+    def text(column: str | None) -> NDArray[Any] | None:
+        if column is None or column not in frame:
+            return None
+        cells = data.text(column) if frame is data.frame else frame[column]
+        return cells.to_numpy(dtype=object)[usable]
+
+    return Prepared(
+        name=data.name,
+        kind=fitted.kind,
+        read=Origin(data, fitted, frame, keys),
+        usable=usable,
+        values=found.values,
+        unclipped=unclipped,
+        features=features,
+        names=text(fitted.name_column),
+        truth=text(fitted.label_column),
+        name_column=fitted.name_column,
+        label_column=fitted.label_column,
+        remarks=(*data.notes.remarks, *fitted.remarks),
+    ).hiding(fitted.excluded)
 
 
 def _needs_dense_columns(table: Data, options: ReadOptions) -> bool:
@@ -74,3 +159,95 @@ def _needs_dense_columns(table: Data, options: ReadOptions) -> bool:
     is_whole = options.columns is None and named.isdisjoint(table.sparse.names)
     are_counts = options.scale in ("auto", "counts")
     return not (is_whole and are_counts and options.kind in (None, "points"))
+
+
+def _excluded(table: Data, options: ReadOptions) -> frozenset[str]:
+    """What the user left out by name, unless they also chose it to name or label the rows."""
+    if not (options.exclude or options.treat):
+        return frozenset()
+    off = {name for name, how in asked_treatments(table, options).items() if how == "off"}
+    off |= {name for name, parts in vector_names(table).items() if off.intersection(parts)}
+    chosen = {table.find(name) for name in (options.name_column, options.label_column) if name}
+    return frozenset(off - chosen)
+
+
+def _fit_points(
+    table: Data, options: ReadOptions, notes: Notes, embeddings: Embeddings | None
+) -> Preparation:
+    written, recodings = table, _recodings(table, options)
+    for recoding in recodings:
+        table = recoding(table, notes)
+    label_column = choose_label_column(table, options)
+    if unstructured := unstructured_features(table, options, label_column, embeddings, notes):
+        found = unstructured
+    elif options.scale in ("auto", "counts"):
+        found = automatic_features(table, options, label_column, notes)
+    else:
+        found = _scaled_alike(table, options, notes)
+    for block in table.blocks:
+        if not block.is_written:
+            size = counted(block.stop - block.start, "column")
+            notes.remark(f"The output has every row, in order, but not the {size} of the array.")
+    if sparse := table.sparse:
+        size = counted(len(sparse.names), sparse.noun)
+        notes.remark(f"The output has every row, in order, but not the {size}.")
+    steps = tuple(part.step for part in found.parts)
+    used = [name for step in steps for name in step.treatment.columns]
+    if options.scale == "auto":
+        plain = (s.treatment for s in steps if s.treatment.how != "counts")
+        offer_other_readings(table, {name for found in plain for name in found.columns}, notes)
+    return Preparation(
+        kind="points",
+        options=options,
+        schema=Schema.of(written, options, set(used)),
+        columns=final_roles(table, used, found.left_out),
+        name_column=choose_name_column(table, options, label_column),
+        label_column=label_column,
+        recodings=recodings,
+        steps=steps,
+        fills_gaps=options.missing != "skip" and not found.rows.were_skipped,
+        n_incomplete=found.rows.n_incomplete,
+    )
+
+
+def _recodings(table: Data, options: ReadOptions) -> tuple[Recoding, ...]:
+    if options.missing == "stretch":
+        return (Stretch.fit(table),)
+    if options.scale != "auto":
+        return ()
+    asked, vectors = asked_treatments(table, options), vector_names(table)
+    in_vectors = {name for members in vectors.values() for name in members}
+    names = [c.name for c in table.columns if c.role == "feature" and c.name not in in_vectors]
+    unasked = "auto" if options.columns is None else "off"
+    names = [name for name in names if asked.get(name, unasked) == "auto"]
+    codes = MissingCodes.find(table, names)
+    return (codes,) if codes.codes and not find_counts(table, names) else ()
+
+
+def _scaled_alike(table: Data, options: ReadOptions, notes: Notes) -> Features:
+    names = choose_numbers(table, options, notes)
+    points = table.stack(names)
+    if points.size <= MAX_CELLS:  # only float32 is let past that
+        points = np.array(points, dtype=float)
+    rows = usable_rows(table, [(names, points)], options, notes)
+    points = rows.of(points)
+    report_codes_for_missing(points, names, notes)
+    treatment = Treatment(tuple(names), options.scale, SCALES[options.scale].lower())
+    part = Part.of(treatment, names, NumberEncoder.fit(names, points, rows), points)
+    if options.scale == "none":
+        _report_dominance(points[:: 1 + points.size // 10**7], names, notes)
+    else:
+        part = part.then(Rescale.fit(points, options.scale))
+    return Features([part], rows, {})
+
+
+def _report_dominance(points: Floats, features: list[str], notes: Notes) -> None:
+    if len(features) < 2 or not points.any():
+        return
+    spreads = (points / np.abs(points).max()).std(axis=0)
+    second, first = np.argsort(spreads)[-2:]
+    if spreads[first] > 10 * spreads[second] > 0:
+        notes.remark(
+            f"The column {quoted(features[first])} varies over ten times as much as any other, so "
+            "it decides the clusters almost alone. If the units differ, use the standard scale."
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data import Data, Notes, Numbers
 from ltmr_core.errors import InputError
+from ltmr_core.features.steps import Recoding
 from ltmr_core.features.units import stem
 from ltmr_core.wording import counted
 
@@ -25,7 +26,7 @@ _TIME = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class Stretch(Recoding, stored_as="stretch"):
     """Resample each row, up to its last known value, to the full number of columns."""
 
     columns: tuple[str, ...]

@@ -8,9 +8,8 @@ import numpy as np
 from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data import UNASSIGNED, Data, Notes, Treatment
 from ltmr_core.errors import InputError
-from ltmr_core.features.parts import Part
-from ltmr_core.features.preparation import Encoded
-from ltmr_core.features.whitening import Whitening
+from ltmr_core.features.steps import Encoded, Encoder, Part
+from ltmr_core.features.vectors import Whitening
 from ltmr_core.features.words import WordSpace, is_english
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
 from ltmr_core.models.embeddings import Embeddings, embed_once
@@ -20,7 +19,7 @@ from ltmr_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
-class TextColumns:
+class TextColumns(Encoder):
     """A row's text is its cells in these columns, such as a subject and a body, end to end."""
 
     columns: tuple[str, ...]
@@ -35,7 +34,7 @@ class TextColumns:
 
 
 @dataclass(frozen=True, eq=False)
-class WordEncoder(TextColumns):
+class WordEncoder(TextColumns, stored_as="words"):
     space: WordSpace
 
     def encode(self, table: Data, notes: Notes) -> Encoded:
@@ -44,13 +43,13 @@ class WordEncoder(TextColumns):
 
 
 @dataclass(frozen=True, eq=False)
-class MeaningEncoder(TextColumns):
-    model: Model
+class MeaningEncoder(TextColumns, stored_as="meaning"):
+    model: str
     embeddings: Embeddings  # of the fitted rows
 
     def encode(self, table: Data, notes: Notes) -> Encoded:
         texts = self.texts(table)
-        values = embed_texts(texts, self.model, self.embeddings).vectors
+        values = embed_texts(texts, text_model(self.model), self.embeddings).vectors
         return Encoded(values, np.zeros(len(values), bool), _is_filled(texts))
 
 
@@ -76,7 +75,7 @@ def text_part(
     encoder: WordEncoder | MeaningEncoder
     if options.by_meaning:
         model = text_model(options.model)
-        encoder = MeaningEncoder(names, model, embed_texts(texts, model, known))
+        encoder = MeaningEncoder(names, model.name, embed_texts(texts, model, known))
         values, usable = encoder.embeddings.vectors, _is_filled(texts)
         stem, how = "meaning", f"by their meaning, from {model.short_name}"
         if model == ENGLISH and not is_english(in_order):

@@ -1,4 +1,4 @@
-"""Columns whose cells are whole vectors, such as embeddings."""
+"""Vectors, such as embeddings: those in a table, and those that a model makes."""
 
 from dataclasses import dataclass
 
@@ -11,12 +11,16 @@ from ltmr_core.data import MANY_COLUMNS, Data, Notes, check_size
 from ltmr_core.data.numbers import as_mask, without_missing
 from ltmr_core.data.roles import VECTOR_ENTRY
 from ltmr_core.errors import InputError
-from ltmr_core.features.numbers import encoded
-from ltmr_core.features.preparation import Encoded
+from ltmr_core.features.amounts import encoded
+from ltmr_core.features.steps import Encoded, Encoder
+from ltmr_core.features.transforms import Transform
 from ltmr_core.wording import quoted
 
-_NEARLY_UNIT = 1e-3
 _WRAPPING = r"^(?:array|tensor)?[\[({\s]+|(?:,\s*dtype=[\w.]+)?[\])}\s]+(?:,\s*dtype=[\w.]+\))?$"
+# 1/2 would whiten fully, and lose the broad subjects. benchmarks/raw.py --parts tries others.
+EXPONENT = 1 / 8
+_MOST_FITTED = 20_000
+_BLOCK = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +63,7 @@ def read_vector(table: Data, name: str, columns: tuple[str, ...]) -> Vector:
 
 
 @dataclass(frozen=True, eq=False)
-class VectorEncoder:
+class VectorEncoder(Encoder, stored_as="vector"):
     """Finds its vector as one column of lists, or as a column for each position."""
 
     name: str
@@ -87,32 +91,6 @@ class VectorEncoder:
         if all(name in table.numbers for name in self.parts):
             return self.parts
         return (self.name,) if self.name in table.frame else ()
-
-
-@dataclass(frozen=True)
-class UnitLength:
-    """Between vectors of length 1, Euclidean distance ranks neighbours as cosine distance does."""
-
-    tolerance: float = 0  # a length this near to 1 is left, which saves a copy of large embeddings
-
-    @classmethod
-    def fit(cls, values: Floats) -> "UnitLength":
-        return cls(_NEARLY_UNIT if np.abs(_lengths(values) - 1).max() < _NEARLY_UNIT else 0)
-
-    def __call__(self, values: Floats) -> Floats:
-        lengths = _lengths(values)
-        is_left = np.abs(lengths - 1) < self.tolerance
-        if is_left.all():
-            return values
-        if (is_extreme := ~((lengths > 1e-15) & (lengths < 1e15))).any():  # squares out of range
-            largest = np.maximum(np.abs(values).max(axis=1), np.finfo(values.dtype).tiny)
-            values = values / np.where(is_extreme, largest, 1)[:, None]
-            lengths = _lengths(values)
-        return values / np.where(is_left | (lengths == 0), 1, lengths)[:, None]
-
-
-def _lengths(values: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", values, values))
 
 
 def _parse(table: Data, name: str) -> Floats:
@@ -145,3 +123,33 @@ def _parse(table: Data, name: str) -> Floats:
     values = np.full((len(text), length), np.nan)
     values[rows] = pc.cast(cells, pa.float64()).to_numpy().reshape(len(rows), length)
     return values
+
+
+@dataclass(frozen=True, eq=False)
+class Whitening(Transform, stored_as="whiten"):
+    """Scales a principal direction of variance v by (v / mean v) ^ -EXPONENT, if that is below 1.
+
+    Much of an embedding is what the whole collection shares, or a few strong directions such as
+    style. Shrinking those lets finer differences choose the neighbours. Weak directions stay as
+    they are, since few rows say little about them. Rows get length 1.
+    """
+
+    centre: Floats
+    matrix: Floats
+
+    @classmethod
+    def fit(cls, vectors: Floats) -> "Whitening":
+        some = vectors[:: 1 + len(vectors) // _MOST_FITTED].astype(float)
+        centre = some.mean(axis=0)
+        variances, directions = np.linalg.eigh((some - centre).T @ (some - centre))
+        scales = np.maximum(variances / max(variances.mean(), 1e-12), 1) ** -EXPONENT
+        return cls(centre, (directions * scales) @ directions.T)
+
+    def __call__(self, vectors: Floats) -> Floats:
+        """In double precision, so that a row gets the same float32 alone as among others."""
+        result = np.empty(vectors.shape, np.float32)
+        for start in range(0, len(vectors), _BLOCK):
+            rows = (vectors[start : start + _BLOCK] - self.centre) @ self.matrix
+            lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+            result[start : start + _BLOCK] = rows / np.maximum(lengths, 1e-6)
+        return result

@@ -36,7 +36,7 @@ _FOREIGN_WORDS = frozenset(
 
 @dataclass(frozen=True, eq=False)
 class WordSpace:
-    stems: pd.Index
+    stems: tuple[str, ...]
     stop_words: frozenset[str]
     idf: Floats
     directions: Floats  # (n_stems, n_directions)
@@ -65,12 +65,12 @@ class WordSpace:
         count = min(RESOLUTIONS[-1], *weights.shape)
         directions = randomized_svd(weights, count, n_iter=4, random_state=0)[2].T
         centre = weights.mean(axis=0) @ directions
-        return cls(n_texts.index, stop_words, idf, np.ascontiguousarray(directions), centre)
+        return cls(tuple(n_texts.index), stop_words, idf, np.ascontiguousarray(directions), centre)
 
     def place(self, texts: Sequence[str]) -> tuple[Floats, Bools]:
         """Unit vectors, and whether each text has any word that is known."""
         stems, rows = _stems(*split_words(texts), self.stop_words)
-        weights = _tf_idf(self.stems.get_indexer(stems), rows, len(texts), self.idf)
+        weights = _tf_idf(pd.Index(self.stems).get_indexer(stems), rows, len(texts), self.idf)
         places = weights @ self.directions - self.centre
         scales = np.zeros_like(places)
         for count in RESOLUTIONS:  # as if the leading parts stood side by side, each of length 1

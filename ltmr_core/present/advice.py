@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
 from ltmr_core.pipeline import Analysis
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.study.data import ExploredData, Reading
 from ltmr_core.wording import listed
 
 DOMINANT_SPREAD = 10  # times that of a typical other column
@@ -30,7 +30,7 @@ class Advice:
     reading: Mapping[str, Any] = field(default_factory=dict)  # changes to `ReadOptions`
 
 
-def advise(dataset: ExploredData, analysis: Analysis) -> list[Advice]:
+def advise(dataset: Prepared, analysis: Analysis) -> list[Advice]:
     """The earliest stage first, since mending it often mends the rest."""
     fragments = list(_fragments(analysis))
     rounding = fragments or _few_eigenvectors(analysis)
@@ -44,15 +44,15 @@ def graph_remedy(analysis: Analysis, paper: PaperAnswer) -> Advice | None:
     return next(_fragments(analysis), None)
 
 
-def _dominant_column(dataset: ExploredData) -> Iterator[Advice]:
-    if dataset.reading is None or dataset.is_graph or dataset.reading.options.scale != "none":
+def _dominant_column(dataset: Prepared) -> Iterator[Advice]:
+    if dataset.is_generated or dataset.is_graph or dataset.options.scale != "none":
         return
     widest = int(dataset.spreads.argmax())
     others = np.delete(dataset.spreads, widest)
     others = others[others > 0]
     if len(others) and (ratio := dataset.spreads[widest] / np.median(others)) > DOMINANT_SPREAD:
         problem = (
-            f"The column “{dataset.column_names[widest]}” varies {ratio:,.0f} times as much as "
+            f"The column “{dataset.features[widest]}” varies {ratio:,.0f} times as much as "
             "a typical other one, so it all but decides which points are close."
         )
         yield Advice("scale", problem, "Scale the columns", reading={"scale": "auto"})
@@ -103,27 +103,29 @@ class TextUse:
     switches: tuple[Switch, ...]
 
 
-def text_use(reading: Reading) -> TextUse | None:
+def text_use(read: Prepared) -> TextUse | None:
     """None if there are no sentences."""
+    if read.is_generated:
+        return None
     # These bring pandas, which the app's first screen does without.
     from ltmr_core.features.prose import other_columns, prose_columns
     from ltmr_core.features.texts import TextColumns
     from ltmr_core.features.words import is_english
 
-    read, options = reading.result, reading.options
-    if read.kind != "points" or read.table.album:
+    options = read.options
+    if read.kind != "points" or read.source.album:
         return None
     texts = [name for step in read.treatments if step.how == "text" for name in step.columns]
     used = [name for step in read.treatments if step.how != "text" for name in step.names]
     if not texts:
-        if not (prose := prose_columns(read.table)):
+        if not (prose := prose_columns(read.source)):
             return None
         return TextUse(
             f"Clustered by {listed(used, 3)}, and not by the texts in {listed(prose, 3)}.",
             (Switch("Use the texts instead", _treated(options, prose, "text")),),
         )
 
-    others = other_columns(read.table, {read.label_column, *texts})
+    others = other_columns(read.source, {read.label_column, *texts})
     account = f"Clustered by the {'meaning' if options.by_meaning else 'words'} of "
     account += listed(texts, 3)
     if used or others:
@@ -131,7 +133,7 @@ def text_use(reading: Reading) -> TextUse | None:
     account += "."
 
     switches = []
-    is_foreign = not is_english(TextColumns(tuple(texts)).texts(read.table))
+    is_foreign = not is_english(TextColumns(tuple(texts)).texts(read.source))
     if not options.by_meaning:
         switches.append(by_meaning(MULTILINGUAL if is_foreign else ENGLISH))
     else:

@@ -156,10 +156,7 @@ def cluster_rows(
 
 def remarks_on(result: Result) -> list[str]:
     """Those of the reader and of every stage, each once."""
-    reading = result.dataset.reading
-    return list(
-        dict.fromkeys((*(reading.result.remarks if reading else ()), *result.analysis.remarks))
-    )
+    return list(dict.fromkeys((*result.dataset.remarks, *result.analysis.remarks)))
 
 
 def border_text(result: Result, cluster: int) -> str:

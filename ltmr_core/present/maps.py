@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, thin
+from ltmr_core.features.prepared import Prepared, Variable, parts_of
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.layouts import N_START_VECTORS, NeighbourMap, lay_out
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.profiles.profile import describer_of
 from ltmr_core.progress import report
-from ltmr_core.study.data import Column, ExploredData, parts_of
 from ltmr_core.study.study import Study
 
 KINDS = {
@@ -32,35 +32,35 @@ class Projection:
     axes: tuple[int, ...] = (0, 1)  # which columns, components or eigenvectors
 
 
-def kinds_for(dataset: ExploredData) -> list[str]:
+def kinds_for(dataset: Prepared) -> list[str]:
     """The projections that suit the data, beginning with one that is drawn at once."""
     mapped = ["map"] if dataset.n_points >= _MAPPED_POINTS.start else []
     if dataset.is_graph:
         return ["layout", *mapped, "spectral"]
-    used = [column.role for column in dataset.columns if column.is_used]
-    if dataset.data.shape[1] <= 2 or used == ["number", "number"]:
+    used = [column.role for column in dataset.variables if column.is_used]
+    if dataset.values.shape[1] <= 2 or used == ["number", "number"]:
         return ["columns", *mapped, "spectral"]
     return ["pca", *mapped, "columns", "spectral"]
 
 
-def usual_projection(dataset: ExploredData) -> Projection:
+def usual_projection(dataset: Prepared) -> Projection:
     """The map, wherever two axes would pile the clusters up."""
     quick = kinds_for(dataset)[0]
     is_piled = (
         dataset.n_points > _MAX_LAID_OUT
         if dataset.is_graph
-        else quick == "pca" and dataset.data.shape[1] > _MAX_PLAIN_COLUMNS
+        else quick == "pca" and dataset.values.shape[1] > _MAX_PLAIN_COLUMNS
     )
     return Projection("map" if is_piled and dataset.n_points in _MAPPED_POINTS else quick)
 
 
-def axis_columns(dataset: ExploredData) -> list[Column]:
+def axis_columns(dataset: Prepared) -> list[Variable]:
     """The user's columns of numbers, with those that were clustered first."""
-    columns = [column for column in dataset.columns if column.role == "number"]
-    columns += [part for c in dataset.columns if c.role == "vector" for part in parts_of(c)]
+    columns = [column for column in dataset.variables if column.role == "number"]
+    columns += [part for c in dataset.variables if c.role == "vector" for part in parts_of(c)]
     if not any(column.is_used for column in columns):
-        prepared = zip(dataset.column_names, dataset.data.T, strict=True)
-        columns += [Column(name, "number", values) for name, values in prepared]
+        prepared = zip(dataset.features, dataset.values.T, strict=True)
+        columns += [Variable(name, "number", values) for name, values in prepared]
     return sorted(columns, key=lambda column: not column.is_used)
 
 
@@ -77,7 +77,7 @@ def neighbour_map_of(analysis: Analysis) -> NeighbourMap:
     return analysis.remember("neighbour map", lambda: NeighbourMap(start.graph, start.spectrum))
 
 
-def _project(dataset: ExploredData, analysis: Analysis, projection: Projection) -> PointMap:
+def _project(dataset: Prepared, analysis: Analysis, projection: Projection) -> PointMap:
     if projection.kind == "map":
         job = neighbour_map_of(analysis)
         while job.share_done < 1:
@@ -96,7 +96,7 @@ def _project(dataset: ExploredData, analysis: Analysis, projection: Projection) 
             return _on_axes(
                 dataset, projection, [(c.name, c.values) for c in axis_columns(dataset)]
             )
-        components, shares = principal_components(dataset.data, 3)
+        components, shares = principal_components(dataset.values, 3)
         names = [f"PC {index + 1} ({share:.0%})" for index, share in enumerate(shares)]
         return _on_axes(dataset, projection, list(zip(names, components.T, strict=True)))
 
@@ -104,7 +104,7 @@ def _project(dataset: ExploredData, analysis: Analysis, projection: Projection) 
 
 
 def _on_axes(
-    dataset: ExploredData, projection: Projection, offered: list[tuple[str, Floats]]
+    dataset: Prepared, projection: Projection, offered: list[tuple[str, Floats]]
 ) -> PointMap:
     chosen = [offered[axis] for axis in projection.axes if axis < len(offered)] or offered[:1]
     titles = [name for name, _ in chosen]
@@ -125,12 +125,12 @@ def _without_gaps(values: Floats) -> Floats:
     return np.where(is_known, values, np.median(values[is_known]) if is_known.any() else 0.0)
 
 
-def _share_units(dataset: ExploredData, names: list[str], coordinates: Floats) -> bool:
+def _share_units(dataset: Prepared, names: list[str], coordinates: Floats) -> bool:
     """Whether the clustering measured these columns alike, and none would be drawn flat."""
     spreads = coordinates.std(axis=0)
-    if not set(names) <= set(dataset.column_names) or spreads.max() >= _MAX_STRETCH * spreads.min():
+    if not set(names) <= set(dataset.features) or spreads.max() >= _MAX_STRETCH * spreads.min():
         return False
-    scales = dataset.data[:, list(map(dataset.column_names.index, names))].std(axis=0) / spreads
+    scales = dataset.values[:, list(map(dataset.features.index, names))].std(axis=0) / spreads
     return bool(scales.max() < 1.1 * scales.min())
 
 
@@ -157,6 +157,6 @@ def rows_inside(coordinates: Floats, outline: Floats) -> Ints:
     return np.flatnonzero(points_in_poly(coordinates, outline))
 
 
-def with_thumbnails(view: PointMap, dataset: ExploredData) -> PointMap:
+def with_thumbnails(view: PointMap, dataset: Prepared) -> PointMap:
     photographs = photographs_of(dataset)
     return replace(view, picture_of=photographs.address) if photographs else view

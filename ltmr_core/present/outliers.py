@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ltmr_core.arrays import Ints
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.profiles.oddities import odd_cells
 from ltmr_core.profiles.profile import describer_of
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.outliers import OUTLYING, NodeScorer, Outliers, for_a_file
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, number_text, shortened
@@ -40,7 +40,7 @@ def oddest_rows(study: Study, most: int) -> list[OddRow]:
     ]
 
 
-def reasons(dataset: ExploredData, outliers: Outliers, points: Ints) -> list[str]:
+def reasons(dataset: Prepared, outliers: Outliers, points: Ints) -> list[str]:
     scorer, data = outliers.scorer, dataset.unclipped
     if isinstance(scorer, NodeScorer):
         return [_weak_links(data, scorer, point) for point in points.tolist()]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import Reading, SampleChoice
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.sources import as_file
@@ -58,8 +58,8 @@ def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
         }
         arguments = ", ".join([repr(choice.key), *_keywords(chosen)])
         return ["from ltmr_core.datasets import load_sample", ""], f"load_sample({arguments})", {}
-    file, reading = as_file(study.cache, choice), study.dataset.reading
-    lines = ["", *(_preparation(reading) if reading else ())]
+    file = as_file(study.cache, choice)
+    lines = ["", *_preparation(study.dataset)]
     if file.origin == "file":
         return lines, repr(file.name), file.options.changed()
     text = file.content.decode(errors="replace")
@@ -76,14 +76,14 @@ def _settings(study: Study) -> dict[str, Any]:
     return {name: value for name, value in own if value != usual[name] or name in named}
 
 
-def _preparation(reading: Reading) -> list[str]:
+def _preparation(dataset: Prepared) -> list[str]:
     """What the options do to each column, as comments."""
     from ltmr_core.features.describing import left_out, prepared
 
-    if reading.options.scale != "auto" or not reading.result.treatments:
+    if dataset.options.scale != "auto" or not dataset.treatments:
         return []
-    dropped = {f"left out ({why})": names for why, names in left_out(reading.result).items()}
-    rows = prepared(reading.result) | dropped
+    dropped = {f"left out ({why})": names for why, names in left_out(dataset).items()}
+    rows = prepared(dataset) | dropped
     return [" ".join(f"# {listed(names, 6)}: {text}".split()) for text, names in rows.items()]
 
 

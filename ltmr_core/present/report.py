@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.features.describing import prepared
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import agreement, confusion_table
 from ltmr_core.present.answer import cluster_rows, details, edit_text, stability_text, verdict
 from ltmr_core.present.cards import oddest_html, overview_html, profile_css, profile_html, render
@@ -32,7 +33,6 @@ from ltmr_core.present.plots.style import colour_of, figure_json
 from ltmr_core.present.plots.tags import name_tags
 from ltmr_core.present.python_code import python_code, script_holds_data
 from ltmr_core.present.tables import score_table
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, listed, shortened
@@ -91,13 +91,12 @@ def html_report(
     )
 
 
-def optional_columns(dataset: ExploredData) -> list[str]:
+def optional_columns(dataset: Prepared) -> list[str]:
     """Those that a report leaves out unless they are added. A graph is its nodes' names."""
     if dataset.sample is not None:
         return []
-    read = dataset.reading and dataset.reading.result
-    own = read.name_column if read and dataset.is_graph else None
-    return [c.name for c in dataset.columns if not c.is_used and c.name != own]
+    own = dataset.name_column if dataset.is_graph else None
+    return [c.name for c in dataset.variables if not c.is_used and c.name != own]
 
 
 def _disclosing(study: Study, added: list[str]) -> Study:
@@ -109,20 +108,20 @@ def _disclosing(study: Study, added: list[str]) -> Study:
                 f"The column {name!r:.80} is excluded, so no report can hold it. To keep it out of "
                 "the clustering only, name the columns to cluster instead."
             )
-        if all(column.name != name for column in whole.columns):
+        if all(column.name != name for column in whole.variables):
             choices = listed(optional_columns(whole)) or "none"
             raise InputError(f"There is no column {name!r:.80}. A report can add: {choices}.")
     return replace(study, source=whole.hiding(set(optional_columns(whole)).difference(added)))
 
 
-def _preparation(dataset: ExploredData) -> list[str]:
+def _preparation(dataset: Prepared) -> list[str]:
     """In place of the reader's remarks, which may quote any cell of the file."""
-    if dataset.reading is None:
+    if dataset.is_generated:
         return []
-    read = dataset.reading.result
-    notes = [f"{listed(names, 6)}: {how}" for how, names in prepared(read).items()]
+    read = dataset.preparation
+    notes = [f"{listed(names, 6)}: {how}" for how, names in prepared(dataset).items()]
     if read.n_incomplete:
-        fate = "filled in" if read.preparation and read.preparation.fills_gaps else "not filled in"
+        fate = "filled in" if read.fills_gaps else "not filled in"
         notes.append(f"{count_of(read.n_incomplete, 'row')} had missing values, which were {fate}.")
     return notes
 
@@ -134,7 +133,7 @@ def _noun(result: Result) -> str:
 def _what_was_clustered(result: Result) -> str:
     dataset = result.dataset
     n_usable, rows = (dataset.whole or dataset).n_points, count_of(dataset.n_points, _noun(result))
-    used = [shortened(column.name, 40) for column in dataset.columns if column.is_used]
+    used = [shortened(column.name, 40) for column in dataset.variables if column.is_used]
     basis = " and ".join(filter(None, (", ".join(used[:-1]), *used[-1:])))
     basis = basis if len(used) <= _N_COLUMNS_NAMED else count_of(len(used), "column")
     basis = "the links between them" if dataset.is_graph else basis
@@ -156,7 +155,7 @@ def _what_was_clustered(result: Result) -> str:
 
 
 def _has_own_axes(result: Result, view: PointMap) -> bool:
-    return set(view.axis_names) <= {column.name for column in result.dataset.columns}
+    return set(view.axis_names) <= {column.name for column in result.dataset.variables}
 
 
 def _map(result: Result, view: PointMap, slots: Ints) -> str:

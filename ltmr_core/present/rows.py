@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.features.texts import MeaningEncoder, embed_texts
+from ltmr_core.models.catalogue import text_model
 from ltmr_core.study.assigning import Assignment
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.labelled_rows import cluster_columns, input_frame, with_columns
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.result import Result
@@ -64,28 +65,27 @@ def assigned_table(new: Assignment, names: Sequence[str], most: int) -> pd.DataF
     return table[[*leading, *table.columns[: -len(leading)]]]
 
 
-def _cells(dataset: ExploredData) -> dict[str, Any]:
-    columns = [column for column in dataset.all_columns if column.role != "vector"]
+def _cells(dataset: Prepared) -> dict[str, Any]:
+    columns = [column for column in dataset.all_variables if column.role != "vector"]
     if len(columns) > MAX_COLUMNS:
         columns.sort(key=lambda column: column.role == "number")
     cells = {column.name: column.values for column in columns[:MAX_COLUMNS]}
-    name_column = dataset.reading and dataset.reading.result.name_column
+    name_column = dataset.name_column
     if dataset.names is not None and name_column not in cells:
         return {name_column or "Name": dataset.names, **cells}
     return cells
 
 
-def meaning_encoder(dataset: ExploredData) -> MeaningEncoder | None:
-    preparation = dataset.reading.result.preparation if dataset.reading else None
-    encoder = preparation.steps[0].encoder if preparation and preparation.steps else None
-    return encoder if isinstance(encoder, MeaningEncoder) else None
+def meaning_encoder(dataset: Prepared) -> MeaningEncoder | None:
+    encoders = (step.encoder for step in dataset.preparation.steps)
+    return next((found for found in encoders if isinstance(found, MeaningEncoder)), None)
 
 
-def search_by_meaning(dataset: ExploredData, query: str, literal: Ints) -> tuple[Ints, Floats]:
+def search_by_meaning(dataset: Prepared, query: str, literal: Ints) -> tuple[Ints, Floats]:
     """The points in `literal`, then others close in meaning, each with its cosine to the query."""
     encoder = meaning_encoder(dataset)
     assert encoder is not None
-    wanted = embed_texts([query], encoder.model, encoder.embeddings).vectors[0]
+    wanted = embed_texts([query], text_model(encoder.model), encoder.embeddings).vectors[0]
     likeness = (encoder.embeddings.vectors @ wanted)[dataset.row_numbers - 1]
     order = np.argsort(-likeness, kind="stable")
     is_literal = np.isin(order, literal)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
+from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.present.answer import edit_mark, stability_words, standings
@@ -15,10 +16,8 @@ from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
 from ltmr_core.readers.writing import workbook_bytes
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.study.data import Column, ExploredData
 from ltmr_core.study.labelled_rows import inserted
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
-from ltmr_core.study.sources import points_frame
 from ltmr_core.study.study import Study
 from ltmr_core.wording import score_text
 
@@ -27,22 +26,12 @@ _MOST_ODD_ROWS = 200
 _LOW, _HIGH, _LEVEL = (59, 130, 214), (236, 122, 44), (58, 166, 117)  # as in profile.css
 
 
-def input_table(dataset: ExploredData) -> pd.DataFrame:
-    """The data as it came, with any rows that could not be clustered."""
-    if dataset.reading is not None:
-        return dataset.reading.result.frame
-    return points_frame(dataset.whole or dataset)
-
-
 def clustered_table(study: Study, points: Ints | None = None) -> pd.DataFrame:
     """The input, all of it or these points, with the cluster in the last column."""
     result, dataset, labels = study.result, study.dataset, study.labels
     confidence = result.by_row(np.round(result.confidence.astype(float), 4), np.nan)
-    if dataset.reading is not None:
-        read = dataset.reading.result
-        table = read.with_clusters(labels[read.usable], confidence[read.usable])
-    else:
-        table = input_table(dataset).assign(confidence=confidence, cluster=labels)
+    whole = study.whole_dataset
+    table = whole.with_clusters(labels[whole.usable], confidence[whole.usable])
     added: dict[str, Any] = {"cluster_name": np.array([*result.names, ""], object)[labels]}
     if result.edits:
         by_user = result.by_row(result.edited.by_user)
@@ -72,7 +61,7 @@ def cluster_table(study: Study) -> pd.DataFrame:
     )
 
 
-def eigenvector_table(dataset: ExploredData, spectrum: Spectrum) -> pd.DataFrame:
+def eigenvector_table(dataset: Prepared, spectrum: Spectrum) -> pd.DataFrame:
     names = [f"e{index + 1}" for index in range(spectrum.n_eigenvectors)]
     return _by_point(dataset, spectrum.vectors, names)
 
@@ -82,7 +71,7 @@ def eigenvalue_table(spectrum: Spectrum) -> pd.DataFrame:
     return pd.DataFrame({"eigenvector": numbers, "eigenvalue": spectrum.values})
 
 
-def bits_table(dataset: ExploredData, bits: BinaryVectors) -> pd.DataFrame:
+def bits_table(dataset: Prepared, bits: BinaryVectors) -> pd.DataFrame:
     names = [f"e{index + 1}{sign}" for index in range(bits.n_eigenvectors) for sign in "+-"]
     return _by_point(dataset, bits.matrix.astype(np.uint8), names)
 
@@ -103,7 +92,7 @@ def score_table(candidates: Mapping[int, Candidate]) -> pd.DataFrame:
     )
 
 
-def _by_point(dataset: ExploredData, values: Any, names: list[str]) -> pd.DataFrame:
+def _by_point(dataset: Prepared, values: Any, names: list[str]) -> pd.DataFrame:
     table = pd.DataFrame(values, columns=names, copy=False)
     table.insert(0, "row", dataset.row_numbers)
     if dataset.names is not None:
@@ -134,13 +123,13 @@ def _rows(study: Study) -> pd.DataFrame:
     if first_of_ours <= _COLUMNS_ON_A_SCREEN:
         return table
     prose = describer_of(study.cache, whole).prose
-    telling = (whole.reading and whole.reading.result.name_column, prose and prose.name)
+    telling = (whole.name_column, prose and prose.name)
     first = [name for name in dict.fromkeys(telling) if name in table.columns[:first_of_ours]]
     first += ["cluster", "cluster_name", *table.columns[first_of_ours:]]
     return table[list(dict.fromkeys([*first, *table.columns]))]
 
 
-def _overview(columns: list[tuple[Column, list[Cell]]], names: list[str]) -> pd.DataFrame:
+def _overview(columns: list[tuple[Variable, list[Cell]]], names: list[str]) -> pd.DataFrame:
     titles = [column.name + ("" if column.is_used else " (not used)") for column, _ in columns]
     values = [list(map(_value, cells)) for _, cells in columns]
     rows = zip([*names[: len(values[0]) - 1], "All rows"], *values, strict=True)

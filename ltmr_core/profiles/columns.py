@@ -13,7 +13,7 @@ from math import inf
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.study.data import Column
+from ltmr_core.features.prepared import Variable
 from ltmr_core.wording import number_text, shortened
 
 MISSING = "missing"
@@ -137,7 +137,7 @@ class Trait:
 class BinnedColumns:
     """Columns of numbers and of categories, sorted into bins once so that any group is quick."""
 
-    def __init__(self, columns: Sequence[Column], n_rows: int) -> None:
+    def __init__(self, columns: Sequence[Variable], n_rows: int) -> None:
         self.columns = list(columns)
         self.is_used = np.array([column.is_used for column in columns], bool)
         self.categories: dict[int, list[str]] = {}
@@ -254,7 +254,7 @@ def _is_two_valued(values: Floats) -> bool:
     return len(set(values[:8].tolist())) <= 3 and len(np.unique(values[np.isfinite(values)])) <= 2
 
 
-def _bin_categories(column: Column) -> tuple[list[str], Ints]:
+def _bin_categories(column: Variable) -> tuple[list[str], Ints]:
     """A bin for each of the commonest values. The rest share the last."""
     values, codes, counts = np.unique(column.values, return_inverse=True, return_counts=True)
     is_number = column.role == "number"

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Bools, Ints
+from ltmr_core.features.prepared import Variable
 from ltmr_core.profiles.rules import Fit, is_beyond_chance
-from ltmr_core.study.data import Column
 
 _MOST_IN_A_RULE, _LEAST_GAIN = 4, 0.01
 _LEAST_LIFT = 2
@@ -126,10 +126,10 @@ def _cover(holds: Bools, is_member: Bools, most: int) -> tuple[list[int], Fit]:
     return chosen, fit
 
 
-def prose_column(columns: Sequence[Column]) -> Column | None:
+def prose_column(columns: Sequence[Variable]) -> Variable | None:
     """The column with the most words in a cell, if any has more than a name or a date does."""
 
-    def length(column: Column) -> float:
+    def length(column: Variable) -> float:
         cells = [str(cell).split() for cell in column.values[:: 1 + len(column.values) // 200]]
         return float(np.mean([sum(word[:2].isalpha() for word in cell) for cell in cells]))
 
@@ -138,7 +138,7 @@ def prose_column(columns: Sequence[Column]) -> Column | None:
     return max(wordy, key=lambda entry: entry[:2])[2] if wordy else None
 
 
-def terms_of(column: Column) -> Markers:
+def terms_of(column: Variable) -> Markers:
     """Each word and phrase that two texts share, spelt as it most often is."""
     longest = min(_LONGEST_TEXT, max(200, _MOST_CHARACTERS // max(len(column.values), 1)))
     texts = [

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ltmr_core.arrays import Bools, Ints
-from ltmr_core.study.data import Column, ExploredData
+from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.wording import count_of, number_text, shortened
 
 _MOST_COLUMNS = 200  # more are pixels or an embedding, where one cell explains nothing
@@ -16,9 +16,9 @@ _FAR = 0.1  # of the usual range: a cell that far outside it is a reason by itse
 Cause = tuple[float, str]  # how strong it is, and its words
 
 
-def odd_cells(dataset: ExploredData, points: Ints, nearest: Ints, is_usual: Bools) -> list[str]:
+def odd_cells(dataset: Prepared, points: Ints, nearest: Ints, is_usual: Bools) -> list[str]:
     """What is odd in each of these points' cells, if anything. `nearest` are their neighbours."""
-    columns = [c for c in dataset.columns if c.is_used and c.role in ("number", "category")]
+    columns = [c for c in dataset.variables if c.is_used and c.role in ("number", "category")]
     neighbours = [
         near[is_usual[near] & (near != point)][:_N_NEAREST]
         for point, near in zip(points, nearest, strict=True)
@@ -37,7 +37,7 @@ def _worded(causes: list[Cause]) -> str:
 
 
 def _odd_numbers(
-    column: Column, is_usual: Bools, points: Ints, neighbours: list[Ints]
+    column: Variable, is_usual: Bools, points: Ints, neighbours: list[Ints]
 ) -> Iterator[tuple[int, Cause]]:
     """Outside the range of the usual rows, or else of the rows that it is most like."""
 
@@ -63,7 +63,7 @@ def _odd_numbers(
 
 
 def _rare_levels(
-    column: Column, is_usual: Bools, points: Ints, neighbours: list[Ints]
+    column: Variable, is_usual: Bools, points: Ints, neighbours: list[Ints]
 ) -> Iterator[tuple[int, Cause]]:
     counts: dict[str, int] = {}
     for at, point in enumerate(points.tolist()):

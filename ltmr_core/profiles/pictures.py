@@ -10,8 +10,8 @@ from PIL import Image
 
 from ltmr_core.arrays import Floats, Ints, thin
 from ltmr_core.data import Album
+from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.readers.albums import thumbnail
-from ltmr_core.study.data import Column, ExploredData
 
 THUMBNAIL_SIDE = 128  # about 4 kB each
 
@@ -35,8 +35,8 @@ class Photographs:
         return PurePosixPath(self.album.names[row]).name, self.album.content(row)
 
 
-def photographs_of(dataset: ExploredData) -> Photographs | None:
-    album = dataset.reading.result.table.album if dataset.reading else None
+def photographs_of(dataset: Prepared) -> Photographs | None:
+    album = dataset.album
     return Photographs(album, dataset.row_numbers - 1) if album else None
 
 
@@ -81,7 +81,7 @@ def as_pictures(values: Floats) -> Pictures | None:
     return Pictures(pixels, float(sample.min()), float(sample.max()))
 
 
-def find_pictures(columns: tuple[Column, ...]) -> Pictures | None:
+def find_pictures(columns: tuple[Variable, ...]) -> Pictures | None:
     for column in columns:
         if column.role == "vector" and (pictures := as_pictures(column.values)):
             return pictures

@@ -9,6 +9,7 @@ import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints, thin
 from ltmr_core.cache import Cache
+from ltmr_core.features.prepared import Prepared, Variable, parts_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.profiles.columns import BinnedColumns, Trait
 from ltmr_core.profiles.markers import (
@@ -20,7 +21,6 @@ from ltmr_core.profiles.markers import (
     terms_of,
 )
 from ltmr_core.profiles.pictures import find_pictures, photographs_of
-from ltmr_core.study.data import Column, ExploredData, parts_of
 from ltmr_core.wording import shortened
 
 MAX_ROWS, MAX_CELLS = 50_000, 4_000_000
@@ -36,12 +36,12 @@ class Describer:
     Of very many rows, a fixed sample does the describing.
     """
 
-    def __init__(self, dataset: ExploredData) -> None:
+    def __init__(self, dataset: Prepared) -> None:
         self.dataset = dataset
-        self.prose = prose_column(dataset.columns)
-        self.pictures = photographs_of(dataset) or find_pictures(dataset.columns)
+        self.prose = prose_column(dataset.variables)
+        self.pictures = photographs_of(dataset) or find_pictures(dataset.variables)
         self.columns = self._telling_columns()
-        self._genes = dataset.reading.result.counts if dataset.reading else None
+        self._genes = dataset.counts
         most = min(MAX_ROWS, max(1_000, MAX_CELLS // max(len(self.columns), 1)))
         most = min(most, most_gene_rows(self._genes)) if self._genes else most
         self.sample = thin(dataset.n_points, most)
@@ -60,8 +60,7 @@ class Describer:
     @cached_property
     def markers(self) -> Markers | None:
         if self._genes and not (self.prose and self.prose.is_used):
-            kept = self.dataset.points_of_whole  # the counts still have the rows that are set aside
-            return genes_of(self._genes, self.sample if kept is None else kept[self.sample])
+            return genes_of(self._genes, self.sample)
         return self.prose and terms_of(self.prose._replace(values=self.prose.values[self.sample]))
 
     @property
@@ -79,13 +78,13 @@ class Describer:
         """Which rows of the sample are among these points."""
         return np.isin(self.sample, points, kind="table")
 
-    def _telling_columns(self) -> list[Column]:
+    def _telling_columns(self) -> list[Variable]:
         """Single pixels and the parts of a vector mean little, so they are a last resort."""
         dataset = self.dataset
-        columns = [column for column in dataset.columns if column.role in ("number", "category")]
+        columns = [column for column in dataset.variables if column.role in ("number", "category")]
         if dataset.sample is not None:  # its labels would give the answer away
             columns = [column for column in columns if column.is_used]
-        if dataset.reading and dataset.reading.result.table.genes:  # they say more than X_pca
+        if dataset.read and dataset.source.genes:  # they say more than X_pca
             return [column for column in columns if not column.is_used]
         n_used = sum(column.role == "number" and column.is_used for column in columns)
         if self.pictures or (self.prose and n_used > _MANY_COLUMNS):
@@ -93,11 +92,11 @@ class Describer:
         if self.prose or any(column.is_used for column in columns):
             return columns
         return columns + [
-            part for c in dataset.columns if c.role == "vector" for part in parts_of(c)
+            part for c in dataset.variables if c.role == "vector" for part in parts_of(c)
         ]
 
 
-def describer_of(cache: Cache, dataset: ExploredData) -> Describer:
+def describer_of(cache: Cache, dataset: Prepared) -> Describer:
     """Under the data itself, since a digest of its numbers would not cover its words."""
     return cache.get(("describer", dataset), lambda: Describer(dataset))
 
@@ -196,7 +195,7 @@ class Profile:
             distances = -self._link_weights()[0]
         else:
             rows = rows[thin(len(rows), _MAX_AVERAGED)]
-            points = dataset.data[rows]
+            points = dataset.values[rows]
             distances = np.linalg.norm(points - points.mean(axis=0), axis=1)
         return rows[np.argsort(distances, kind="stable")[:most]]
 
@@ -220,7 +219,7 @@ class Profile:
         return links @ is_member, links.sum(axis=1)
 
 
-def overview_of(clusters: Sequence[Profile]) -> list[tuple[Column, list[Cell]]]:
+def overview_of(clusters: Sequence[Profile]) -> list[tuple[Variable, list[Cell]]]:
     """The columns that differ most, the used ones first.
 
     Each has a cell for each of the first clusters, and then one for all the rows.

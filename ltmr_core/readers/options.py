@@ -64,6 +64,7 @@ TREATMENTS = {
     "off": "Left out",
 }
 MISSING = ("skip", "fill", "auto", "stretch")
+_KEEP = "keep"  # for stored projects: as "fill", and even a row with no value takes part
 _PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
 # Releases up to 0.3 had these defaults, and stored only the options that differed from them.
 _UNSTORED: dict[str, Any] = {"scale": "none", "missing": "skip"}
@@ -144,7 +145,7 @@ class ReadOptions:
         _check_choice("decimal mark", self.decimal, (".", ","))
         _check_choice("kind", self.kind, KINDS)
         _check_choice("scale", self.scale, SCALES)
-        _check_choice("treatment of missing values", self.missing, MISSING)
+        _check_choice("treatment of missing values", self.missing, (*MISSING, _KEEP))
         if self.skip_rows is not None and self.skip_rows < 0:
             raise InputError(f"The rows to skip must be 0 or more, but are {self.skip_rows}.")
         character = self.separator_character

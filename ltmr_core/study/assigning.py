@@ -17,6 +17,8 @@ from ltmr_core.features.edge_lists import without_negatives
 from ltmr_core.features.matrices import correlation_distances
 from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.preparation import Preparation
+from ltmr_core.features.prepared import Prepared
+from ltmr_core.features.preparing import prepare_new
 from ltmr_core.graph.assign import Assigner
 from ltmr_core.study.outliers import OUTLYING, SCORE_COLUMN, NodeScorer, Scorer
 from ltmr_core.study.sources import File, album_of, as_file, is_picture
@@ -50,7 +52,7 @@ class Screening:
     sets_aside: bool
 
     def of(
-        self, new: io.Data | io.Dataset, labels: Ints, scores: Floats, remarks: tuple[str, ...]
+        self, new: io.Data | Prepared, labels: Ints, scores: Floats, remarks: tuple[str, ...]
     ) -> Assignment:
         is_odd, flagged = scores > OUTLYING, []
         if count := int(is_odd.sum()):
@@ -60,7 +62,7 @@ class Screening:
                 f"{count:,} of {counted(len(labels), 'row')}. Such rows are {outcome}."
             )
         labels = np.where(is_odd & self.sets_aside, -1, labels)
-        table = new if isinstance(new, io.Data) else new.table
+        table = new if isinstance(new, io.Data) else new.source
         return Assignment(table, new.frame, labels, remarks, {SCORE_COLUMN: scores}, tuple(flagged))
 
 
@@ -71,20 +73,20 @@ class Labeller(Protocol):
 
 
 def labeller_of(study: Study) -> Labeller:
-    fitted, result = study.as_read, study.result
+    fitted, result = study.whole_dataset, study.result
     labels = study.labels[fitted.usable]  # with -1 for the rows set aside
     screening = Screening(study.outliers.scorer, study.sets_outliers_aside)
     if fitted.kind == "edges":
         options = as_file(study.cache, study.source).options
-        options = replace(options, kind="edges", bipartite=fitted.bipartite_keys is not None)
+        options = replace(options, kind="edges", bipartite=fitted.origin.bipartite_keys is not None)
         nodes = pd.DataFrame({"label": labels, "score": study.outliers.scores}, _node_names(fitted))
         return NodeLabeller(options, fitted.features, nodes, screening)
-    voters = Assigner.of(result.analysis.graph, result.labels, result.dataset.data)
-    if fitted.preparation is None:
+    voters = Assigner.of(result.analysis.graph, result.labels, result.dataset.values)
+    if fitted.is_graph:
         clustered = np.flatnonzero(labels >= 0)
         return MatrixLabeller(voters, fitted.names, clustered, len(labels), fitted.kind, screening)
     known = KnownRows.of(fitted.unclipped, fitted.names, labels)
-    return RowLabeller(fitted.preparation, voters, known, fitted.name_column, screening)
+    return RowLabeller(fitted.preparation, voters, known, screening)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +124,6 @@ class RowLabeller:
     preparation: Preparation
     voters: Assigner
     known: KnownRows
-    name_column: str | None
     screening: Screening
 
     def assign(self, file: File) -> Assignment:
@@ -130,11 +131,8 @@ class RowLabeller:
         return self.assign_table(read_new_rows(file.content, file.name_to_read, self.preparation))
 
     def assign_table(self, table: io.Data) -> Assignment:
-        rows = self.preparation.apply(table)
-        names = None
-        if self.name_column is not None and self.name_column in table.frame:
-            names = table.text(self.name_column).to_numpy(object)[rows.usable]
-        found = self.known.labels_of(rows.unclipped, names)
+        rows = prepare_new(table, self.preparation)
+        found = self.known.labels_of(rows.unclipped, rows.names)
         if (is_new := np.isnan(found)).any():
             found[is_new] = self.voters.assign(self.voters.checked(rows.values[is_new]))
         labels, scores = np.full(len(rows.usable), -1), np.full(len(rows.usable), np.nan)
@@ -152,7 +150,7 @@ class NodeLabeller:
     known: pd.DataFrame  # each node's label and score, under its name
     screening: Screening
 
-    def _read(self, file: File) -> io.Dataset:
+    def _read(self, file: File) -> Prepared:
         """As the fitted file; but it may be laid out otherwise, or be in another format."""
         plain = io.ReadOptions(
             kind="edges", directed=self.options.directed, bipartite=self.options.bipartite
@@ -182,7 +180,7 @@ class NodeLabeller:
         scores = self._scores(new, links, labels >= 0)
         return self.screening.of(new, labels, scores, remarks * bool(is_open.any()))
 
-    def _scores(self, new: io.Dataset, links: sparse.csr_array, is_placed: Bools) -> Floats:
+    def _scores(self, new: Prepared, links: sparse.csr_array, is_placed: Bools) -> Floats:
         """A new node's comes from its links to all that have a cluster, but for fragments."""
         scorer, place = self.screening.scorer, self.known.index.get_indexer(_node_names(new))
         assert isinstance(scorer, NodeScorer)
@@ -223,10 +221,10 @@ class MatrixLabeller:
         return self.screening.of(table, self.voters.assign(rows), scores, tuple(notes.remarks))
 
 
-def _node_names(graph: io.Dataset) -> pd.Index:
+def _node_names(graph: Prepared) -> pd.Index:
     """The names in its edges, which unlike a label or a title are unique."""
-    if graph.bipartite_keys is not None:
-        return graph.bipartite_keys
+    if graph.origin.bipartite_keys is not None:
+        return graph.origin.bipartite_keys
     return pd.Index(graph.frame["node"].astype("str") if "node" in graph.frame else graph.names)
 
 

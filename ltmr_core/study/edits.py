@@ -41,7 +41,7 @@ class Edit:
 class Corrections:
     """All that a user decided about particular rows. It holds only for the rows it was made on."""
 
-    identity: Hashable = None  # of those rows: see `ExploredData.identity`
+    identity: Hashable = None  # of those rows: see `Prepared.identity`
     edits: tuple[Edit, ...] = ()
     set_aside: Ints = field(default_factory=lambda: np.empty(0, np.intp))  # rows, from 0
 

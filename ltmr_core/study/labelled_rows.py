@@ -12,7 +12,7 @@ from ltmr_core.data.true_types import with_typed_numbers
 from ltmr_core.errors import InputError
 from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
-from ltmr_core.study.sources import File, points_frame
+from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 
 _BY_POSITION = "To go by position, give a NumPy mask, such as `mask.to_numpy()`."
@@ -78,13 +78,8 @@ def _of_labels(labels: pd.Index, index: pd.Index) -> Ints:
 
 def rows_of_study(study: Study) -> pd.DataFrame:
     whole, source = study.whole_dataset, study.source
-    if whole.reading is None:
-        frame = points_frame(whole)
-    else:
-        read = whole.reading.result
-        frame = input_frame(
-            source.frame if isinstance(source, File) else None, read.frame, read.table
-        )
+    given = source.frame if isinstance(source, File) else None
+    frame = input_frame(given, whole.frame, whole.source)
     added = cluster_columns(study.labels, study.result.names)
     return with_columns(frame, added | {SCORE_COLUMN: study.outlier_scores})
 

@@ -13,6 +13,7 @@ from ltmr_core.arrays import Ints, renumber
 from ltmr_core.cache import Cache
 from ltmr_core.data.picture import Picture
 from ltmr_core.data.tones import Stretch, check_stretch
+from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.images import Segmentation, read_image, segment_table
 from ltmr_core.images.marks import as_marks
 from ltmr_core.images.painting import png_bytes
@@ -20,7 +21,6 @@ from ltmr_core.images.samples import load_image_sample
 from ltmr_core.images.segmentation import segment, steer
 from ltmr_core.images.settings import PAGE_SETTINGS, ImageSettings
 from ltmr_core.settings import METHODS, Settings
-from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.sources import File
 
 if TYPE_CHECKING:

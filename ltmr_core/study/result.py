@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ltmr_core.arrays import Floats, Ints, members_of
+from ltmr_core.arrays import Floats, Ints, digest, members_of
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.profiles.descriptions import profiles_of
 from ltmr_core.profiles.profile import Describer, Profile, describer_of
 from ltmr_core.progress import report
-from ltmr_core.study.data import ExploredData, digest
 from ltmr_core.study.edits import Edit, Edited, apply_edits
 from ltmr_core.study.kept import Kept
 
@@ -24,7 +24,7 @@ _LEAST_SHARE = 0.05  # a smaller part is border points or a crumb, and no answer
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    dataset: ExploredData
+    dataset: Prepared
     analysis: Analysis  # whose clustering is that of the q and the level shown, before any edit
     edits: tuple[Edit, ...] = ()  # in rows of the table, which outlast a change of features
     chosen_q: int | None = None  # if the user chose it; likewise the next
@@ -142,7 +142,7 @@ def _split_alone(result: Result, cluster: int) -> Split:
     dataset, rows = result.dataset, result.members(cluster)
     if len(np.unique(result.analysis.graph.node_of_point[rows])) < 2:
         raise InputError(f"{result.names[cluster]} is a single {dataset.noun}, so it has no parts.")
-    data = dataset.data[rows][:, rows] if dataset.is_graph else dataset.data[rows]
+    data = dataset.values[rows][:, rows] if dataset.is_graph else dataset.values[rows]
     method = "paper" if result.analysis.settings.method == "paper" else "refined"
     settings = replace(result.analysis.settings, method=method, n_clusters=None)
     found = analyse(data, settings).clustering

@@ -9,10 +9,10 @@ from ltmr_core import io
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.limits import MAX_SEGMENTS
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.edits import Corrections, Edit, apply_edits
 from ltmr_core.study.kept import Kept
 from ltmr_core.study.project_file import Project
@@ -26,8 +26,8 @@ def project_of(study: Study) -> Project:
     if study.is_picture:
         return _picture_project(study)
     result, file = study.result, as_file(study.cache, study.source)
-    found, reading = study.kept or study.as_kept(), result.dataset.reading
-    embeddings = (reading and reading.result.embeddings) or file.embeddings
+    found = study.kept or study.as_kept()
+    embeddings = result.dataset.preparation.embeddings or file.embeddings
     return Project(
         kind="table",
         name=file.name,
@@ -84,7 +84,7 @@ def study_of(project: Project, cache: Cache) -> Study:
     return replace(study, saved=kept)
 
 
-def _check_rows(labels: Ints, dataset: ExploredData) -> None:
+def _check_rows(labels: Ints, dataset: Prepared) -> None:
     if labels.shape != (dataset.n_rows,):
         found = f"its table reads as {dataset.n_rows:,} rows"
     elif n_lost := np.count_nonzero(np.delete(labels, dataset.row_numbers - 1) >= 0):

@@ -13,17 +13,10 @@ from scipy import sparse
 from ltmr_core import io
 from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES, LabelledPoints
+from ltmr_core.features.prepared import Prepared, SampleChoice, labelled_dataset, sample_dataset
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.progress import report
 from ltmr_core.readers.albums import pack
-from ltmr_core.study.data import (
-    ExploredData,
-    Reading,
-    SampleChoice,
-    labelled_dataset,
-    sample_dataset,
-    table_dataset,
-)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +64,7 @@ class File:
         return replace(self, options=options, frame=self.frame if is_same_table else None)
 
 
-Source = File | SampleChoice | ExploredData
+Source = File | SampleChoice | Prepared
 
 
 def is_picture(file: File) -> bool:
@@ -104,15 +97,15 @@ def album_of(files: Sequence[File]) -> File:
     return File("Your pictures", content, origin="memory")
 
 
-def dataset_of(cache: Cache, source: Source) -> ExploredData:
-    if isinstance(source, ExploredData):
+def dataset_of(cache: Cache, source: Source) -> Prepared:
+    if isinstance(source, Prepared):
         return source
     if isinstance(source, SampleChoice):
         return cache.get(("sample", source), lambda: sample_dataset(source))
 
-    def prepare() -> ExploredData:
+    def prepare() -> Prepared:
         prepared = io.prepare(source.table(cache), source.options, embeddings=source.embeddings)
-        return table_dataset(source.name, Reading(prepared, source.options))
+        return replace(prepared, name=source.name)
 
     kept = source.embeddings and source.embeddings.digest  # a project's serve only that project
     return cache.get(
@@ -127,24 +120,15 @@ def as_file(cache: Cache, source: Source) -> File:
     dataset = dataset_of(cache, source)
     if dataset.is_graph:
         kind = "distance" if "metric" in dataset.graph_settings else "similarity"
-        return File(dataset.name, array_bytes(dataset.data), io.ReadOptions(kind=kind), "memory")
+        return File(dataset.name, array_bytes(dataset.values), io.ReadOptions(kind=kind), "memory")
     options = io.ReadOptions(
         kind="points",
         scale="none",
         header=True,
-        columns=dataset.column_names,
+        columns=dataset.features,
         label_column="" if dataset.truth is None else "label",
     )
-    return File(dataset.name, io.table_bytes(points_frame(dataset), ".csv"), options, "pasted")
-
-
-def points_frame(dataset: ExploredData) -> "pd.DataFrame":
-    """Points that came from no file, as a table."""
-    import pandas as pd
-
-    values = dataset.data.toarray() if sparse.issparse(dataset.data) else dataset.data
-    table = pd.DataFrame(values, columns=list(dataset.column_names))
-    return table if dataset.truth is None else table.assign(label=dataset.truth)
+    return File(dataset.name, io.table_bytes(dataset.frame, ".csv"), options, "pasted")
 
 
 def array_bytes(array: Any) -> bytes:

@@ -9,29 +9,29 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints, renumber
+from ltmr_core.arrays import Floats, Ints, digest, renumber
 from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.graph.assign import Assigner
 from ltmr_core.hierarchy.method import at_level
 from ltmr_core.pipeline import Analysis, regrow
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData, SampleChoice, digest
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
 from ltmr_core.study.kept import Kept, with_rows_back
 from ltmr_core.study.outliers import Outliers, find_outliers
 from ltmr_core.study.project_file import Project, write_project
 from ltmr_core.study.result import Result, Split, find_split
-from ltmr_core.study.sources import File, Source, as_file, dataset_of, is_picture_source
+from ltmr_core.study.sources import File, Source, dataset_of, is_picture_source
 from ltmr_core.study.stability import Resampling, Stability, stability_of
 from ltmr_core.study.stages import analysis_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ltmr_core.features.dataset import Dataset
+    from ltmr_core.features.prepared import Prepared
     from ltmr_core.study.assigning import Labeller
     from ltmr_core.study.pictures import Segmenting, Segments
 
@@ -82,7 +82,7 @@ class Study:
     # The stages
 
     @cached_property
-    def whole_dataset(self) -> ExploredData:
+    def whole_dataset(self) -> Prepared:
         """With the rows that are set aside."""
         if self.is_picture:
             raise InputError(
@@ -91,20 +91,8 @@ class Study:
             )
         return dataset_of(self.cache, self.source)
 
-    @property
-    def as_read(self) -> "Dataset":
-        """What the reader made of the source, which for a sample is first written as a table."""
-        is_file = isinstance(self.source, File)
-        whole = (
-            self.whole_dataset
-            if is_file
-            else dataset_of(self.cache, as_file(self.cache, self.source))
-        )
-        assert whole.reading is not None
-        return whole.reading.result
-
     @cached_property
-    def dataset(self) -> ExploredData:
+    def dataset(self) -> Prepared:
         whole, rows = self.whole_dataset, self.valid_corrections.set_aside
         if self.sets_outliers_aside:
             rows = np.union1d(rows, self.outlier_rows)
@@ -148,7 +136,9 @@ class Study:
     def analysis(self) -> Analysis:
         """The pipeline on these rows, with no q or level held. It computes only what is read."""
         rows = self.dataset
-        return Analysis(rows.data, self.settings, cache=self.cache, key=rows.key, names=rows.names)
+        return Analysis(
+            rows.values, self.settings, cache=self.cache, key=rows.key, names=rows.names
+        )
 
     @cached_property
     def result(self) -> Result:
@@ -203,9 +193,7 @@ class Study:
         """Those of the reader and of every stage, each once."""
         if self.is_picture:
             return self.segments.remarks
-        reading = self.dataset.reading
-        read = reading.result.remarks if reading else ()
-        return tuple(dict.fromkeys((*read, *self.result.analysis.remarks)))
+        return tuple(dict.fromkeys((*self.dataset.remarks, *self.result.analysis.remarks)))
 
     # How far to trust it. The app asks in the background, and looks under the keys meanwhile.
 
@@ -238,7 +226,7 @@ class Study:
     def resampling(self) -> Resampling:
         dataset, settings, q = self.dataset, self.settings, self.result.chosen_q
         key = ("resampling", dataset.key, settings, q)
-        return self.cache.get(key, lambda: Resampling(dataset.data, settings, q))
+        return self.cache.get(key, lambda: Resampling(dataset.values, settings, q))
 
     @property
     def stability_key(self) -> Hashable:
@@ -406,10 +394,10 @@ class Study:
         result, whole = self.result, self.whole_dataset
         pairs = result.analysis.clustering.labels * result.n_clusters + result.labels
         sets = np.unique(pairs, return_inverse=True)[1]
-        values = whole.data[np.searchsorted(whole.row_numbers - 1, back)]
+        values = whole.values[np.searchsorted(whole.row_numbers - 1, back)]
         if whole.is_graph:
             values = values[:, np.searchsorted(whole.row_numbers, self.dataset.row_numbers)]
-        voters = Assigner.of(result.analysis.graph, sets, self.dataset.data)
+        voters = Assigner.of(result.analysis.graph, sets, self.dataset.values)
         votes = voters.assign(voters.checked(values))
         likeness = result.by_row(sets)
         likeness[back] = np.where(votes < 0, np.bincount(sets).argmax(), votes)  # if unlinked

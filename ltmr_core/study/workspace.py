@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 
 from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES
+from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.settings import METHODS, Settings
-from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.sources import Source, is_picture_source
 from ltmr_core.study.study import Study
 

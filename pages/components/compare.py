@@ -11,6 +11,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import SAMPLES, load_sample
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.io import table_bytes
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.comparison import (
@@ -29,7 +30,6 @@ from ltmr_core.present.plots.point_map import thumbnail
 from ltmr_core.present.plots.style import ZERO, match_slots, slot_rgb, to_rgb
 from ltmr_core.rivals.on_data import NOISE, hdbscan_work
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, file_stem, score_text, share_text
 from pages.components.chart import show_chart
@@ -120,7 +120,7 @@ def show_who_agrees(trials: Sequence[Trial], groups: Sequence[Sequence[Trial]]) 
     st.html(f'<dl class="ltmr-agreement">{"".join(lines)}</dl>')
 
 
-def show_table(dataset: ExploredData, trials: list[Trial]) -> None:
+def show_table(dataset: Prepared, trials: list[Trial]) -> None:
     """The paper's Table 1. Without true labels, the others are scored against refined."""
     truth = dataset.truth_codes
     reference = trials[0].clustering.labels if truth is None else truth
@@ -191,7 +191,7 @@ def _fill(places: dict[str, Any], study: Study, k: int) -> list[Trial]:
     return [trials[method] for method in places if method in trials]
 
 
-def _show_card(dataset: ExploredData, trial: Trial, colours: Ints) -> None:
+def _show_card(dataset: Prepared, trial: Trial, colours: Ints) -> None:
     found = trial.clustering
     _show_picture(trial.title, found.labels, colours, help=COMPARED[trial.method].summary)
     counts = [f"**{count_of(found.n_clusters, 'cluster')}**"]
@@ -215,9 +215,9 @@ def _show_picture(title: str, labels: Ints, colours: Ints, help: str | None = No
     st.image(picture, output_format="PNG", width="stretch")
 
 
-def _is_wanted(method: str, dataset: ExploredData) -> bool:
+def _is_wanted(method: str, dataset: Prepared) -> bool:
     """Slow work waits until it is asked for."""
-    title, work = COMPARED[method].title, hdbscan_work(dataset.data.shape) * (method == "hdbscan")
+    title, work = COMPARED[method].title, hdbscan_work(dataset.values.shape) * (method == "hdbscan")
     if work > MAX_WORK:
         st.caption(f"{title} is left out, since it would take too long on this much.")
         return False

@@ -7,8 +7,8 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.datasets import DEFAULT_SAMPLE
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.plots.style import colour_of
-from ltmr_core.study.data import ExploredData
 from pages.components import state
 from pages.components.text import tell
 from pages.components.web import mount
@@ -25,7 +25,7 @@ def show_canvas(slot_of_row: Ints | None) -> None:
     """`slot_of_row` holds the palette slots of the drawing's points, once they are clustered."""
     drawing = state.own_studies().get(state.DRAWING)
     data = {
-        "points": drawing.whole_dataset.data.tolist() if drawing else [],
+        "points": drawing.whole_dataset.values.tolist() if drawing else [],
         "colours": [] if slot_of_row is None else [colour_of(slot) for slot in slot_of_row],
         "most": MAX_POINTS,
         "answered": st.session_state.get("drawn_at", 0),
@@ -38,7 +38,7 @@ def _take_drawing() -> None:
         return
     st.session_state["drawn_at"] = event["at"]
     points = np.array(event["points"][:MAX_POINTS], dtype=float).reshape(-1, 2)
-    drawn = ExploredData("Your drawing", points, ("x", "y"))
+    drawn = Prepared.of("Your drawing", points, ("x", "y"))
     if not len(points):
         _clear()
     elif is_drawing():

@@ -13,10 +13,10 @@ import streamlit as st
 
 from ltmr_core import InputError, io
 from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.models.catalogue import Model
 from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.profiles.pictures import photographs_of
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.project_file import SUFFIX, Project, is_project, project_bytes, read_project
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import File, Source, album_of, is_picture
@@ -30,7 +30,7 @@ from pages.components.text import tell_error
 from pages.components.web import mount
 
 if TYPE_CHECKING:
-    from ltmr_core.io import Data, Dataset
+    from ltmr_core.io import Data
 
 PASTED_NAME = "Pasted table"
 _PAGE_OF_KIND = {"table": "explore.py", "picture": "images.py"}
@@ -162,7 +162,7 @@ class OpenFile(NamedTuple):
     name: str
     options: io.ReadOptions
     table: "Data | None"  # None if even the cells could not be read
-    result: "Dataset | None"
+    result: "Prepared | None"
 
 
 class _Failure(NamedTuple):
@@ -178,7 +178,7 @@ def current_file() -> OpenFile | None:
         return None
     if failure := _failure():
         return OpenFile(file.name, file.options, failure.table, None)
-    return OpenFile(file.name, file.options, study.as_read.table, study.as_read)
+    return OpenFile(file.name, file.options, study.whole_dataset.source, study.whole_dataset)
 
 
 def reading_error() -> str | None:
@@ -277,13 +277,13 @@ def change_reading(**changes: Any) -> None:
         # The other scales treat all columns alike, so only the choice of columns carries over.
         changes |= {"treat": (), "columns": None}
         with suppress(InputError):
-            columns = study.as_read.columns
+            columns = study.whole_dataset.preparation.columns
             used = tuple(c.name for c in columns if c.role == "feature" and c.is_numeric)
             changes["columns"] = used or None
     state.commit(study.with_settings(**changes))
 
 
-def open_clicked_thumbnails(dataset: ExploredData) -> None:
+def open_clicked_thumbnails(dataset: Prepared) -> None:
     """Those anywhere on the page."""
     if (photographs := photographs_of(dataset)) is None:
         return

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, cast
 
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
+from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.limits import MAX_EIGENVECTORS, MIN_EIGENVECTORS
 from ltmr_core.settings import MAX_SEED, POINT_SIMILARITIES
-from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import fresh_study
 from pages.components import state

@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import agreement
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.points import cluster_figure
@@ -22,7 +23,6 @@ from ltmr_core.present.sensitivity import (
     score_curve,
 )
 from ltmr_core.settings import METHODS
-from ltmr_core.study.data import ExploredData
 from ltmr_core.wording import SCORE_NAMES
 from pages.components.chart import Pick, show_chart
 from pages.components.maps import current_map
@@ -44,7 +44,7 @@ class Scoring:
     values: Scores
 
 
-def wants_sweep(dataset: ExploredData) -> bool:
+def wants_sweep(dataset: Prepared) -> bool:
     if dataset.n_points <= MAX_POINTS_UNASKED:
         return True
     label = f"Cluster these {dataset.n_points:,} points about 60 times, which can take minutes"
@@ -94,7 +94,7 @@ def show_verdict(sweep: Sweep) -> None:
     )
 
 
-def choose_scoring(dataset: ExploredData, sweep: Sweep, row: Any) -> Scoring:
+def choose_scoring(dataset: Prepared, sweep: Sweep, row: Any) -> Scoring:
     references = (CURRENT,) if dataset.truth is None else (TRUTH, CURRENT)
     with row:
         score = st.segmented_control(

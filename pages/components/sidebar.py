@@ -7,10 +7,10 @@ import streamlit as st
 
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.present.glossary import explain
 from ltmr_core.settings import MAX_SEED, METHODS, POINT_SIMILARITIES, SIMILARITIES, Settings
-from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.wording import file_stem
 from pages.components import link, state
 from pages.components.files import reading_error, take_opened, uploader
@@ -29,7 +29,7 @@ _SIMILARITIES = {"auto": "Automatic"} | {
 _MAIN_METHODS = {"refined": "Refined (ours)", "paper": "The paper's"}
 
 
-def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[ExploredData, Settings]:
+def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[Prepared, Settings]:
     """Draw the sidebar, and return the choices. Raises `InputError` for an unusable upload."""
     show_sidebar(hide=hide)
     if state.absent_work():
@@ -54,7 +54,7 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
     if dataset is not None:
         state.settle_focus(dataset)
         st.session_state["download_stem"] = file_stem(dataset.name)
-        if dataset.data.size > _MANY_VALUES:
+        if dataset.values.size > _MANY_VALUES:
             expect_long_work()
     with st.sidebar:
         with st.container(key="data-controls"):
@@ -106,7 +106,7 @@ def _choose_noise(choice: SampleChoice) -> None:
     live_slider("Noise", 0.0, sample.max_noise, noise, _NOISE_STEP, key="noise", on_change=shake)
 
 
-def show_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
+def show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
     if "method" not in hide:
         _choose_main_method(dataset, settings)
     delta_slider(settings.delta, key="delta", on_change=lambda v: state.change_settings(delta=v))
@@ -173,7 +173,7 @@ def _choose_similarity(settings: Settings) -> None:
         )
 
 
-def _choose_main_method(dataset: ExploredData, settings: Settings) -> None:
+def _choose_main_method(dataset: Prepared, settings: Settings) -> None:
     shown = settings.method if settings.method in _MAIN_METHODS else None
     st.segmented_control(
         "Method",
@@ -186,12 +186,12 @@ def _choose_main_method(dataset: ExploredData, settings: Settings) -> None:
     )
 
 
-def _choose_any_method(dataset: ExploredData, settings: Settings) -> None:
+def _choose_any_method(dataset: Prepared, settings: Settings) -> None:
     choice = bound("set-method", settings.method, partial(_use_method, dataset))
     st.selectbox("Any method", METHODS, format_func=lambda name: METHODS[name].title, **choice)
 
 
-def _use_method(dataset: ExploredData, name: str) -> None:
+def _use_method(dataset: Prepared, name: str) -> None:
     settings = state.current_settings()
     told = settings.n_clusters if METHODS[name].accepts_n_clusters else None
     if METHODS[name].needs_n_clusters:
@@ -201,12 +201,12 @@ def _use_method(dataset: ExploredData, name: str) -> None:
     state.change_settings(method=name, n_clusters=told)
 
 
-def _guess_n_clusters(dataset: ExploredData) -> int:
+def _guess_n_clusters(dataset: Prepared) -> int:
     codes = dataset.truth_codes
     return 2 if codes is None else min(int(codes.max()) + 1, link.MAX_CLUSTERS)
 
 
-def _choose_rare_settings(dataset: ExploredData, settings: Settings, hide: tuple[str, ...]) -> None:
+def _choose_rare_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
     method = METHODS[settings.method]
     with st.grid(2, min_column_width=80, gap="xsmall"):
         st.number_input(

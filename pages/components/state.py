@@ -11,10 +11,10 @@ import streamlit as st
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache, Value
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.present.maps import Projection
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import Settings, usual_similarity
-from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.result import Result
 from ltmr_core.study.sources import Source
 from ltmr_core.study.study import Study
@@ -134,7 +134,7 @@ def redo() -> None:
     use_workspace(workspace().redo())
 
 
-def current_dataset() -> ExploredData:
+def current_dataset() -> Prepared:
     return current_study().dataset
 
 
@@ -186,7 +186,7 @@ def change_sample(**changes: Any) -> None:
 
 
 def open_explorer(
-    dataset: ExploredData | None = None, settings: Settings | None = None, *, view: str = "clusters"
+    dataset: Prepared | None = None, settings: Settings | None = None, *, view: str = "clusters"
 ) -> None:
     """Go to Explore with a lesson's data, or other settings. Call it from a page's body."""
     turn_to(pictures=False)
@@ -267,7 +267,7 @@ def use_focus(look: Focus) -> None:
     st.session_state["focus"] = look
 
 
-def settle_focus(dataset: ExploredData) -> None:
+def settle_focus(dataset: Prepared) -> None:
     """Let go of what does not hold for this data."""
     points = (workspace().current, dataset.identity, dataset.n_points)
     if focus().points not in ((), points):
@@ -275,9 +275,9 @@ def settle_focus(dataset: ExploredData) -> None:
         look = Focus(projection=old.projection, colour_by=old.colour_by, columns=old.columns)
         is_same_data = points[:2] == old.points[:2]  # with other rows set aside
         use_focus(look if is_same_data else Focus())
-    if focus().columns not in ((), dataset.column_names):
+    if focus().columns not in ((), dataset.features):
         focus().projection = None
-    focus().points, focus().columns = points, dataset.column_names
+    focus().points, focus().columns = points, dataset.features
 
 
 def stable_slots(labels: Ints, *, remember: bool = False) -> Ints:

@@ -54,7 +54,7 @@ def links_shown(page):
 
 
 def links_of(display):
-    ends = np.argwhere(np.triu(display.subject.dataset.data))
+    ends = np.argwhere(np.triu(display.subject.dataset.values))
     return {l05_drag.LETTERS[i] + l05_drag.LETTERS[j] for i, j in ends}
 
 
@@ -112,7 +112,7 @@ def test_links_are_switched_by_click_keyboard_and_touch(visit):
     answers = page.evaluate(SOLVE, [linking.linked(SKETCHES / "playground.js"), spec, texts])
     for state, solved in zip(states, answers, strict=True):
         subject = lesson.run(**state).subject.using(n_eigenvectors=16)
-        spectrum, similarity = lab.spectrum(subject), subject.dataset.data
+        spectrum, similarity = lab.spectrum(subject), subject.dataset.values
         values, vectors = ([pair[part] for pair in solved["pairs"]] for part in ("value", "vector"))
         np.testing.assert_allclose(solved["similarity"], similarity, atol=1e-12)
         np.testing.assert_allclose(values, spectrum.values, atol=1e-7)

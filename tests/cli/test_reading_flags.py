@@ -33,7 +33,7 @@ def test_the_command_the_study_and_read_data_read_a_file_alike(ltmr):
     rows = (f"{i % 2 + i / 500},{'' if i == 7 else 1000 + i * 37 % 900}\n" for i in range(60))
     Path("a.csv").write_text("width,weight\n" + "".join(rows))
     study, data = cluster("a.csv"), read_data("a.csv")
-    np.testing.assert_array_equal(data.values, study.dataset.data)
+    np.testing.assert_array_equal(data.values, study.dataset.values)
     np.testing.assert_allclose(data.values.std(axis=0), 1)
     ltmr("cluster", "a.csv", "-o", "b.csv")
     assert pd.read_csv("b.csv").cluster.tolist() == study.labels.tolist()

@@ -64,7 +64,7 @@ def test_default_role(name, values, role):
     frame = BASE.copy()
     frame.insert(0, name, list(values))
     data = read(frame.to_csv(index=False))
-    assert data.columns[0].role == role
+    assert data.preparation.columns[0].role == role
     assert data.values.shape == (N, 3 if role == "feature" else 2)
 
 
@@ -77,8 +77,13 @@ def test_a_grid_of_whole_coordinates_keeps_both():
 def test_without_names_an_even_axis_stays_but_row_numbers_and_classes_go():
     assert len(read(BASE[["a"]].to_csv(header=False)).features) == 2
     data = read(BASE.assign(kind=CODES).to_csv(header=False))
-    assert [column.role for column in data.columns] == ["index", "feature", "feature", "label"]
-    assert data.true_labels.tolist() == list(map(str, CODES))
+    assert [column.role for column in data.preparation.columns] == [
+        "index",
+        "feature",
+        "feature",
+        "label",
+    ]
+    assert data.truth.tolist() == list(map(str, CODES))
 
 
 @pytest.mark.parametrize("load", [datasets.load_iris, datasets.load_wine])
@@ -87,7 +92,7 @@ def test_well_known_tables_give_their_measurements(load, header):
     known = load(as_frame=True)
     data = read(known.frame.to_csv(header=header))
     np.testing.assert_array_equal(data.values, known.data)
-    assert data.true_labels.tolist() == list(map(str, known.target))
+    assert data.truth.tolist() == list(map(str, known.target))
 
 
 def test_identical_points_and_a_single_point_are_still_data():
@@ -108,7 +113,7 @@ def test_choices_override_roles():
 def test_rows_with_gaps_stay_unassigned_or_are_filled(gap):
     text = f"x,y\n1,10\n{gap},20\n3,30\n8,5\n"
     data = read(text)
-    assert data.n_incomplete == 1
+    assert data.preparation.n_incomplete == 1
     assert "1 row of 4" in data.remarks[0]
     assert data.with_clusters([0, 0, 1])["cluster"].tolist() == [0, -1, 0, 1]
     assert read(text, missing="fill").values[1].tolist() == [3, 20]
@@ -171,7 +176,7 @@ def test_scaling_agrees_with_scikit_learn(scale, peer):
     assert not scale_features(np.full((3, 1), 0.1), scale).any()
 
 
-def test_digest_follows_what_decides_the_values():
+def test_the_key_follows_what_decides_the_values():
     text = BASE.to_csv(index=False)
     others = [read(text + "1,2\n"), read(text, scale="range"), read(text, columns=["a"])]
-    assert len({data.digest for data in [read(text), read(text), *others]}) == 4
+    assert len({data.key for data in [read(text), read(text), *others]}) == 4

@@ -101,7 +101,7 @@ def test_a_sparse_matrix_is_never_filled_in(tmp_path, monkeypatch):
     assert assigned.cluster.tolist() == study.labels[:50].tolist()
     assert study.clusters.description.str.startswith("high in").all()
     assert study.rows.shape[1] < 6
-    assert not study.as_read.alternatives  # for it cannot be used as it is
+    assert not study.whole_dataset.alternatives  # for it cannot be used as it is
     with pytest.raises(InputError, match="keeps it sparse"):
         study.with_settings(scale="standard").labels  # noqa: B018
 
@@ -112,12 +112,13 @@ def test_anndata_offers_every_matrix_and_a_map_is_the_last_choice():
     stored = {"X": sparse.csr_array(matrix), "layers/spliced": matrix // 2, "obsm/X_phate": flat}
     content = anndata(**stored, **{"raw/X": sparse.csr_array(np.hstack([matrix, matrix]))})
     study = cluster(content)
-    assert study.as_read.table.notes.sheets == ("X_phate", "X", "layers/spliced", "raw")
+    assert study.whole_dataset.source.notes.sheets == ("X_phate", "X", "layers/spliced", "raw")
     assert adjusted_rand_score(kinds, study.labels) == 1
     assert_named_after_their_genes(study, kinds)
-    assert study.with_settings(sheet="raw").as_read.counts.matrix.shape == (150, 240)
+    assert study.with_settings(sheet="raw").whole_dataset.counts.matrix.shape == (150, 240)
     assert (
-        study.with_settings(sheet="layers/spliced").as_read.counts.matrix.sum() < matrix.sum() / 2
+        study.with_settings(sheet="layers/spliced").whole_dataset.counts.matrix.sum()
+        < matrix.sum() / 2
     )
 
 
@@ -166,5 +167,5 @@ def test_cell_rangers_folder_names_the_genes_and_the_cells(tmp_path):
 def test_square_counts_are_a_graph_until_one_says_otherwise():
     matrix, kinds = counts(120, 120, (40, 200))
     study = cluster(sparse.csr_array(matrix))
-    (other,) = study.as_read.alternatives
+    (other,) = study.whole_dataset.alternatives
     assert adjusted_rand_score(kinds, study.with_settings(**other.options).labels) == 1

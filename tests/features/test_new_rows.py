@@ -1,7 +1,6 @@
 """A preparation is fitted once, and gives any rows the numbers that the fit gave them."""
 
 import io
-import pickle
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,8 @@ import pytest
 
 from ltmr_core import InputError
 from ltmr_core.features.new_rows import read_new_rows
+from ltmr_core.features.preparation import Preparation
+from ltmr_core.features.preparing import prepare_new
 from ltmr_core.io import ReadOptions, read_data
 from tests.unprepared import read_raw
 
@@ -42,8 +43,8 @@ def written(frame, how="csv", **options):
 
 
 def applied(fitted, data):
-    preparation = pickle.loads(pickle.dumps(fitted.preparation))
-    return preparation.apply(read_new_rows(data, "", preparation))
+    preparation = Preparation.from_record(fitted.preparation.to_record())
+    return prepare_new(read_new_rows(data, "", preparation), preparation)
 
 
 @pytest.mark.parametrize("scale", ["auto", "none", "standard", "range", "robust"])
@@ -79,6 +80,29 @@ def test_spellings_are_not_guessed_anew():
     assert found.values.tolist() == [[1250, 5]]
     assert found.usable.tolist() == [True, False]
     assert "'300 g' in row 2" in found.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("fitted", "new", "expected"),
+    [
+        (b"a,b\n3665.24,1\n1800.5,2\n", b"a;b\n2,513;1\n", 2513),
+        (b"a,b\n3.24,1\n1.5,2\n", b"a;b\n2,513;1\n", 2.513),
+        (b"a,b\n3665.24,1\n1800.5,2\n", b"a;b\n2.513;1\n", 2513),
+        (b"a;b\n3,24;1\n1,5;2\n", b"a;b\n2.513;1\n", 2.513),
+        (b"a,b\n3665.24,1\n1800.5,2\n", b"a,b\n2.513,1\n", 2.513),  # plainly written
+        (b"a,b\n3665.24,1\n1800.5,2\n", b"a;b\n2,513;1,25\n", 2.513),  # its own file says so
+    ],
+)
+def test_the_fitted_sizes_decide_a_number_that_reads_two_ways(fitted, new, expected):
+    fitted = read_data(fitted, options=ReadOptions(scale="none", kind="points"))
+    assert applied(fitted, new).values[0, 0] == expected
+
+
+def test_a_number_that_fits_both_ways_is_refused_unless_its_column_is_unused():
+    content, new = b"a,b\n3665.24,1.5\n0.5,2.5\n", b"a;b\n2,513;1\n"
+    with pytest.raises(InputError, match=r"'2,513' in row 1.* could be 2.513 or 2513"):
+        applied(read_data(content), new)
+    assert applied(read_data(content, options=ReadOptions(exclude=["a"])), new).usable.all()
 
 
 def test_a_table_without_names_keeps_its_first_row():

@@ -9,6 +9,7 @@ from PIL import Image
 
 from ltmr_core import InputError
 from ltmr_core.features.new_rows import read_new_rows
+from ltmr_core.features.preparing import prepare_new
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.io import ReadOptions, read_data, read_file
 from ltmr_core.readers.albums import pack, thumbnail
@@ -39,7 +40,7 @@ def test_a_folder_has_a_row_for_each_picture_and_is_left_alone(folder):
         "flower/a.JPG",
         "flower/b.png",
     ]
-    assert dataset.true_labels.tolist() == ["coffee", "coffee", "flower", "flower"]
+    assert dataset.truth.tolist() == ["coffee", "coffee", "flower", "flower"]
     assert (dataset.values @ dataset.values.T).argsort(axis=1)[:, -2].tolist() == [1, 0, 3, 2]
     output = dataset.with_clusters(np.array([0, 0, 1, 1])).set_index("file")["cluster"]
     assert output["coffee/broken.jpg"] == -1
@@ -50,7 +51,9 @@ def test_a_folder_has_a_row_for_each_picture_and_is_left_alone(folder):
 def test_a_zip_reads_as_its_folder_and_takes_new_pictures(folder, tmp_path):
     dataset = read_data(shutil.make_archive(tmp_path / "photos", "zip", folder), options=EMBED)
     assert np.array_equal(dataset.values, read_data(folder, options=EMBED).values)
-    rows = dataset.preparation.apply(read_new_rows(folder / "flower", "", dataset.preparation))
+    rows = prepare_new(
+        read_new_rows(folder / "flower", "", dataset.preparation), dataset.preparation
+    )
     assert np.array_equal(rows.values, dataset.values[2:])
     with pytest.raises(InputError, match="folder or a zip of pictures"):
         read_new_rows(b"file\na.jpg\nb.jpg", "", dataset.preparation)

@@ -11,7 +11,7 @@ from scipy.stats import contingency, spearmanr
 from sklearn.metrics.pairwise import haversine_distances
 
 from ltmr_core import InputError, LTMRounding
-from ltmr_core.features.relations import associations
+from ltmr_core.features.weights import associations
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
 from tests.unprepared import raw_options
@@ -237,7 +237,7 @@ def test_each_column_can_be_overridden(rng):
     np.testing.assert_array_equal(data.values[:, 0], columns["age"])
     assert set(data.values[:, 1:].ravel()) == {0, 1}
     assert list(treatments(read(columns, columns=["age", "branch"]))) == ["age", "branch"]
-    assert data.digest != read(columns, treat=treat | {"age": "log"}).digest
+    assert data.key != read(columns, treat=treat | {"age": "log"}).key
     with pytest.raises(InputError, match="holds no numbers"):
         read(columns, treat={"branch": "log"})
 

@@ -46,13 +46,16 @@ def test_a_new_member_joins_the_cluster_of_their_clubs():
 
 def test_two_questions_of_a_survey_are_no_graph():
     answers = np.random.default_rng(0).integers(4, size=(200, 2))
-    assert cluster(with_letters(pd.DataFrame(answers, columns=["a", "b"]))).as_read.kind == "points"
+    assert (
+        cluster(with_letters(pd.DataFrame(answers, columns=["a", "b"]))).whole_dataset.kind
+        == "points"
+    )
 
 
 def test_order_lines_stay_points_and_name_the_graph():
     lines = with_letters(memberships()).set_axis(["customer_id", "product"], axis=1)
     study = cluster(lines.assign(price=np.random.default_rng(0).normal(20, 3, len(lines))))
-    (other,) = study.as_read.alternatives
+    (other,) = study.whole_dataset.alternatives
     assert len(study.labels) == len(lines)
     assert "--kind edges --columns customer_id,product" in other.remark
     rows = study.with_settings(**other.options).rows
@@ -69,15 +72,15 @@ def test_correlations_may_be_negative_in_fitted_and_in_new_rows():
     assert "negative correlations" in " ".join(study.remarks)
     unit = returns[:75] - returns[:75].mean(axis=1, keepdims=True)
     unit /= np.linalg.norm(unit, axis=1, keepdims=True)
-    np.testing.assert_allclose(study.dataset.data, cdist(unit, unit), atol=1e-6)
-    assert study.with_settings(kind="similarity").dataset.data.min() == 0
+    np.testing.assert_allclose(study.dataset.values, cdist(unit, unit), atol=1e-6)
+    assert study.with_settings(kind="similarity").dataset.values.min() == 0
     assert study.assign(correlations.iloc[75:, :75]).cluster.tolist() == study.labels[:15].tolist()
 
 
 def test_a_negative_edge_is_no_link():
     edges = pd.DataFrame({"from": list("abc"), "to": list("bcd"), "weight": [2, -3, 1]})
     study = cluster(edges)
-    assert study.dataset.data.toarray()[1].tolist() == [2, 0, 0, 0]
+    assert study.dataset.values.toarray()[1].tolist() == [2, 0, 0, 0]
     assert "Negative weights (1 of 3) were set to 0" in " ".join(study.remarks)
     with pytest.raises(InputError, match="No weights are positive"):
         cluster(edges.assign(weight=[-1, -2, -3]))
@@ -87,7 +90,7 @@ def test_direction_is_ignored_with_a_remark_and_can_be_used():
     is_next = (GROUPS[:, None] + 1) % 3 == GROUPS
     links = np.argwhere(is_next & (np.random.default_rng(0).random((90, 90)) < 0.3))
     study = cluster(pd.DataFrame(links, columns=["source", "target"]))
-    (other,) = study.as_read.alternatives
+    (other,) = study.whole_dataset.alternatives
     assert "direction" in other.remark
     rows = reopened(study.with_settings(**other.options)).rows
     assert adjusted_rand_score(GROUPS[rows.node.astype(int)], rows.cluster) == 1
@@ -95,4 +98,4 @@ def test_direction_is_ignored_with_a_remark_and_can_be_used():
 
 def test_an_undirected_list_gets_no_remark_on_direction():
     links = np.argwhere(np.triu(np.random.default_rng(0).random((90, 90)) < 0.1, 1))
-    assert not cluster(pd.DataFrame(links, columns=["source", "target"])).as_read.alternatives
+    assert not cluster(pd.DataFrame(links, columns=["source", "target"])).whole_dataset.alternatives

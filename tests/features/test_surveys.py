@@ -36,7 +36,7 @@ def read(frame, options=AUTO):
 
 
 def take_offer(study, words):
-    (other,) = (found for found in study.as_read.alternatives if words in found.remark)
+    (other,) = (found for found in study.whole_dataset.alternatives if words in found.remark)
     assert other.remark in study.remarks
     return study.with_settings(**study.source.options.changes_for(other))
 
@@ -61,11 +61,13 @@ def test_codes_in_new_rows_are_blanks_too_and_one_can_keep_them():
     study = open_study(project_bytes(cluster(ratings(99)).to_project()))
     assert adjusted_rand_score(KINDS, study.labels) == 1
     assert study.assign(ratings(99, 0.15)[:30]).cluster.tolist() == study.labels[:30].tolist()
-    assert take_offer(study, "--treat").as_read.n_incomplete == 0
+    assert take_offer(study, "--treat").whole_dataset.preparation.n_incomplete == 0
 
 
 def test_99_among_ages_is_an_age():
-    assert read(pd.DataFrame({"age": [*range(20, 100), 99], "x": 1.5})).n_incomplete == 0
+    assert (
+        read(pd.DataFrame({"age": [*range(20, 100), 99], "x": 1.5})).preparation.n_incomplete == 0
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.features.new_rows import read_new_rows
+from ltmr_core.features.preparing import prepare_new
 from ltmr_core.features.words import is_english, split_words
 from ltmr_core.io import ReadOptions, read_data, read_file
 from ltmr_core.metrics import adjusted_rand_index
@@ -133,7 +134,7 @@ def test_new_texts_are_placed_as_the_fitted_ones_were(new):
     dataset = read_data(tickets(), options=AUTO)
     preparation = pickle.loads(pickle.dumps(dataset.preparation))
     content = new.format(messages()[4], "Zebras graze beside quiet rivers").encode()
-    rows = preparation.apply(read_new_rows(content, "", preparation))
+    rows = prepare_new(read_new_rows(content, "", preparation), preparation)
     assert rows.usable.tolist() == [True, False]
     assert np.array_equal(rows.values[0], dataset.values[4])
 

@@ -6,17 +6,17 @@ from scipy.linalg import block_diag
 from streamlit.testing.v1 import AppTest
 
 from ltmr_core.datasets import load_sample
-from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
+from ltmr_core.features.prepared import Prepared, SampleChoice, sample_dataset
 from ltmr_core.study.workspace import Workspace, fresh_study
 from pages.components.router import PAGES_FOLDER
 from pages.components.state import CACHE
 
 CLIQUES = block_diag(*[1 - np.eye(6)] * 2)
 DATASETS = {
-    "no labels": ExploredData("<b>mine</b>", load_sample("six-discs", 120).points),
-    "three points": ExploredData("few", np.array([[0.0], [1], [5]]), truth=np.array([*"aab"])),
-    "one place": ExploredData("same", np.ones((5, 3))),
-    "graph": ExploredData("graph", CLIQUES, graph_settings={"similarity": "precomputed"}),
+    "no labels": Prepared.of("<b>mine</b>", load_sample("six-discs", 120).points),
+    "three points": Prepared.of("few", np.array([[0.0], [1], [5]]), truth=np.array([*"aab"])),
+    "one place": Prepared.of("same", np.ones((5, 3))),
+    "graph": Prepared.of("graph", CLIQUES, graph_settings={"similarity": "precomputed"}),
 }
 
 

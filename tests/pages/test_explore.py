@@ -136,7 +136,7 @@ def test_the_readers_guesses_can_be_overridden():
     run(app.selectbox("read-scale").set_value("range"))
     dataset = study(app).dataset
     chosen = _RANDOM[:, [0, 2]]
-    np.testing.assert_allclose(dataset.data, (chosen - chosen.min(0)) / np.ptp(chosen, axis=0))
+    np.testing.assert_allclose(dataset.values, (chosen - chosen.min(0)) / np.ptp(chosen, axis=0))
     assert dataset.truth.tolist() == list("pq" * 12)
     run(app.selectbox("read-separator").set_value("semicolon"))
     assert app.error
@@ -210,7 +210,7 @@ def test_many_columns_are_drawn_by_any_projection():
     assert layout["xaxis"]["title"]["text"] == "e2"
     change(lambda app: menu(app.radio, "Draw by"), "columns")
     layout = change(lambda app: app.toggle("axes-3d"), True)
-    assert layout["scene"]["zaxis"]["title"]["text"] == study(app).dataset.feature_names[2]
+    assert layout["scene"]["zaxis"]["title"]["text"] == study(app).dataset.features[2]
 
 
 def test_visitors_with_the_same_numbers_see_only_their_own_words():

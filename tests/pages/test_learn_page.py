@@ -4,9 +4,9 @@ import numpy as np
 from streamlit.testing.v1 import AppTest
 
 from ltmr_core.datasets import load_sample
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, fresh_study
@@ -41,13 +41,13 @@ def open_in_explorer(app):
 
 
 def test_unlabelled_data_is_checked_against_the_explorers_clusters():
-    verdict, note = try_own(open_learn("zeros", ExploredData("mine", DISCS.points)))
+    verdict, note = try_own(open_learn("zeros", Prepared.of("mine", DISCS.points)))
     assert "Holds" in verdict and "for 6 true clusters" in verdict
     assert "It has no labels" in note
 
 
 def test_a_graph_cannot_be_linked_anew_and_the_lesson_goes_on():
-    graph = ExploredData("mine", 1 - np.eye(30), graph_settings={"similarity": "precomputed"})
+    graph = Prepared.of("mine", 1 - np.eye(30), graph_settings={"similarity": "precomputed"})
     verdict, note = try_own(open_learn("graph", graph))
     assert "3 pieces" in verdict and "a graph already" in note
 
@@ -61,7 +61,7 @@ def test_the_image_lesson_takes_the_picture_from_the_images_page():
 
 
 def test_opening_a_lessons_data_does_not_lose_the_visitors():
-    mine = ExploredData("mine", DISCS.points)
+    mine = Prepared.of("mine", DISCS.points)
     app = open_learn("vibrations", mine)
     open_in_explorer(app)
     workspace = app.session_state["workspace"]

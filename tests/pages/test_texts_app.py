@@ -46,7 +46,7 @@ def press(app, label):
 
 
 def used(app):
-    read = app.session_state["workspace"].study.as_read
+    read = app.session_state["workspace"].study.whole_dataset
     return [(*step.columns, step.text.rpartition(" ")[2]) for step in read.treatments]
 
 

@@ -3,26 +3,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ltmr_core.features.prepared import SampleChoice, sample_dataset
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.pipeline import analyse
 from ltmr_core.present.advice import advise
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import (
-    Reading,
-    SampleChoice,
-    sample_dataset,
-    table_dataset,
-)
 
 
 def advice_for(dataset, settings):
-    return {advice.key: advice for advice in advise(dataset, analyse(dataset.data, settings))}
+    return {advice.key: advice for advice in advise(dataset, analyse(dataset.values, settings))}
 
 
 def from_table(frame, **options):
     options = ReadOptions(**{"scale": "none", **options})
     table = read_data(frame.to_csv(index=False).encode(), options=options)
-    return table_dataset("table", Reading(table, options))
+    return table
 
 
 def test_the_default_sample_needs_no_advice():
@@ -31,7 +26,7 @@ def test_the_default_sample_needs_no_advice():
 
 def test_the_splinters_of_naive_rounding_are_no_reason_to_raise_k():
     dataset = sample_dataset(SampleChoice("noisy-crescents"))
-    analysis = analyse(dataset.data, Settings(method="naive2", similarity="gaussian", sigma=0.2))
+    analysis = analyse(dataset.values, Settings(method="naive2", similarity="gaussian", sigma=0.2))
     assert analysis.clustering.n_clusters > 20
     assert "eigenvectors" not in [advice.key for advice in advise(dataset, analysis)]
 

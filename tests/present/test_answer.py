@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from ltmr_core.cache import Cache
+from ltmr_core.features.prepared import Prepared, SampleChoice, sample_dataset
 from ltmr_core.pipeline import analyse
 from ltmr_core.present.answer import (
     cluster_rows,
@@ -16,7 +17,6 @@ from ltmr_core.present.answer import (
 )
 from ltmr_core.present.explanations import path_to_cluster, tree_role
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.result import Result, find_split, parts_along_hierarchy
 from ltmr_core.study.stability import Stability
@@ -25,7 +25,7 @@ CRESCENTS = sample_dataset(SampleChoice())
 
 
 def result_of(dataset, **settings):
-    return Result(dataset, analyse(dataset.data, Settings(n_eigenvectors=20, **settings)))
+    return Result(dataset, analyse(dataset.values, Settings(n_eigenvectors=20, **settings)))
 
 
 def at(result, n_clusters):
@@ -56,7 +56,7 @@ def test_a_method_without_levels_is_judged_by_the_same_rule():
 
 
 def test_a_cloud_is_one_cluster_with_its_best_cuts_on_offer():
-    cloud = result_of(ExploredData("Cloud", np.random.default_rng(0).normal(size=(300, 2))))
+    cloud = result_of(Prepared.of("Cloud", np.random.default_rng(0).normal(size=(300, 2))))
     assert verdict(cloud) == "1 cluster: no split beats chance"
     count, name = list(offered_levels(cloud.hierarchy).items())[1]
     assert name == f"Cut in {count}"
@@ -66,7 +66,7 @@ def test_a_cloud_is_one_cluster_with_its_best_cuts_on_offer():
 def test_the_headline_counts_what_the_rows_say():
     rng = np.random.default_rng(0)
     points = rng.normal(size=(600, 2)) + np.repeat([[0, 0], [2.5, 0], [30, 0]], 200, axis=0)
-    result = result_of(ExploredData("Three", points), n_clusters=3)
+    result = result_of(Prepared.of("Three", points), n_clusters=3)
     stability = Stability(np.array([0.59, 0.6, 0.75]), (2, 3, 3))
     rows = cluster_rows(result, np.arange(3), stability)
     assert rows[result.labels[-1]]["apart"] == "well separated"
@@ -80,7 +80,7 @@ def test_the_headline_counts_what_the_rows_say():
 
 def test_a_graphs_tiny_fragments_are_counted_apart():
     matrix = sparse.block_diag([1 - np.eye(size) for size in (40, 40, 2, 3, 2)], "csr")
-    dataset = ExploredData("Graph", matrix, graph_settings={"similarity": "precomputed"})
+    dataset = Prepared.of("Graph", matrix, graph_settings={"similarity": "precomputed"})
     result = result_of(dataset, similarity="precomputed", n_clusters=5)
     assert verdict(result) == "2 clusters and 3 fragments, well separated"
 

@@ -46,7 +46,7 @@ def test_edits_are_marked_in_the_table_and_skip_a_row_that_was_left_out():
 
 def test_tables_line_up_with_the_input_when_a_row_was_left_out():
     study = study_of_table("t")
-    dataset, analysis = study.dataset, analyse(study.dataset.data, SETTINGS)
+    dataset, analysis = study.dataset, analyse(study.dataset.values, SETTINGS)
     everything = tables.clustered_table(study)
     assert everything["cluster"].tolist() == np.insert(analysis.clustering.labels, 2, -1).tolist()
     selected = tables.clustered_table(study, np.array([1, 2]))

@@ -6,11 +6,11 @@ from sklearn.datasets import load_digits
 from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
+from ltmr_core.arrays import digest
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.layouts import NeighbourMap, lay_out
 from ltmr_core.present.maps import principal_components
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import digest
 
 
 @pytest.mark.parametrize("n_columns", [3, 80])

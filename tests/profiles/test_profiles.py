@@ -6,13 +6,13 @@ import pytest
 from scipy import ndimage, sparse
 
 from ltmr_core.datasets import load_sample
+from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.graph import build_graph
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.present.cards import profile_html
 from ltmr_core.profiles.descriptions import profiles_of
 from ltmr_core.profiles.pictures import as_pictures
 from ltmr_core.profiles.profile import Describer, Profile, overview_of
-from ltmr_core.study.data import Column, ExploredData, Reading, table_dataset
 
 GROUP = np.arange(300) % 3
 
@@ -28,8 +28,8 @@ def profile_of(dataset, graph, rows):
 def explored(frame, **chosen):
     options = ReadOptions(scale="auto", missing="fill", kind="points", **chosen)
     table = read_data(frame.to_csv(index=False).encode(), options=options)
-    dataset = table_dataset("table", Reading(table, options))
-    return dataset, build_graph(dataset.data)
+    dataset = table
+    return dataset, build_graph(dataset.values)
 
 
 def test_descriptions_name_what_was_planted_and_nothing_else():
@@ -140,10 +140,10 @@ def test_clusters_that_no_column_tells_apart_still_get_their_own_words():
 
 def test_what_was_not_used_comes_last_and_is_marked():
     rng = np.random.default_rng(0)
-    age = Column("age", "number", 20.0 * GROUP + rng.normal(30, 6, 300))
-    tier = Column("tier", "category", np.array(["a", "b", "c"], object)[GROUP], is_used=False)
+    age = Variable("age", "number", 20.0 * GROUP + rng.normal(30, 6, 300))
+    tier = Variable("tier", "category", np.array(["a", "b", "c"], object)[GROUP], is_used=False)
     notes = np.array([f"the {('parcel', 'refund', 'code')[g]}, it is late" for g in GROUP], object)
-    dataset, graph = with_columns(age, tier, Column("note", "text", notes, is_used=False))
+    dataset, graph = with_columns(age, tier, Variable("note", "text", notes, is_used=False))
     first = summarise(dataset, graph, GROUP)[0]
     assert first.rule.startswith("age under")
     assert first.aside == (
@@ -158,9 +158,9 @@ def test_what_was_not_used_comes_last_and_is_marked():
 
 
 def with_columns(*columns):
-    dataset = ExploredData("x", np.random.default_rng(0).normal(size=(300, 2)))
-    vars(dataset)["columns"] = columns
-    return dataset, build_graph(dataset.data)
+    dataset = Prepared.of("x", np.random.default_rng(0).normal(size=(300, 2)))
+    vars(dataset)["variables"] = columns
+    return dataset, build_graph(dataset.values)
 
 
 def test_texts_are_named_by_phrases_and_random_groups_by_nothing():
@@ -172,7 +172,7 @@ def test_texts_are_named_by_phrases_and_random_groups_by_nothing():
     ]
     filler = ["".join(rng.choice([*"bcdfgh"], 5)) for _ in range(400)]
     texts = [f"{rng.choice(topics[g])}, {' '.join(rng.choice(filler, 6))}" for g in GROUP]
-    dataset, graph = with_columns(Column("text", "text", np.array(texts, object)))
+    dataset, graph = with_columns(Variable("text", "text", np.array(texts, object)))
     first, second, _ = summarise(dataset, graph, GROUP)
     assert (first.name, second.name) == ("top up failed", "withdrawal")
     assert second.description == "says “withdrawal”; fits all 100, and no other"
@@ -183,7 +183,7 @@ def test_texts_are_named_by_phrases_and_random_groups_by_nothing():
 def test_a_graph_worked_by_hand():
     ends = np.array([(0, 1), (0, 2), (0, 3), (1, 2), (3, 4), (4, 5)]).T
     matrix = sparse.csr_array((np.ones(12), (ends.ravel(), ends[::-1].ravel())))
-    dataset = ExploredData(
+    dataset = Prepared.of(
         "g", matrix, names=np.array([*"abcdef"]), graph_settings={"similarity": "precomputed"}
     )
     graph = build_graph(matrix, similarity="precomputed")

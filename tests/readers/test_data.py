@@ -83,7 +83,11 @@ def test_data_comes_back_from_its_record(source):
     data, (again, _) = as_data(source), stored(source)
     pd.testing.assert_frame_equal(again.frame, data.frame)
     pd.testing.assert_frame_equal(again.as_frame(), data.as_frame())
-    assert (again.kind, again.columns, again.headers) == (data.kind, data.columns, data.headers)
+    assert (again.kind, again.columns, again.headers) == (
+        data.kind,
+        data.preparation.columns,
+        data.headers,
+    )
     assert list(again.numbers) == list(data.numbers)
     for name, numbers in data.numbers.items():
         np.testing.assert_equal(vars(again.numbers[name]), vars(numbers))
@@ -96,7 +100,7 @@ def test_a_frame_keeps_its_index_and_its_bands_are_categories():
     data, _ = stored(FRAME)
     pd.testing.assert_frame_equal(data.as_frame(), FRAME)
     assert data.index.equals(FRAME.index)
-    assert data.columns[2].role == "text"
+    assert data.preparation.columns[2].role == "text"
     assert data.frame.band.tolist() == FRAME.band.astype(str).tolist()
 
 

@@ -69,7 +69,7 @@ def test_arrays(form):
     data = read_raw(saved(ARRAYS[form]))
     np.testing.assert_array_equal(data.values, POINTS)
     if form in ("npz", "mat"):
-        assert data.true_labels.tolist() == list(map(str, CLASSES))
+        assert data.truth.tolist() == list(map(str, CLASSES))
 
 
 @pytest.mark.parametrize("form", ["xlsx", "parquet", "json records", "npy", "npz", "mat"])
@@ -104,7 +104,7 @@ def test_arff_dense_and_sparse_rows():
     assert data.features == ("x 1", "y")
     assert data.values.tolist() == [[1.5, 2], [0, 7], [2, 5]]
     assert data.names.tolist() == ["O'Neil, A", "c", "d"]
-    assert data.true_labels.tolist() == ["4", "3", "4"]
+    assert data.truth.tolist() == ["4", "3", "4"]
 
 
 def test_nested_json_keeps_numbers_as_written():

@@ -190,7 +190,7 @@ def test_each_guess_can_be_overridden():
 
 def test_says_what_it_understood():
     data = read_raw(("Title\n" + NAMED.replace(",", ";")).encode("utf-16"), "a.csv")
-    assert {guess.option: guess.value for guess in data.guesses} == {
+    assert {guess.option: guess.value for guess in data.origin.guesses} == {
         "encoding": "utf-16",
         "separator": "semicolon",
         "header": True,

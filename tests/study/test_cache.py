@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from ltmr_core.cache import MIN_ENTRIES, Cache
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.pipeline import analyse
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData
 
 CACHE = Cache()
 
 
 def analysis_of(dataset, settings):
-    return analyse(dataset.data, settings, cache=CACHE, key=dataset.key)
+    return analyse(dataset.values, settings, cache=CACHE, key=dataset.key)
 
 
 def test_the_least_recently_used_goes_when_the_bytes_run_out():
@@ -55,7 +55,7 @@ def test_a_second_visitor_waits_for_the_first_or_takes_over(abandoned):
 
 
 def test_each_stage_is_redone_only_for_its_own_inputs():
-    dataset = ExploredData("points", np.random.default_rng(71).normal(size=(120, 2)))
+    dataset = Prepared.of("points", np.random.default_rng(71).normal(size=(120, 2)))
     settings = Settings(n_eigenvectors=20)
     first = analysis_of(dataset, settings)
     assert analysis_of(dataset, settings).clustering is first.clustering
@@ -63,13 +63,13 @@ def test_each_stage_is_redone_only_for_its_own_inputs():
     assert analysis_of(dataset, replace(settings, n_neighbors=5)).graph is not first.graph
     fewer = analysis_of(dataset, replace(settings, n_eigenvectors=10))
     assert fewer.graph is first.graph
-    direct = analyse(dataset.data, fewer.settings)
+    direct = analyse(dataset.values, fewer.settings)
     np.testing.assert_array_equal(fewer.bits.matrix, direct.bits.matrix)
 
 
 def test_earlier_settings_do_not_change_the_labels_even_with_repeated_eigenvalues():
     angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
-    ring = ExploredData("ring", np.c_[np.cos(angles), np.sin(angles)])
+    ring = Prepared.of("ring", np.c_[np.cos(angles), np.sin(angles)])
     analysis_of(ring, Settings(similarity="knn", n_eigenvectors=20))
     settings = Settings(similarity="knn", n_eigenvectors=8)
     direct = analyse(ring.data, settings)

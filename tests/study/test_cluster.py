@@ -13,8 +13,8 @@ from scipy import sparse
 import ltmr_core
 from ltmr_core import InputError, LTMRounding, Study, cluster, open_study
 from ltmr_core.datasets import load_sample
+from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.study.data import SampleChoice
 
 GROUP = np.repeat([0, 1, 2], [50, 40, 30])
 POINTS = np.random.default_rng(0).normal(np.array([[0, 0], [20, 0], [0, 20]])[GROUP])

@@ -7,10 +7,10 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ltmr_core import cluster, open_study
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.outliers import oddest_rows, reasons
 from ltmr_core.settings import Settings
 from ltmr_core.study import outliers
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.outliers import find_outliers
 
 GRAPH = Settings(similarity="precomputed")
@@ -81,7 +81,7 @@ def test_in_a_graph_they_are_the_fragments_and_the_barely_linked():
     found = find_outliers(matrix, GRAPH)
     assert found.points.tolist() == [70, 71, 72, 73]
     np.testing.assert_allclose(found.scorer.score(matrix), found.scores)
-    assert reasons(ExploredData("g", matrix), found, found.points[1:]) == [
+    assert reasons(Prepared.of("g", matrix), found, found.points[1:]) == [
         "in a fragment, with no link to the rest",
         "no links",
         "1 link of weight 0.01 in all, usual 39",

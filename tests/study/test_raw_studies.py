@@ -55,7 +55,7 @@ def test_a_project_reopens_and_goes_on_without_the_model(kind, request, monkeypa
     study = request.getfixturevalue(kind).rename(0, "Mine")
     take_the_models_away(monkeypatch)
     again = open_study(project_bytes(study.to_project()))
-    assert np.array_equal(again.dataset.data, study.dataset.data)
+    assert np.array_equal(again.dataset.values, study.dataset.values)
     assert again.rows.astype(str).equals(study.rows.astype(str))
     changed = open_study(project_bytes(again.with_settings(scale="none").at_level(3).to_project()))
     assert changed.n_clusters == 3
@@ -65,8 +65,8 @@ def test_one_projects_embeddings_never_reach_another_study(texts):
     project, cache = texts.to_project(), Cache()
     altered = project.arrays | {"embeddings": project.arrays["embeddings"][::-1].copy()}
     other = study_of(replace(project, arrays=altered), cache)
-    assert not np.array_equal(other.dataset.data, texts.dataset.data)
-    assert np.array_equal(study_of(project, cache).dataset.data, texts.dataset.data)
+    assert not np.array_equal(other.dataset.values, texts.dataset.values)
+    assert np.array_equal(study_of(project, cache).dataset.values, texts.dataset.values)
 
 
 @pytest.mark.parametrize("damage", [lambda v: v[:3], lambda v: v * np.nan])

@@ -6,8 +6,8 @@ import pytest
 
 from ltmr_core import InputError, open_study
 from ltmr_core.cache import Cache
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.project import read_project
-from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.project_file import project_bytes
 from ltmr_core.study.workspace import fresh_study
 
@@ -27,7 +27,7 @@ def test_a_version_1_file_opens_with_its_labels_though_the_method_gives_others()
     assert study.labels.tolist() == LABELS
     assert study.clusters.name[1] == "Größe ×2"
     assert [edit.kind for edit in study.result.edits] == ["merge", "rename", "split", "move"]
-    assert (study.settings.delta, study.dataset.column_names) == (0.2, ("a", "b"))
+    assert (study.settings.delta, study.dataset.features) == (0.2, ("a", "b"))
     assert study.result.hierarchy is None
 
 
@@ -70,7 +70,7 @@ def test_parts_that_do_not_fit_are_refused(change, cause):
     [
         SampleChoice("moons", 90),
         SampleChoice("iris"),
-        ExploredData(
+        Prepared.of(
             "A lesson",
             np.kron(np.eye(2), 1 - np.eye(6)),
             graph_settings={"similarity": "precomputed"},
@@ -80,7 +80,7 @@ def test_parts_that_do_not_fit_are_refused(change, cause):
 def test_data_from_no_file_is_saved_to_the_last_digit(source):
     study = fresh_study(source, Cache()).with_settings(n_eigenvectors=10)
     again = reopened(study.to_project())
-    np.testing.assert_array_equal(again.dataset.data, study.dataset.data)
+    np.testing.assert_array_equal(again.dataset.values, study.dataset.values)
     np.testing.assert_array_equal(again.dataset.truth_codes, study.dataset.truth_codes)
     np.testing.assert_array_equal(again.labels, study.labels)
     assert again.result.hierarchy is not None

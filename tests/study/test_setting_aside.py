@@ -64,7 +64,7 @@ def test_rows_that_were_never_clustered_come_back_to_the_nearest_cluster(square)
     assert back.result.names == study.result.names
     assert np.array_equal(np.delete(back.labels, away), np.delete(study.labels, away))
     assert np.array_equal(reopened(back).labels, back.labels)
-    points = study.whole_dataset.data
+    points = study.whole_dataset.values
     others = np.delete(np.arange(300), away)
     nearest = others[np.linalg.norm(points[away, None] - points[others], axis=2).argmin(axis=1)]
     assert np.mean(back.labels[away] == study.labels[nearest]) > 0.9

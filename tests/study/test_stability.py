@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.pipeline import analyse
 from ltmr_core.progress import watching
 from ltmr_core.settings import Settings
 from ltmr_core.study import stability
-from ltmr_core.study.data import ExploredData
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Resampling, best_overlaps, stability_of
@@ -17,11 +17,13 @@ BLOBS = np.random.default_rng(0).normal(size=(240, 3)) + np.repeat(12 * np.eye(3
 
 
 def result_of(data, **settings):
-    return Result(ExploredData("x", data), analyse(data, Settings(n_eigenvectors=12, **settings)))
+    return Result(Prepared.of("x", data), analyse(data, Settings(n_eigenvectors=12, **settings)))
 
 
 def measured(result):
-    return stability_of(result, Resampling(result.dataset.data, result.analysis.settings).finish())
+    return stability_of(
+        result, Resampling(result.dataset.values, result.analysis.settings).finish()
+    )
 
 
 def test_overlaps_are_those_of_sets():

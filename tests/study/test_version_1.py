@@ -116,7 +116,7 @@ def test_the_labels_stay_on_their_rows(name, tmp_path):
     again = open_study(project_bytes(study.to_project()))
     assert again.labels.tolist() == labels.tolist()
     (tmp_path / name).write_bytes(content)
-    is_distinct = ~again.as_read.frame.duplicated().to_numpy() & (name != "empty_rows.npz")
+    is_distinct = ~again.whole_dataset.frame.duplicated().to_numpy() & (name != "empty_rows.npz")
     assigned = again.assign(tmp_path / name).cluster.to_numpy()
     assert len(assigned) == len(labels)
     if name != "clubs.csv":  # there, rows that differ only in a column left out are one point
@@ -125,7 +125,7 @@ def test_the_labels_stay_on_their_rows(name, tmp_path):
 
 def test_one_change_gives_todays_reading():
     study = open_study(version_1("years.csv", np.arange(31) % 2))
-    (other,) = study.as_read.alternatives
+    (other,) = study.whole_dataset.alternatives
     assert len(study.with_settings(**study.source.options.changes_for(other)).labels) == 30
 
 

@@ -7,9 +7,9 @@ import pytest
 
 import ltmr_core
 from ltmr_core.cache import Cache
+from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.present.python_code import python_code
 from ltmr_core.present.tables import clustered_table
-from ltmr_core.study.data import SampleChoice
 from ltmr_core.study.project_file import project_bytes
 from ltmr_core.study.sources import File
 from ltmr_core.study.workspace import Workspace, carried_over, fresh_study

@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image
 
 from ltmr_core.arrays import Floats, Ints, thin
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.board.parts import Fields, Part, version_of
 from ltmr_core.present.plots.point_map import PointMap
-from ltmr_core.study.data import ExploredData
 
 if TYPE_CHECKING:
     from ltmr_core.data.picture import Picture
@@ -32,7 +32,7 @@ class Ground:
     group: str  # for a cluster
 
 
-def point_ground(dataset: ExploredData, view: PointMap) -> Ground:
+def point_ground(dataset: Prepared, view: PointMap) -> Ground:
     rows = thin(view.n_points, MAX_POINTS)
     drawn, subject = view.coordinates[rows, :2], version_of(dataset.identity)
 

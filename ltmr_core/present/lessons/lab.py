@@ -10,13 +10,13 @@ from ltmr_core.arrays import Floats, Ints, thin
 from ltmr_core.cache import Cache
 from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
+from ltmr_core.features.prepared import Prepared, SampleChoice, sample_dataset
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.figures import LessonMap
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.study.data import ExploredData, SampleChoice, sample_dataset
 
 # What of a reader's data a lesson can draw and recompute while a slider moves.
 FEWEST_POINTS, MOST_POINTS, MOST_NODES = 20, 1_500, 5_000
@@ -27,7 +27,7 @@ MOST_CLUSTERS = 15  # fewer than the points, so that there is always a secondary
 class Subject:
     """Data with its true clusters, and the settings to study it under."""
 
-    dataset: ExploredData
+    dataset: Prepared
     truth: Ints  # (n_points,), 0, 1, …
     places: Floats  # (n_points, 2), where to draw each point
     settings: Settings = field(default_factory=Settings)
@@ -70,7 +70,7 @@ class Lab:
 
     def analysis(self, subject: Subject) -> Analysis:
         dataset = subject.dataset
-        return Analysis(dataset.data, subject.settings, cache=self.cache, key=dataset.key)
+        return Analysis(dataset.values, subject.settings, cache=self.cache, key=dataset.key)
 
     def remember(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         return self.cache.get(key, compute)
@@ -79,21 +79,21 @@ class Lab:
 def sample(key: str, n_points: int, *, noise: float | None = None) -> Subject:
     """One of the explorer's samples."""
     dataset = sample_dataset(SampleChoice(key, n_points, noise))
-    return Subject(dataset, np.asarray(dataset.truth), dataset.data)
+    return Subject(dataset, np.asarray(dataset.truth), dataset.values)
 
 
 def made_up(name: str, points: Floats, truth: Ints) -> Subject:
-    return Subject(ExploredData(name, points, ("x", "y"), truth), truth, points)
+    return Subject(Prepared.of(name, points, ("x", "y"), truth), truth, points)
 
 
 def as_graph(subject: Subject, matrix: Any) -> Subject:
     """The same points, linked by a similarity matrix of the lesson's own."""
     old, demands = subject.dataset, {"similarity": "precomputed"}
-    dataset = ExploredData(old.name, matrix, (), subject.truth, old.names, graph_settings=demands)
+    dataset = Prepared.of(old.name, matrix, (), subject.truth, old.names, graph_settings=demands)
     return replace(subject, dataset=dataset).using(**demands)
 
 
-def own_subject(dataset: ExploredData, settings: Settings, truth: Ints, places: Floats) -> Subject:
+def own_subject(dataset: Prepared, settings: Settings, truth: Ints, places: Floats) -> Subject:
     """A reader's data, thinned to a size that lessons can follow live."""
     if dataset.is_graph and dataset.n_points > MOST_NODES:
         raise InputError(
@@ -101,7 +101,7 @@ def own_subject(dataset: ExploredData, settings: Settings, truth: Ints, places: 
             f"{dataset.n_points:,}. Load a smaller one in Explore."
         )
     rows = thin(dataset.n_points, MOST_NODES if dataset.is_graph else MOST_POINTS)
-    count = len(rows) if dataset.is_graph else len(np.unique(dataset.data[rows], axis=0))
+    count = len(rows) if dataset.is_graph else len(np.unique(dataset.values[rows], axis=0))
     if count < FEWEST_POINTS:
         raise InputError(
             f"The lessons need at least {FEWEST_POINTS} different points, and your data has "
@@ -116,7 +116,7 @@ def own_subject(dataset: ExploredData, settings: Settings, truth: Ints, places: 
     if len(rows) < dataset.n_points:
         names = None if dataset.names is None else dataset.names[rows]
         name = f"{dataset.name} ({len(rows):,} of its points)"
-        dataset = ExploredData(name, dataset.data[rows], dataset.feature_names, codes, names)
+        dataset = Prepared.of(name, dataset.values[rows], dataset.features, codes, names)
     # The lessons look well past the primary eigenvectors, and always let the method find k.
     n_vectors = max(settings.n_eigenvectors, Settings.n_eigenvectors)
     settings = replace(settings, method="paper", n_clusters=None, n_eigenvectors=n_vectors)

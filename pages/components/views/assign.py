@@ -4,12 +4,12 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core import InputError, io
+from ltmr_core.arrays import digest
 from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.present.plots.bars import MOST_SHOWN, shares_figure
 from ltmr_core.present.rows import assigned_table
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.study.assigning import Assignment
-from ltmr_core.study.data import digest
 from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, shares
 from ltmr_core.study.sources import File
 from ltmr_core.wording import count_of, file_stem
@@ -65,7 +65,7 @@ def _invitation(scene: Scene) -> str:
         return "New photographs, or a zip of them"
     if not scene.dataset.is_graph:
         return "A file of new rows, with the same columns in any order"
-    if state.current_study().as_read.kind == "edges":
+    if state.current_study().whole_dataset.kind == "edges":
         return "A file of edges that link new nodes to known ones"
     return "A file of new rows, with a number for each point of this matrix"
 

@@ -35,7 +35,7 @@ _MAP_HEIGHT = 450
 
 
 def show(scene: Scene) -> None:
-    read = scene.dataset.reading.result if scene.dataset.reading else None
+    read = scene.dataset
     if read is not None:
         offer_other_readings(read, "clusters")
     with st.container(key="clusters-layout"):

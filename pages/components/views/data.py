@@ -7,13 +7,12 @@ import streamlit as st
 
 from ltmr_core import io
 from ltmr_core.datasets import SAMPLES
+from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.limits import MAX_PASTE_BYTES
 from ltmr_core.present.maps import principal_components
 from ltmr_core.present.plots.point_map import png_address, thumbnail
 from ltmr_core.present.plots.points import cluster_figure
 from ltmr_core.present.plots.style import slot_rgb
-from ltmr_core.present.tables import input_table
-from ltmr_core.study.data import ExploredData, SampleChoice
 from ltmr_core.study.sources import File, dataset_of
 from pages.components import state
 from pages.components.drawing import is_drawing, show_canvas
@@ -104,7 +103,9 @@ def _show_samples() -> None:
 def _tile(key: str) -> Tile:
     sample, dataset = SAMPLES[key], dataset_of(CACHE, SampleChoice(key))
     places = (
-        dataset.data if dataset.data.shape[1] == 2 else principal_components(dataset.data, 2)[0]
+        dataset.values
+        if dataset.values.shape[1] == 2
+        else principal_components(dataset.values, 2)[0]
     )
     picture = thumbnail(places, slot_rgb(np.asarray(dataset.truth_codes)))
     return Tile(sample.title, png_address(picture), sample.description, sample.group)
@@ -148,8 +149,8 @@ def _show_result(scene: Scene, source: str) -> None:
         st.button("Choose its columns and scaling", on_click=_open_as_table, args=(dataset,))
 
 
-def _open_as_table(dataset: ExploredData) -> None:
+def _open_as_table(dataset: Prepared) -> None:
     open_text(
-        io.table_bytes(input_table(dataset), ".csv").decode("utf-8-sig"),
+        io.table_bytes(dataset.frame, ".csv").decode("utf-8-sig"),
         f"{dataset.name}, as a table",
     )

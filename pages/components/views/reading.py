@@ -17,7 +17,7 @@ from pages.components.text import literal, show_remarks
 from pages.components.widgets import bound, choose_one
 
 if TYPE_CHECKING:
-    from ltmr_core.io import Dataset
+    from ltmr_core.features.prepared import Prepared
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
 _MOST_NAMED, _MOST_LISTED, _MOST_OFFERED = 5, 30, 2000
@@ -48,7 +48,8 @@ def show_cells(file: OpenFile) -> None:
 def show_choices(file: OpenFile) -> None:
     if file.table is not None:
         understood = file.result or file.table.notes
-        phrases = ", ".join(guess.text for guess in understood.guesses)
+        guesses = (file.result.origin if file.result else file.table.notes).guesses
+        phrases = ", ".join(guess.text for guess in guesses)
         st.markdown(f"**{literal(file.name)}**: {literal(phrases or 'a table')}.")
         show_remarks(without_offers(understood.remarks, understood))
         if file.table.album:  # there is nothing to choose
@@ -63,7 +64,7 @@ def show_choices(file: OpenFile) -> None:
         _choose_format(file)
 
 
-def offer_other_readings(understood: "Dataset | Notes", place: str) -> None:
+def offer_other_readings(understood: "Prepared | Notes", place: str) -> None:
     """Each remark that names another fair reading, beside a button that chooses it."""
 
     def choose(other: Alternative) -> None:
@@ -79,7 +80,7 @@ def offer_other_readings(understood: "Dataset | Notes", place: str) -> None:
             st.button(literal(other.label), on_click=choose, args=(other,), key=key)
 
 
-def without_offers(remarks: Iterable[str], understood: "Dataset | Notes | None") -> list[str]:
+def without_offers(remarks: Iterable[str], understood: "Prepared | Notes | None") -> list[str]:
     offered = {other.remark for other in understood.alternatives} if understood else ()
     return [remark for remark in remarks if remark not in offered]
 
@@ -128,7 +129,7 @@ def _choose_columns(file: OpenFile, table: Data) -> None:
             _select("Missing values", "missing", _MISSING, options.missing)
 
 
-def _show_preparation(result: "Dataset") -> None:
+def _show_preparation(result: "Prepared") -> None:
     from ltmr_core.features.describing import left_out, prepared
 
     rows = prepared(result) | {f"left out: {why}": names for why, names in left_out(result).items()}

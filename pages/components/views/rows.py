@@ -7,11 +7,10 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core import InputError
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import Ints, digest
 from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.present.rows import meaning_encoder, rows_table, search_by_meaning, search_rows
 from ltmr_core.profiles.pictures import photographs_of
-from ltmr_core.study.data import digest
 from ltmr_core.wording import count_of
 from pages.components.models import model_button
 from pages.components.state import open_view

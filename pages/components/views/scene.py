@@ -9,7 +9,8 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from ltmr_core.arrays import Floats, Ints, number_by_size
+from ltmr_core.arrays import Floats, Ints, digest, number_by_size
+from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.pipeline import Analysis
@@ -25,7 +26,6 @@ from ltmr_core.present.plots.points import (
 )
 from ltmr_core.present.plots.style import figure_json, inherit_slots
 from ltmr_core.present.plots.tags import name_tags
-from ltmr_core.study.data import Column, ExploredData, digest
 from ltmr_core.study.outliers import Outliers
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Stability
@@ -56,7 +56,7 @@ class Scene:
         return self.study.result
 
     @property
-    def dataset(self) -> ExploredData:
+    def dataset(self) -> Prepared:
         return self.result.dataset
 
     @property
@@ -147,11 +147,11 @@ def side_by_side(least_width: int = 330) -> tuple[Any, Any]:
     return grid.container(gap="xsmall"), grid.container(gap="xsmall")
 
 
-def colour_columns(scene: Scene) -> dict[str, Column]:
-    ours = [Column("The method's confidence", "number", scene.result.confidence)]
+def colour_columns(scene: Scene) -> dict[str, Variable]:
+    ours = [Variable("The method's confidence", "number", scene.result.confidence)]
     if (scores := scene.outlier_scores) is not None:  # one wild row would leave the rest one colour
-        ours.append(Column("The outlier score, up to 2", "number", np.minimum(scores, 2)))
-    return {c.name: c for c in (*scene.dataset.columns, *ours) if c.role != "vector"}
+        ours.append(Variable("The outlier score, up to 2", "number", np.minimum(scores, 2)))
+    return {c.name: c for c in (*scene.dataset.variables, *ours) if c.role != "vector"}
 
 
 def show_clusters(
@@ -173,7 +173,7 @@ def show_clusters(
     show_map(scene, figure, title, note, height=height)
 
 
-def _clusters_figure(scene: Scene, column: Column | None, only: Sequence[int]) -> go.Figure:
+def _clusters_figure(scene: Scene, column: Variable | None, only: Sequence[int]) -> go.Figure:
     tags = name_tags(scene.map, scene.labels, scene.result.short_names, scene.slots)
     looks: dict[str, Any] = {"slots": scene.slots, "names": scene.result.names, "tags": tags}
     if column is not None:
@@ -186,7 +186,7 @@ def _clusters_figure(scene: Scene, column: Column | None, only: Sequence[int]) -
     return cluster_figure(view, scene.labels, only=only, **looks)
 
 
-def _coloured_by(view: PointMap, column: Column) -> go.Figure:
+def _coloured_by(view: PointMap, column: Variable) -> go.Figure:
     if column.role == "number":
         return column_figure(view, column.values, column.name)
     values, codes = np.unique(column.values, return_inverse=True)

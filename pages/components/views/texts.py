@@ -13,8 +13,7 @@ from pages.components.text import literal, show_error
 
 def show_text_use() -> None:
     dataset = state.current_study().whole_dataset
-    reading = dataset.reading
-    if reading is None or not (use := cached(("text use", dataset), lambda: text_use(reading))):
+    if not (use := cached(("text use", dataset), lambda: text_use(dataset))):
         return
     with st.container(
         horizontal=True, vertical_alignment="center", gap="xsmall", key="notice-texts"

@@ -6,6 +6,7 @@ import pytest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import analyse, paper_answer
 from ltmr_core.present.board import grounds
@@ -14,13 +15,12 @@ from ltmr_core.present.board.parts import pack
 from ltmr_core.present.board.wording import agreement_text, graph_name, search_note
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData
 
 
 def board_of(analysis, points, **changes):
     labels = analysis.clustering.labels
     return Board(
-        grounds.point_ground(ExploredData("Points", points), PointMap(points)),
+        grounds.point_ground(Prepared.of("Points", points), PointMap(points)),
         analysis.graph,
         "key",
         "Graph",

@@ -108,7 +108,7 @@ def test_no_delta_breaks_the_ideal_case(run):
 
 def test_a_weak_bridge_lifts_the_eigenvalue_as_the_formula_says(run, lab):
     subject = run("bridge", weight=0.01).subject
-    volumes = np.bincount(subject.truth, subject.dataset.data.sum(axis=1))
+    volumes = np.bincount(subject.truth, subject.dataset.values.sum(axis=1))
     bound = 0.01 * (1 / volumes).sum()
     assert 0.9 * bound < lab.spectrum(subject).values[1] < bound
 
@@ -122,7 +122,7 @@ def test_the_eigengap_closes_as_the_bridge_grows(run, lab):
 def test_the_bridge_lesson_finds_what_the_estimator_finds(run):
     display = run("bridge", weight=0.2, K="12")
     model = LTMRounding(method="naive2", similarity="precomputed", n_eigenvectors=12)
-    assert model.fit(display.subject.dataset.data).n_clusters_ == display.check.number
+    assert model.fit(display.subject.dataset.values).n_clusters_ == display.check.number
 
 
 def test_with_no_wrong_bit_the_classes_are_the_overlay(lab):
@@ -214,7 +214,7 @@ def test_the_main_claims_curves_are_the_estimators_errors(run):
         ("LTM-Rounding", "paper", None),
     ):
         model = LTMRounding(method=method, similarity="precomputed", n_clusters=k)
-        wrong = misplaced(model.fit_predict(display.subject.dataset.data), display.subject.truth)
+        wrong = misplaced(model.fit_predict(display.subject.dataset.values), display.subject.truth)
         assert curves[name][7] == len(wrong) / 100
 
 

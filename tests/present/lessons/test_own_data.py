@@ -10,11 +10,11 @@ from scipy.spatial.distance import cdist
 from ltmr_core import InputError
 from ltmr_core.data.picture import as_picture
 from ltmr_core.datasets import load_sample
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.lab import MOST_POINTS, own_subject
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData
 
 DISCS = load_sample("six-discs", 150)
 FOR_GRAPHS = [slug for slug, lesson in LESSONS.items() if lesson.takes == "points or a graph"]
@@ -22,7 +22,7 @@ FOR_POINTS = ["graph", *FOR_GRAPHS]
 
 
 def with_own(lab, data, truth, **demands):
-    dataset = ExploredData("mine", data, graph_settings=demands)
+    dataset = Prepared.of("mine", data, graph_settings=demands)
     settings = Settings(**({"similarity": "knn", "n_neighbors": 8} | demands))
     return replace(lab, own=own_subject(dataset, settings, truth, data[:, :2]))
 
@@ -75,7 +75,7 @@ def test_large_data_is_thinned_and_says_so(lab):
     own = with_own(lab, moons.points, moons.labels).own
     assert own.dataset.name == "mine (1,500 of its points)"
     assert len(own.truth) == len(own.places) == own.dataset.n_points == MOST_POINTS
-    assert np.array_equal(own.places, own.dataset.data)
+    assert np.array_equal(own.places, own.dataset.values)
 
 
 @pytest.mark.parametrize(

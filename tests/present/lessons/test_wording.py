@@ -9,6 +9,7 @@ from sklearn.datasets import load_wine
 from sklearn.preprocessing import scale
 
 from ltmr_core import LTMRounding
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.glossary import GLOSSARY, find_terms
 from ltmr_core.present.lessons.catalogue import LESSONS
@@ -23,14 +24,13 @@ from ltmr_core.present.lessons.topics import (
 )
 from ltmr_core.present.plots.style import ZERO
 from ltmr_core.settings import Settings
-from ltmr_core.study.data import ExploredData
 
 N = 20_000
 
 
 def graceful_check(wrong):
     truth = np.zeros(N, int)
-    subject = l13_graceful.Subject(ExploredData("", truth[:, None]), truth, truth[:, None])
+    subject = l13_graceful.Subject(Prepared.of("", truth[:, None]), truth, truth[:, None])
     found = {"ltm": 1 * wrong, "naive": truth}
     return l13_graceful.check_survives(l13_graceful.Outcome(subject, found))
 
@@ -80,11 +80,11 @@ def test_a_value_of_zero_is_drawn_without_a_sign(run, angle):
 def test_the_naive_method_ends_where_the_sentence_and_the_marks_say(lab, data):
     if data == "wine":
         points, truth = load_wine(return_X_y=True)
-        own = own_subject(ExploredData("wine", scale(points)), Settings(), truth, points)
+        own = own_subject(Prepared.of("wine", scale(points)), Settings(), truth, points)
         lab = Lab(lab.cache, own)
     display = LESSONS["overlay"].run(lab, q=12)
     similarity, chart = display.subject.settings.similarity, display.charts["tests"]
-    q = LTMRounding(method="naive2", similarity=similarity).fit(display.subject.dataset.data).q_
+    q = LTMRounding(method="naive2", similarity=similarity).fit(display.subject.dataset.values).q_
     assert re.search(r"q = (\d+)\.$", chart.note)[1] == str(q)
     marks = "".join(text[0] for text in chart.figure.data[0].text)
     assert marks.find("✓✗") + 1 == (q if q < 12 else 0)

@@ -58,7 +58,7 @@ def close_up(graph: go.Figure, places: Floats) -> go.Figure:
 
 def show(lab: Lab, similarity: str, k: int, sigma: float) -> Display:
     subject = lab.own or sample("rings", 300)
-    points, truth = subject.dataset.data, subject.truth
+    points, truth = subject.dataset.values, subject.truth
     note = "Coloured by piece."
     if similarity == "knn":
         linked = subject = subject.with_neighbours(k)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.lessons.checks import TOLERANCE, Check, wrong_side
 from ltmr_core.present.lessons.controls import Slider, Switches
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import NOBODY, ends_of_pairs, switchboard
 from ltmr_core.present.lessons.tables import brief, matrix_figure
-from ltmr_core.study.data import ExploredData
 
 NODES = list("ABCDEFGH")
 PLACES = np.array(
@@ -38,7 +38,7 @@ def check_split(vector: Floats, groups: Ints) -> Check:
 def show(lab: Lab, edges: frozenset[str], vector: int) -> Display:
     similarity, ends = np.zeros((8, 8)), ends_of_pairs(edges)
     similarity[ends, ends[:, ::-1]] = 1
-    nodes = Subject(ExploredData("Eight nodes", PLACES, names=np.array(NODES)), GROUPS, PLACES)
+    nodes = Subject(Prepared.of("Eight nodes", PLACES, names=np.array(NODES)), GROUPS, PLACES)
     subject = as_graph(nodes, similarity).using(n_eigenvectors=8)
     spectrum = lab.spectrum(subject)
     check = check_split(spectrum.vectors[:, 1], GROUPS)

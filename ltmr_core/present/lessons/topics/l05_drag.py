@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.lessons.checks import Check, wrong_side
 from ltmr_core.present.lessons.controls import Move, Moves, Slider, Switches, never
 from ltmr_core.present.lessons.lab import Lab, Subject, as_graph
@@ -13,7 +14,6 @@ from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.lessons.sketches import Still, ends_of_pairs, playground
 from ltmr_core.present.plots.style import slot_rgb
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.study.data import ExploredData
 from ltmr_core.wording import count_of
 
 LETTERS = tuple("ABCDEFGHIJKLMNOP")
@@ -54,7 +54,7 @@ def show(
     for letter, x, y in moved:
         places[LETTERS.index(letter)] = x, y
     similarity = similarity_of(places, added, removed)
-    points = Subject(ExploredData("Two groups", places, names=np.array(LETTERS)), GROUPS, places)
+    points = Subject(Prepared.of("Two groups", places, names=np.array(LETTERS)), GROUPS, places)
     subject = as_graph(points, similarity).using(n_eigenvectors=N_SHOWN)
     check = check_parted(lab.spectrum(subject), np.flatnonzero((places == HOMES).all(axis=1)))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.arrays import Bools, Floats, Ints, digest
 from ltmr_core.images import segment_image
 from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
@@ -15,7 +15,6 @@ from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
 from ltmr_core.present.plots.images import eigenvector_image, image_figure
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.study.data import digest
 
 N_VECTORS, ENOUGH = 16, 0.9
 OUTLINES = {"gradient": "Gradients", "contour": "Learned"}

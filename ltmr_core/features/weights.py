@@ -6,19 +6,25 @@ unless other such columns bear it out.
 """
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
+from scipy import sparse
+from scipy.special import chdtrc
 
-from ltmr_core.arrays import Floats
-from ltmr_core.constants import FEWEST_FOR_A_RELATION, LONE_STEP, NEARLY_AS_RELATED, PARTNERS
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data import Data, Notes
-from ltmr_core.features.categories import count_steps
-from ltmr_core.features.parts import Part
-from ltmr_core.features.relations import associations, binned
+from ltmr_core.features.categories import TagEncoder, count_steps
 from ltmr_core.features.selection import Selection
-from ltmr_core.features.tags import TagEncoder
+from ltmr_core.features.steps import Part
+from ltmr_core.features.transforms import Weight
 
+FEWEST_FOR_A_RELATION = 30  # rows, for the χ² test between two columns
+RELATION_BINS = 5  # of a measurement in that test
+FALSE_ALARMS = 0.001  # the chance that an unrelated column passes it
+WEAKEST_RELATION = 0.1  # Cramér's V
+PARTNERS = 2  # other categories or ratings that must be related to one, for it to count in full
+NEARLY_AS_RELATED = 0.8  # a ratio of two such strengths
+LONE_STEP = 0.5  # without partners, a step is this share of the distance to the 10th neighbour
 _SAMPLE_ROWS = 5000
 _MOST_JUDGED = 300  # among more, no single column can slice the points
 _MOST_WITNESSES = 100
@@ -110,7 +116,7 @@ def weighted(parts: list[Part], stepped: Stepped) -> list[Part]:
         if lone and longest:
             weight = min(weight, longest / part.spacing)
         result.append(
-            part.then(partial(np.multiply, weight), ", with less weight") if weight < 1 else part
+            part.then(Weight(float(weight)), ", with less weight") if weight < 1 else part
         )
     return result
 
@@ -121,3 +127,52 @@ def _neighbour_distance(points: Floats) -> float:
     some = points[:: max(1, len(points) // 100)]
     tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     return float(np.median(tree.query(some, [min(_NEIGHBOURS + 1, len(points))])[0]))
+
+
+def binned(values: Floats) -> Ints:
+    """Five groups of about equal size, and -1 for a gap."""
+    known = np.isfinite(values)
+    if not known.any():
+        return np.full(len(values), -1)
+    levels = np.unique(values[known])
+    shares = np.arange(1, RELATION_BINS + 1) / RELATION_BINS
+    edges = (
+        levels
+        if len(levels) <= RELATION_BINS
+        else np.quantile(values[known], shares, method="lower")
+    )
+    if len(levels) > RELATION_BINS:  # a value that fills several groups gets one to itself
+        edges = np.unique(edges)
+    return np.where(known, np.searchsorted(edges, values), -1)
+
+
+def associations(codes: list[Ints], n_judged: int) -> Floats:
+    """Cramér's V of each of the first `n_judged` columns with every column; 0 if it may be chance.
+
+    Gaps, and levels too rare for the χ² test, are left out of each pair's table.
+    """
+    marks = [_marks(column) for column in codes]
+    owner = np.repeat(np.arange(len(codes)), [block.shape[1] for block in marks])
+    every = sparse.hstack(marks, format="csc")
+    by_column = sparse.csr_array(owner[:, None] == np.arange(len(codes)), dtype=float)
+    found = np.zeros((n_judged, len(codes)))
+    for index in range(n_judged):
+        counts = (marks[index].T @ every).toarray()  # its table with each column, side by side
+        rows, columns = counts @ by_column, counts.sum(axis=0)
+        totals = columns @ by_column
+        expected = rows[:, owner] * columns / np.maximum(totals[owner], 1)
+        # The floor keeps one chance meeting of two rare levels from counting as evidence.
+        chi2 = ((counts - expected) ** 2 / np.maximum(expected, 2)).sum(axis=0) @ by_column
+        free = np.maximum([(rows > 0).sum(axis=0) - 1, (columns > 0) @ by_column - 1], 1)
+        excess = np.maximum(chi2 - free.prod(axis=0), 0)
+        strength = np.sqrt(excess / np.maximum(totals, 1) / free.min(axis=0))
+        is_real = chdtrc(free.prod(axis=0), chi2) < FALSE_ALARMS / max(1, len(codes) - 1)
+        found[index] = np.where(is_real & (strength >= WEAKEST_RELATION), strength, 0)
+        found[index, index] = 0
+    return found
+
+
+def _marks(codes: Ints) -> sparse.csc_array:
+    rows = np.flatnonzero(codes >= 0)
+    shape = (len(codes), max(1, codes.max() + 1))
+    return sparse.csc_array((np.ones(len(rows)), (rows, codes[rows])), shape=shape)
