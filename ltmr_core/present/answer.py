@@ -154,11 +154,6 @@ def cluster_rows(
     ]
 
 
-def remarks_on(result: Result) -> list[str]:
-    """Those of the reader and of every stage, each once."""
-    return list(dict.fromkeys((*result.dataset.remarks, *result.analysis.remarks)))
-
-
 def border_text(result: Result, cluster: int) -> str:
     profile = result.profiles[cluster]
     if profile.neighbour is None:

@@ -14,7 +14,6 @@ from ltmr_core.present.answer import (
     cluster_rows,
     offered_levels,
     plain_reason,
-    remarks_on,
 )
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.levels import level_edges, levels_svg
@@ -54,7 +53,7 @@ def show(scene: Scene) -> None:
             _show_advice(advice)
         show_cluster_table(scene)
     show_outliers(scene)
-    show_remarks(without_offers(remarks_on(scene.result), read))
+    show_remarks(without_offers(list(scene.study.remarks), read))
     _show_scores(scene)
 
 
