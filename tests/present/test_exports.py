@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ltmr_core import cluster
+from ltmr_core import Study, cluster
 from ltmr_core.datasets import load_sample
 from ltmr_core.io import ReadOptions
 from ltmr_core.pipeline import analyse
@@ -15,7 +15,6 @@ from ltmr_core.present import tables
 from ltmr_core.present.tables import workbook
 from ltmr_core.settings import Settings
 from ltmr_core.study.sources import File
-from ltmr_core.study.study import Study
 
 ODD = "</script><img src=x> ''' \" {{7*7}}"
 POINTS = load_sample("blobs", 90, noise=0.7).points
