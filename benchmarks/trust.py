@@ -14,8 +14,8 @@ from sklearn.neighbors import LocalOutlierFactor
 from benchmarks.data import load_point_sets
 from ltmr_core import cluster
 from ltmr_core.arrays import Floats
+from ltmr_core.readers.reading import as_data
 from ltmr_core.settings import Settings
-from ltmr_core.study.in_memory import file_of
 from ltmr_core.study.outliers import find_outliers
 from ltmr_core.study.study import Study
 
@@ -75,7 +75,7 @@ def _share_set_aside(points: Floats) -> float:
 
 def _unclustered(points: Floats) -> Study:
     """Prepared as `cluster` prepares it, which is all that outlier scores need."""
-    return Study(file_of(points))
+    return Study(as_data(points))
 
 
 def main() -> None:

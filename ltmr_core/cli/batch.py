@@ -30,11 +30,10 @@ from ltmr_core.images import labels_png, read_image, segment_image
 from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.limits import MAX_SWEEP_SETTINGS
 from ltmr_core.pipeline import Analysis
-from ltmr_core.readers.options import IMAGE_SUFFIXES, ReadOptions
+from ltmr_core.readers.options import IMAGE_SUFFIXES, File, ReadOptions
 from ltmr_core.readers.unpacking import load_bytes
 from ltmr_core.readers.writing import table_bytes
 from ltmr_core.settings import SIMILARITIES, Settings
-from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study, new_study
 from ltmr_core.wording import counted, quoted
 
@@ -236,7 +235,7 @@ def batch_jobs(
 def cluster_file(
     content: bytes, name: str, options: ReadOptions, settings: Settings, confidence: bool
 ) -> Outcome:
-    study = new_study(File(name, content, options), asdict(settings))
+    study = new_study(File(name, content), asdict(settings), options)
     remarks = (*describe(study.whole_dataset), *study.remarks)
     return table_outcome(study, study.result.analysis.clustering, remarks, confidence)
 

@@ -15,10 +15,10 @@ from ltmr_core.cli.tables import Output, check_save, fit_and_save, input_file, r
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.hierarchy.hierarchy import Level
-from ltmr_core.project import read_project
 from ltmr_core.settings import Settings
 from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, inserted
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
+from ltmr_core.study.project_file import read_project
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.study import Study
 from ltmr_core.wording import counted

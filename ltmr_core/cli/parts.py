@@ -36,6 +36,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.files import DRAFTS, file_digest, write_draft, write_whole
 from ltmr_core.limits import MAX_ROWS
+from ltmr_core.readers.options import File
 from ltmr_core.readers.pieces import is_parquet, pieces_of
 from ltmr_core.readers.writing import output_format, pieces_of_frames
 from ltmr_core.settings import Settings
@@ -46,7 +47,6 @@ from ltmr_core.study.labelled_rows import (
     cluster_sizes,
     earlier_names,
 )
-from ltmr_core.study.sources import File, as_file
 from ltmr_core.study.study import Study
 from ltmr_core.wording import counted, quoted
 
@@ -212,9 +212,9 @@ def label_parts(
 ) -> Labelled:
     """`left_out` has the parts that could not be sampled, with the reasons. They fail."""
     output = record.folder.absolute()
-    names, file = study.result.names, as_file(study.cache, study.source)
-    choices = file.options, study.settings, study.sets_outliers_aside
-    fitted = job_key(file.digest, choices, digest(study.labels), names)
+    names = study.result.names
+    choices = study.options, study.settings, study.sets_outliers_aside
+    fitted = job_key(study.data.digest, choices, digest(study.labels), names)
     tallies: dict[str, Tally] = {}
     failures: dict[str, str] = {}
     waiting = []

@@ -33,14 +33,13 @@ def _hand_over_file(arguments: Namespace) -> str:
 
 def _check(path: Path) -> None:
     """Refuse a bad file here, in one line. A large table is left to the app, to be read once."""
-    from ltmr_core.cache import Cache
-    from ltmr_core.study.in_memory import file_of
+    from ltmr_core.readers.options import File, is_picture
+    from ltmr_core.readers.reading import as_data
     from ltmr_core.study.project_file import SUFFIX, is_project, read_project
-    from ltmr_core.study.sources import is_picture
 
     if path.suffix.lower() == SUFFIX:
         read_project(path)
-    elif is_project((file := file_of(path)).content):
+    elif is_project((file := File.of(path)).content):
         read_project(file.content)
     elif not is_picture(file) and len(file.content) < _QUICK_BYTES:
-        file.table(Cache())
+        as_data(file)

@@ -7,7 +7,6 @@ import zipfile
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +19,11 @@ from ltmr_core.cli.options import read_options
 from ltmr_core.errors import InputError
 from ltmr_core.features.describing import describe
 from ltmr_core.files import check_output, start_of, write_whole
+from ltmr_core.readers.options import File
 from ltmr_core.readers.unpacking import cell_ranger_files, read_stream
 from ltmr_core.readers.writing import output_format, table_pieces
-from ltmr_core.study.in_memory import file_of
 from ltmr_core.study.project_file import check_project_path, is_project, read_project
 from ltmr_core.study.saving import study_of
-from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study, new_study
 from ltmr_core.wording import quoted
 
@@ -34,8 +32,8 @@ _SHEET = re.compile(r"xl/(work|chart)sheets/[^/]+")
 
 def input_file(name: str) -> File:
     if name == "-":
-        return File("Standard input", read_stream(sys.stdin.buffer), origin="memory")
-    return file_of(name)
+        return File("Standard input", read_stream(sys.stdin.buffer))
+    return File.of(name)
 
 
 class Output:
@@ -90,7 +88,7 @@ def _check_redirect(source: Path) -> None:
 
 def read_study(file: File, arguments: Namespace, settings: dict[str, Any]) -> Study:
     with showing_stages(quiet=arguments.quiet):
-        study = new_study(replace(file, options=read_options(arguments)), settings)
+        study = new_study(file, settings, read_options(arguments))
         read = study.whole_dataset
     if not arguments.quiet:
         for line in (*describe(read), *(f"Note: {remark}" for remark in read.remarks)):

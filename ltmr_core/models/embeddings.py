@@ -67,7 +67,7 @@ def embed_once(
     model: Model, items: Sequence[bytes], compute: Compute, known: Embeddings | None
 ) -> Embeddings:
     """The model is needed only if an item is new. What it gave before a cancelling is kept."""
-    keys = [_key(model, item) for item in items]
+    keys = [key_of(model, item) for item in items]
     found = dict(zip(map(bytes, known.keys), known.vectors, strict=True)) if known else {}
     if new := {key: item for key, item in zip(keys, items, strict=True) if key not in found}:
         digest = weights_digest(model)
@@ -86,7 +86,7 @@ def embed_once(
     return Embeddings(table, np.array([found[key] for key in keys], np.float32), weights, witness)
 
 
-def _key(model: Model, item: bytes) -> bytes:
+def key_of(model: Model, item: bytes) -> bytes:
     return hashlib.sha256(f"{model.name!a}\n".encode() + item).digest()[:_KEY_BYTES]
 
 
@@ -95,7 +95,7 @@ def _is_same_model(
 ) -> bool:
     if known.weights:
         return known.weights == weights
-    [(_, now)], then = compute([known.witness]), found.get(_key(model, known.witness))
+    [(_, now)], then = compute([known.witness]), found.get(key_of(model, known.witness))
     return then is not None and now.shape == then.shape and bool(now @ then > 0.999)
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared, SampleChoice
+from ltmr_core.readers.options import File
+from ltmr_core.readers.writing import table_bytes
 from ltmr_core.settings import Settings
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.project_file import SUFFIX
-from ltmr_core.study.sources import as_file
 from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem, listed
 
@@ -36,10 +37,8 @@ def python_code(study: Study) -> str:
 
 def needs_project(study: Study) -> bool:
     """Whether no file and no settings would give these clusters again."""
-    source = study.source
-    is_unnamed = (
-        not isinstance(source, SampleChoice) and as_file(study.cache, source).origin == "memory"
-    )
+    is_unheld = study.origin == "memory" or (study.origin == "pasted" and study.stored is not None)
+    is_unnamed = is_unheld and not isinstance(study.source, SampleChoice)
     return is_unnamed or (study.result.is_as_saved and study.before_keeping() is None)
 
 
@@ -47,7 +46,7 @@ def script_holds_data(study: Study) -> bool:
     """Pasted and drawn data have no file to name, so all their cells are written into it."""
     if isinstance(study.source, SampleChoice) or needs_project(study):
         return False
-    return as_file(study.cache, study.source).origin == "pasted"
+    return study.origin == "pasted"
 
 
 def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
@@ -58,12 +57,13 @@ def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
         }
         arguments = ", ".join([repr(choice.key), *_keywords(chosen)])
         return ["from ltmr_core.datasets import load_sample", ""], f"load_sample({arguments})", {}
-    file = as_file(study.cache, choice)
+    options = study.options if study.is_preparable else study.dataset.options
     lines = ["", *_preparation(study.dataset)]
-    if file.origin == "file":
-        return lines, repr(file.name), file.options.changed()
-    text = file.content.decode(errors="replace")
-    return [*lines, f"text = {text!r}"], "text.encode()", file.options.changed()
+    if study.origin == "file":
+        return lines, repr(study.name), options.changed()
+    content = choice.content if isinstance(choice, File) else table_bytes(study.data.frame, ".csv")
+    text = content.decode(errors="replace")
+    return [*lines, f"text = {text!r}"], "text.encode()", options.changed()
 
 
 def _settings(study: Study) -> dict[str, Any]:

@@ -66,8 +66,6 @@ TREATMENTS = {
 MISSING = ("skip", "fill", "auto", "stretch")
 _KEEP = "keep"  # for stored projects: as "fill", and even a row with no value takes part
 _PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
-# Releases up to 0.3 had these defaults, and stored only the options that differed from them.
-_UNSTORED: dict[str, Any] = {"scale": "none", "missing": "skip"}
 _JSON_TYPES: dict[str, type] = {
     "header": bool,
     "transpose": bool,
@@ -195,7 +193,7 @@ class ReadOptions:
 
     def to_json(self) -> dict[str, Any]:
         """The changed options, the scale and the treatment of gaps, in JSON's own types."""
-        changed = ({name: getattr(self, name) for name in _UNSTORED} | self.changed()).items()
+        changed = ({"scale": self.scale, "missing": self.missing} | self.changed()).items()
         return {name: list(value) if type(value) is tuple else value for name, value in changed}
 
     @classmethod
@@ -208,7 +206,7 @@ class ReadOptions:
                     f"The reading option {quoted(name)} is damaged, or is from a newer ltmr."
                 )
         given = {name: value for name, value in stored.items() if value is not None}
-        return cls(**_UNSTORED | given)
+        return cls(**given)
 
 
 def _is_stored_well(name: str, value: Any) -> bool:

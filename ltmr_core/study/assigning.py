@@ -9,26 +9,26 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ltmr_core import io
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.data import Notes
+from ltmr_core.data import Data, Notes
 from ltmr_core.errors import InputError
 from ltmr_core.features.edge_lists import without_negatives
 from ltmr_core.features.matrices import correlation_distances
 from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.preparation import Preparation
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.features.preparing import prepare_new
+from ltmr_core.features.preparing import prepare, prepare_new
 from ltmr_core.graph.assign import Assigner
+from ltmr_core.readers.options import File, ReadOptions, is_picture
+from ltmr_core.readers.reading import album_of, as_data
 from ltmr_core.study.outliers import OUTLYING, SCORE_COLUMN, NodeScorer, Scorer
-from ltmr_core.study.sources import File, album_of, as_file, is_picture
 from ltmr_core.study.study import Study
 from ltmr_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    table: io.Data
+    table: Data
     frame: pd.DataFrame  # a row for each new row or node, as written
     labels: Ints  # -1 where there is no cluster to give
     reading_remarks: tuple[str, ...]
@@ -52,7 +52,7 @@ class Screening:
     sets_aside: bool
 
     def of(
-        self, new: io.Data | Prepared, labels: Ints, scores: Floats, remarks: tuple[str, ...]
+        self, new: Data | Prepared, labels: Ints, scores: Floats, remarks: tuple[str, ...]
     ) -> Assignment:
         is_odd, flagged = scores > OUTLYING, []
         if count := int(is_odd.sum()):
@@ -62,14 +62,14 @@ class Screening:
                 f"{count:,} of {counted(len(labels), 'row')}. Such rows are {outcome}."
             )
         labels = np.where(is_odd & self.sets_aside, -1, labels)
-        table = new if isinstance(new, io.Data) else new.source
+        table = new if isinstance(new, Data) else new.source
         return Assignment(table, new.frame, labels, remarks, {SCORE_COLUMN: scores}, tuple(flagged))
 
 
 class Labeller(Protocol):
     """All that assigning needs of a study. It pickles, so that workers can be handed it."""
 
-    def assign(self, file: File) -> Assignment: ...
+    def assign(self, source: File | Data) -> Assignment: ...
 
 
 def labeller_of(study: Study) -> Labeller:
@@ -77,8 +77,8 @@ def labeller_of(study: Study) -> Labeller:
     labels = study.labels[fitted.usable]  # with -1 for the rows set aside
     screening = Screening(study.outliers.scorer, study.sets_outliers_aside)
     if fitted.kind == "edges":
-        options = as_file(study.cache, study.source).options
-        options = replace(options, kind="edges", bipartite=fitted.origin.bipartite_keys is not None)
+        is_bipartite = fitted.origin.bipartite_keys is not None
+        options = replace(fitted.options, kind="edges", bipartite=is_bipartite)
         nodes = pd.DataFrame({"label": labels, "score": study.outliers.scores}, _node_names(fitted))
         return NodeLabeller(options, fitted.features, nodes, screening)
     voters = Assigner.of(result.analysis.graph, result.labels, result.dataset.values)
@@ -126,11 +126,21 @@ class RowLabeller:
     known: KnownRows
     screening: Screening
 
-    def assign(self, file: File) -> Assignment:
-        file = album_of([file]) if is_picture(file) else file
-        return self.assign_table(read_new_rows(file.content, file.name_to_read, self.preparation))
+    def assign(self, source: File | Data) -> Assignment:
+        if isinstance(source, Data) and source.pages:
+            from ltmr_core.images.painting import png_bytes
 
-    def assign_table(self, table: io.Data) -> Assignment:
+            source = File("picture.png", png_bytes(source.picture().pixels))
+        if isinstance(source, File):
+            file = album_of([source]) if is_picture(source) else source
+            return self.assign_table(read_new_rows(file.content, file.name, self.preparation))
+        schema = self.preparation.schema
+        if schema.parsing.transpose:  # as the fitted table was, unless it is in rows already
+            with suppress(InputError):
+                return self.assign_table(as_data(source, schema.parsing))
+        return self.assign_table(source)
+
+    def assign_table(self, table: Data) -> Assignment:
         rows = prepare_new(table, self.preparation)
         found = self.known.labels_of(rows.unclipped, rows.names)
         if (is_new := np.isnan(found)).any():
@@ -145,24 +155,24 @@ class RowLabeller:
 class NodeLabeller:
     """A known node keeps its cluster. A new one takes that to which its edges weigh most."""
 
-    options: io.ReadOptions
+    options: ReadOptions
     columns: tuple[str, ...]  # of an edge list: from, to and any weight
     known: pd.DataFrame  # each node's label and score, under its name
     screening: Screening
 
-    def _read(self, file: File) -> Prepared:
+    def _read(self, source: File | Data) -> Prepared:
         """As the fitted file; but it may be laid out otherwise, or be in another format."""
-        plain = io.ReadOptions(
+        plain = ReadOptions(
             kind="edges", directed=self.options.directed, bipartite=self.options.bipartite
         )
         for options in (self.options, plain):
             with suppress(InputError):
                 named = replace(options, columns=self.columns or None)
-                return io.read_data(file.content, file.name_to_read, named)
-        return io.read_data(file.content, file.name_to_read, plain)
+                return prepare(as_data(source, named), named)
+        return prepare(as_data(source), plain)
 
-    def assign(self, file: File) -> Assignment:
-        new = self._read(file)
+    def assign(self, source: File | Data) -> Assignment:
+        new = self._read(source)
         found = self.known.reindex(_node_names(new))
         labels = found["label"].fillna(-1).to_numpy(int, copy=True)
         is_open = found["label"].isna().to_numpy(copy=True)
@@ -200,8 +210,8 @@ class MatrixLabeller:
     kind: str
     screening: Screening
 
-    def assign(self, file: File) -> Assignment:
-        table = io.read_file(file.content, file.name_to_read)
+    def assign(self, source: File | Data) -> Assignment:
+        table = as_data(source)
         values: Any = table.matrix
         if values is None:
             is_named = self.names is not None and set(self.names) <= set(table.numbers)

@@ -10,12 +10,17 @@ from ltmr_core.arrays import Ints
 from ltmr_core.data import MARKED, WRITTEN_NAMES, Data
 from ltmr_core.data.true_types import with_typed_numbers
 from ltmr_core.errors import InputError
+from ltmr_core.features.prepared import Prepared
 from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
-from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 
 _BY_POSITION = "To go by position, give a NumPy mask, such as `mask.to_numpy()`."
+
+
+def index_of(dataset: Prepared) -> pd.Index:
+    """That of `Study.rows`."""
+    return (dataset.source if dataset.frame is dataset.source.frame else dataset.frame).index
 
 
 def positions_of(rows: Any, index: pd.Index, *, is_own_index: bool = True) -> Ints:
@@ -77,9 +82,7 @@ def _of_labels(labels: pd.Index, index: pd.Index) -> Ints:
 
 
 def rows_of_study(study: Study) -> pd.DataFrame:
-    whole, source = study.whole_dataset, study.source
-    given = source.frame if isinstance(source, File) else None
-    frame = input_frame(given, whole.frame, whole.source)
+    frame = input_frame(study.whole_dataset.frame, study.whole_dataset.source)
     added = cluster_columns(study.labels, study.result.names)
     return with_columns(frame, added | {SCORE_COLUMN: study.outlier_scores})
 
@@ -92,19 +95,13 @@ def cluster_columns(labels: Ints, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def input_frame(given: pd.DataFrame | None, frame: pd.DataFrame, table: Data) -> pd.DataFrame:
-    """The DataFrame that was handed in, or else the file's cells, with numbers as numbers."""
-    if given is not None and len(given) == len(frame) and frame is table.frame:
-        return given
-    typed = with_typed_numbers(frame)
-    typed.attrs = {}
-    for column in table.columns if frame is table.frame else ():
-        is_text = isinstance(typed[column.name].dtype, pd.StringDtype)
-        if is_text and column.role == "feature" and column.is_numeric:  # such as 1,5 or NA
-            typed[column.name] = table.numbers[column.name].values
-        elif is_text:
-            typed[column.name] = typed[column.name].where(typed[column.name] != "")
-    return typed
+def input_frame(frame: pd.DataFrame, table: Data) -> pd.DataFrame:
+    """The DataFrame that was handed in, or the cells in their likely types; or a graph's nodes."""
+    if frame is table.frame:
+        return table.as_frame()
+    nodes = with_typed_numbers(frame)
+    nodes.attrs = {}
+    return nodes
 
 
 def earlier_names(columns: Collection[Any], added: Iterable[str]) -> dict[str, str]:
@@ -131,11 +128,9 @@ def inserted(cells: pd.DataFrame, added: Mapping[str, Any], *, before_last: int)
     return wider
 
 
-def assigned_rows(
-    new: Assignment, names: Sequence[str], given: pd.DataFrame | None
-) -> pd.DataFrame:
-    """Like `rows_of_study`. `given` is the DataFrame that was handed in, if it was one."""
-    frame = input_frame(given, new.frame, new.table)
+def assigned_rows(new: Assignment, names: Sequence[str]) -> pd.DataFrame:
+    """Like `rows_of_study`."""
+    frame = input_frame(new.frame, new.table)
     rows = with_columns(frame, cluster_columns(new.labels, names) | new.columns)
     rows.attrs = {"remarks": new.remarks}
     return rows

@@ -11,17 +11,19 @@ from PIL import Image
 
 from ltmr_core.arrays import Ints, renumber
 from ltmr_core.cache import Cache
+from ltmr_core.data import Data
 from ltmr_core.data.picture import Picture
 from ltmr_core.data.tones import Stretch, check_stretch
 from ltmr_core.features.prepared import SampleChoice
-from ltmr_core.images import Segmentation, read_image, segment_table
+from ltmr_core.images import Segmentation, segment_table
 from ltmr_core.images.marks import as_marks
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.images.segmentation import segment, steer
 from ltmr_core.images.settings import PAGE_SETTINGS, ImageSettings
+from ltmr_core.readers.options import File, ReadOptions
 from ltmr_core.settings import METHODS, Settings
-from ltmr_core.study.sources import File
+from ltmr_core.study.sources import data_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,7 +123,7 @@ def with_shared(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 class Segments:
     """The answer for a picture, as `Result` is for rows. It is worked out when asked."""
 
-    source: File | SampleChoice
+    source: File | Data | SampleChoice
     shared: Settings
     segmenting: Segmenting
     cache: Cache
@@ -172,7 +174,7 @@ class Segments:
             return load_image_sample(source.key)
         return self.cache.get(
             ("image", self.key),
-            lambda: read_image(source.content, page=self.page, stretch=self.stretch),
+            lambda: data_of(self.cache, source, ReadOptions()).picture(self.page, self.stretch),
         )
 
     def segmentation(self, settings: ImageSettings) -> Segmentation:

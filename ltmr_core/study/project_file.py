@@ -1,4 +1,4 @@
-"""The project file: a zip of one JSON record, the user's own file, and arrays of numbers."""
+"""The project file: a zip of JSON, arrays of numbers and plain bytes. It holds no pickle."""
 
 import io
 import json
@@ -6,6 +6,8 @@ import math
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import getitem
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,26 +23,43 @@ from ltmr_core.study.edits import MAX_NAME_LENGTH, Edit
 from ltmr_core.wording import quoted
 
 SUFFIX = ".ltmr"
-VERSION = 2  # only adds to version 1, so one reader serves both
+VERSION = 3  # holds the data as read, where 1 and 2 hold the file: see `migrations`
 KINDS = ("table", "picture")  # a graph is a table, read as edges or as a matrix
 
 _RECORD, _FORMAT = "ltmr-project.json", "ltmr-project"
-_MAX_RECORD_BYTES = 20_000_000
+_MAX_RECORD_BYTES, _MAX_PART_BYTES = 20_000_000, 200_000_000  # JSON takes far more once parsed
 _LARGE = 20_000_000  # deflating more than this takes seconds, and gains little on embeddings
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Project:
+    """A study written down. One that has only a `source` is of version 2, and is read on opening.
+
+    Attributes
+    ----------
+    kind, name
+        "table" or "picture", and the name of the data.
+    source
+        The data as the bytes of a file.
+    labels, names
+        Each row's or pixel's cluster, and the names that the user gave, by cluster.
+    options, settings
+        How the data is read and prepared, and how it is clustered.
+    """
+
     kind: str
-    name: str  # of the user's file
-    source: bytes = field(repr=False)  # that file, as it came
+    name: str
+    source: bytes = field(default=b"", repr=False)
     labels: Ints = field(repr=False)  # edits included: for each row (-1 if left out), or pixel
-    names: Mapping[int, str] = field(default_factory=dict)  # of the clusters that the user named
-    options: Mapping[str, Any] = field(default_factory=dict)  # how the source is read
-    settings: Mapping[str, Any] = field(default_factory=dict)  # how it is clustered
+    names: Mapping[int, str] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
     edits: tuple[Edit, ...] = field(default=(), repr=False)
     choices: Mapping[str, Any] = field(default_factory=dict)  # the page's own, such as the level
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)  # such as marks
+    # Nested dicts and lists of JSON's scalars, arrays and bytes.
+    data: Any = field(default=None, repr=False)
+    preparation: Any = field(default=None, repr=False)
 
 
 def is_project(content: bytes) -> bool:
@@ -66,7 +85,7 @@ def check_project_path(path: Path) -> None:
 def project_bytes(project: Project) -> bytes:
     record = {
         "format": _FORMAT,
-        "version": VERSION,
+        "version": 2 if project.data is None else VERSION,
         "kind": project.kind,
         "name": project.name,
         "options": dict(project.options),
@@ -82,19 +101,22 @@ def project_bytes(project: Project) -> bytes:
     groups = [group for edit in project.edits for group in edit.groups]
     members = {
         _RECORD: json.dumps(record, indent=1).encode(),
-        "source": project.source,
         "labels.npy": _array_bytes(project.labels.astype(np.int32)),
         "edits.npy": _array_bytes(np.concatenate([np.empty(0, int), *groups]).astype(np.int32)),
         **{f"arrays/{name}.npy": _array_bytes(array) for name, array in project.arrays.items()},
     }
+    if project.data is None:
+        members["source"] = project.source
+    else:
+        members |= _packed("data", project.data) | _packed("preparation", project.preparation)
     _check_limits(sum(map(len, members.values())), len(project.edits))
-    if len(members[_RECORD]) > _MAX_RECORD_BYTES:
+    longest = max(len(data) for name, data in members.items() if name.endswith(".json"))
+    if len(members[_RECORD]) > _MAX_RECORD_BYTES or longest > _MAX_PART_BYTES:
         raise InputError("The project has too many names and edits to save. Export the labels.")
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, data in members.items():
-            is_stored = name in ("source", "arrays/embeddings.npy") and len(data) > _LARGE
-            method = zipfile.ZIP_STORED if is_stored else zipfile.ZIP_DEFLATED
+            method = zipfile.ZIP_STORED if len(data) > _LARGE else zipfile.ZIP_DEFLATED
             archive.writestr(zipfile.ZipInfo(name), data, method)
     return content.getvalue()
 
@@ -130,10 +152,13 @@ def _read(archive: zipfile.ZipFile) -> Project:
     _require(record["kind"] in KINDS, "its kind")
     _require(labels.dtype.kind == "i" and labels.ndim in (1, 2) and labels.size > 0, "its labels")
     _require(labels.min() >= -1 and 0 <= labels.max() < labels.size, "its labels")
+    holds_data = record["version"] >= 3
     return Project(
         kind=record["kind"],
         name=_typed(record["name"], str),
-        source=_member(archive, "source", MAX_PROJECT_BYTES),
+        source=b"" if holds_data else _member(archive, "source"),
+        data=_typed(_unpacked(archive, "data"), dict) if holds_data else None,
+        preparation=_unpacked(archive, "preparation") if holds_data else None,
         labels=labels,
         names={int(n): _typed(name, str)[:MAX_NAME_LENGTH] for n, name in record["names"].items()},
         options=_typed(record["options"], dict),
@@ -142,6 +167,36 @@ def _read(archive: zipfile.ZipFile) -> Project:
         choices=_typed(record["choices"], dict),
         arrays={name: _array(archive, f"arrays/{name}.npy") for name in set(record["arrays"])},
     )
+
+
+def _packed(folder: str, record: Any) -> dict[str, bytes]:
+    """Members: the record as JSON, and each of its arrays and byte strings, with its place."""
+    members: dict[str, bytes] = {}
+    places = {}
+
+    def plain(value: Any, place: tuple[str | int, ...]) -> Any:
+        if isinstance(value, Mapping):
+            return {key: plain(item, (*place, key)) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item, (*place, index)) for index, item in enumerate(value)]
+        if isinstance(value, np.ndarray | bytes):
+            is_array = isinstance(value, np.ndarray)
+            name = f"{folder}/{len(members)}.{'npy' if is_array else 'bin'}"
+            members[name], places[name] = _array_bytes(value) if is_array else value, place
+            return None
+        return value.item() if isinstance(value, np.generic) else value
+
+    content = {"record": plain(record, ("record",)), "places": places}
+    return {f"{folder}.json": json.dumps(content).encode(), **members}
+
+
+def _unpacked(archive: zipfile.ZipFile, folder: str) -> Any:
+    content = json.loads(_member(archive, f"{folder}.json", _MAX_PART_BYTES))
+    for name, (*path, last) in content["places"].items():
+        holder = reduce(getitem, path, content)
+        is_array = name.endswith(".npy")
+        holder[last] = _array(archive, name) if is_array else _member(archive, name)
+    return content["record"]
 
 
 def _edits(records: list[dict[str, Any]], members: Ints, n_labels: int) -> tuple[Edit, ...]:
@@ -157,7 +212,7 @@ def _edits(records: list[dict[str, Any]], members: Ints, n_labels: int) -> tuple
     )
 
 
-def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
+def _member(archive: zipfile.ZipFile, name: str, most: int = MAX_PROJECT_BYTES) -> bytes:
     """No more is unpacked than the archive declares, so a false size costs no memory."""
     info = archive.getinfo(name)
     _require(info.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "its compression")
@@ -168,7 +223,7 @@ def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
 
 def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     """Numbers only, and only as many as are there: `np.load` would trust the header's shape."""
-    data = _member(archive, name, MAX_PROJECT_BYTES)
+    data = _member(archive, name)
     stream = io.BytesIO(data)
     np.lib.format.read_magic(stream)
     shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
@@ -178,7 +233,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
 
 def _array_bytes(array: NDArray[Any]) -> bytes:
     stream = io.BytesIO()
-    np.lib.format.write_array(stream, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+    np.lib.format.write_array(stream, np.asarray(array, order="C"), (1, 0), allow_pickle=False)
     return stream.getvalue()
 
 

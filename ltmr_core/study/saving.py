@@ -1,108 +1,102 @@
 """A study as a project, and the way back."""
 
 from dataclasses import asdict, replace
-from typing import Any, Literal
+from typing import Any, get_args
 
 import numpy as np
 
-from ltmr_core import io
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache
+from ltmr_core.data import Data
 from ltmr_core.errors import InputError
-from ltmr_core.features.prepared import Prepared, SampleChoice
+from ltmr_core.features.preparation import Preparation
 from ltmr_core.limits import MAX_SEGMENTS
-from ltmr_core.models.embeddings import Embeddings
+from ltmr_core.readers.options import ReadOptions
+from ltmr_core.readers.storing import from_record, to_record
 from ltmr_core.settings import Settings
 from ltmr_core.study.edits import Corrections, Edit, apply_edits
 from ltmr_core.study.kept import Kept
+from ltmr_core.study.migrations import MARKS_OF_PAGE, misfit, upgraded
 from ltmr_core.study.project_file import Project
-from ltmr_core.study.sources import File, as_file
+from ltmr_core.study.sources import Origin, Stored
 from ltmr_core.study.study import Study
-
-_MARKS_OF = "marks-of-page-"
 
 
 def project_of(study: Study) -> Project:
-    if study.is_picture:
-        return _picture_project(study)
-    result, file = study.result, as_file(study.cache, study.source)
-    found = study.kept or study.as_kept()
-    embeddings = result.dataset.preparation.embeddings or file.embeddings
-    return Project(
-        kind="table",
-        name=file.name,
-        source=file.content,
-        labels=study.labels,
-        names=result.edited.names,
-        options=file.options.to_json(),
-        settings=asdict(study.settings),
-        edits=result.edits,
-        choices={
+    parts = _picture_parts(study) if study.is_picture else _table_parts(study)
+    return Project(name=study.name, labels=study.labels, **parts)
+
+
+def study_of(project: Project, cache: Cache) -> Study:
+    """Nothing is clustered yet. Raises `InputError` if the project's parts do not fit together."""
+    project = upgraded(project)
+    assert project.data is not None
+    data = replace(from_record(project.data), name=project.name)
+    if (data.kind == "picture") != (project.kind == "picture"):
+        raise InputError(f"The project's data is not a {project.kind}. Save it again.")
+    return (_picture_study if data.kind == "picture" else _table_study)(project, data, cache)
+
+
+# Tables and graphs
+
+
+def _table_parts(study: Study) -> dict[str, Any]:
+    result, found, whole = study.result, study.kept or study.as_kept(), study.whole_dataset
+    if not isinstance(study.settings.similarity, str):
+        raise InputError("A project cannot hold a function. Cluster the matrix that it gives.")
+    return {
+        "kind": "table",
+        "data": to_record(whole.source),
+        "preparation": whole.preparation.to_record(),
+        "names": result.edited.names,
+        "options": (study.options if study.is_preparable else whole.options).to_json(),
+        "settings": asdict(study.settings),
+        "edits": result.edits,
+        "choices": {
             "q": result.chosen_q,
             "level": result.chosen_level,
             "is_similarity_named": study.is_similarity_named,
             "sets_outliers_aside": study.sets_outliers_aside,
-            "origin": file.origin,
+            "origin": study.origin,
         },
-        arrays={
+        "arrays": {
             "found": found.labels.astype(np.int32),
             "confidence": found.confidence.astype(np.float32),
-            **(embeddings.as_arrays() if embeddings else {}),
         },
-    )
+    }
 
 
-def study_of(project: Project, cache: Cache) -> Study:
-    """Read the project's data again. Raises `InputError` if its parts do not fit together."""
-    if project.kind == "picture":
-        return _picture_study(project, cache)
-    options = io.ReadOptions.from_json(project.options)
-    embeddings = Embeddings.from_arrays(project.arrays)
-    file = File(project.name, project.source, options, _origin(project), embeddings=embeddings)
-    is_named = project.choices.get("is_similarity_named") is not False
-    study = replace(
-        Study(file, cache=cache).using(_settings(project.settings), is_similarity_named=is_named),
-        q=_count(project.choices.get("q")),
-        level=_count(project.choices.get("level")),
+def _table_study(project: Project, data: Data, cache: Cache) -> Study:
+    options, choices = ReadOptions.from_json(project.options), project.choices
+    origin = choices["origin"] if choices.get("origin") in get_args(Origin) else "memory"
+    stored = Stored(options, Preparation.from_record(project.preparation), origin)
+    study = Study(data, options=options, stored=stored, cache=cache).using(
+        _settings(project.settings),
+        is_similarity_named=choices.get("is_similarity_named") is not False,
     )
+    study = replace(study, q=_count(choices.get("q")), level=_count(choices.get("level")))
     whole = study.whole_dataset
-    _check_rows(project.labels, whole)
+    if error := misfit(project.labels, whole):
+        raise error
     found, edits = _before_edits(project)
     usable = whole.row_numbers - 1
     set_aside = usable[project.labels[usable] < 0]  # what has no cluster, though it could have one
     # The saved labels win, so the choice is kept only if it sets no other row aside.
-    if project.choices.get("sets_outliers_aside") and np.isin(study.outlier_rows, set_aside).all():
+    if choices.get("sets_outliers_aside") and np.isin(study.outlier_rows, set_aside).all():
         study = replace(study, sets_outliers_aside=True)
         set_aside = np.setdiff1d(set_aside, study.outlier_rows)
     study = replace(study, corrections=Corrections(whole.identity, edits, set_aside))
-    rows = study.dataset.row_numbers - 1
     confidence = project.arrays.get("confidence", np.empty(0))
     if confidence.shape != found.shape:
         confidence = np.ones(len(found))
-    confidence = np.nan_to_num(confidence.astype(float)).clip(0, 1)
-    kept = Kept(study.choices_for_any_rows, found.astype(np.intp), confidence, rows, True)
-    return replace(study, saved=kept)
-
-
-def _check_rows(labels: Ints, dataset: Prepared) -> None:
-    if labels.shape != (dataset.n_rows,):
-        found = f"its table reads as {dataset.n_rows:,} rows"
-    elif n_lost := np.count_nonzero(np.delete(labels, dataset.row_numbers - 1) >= 0):
-        found = f"{n_lost:,} of them are for rows that cannot be used"
-    else:
-        return
-    raise InputError(
-        f"The project has {labels.size:,} labels, but {found}. "
-        "`ltmr_core.project.read_project` can still take out both the table and the labels."
+    kept = Kept(
+        study.choices_for_any_rows,
+        found.astype(np.intp),
+        np.nan_to_num(confidence.astype(float)).clip(0, 1),
+        study.dataset.row_numbers - 1,
+        is_from_project=True,
     )
-
-
-def _origin(project: Project) -> Literal["file", "pasted", "memory"]:
-    if project.choices.get("origin") == "memory":
-        return "memory"
-    # Version 1 has `is_pasted`.
-    is_pasted = project.choices.get("origin") == "pasted" or project.choices.get("is_pasted")
-    return "pasted" if is_pasted else "file"
+    return replace(study, saved=kept)
 
 
 def _before_edits(project: Project) -> tuple[Ints, tuple[Edit, ...]]:
@@ -131,64 +125,65 @@ def _count(value: object) -> int | None:
     return value if type(value) is int and value > 0 else None
 
 
-def _picture_project(study: Study) -> Project:
-    """The labels, `marks` and the count are those of the page shown. Other pages add theirs."""
-    from ltmr_core.images.painting import png_bytes
+# Pictures
 
-    source, shown = study.segments.source, study.segments
+
+def _picture_parts(study: Study) -> dict[str, Any]:
+    """The labels, the settings and `marks` are those of the page shown. Other pages add theirs."""
+    shown = study.segments
     others = {n: page for n, page in shown.segmenting.pages.items() if n != shown.page}
-    marks = {"marks": shown.on_page} | {f"{_MARKS_OF}{n}": p for n, p in others.items() if p.marks}
-    counts = {str(number): page.n_segments for number, page in others.items() if page.n_segments}
-    is_sample = isinstance(source, SampleChoice)
-    return Project(
-        kind="picture",
-        name=study.name,
-        source=png_bytes(shown.picture.pixels) if is_sample else source.content,
-        labels=study.labels,
-        options={"page": shown.page, "stretch": shown.stretch},
-        settings=asdict(shown.settings),
-        choices={"spread": shown.spread, "counts": counts},
-        arrays={name: page.marks_array().astype(np.uint16) for name, page in marks.items()},
-    )
+    marks = {f"{MARKS_OF_PAGE}{n}": page for n, page in others.items() if page.marks}
+    return {
+        "kind": "picture",
+        "data": to_record(study.data),
+        "options": {"page": shown.page, "stretch": shown.stretch},
+        "settings": asdict(shown.settings),
+        "choices": {
+            "spread": shown.spread,
+            "pages": {str(n): dict(page.settings) for n, page in others.items() if page.settings},
+        },
+        "arrays": {
+            name: page.marks_array().astype(np.uint16)
+            for name, page in ({"marks": shown.on_page} | marks).items()
+        },
+    }
 
 
-def _picture_study(project: Project, cache: Cache) -> Study:
-    """Nothing is segmented."""
-    from ltmr_core.images.settings import ImageSettings
-    from ltmr_core.readers.tiffs import page_of_plane
-    from ltmr_core.study.pictures import SavedSegments, Segmenting
+def _picture_study(project: Project, data: Data, cache: Cache) -> Study:
+    from ltmr_core.study.pictures import PICTURE_SETTING_NAMES, SavedSegments
 
-    try:
-        settings = asdict(ImageSettings(**project.settings))
-    except TypeError as error:
-        raise InputError("It has settings that this release lacks. Upgrade to open it.") from error
-    study = _with_other_pages(
-        Study(File(project.name, project.source), segmenting=Segmenting(), cache=cache), project
+    if project.settings.keys() - PICTURE_SETTING_NAMES:
+        raise InputError("It has settings that this release lacks. Upgrade to open it.")
+    study = _with_other_pages(Study(data, cache=cache), project).with_settings(
+        **{name: _frozen(value) for name, value in project.settings.items()}
+        | {
+            "page": project.options.get("page") or 1,
+            "stretch": project.options.get("stretch", "auto"),
+            "spread": project.choices.get("spread") is True,
+        }
     )
-    page = project.options.get("page") or 1
-    if "thing_size" not in project.settings and isinstance(page, int):
-        page = page_of_plane(project.source, page)  # version 1 counted each channel as a page
-    study = study.with_settings(
-        page=page,
-        stretch=project.options.get("stretch", "auto"),
-        spread=project.choices.get("spread") is True,
-        **settings,
-    )
-    _check_labels(project.labels, study.segments.picture.shape)
+    _check_pixels(project.labels, study.segments.picture.shape)
     study = _marked(study, project.arrays.get("marks", np.zeros((1, 1), int)))
     return study.with_page(saved=SavedSegments(study.segments.choices, project.labels))
 
 
 def _with_other_pages(study: Study, project: Project) -> Study:
     try:
-        for number, count in project.choices.get("counts", {}).items():
-            study = study.with_settings(page=int(number)).at_level(count)
+        for number, settings in project.choices.get("pages", {}).items():
+            frozen = {name: _frozen(value) for name, value in settings.items()}
+            study = study.with_settings(page=int(number), **frozen)
         for name, marks in project.arrays.items():
-            if name.startswith(_MARKS_OF):
-                study = _marked(study.with_settings(page=int(name.removeprefix(_MARKS_OF))), marks)
-    except (AttributeError, ValueError) as error:
+            if name.startswith(MARKS_OF_PAGE):
+                page = int(name.removeprefix(MARKS_OF_PAGE))
+                study = _marked(study.with_settings(page=page), marks)
+    except (AttributeError, TypeError, ValueError) as error:
         raise InputError("The marks of its pages are damaged. Save it again.") from error
     return study
+
+
+def _frozen(value: Any) -> Any:
+    """JSON has lists where the settings had tuples."""
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def _marked(study: Study, marks: Ints) -> Study:
@@ -197,7 +192,7 @@ def _marked(study: Study, marks: Ints) -> Study:
     return study.with_marks(marks)
 
 
-def _check_labels(labels: Ints, shape: tuple[int, int]) -> None:
+def _check_pixels(labels: Ints, shape: tuple[int, int]) -> None:
     if labels.shape != shape:
         found, wanted = (" × ".join(f"{n:,}" for n in s[::-1]) for s in (labels.shape, shape))
         raise InputError(f"Its labels measure {found}, but its picture {wanted}. Save it again.")

@@ -15,8 +15,7 @@ from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.graph.assign import Assigner
-from ltmr_core.hierarchy.method import at_level
-from ltmr_core.pipeline import Analysis, regrow
+from ltmr_core.pipeline import Analysis
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.settings import Settings
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
@@ -24,14 +23,23 @@ from ltmr_core.study.kept import Kept, with_rows_back
 from ltmr_core.study.outliers import Outliers, find_outliers
 from ltmr_core.study.project_file import Project, write_project
 from ltmr_core.study.result import Result, Split, find_split
-from ltmr_core.study.sources import File, Source, dataset_of, is_picture_source
+from ltmr_core.study.sources import (
+    Origin,
+    Source,
+    Stored,
+    data_of,
+    dataset_of,
+    file_or_data,
+    is_picture_source,
+    origin_of,
+    other_options,
+)
 from ltmr_core.study.stability import Resampling, Stability, stability_of
-from ltmr_core.study.stages import analysis_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ltmr_core.features.prepared import Prepared
+    from ltmr_core.data import Data
     from ltmr_core.study.assigning import Labeller
     from ltmr_core.study.pictures import Segmenting, Segments
 
@@ -49,6 +57,8 @@ class Study:
     source: Source
     own_settings: Settings = field(default_factory=Settings)  # without what a matrix demands
     is_similarity_named: bool = False  # if not, each method runs on its own usual graph
+    options: ReadOptions = field(default_factory=ReadOptions)  # how it is read and prepared
+    stored: Stored | None = None  # the preparation, if this was opened from a project
     q: int | None = None  # if the user chose it; likewise the number of clusters
     level: int | None = None
     corrections: Corrections = NO_CORRECTIONS
@@ -75,11 +85,31 @@ class Study:
         return self.segmenting is not None
 
     @property
+    def is_preparable(self) -> bool:
+        """Whether `options` apply. A sample, a drawing and a picture are taken as they are."""
+        return not (self.is_picture or isinstance(self.source, SampleChoice | Prepared))
+
+    @property
+    def origin(self) -> Origin:
+        return self.stored.origin if self.stored else origin_of(self.source)
+
+    @property
     def has_edits(self) -> bool:
         """Whether it holds names, edits, rows set aside or marks, which no setting gives back."""
         return self.segmenting.has_edits if self.segmenting else bool(self.corrections)
 
     # The stages
+
+    @property
+    def data(self) -> "Data":
+        """What was read. It is known even if it cannot be prepared."""
+        if not isinstance(self.source, SampleChoice | Prepared):
+            return data_of(self.cache, self.source, self.options)
+        if self.is_picture:
+            from ltmr_core.data.building import from_pictures
+
+            return from_pictures([self.segments.picture.pixels])
+        return self.whole_dataset.source
 
     @cached_property
     def whole_dataset(self) -> Prepared:
@@ -89,7 +119,7 @@ class Study:
                 "This study is of a picture, which has pixels and no rows. "
                 "Use `labels`, `clusters`, `plot` or `with_marks`."
             )
-        return dataset_of(self.cache, self.source)
+        return dataset_of(self.cache, self.source, self.options, self.stored)
 
     @cached_property
     def dataset(self) -> Prepared:
@@ -150,22 +180,20 @@ class Study:
 
     def _found(self) -> tuple[Analysis, int | None, int | None]:
         """The method's answer, and the q and the level chosen, where this data still has them."""
-        own = analysis_of(self.cache, self.dataset, self.settings)
-        q = self.q if self.q in own.candidates else None
-        key = (self.dataset.key, self.settings, q)
-        analysis = own if q is None else self.cache.get(("regrown", key), lambda: regrow(own, q))
-        found, level = analysis.clustering, self.level
-        if level is None or found.hierarchy is None or level > own.graph.n_nodes:
-            return analysis, q, None
-        clustering = self.cache.get(("level", key, level), lambda: at_level(found, level))
-        return analysis.with_clustering(clustering), q, level
+        own = self.analysis
+        q = self.q if self.q is not None and self.q in own.candidates else None
+        found, level = own.at_q(q), self.level
+        if found.clustering.hierarchy is None or level is None or level > own.graph.n_nodes:
+            return found, q, None
+        return found.at_level(level), q, level
 
     @cached_property
     def segments(self) -> "Segments":
         from ltmr_core.study.pictures import Segments
 
-        assert isinstance(self.source, File | SampleChoice) or not self.is_picture
-        return Segments(self.source, self.own_settings, self._segmenting, self.cache)
+        segmenting, source = self._segmenting, self.source
+        assert not isinstance(source, Prepared)
+        return Segments(source, self.own_settings, segmenting, self.cache)
 
     @property
     def _segmenting(self) -> "Segmenting":
@@ -226,7 +254,7 @@ class Study:
     def resampling(self) -> Resampling:
         dataset, settings, q = self.dataset, self.settings, self.result.chosen_q
         key = ("resampling", dataset.key, settings, q)
-        return self.cache.get(key, lambda: Resampling(dataset.values, settings, q))
+        return self.cache.get(key, lambda: Resampling(dataset.values, settings, q, dataset.names))
 
     @property
     def stability_key(self) -> Hashable:
@@ -276,15 +304,15 @@ class Study:
         return replace(self, own_settings=settings, is_similarity_named=is_similarity_named)
 
     def _reread(self, changes: dict[str, Any]) -> Self:
-        if not isinstance(old := self.source, File):
+        if not self.is_preparable:
             raise InputError(
                 f"A sample is clustered as it is, so {min(changes)} does not apply. "
                 "Give its points as an array."
             )
-        new = old.reread(**changes)
-        if (new.options.parsing(), new.options.kind) == (old.options.parsing(), old.options.kind):
-            return replace(self, source=new)
-        return replace(self, source=new, q=None, level=None)
+        old, new = self.options, other_options(self.options, self.stored, **changes)
+        if (new.parsing(), new.kind) == (old.parsing(), old.kind):
+            return replace(self, options=new)
+        return replace(self, options=new, q=None, level=None)
 
     def at_level(self, n_clusters: int | None) -> Self:
         """With this many clusters from the same hierarchy, or with None the method's own choice."""
@@ -433,16 +461,10 @@ class Study:
         )
 
     def _rows(self, rows: Any) -> Ints:
-        import pandas as pd
+        from ltmr_core.study.labelled_rows import index_of, positions_of
 
-        from ltmr_core.study.labelled_rows import positions_of
-
-        source, n_rows = self.source, self.dataset.n_rows
-        frame = source.frame if isinstance(source, File) else None
-        if frame is not None and len(frame) == n_rows:
-            return positions_of(rows, frame.index)
-        is_array = isinstance(source, File) and source.origin == "memory"
-        return positions_of(rows, pd.RangeIndex(n_rows), is_own_index=not is_array)
+        is_own_index = self.origin != "memory" or self.whole_dataset.source.is_given
+        return positions_of(rows, index_of(self.whole_dataset), is_own_index=is_own_index)
 
     # Ways out. They are built on the study, and slow to load, so each is imported when it is used.
 
@@ -458,14 +480,12 @@ class Study:
 
         Remarks, as on unseen categories and gaps, are warnings, and are in `attrs["remarks"]`.
         """
-        from ltmr_core.study.in_memory import file_of
         from ltmr_core.study.labelled_rows import assigned_rows
 
-        file = file_of(new_rows)
-        assignment = self.labeller.assign(file)
+        assignment = self.labeller.assign(file_or_data(new_rows))
         for remark in assignment.remarks:
             warnings.warn(remark, stacklevel=2)
-        return assigned_rows(assignment, self.result.names, file.frame)
+        return assigned_rows(assignment, self.result.names)
 
     @cached_property
     def labeller(self) -> "Labeller":
@@ -490,34 +510,33 @@ class Study:
         )
 
 
-def new_study(source: Source, given: dict[str, Any]) -> Study:
+def new_study(source: Source, given: dict[str, Any], options: ReadOptions | None = None) -> Study:
     """`given` are settings and reading options. Nothing is clustered yet."""
-    study = Study(source)
+    study = Study(source, options=options or ReadOptions())
     if study.is_picture:
         return study.with_settings(**given)
     check_names(given, SETTING_NAMES | READING_NAMES)
     study = study.with_settings(**{name: given[name] for name in READING_NAMES & set(given)})
     settings = Settings(**{name: given[name] for name in SETTING_NAMES & set(given)})
-    if isinstance(study.source, File):
-        study = replace(study, source=_as_settings_demand(study.source, settings, study.cache))
+    if study.is_preparable:
+        study = replace(study, options=replace(study.options, kind=_kind_for(study, settings)))
     return study.using(settings, is_similarity_named=given.get("similarity", "auto") != "auto")
 
 
-def _as_settings_demand(file: File, settings: Settings, cache: Cache) -> File:
-    """A "precomputed" setting says that the file is a matrix, unless it lists edges."""
-    kind = file.options.kind
+def _kind_for(study: Study, settings: Settings) -> str | None:
+    """A "precomputed" setting says that the data is a matrix, unless it lists edges."""
+    kind = study.options.kind
     if kind is None and settings.metric == "precomputed":
         kind = "distance"
     elif kind is None and settings.similarity == "precomputed":
         from ltmr_core.features.edge_lists import why_edges
 
-        table = file.table(cache)
-        kind = (
-            "edges" if len(table.columns) < len(table.frame) and why_edges(table) else "similarity"
-        )
+        table = study.data
+        is_long = len(table.columns) < len(table.frame)
+        kind = "edges" if is_long and why_edges(table) else "similarity"
     if kind in ("distance", "correlation") and settings.similarity == "precomputed":
         raise InputError("Distances are not similarities. Use local, knn or gaussian on them.")
-    return replace(file, options=replace(file.options, kind=kind))
+    return kind
 
 
 def check_names(given: Iterable[str], known: frozenset[str]) -> None:

@@ -128,8 +128,8 @@ def with_defaults(study: Study) -> Study:
         return Study(source, segmenting=kept, cache=study.cache)
     if isinstance(source, SampleChoice):
         source = replace(source, noise=None) if study.corrections else SampleChoice(source.key)
-    fresh = fresh_study(source, study.cache)
-    return replace(fresh, corrections=study.corrections, saved=study.saved)
+    kept = {name: getattr(study, name) for name in ("options", "stored", "corrections", "saved")}
+    return replace(fresh_study(source, study.cache), **kept)
 
 
 def _suggested(source: Source) -> dict[str, Any]:

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import streamlit as st
 
-from ltmr_core import InputError, io
+from ltmr_core import InputError
 from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.models.catalogue import Model
 from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.profiles.pictures import photographs_of
+from ltmr_core.readers.options import File, ReadOptions, is_picture
 from ltmr_core.study.project_file import SUFFIX, Project, is_project, project_bytes, read_project
-from ltmr_core.study.saving import study_of
-from ltmr_core.study.sources import File, Source, album_of, is_picture
+from ltmr_core.study.sources import Pasted, Source
 from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem
 from pages.components import state
@@ -67,6 +67,8 @@ def file_uploader(label: str, name: str, take: Callable[[File], object], **look:
         if not uploads:
             return
         st.session_state[f"{name}-count"] = count + 1
+        from ltmr_core.readers.reading import album_of
+
         files = [File(upload.name, upload.getvalue()) for upload in uploads]
         try:
             for file in [album_of(files)] if sum(map(is_picture, files)) > 1 else files:
@@ -100,6 +102,8 @@ def take_opened() -> None:
     _, opened = st.session_state["opened"]
     try:
         expect_long_work()
+        from ltmr_core.study.saving import study_of
+
         is_file = isinstance(opened, File)
         take = (
             partial(open_file, opened)
@@ -126,11 +130,9 @@ def go_to_opened(page_title: str) -> None:
     """For the router: open the file that `ltmr` was given, and lead any opened file to its page."""
     if "started" not in st.session_state:
         if (path := os.environ.get(PROJECT_VARIABLE)) and _is_meant_for_this_visitor():
-            from ltmr_core.study.in_memory import file_of
-
             try:
                 is_saved = path.lower().endswith(SUFFIX)  # and may be larger than a table may be
-                receive(File(path, Path(path).read_bytes()) if is_saved else file_of(path))
+                receive(File(path, Path(path).read_bytes()) if is_saved else File.of(path))
             except (InputError, OSError) as error:
                 tell_error(error, "infinite")
         st.session_state["started"] = True
@@ -160,13 +162,14 @@ class OpenFile(NamedTuple):
     """The current study's file, as far as it could be read."""
 
     name: str
-    options: io.ReadOptions
+    options: ReadOptions
     table: "Data | None"  # None if even the cells could not be read
     result: "Prepared | None"
 
 
 class _Failure(NamedTuple):
     source: Source
+    options: ReadOptions
     message: str
     table: "Data | None"
     model: Model | None  # if all that is lacking is this
@@ -174,11 +177,11 @@ class _Failure(NamedTuple):
 
 def current_file() -> OpenFile | None:
     study = state.current_study()
-    if not isinstance(file := study.source, File) or state.absent_work():
+    if not study.is_preparable or state.absent_work():
         return None
     if failure := _failure():
-        return OpenFile(file.name, file.options, failure.table, None)
-    return OpenFile(file.name, file.options, study.whole_dataset.source, study.whole_dataset)
+        return OpenFile(study.name, study.options, failure.table, None)
+    return OpenFile(study.name, study.options, study.whole_dataset.source, study.whole_dataset)
 
 
 def reading_error() -> str | None:
@@ -201,18 +204,19 @@ def read_again() -> None:
 def _failure() -> _Failure | None:
     """It is remembered, since a file can take long to fail."""
     study, known = state.current_study(), st.session_state.get("unreadable")
-    if known and known.source is study.source:
+    if known and known.source is study.source and known.options is study.options:
         return known
     table = None
     try:
-        if isinstance(study.source, File) and "whole_dataset" not in vars(study):
+        if study.is_preparable and "whole_dataset" not in vars(study):
             expect_long_work()
-            table = study.source.table(study.cache)
+            table = study.data
         with cancellable(_give_up):
             _ = study.dataset
     except InputError as error:
         model = error.model if isinstance(error, ModelNeeded) else None
-        st.session_state["unreadable"] = failure = _Failure(study.source, str(error), table, model)
+        failure = _Failure(study.source, study.options, str(error), table, model)
+        st.session_state["unreadable"] = failure
         state.open_view("data")
         return failure
     return None
@@ -265,15 +269,15 @@ def open_file(file: File) -> None:
 
 
 def open_text(text: str, name: str = PASTED_NAME) -> None:
-    open_file(File(name, text.encode(errors="replace"), origin="pasted"))
+    open_file(Pasted(name, text.encode(errors="replace")))
 
 
 def change_reading(**changes: Any) -> None:
     """Override some of the reader's guesses."""
     study = state.current_study()
-    if not isinstance(file := study.source, File):
+    if not study.is_preparable:
         return
-    if changes.get("scale", "auto") != "auto" and file.options.treat:
+    if changes.get("scale", "auto") != "auto" and study.options.treat:
         # The other scales treat all columns alike, so only the choice of columns carries over.
         changes |= {"treat": (), "columns": None}
         with suppress(InputError):

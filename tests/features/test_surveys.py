@@ -38,7 +38,7 @@ def read(frame, options=AUTO):
 def take_offer(study, words):
     (other,) = (found for found in study.whole_dataset.alternatives if words in found.remark)
     assert other.remark in study.remarks
-    return study.with_settings(**study.source.options.changes_for(other))
+    return study.with_settings(**study.options.changes_for(other))
 
 
 @pytest.mark.parametrize(("n_gaps", "n_usable"), [(7, 143), (8, 150)])

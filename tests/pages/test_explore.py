@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from ltmr_core.readers.options import File
 from ltmr_core.settings import METHODS
-from ltmr_core.study.sources import File
 from pages.components.keeping import Arrival
 from pages.components.shell import ROW_VIEWS
 
@@ -252,10 +252,10 @@ def test_one_click_takes_the_other_reading_and_one_undo_leaves_it(view):
     app = start(as_csv([[f"t{i}" for i in range(12)], *rows]))
     app.session_state["view"] = view
     app = run(run(app).button(key=f"reading-{view}-0").click())
-    assert (study(app).settings.metric, study(app).source.options.scale) == ("correlation", "none")
+    assert (study(app).settings.metric, study(app).options.scale) == ("correlation", "none")
     assert not [button for button in app.button if "reading-" in (button.key or "")]
     before = app.session_state["workspace"].undo().study
-    assert (before.settings.metric, before.source.options.scale) == ("euclidean", "auto")
+    assert (before.settings.metric, before.options.scale) == ("euclidean", "auto")
 
 
 def test_both_stages_measure_spill_against_the_papers_classes():

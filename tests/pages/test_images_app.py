@@ -13,8 +13,8 @@ from ltmr_core import pipeline
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.models import loading
+from ltmr_core.readers.options import File
 from ltmr_core.study.project_file import Project, project_bytes, read_project
-from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace
 from pages.components import models

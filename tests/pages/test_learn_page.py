@@ -7,7 +7,7 @@ from ltmr_core.datasets import load_sample
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.images.painting import png_bytes
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.study.sources import File
+from ltmr_core.readers.options import File
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, fresh_study
 from pages.components.learn import place

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ltmr_core.features.prepared import SampleChoice
+from ltmr_core.readers.options import File
 from ltmr_core.settings import Settings
-from ltmr_core.study.sources import File
 from ltmr_core.study.study import Study
 from pages.components.link import Link, read_link, write_link
 

@@ -9,11 +9,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from ltmr_core import cluster
-from ltmr_core.io import ReadOptions
 from ltmr_core.models import embeddings, loading
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL
 from ltmr_core.models.sentences import load_encoder
-from ltmr_core.study.sources import File
+from ltmr_core.readers.options import File
 from pages.components import models
 from pages.components.router import PAGES_FOLDER
 
@@ -96,7 +95,11 @@ def test_texts_with_no_word_in_common_are_offered_their_meaning(fetched):
 
 @pytest.mark.parametrize("model", [None, "somebody/something"])
 def test_opening_a_file_downloads_nothing(fetched, model):
-    app = start(File("other.csv", table(TEXTS), ReadOptions(scale="auto", embed=True, model=model)))
+    app = start(File("other.csv", table(TEXTS)))
+    workspace = app.session_state["workspace"]
+    embedded = workspace.study.with_settings(embed=True, model=model)
+    app.session_state["workspace"] = workspace.commit(embedded)
+    app.run()
     assert ("get-model" in [button.key for button in app.button]) == (model is None)
     assert used(press(app, "without a model")) == [("message", "words")] and not fetched
 

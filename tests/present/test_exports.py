@@ -14,7 +14,7 @@ from ltmr_core.pipeline import analyse
 from ltmr_core.present import tables
 from ltmr_core.present.tables import workbook
 from ltmr_core.settings import Settings
-from ltmr_core.study.sources import File
+from ltmr_core.study.sources import Pasted
 
 ODD = "</script><img src=x> ''' \" {{7*7}}"
 POINTS = load_sample("blobs", 90, noise=0.7).points
@@ -31,7 +31,7 @@ def table_text():
 
 def study_of_table(name):
     options = ReadOptions(columns=(ODD, "y"), name_column="id", scale="standard", missing="skip")
-    return Study(File(name, table_text().encode(), options, "pasted"), SETTINGS)
+    return Study(Pasted(name, table_text().encode()), SETTINGS, options=options)
 
 
 def test_edits_are_marked_in_the_table_and_skip_a_row_that_was_left_out():

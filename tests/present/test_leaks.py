@@ -13,7 +13,7 @@ from ltmr_core.present.maps import Projection
 from ltmr_core.present.python_code import python_code
 from ltmr_core.present.report import html_report
 from ltmr_core.present.tables import workbook
-from ltmr_core.study.sources import File
+from ltmr_core.study.sources import Pasted
 from ltmr_core.study.study import Study
 
 PLANTED = {"email": "zq-mail", "diagnosis": "zqitis", "note": "zqword", "salary": r"[ >]77,7\d\d"}
@@ -69,7 +69,7 @@ def test_the_report_draws_no_other_column_as_an_axis():
 def test_pasted_cells_and_the_readers_remarks_stay_out_of_the_report():
     frame = patients().drop(columns="note").astype({"salary": object})
     frame.loc[:29, "salary"] = [f"zqword{row}" for row in range(30)]
-    study = Study(File("pasted", frame.to_csv(index=False).encode(), origin="pasted"))
+    study = Study(Pasted("pasted", frame.to_csv(index=False).encode()))
     assert "zqword" in " ".join(study.remarks)
     assert "zq-mail" in python_code(study)
     assert not leaked(report_of(study, stages=True))

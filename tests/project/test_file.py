@@ -56,7 +56,7 @@ def test_all_that_is_written_is_read(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (changed({"version": 3}), "Upgrade"),
+        (changed({"version": 4}), "Upgrade"),
         (changed({"kind": "sound"}), "its kind"),
         (changed({"settings": []}), "not a whole project"),
         (changed({"edits": [{"kind": "shred", "name": "", "sizes": [6]}]}), "no edit"),

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError, cluster, open_study
-from ltmr_core.study.in_memory import file_of
+from ltmr_core.readers.reading import as_data
 from ltmr_core.study.labelled_rows import cluster_sizes, shares
 from ltmr_core.study.project_file import project_bytes
 
@@ -105,7 +105,7 @@ def test_new_rows_of_a_matrix_hold_their_distances_to_the_fitted_points():
 
 def test_the_labeller_travels_to_another_process(edited):
     copy = pickle.loads(pickle.dumps(edited.labeller))
-    assert copy.assign(file_of(FITTED)).labels.tolist() == edited.labels.tolist()
+    assert copy.assign(as_data(FITTED)).labels.tolist() == edited.labels.tolist()
 
 
 def test_shares_on_a_case_worked_by_hand(study):

@@ -3,6 +3,7 @@
 import pickle
 from collections import OrderedDict
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from ltmr_core.cache import Cache
 from ltmr_core.cli import main
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.models import embeddings, loading
-from ltmr_core.study.project_file import project_bytes
+from ltmr_core.study.project_file import project_bytes, read_project
 from ltmr_core.study.saving import study_of
 
 SENTENCES = [
@@ -61,27 +62,29 @@ def test_a_project_reopens_and_goes_on_without_the_model(kind, request, monkeypa
     assert changed.n_clusters == 3
 
 
-def test_one_projects_embeddings_never_reach_another_study(texts):
-    project, cache = texts.to_project(), Cache()
-    altered = project.arrays | {"embeddings": project.arrays["embeddings"][::-1].copy()}
-    other = study_of(replace(project, arrays=altered), cache)
-    assert not np.array_equal(other.dataset.values, texts.dataset.values)
-    assert np.array_equal(study_of(project, cache).dataset.values, texts.dataset.values)
+def with_embeddings(change):
+    """The stored project of version 2, whose texts are about dogs (0) and loans in turn."""
+    project = read_project(Path(__file__).parents[1] / "project/version-2/embedded.ltmr")
+    changed = {"embeddings": change(project.arrays["embeddings"]).copy()}
+    return replace(project, arrays=project.arrays | changed)
 
 
+def test_one_projects_embeddings_never_reach_another_study():
+    cache = Cache()
+    one, other = (study_of(with_embeddings(f), cache).dataset.values for f in (np.array, np.flipud))
+    assert not np.array_equal(one, other)
+
+
+@pytest.mark.filterwarnings("ignore:Unlike the fitted rows")
 @pytest.mark.parametrize("damage", [lambda v: v[:3], lambda v: v * np.nan])
-def test_damaged_embeddings_are_computed_again(texts, damage):
-    project = texts.to_project()
-    arrays = project.arrays | {"embeddings": damage(project.arrays["embeddings"])}
-    again = study_of(replace(project, arrays=arrays), Cache())
-    assert again.assign(["Our terrier growls"])["cluster"].tolist() == [texts.labels[0]]
+def test_damaged_embeddings_are_computed_again(damage):
+    again = study_of(with_embeddings(damage), Cache())
+    assert again.assign(["Our terrier growls"])["cluster"].tolist() == [0]
 
 
-def test_embeddings_of_another_model_are_not_mixed_with_new_ones(texts):
-    project = texts.to_project()
-    arrays = project.arrays | {"embeddings": project.arrays["embeddings"][:, :99]}
+def test_embeddings_of_another_model_are_not_mixed_with_new_ones():
     with pytest.raises(InputError, match="another model"):
-        study_of(replace(project, arrays=arrays), Cache()).assign(["Our terrier growls"])
+        study_of(with_embeddings(lambda v: v[:, :99]), Cache()).assign(["Our terrier growls"])
 
 
 @pytest.mark.filterwarnings("ignore:Unlike the fitted rows")

@@ -10,8 +10,8 @@ from ltmr_core.cache import Cache
 from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.present.python_code import python_code
 from ltmr_core.present.tables import clustered_table
+from ltmr_core.readers.options import File
 from ltmr_core.study.project_file import project_bytes
-from ltmr_core.study.sources import File
 from ltmr_core.study.workspace import Workspace, carried_over, fresh_study
 from tests.walks import KINDS, Walk
 

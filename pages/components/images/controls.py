@@ -12,8 +12,8 @@ from ltmr_core.images.painting import STYLES
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.images.settings import IMAGE_SIMILARITIES
 from ltmr_core.present.plots.images import jpeg_address
+from ltmr_core.readers.options import File
 from ltmr_core.settings import METHODS
-from ltmr_core.study.sources import File
 from pages.components import state
 from pages.components.files import close_button, open_file, uploader
 from pages.components.images.shown import Shown, View

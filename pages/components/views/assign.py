@@ -9,9 +9,9 @@ from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.present.plots.bars import MOST_SHOWN, shares_figure
 from ltmr_core.present.rows import assigned_table
 from ltmr_core.profiles.pictures import photographs_of
+from ltmr_core.readers.options import File
 from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, shares
-from ltmr_core.study.sources import File
 from ltmr_core.wording import count_of, file_stem
 from pages.components import state
 from pages.components.chart import show_chart

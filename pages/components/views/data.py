@@ -13,7 +13,7 @@ from ltmr_core.present.maps import principal_components
 from ltmr_core.present.plots.point_map import png_address, thumbnail
 from ltmr_core.present.plots.points import cluster_figure
 from ltmr_core.present.plots.style import slot_rgb
-from ltmr_core.study.sources import File, dataset_of
+from ltmr_core.study.sources import dataset_of
 from pages.components import state
 from pages.components.drawing import is_drawing, show_canvas
 from pages.components.files import close_button, current_file, open_text, project_uploader, uploader
@@ -83,9 +83,9 @@ def _choose_source() -> str:
 
 def _own_source() -> str:
     """Where the current data came from."""
-    source = state.current_study().source
-    if isinstance(source, File):
-        return "paste" if source.origin == "pasted" else "upload"
+    study = state.current_study()
+    if study.is_preparable:
+        return "paste" if study.origin == "pasted" and not study.stored else "upload"
     return "upload" if state.absent_work() else "draw" if is_drawing() else "samples"
 
 

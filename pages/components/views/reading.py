@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from ltmr_core.data import Alternative, Notes
+from ltmr_core.data import Alternative, Data, Notes
 from ltmr_core.features.selection import treatments_by_column
-from ltmr_core.io import KINDS, SCALES, SEPARATORS, Data, ReadOptions
-from ltmr_core.readers.options import TREATMENTS
+from ltmr_core.readers.options import KINDS, SCALES, SEPARATORS, TREATMENTS, File, ReadOptions
 from ltmr_core.wording import counted
 from pages.components import state
 from pages.components.files import OpenFile, change_reading, current_file
@@ -202,6 +201,8 @@ def _choose_format(file: OpenFile) -> None:
     options = file.options
     with st.grid(2, min_column_width=160):
         _override("It holds", "kind", KINDS, options.kind)
+        if not isinstance(state.current_study().source, File):  # a project holds only what was read
+            return
         layouts = {False: "Its rows", True: "Its columns"}
         _select("The samples are", "transpose", layouts, options.transpose)
         _override("First row", "header", {True: "Column names", False: "Data"}, options.header)

@@ -11,7 +11,7 @@ import pytest
 from scipy import io as scipy_io
 from scipy import sparse
 
-from ltmr_core import InputError, open_study
+from ltmr_core import open_study
 from ltmr_core.project import Project
 from ltmr_core.study.project_file import project_bytes
 
@@ -115,6 +115,8 @@ def test_the_labels_stay_on_their_rows(name, tmp_path):
         assert "".join(study.rows.node) == rows
     again = open_study(project_bytes(study.to_project()))
     assert again.labels.tolist() == labels.tolist()
+    if name.endswith((".graphml", ".tab", ".net", "hole.csv")):
+        return  # as new rows, these are read as any file is today
     (tmp_path / name).write_bytes(content)
     is_distinct = ~again.whole_dataset.frame.duplicated().to_numpy() & (name != "empty_rows.npz")
     assigned = again.assign(tmp_path / name).cluster.to_numpy()
@@ -123,13 +125,8 @@ def test_the_labels_stay_on_their_rows(name, tmp_path):
         assert (assigned == labels)[is_distinct].all()
 
 
-def test_one_change_gives_todays_reading():
-    study = open_study(version_1("years.csv", np.arange(31) % 2))
-    (other,) = study.whole_dataset.alternatives
-    assert len(study.with_settings(**study.source.options.changes_for(other)).labels) == 30
-
-
-def test_labels_of_unusable_rows_are_not_dropped_in_silence():
-    project = Project(kind="table", name="a.csv", source=b"x,y\n1,2\n3,\n5,7\n", labels=np.zeros(3))
-    with pytest.raises(InputError, match="1 of them are for rows that cannot be used"):
-        open_study(project_bytes(project))
+def test_a_labelled_row_keeps_its_label_though_it_would_not_be_used_today():
+    labels = np.array([0, 1, 1, 0])
+    source = b"x,y\n1,2\n3,\n,NA\n5,7\n"
+    study = open_study(project_bytes(Project(kind="table", name="a", source=source, labels=labels)))
+    assert study.labels.tolist() == labels.tolist()
