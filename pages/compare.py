@@ -16,14 +16,14 @@ from pages.components.compare import (
     show_table,
     show_who_agrees,
 )
-from pages.components.maps import current_projection, finish_map
 from pages.components.router import ensure_routed
 from pages.components.sidebar import choose_data_and_settings
 from pages.components.state import current_study
 from pages.components.text import show_headline
+from pages.components.views.scene import current_projection, finish_map
 
 ensure_routed()
-dataset, _ = choose_data_and_settings(hide=("method", "n_clusters"))
+dataset = choose_data_and_settings(hide=("method", "n_clusters"))
 study = current_study()
 top, projection = st.container(gap="xsmall"), current_projection()
 k = choose_told_k(study)

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.components.maps import current_projection, finish_map
 from pages.components.router import ensure_routed
 from pages.components.sensitivity import (
     advance_sweep,
@@ -15,9 +14,10 @@ from pages.components.sensitivity import (
 )
 from pages.components.sidebar import choose_data_and_settings
 from pages.components.state import current_study
+from pages.components.views.scene import current_projection, finish_map
 
 ensure_routed()
-dataset, _ = choose_data_and_settings()
+dataset = choose_data_and_settings()
 if wants_sweep(dataset):
     analysis = current_study().analysis
     top, choices = st.container(), st.container(horizontal=True, gap="small")

@@ -33,10 +33,10 @@ from ltmr_core.settings import Settings
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, file_stem, score_text, share_text
 from pages.components.chart import show_chart
-from pages.components.maps import current_map
 from pages.components.state import open_explorer, stable_slots
 from pages.components.text import literal
 from pages.components.views.downloads import for_excel
+from pages.components.views.scene import current_map
 from pages.components.web import read_asset
 
 # Beyond this many points, slow work waits until it is asked for.

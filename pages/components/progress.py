@@ -1,4 +1,4 @@
-"""Long work: naming its stage, leaving it for a newer run, and doing it in the background."""
+"""Long work: naming its stage, cancelling it, doing it in the background, and fetching a model."""
 
 import html
 import logging
@@ -11,7 +11,11 @@ from typing import Any
 
 import streamlit as st
 
+from ltmr_core import InputError
+from ltmr_core.models.catalogue import Model
+from ltmr_core.models.loading import download, is_at_hand
 from ltmr_core.progress import share_done, watching
+from pages.components.text import literal, show_error, tell_error
 from pages.components.web import mount
 
 QUIET_SECONDS = 0.5
@@ -21,6 +25,7 @@ _on_report: ContextVar[Callable[[], None]] = ContextVar("on_report", default=lam
 # One thread serves all visitors, so that a class cannot swamp the server with it.
 _WORKER = ThreadPoolExecutor(1, "background")
 _PAUSE_MS = 600  # between the page's questions, and so before the first
+_WATCHED_PAUSE_MS = 100  # for work that the visitor waits for
 _SECONDS_OF_GRACE = 0.1  # for work that is done at once
 _SECONDS_UNASKED = 5  # after which the tab is taken to be closed
 
@@ -110,9 +115,15 @@ def has_failed(key: Hashable) -> bool:
 
 
 @st.fragment
-def in_background(key: Hashable, work: Callable[[], object]) -> None:
+def in_background(
+    key: Hashable, work: Callable[[], object], say: Callable[[], str] | None = None
+) -> None:
     """At the end of a page: do `work`, which keeps its own result, then draw the page again."""
-    data = {"step": time.monotonic(), "pause": _PAUSE_MS}
+    if has_failed(key):
+        return
+    if say:
+        st.html(progress_html(say()))
+    data = {"step": time.monotonic(), "pause": _WATCHED_PAUSE_MS if say else _PAUSE_MS}
     with st.container(key="waiting-for-work"):
         if not mount("again", key="ask-again", data=data, on_shown_change=lambda: None).shown:
             return
@@ -126,3 +137,45 @@ def in_background(key: Hashable, work: Callable[[], object]) -> None:
             st.session_state.setdefault("failed_work", set()).add(key)
             logging.getLogger(__name__).error("Work in the background failed.", exc_info=error)
         st.rerun()
+
+
+def model_button(label: str, model: Model, **look: Any) -> bool:
+    """A model is fetched only by a button that says so. True once that has happened."""
+    try:
+        is_here = is_at_hand(model)
+    except InputError:  # pressing it says what is wrong
+        is_here = False
+    if not (is_here or model.revision):  # or a project could make a shared server fetch anything
+        show_error(
+            f"The app downloads only the models that it was tested with. To fetch {model.name}, "
+            f"run `ltmr cluster FILE --model {model.name}` once on this machine."
+        )
+        return False
+    if not is_here:
+        label += f" (downloads {model.title}, {model.megabytes} MB)"
+        look["help"] = literal(
+            f"Fetches {model.download}, once, to the machine that runs this app. "
+            "Your data is not sent anywhere."
+        )
+    if not st.button(label, **look):
+        return False
+    try:
+        if not is_at_hand(model):
+            with cancellable(lambda: None):  # any click starts a newer run, which ends this one
+                download(model)
+    except InputError as error:
+        tell_error(error, "infinite")
+        return False
+    return True
+
+
+def offer_model(model: Model, purpose: str) -> bool:
+    """Say that `purpose` needs this model. True once it has been fetched."""
+    st.info(
+        literal(
+            f"{purpose} needs a model: {model.download}. It is fetched once, to the machine that "
+            "runs this app. Your data is not sent anywhere."
+        ),
+        icon=":material/download:",
+    )
+    return model_button("Go ahead", model, type="primary", key="get-model")

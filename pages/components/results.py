@@ -8,15 +8,10 @@ import streamlit as st
 
 from ltmr_core import InputError
 from ltmr_core.arrays import Ints
-from ltmr_core.study.result import Result
 from ltmr_core.study.study import Study
 from pages.components import state
 from pages.components.server import uninterrupted
 from pages.components.text import tell, tell_error
-
-
-def current_result() -> Result:
-    return state.current_study().result
 
 
 def choose_q(q: int | None) -> None:
@@ -44,26 +39,19 @@ def move(points: Ints, cluster: int | None) -> None:
 
 def set_aside(points: Ints) -> None:
     rows = state.current_dataset().row_numbers[points] - 1
-    in_next_run(lambda study: _clustered(study.set_aside(rows)))
+    in_next_run(lambda study: study.set_aside(rows))
 
 
 def set_outliers_aside(is_wanted: bool) -> None:
-    def changed(study: Study) -> Study:
-        return study.with_rows_aside(study.valid_corrections.set_aside, outliers=is_wanted)
-
-    in_next_run(lambda study: _clustered(changed(study)))
+    in_next_run(
+        lambda study: study.with_rows_aside(study.valid_corrections.set_aside, outliers=is_wanted)
+    )
 
 
 def bring_rows_back() -> None:
     """Those that the visitor chose. The outliers have a switch of their own."""
     none = np.empty(0, np.intp)
     in_next_run(lambda study: study.with_rows_aside(none, outliers=study.sets_outliers_aside))
-
-
-def _clustered(study: Study) -> Study:
-    """So that a step which leaves too little to cluster is refused, and not taken."""
-    _ = study.result
-    return study
 
 
 def split(study: Study, cluster: int, *, alone: bool) -> Study:
@@ -85,7 +73,9 @@ def take_waiting_actions() -> None:
         try:
             study = state.current_study()
             study = action(study) if key == state.workspace().current else study
+            _ = study.result  # a step that leaves too little to cluster is refused
         except InputError as error:
+            study = state.current_study()
             tell_error(error)
         with uninterrupted():
             state.commit(study)

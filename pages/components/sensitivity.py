@@ -25,9 +25,9 @@ from ltmr_core.present.sensitivity import (
 from ltmr_core.settings import METHODS
 from ltmr_core.wording import SCORE_NAMES
 from pages.components.chart import Pick, show_chart
-from pages.components.maps import current_map
 from pages.components.state import change_settings, stable_slots
 from pages.components.text import show_headline
+from pages.components.views.scene import current_map
 from pages.components.web import read_asset
 
 MAX_POINTS_UNASKED = 10_000

@@ -9,7 +9,7 @@ from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.limits import MIN_EIGENVECTORS
-from ltmr_core.present.glossary import explain
+from ltmr_core.present.glossary import GLOSSARY, explain
 from ltmr_core.settings import MAX_SEED, METHODS, POINT_SIMILARITIES, SIMILARITIES, Settings
 from ltmr_core.wording import file_stem
 from pages.components import link, state
@@ -17,7 +17,7 @@ from pages.components.files import reading_error, take_opened, uploader
 from pages.components.link import follow_link, update_address
 from pages.components.progress import expect_long_work
 from pages.components.server import uninterrupted
-from pages.components.widgets import bound, choose_one, delta_slider, distinct_titles, live_slider
+from pages.components.widgets import bound, choose_one, distinct_titles, live_slider
 
 PURPOSE = "Finds the groups in a table, embeddings or a graph, and shows why."
 _NOISE_STEP = 0.005
@@ -29,14 +29,14 @@ _SIMILARITIES = {"auto": "Automatic"} | {
 _MAIN_METHODS = {"refined": "Refined (ours)", "paper": "The paper's"}
 
 
-def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> tuple[Prepared, Settings]:
-    """Draw the sidebar, and return the choices. Raises `InputError` for an unusable upload."""
+def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> Prepared:
+    """Draw the sidebar, and return the data. Raises `InputError` for an unusable upload."""
     show_sidebar(hide=hide)
     if state.absent_work():
         state.open_explorer(view="data")
     if message := reading_error():
         raise InputError(message)
-    return state.current_dataset(), state.current_settings()
+    return state.current_dataset()
 
 
 def begin_page(*, pictures: bool) -> None:
@@ -64,7 +64,7 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
             if dataset is not None and dataset.sample is not None:
                 _choose_noise(dataset.sample)
         if dataset is not None:
-            show_settings(dataset, state.current_settings(), hide)
+            show_settings(dataset, state.current_study().settings, hide)
         update_address()
 
 
@@ -109,7 +109,7 @@ def _choose_noise(choice: SampleChoice) -> None:
 def show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
     if "method" not in hide:
         _choose_main_method(dataset, settings)
-    delta_slider(settings.delta, key="delta", on_change=lambda v: state.change_settings(delta=v))
+    choose_delta(settings.delta)
     choose_eigenvectors(settings.n_eigenvectors)
     _choose_similarity(settings)
     more = st.expander("More settings", key="more", on_change="rerun")
@@ -131,6 +131,14 @@ def setting(name: str, settings: object, **more: Any) -> dict[str, Any]:
     )
 
 
+def choose_delta(delta: float) -> None:
+    def store(value: float) -> None:
+        state.change_settings(delta=value)
+
+    help = GLOSSARY["delta"].short
+    live_slider("Threshold δ", 0.01, 0.99, delta, 0.01, key="delta", help=help, on_change=store)
+
+
 def choose_eigenvectors(count: int, most: int = _SLIDER_EIGENVECTORS) -> None:
     live_slider(
         "Eigenvectors K",
@@ -149,7 +157,7 @@ def _choose_similarity(settings: Settings) -> None:
     if not similarity.is_for_points:
         return
     row = st.container(horizontal=True, wrap=False, gap="xsmall", key="similarity")
-    shown = settings.similarity if state.is_similarity_named() else "auto"
+    shown = settings.similarity if state.current_study().is_similarity_named else "auto"
     row.selectbox(
         "Similarity",
         _SIMILARITIES,
@@ -192,7 +200,7 @@ def _choose_any_method(dataset: Prepared, settings: Settings) -> None:
 
 
 def _use_method(dataset: Prepared, name: str) -> None:
-    settings = state.current_settings()
+    settings = state.current_study().settings
     told = settings.n_clusters if METHODS[name].accepts_n_clusters else None
     if METHODS[name].needs_n_clusters:
         told = told or _guess_n_clusters(dataset)

@@ -138,17 +138,6 @@ def current_dataset() -> Prepared:
     return current_study().dataset
 
 
-def current_settings() -> Settings:
-    """The visitor's settings, with any that the data demands."""
-    return current_study().settings
-
-
-def is_similarity_named() -> bool:
-    """If it is not, each method runs on its own usual graph."""
-    study = current_study()
-    return study.is_similarity_named or "similarity" in study.dataset.graph_settings
-
-
 def change_settings(**changes: Any) -> None:
     """Any that `Study.with_settings` takes."""
     commit(current_study().with_settings(**changes), gesture=tuple(changes))

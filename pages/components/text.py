@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from html import escape
-from typing import Literal
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -28,6 +28,13 @@ def glossary_help(*keys: str) -> str:
 def headline_html(answer: str, detail: str) -> str:
     """For `st.html`, inside a container with the key "answer"."""
     return f'<h1 aria-live="polite">{escape(answer)}</h1><p>{escape(detail)}</p>'
+
+
+def notice(key: str, markdown: str) -> Any:
+    """A line in a tinted box. What this returns takes buttons that answer it."""
+    box = st.container(horizontal=True, vertical_alignment="center", key=f"notice-{key}")
+    box.markdown(markdown, width="stretch")
+    return box
 
 
 def show_error(message: str) -> None:

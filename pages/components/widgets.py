@@ -11,7 +11,6 @@ from zlib import crc32
 import streamlit as st
 
 from ltmr_core import InputError
-from ltmr_core.present.glossary import GLOSSARY
 from pages.components.server import unconfirmed_keys
 from pages.components.text import tell_error
 from pages.components.web import mount
@@ -86,27 +85,19 @@ def live_slider(
     *,
     key: str,
     help: str = "",
-    on_change: Callable[[Number], None] | None = None,
+    on_change: Callable[[Number], None],
     readings: Sequence[str] = (),
-) -> Number:
+) -> None:
     """A slider that reports while it is dragged. Streamlit's own reports only on release.
 
-    Alone, it starts at `value` and keeps its position in `st.session_state[key]`, which others may
-    set. With `on_change`, the caller keeps the position and passes it as `value` each time.
     `readings`, one for each position, are shown in place of the numbers.
     """
     widget_key = f"{key}-slider"
-    if on_change is None:
-        value = min(max(st.session_state.get(key, value), low), high)
 
     def moved() -> None:
         if event := st.session_state[widget_key].get("moved"):
             st.session_state["last_move"] = event["at"]
-            new = type(step)(min(max(event["value"], low), high))
-            if on_change is None:
-                st.session_state[key] = new
-            else:
-                on_change(new)
+            on_change(type(step)(min(max(event["value"], low), high)))
 
     decimals = max(0, -int(Decimal(str(step)).as_tuple().exponent))
     data = {
@@ -121,17 +112,6 @@ def live_slider(
         "text": f"{value:.{decimals}f}" if round(value, decimals) == value else f"{value:g}",
     }
     mount("slider", key=widget_key, data=data, on_moved_change=moved)
-    return value
-
-
-def delta_slider(
-    value: float = 0.1, *, key: str, on_change: Callable[[float], None] | None = None
-) -> float:
-    """The δ control, worded alike on every page."""
-    help = GLOSSARY["delta"].short
-    return live_slider(
-        "Threshold δ", 0.01, 0.99, value, 0.01, key=key, help=help, on_change=on_change
-    )
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ltmr_core.readers.options import File
 from ltmr_core.study.project_file import Project, project_bytes, read_project
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace
-from pages.components import models
+from pages.components import progress
 from pages.components.images import answer, segments
 from pages.components.router import PAGES_FOLDER
 from pages.components.shell import PICTURE_VIEWS
@@ -92,8 +92,8 @@ def test_a_single_pixel_has_every_view(stage):
 def test_the_model_is_fetched_only_by_the_button_that_names_it(monkeypatch):
     fetched = []
     monkeypatch.setattr(answer, "is_at_hand", lambda _: False)
-    monkeypatch.setattr(models, "is_at_hand", lambda _: False)
-    monkeypatch.setattr(models, "download", lambda _: fetched.append(True))
+    monkeypatch.setattr(progress, "is_at_hand", lambda _: False)
+    monkeypatch.setattr(progress, "download", lambda _: fetched.append(True))
     app = open_with(THUMBNAIL, similarity="objects")
     assert "dinov2" in app.info[0].value and not fetched
     next(button for button in app.button if "DINOv2, 88 MB" in button.label).click().run()

@@ -13,7 +13,7 @@ from ltmr_core.models import embeddings, loading
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL
 from ltmr_core.models.sentences import load_encoder
 from ltmr_core.readers.options import File
-from pages.components import models
+from pages.components import progress
 from pages.components.router import PAGES_FOLDER
 
 TEXTS = [
@@ -63,7 +63,7 @@ def fetched(monkeypatch):
     monkeypatch.setattr(embeddings, "_remembered", OrderedDict())
     monkeypatch.setattr(loading, "_cached_folder", lambda m: find(m) if m.name in names else None)
     monkeypatch.setattr(loading, "download", None)
-    monkeypatch.setattr(models, "download", lambda model: names.append(model.name))
+    monkeypatch.setattr(progress, "download", lambda model: names.append(model.name))
     return names
 
 

@@ -23,7 +23,7 @@ from pages.components import state
 from pages.components.files import close_button, save_button
 from pages.components.images.shown import Shown, View, as_saved, view_of
 from pages.components.keeping import whereabouts
-from pages.components.models import offer_model
+from pages.components.progress import offer_model
 from pages.components.shell import PICTURE_VIEWS, answer_bar, choose_view, leave_button
 from pages.components.text import literal, show_error, show_remarks
 from pages.components.views.downloads import offer_download

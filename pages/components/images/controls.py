@@ -18,9 +18,9 @@ from pages.components import state
 from pages.components.files import close_button, open_file, uploader
 from pages.components.images.shown import Shown, View
 from pages.components.link import MAX_PICTURE_EIGENVECTORS, THING_SIZES, update_address
-from pages.components.sidebar import choose_eigenvectors, choose_study, setting
+from pages.components.sidebar import choose_delta, choose_eigenvectors, choose_study, setting
 from pages.components.text import literal
-from pages.components.widgets import Tile, bound, delta_slider, show_gallery
+from pages.components.widgets import Tile, bound, show_gallery
 
 _STRETCHES = {"auto": "Automatic", "none": "None", "own": "By hand"}
 
@@ -92,7 +92,7 @@ def choose_settings(view: Shown | None) -> None:
         help=literal(METHODS[settings.method].summary),
         **setting("method", settings),
     )
-    delta_slider(settings.delta, key="delta", on_change=lambda v: state.change_settings(delta=v))
+    choose_delta(settings.delta)
     choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
     if view is None:
         return

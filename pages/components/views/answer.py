@@ -7,20 +7,21 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core import InputError
+from ltmr_core.models.catalogue import ENGLISH
+from ltmr_core.present.advice import WITHOUT_MODEL, Switch, by_meaning, text_use
 from ltmr_core.present.answer import details, edit_text, fate_of_the_rest, verdict
 from ltmr_core.present.maps import KINDS, Projection, axis_columns, kinds_for
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.wording import count_of, shortened
 from pages.components import results, state
-from pages.components.files import reading_error
-from pages.components.maps import wanted_projection
+from pages.components.files import current_file, needed_model, read_again, reading_error
+from pages.components.progress import has_failed, in_background, model_button, offer_model
 from pages.components.results import take_waiting_actions
 from pages.components.shell import answer_bar
-from pages.components.state import focus
-from pages.components.text import literal
+from pages.components.state import cached, focus
+from pages.components.text import literal, notice, show_error
 from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file, offer_project
-from pages.components.views.scene import Scene, colour_columns, current_scene
-from pages.components.views.texts import show_obstacle, show_text_use
+from pages.components.views.scene import Scene, colour_columns, current_scene, wanted_projection
 from pages.components.widgets import bound, choose_one
 
 _NEW = -1
@@ -46,37 +47,28 @@ def show_answer() -> Scene | None:
 
 
 def _show_notices(scene: Scene) -> None:
-    result = scene.result
+    study, result = scene.study, scene.result
     show_text_use()
     if result.kept:
-        with st.container(horizontal=True, vertical_alignment="center", key="notice-saved"):
-            origin = (
-                "These are the saved clusters."
-                if result.kept.is_from_project
-                else "The clusters were kept, since you have named or edited them."
-            )
-            st.markdown(f"{origin} Clustering these rows again gives other ones.", width="stretch")
-            st.button("Cluster again", on_click=_cluster_again)
-    study = state.current_study()
+        origin = "These are the saved clusters."
+        if not result.kept.is_from_project:
+            origin = "The clusters were kept, since you have named or edited them."
+        box = notice("saved", f"{origin} Clustering these rows again gives other ones.")
+        box.button("Cluster again", on_click=_cluster_again)
     if study.corrections is not study.valid_corrections and study.corrections:
-        st.container(key="notice-other-rows").markdown(
-            ":material/edit: Your edits were made on other rows. Undo brings both back."
-        )
-    if drifted := list(result.edited.drifted.items()):
-        changes = (
-            f"“{result.names[n]}” was given to {size:,} and now has {len(result.members(n)):,}"
-            for n, size in drifted[:2]
-        )
-        listed = "; ".join(changes) + ("; …" if drifted[2:] else "")
-        st.container(key="notice-names").markdown(
-            f":material/edit: **Check your names**, as their members changed: {literal(listed)}."
-        )
-    if waiting := result.edited.passed_over:
-        listed = "; ".join(map(edit_text, waiting[:2])) + ("; …" if waiting[2:] else "")
-        st.container(key="notice-edits").markdown(
-            f":material/edit: **{count_of(len(waiting), 'edit')} set aside** until the same "
-            f"clusters return: {literal(listed)}."
-        )
+        notice("other-rows", "Your edits were made on other rows. Undo brings both back.")
+    if drifted := [
+        f"“{result.names[n]}” was given to {size:,} and now has {len(result.members(n)):,}"
+        for n, size in result.edited.drifted.items()
+    ]:
+        notice("names", f"**Check your names**, as their members changed: {_first_two(drifted)}.")
+    if waiting := [edit_text(edit) for edit in result.edited.passed_over]:
+        count = f"**{count_of(len(waiting), 'edit')} set aside**"
+        notice("edits", f"{count} until the same clusters return: {_first_two(waiting)}.")
+
+
+def _first_two(items: list[str]) -> str:
+    return literal("; ".join(items[:2]) + ("; …" if items[2:] else ""))
 
 
 def _cluster_again() -> None:
@@ -181,3 +173,57 @@ def show_selection(scene: Scene) -> None:
             on_click=scene.focus.select,
             args=(None,),
         )
+
+
+def go_on_measuring(scene: Scene) -> None:
+    study = scene.study
+    for known, key, work in (
+        (scene.outliers, study.outliers_key, lambda: study.outliers),
+        (scene.stability, study.stability_key, lambda: study.stability),
+    ):
+        if known is None and not has_failed(key):
+            in_background(key, work)
+            return
+
+
+def show_text_use() -> None:
+    dataset = state.current_study().whole_dataset
+    if not (use := cached(("text use", dataset), lambda: text_use(dataset))):
+        return
+    with notice("texts", literal(use.account)):
+        for switch in use.switches:
+            _offer(switch)
+
+
+def show_obstacle(message: str) -> None:
+    """Why there is no result. Where the command would take or drop --embed, there is a button."""
+    file = current_file()
+    is_album = bool(file and file.table and file.table.album)
+    if state.absent_work():
+        st.info(literal(message), icon=":material/info:")
+    elif model := needed_model():
+        if offer_model(model, "Clustering pictures" if is_album else "Clustering by meaning"):
+            read_again()
+            st.rerun()
+    else:
+        show_error(message)
+    if file is None or file.result is not None or is_album:
+        return
+    if file.options.by_meaning:
+        _offer(Switch("Go on without a model", WITHOUT_MODEL))
+    elif "--embed" in message:
+        _offer(by_meaning(ENGLISH))
+
+
+def _offer(switch: Switch) -> None:
+    def take() -> None:
+        if (file := current_file()) and file.result is None:
+            read_again()
+        state.commit(state.current_study().with_settings(**switch.options))
+
+    key = f"switch-{switch.label}"
+    if switch.model is None:
+        st.button(switch.label, key=key, on_click=take)
+    elif model_button(switch.label, switch.model, key=key, type="primary"):
+        take()
+        st.rerun()

@@ -17,8 +17,7 @@ from pages.components import state
 from pages.components.chart import show_chart
 from pages.components.files import file_uploader
 from pages.components.keeping import keep_through_reload
-from pages.components.models import offer_model
-from pages.components.progress import cancellable, expect_long_work
+from pages.components.progress import cancellable, expect_long_work, offer_model
 from pages.components.text import literal, show_error, show_remarks
 from pages.components.views.downloads import offer_download
 from pages.components.views.scene import Scene, side_by_side

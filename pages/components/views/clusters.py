@@ -1,8 +1,9 @@
-"""The clusters on a large map, beside their levels and their reason; then the table of them."""
+"""The clusters on a large map, beside their levels and their reason; their table and outliers."""
 
 import json
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from ltmr_core.arrays import first_of_each
@@ -12,31 +13,36 @@ from ltmr_core.present.advice import Advice, advise
 from ltmr_core.present.answer import (
     MAX_LISTED,
     cluster_rows,
+    fate_of_the_rest,
     offered_levels,
     plain_reason,
+    stability_text,
 )
+from ltmr_core.present.cards import oddest_html, profile_css
+from ltmr_core.present.outliers import outliers_text
 from ltmr_core.present.plots.bars import confusion_figure
 from ltmr_core.present.plots.levels import level_edges, levels_svg
+from ltmr_core.study.outliers import OUTLYING
 from ltmr_core.study.study import Study
+from ltmr_core.wording import count_of
 from pages.components import results, state
 from pages.components.chart import show_chart
 from pages.components.files import change_reading
 from pages.components.link import MAX_CLUSTERS
 from pages.components.progress import has_failed
 from pages.components.results import choose_level, choose_q
-from pages.components.text import glossary_help, literal, show_remarks
+from pages.components.text import glossary_help, literal, notice, show_remarks
 from pages.components.views.reading import offer_other_readings, without_offers
 from pages.components.views.scene import Scene, show_clusters
-from pages.components.views.trust import show_findings, show_outliers
 from pages.components.web import answered, mount, on_each_action
+from pages.components.widgets import bound
 
 _MAP_HEIGHT = 450
+_MOST_LISTED = 20
 
 
 def show(scene: Scene) -> None:
-    read = scene.dataset
-    if read is not None:
-        offer_other_readings(read, "clusters")
+    offer_other_readings(scene.dataset, "clusters")
     with st.container(key="clusters-layout"):
         with st.container():
             drag = "turn the picture" if scene.map.is_3d else "select some"
@@ -53,7 +59,7 @@ def show(scene: Scene) -> None:
             _show_advice(advice)
         show_cluster_table(scene)
     show_outliers(scene)
-    show_remarks(without_offers(list(scene.study.remarks), read))
+    show_remarks(without_offers(list(scene.study.remarks), scene.dataset))
     _show_scores(scene)
 
 
@@ -64,9 +70,8 @@ def as_prose(text: str) -> str:
 
 def offer_own_q(scene: Scene) -> None:
     if (q := scene.result.chosen_q) is not None:
-        with st.container(horizontal=True, vertical_alignment="center", key="notice-chosen"):
-            st.markdown(f"The result comes from your choice, **q = {q}**.", width="stretch")
-            st.button("Let the method choose", on_click=choose_q, args=(None,))
+        box = notice("chosen", f"The result comes from your choice, **q = {q}**.")
+        box.button("Let the method choose", on_click=choose_q, args=(None,))
 
 
 def _show_advice(advice: Advice) -> None:
@@ -75,9 +80,8 @@ def _show_advice(advice: Advice) -> None:
         if advice.reading:
             change_reading(**advice.reading)
 
-    with st.container(horizontal=True, vertical_alignment="center", key=f"notice-{advice.key}"):
-        st.markdown(f":material/lightbulb: {literal(advice.problem)}", width="stretch")
-        st.button(advice.remedy, on_click=follow, key=f"advice-{advice.key}")
+    box = notice(advice.key, f":material/lightbulb: {literal(advice.problem)}")
+    box.button(advice.remedy, on_click=follow, key=f"advice-{advice.key}")
 
 
 def _show_scores(scene: Scene) -> None:
@@ -168,3 +172,43 @@ def _cluster_of(study: Study, anchor: tuple[str, int]) -> int:
     work, row = anchor
     is_here = work == state.workspace().current and 0 <= row < study.dataset.n_rows
     return int(study.labels[row]) if is_here else -1
+
+
+def show_findings(scene: Scene) -> None:
+    """Beside the map, where their late arrival moves nothing."""
+    if scene.stability is not None:
+        text = f"{stability_text(scene.result, scene.stability)}."
+    else:
+        text = "Measuring failed." if has_failed(scene.study.stability_key) else "Measuring…"
+    if scene.outliers and len(scene.outliers.points):
+        text += f" {outliers_text(scene.study)}"
+    st.container(key="findings").markdown(f"**Can they be trusted?** {text}")
+
+
+def show_outliers(scene: Scene) -> None:
+    study, scores = scene.study, scene.outlier_scores
+    with st.container(gap="xsmall", key="outliers"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            st.markdown(f"**Outliers.** {_finding(scene)}", width="content")
+            st.toggle(
+                "Set outliers aside",
+                help=f"They get the cluster −1, in new rows too. {fate_of_the_rest(scene.result)}",
+                **bound("outliers-aside", study.sets_outliers_aside, results.set_outliers_aside),
+            )
+            if scores is not None and len(shown := np.flatnonzero(scores > OUTLYING)):
+                st.button("Select them", on_click=scene.focus.select, args=(shown,))
+            if count := len(study.valid_corrections.set_aside):
+                st.button(
+                    f"Bring back the {count_of(count, 'row')} that you set aside",
+                    on_click=results.bring_rows_back,
+                )
+        if scene.outliers and len(scene.outliers.points):
+            key = ("oddest", study.whole_dataset, study.outliers_key)
+            listing = study.cache.get(key, lambda: oddest_html(study, _MOST_LISTED))
+            st.html(f"<style>{profile_css()}</style>{listing}")
+
+
+def _finding(scene: Scene) -> str:
+    if scene.outliers is not None:
+        return outliers_text(scene.study)
+    return "They could not be found." if has_failed(scene.study.outliers_key) else "Looking…"

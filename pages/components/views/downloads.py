@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from ltmr_core import io
 from ltmr_core.arrays import Ints
 from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem
@@ -39,6 +38,7 @@ def offer_project(scene: Scene) -> None:
 
 
 def clustered_file(study: Study, suffix: str = ".csv", points: Ints | None = None) -> bytes:
+    from ltmr_core import io
     from ltmr_core.present import tables  # pandas would delay the first chart
 
     return io.table_bytes(tables.clustered_table(study, points), suffix)

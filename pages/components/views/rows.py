@@ -12,7 +12,7 @@ from ltmr_core.models.loading import ModelNeeded
 from ltmr_core.present.rows import meaning_encoder, rows_table, search_by_meaning, search_rows
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.wording import count_of
-from pages.components.models import model_button
+from pages.components.progress import model_button
 from pages.components.state import open_view
 from pages.components.text import literal, show_error
 from pages.components.views.scene import Scene, show_clusters

@@ -1,7 +1,7 @@
 """What all the views draw from, and the map of the points that links them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from weakref import ref
 
@@ -14,7 +14,16 @@ from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.maps import Projection, rows_inside, with_thumbnails
+from ltmr_core.present.layouts import NeighbourMap
+from ltmr_core.present.maps import (
+    Projection,
+    kinds_for,
+    map_of,
+    neighbour_map_of,
+    rows_inside,
+    usual_projection,
+    with_thumbnails,
+)
 from ltmr_core.present.plots.levels import nest
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.points import (
@@ -33,8 +42,8 @@ from ltmr_core.study.study import Study
 from ltmr_core.wording import shortened
 from pages.components import state
 from pages.components.chart import Pick, show_chart
-from pages.components.maps import current_map, current_projection
-from pages.components.results import choose_q, current_result
+from pages.components.progress import in_background
+from pages.components.results import choose_q
 
 HEIGHT = 360
 _MAX_LINKS_ON_MAP = 1_500  # more would hide the clusters; the Graph view has them
@@ -119,9 +128,10 @@ class Scene:
 
 
 def current_scene() -> Scene:
-    study, result = state.current_study(), current_result()
+    study = state.current_study()
     known = study.cache.peek(study.outliers_key), study.cache.peek(study.stability_key)
-    return Scene(study, current_projection(), current_map(), *_slots(result), state.focus(), *known)
+    projection, slots = current_projection(), _slots(study.result)
+    return Scene(study, projection, current_map(projection), *slots, state.focus(), *known)
 
 
 def _slots(result: Result) -> tuple[Ints, Ints]:
@@ -234,3 +244,36 @@ def select_picked(pick: Pick) -> None:
 def open_bit(column: int | None) -> None:
     if column is not None:
         state.focus().bit = column
+
+
+def wanted_projection() -> Projection:
+    return state.focus().projection or usual_projection(state.current_dataset())
+
+
+def current_projection() -> Projection:
+    """The one wanted, or a quick one until the map is ready."""
+    wanted = wanted_projection()
+    if wanted.kind == "map" and _neighbour_map().share_done < 1:
+        return Projection(kinds_for(state.current_dataset())[0])
+    return wanted
+
+
+def current_map(projection: Projection | None = None) -> PointMap:
+    """With the selected points marked."""
+    view = map_of(state.current_study(), projection or current_projection())
+    return replace(view, selected=state.focus().selection)
+
+
+def finish_map(shown: Projection) -> None:
+    """At the end of a page that was drawn by `shown`: go on with the map, then draw it again."""
+    if shown != wanted_projection():
+        study, job = state.current_study(), _neighbour_map()
+        in_background(
+            ("map", study.analysis.graph_key),
+            lambda: map_of(study, Projection("map")),
+            lambda: f"Drawing the map: {job.share_done:.0%}",
+        )
+
+
+def _neighbour_map() -> NeighbourMap:
+    return neighbour_map_of(state.current_study().analysis)
