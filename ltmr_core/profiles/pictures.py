@@ -4,14 +4,16 @@ from base64 import b64encode
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
 
 from ltmr_core.arrays import Floats, Ints, thin
-from ltmr_core.data import Album
 from ltmr_core.features.prepared import Prepared, Variable
-from ltmr_core.readers.albums import thumbnail
+
+if TYPE_CHECKING:
+    from ltmr_core.data import Album
 
 THUMBNAIL_SIDE = 128  # about 4 kB each
 
@@ -21,11 +23,13 @@ _LEAST_LIKENESS = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Photographs:
-    album: Album
+    album: "Album"
     rows: Ints  # each point's row of the album
 
     def address(self, point: int) -> str:
         """A `data:` address. It ends with #point, by which the app knows a clicked thumbnail."""
+        from ltmr_core.readers.albums import thumbnail  # it brings pandas
+
         content = thumbnail(self.album, int(self.rows[point]), THUMBNAIL_SIDE) or b""
         return f"data:image/jpeg;base64,{b64encode(content).decode()}#{point}"
 
