@@ -282,20 +282,6 @@ class Prepared:
     def unclipped_key(self) -> str:
         return self.key if self.unclipped is self.values else digest(self.unclipped)
 
-    # Old spellings
-
-    data = property(lambda self: self.values)
-    table = property(lambda self: self.source)
-    columns = property(lambda self: self.variables)
-    all_columns = property(lambda self: self.all_variables)
-    feature_names = column_names = property(lambda self: self.features)
-    true_labels = property(lambda self: self.truth)
-    reading = property(lambda self: None if self.is_generated else self)
-    guesses = property(lambda self: self.origin.guesses)
-    result = property(lambda self: self)
-    embeddings = property(lambda self: self.preparation.embeddings)
-    n_incomplete = property(lambda self: self.preparation.n_incomplete)
-
 
 def sample_dataset(choice: SampleChoice) -> Prepared:
     sample = load_sample(choice.key, choice.n_points, noise=choice.noise, seed=choice.seed)

@@ -81,7 +81,7 @@ def test_a_file_cut_short_is_refused(form):
 
 def test_another_sheet_can_be_chosen():
     content = saved(workbook)
-    assert read_raw(content).table.notes.sheets == ("Notes", "Data", "Double")
+    assert read_raw(content).source.notes.sheets == ("Notes", "Data", "Double")
     chosen = read_raw(content, options=raw_options(sheet="Double"))
     np.testing.assert_array_equal(chosen.values, 2 * POINTS)
     with pytest.raises(InputError, match="no sheet 'Triple'"):

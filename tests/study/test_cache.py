@@ -72,7 +72,7 @@ def test_earlier_settings_do_not_change_the_labels_even_with_repeated_eigenvalue
     ring = Prepared.of("ring", np.c_[np.cos(angles), np.sin(angles)])
     analysis_of(ring, Settings(similarity="knn", n_eigenvectors=20))
     settings = Settings(similarity="knn", n_eigenvectors=8)
-    direct = analyse(ring.data, settings)
+    direct = analyse(ring.values, settings)
     np.testing.assert_array_equal(
         analysis_of(ring, settings).clustering.labels, direct.clustering.labels
     )
