@@ -1,7 +1,9 @@
-"""TIFF files as their makers mean them: ImageJ's and OME's channels, colour tables and no-data."""
+"""TIFF files as their makers mean them: channels, slices, colour tables and no-data."""
 
 import io
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ _WHITE_IS_ZERO, _GREY, _RGB, _PALETTE, _YCBCR = 0, 1, 2, 3, 6  # photometric int
 _PREMULTIPLIED, _OPACITY = 1, 2  # among the meanings of extra samples
 _JPEG = (6, 7)  # compressions whose YCbCr is decoded to RGB
 _GDAL_NO_DATA = 42113
+_IN_A_PAGE = "YXCS"  # in tifffile's letters: height, width, channels and samples
+_MOST_CHANNELS = 64
 
 
 def open_tiff(content: bytes) -> Any:
@@ -23,21 +27,112 @@ def open_tiff(content: bytes) -> Any:
     return tifffile.TiffFile(io.BytesIO(content), _multifile=False)
 
 
+@dataclass(frozen=True, eq=False)
+class _Stack:
+    """An array with named axes, stored as planes. A page is all of its Y, X, C and S."""
+
+    tags: Any  # of the first plane
+    shape: tuple[int, ...]
+    axes: str
+    n_outer: int  # the first axes, which count the planes. The others lie within each
+    read_plane: Callable[[int], Any]
+
+    @property
+    def page_shape(self) -> list[int]:
+        return [n for n, axis in zip(self.shape, self.axes, strict=True) if axis not in _IN_A_PAGE]
+
+    def __len__(self) -> int:
+        return math.prod(self.page_shape)
+
+    def choose(self, page: int) -> tuple[Any, tuple[Any, ...]]:
+        """The numbers of a page's planes, and the part of each that belongs to it."""
+        places = iter(np.unravel_index(page, self.page_shape))
+        where = tuple(slice(None) if axis in _IN_A_PAGE else next(places) for axis in self.axes)
+        outer = self.shape[: self.n_outer]
+        check_size(math.prod(outer), 1)
+        planes = np.arange(math.prod(outer)).reshape(outer)[where[: self.n_outer]]
+        return planes, where[self.n_outer :]
+
+    def values(self, page: int) -> Any:
+        """(height, width, channels)."""
+        planes, part = self.choose(page)
+        sizes = dict(zip(self.axes, self.shape, strict=True))
+        _check_extent(self.tags, sizes["Y"], sizes["X"], sizes.get("C", 1) * sizes.get("S", 1))
+        inner = self.shape[self.n_outer :]
+        values = np.array([self.read_plane(int(n)).reshape(inner)[part] for n in planes.flat])
+        values = values.reshape(planes.shape + values.shape[1:])
+        axes = [axis for axis in self.axes if axis in _IN_A_PAGE]
+        order = [axes.index(axis) for axis in _IN_A_PAGE if axis in axes]
+        return values.transpose(order).reshape(sizes["Y"], sizes["X"], -1)
+
+
+def _has_axes(tiff: Any) -> bool:
+    kinds = "imagej", "ome", "lsm", "shaped", "stk", "qpi"
+    return any(getattr(tiff, f"is_{kind}") for kind in kinds)
+
+
+def _stacks(tiff: Any) -> list[_Stack] | None:
+    """None for the usual file, in which each directory is one page."""
+    if _has_axes(tiff):  # after its scan, a QPTIFF has a thumbnail and photographs of the slide
+        return [_of_series(tiff, series) for series in tiff.series[: 1 if tiff.is_qpi else None]]
+    return list(map(_of_directory, tiff.pages)) if tiff.pages.first.imagedepth > 1 else None
+
+
+def _of_directory(page: Any) -> _Stack:
+    tags = page.aspage()
+    return _Stack(tags, tags.shape, tags.axes, 0, lambda _: tags.asarray())
+
+
+def _of_series(tiff: Any, series: Any) -> _Stack:
+    tags, shape, axes = series.keyframe, series.shape, series.axes
+    if tiff.is_shaped and axes.endswith("QYX") and _are_channels_last(shape):
+        axes = axes.removesuffix("QYX") + "YXC"
+    outers = [n for n in range(len(shape)) if math.prod(shape[n:]) == tags.size]
+    is_named = axes.count("Y") == axes.count("X") == 1 >= max(axes.count("C"), axes.count("S"))
+    if not (outers and is_named):
+        shape, axes, outers = (max(1, series.size // tags.size), *tags.shape), "Q" + tags.axes, [1]
+
+    def read_plane(plane: int) -> Any:
+        if series.is_truncated:  # one directory, and then every plane end to end
+            tiff.filehandle.seek(series.dataoffset + plane * tags.nbytes)
+            return tiff.filehandle.read_array(tiff.byteorder + tags.dtype.char, tags.size)
+        if series[plane] is None:
+            raise InputError(
+                "That page is kept in another file of the OME set. Save the set as one file."
+            )
+        return series[plane].asarray()
+
+    return _Stack(tags, shape, axes, outers[0], read_plane)
+
+
+def _are_channels_last(shape: tuple[int, ...]) -> bool:
+    """Unless told, tifffile saves an array of 500 × 600 × 5 as 500 pictures, 5 pixels wide."""
+    return shape[-1] <= min(_MOST_CHANNELS, shape[-2] / 3, shape[-3] / 3)
+
+
 def count_pages(tiff: Any) -> int:
-    if not (tiff.pages and _has_axes(tiff)):
-        return len(tiff.pages)
-    return sum(len(_planes_by_page(series)) for series in tiff.series)
+    stacks = _stacks(tiff) if tiff.pages else None
+    return len(tiff.pages) if stacks is None else sum(map(len, stacks))
 
 
 def read_page(tiff: Any, index: int) -> Page | None:
     """A plane with all its channels. None for CMYK, Lab and other inks."""
-    values, tags, are_channels = _read_values(tiff, index)
+    if (stacks := _stacks(tiff)) is None:
+        stacks, index = [_of_directory(tiff.pages[index])], 0
+    for stack in stacks:
+        if index < len(stack):
+            break
+        index -= len(stack)
+    values, tags = stack.values(index), stack.tags
+    are_channels = values.shape[2] > 1 and "C" in stack.axes
     kind = _RGB if tags.photometric == _YCBCR and tags.compression in _JPEG else tags.photometric
     if kind not in (_WHITE_IS_ZERO, _GREY, _RGB, _PALETTE):
         return None
     values = upright(values, tags.tags.valueof("Orientation", 1))
     n_colours, extras = 3 if kind == _RGB else 1, tuple(tags.extrasamples)
     has_opacity = extras in ((_PREMULTIPLIED,), (_OPACITY,)) and not are_channels
+    if has_opacity and kind == _RGB and (tiff.is_shaped or values.dtype != np.uint8):
+        has_opacity = _could_be_opacity(values[..., -1])
     are_channels |= values.shape[2] > n_colours + has_opacity
     if are_channels and kind == _RGB and extras == (0,) and values.dtype == np.uint8:
         values, are_channels = values[..., :3], False  # RGBX, or a photograph's saved selection
@@ -52,77 +147,40 @@ def read_page(tiff: Any, index: int) -> Page | None:
     )
 
 
-def page_of_plane(content: bytes, plane: int) -> int:
+def _could_be_opacity(values: Any) -> bool:
+    """tifffile calls any fourth channel opacity. In a true one, much that shows is opaque."""
+    white = 1 if values.dtype.kind in "fb" else np.iinfo(values.dtype).max
+    n_opaque = np.count_nonzero(values == white)
+    n_between = np.count_nonzero(values) - n_opaque
+    return bool(n_opaque > n_between / 2)
+
+
+def page_of_plane(content: bytes, plane: int, *, only_qptiff: bool = False) -> int:
     """The page that holds a file's n-th stored plane, where planes may be channels. Both from 1."""
     try:
         with open_tiff(content) as tiff:
-            stacks = [_planes_by_page(series) for series in tiff.series if _has_axes(tiff)]
+            if tiff.is_qpi or only_qptiff:
+                return 1 if tiff.is_qpi else plane
+            pages = [
+                (which, stack.choose(page)[0])
+                for which, stack in enumerate(_stacks(tiff) or ())
+                for page in range(len(stack))
+            ]
     except Exception:  # no TIFF, or one that `read_image` will complain of
         return plane
-    pages = [np.argsort(planes, axis=None) // planes.shape[1] for planes in stacks]
-    first = np.cumsum([1, *map(len, stacks)])
-    numbers = [
-        int(start + page) for start, each in zip(first, pages, strict=False) for page in each
-    ]
-    return numbers[plane - 1] if 0 < plane <= len(numbers) else plane
+    in_order = sorted(
+        (stack, each, number)
+        for number, (stack, planes) in enumerate(pages, start=1)
+        for each in planes.flat
+    )
+    return in_order[plane - 1][2] if 0 < plane <= len(in_order) else plane
 
 
-def _has_axes(tiff: Any) -> bool:
-    return bool(tiff.is_imagej or tiff.is_ome or tiff.is_lsm or tiff.is_shaped or tiff.is_stk)
-
-
-def _read_values(tiff: Any, index: int) -> tuple[Any, Any, bool]:
-    """A page's values (height, width, n), its directory, and whether the n are channels."""
-    if not _has_axes(tiff):
-        tags = tiff.pages[index].aspage()
-        _check_extent(tags, 1)
-        return _channels_last(tags.asarray(squeeze=False)), tags, False
-    stacks = [(series, _planes_by_page(series)) for series in tiff.series]
-    ends = np.cumsum([len(planes) for _, planes in stacks]).tolist()
-    which = int(np.searchsorted(ends, index + 1))
-    series, planes = stacks[which]
-    wanted = planes[index - ends[which]].tolist()
-    _check_extent(series.keyframe, len(wanted))
-    values = np.dstack([_channels_last(_read_plane(tiff, series, plane)) for plane in wanted])
-    are_channels = values.shape[2] > 1 and "C" in series.axes
-    return values, series.keyframe, are_channels
-
-
-def _planes_by_page(series: Any) -> Any:
-    """(pages, channels): the numbers of the stored planes that make up each page."""
-    n_planes, shape = max(1, series.size // max(1, series.keyframe.size)), series.shape
-    check_size(n_planes, 1)
-    planes, axis = np.arange(n_planes), series.axes.find("C")
-    if axis < 0 or n_planes % math.prod(shape[: axis + 1]):  # any channels are within a plane
-        return planes[:, None]
-    by_channel = planes.reshape(math.prod(shape[:axis]), shape[axis], -1)
-    return by_channel.swapaxes(1, 2).reshape(-1, shape[axis])
-
-
-def _read_plane(tiff: Any, series: Any, plane: int) -> Any:
-    tags = series.keyframe
-    if series.is_truncated:  # one directory, and then every plane end to end
-        tiff.filehandle.seek(series.dataoffset + plane * tags.nbytes)
-        stored = tiff.filehandle.read_array(tiff.byteorder + tags.dtype.char, tags.size)
-        return stored.reshape(tags.shaped)
-    if series[plane] is None:
-        raise InputError(
-            "That page is kept in another file of the OME set. Save the set as one file."
-        )
-    return series[plane].asarray().reshape(tags.shaped)
-
-
-def _channels_last(stored: Any) -> Any:
-    """From tifffile's (separate samples, depth, height, width, contiguous samples)."""
-    return np.moveaxis(stored[:, 0], 0, -1).reshape(*stored.shape[2:4], -1)
-
-
-def _check_extent(tags: Any, n_planes: int) -> None:
+def _check_extent(tags: Any, height: int, width: int, n_channels: int) -> None:
     check_size(tags.imagelength * tags.imagedepth, tags.imagewidth)
     if tags.is_tiled:
         check_size(tags.tilelength * tags.tiledepth, tags.tilewidth)
-    if (n_channels := tags.samplesperpixel * n_planes) > 4:
-        check_size(tags.imagelength * n_channels // 4, tags.imagewidth)
+    check_size(height * max(4, n_channels, tags.samplesperpixel) // 4, width)
     if tags.dtype is None or tags.dtype.kind not in "buif":
         raise InputError("The TIFF's values are not plain numbers. Save their magnitudes instead.")
     import tifffile

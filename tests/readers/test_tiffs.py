@@ -11,7 +11,7 @@ from skimage import data
 from benchmarks.fields import f1
 from ltmr_core import InputError, segment_image
 from ltmr_core.images import read_image, segment_table
-from ltmr_core.readers.pictures import read_marks
+from ltmr_core.readers.pictures import FilePages, read_marks
 
 RANDOM = np.random.default_rng(0)
 Y, X = np.indices((80, 160))
@@ -66,6 +66,53 @@ def test_a_page_of_a_stack_has_all_its_channels(axes, options):
     assert np.array_equal(picture.values, np.moveaxis(stack[1], 0, 2))
     table = segment_table(picture, np.zeros((6, 8), int))
     assert table["mean_channel_5"] == pytest.approx(stack[1, 4].mean())
+
+
+@pytest.mark.parametrize(
+    ("n_channels", "axis", "options"),
+    [
+        (4, 0, {"photometric": "rgb", "planarconfig": "separate"}),  # as tifffile does by default
+        (4, 2, {"photometric": "rgb"}),
+        (4, 2, {"photometric": "rgb", "metadata": None}),
+        (2, 2, {}),
+        (5, 2, {}),
+        (5, 2, {"metadata": {"axes": "YXC"}}),
+        (5, 0, {"metadata": None, "software": "PerkinElmer-QPI"}),
+    ],
+)
+def test_channels_are_one_page_however_they_were_saved(n_channels, axis, options):
+    values = RANDOM.integers(4000, size=(32, 40, n_channels), dtype=np.uint16)
+    picture = read_image(tiff(np.moveaxis(values, 2, axis), **options))
+    assert (picture.n_pages, picture.opacity, picture.is_recoloured) == (1, None, True)
+    assert np.array_equal(picture.values, values)
+
+
+def test_a_true_opacity_of_16_bits_stays_one():
+    rgba = np.dstack([RANDOM.integers(65536, size=(80, 160, 3)), 65535 * (DISCS > 0)])
+    assert np.array_equal(read_image(tiff(rgba.astype("u2"), photometric="rgb")).void, DISCS == 0)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"volumetric": True, "tile": (16, 16, 16), "photometric": "minisblack"},
+        {"volumetric": True, "photometric": "minisblack", "metadata": None},
+        {"photometric": "rgb", "planarconfig": "separate", "metadata": {"axes": "ZYX"}},
+    ],
+)
+def test_each_slice_of_a_volume_is_a_page(options):
+    volume = RANDOM.integers(4000, size=(3, 32, 48), dtype=np.uint16)
+    content = tiff(volume, **options)
+    assert "holds 3 pages" in read_image(content).remarks[-1]
+    assert np.array_equal(read_image(content, page=3).values[..., 0], volume[2])
+
+
+def test_the_frames_of_an_animation_come_in_one_pass_as_they_do_singly():
+    frames = [Image.fromarray((255 * (n == DISCS)).astype("u1")) for n in (1, 2, 3)]
+    frames[0].save(file := io.BytesIO(), "GIF", save_all=True, append_images=frames[1:])
+    pages = FilePages(file.getvalue())
+    for found in (pages, [pages[0], *pages[1:]]):
+        assert np.array_equal([page.picture().pixels[..., 0] for page in found], frames)
 
 
 def test_a_thing_in_any_channel_is_found_beside_a_channel_of_noise():
