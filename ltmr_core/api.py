@@ -109,11 +109,13 @@ random_state
         how single ones are (`{column: how}`), and whether gaps are filled or their rows skipped.
     name_column, label_column
         The column that names the rows, and one of known classes. "" says that there is none.
-    kind, directed, bipartite
+    kind, directed, bipartite, distances
         What the table holds: "points", "edges", "similarity", "distance" or "correlation"; and
         what the edges of a graph mean.
     embed, model
         Whether texts are compared by meaning, and by which model. It may be downloaded.
+    stop_words
+        Words or phrases that are taken out of texts.
     encoding, separator, decimal, header, skip_rows, sheet, transpose
         How a file is written, in place of the reader's guesses.
     page, stretch, spread, n_segments, thing_size

@@ -127,6 +127,16 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
         "for texts that are not English; implies --embed",
     )
     add(
+        "--stop-words",
+        **names,
+        help="words or phrases to take out of texts, beside the usual ones",
+    )
+    add(
+        "--distances",
+        action=argparse.BooleanOptionalAction,
+        help="whether an edge list's numbers are distances, and not strengths",
+    )
+    add(
         "--directed",
         action="store_true",
         help="group the nodes whose edges point to, and come from, the same nodes",

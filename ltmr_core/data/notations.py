@@ -124,8 +124,8 @@ def clock_hours(cells: pd.Series) -> Floats:
         if not match or not (match[2] or match[4]) or int(match[1]) > (12 if match[4] else 24):
             return np.nan
         hours = int(match[1]) % 12 + 12 * (match[4] in "pP") if match[4] else int(match[1])
-        hours += int(match[2] or 0) / 60 + float(match[3] or 0) / 3600
-        return hours % 24 if hours <= 24 else np.nan
+        exact = hours + int(match[2] or 0) / 60 + float(match[3] or 0) / 3600
+        return exact % 24 if exact <= 24 else np.nan
 
     return _each(cells, read)
 

@@ -12,7 +12,13 @@ from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data import Data, Notes
 from ltmr_core.data.numbers import name_words
 from ltmr_core.errors import InputError
-from ltmr_core.limits import MAX_EDGES
+from ltmr_core.features.edge_weights import (
+    as_similarities,
+    by_nearness,
+    holds_distances,
+    is_distance,
+    is_length,
+)
 from ltmr_core.readers.header import edge_ends
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import counted, flag_value, quoted
@@ -31,6 +37,8 @@ _WHAT = re.compile(
     r"|tag|game|team|project|venue|stock ?code)s?(id)?\b"
 )
 _STRENGTH = re.compile(r"\b(weights?|rating|stars|count|plays|times|visits|strength)\b")
+_VARIABLE = re.compile(r"\b(variable|measure(ment)?|metric|parameter|question|gene|time|day)\b")
+_WIDEST_LONG_TABLE = 8
 _PAIRS_SAMPLE = 20_000
 _MOST_COLUMNS = 30
 _FEWEST_OF_EITHER, _FEWEST_OF_ONE = 4, 20  # names; fewer are the levels of a category
@@ -56,11 +64,11 @@ def why_edges(table: Data) -> str | None:
         return None
     if table.name.lower().removesuffix(".gz").endswith(_SUFFIXES):
         return "by the name of the file"
-    ends = edge_ends(names)
+    ends, is_narrow = edge_ends(names), len(names) <= 3 or all(map(is_length, names[2:]))
     if ends and all(_could_be_nodes(table, names[end]) for end in ends):
         if _are_ends(table, names[ends[0]], names[ends[1]]):
             return "by the names of its columns"
-    elif len(names) <= 3 and all(column.role == "text" for column in table.columns[:2]):
+    elif is_narrow and all(column.role == "text" for column in table.columns[:2]):
         if _share_nodes(table, *names[:2]) and not _are_answers(table, *names[:2]):
             return "because its first two columns name the same things"
     elif len(names) <= 3 and "x" not in map(str.lower, names) and _are_numbered_pairs(table, names):
@@ -97,7 +105,12 @@ def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
     _report_incomplete(table, whole, notes)
     _report_lookalikes(nodes, notes)
     shape = (len(nodes), len(nodes))
-    directed = sparse.csr_array((weights[whole], tuple(pairs[whole].T)), shape=shape)
+    settled = replace(options, kind="edges", columns=tuple(used), bipartite=is_bipartite)
+    pairs, weights = pairs[whole], weights[whole]
+    are_distances = len(used) == 3 and holds_distances(used[2], pairs, weights, settled, notes)
+    if are_distances:
+        pairs, weights = by_nearness(pairs, weights, used[2])
+    directed = sparse.csr_array((weights, tuple(pairs.T)), shape=shape)
     frame, keys = pd.DataFrame({"node": nodes}), None
     if is_bipartite:
         frame["kind"] = np.where(frame["node"].isin(starts), *used[:2])
@@ -107,8 +120,10 @@ def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
             f"The graph has two kinds of node, {quoted(used[0])} and {quoted(used[1])}, and a "
             "cluster holds both. The column 'kind' tells them apart."
         )
+    if are_distances and not options.directed:
+        directed = directed.maximum(directed.T)
     values = as_similarities(directed, options, notes)
-    settled = replace(options, kind="edges", columns=tuple(used), bipartite=is_bipartite)
+    settled = replace(settled, distances=are_distances)
     return Graph("edges", frame, values, settled, tuple(used), "node", bipartite_keys=keys)
 
 
@@ -215,6 +230,7 @@ def _choose_columns(table: Data, options: ReadOptions) -> list[str]:
         others = [name for name in names if name in table.numbers and name not in used]
         weights = [name for name in others if _WEIGHT_WORDS.intersection(name_words(name))]
         weights = weights or list(filter(is_strength, others))
+        weights = weights or list(filter(is_distance, others))
         roles = {column.name: column.role for column in table.columns}
         if table.headers is None or (len(others) == 1 and roles[others[0]] == "feature"):
             weights = others
@@ -302,6 +318,36 @@ def is_strength(name: str) -> bool:
     return bool(_STRENGTH.search(" ".join(name_words(name))))
 
 
+def remark_on_long_table(table: Data, notes: Notes) -> bool:
+    """Say so if each row is one cell of a wider table: a sample, a variable and its value."""
+    values = [c.name for c in table.columns if c.role == "feature" and c.is_numeric]
+    if not values or len(values) > 2 or len(table.columns) > _WIDEST_LONG_TABLE:
+        return False
+    keys = [c.name for c in table.columns if c.name != values[-1] and c.role != "result"]
+    sizes = table.frame[keys].nunique()
+    for pair in combinations(sizes.index[sizes > 1], 2):
+        # Nearly every sample has every variable, once.
+        is_full = 0.7 <= len(table.frame) / sizes[list(pair)].prod() <= 1
+        is_telling = is_full and sizes[list(pair)].max() >= 10
+        if is_telling and not table.frame.duplicated(list(pair)).any():
+            variable, sample = sorted(pair, key=lambda n: (not _is_variable(table, n), sizes[n]))
+            names = {"index": sample, "columns": variable, "values": values[-1]}
+            arguments = ", ".join(f"{key}={quoted(name)}" for key, name in names.items())
+            notes.remark(
+                f"The table is long: it has a row for each {quoted(sample)} and "
+                f"{quoted(variable)}, and those rows were clustered. To cluster each "
+                f"{quoted(sample)} instead, pivot it first, with a spreadsheet's pivot table or "
+                f"pandas: table.pivot({arguments})."
+            )
+            return True
+    return False
+
+
+def _is_variable(table: Data, name: str) -> bool:
+    is_date = any(column.role == "date" for column in table.columns if column.name == name)
+    return is_date or bool(_VARIABLE.search(" ".join(name_words(name))))
+
+
 def offer_pairs(table: Data, notes: Notes) -> None:
     """In order lines, say, one may want the customers clustered and not the lines."""
     pair = find_pairs(table)
@@ -321,91 +367,3 @@ def offer_pairs(table: Data, notes: Notes) -> None:
             kind="edges",
             columns=pair,
         )
-
-
-def as_similarities(listed: Any, options: ReadOptions, notes: Notes) -> Any:
-    """`listed` is sparse and square, with an entry for each edge in its own direction."""
-    listed = without_negatives(listed, "weights", notes)
-    listed.eliminate_zeros()
-    if options.directed:
-        return _shared_ends(listed, notes)
-    if not options.bipartite and _has_direction(listed):
-        notes.offer(
-            "The direction of the edges was ignored, so a cluster is nodes that link to each "
-            "other. To group nodes that point to, and are pointed to by, the same nodes: "
-            "--directed.",
-            "Use the direction",
-            directed=True,
-        )
-    return _undirected(listed, notes)
-
-
-def without_negatives(matrix: Any, what: str, notes: Notes) -> Any:
-    """A copy in which what repels counts as no link. Infinities stay, to be refused later."""
-    matrix = matrix.copy()
-    entries = matrix if isinstance(matrix, np.ndarray) else matrix.data
-    is_negative = (entries < 0) & np.isfinite(entries)
-    if n_negative := int(is_negative.sum()):
-        if not (entries > 0).any():
-            raise InputError(
-                f"No {what} are positive, and negative ones link nothing. "
-                "Make them larger for nodes that are more alike, and 0 for no link."
-            )
-        notes.remark(
-            f"Negative {what} ({n_negative:,} of {np.count_nonzero(entries):,}) were set to 0: "
-            "they count as no link, and only the positive ones hold a cluster together."
-        )
-        entries[is_negative] = 0
-    return matrix
-
-
-def _undirected(listed: Any, notes: Notes) -> Any:
-    """An edge that is listed in both directions is one edge, with the mean of the two weights."""
-    from scipy import sparse
-
-    listings = (listed > 0).astype(float)
-    matrix = (listed + listed.T).multiply((listings + listings.T).power(-1))
-    if (listed.multiply(listings.T) != listed.T.multiply(listings)).nnz:
-        notes.remark("Some edges have another weight in each direction. The mean was used.")
-    return sparse.csr_array(matrix)
-
-
-def _has_direction(listed: Any) -> bool:
-    """An undirected graph is written both ways throughout, or from earlier to later nodes.
-
-    So one-way edges show a direction if they form cycles, or flow through layers: from nodes that
-    only send, through others, to nodes that only receive.
-    """
-    from scipy.sparse.csgraph import connected_components
-
-    links = listed > 0
-    if (links > links.T).nnz <= 0.1 * links.nnz:
-        return False
-    n_out, n_in = np.diff(links.indptr), np.bincount(links.indices, minlength=links.shape[0])
-    senders, receivers = (n_out >= 3) & (n_in == 0), (n_in >= 3) & (n_out == 0)
-    if min(senders.mean(), receivers.mean(), ((n_in > 0) & (n_out > 0)).mean()) > 0.15:
-        return True
-    sizes = np.bincount(connected_components(links, connection="strong")[1])
-    return bool(sizes[sizes > 1].sum() >= max(10, 0.2 * links.shape[0]))
-
-
-def _shared_ends(listed: Any, notes: Notes) -> Any:
-    """B Bᵀ + Bᵀ B, with B = D_out^-½ A D_in^-½: nodes are alike if they share targets or sources.
-
-    After the degree-discounted symmetrisation of Satuluri and Parthasarathy (2011).
-    """
-    from scipy import sparse
-
-    degrees = np.concatenate([np.diff(listed.indptr), np.bincount(listed.indices)])
-    if (n_pairs := int((degrees.astype(float) ** 2).sum())) > MAX_EDGES:
-        raise InputError(
-            f"By direction, up to {n_pairs:,} pairs of nodes would be linked, and the limit is "
-            f"{MAX_EDGES:,}. Ignore the direction, or remove the nodes with the most edges."
-        )
-    sent, received = (np.where(t > 0, t, 1) ** -0.5 for t in (listed.sum(1), listed.sum(0)))
-    scaled = sparse.diags_array(sent) @ listed @ sparse.diags_array(received)
-    shared = scaled @ scaled.T + scaled.T @ scaled
-    shared = sparse.csr_array(shared - sparse.diags_array(shared.diagonal()))
-    shared.eliminate_zeros()
-    notes.remark("Two nodes count as alike if they point to, or are pointed to by, the same nodes.")
-    return shared

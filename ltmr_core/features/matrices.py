@@ -13,13 +13,13 @@ from ltmr_core.errors import InputError
 from ltmr_core.features.edge_lists import (
     Graph,
     as_edges,
-    as_similarities,
     holds_only_pairs,
     might_be_edges,
     offer_pairs,
+    remark_on_long_table,
     why_edges,
-    without_negatives,
 )
+from ltmr_core.features.edge_weights import as_similarities, without_negatives
 from ltmr_core.features.prose import prose_columns
 from ltmr_core.features.selection import choose_label_column
 from ltmr_core.readers.options import ReadOptions
@@ -52,13 +52,14 @@ def guess_kind(table: Data, options: ReadOptions, notes: Notes) -> str:
     else:
         if might_be_edges(table):
             notes.remark("The rows were read as points. If they are edges, choose that kind.")
-        elif options.columns is None:
+        elif options.columns is None and not remark_on_long_table(table, notes):
             offer_pairs(table, notes)
         return "points"
     if kind != "edges" and options.columns and len(options.columns) != len(table.frame):
         return "points"
     notes.remark(
-        f"The file was read as {KIND_NAMES[kind]}, {why}. To change that, choose its kind."
+        f"The file was read as {KIND_NAMES[kind]}, {why}, as with --kind {kind}. To cluster its "
+        "rows as they are: --kind points."
     )
     return kind
 

@@ -1,6 +1,6 @@
 """Where prepared numbers came from, and the way back to the user's own rows and columns."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -34,6 +34,7 @@ from ltmr_core.features.matrices import KIND_NAMES
 from ltmr_core.features.preparation import Preparation
 from ltmr_core.features.schema import Schema
 from ltmr_core.features.steps import Step
+from ltmr_core.features.texts import TextColumns
 from ltmr_core.features.vectors import read_vector, vector_names
 from ltmr_core.readers.options import SCALES, ReadOptions
 
@@ -96,6 +97,11 @@ class Origin:
         fitted = self.preparation
         table = fitted.recoded(self.source, Notes())
         return _variables(table, fitted.columns, fitted.steps, usable, skipped)
+
+    def contents(self) -> dict[str, Callable[[Any], list[str]]]:
+        """For each clustered column of texts, what takes out their markup, footers and the like."""
+        encoders = [s.encoder for s in self.preparation.steps if isinstance(s.encoder, TextColumns)]
+        return {name: e.content.of for e in encoders if e.content for name in e.columns}
 
     def counts(self, usable: Bools) -> NamedMatrix | None:
         found = self.source.sparse or self.source.genes

@@ -1,6 +1,6 @@
 """The numbers that a preparation gives for some rows, with all that is known about those rows."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -39,6 +39,7 @@ class Variable(NamedTuple):
     role: str  # "number", "category", "text" or "vector"
     values: NDArray[Any]  # floats with NaN for a gap, or text with ""; a vector has a row of floats
     is_used: bool = True  # whether the clusters were found from it
+    content_of: Callable[[Any], list[str]] = list  # texts without what was no part of that
 
 
 def parts_of(vector: Variable) -> list[Variable]:
@@ -232,7 +233,9 @@ class Prepared:
             return tuple(found._replace(values=self.of_points(found.values)) for found in whole)
         if self.read is not None:
             skipped = self.features if self.is_graph else ()
-            return tuple(Variable(*found) for found in self.read.variables(self.usable, skipped))
+            found = (Variable(*each) for each in self.read.variables(self.usable, skipped))
+            contents = self.read.contents()
+            return tuple(v._replace(content_of=contents.get(v.name, list)) for v in found)
         numbers = () if self.is_graph else zip(self.features, self.values.T, strict=True)
         truth = [] if self.truth is None else [self.truth.astype(str).astype(object)]
         return (

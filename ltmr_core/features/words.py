@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,14 @@ RESOLUTIONS = (20, 60, 300)
 
 _MOST_STEMS = 30_000
 _MOST_FITTED = 20_000  # texts from which the directions are found
+# scikit-learn's list of stop words has these, which can be what a text is about.
+_TELLING_WORDS = frozenset(
+    re.findall(
+        r"\w+",
+        "amount back bill bottom call cry detail empty fill fire front full interest mill move "
+        "name part side system thick thin top",
+    )
+)
 _FOREIGN_WORDS = frozenset(
     re.findall(
         r"\w+",
@@ -41,6 +49,9 @@ class WordSpace:
     idf: Floats
     directions: Floats  # (n_stems, n_directions)
     centre: Floats  # of the fitted texts, along the directions
+    # For a text of nothing but stop words: where the texts with each of them lie.
+    common: tuple[str, ...] = ()
+    leanings: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     @classmethod
     def fit(cls, texts: Sequence[str]) -> "WordSpace":
@@ -51,8 +62,8 @@ class WordSpace:
         texts = texts[:_MOST_FITTED]
         words, rows = split_words(texts)
         stop_words = _stop_words(texts, words, rows)
-        stems, rows = _stems(words, rows, stop_words)
-        n_texts = _texts_with_each(stems, rows)
+        stems, stem_rows = _stems(words, rows, stop_words)
+        n_texts = _texts_with_each(stems, stem_rows)
         n_texts = n_texts[n_texts >= 2].head(_MOST_STEMS)
         if len(n_texts) < 2:
             raise InputError(
@@ -60,23 +71,35 @@ class WordSpace:
                 "Cluster them by meaning, with --embed or embed=True."
             )
         idf = (1 + np.log((1 + len(texts)) / (1 + n_texts.to_numpy()))).astype(np.float32)
-        weights = _tf_idf(n_texts.index.get_indexer(stems), rows, len(texts), idf)
+        weights = _tf_idf(n_texts.index.get_indexer(stems), stem_rows, len(texts), idf)
         report("Finding the words that go together")
         count = min(RESOLUTIONS[-1], *weights.shape)
         directions = randomized_svd(weights, count, n_iter=4, random_state=0)[2].T
         centre = weights.mean(axis=0) @ directions
-        return cls(tuple(n_texts.index), stop_words, idf, np.ascontiguousarray(directions), centre)
+        common = sorted(stop_words.intersection(words))
+        marks = _marks(common, words, rows, len(texts))[np.diff(weights.indptr) > 0]
+        places = weights[np.diff(weights.indptr) > 0] @ directions - centre
+        # Over the root of their number, a word that goes with no subject comes to little.
+        leanings = marks.T @ places / np.sqrt(np.maximum(marks.sum(axis=0), 1))[:, None]
+        directions = np.ascontiguousarray(directions)
+        return cls(
+            tuple(n_texts.index), stop_words, idf, directions, centre, tuple(common), leanings
+        )
 
     def place(self, texts: Sequence[str]) -> tuple[Floats, Bools]:
         """Unit vectors, and whether each text has any word that is known."""
-        stems, rows = _stems(*split_words(texts), self.stop_words)
-        weights = _tf_idf(pd.Index(self.stems).get_indexer(stems), rows, len(texts), self.idf)
-        places = weights @ self.directions - self.centre
+        words, rows = split_words(texts)
+        stems, stem_rows = _stems(words, rows, self.stop_words)
+        weights = _tf_idf(pd.Index(self.stems).get_indexer(stems), stem_rows, len(texts), self.idf)
+        places, is_placed = weights @ self.directions - self.centre, np.diff(weights.indptr) > 0
+        if self.common and not is_placed.all():
+            leaning = _marks(self.common, words, rows, len(texts))[~is_placed] @ self.leanings
+            places[~is_placed], is_placed[~is_placed] = leaning, leaning.any(axis=1)
         scales = np.zeros_like(places)
         for count in RESOLUTIONS:  # as if the leading parts stood side by side, each of length 1
             squares = np.einsum("ij,ij->i", places[:, :count], places[:, :count])
             scales[:, :count] += 1 / np.maximum(squares, 1e-12)[:, None]
-        return places * np.sqrt(scales / len(RESOLUTIONS)), np.diff(weights.indptr) > 0
+        return places * np.sqrt(scales / len(RESOLUTIONS)), is_placed
 
 
 def split_words(texts: Sequence[str]) -> tuple[pd.Series, Ints]:
@@ -110,7 +133,7 @@ def _stop_words(texts: Sequence[str], words: pd.Series, rows: Ints) -> frozenset
     from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
     if is_english(texts):
-        return ENGLISH_STOP_WORDS
+        return ENGLISH_STOP_WORDS - _TELLING_WORDS
     n_texts = _texts_with_each(words, rows)
     frequent = n_texts.index[n_texts > 0.03 * len(texts)]
     # Two or three letters make a whole noun only in the scripts from Hebrew on.
@@ -128,6 +151,13 @@ def _texts_with_each(words: pd.Series, rows: Ints) -> pd.Series:
     """The most widespread first."""
     pairs = pd.DataFrame({"word": words.array, "row": rows}).drop_duplicates()
     return pairs.groupby("word").size().sort_values(ascending=False, kind="stable")
+
+
+def _marks(known: Sequence[str], words: pd.Series, rows: Ints, n_texts: int) -> sparse.csr_array:
+    """1 where a text has one of the known words."""
+    columns = pd.Index(known, dtype="str").get_indexer(words)
+    found = np.ones((columns >= 0).sum(), bool), (rows[columns >= 0], columns[columns >= 0])
+    return sparse.csr_array(found, (n_texts, len(known))).astype(np.float32)
 
 
 def _tf_idf(columns: Ints, rows: Ints, n_texts: int, idf: Floats) -> sparse.csr_array:

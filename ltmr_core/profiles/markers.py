@@ -142,7 +142,8 @@ def terms_of(column: Variable) -> Markers:
     """Each word and phrase that two texts share, spelt as it most often is."""
     longest = min(_LONGEST_TEXT, max(200, _MOST_CHARACTERS // max(len(column.values), 1)))
     texts = [
-        [*_TOKEN.findall(text[:longest].lower().replace("’", "'")), "."] for text in column.values
+        [*_TOKEN.findall(text[:longest].lower().replace("’", "'")), "."]
+        for text in column.content_of(column.values)
     ]
     numbers: dict[str, int] = {}
     tokens = np.array([numbers.setdefault(word, len(numbers)) for text in texts for word in text])

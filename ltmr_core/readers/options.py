@@ -72,9 +72,11 @@ _JSON_TYPES: dict[str, type] = {
     "embed": bool,
     "directed": bool,
     "bipartite": bool,
+    "distances": bool,
     "skip_rows": int,
     "columns": list,
     "exclude": list,
+    "stop_words": list,
     "treat": dict,
 }
 
@@ -119,6 +121,7 @@ class ReadOptions:
     kind: str | None = None
     directed: bool = False  # nodes are alike if their edges point to, or come from, the same nodes
     bipartite: bool | None = None  # an edge list's two ends are different kinds of node
+    distances: bool | None = None  # an edge list's numbers are distances, and not strengths
     columns: tuple[str, ...] | None = None  # the features; of an edge list: from, to, weight
     exclude: tuple[str, ...] = ()
     name_column: str | None = None  # "" for none
@@ -126,11 +129,12 @@ class ReadOptions:
     scale: str = "auto"
     treat: Any = ()  # {column: a key of TREATMENTS}, under the scale "auto"; kept as pairs
     missing: str = "fill"  # one of MISSING
+    stop_words: tuple[str, ...] = ()  # words and phrases that are taken out of texts
     embed: bool = False  # texts are compared by meaning, and a model may be downloaded
     model: str | None = None  # its name on Hugging Face, or its folder; implies `embed`
 
     def __post_init__(self) -> None:
-        for name in ("columns", "exclude"):
+        for name in ("columns", "exclude", "stop_words"):
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
         object.__setattr__(self, "treat", tuple(dict(self.treat).items()))

@@ -12,7 +12,7 @@ from scipy import sparse
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import Data, Notes
 from ltmr_core.errors import InputError
-from ltmr_core.features.edge_lists import without_negatives
+from ltmr_core.features.edge_weights import without_negatives
 from ltmr_core.features.matrices import correlation_distances
 from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.preparation import Preparation
@@ -162,9 +162,8 @@ class NodeLabeller:
 
     def _read(self, source: File | Data) -> Prepared:
         """As the fitted file; but it may be laid out otherwise, or be in another format."""
-        plain = ReadOptions(
-            kind="edges", directed=self.options.directed, bipartite=self.options.bipartite
-        )
+        meaning = ("kind", "directed", "bipartite", "distances")
+        plain = ReadOptions(**{name: getattr(self.options, name) for name in meaning})
         for options in (self.options, plain):
             with suppress(InputError):
                 named = replace(options, columns=self.columns or None)

@@ -18,6 +18,7 @@ from ltmr_core.arrays import Ints
 from ltmr_core.data import Data, Notes
 from ltmr_core.data.building import understood
 from ltmr_core.errors import InputError
+from ltmr_core.features.edge_lists import why_edges
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.features.preparing import prepare
 from ltmr_core.models.catalogue import vision_model
@@ -133,6 +134,8 @@ def _parsings(
 
 def _meanings(data: Data, options: ReadOptions, is_version_1: bool) -> Iterator[ReadOptions]:
     """What the rows may have been taken for."""
+    if options.kind == "edges" or why_edges(data):
+        options = replace(options, distances=False)
     if is_version_1 and options.bipartite is None:
         yield replace(options, bipartite=False)
     yield options
@@ -186,8 +189,8 @@ def _picture(project: Project) -> Project:
     from ltmr_core.readers.tiffs import page_of_plane
 
     page, counts = project.options.get("page") or 1, project.choices.get("counts", {})
-    if "thing_size" not in project.settings and isinstance(page, int):
-        page = page_of_plane(project.source, page)  # version 1 counted each channel as a page
+    if isinstance(page, int):  # version 1 counted each channel as a page, and 2 those of a QPTIFF
+        page = page_of_plane(project.source, page, only_qptiff="thing_size" in project.settings)
     if not isinstance(counts, dict):
         raise InputError("The marks of its pages are damaged. Save it again.")
     pages = {number: {"n_segments": count} for number, count in counts.items()}

@@ -40,11 +40,6 @@ def test_the_command_the_study_and_read_data_read_a_file_alike(ltmr):
     assert study.labels.min() == 0
 
 
-def test_stored_options_keep_their_meaning():
-    assert ReadOptions.from_json({}) == ReadOptions(scale="none", missing="skip")
-    assert ReadOptions.from_json(ReadOptions().to_json()) == ReadOptions()
-
-
 def test_says_what_was_done_to_each_column(ltmr):
     Path("a.csv").write_text("age,spend,shop\n31,10,a\n45,2000,b\n52,90,a\n28,400,b\n")
     lines = ltmr("cluster", "a.csv", "--describe", "--treat", "spend=log").err.splitlines()

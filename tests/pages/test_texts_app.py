@@ -51,7 +51,8 @@ def used(app):
 
 def search(app, query):
     app.session_state["view"] = "rows"
-    assert not app.run().text_input[0].input(query).run().exception
+    box = next(box for box in app.run().text_input if box.key != "stop-words")
+    assert not box.input(query).run().exception
     return app.dataframe[0].value
 
 

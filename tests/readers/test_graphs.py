@@ -6,8 +6,9 @@ import pytest
 from scipy import io as scipy_io
 from scipy import sparse
 from scipy.spatial.distance import cdist
+from sklearn.metrics import adjusted_rand_score
 
-from ltmr_core import InputError
+from ltmr_core import InputError, cluster
 from tests.unprepared import raw_options, read_raw
 
 WEIGHTS = [[0, 1.5, 2, 0], [1.5, 0, 3, 0], [2, 3, 0, 1], [0, 0, 1, 0]]
@@ -135,3 +136,45 @@ def test_a_square_table_of_features_stays_points():
 def test_a_feature_table_given_as_a_matrix_must_be_square():
     with pytest.raises(InputError, match=r"must be square.*8 rows and 2 columns"):
         read(pd.DataFrame(POINTS, columns=["x", "y"]).to_csv(index=False), kind="similarity")
+
+
+def towns(column, share=1.0):
+    """Three groups of towns, and the distances between a share of their pairs."""
+    rng, group = np.random.default_rng(0), np.arange(60) % 3
+    places = rng.normal(9 * np.eye(3)[group])
+    starts, ends = np.triu_indices(60, 1)
+    edges = pd.DataFrame({"from": starts, "to": ends, column: cdist(places, places)[starts, ends]})
+    return edges.sample(frac=share, random_state=0), group
+
+
+@pytest.mark.parametrize(("column", "share"), [("distance", 1), ("km", 0.4), ("minutes", 0.6)])
+def test_an_edge_list_of_distances_links_near_nodes(column, share):
+    edges, group = towns(column, share)
+    study = cluster(edges)
+    assert adjusted_rand_score(group[study.rows.node.astype(int)], study.labels) == 1
+    near_and_far = pd.DataFrame({"from": 99, "to": [0, 1, 4], column: [0.5, 12, 12]})
+    placed = study.assign(pd.concat([edges, near_and_far])).set_index("node").cluster.rename(int)
+    assert placed[99] == placed[0] != placed[1]
+    once, twice = (read(e.to_csv(index=False)).values for e in (edges, pd.concat([edges, edges])))
+    np.testing.assert_allclose(once.toarray(), twice.toarray())
+
+
+@pytest.mark.parametrize(("column", "options"), [("minutes", {}), ("km", {"distances": False})])
+def test_the_minutes_of_calls_are_strengths(column, options):
+    edges, group = towns(column)
+    is_inside = group[edges["from"]] == group[edges["to"]]
+    edges[column] = np.random.default_rng(1).exponential(np.where(is_inside, 30, 1))
+    data = read(edges.to_csv(index=False), **options)
+    assert data.values.sum() == pytest.approx(2 * edges[column].sum())
+
+
+def test_ratings_and_long_tables_name_their_other_reading():
+    rng = np.random.default_rng(0)
+    pairs = pd.MultiIndex.from_product([range(100, 140), range(30)], names=["userId", "movieId"])
+    ratings = pairs.to_frame().assign(rating=rng.integers(1, 6, 1200)).sample(400, random_state=0)
+    assert "--kind edges" in " ".join(read(ratings.to_csv(index=False)).remarks)
+    wide = pd.DataFrame(rng.normal(size=(30, 4)), columns=list("abcd"))
+    wide.insert(0, "well", [f"w{row}" for row in range(30)])
+    (remark,) = read(wide.melt("well").to_csv(index=False)).remarks
+    assert "pivot(index='well', columns='variable', values='value')" in remark
+    assert not read(wide.iloc[:, :3].to_csv(index=False)).remarks

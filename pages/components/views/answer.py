@@ -193,6 +193,21 @@ def show_text_use() -> None:
     with notice("texts", literal(use.account)):
         for switch in use.switches:
             _offer(switch)
+        if any(step.how == "text" for step in dataset.treatments):
+            with st.popover("Stop words"):
+                _choose_stop_words(dataset.options.stop_words)
+
+
+def _choose_stop_words(words: tuple[str, ...]) -> None:
+    def store(text: str) -> None:
+        chosen = tuple(filter(None, map(str.strip, text.split(","))))
+        state.commit(state.current_study().with_settings(stop_words=chosen))
+
+    st.text_input(
+        "Words to ignore, parted by commas",
+        placeholder="acme, customer service",
+        **bound("stop-words", ", ".join(words), store),
+    )
 
 
 def show_obstacle(message: str) -> None:

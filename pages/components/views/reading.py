@@ -110,6 +110,8 @@ def _choose_columns(file: OpenFile, table: Data) -> None:
             if not table.lists_edges:
                 ends_are = {False: "One kind of node", True: "Two kinds of node"}
                 _override("The ends are", "bipartite", ends_are, options.bipartite)
+                numbers_are = {False: "Strengths", True: "Distances"}
+                _override("The numbers are", "distances", numbers_are, options.distances)
     if kind == "points":
         if result is not None:
             _show_preparation(result)
