@@ -3,14 +3,21 @@
 What draws or describes is slow to load, so each is imported when it is used.
 """
 
+import atexit
+import subprocess
+import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import fields
 from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from ltmr_core.cache import Cache
+from ltmr_core.errors import InputError
 from ltmr_core.study import study as plain
-from ltmr_core.study.project_file import read_project
+from ltmr_core.study.project_file import SUFFIX, read_project
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.sources import source_of
 
@@ -80,9 +87,7 @@ class Study(plain.Study):
         open_browser
             Whether to open the page, or only to print its address.
         """
-        from ltmr_core.exploring import explore
-
-        explore(self.save, port=port, open_browser=open_browser)
+        _serve(self, port, open_browser)
 
     def _repr_html_(self) -> str:
         from ltmr_core.present import figures, picture_figures
@@ -146,3 +151,34 @@ def open_study(path: bytes | str | PathLike[str]) -> Study:
 
 def _public(study: plain.Study) -> Study:
     return Study(**{field.name: getattr(study, field.name) for field in fields(study)})
+
+
+def _serve(study: Study, port: int | None, open_browser: bool) -> None:
+    """In a process of its own, since a server takes over its process's signals."""
+    folder = TemporaryDirectory(prefix="ltmr-")
+    study.save(project := Path(folder.name, f"study{SUFFIX}"))
+    flags = [f"--port={port}"] * (port is not None) + ["--no-browser"] * (not open_browser)
+    is_interactive = hasattr(sys, "ps1") or "ipykernel" in sys.modules
+    server = subprocess.Popen(
+        [sys.executable, "-m", "ltmr_core", str(project), *flags],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=is_interactive,  # interrupting a cell must not stop the app
+    )
+
+    def stop() -> None:
+        server.terminate()
+        server.communicate()
+        folder.cleanup()
+
+    atexit.register(stop)
+    assert server.stdout is not None
+    if not (announcement := server.stdout.readline()):
+        raise InputError("The app did not start, and has printed why. Try another port.")
+    print(announcement.partition(" (")[0] if is_interactive else announcement.strip(), flush=True)
+    if not is_interactive:
+        with suppress(KeyboardInterrupt):
+            server.wait()
+        atexit.unregister(stop)
+        stop()

@@ -16,7 +16,7 @@ from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.hierarchy.hierarchy import Level
 from ltmr_core.settings import Settings
-from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, inserted
+from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, written_with
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.project_file import read_project
 from ltmr_core.study.saving import study_of
@@ -35,20 +35,19 @@ def cluster(arguments: Namespace) -> int:
     if arguments.describe:
         return 0
     study = fit_and_save(study, arguments)
-    result, read = study.result, study.whole_dataset
+    result = study.result
     clustering = result.analysis.clustering
     others = _next_best(clustering, arguments.alternatives)
     if not arguments.quiet:
         _describe_alternatives(others, arguments.alternatives)
-    labels = study.labels[read.usable]
-    alternatives = [result.by_row(other.labels)[read.usable] for other in others]
-    confidence = (
-        result.by_row(clustering.confidence, np.nan)[read.usable] if arguments.confidence else None
-    )
-    table = read.with_clusters(labels, confidence, alternatives=alternatives)
+    added = {}
+    if arguments.confidence:
+        added["confidence"] = result.by_row(np.round(clustering.confidence, 4), np.nan)
+    for rank, other in enumerate(others, 1):
+        added[f"alternative_{rank}"] = result.by_row(other.labels)
     if arguments.outliers:
-        table = inserted(table, {SCORE_COLUMN: for_a_file(study.outlier_scores)}, before_last=1)
-    output.write(table)
+        added[SCORE_COLUMN] = for_a_file(study.outlier_scores)
+    output.write(written_with(study.whole_dataset, added | {"cluster": study.labels}))
     if arguments.describe_clusters:
         describe_clusters(study, quiet=arguments.quiet)
     return 0

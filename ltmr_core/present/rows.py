@@ -58,7 +58,7 @@ def rows_table(
 
 def assigned_table(new: Assignment, names: Sequence[str], most: int) -> pd.DataFrame:
     """The first of the new rows, likewise."""
-    cells = input_frame(new.frame, new.table).iloc[:most, :MAX_COLUMNS]
+    cells = input_frame(new).iloc[:most, :MAX_COLUMNS]
     leading = {"Cluster": cluster_columns(new.labels[:most], names)["cluster_name"]}
     leading["Outlier score"] = for_a_file(new.columns[SCORE_COLUMN][:most])
     table = with_columns(cells, leading).set_axis(pd.RangeIndex(1, len(cells) + 1, name="Row"))

@@ -16,7 +16,7 @@ from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
 from ltmr_core.readers.writing import workbook_bytes
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.study.labelled_rows import inserted
+from ltmr_core.study.labelled_rows import written_with
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.study import Study
 from ltmr_core.wording import score_text
@@ -30,14 +30,16 @@ def clustered_table(study: Study, points: Ints | None = None) -> pd.DataFrame:
     """The input, all of it or these points, with the cluster in the last column."""
     result, dataset, labels = study.result, study.dataset, study.labels
     confidence = result.by_row(np.round(result.confidence.astype(float), 4), np.nan)
-    whole = study.whole_dataset
-    table = whole.with_clusters(labels[whole.usable], confidence[whole.usable])
     added: dict[str, Any] = {"cluster_name": np.array([*result.names, ""], object)[labels]}
     if result.edits:
         by_user = result.by_row(result.edited.by_user)
         added["placed_by"] = np.array(["method", "user", ""], object)[by_user]
-    added = {name: pd.array(cells, "str") for name, cells in added.items()}
-    table = inserted(table, {SCORE_COLUMN: for_a_file(study.outlier_scores)} | added, before_last=2)
+    table = written_with(
+        study.whole_dataset,
+        {SCORE_COLUMN: for_a_file(study.outlier_scores)}
+        | {name: pd.array(cells, "str") for name, cells in added.items()}
+        | {"confidence": confidence, "cluster": labels},
+    )
     return table if points is None else table.iloc[dataset.row_numbers[points] - 1]
 
 

@@ -28,7 +28,7 @@ from ltmr_core.wording import counted
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    table: Data
+    source: Data
     frame: pd.DataFrame  # a row for each new row or node, as written
     labels: Ints  # -1 where there is no cluster to give
     reading_remarks: tuple[str, ...]

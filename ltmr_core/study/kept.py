@@ -4,14 +4,19 @@ A project's clusters are kept, because a later release may find others. So are t
 or edits, when rows are set aside or brought back, because the rest alone may cluster otherwise.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, renumber
+from ltmr_core.graph.assign import Assigner
 from ltmr_core.pipeline import Analysis
 from ltmr_core.study.edits import Edit
+
+if TYPE_CHECKING:
+    from ltmr_core.study.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,11 @@ class Kept:
     confidence: Floats  # likewise
     rows: Ints  # those in use when it was kept
     is_from_project: bool = False
+
+    @classmethod
+    def of(cls, result: "Result", choices: Hashable) -> "Kept":
+        found, rows = result.analysis.clustering, result.dataset.row_numbers - 1
+        return cls(choices, result.by_row(found.labels), result.by_row(found.confidence, 0.0), rows)
 
     def standing_in(self, analysis: Analysis, rows: Ints) -> Analysis:
         """`analysis` is of these rows. If it found the same clusters, it stays as it is."""
@@ -42,22 +52,16 @@ class Kept:
         return analysis.with_clustering(clustering)
 
 
-def with_rows_back(
-    kept: Kept, edits: Sequence[Edit], back: Ints, likeness: Ints
-) -> tuple[Kept, tuple[Edit, ...]]:
-    """Give the rows `back` their place in the clusters, and in the edits that never saw them.
-
-    `likeness` numbers the sets of rows that have gone through the edits together. It holds the
-    nearest set for the rows `back`, and -1 for any that stay aside.
-    """
+def with_rows_back(kept: Kept, result: "Result", back: Ints) -> tuple[Kept, tuple[Edit, ...]]:
+    """Give the rows `back` their place in the clusters, and in the edits that never saw them."""
+    likeness = _nearest_sets(result, back)
     strangers = back[kept.labels[back] < 0]
-    present = np.setdiff1d(np.flatnonzero(likeness >= 0), back)
+    present = result.dataset.row_numbers - 1
     sizes = np.bincount(likeness[present])
     label_of_set = np.zeros(len(sizes), int)
     label_of_set[likeness[present]] = kept.labels[present]
     labels = kept.labels.copy()
     labels[strangers] = label_of_set[likeness[strangers]]
-    likeness = likeness.copy()
     for row in back[labels[back] != label_of_set[likeness[back]]]:  # its own cluster comes first
         own = np.flatnonzero(label_of_set == labels[row])
         likeness[row] = own[sizes[own].argmax()] if len(own) else -1
@@ -74,4 +78,19 @@ def with_rows_back(
             groups[0] = widened(edit.groups[0], strangers)
         return replace(edit, groups=tuple(groups))
 
-    return replace(kept, labels=labels), tuple(map(with_members, edits))
+    return replace(kept, labels=labels), tuple(map(with_members, result.edits))
+
+
+def _nearest_sets(result: "Result", back: Ints) -> Ints:
+    """Number the sets of rows that went through the edits together. They vote on those `back`."""
+    dataset, whole = result.dataset, result.dataset.whole or result.dataset
+    pairs = result.analysis.clustering.labels * result.n_clusters + result.labels
+    sets = np.unique(pairs, return_inverse=True)[1]
+    values = whole.values[np.searchsorted(whole.row_numbers - 1, back)]
+    if whole.is_graph:
+        values = values[:, dataset.usable[whole.usable]]
+    voters = Assigner.of(result.analysis.graph, sets, dataset.values)
+    votes = voters.assign(voters.checked(values))
+    likeness = result.by_row(sets)
+    likeness[back] = np.where(votes < 0, np.bincount(sets).argmax(), votes)  # if unlinked
+    return likeness

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
-from ltmr_core.data import MARKED, WRITTEN_NAMES, Data
+from ltmr_core.data import MARKED, WRITTEN_NAMES
 from ltmr_core.data.true_types import with_typed_numbers
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared
@@ -82,9 +82,10 @@ def _of_labels(labels: pd.Index, index: pd.Index) -> Ints:
 
 
 def rows_of_study(study: Study) -> pd.DataFrame:
-    frame = input_frame(study.whole_dataset.frame, study.whole_dataset.source)
     added = cluster_columns(study.labels, study.result.names)
-    return with_columns(frame, added | {SCORE_COLUMN: study.outlier_scores})
+    return with_columns(
+        input_frame(study.whole_dataset), added | {SCORE_COLUMN: study.outlier_scores}
+    )
 
 
 def cluster_columns(labels: Ints, names: Sequence[str]) -> dict[str, Any]:
@@ -95,11 +96,11 @@ def cluster_columns(labels: Ints, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def input_frame(frame: pd.DataFrame, table: Data) -> pd.DataFrame:
+def input_frame(rows: Assignment | Prepared) -> pd.DataFrame:
     """The DataFrame that was handed in, or the cells in their likely types; or a graph's nodes."""
-    if frame is table.frame:
-        return table.as_frame()
-    nodes = with_typed_numbers(frame)
+    if rows.frame is rows.source.frame:
+        return rows.source.as_frame()
+    nodes = with_typed_numbers(rows.frame)
     nodes.attrs = {}
     return nodes
 
@@ -118,20 +119,18 @@ def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
     return pd.concat([frame.rename(columns=renamed), pd.DataFrame(added, frame.index)], axis=1)
 
 
-def inserted(cells: pd.DataFrame, added: Mapping[str, Any], *, before_last: int) -> pd.DataFrame:
-    """`with_columns` for a file, whose last few columns stay last."""
-    wider, end = with_columns(cells, added), cells.shape[1]
-    start = end - before_last
-    wider = wider.iloc[:, np.r_[:start, end : wider.shape[1], start:end]]
-    written = {k: v for k, v in cells.attrs.get(WRITTEN_NAMES, {}).items() if v not in added}
-    wider.attrs = cells.attrs | {WRITTEN_NAMES: written}
-    return wider
+def written_with(new: Assignment | Prepared, added: Mapping[str, Any]) -> pd.DataFrame:
+    """For a file: the cells as they were written, or a graph's nodes, and then these columns."""
+    frame = new.source.written_frame() if new.frame is new.source.frame else new.frame
+    cells = with_columns(frame, added)
+    written = {k: v for k, v in new.frame.attrs.get(WRITTEN_NAMES, {}).items() if v not in added}
+    cells.attrs = {WRITTEN_NAMES: written, MARKED: new.source.notes.has_byte_order_mark}
+    return cells
 
 
 def assigned_rows(new: Assignment, names: Sequence[str]) -> pd.DataFrame:
     """Like `rows_of_study`."""
-    frame = input_frame(new.frame, new.table)
-    rows = with_columns(frame, cluster_columns(new.labels, names) | new.columns)
+    rows = with_columns(input_frame(new), cluster_columns(new.labels, names) | new.columns)
     rows.attrs = {"remarks": new.remarks}
     return rows
 
@@ -144,12 +143,7 @@ def added_columns(new: Assignment, names: Sequence[str]) -> dict[str, Any]:
 
 def assigned_cells(new: Assignment, names: Sequence[str]) -> pd.DataFrame:
     """The cells as they were written, and `added_columns`."""
-    added = added_columns(new, names)
-    is_table = new.frame is new.table.frame
-    cells = with_columns(new.table.written_frame() if is_table else new.frame, added)
-    written = {k: v for k, v in new.frame.attrs.get(WRITTEN_NAMES, {}).items() if v not in added}
-    cells.attrs = {WRITTEN_NAMES: written, MARKED: new.table.notes.has_byte_order_mark}
-    return cells
+    return written_with(new, added_columns(new, names))
 
 
 def cluster_sizes(labels: Ints, n_clusters: int) -> Ints:

@@ -63,7 +63,7 @@ def _table(project: Project) -> Project:
     stored = {name: value for name, value in project.options.items() if value is not None}
     is_version_1 = stored.pop("legacy", False) is True or "origin" not in project.choices
     options = ReadOptions.from_json(_OLD_DEFAULTS | stored)
-    origin = project.choices.get("origin", "pasted" if project.choices.get("is_pasted") else "file")
+    origin = project.choices.get("origin", "memory" if project.choices.get("is_pasted") else "file")
     file = File(project.name if origin == "file" else "", project.source)
     dataset, options = _fitting_dataset(project, file, options, is_version_1)
     settings = dict(project.settings)

@@ -49,10 +49,6 @@ class Page:
     settings: Mapping[str, Any] = field(default_factory=dict)  # those of PAGE_SETTINGS that are set
     saved: SavedSegments | None = None
 
-    @property
-    def n_segments(self) -> int | None:
-        return self.settings.get("n_segments")
-
     def marks_array(self) -> Ints:
         if not self.marks:
             return np.zeros((1, 1), np.int32)
@@ -143,10 +139,6 @@ class Segments:
     @property
     def on_page(self) -> Page:
         return self.segmenting.on_page
-
-    @property
-    def has_marks(self) -> bool:
-        return any(page.marks for page in self.segmenting.pages.values())
 
     @cached_property
     def settings(self) -> ImageSettings:

@@ -179,12 +179,14 @@ def _packed(folder: str, record: Any) -> dict[str, bytes]:
             return {key: plain(item, (*place, key)) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [plain(item, (*place, index)) for index, item in enumerate(value)]
-        if isinstance(value, np.ndarray | bytes):
-            is_array = isinstance(value, np.ndarray)
-            name = f"{folder}/{len(members)}.{'npy' if is_array else 'bin'}"
-            members[name], places[name] = _array_bytes(value) if is_array else value, place
-            return None
-        return value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, np.ndarray):
+            name, value = f"{folder}/{len(members)}.npy", _array_bytes(value)
+        elif isinstance(value, bytes):
+            name = f"{folder}/{len(members)}.bin"
+        else:
+            return value.item() if isinstance(value, np.generic) else value
+        members[name], places[name] = value, place
+        return None
 
     content = {"record": plain(record, ("record",)), "places": places}
     return {f"{folder}.json": json.dumps(content).encode(), **members}

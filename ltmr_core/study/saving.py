@@ -1,7 +1,7 @@
 """A study as a project, and the way back."""
 
 from dataclasses import asdict, replace
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def study_of(project: Project, cache: Cache) -> Study:
 
 
 def _table_parts(study: Study) -> dict[str, Any]:
-    result, found, whole = study.result, study.kept or study.as_kept(), study.whole_dataset
+    result, found, whole = study.result, study.as_kept(), study.whole_dataset
     if not isinstance(study.settings.similarity, str):
         raise InputError("A project cannot hold a function. Cluster the matrix that it gives.")
     return {
@@ -68,7 +68,7 @@ def _table_parts(study: Study) -> dict[str, Any]:
 
 def _table_study(project: Project, data: Data, cache: Cache) -> Study:
     options, choices = ReadOptions.from_json(project.options), project.choices
-    origin = choices["origin"] if choices.get("origin") in get_args(Origin) else "memory"
+    origin: Origin = "file" if choices.get("origin") == "file" else "memory"
     stored = Stored(options, Preparation.from_record(project.preparation), origin)
     study = Study(data, options=options, stored=stored, cache=cache).using(
         _settings(project.settings),

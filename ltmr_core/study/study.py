@@ -14,7 +14,6 @@ from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared, SampleChoice
-from ltmr_core.graph.assign import Assigner
 from ltmr_core.pipeline import Analysis
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.settings import Settings
@@ -395,16 +394,13 @@ class Study:
         in_use = study.dataset.row_numbers - 1  # refuses to leave nothing
         if not self.valid_corrections.edits:
             return study
-        kept, edits = self.kept or self.as_kept(), self.valid_corrections.edits
+        kept, edits = self.as_kept(), self.valid_corrections.edits
         if len(back := np.setdiff1d(in_use, self.dataset.row_numbers - 1)):
-            kept, edits = with_rows_back(kept, edits, back, self._likeness(back))
+            kept, edits = with_rows_back(kept, self.result, back)
         return replace(study._corrected(edits=edits), saved=kept)
 
     def as_kept(self) -> Kept:
-        result, rows = self.result, self.dataset.row_numbers - 1
-        found = result.analysis.clustering
-        labels, confidence = result.by_row(found.labels), result.by_row(found.confidence, 0.0)
-        return Kept(self.choices_for_any_rows, labels, confidence, rows)
+        return self.kept or Kept.of(self.result, self.choices_for_any_rows)
 
     def before_keeping(self) -> "Study | None":
         """The study from which setting more rows aside gives these kept clusters, if any does."""
@@ -416,20 +412,6 @@ class Study:
         is_same = np.array_equal(renumber(earlier.labels[is_in_use]), self.labels[is_in_use])
         named, named_before = self.result.edited.names, earlier.result.edited.names
         return earlier if is_same and set(named.values()) <= set(named_before.values()) else None
-
-    def _likeness(self, back: Ints) -> Ints:
-        """For `with_rows_back`. The rows in use vote, as they do on new rows."""
-        result, whole = self.result, self.whole_dataset
-        pairs = result.analysis.clustering.labels * result.n_clusters + result.labels
-        sets = np.unique(pairs, return_inverse=True)[1]
-        values = whole.values[np.searchsorted(whole.row_numbers - 1, back)]
-        if whole.is_graph:
-            values = values[:, np.searchsorted(whole.row_numbers, self.dataset.row_numbers)]
-        voters = Assigner.of(result.analysis.graph, sets, self.dataset.values)
-        votes = voters.assign(voters.checked(values))
-        likeness = result.by_row(sets)
-        likeness[back] = np.where(votes < 0, np.bincount(sets).argmax(), votes)  # if unlinked
-        return likeness
 
     def with_marks(self, marks: Any) -> Self:
         """Of a picture: whole numbers on a sheet that covers it, as for `segment_image`."""

@@ -124,8 +124,8 @@ def with_defaults(study: Study) -> Study:
     """The edits stay, and so do the rows that they were made on."""
     source = study.source
     if study.segmenting:
-        kept = replace(study.segmenting, settings=type(study.segmenting.settings)(), spread=False)
-        return Study(source, segmenting=kept, cache=study.cache)
+        usual = replace(study.segmenting, settings=type(study.segmenting.settings)(), spread=False)
+        return Study(source, segmenting=usual, cache=study.cache)
     if isinstance(source, SampleChoice):
         source = replace(source, noise=None) if study.corrections else SampleChoice(source.key)
     kept = {name: getattr(study, name) for name in ("options", "stored", "corrections", "saved")}
