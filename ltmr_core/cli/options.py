@@ -3,6 +3,7 @@
 import argparse
 import csv
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
@@ -102,7 +103,14 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
         type=_list_of(_treatment),
         action="append",
         metavar="COLUMN=HOW",
-        help=f"override what auto does to a column: {', '.join(TREATMENTS)}",
+        help=f"a column's kind, or how to scale it: {', '.join(TREATMENTS)}",
+    )
+    add(
+        "--weights",
+        type=_list_of(_weight),
+        action="append",
+        metavar="COLUMN=N",
+        help="how much a column counts, where 1 is in full; by default, as much as it tells",
     )
     add(
         "--missing",
@@ -174,6 +182,14 @@ def _treatment(text: str) -> tuple[str, str]:
     if not equals:
         raise argparse.ArgumentTypeError(f"write it as COLUMN=HOW, such as {text}=log")
     return column, how
+
+
+def _weight(text: str) -> tuple[str, float]:
+    column, _, weight = text.rpartition("=")
+    with suppress(ValueError):
+        if column:
+            return column, float(weight)
+    raise argparse.ArgumentTypeError(f"write {text} as COLUMN=N, such as income=3")
 
 
 def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:

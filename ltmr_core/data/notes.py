@@ -17,9 +17,11 @@ class Treatment:
     """What was done to one column, or to several together."""
 
     columns: tuple[str, ...]
-    how: str  # a key of TREATMENTS or of SCALES, or "place", "unit" or "tags"
+    how: str  # a key of TREATMENTS or of SCALES, or "unit" or "picture"
     text: str  # a short phrase, such as "logarithm, then standardised"
     vector: str | None = None  # the name of the vector that these columns hold
+    kind: str = ""  # under the scale "auto": amount, category, cycle, …
+    weight: float = 1.0
 
     @property
     def names(self) -> tuple[str, ...]:

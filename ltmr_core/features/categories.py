@@ -1,7 +1,8 @@
-"""Columns with few values: categories, ratings, and lists of tags ("tick all that apply")."""
+"""Columns with few values: categories, and lists of tags ("tick all that apply")."""
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,16 +11,18 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment, check_size
 from ltmr_core.data.numbers import MISSING_WORDS, is_missing, name_words
 from ltmr_core.errors import InputError
+from ltmr_core.features.amounts import unit_groups
 from ltmr_core.features.counts import Composition
-from ltmr_core.features.steps import Encoded, Encoder, Fitted, Step
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import UnitLength
+from ltmr_core.features.units import axes_of
 from ltmr_core.wording import counted, listed, quoted
 
 MOST_LEVELS = 50  # of a column of text that counts as categories
-MOST_STEPS = 20  # from the lowest to the highest value of a rating
+_MOST_LEVELS_ASKED = 1000
 _LONGEST_LEVEL = 60  # characters, on average
 _ANSWERS = {"none", "nil", "unknown", "missing", "nd"}  # among numbers these mean a gap
 _NOT_A_CATEGORY = re.compile(
@@ -27,6 +30,8 @@ _NOT_A_CATEGORY = re.compile(
     r"|file|filename|path|date|datetime|timestamp)"
 )
 _MOST_WORDS = {";": 10, "|": 10, "\n": 10, ",": 4}  # in a tag, on average, by separator
+_FLAGS = {"1": 1, "true": 1, "yes": 1, "0": 0, "false": 0, "no": 0}
+_MOST_FLAGS = 2000
 _SAMPLE_ROWS = 2000
 _MOST_INDICATORS = 100  # more are reduced, as counts are
 _WRAPPING = "[]{}'\" "  # of a list as Python or JSON prints it
@@ -70,18 +75,13 @@ class Category:
     codes: Ints  # -1 where missing
     encoder: CategoryEncoder
 
-    def indicators(self) -> Floats:
-        return _indicators(self.codes, len(self.levels))
-
-    def feature_names(self, column: str) -> list[str]:
-        return [f"{column}={level}" for level in self.levels[len(self.levels) == 2 :]]
-
 
 def _indicators(codes: Ints, n_levels: int) -> Floats:
     """Two rows that differ lie √2 apart: as far as two values of a standardised number do.
 
     That is Orange's balance between the two. A gap lies equally far from every level.
     """
+    check_size(len(codes), n_levels)
     marks = (codes[:, None] == np.arange(n_levels)).astype(float)
     return (marks[:, 1:] - marks[:, :1]) / np.sqrt(2) if n_levels == 2 else marks
 
@@ -127,17 +127,108 @@ def find_category(table: Data, name: str) -> Category | None:
     return category if np.mean(list(map(len, category.levels))) <= _LONGEST_LEVEL else None
 
 
-def count_steps(values: Floats) -> int | None:
-    """The number of values in a column that moves in a few steps, as a rating does."""
-    if len(np.unique(values[:200])) > MOST_STEPS + 2:
-        return None
-    levels = np.unique(values[np.isfinite(values)])
-    if not 2 <= len(levels) <= len(values) / 4:
-        return None
-    if len(levels) > 3 and (levels * 2 % 1).any():  # a measurement, coarsely rounded
-        return None
-    is_stepped = levels[-1] - levels[0] <= MOST_STEPS * np.diff(levels).min() * (1 + 1e-9)
-    return len(levels) if is_stepped else None
+@dataclass(frozen=True, eq=False)
+class OneHotEncoder(Encoder, stored_as="one-hot"):
+    """A column for each level; or for all but one, whose rows have no mark."""
+
+    columns: tuple[str, ...]
+    n_levels: int
+
+    def absent(self, table: Data) -> list[str]:
+        return [name for name in self.columns if name not in table.frame]
+
+    def codes(self, table: Data) -> Ints:
+        marks = np.column_stack([_flags(table, name) for name in self.columns])
+        rest = len(self.columns) if self.n_levels > len(self.columns) else -1
+        unmarked = np.where(np.isnan(marks).any(axis=1), -1, rest)
+        return np.where((marks == 1).any(axis=1), (marks == 1).argmax(axis=1), unmarked)
+
+    def encode(self, table: Data, notes: Notes) -> Encoded:
+        codes = self.codes(table)
+        return Encoded(_indicators(codes, self.n_levels), np.zeros(len(codes), bool), codes >= 0)
+
+
+def _flags(table: Data, name: str) -> Floats:
+    """1 and 0 for a column of those, or of true and false; else NaN."""
+    if name in table.numbers:
+        return table.numbers[name].values
+    return table.text(name).str.lower().map(_FLAGS).to_numpy(float)
+
+
+def _one_hot_runs(job: Fitting, names: Names) -> Iterator[Names]:
+    """Neighbouring flags of which each row has one; or at most one, if they are named alike."""
+    rows, first = job.rows[:_SAMPLE_ROWS], job.rows[:20]
+    likely = (n for n in names if job.table.frame[n].iloc[first].nunique() <= 2)
+    flags = {name: _flags(job.table, name)[rows] for name in likely}
+    waiting = [name for name, marks in flags.items() if np.isin(marks, (0, 1)).all()]
+    while waiting:
+        n_marks, length = np.zeros(len(rows)), 0
+        for count, name in enumerate(waiting, start=1):
+            if (n_marks := n_marks + flags[name]).max() > 1:
+                break
+            prefix = re.match(r".+?[\W_]", waiting[0])
+            is_named_alike = prefix and all(n.startswith(prefix[0]) for n in waiting[:count])
+            if n_marks.min() == 1 or (is_named_alike and n_marks.mean() >= 0.2):
+                length = count
+        if length > 1:
+            yield tuple(waiting[:length])
+        del waiting[: max(1, length)]
+
+
+def find_categories(job: Fitting, names: Names) -> Iterator[Names]:
+    """One-hot columns, short texts that recur, and numbers with two values but for pixels."""
+    table, numeric = job.table, job.numeric(names)
+    if len(names) <= _MOST_FLAGS:
+        yield from _one_hot_runs(job, names)
+    for name in names:
+        role = job.role(name)
+        is_text = role in ("text", "category", "mixed") or (
+            name in job.asked and name not in numeric
+        )
+        if (role == "category" and name in job.asked) or (is_text and find_category(table, name)):
+            yield (name,)
+    if len(job.rows) >= 8 and (pairs := [n for n in numeric if _has_two_values(job, n)]):
+        groups = (g for g in unit_groups(job, numeric) if len(g) >= MANY_COLUMNS or axes_of(g[0]))
+        grouped = {name for group in groups for name in group}
+        yield from ((name,) for name in pairs if name not in grouped)
+
+
+def _has_two_values(job: Fitting, name: str) -> bool:
+    values = job.table.numbers[name].values
+    if len(np.unique(values[job.rows[:20]])) > 3:
+        return False
+    return len(np.unique(values[np.isfinite(values)])) == 2
+
+
+def fit_category(job: Fitting, names: Names) -> Part:
+    table, name = job.table, names[0]
+    encoder: OneHotEncoder | CategoryEncoder
+    if len(names) > 1:
+        encoder = OneHotEncoder(names, len(names) + 1)
+        codes, levels = encoder.codes(table), [*names, f"none of {name}, …"]
+        if codes.max() < len(names):
+            encoder, levels = OneHotEncoder(names, len(names)), list(names)
+        text = "one category, in one-hot columns"
+    else:
+        is_plain = job.asked.get(name) == "category" or name in job.numeric(names)
+        found = (not is_plain and find_category(table, name)) or as_category(table, name)
+        encoder, codes, levels = found.encoder, found.codes, [f"{name}={x}" for x in found.levels]
+        text = "two categories" if len(levels) == 2 else "categories"
+    if not 0 < len(levels) <= _MOST_LEVELS_ASKED:
+        raise InputError(
+            f"The column {quoted(name)} has {len(levels):,} different values, and categories "
+            f"need from 1 to {_MOST_LEVELS_ASKED:,}. Leave it out."
+        )
+    codes = codes[job.rows]
+    return Part.of(
+        Treatment(names, "category", text),
+        levels[len(levels) == 2 :],
+        encoder,
+        _indicators(codes, len(levels)),
+        cells=np.where(codes < 0, np.nan, codes)[:, None],
+        is_ordered=False,
+        spacing=np.sqrt(2),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,10 +259,13 @@ class TagEncoder(Encoder, stored_as="tags"):
         return [] if self.column in table.frame else [self.column]
 
     def encode(self, table: Data, notes: Notes) -> Encoded:
-        """Rows get length 1, or those with many ticks would be far from everyone."""
         marks = self.indicators(table, notes)
-        values = self.composition(marks) if self.composition else UnitLength()(marks.toarray())
-        return Encoded(values, np.zeros(len(values), dtype=bool), np.diff(marks.indptr) > 0)
+        has_tag = np.diff(marks.indptr) > 0
+        return Encoded(self.of_marks(marks), np.zeros(len(has_tag), dtype=bool), has_tag)
+
+    def of_marks(self, marks: Any) -> Floats:
+        """Rows get length 1, or those with many ticks would be far from everyone."""
+        return self.composition(marks) if self.composition else UnitLength()(marks.toarray())
 
     def indicators(self, table: Data, notes: Notes) -> Any:
         """Sparse, with a column for each tag."""
@@ -230,10 +324,28 @@ def _are_fields(lists: list[list[str]]) -> bool:
     return len(firsts & seconds) < 0.3 * min(len(firsts), len(seconds))
 
 
-def fit_tags(table: Data, column: str, separator: str) -> Fitted:
-    encoder = TagEncoder.fit(table, column, separator)
+def find_tags(job: Fitting, names: Names) -> Iterator[Names]:
+    texts = (name for name in names if name not in job.table.numbers)
+    return ((name,) for name in texts if tag_separator(job.table, name))
+
+
+def fit_tags(job: Fitting, names: Names) -> Part:
+    table, (name,) = job.table, names
+    encoder = TagEncoder.fit(
+        table, name, tag_separator(table, name) or commonest_separator(table, name)
+    )
     if not encoder.tags:
-        raise InputError(f"The column {quoted(column)} lists no tags. Leave it out.")
-    text = f"lists of {counted(len(encoder.tags), 'tag')}, an indicator each"
-    step = Step(Treatment((column,), "tags", text), tuple(encoder.feature_names), encoder)
-    return Fitted(step, encoder.encode(table, Notes()), min(len(encoder.tags), MANY_COLUMNS) / 2)
+        raise InputError(f"The column {quoted(name)} lists no tags. Leave it out.")
+    marks = encoder.indicators(table, Notes())[job.rows]
+    return Part.of(
+        Treatment(
+            names, "tags", f"lists of {counted(len(encoder.tags), 'tag')}, an indicator each"
+        ),
+        encoder.feature_names,
+        encoder,
+        encoder.of_marks(marks),
+        cells=marks[:, :20].toarray(),
+        is_ordered=False,
+        worth=min(len(encoder.tags), MANY_COLUMNS) / 2,
+        spacing=1,
+    )

@@ -1,5 +1,7 @@
 """Counts of words, species or genes: rows are compared by their make-up, not by their totals."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,15 +11,21 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data import MANY_COLUMNS, Data, NamedMatrix, Notes, Treatment
+from ltmr_core.data.numbers import name_words
 from ltmr_core.errors import InputError
 from ltmr_core.features.series import are_times, is_smooth
-from ltmr_core.features.steps import Encoded, Encoder, Fitted, Step
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import UnitLength
+from ltmr_core.features.units import stem
 from ltmr_core.wording import counted, quoted
 
 FEWEST_COUNTED = 10  # columns, for a table to be taken for counts
 DEPTH_RATIO = 2  # of the 90th to the 10th percentile of the rows' totals, likewise
 COUNT_COMPONENTS = 50  # that counts are reduced to
+_OTHER_UNIT = re.compile(
+    r"\b(age|days|weeks|months|years|hours|minutes|seconds|recency|tenure|income|salary|price"
+    r"|spend|spent|revenue|amount|mnt|balance|usd|eur|kg|km|cm)\b"
+)
 _WIDE = 100  # columns
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 1000, 500
 _MOST_FITTED_ENTRIES = 10_000_000
@@ -81,9 +89,6 @@ class CountEncoder(Encoder, stored_as="counts"):
                     f"rows had {len(self.names):,}. Give them the same columns, in the same order."
                 )
             matrix = matrix[:, pd.Index(found.names).get_indexer(self.names)].sorted_indices()
-        return self.encoded(matrix)
-
-    def encoded(self, matrix: Any) -> Encoded:
         values = self.composition(matrix)
         return Encoded(values, np.zeros(len(values), dtype=bool), np.diff(matrix.indptr) > 0)
 
@@ -102,10 +107,24 @@ def as_counts(table: Data, names: tuple[str, ...], notes: Notes) -> NamedMatrix:
     return NamedMatrix(sparse.csr_array(values), names)
 
 
-def find_counts(table: Data, names: list[str]) -> list[str]:
+def find_counts(job: Fitting, names: Names) -> Iterator[Names]:
+    """A column that is mostly empty may be a rare species, whose zeros were left blank."""
+    if job.table.sparse:
+        yield ()
+        return
+    numeric = set(job.numeric(names))
+    likely = [name for name in names if name in numeric or job.role(name) == "sparse"]
+    if job.options.scale != "counts":
+        likely = count_columns(job.table, likely) if job.options.columns is None else []
+    if likely:
+        yield tuple(likely)
+
+
+def count_columns(table: Data, names: list[str]) -> list[str]:
     """Those of these numeric columns that together are a table of counts, if most of them are.
 
     That is many columns that are mostly zero, or fewer that rise and fall with the row's total.
+    If an amount in another unit does so too, as an income does with purchases, totals matter.
     """
     if len(names) < FEWEST_COUNTED or len(table.frame) < 10:
         return []
@@ -128,11 +147,21 @@ def find_counts(table: Data, names: list[str]) -> list[str]:
     if zeros < 0.03:  # deep counts; but measurements and series may be whole numbers too
         is_deep = high >= 2 * DEPTH_RATIO * low and np.median(together) > 0.5 and is_count.all()
         has_depths = is_deep and not is_smooth(counts)
-    is_shared_out = counts.sum(axis=0).max() < 0.5 * counts.sum()  # or one is an amount
-    if not (has_depths or (len(names) >= 2 * FEWEST_COUNTED and zeros >= 0.5 and is_shared_out)):
+    is_many = len(names) >= 2 * FEWEST_COUNTED
+    is_alike = is_many or zeros >= 0.2 or len(set(map(stem, names))) == 1
+    if not ((has_depths and is_alike) or (is_many and zeros >= 0.5)):
+        return []
+    shares = np.median(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), axis=0)
+    is_named_so = [bool(_OTHER_UNIT.search(" ".join(name_words(name)))) for name in some]
+    is_amount = (shares > 0.6) | (
+        np.array(is_named_so)[is_count] & ((counts > 0).mean(axis=0) > 0.9)
+    )
+    if len(names) < _WIDE and (np.abs(together[is_amount]) > 0.3).any():
         return []
     if len(some) == len(names):  # a site's altitude, say, is never 0 and ignores the total
-        is_count[is_count] = ~((counts > 0).all(axis=0) & (together < 0.2) & has_depths)
+        is_count[is_count] = ~(
+            is_amount | ((counts > 0).all(axis=0) & (together < 0.2) & has_depths)
+        )
         names = [name for name, keep in zip(names, is_count, strict=True) if keep]
     return _without_negatives(table, names)
 
@@ -169,8 +198,11 @@ def _weighted(matrix: Any, idf: Floats | None) -> Any:
     return normalize(weighted, copy=False)
 
 
-def fit_counts(table: Data, columns: tuple[str, ...], notes: Notes) -> Fitted:
+def fit_counts(job: Fitting, columns: Names) -> Part:
     """Of these columns; or, with none, of the table's sparse matrix."""
+    table, notes = job.table, job.notes
+    if words := [name for name in columns if name not in table.numbers]:
+        raise InputError(f"The column {quoted(words[0])} holds no counts. Choose another kind.")
     found = table.sparse or as_counts(table, columns, notes)
     if not found.matrix.nnz:
         raise InputError("Every count is 0, so there is nothing to cluster. Check the file.")
@@ -189,5 +221,7 @@ def fit_counts(table: Data, columns: tuple[str, ...], notes: Notes) -> Fitted:
     else:
         notes.remark(remark)
     names = [f"component {index + 1}" for index in range(n_components)]
-    step = Step(Treatment(columns, "counts", text, name), tuple(names), encoder)
-    return Fitted(step, encoder.encoded(found.matrix), MANY_COLUMNS)
+    values = encoder.composition(found.matrix[job.rows])
+    return Part.of(
+        Treatment(columns, "counts", text, name), names, encoder, values, worth=MANY_COLUMNS
+    )

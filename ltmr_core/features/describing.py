@@ -23,10 +23,18 @@ def describe(dataset: Prepared) -> list[str]:
 
 
 def prepared(dataset: Prepared) -> dict[str, list[str]]:
-    """The columns that are used, gathered by what was done to them."""
+    """The columns that are used, gathered by what was done to them, and again by their weights."""
     groups: dict[str, list[str]] = {}
     for treatment in dataset.treatments:
         groups.setdefault(treatment.text, []).extend(treatment.names)
+    given = {name.casefold() for name, _ in dataset.options.weights} if groups else set()
+    for treatment in sorted(dataset.treatments, key=lambda treatment: -treatment.weight):
+        weight, names = treatment.weight, treatment.names
+        if weight > 1 or not given.isdisjoint(map(str.casefold, names)):
+            groups.setdefault(f"weight {weight:g}", []).extend(names)
+        elif weight < 0.8:
+            about = "0.3 to 0.8" if weight >= 0.3 else "under 0.3"
+            groups.setdefault(f"weight {about}", []).extend(names)
     return groups
 
 

@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import UNASSIGNED, Column, Data, Notes, Numbers
 from ltmr_core.errors import InputError
-from ltmr_core.features.steps import Recoding, Rows
+from ltmr_core.features.steps import Encoded, Recoding, Step
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import counted, listed, quoted
 
 MOST_SKIPPED = 0.05  # of the rows; if more have a gap, `missing="auto"` fills the gaps
 _MOST_SHOWN = 5
+_STAY = f"stay in the output, unassigned (cluster {UNASSIGNED})."
+_BEYOND_AMOUNTS = frozenset({-99, -999, -9999, -99999, -999999, 999, 9999, 99999, 999999})
 _FAR = (55, 66, 77, 88, 95, 96, 97, 98, 99, 777, 888, 997, 998, 999, 9997, 9998, 9999, 99999)
 _FAR_CODES = frozenset({*_FAR, *(-code for code in _FAR)})
 _NEAR_CODES = frozenset({-9, -8, -7, -2, -1, 7, 8, 9})  # these could be answers too
@@ -23,54 +25,64 @@ _FEWEST_SHARING = 3  # columns with one near code
 _MOST_COLUMNS = 2000  # of a questionnaire
 
 
-def usable_rows(
-    table: Data,
-    numbers: Sequence[tuple[Sequence[str], Floats]],
-    options: ReadOptions,
-    notes: Notes,
-    answered: Bools | None = None,
-) -> Rows:
-    """`numbers` has names and their columns. `answered` marks rows with some known category."""
-    n_rows, width = len(table.frame), sum(values.shape[1] for _, values in numbers)
-    if options.scale in ("standard", "range", "robust"):  # these promise something of every row
-        width = 0
-    complete, partial = np.ones(n_rows, dtype=bool), np.zeros(n_rows, dtype=bool)
-    n_known: dict[str, int] = {}
-    for names, values in numbers:
-        known = np.isfinite(values)
-        complete &= known.all(axis=1)
-        partial |= known.any(axis=1)
-        if not known.all():
-            n_known |= dict(zip(names, known.sum(axis=0), strict=False))
-    if answered is not None:
-        partial |= answered
-    complete &= partial
-    partial |= options.missing == "keep"
-    if complete.all():
-        return Rows.among(table, complete, 0, width)
-    if not n_known and partial.all():
-        return Rows.among(table, partial, 0, width)
-    if not n_known and partial.any():
-        _report_empty(table, np.flatnonzero(~partial), notes)
-        return Rows.among(table, partial, int((~partial).sum()), width)
-    gappy = [name for name in n_known if name in table.numbers]
-    if options.missing in (None, "auto"):
-        _refuse_infinity(table, gappy)
-    report_strays(table, gappy, notes)
-    is_costly = (partial & ~complete).sum() > MOST_SKIPPED * n_rows
-    fills = options.missing in ("fill", "keep", "stretch") or (
-        options.missing == "auto" and is_costly
-    )
-    usable = partial & all(n_known.values()) if fills else complete
+def judge_gaps(
+    table: Data, steps: Sequence[Step], encoded: list[Encoded], options: ReadOptions, notes: Notes
+) -> tuple[bool, int]:
+    """Whether gaps are filled, and how many rows are incomplete. The user is told."""
+    has_value = np.logical_or.reduce([found.has_value for found in encoded])
+    has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
+    incomplete, missing = np.flatnonzero(has_gap | ~has_value), options.missing
+    if not has_gap.any():
+        is_told = steps[0].treatment.how in ("text", "picture") and len(steps) == 1
+        if len(incomplete) and not is_told and missing != "keep":
+            what = _rows_have(table, incomplete, "no answer and no count at all")
+            notes.remark(f"{what} Such rows {_STAY}")
+        return missing != "skip", len(incomplete)
+    gappy = (step for step, found in zip(steps, encoded, strict=True) if found.has_gap.any())
+    names = [name for step in gappy for name in step.treatment.columns]
+    numeric = [name for name in names if name in table.numbers]
+    n_known = {name: np.isfinite(table.numbers[name].values).sum() for name in numeric}
+    numeric = [name for name in numeric if n_known[name] < len(has_gap)]
+    if missing == "auto":
+        _refuse_infinity(table, numeric)
+    report_strays(table, numeric, notes)
+    is_costly = (has_value & has_gap).mean() > MOST_SKIPPED
+    fills = is_costly if missing == "auto" else missing != "skip"
+    usable = has_value & all(n_known.values()) if fills else has_value & ~has_gap
     if not usable.any():
-        worst = min(n_known, key=n_known.__getitem__)
+        worst = min(n_known, key=n_known.__getitem__, default=names[0])
         raise InputError(
             f"Every row has a missing value (empty or NaN), most often in {quoted(worst)}. "
             "Leave that column out, or fill in the missing values."
         )
-    _report_missing(table, np.flatnonzero(~complete), int((~usable).sum()), fills, options, notes)
-    rows = Rows.among(table, usable, int((~complete).sum()), width)
-    return replace(rows, were_skipped=bool((partial & ~usable).any()))
+    found = _rows_have(table, incomplete, "a missing value (empty or NaN)")
+    if fills:
+        n_empty = 0 if missing == "keep" else int((~usable).sum())
+        empty = f" Rows with no value at all ({n_empty:,}) {_STAY}" if n_empty else ""
+        why = " Leaving those rows out would lose too many; --missing skip does that."
+        why *= missing == "auto"
+        notes.remark(f"{found} Each gap was filled with the median of its column.{empty}{why}")
+    else:
+        notes.remark(f"{found} Such rows {_STAY} Fill in missing values to cluster them too.")
+    return bool(fills or (missing == "auto" and not (has_value & has_gap).any())), len(incomplete)
+
+
+def report_new_gaps(
+    table: Data, has_gap: Bools, has_value: Bools, fills: bool, notes: Notes
+) -> None:
+    if len(rows := np.flatnonzero(has_gap & has_value)):
+        filled = "Each gap was filled with the median of the fitted rows."
+        outcome = filled if fills else f"As in the fit, such rows {_STAY}"
+        notes.remark(f"{_rows_have(table, rows, 'a missing value')} {outcome}")
+    if len(rows := np.flatnonzero(~has_value)):
+        notes.remark(f"{_rows_have(table, rows, 'no known value')} Such rows {_STAY}")
+
+
+def _rows_have(table: Data, rows: Ints, what: str) -> str:
+    return (
+        f"{counted(len(rows), 'row')} of {len(table.frame):,} "
+        f"{'has' if len(rows) == 1 else 'have'} {what}, first in {table.place(rows[0])}."
+    )
 
 
 def report_mixed_columns(table: Data, columns: list[Column], notes: Notes) -> None:
@@ -121,52 +133,13 @@ def report_strays(table: Data, features: Sequence[str], notes: Notes) -> None:
         notes.remark(f"Such cells are also in {len(found) - _MOST_SHOWN:,} more columns.")
 
 
-def _report_empty(table: Data, rows: Ints, notes: Notes) -> None:
-    notes.remark(
-        f"{counted(len(rows), 'row')} of {len(table.frame):,} {'has' if len(rows) == 1 else 'have'}"
-        f" no answer and no count at all, first in {table.place(rows[0])}. Such rows stay in the "
-        f"output, unassigned (cluster {UNASSIGNED})."
-    )
-
-
-def _report_missing(
-    table: Data, rows: Ints, n_unusable: int, fills: bool, options: ReadOptions, notes: Notes
-) -> None:
-    found = (
-        f"{counted(len(rows), 'row')} of {len(table.frame):,} {'has' if len(rows) == 1 else 'have'}"
-        f" a missing value (empty or NaN), first in {table.place(rows[0])}."
-    )
-    kept = f"stay in the output, unassigned (cluster {UNASSIGNED})."
-    if not fills:
-        notes.remark(f"{found} Such rows {kept} Fill in missing values to cluster them too.")
-    else:
-        empty = f" Rows with no value at all ({n_unusable:,}) {kept}" if n_unusable else ""
-        why = " Leaving those rows out would lose too many; --missing skip does that."
-        why *= options.missing == "auto"
-        notes.remark(f"{found} Each gap was filled with the median of its column.{empty}{why}")
-
-
-def report_codes_for_missing(points: Floats, features: list[str], notes: Notes) -> None:
-    least = points.min(axis=0)
-    suspects = [
-        features[index]
-        for index in np.flatnonzero(np.isin(least, (-999, -9999, -99999)))
-        if not ((points[:, index] > least[index]) & (points[:, index] < least[index] / 2)).any()
-    ]
-    if suspects:
-        notes.remark(
-            f"A value such as -999 stands far from the rest in {listed(suspects)}, and was used "
-            "as a number. If it means 'missing', empty those cells."
-        )
-
-
 @dataclass(frozen=True, eq=False)
 class MissingCodes(Recoding, stored_as="missing codes"):
     codes: dict[str, tuple[int, ...]]  # by column
 
     @classmethod
     def find(cls, table: Data, names: list[str]) -> "MissingCodes":
-        """A usual code that lies off a column's scale, which is small whole numbers."""
+        """A usual code that lies off a column's scale, or far outside its range."""
         if len(names) > _MOST_COLUMNS:
             return cls({})
         levels = {name: _few_whole_values(table.numbers[name].values) for name in names}
@@ -178,6 +151,9 @@ class MissingCodes(Recoding, stored_as="missing codes"):
         n_on = Counter(code for name, scale in scales.items() for code in scale - near[name])
         shared = {code for code, n in n_off.items() if n >= max(_FEWEST_SHARING, 2 * n_on[code])}
         codes = {name: (levels[name] & _FAR_CODES) | (near[name] & shared) for name in scales}
+        codes |= {
+            name: far_codes(table.numbers[name].values) for name in names if name not in scales
+        }
         return cls({name: tuple(sorted(found)) for name, found in codes.items() if found})
 
     def __call__(self, table: Data, notes: Notes) -> Data:
@@ -198,6 +174,19 @@ class MissingCodes(Recoding, stored_as="missing codes"):
                 treat=dict.fromkeys(changed, "standard"),
             )
         return table.with_numbers(changed)
+
+
+def far_codes(values: Floats) -> frozenset[int]:
+    """A usual code that lies further beyond a column's other values than those are wide."""
+    ends = {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))} & _BEYOND_AMOUNTS
+    rest = np.unique(values[np.isfinite(values) & ~np.isin(values, list(ends))] if ends else ())
+    if len(rest) < 2:
+        return frozenset()
+    below = {end for end in ends if end < min(0, rest[0] - np.ptp(rest) * (rest[0] < 0))}
+    # 999 may be a true price, so it takes more.
+    is_varied = len(rest) >= _HIGHEST_ANSWER
+    above = {end for end in ends if is_varied and end > max(0, rest[-1] + 3 * np.ptp(rest))}
+    return frozenset(map(int, below | above))
 
 
 def _few_whole_values(values: Floats) -> frozenset[int]:

@@ -32,6 +32,7 @@ from ltmr_core.features.categories import MOST_LEVELS, TagEncoder, as_category, 
 from ltmr_core.features.counts import as_counts
 from ltmr_core.features.matrices import KIND_NAMES
 from ltmr_core.features.preparation import Preparation
+from ltmr_core.features.quantities import NotationEncoder
 from ltmr_core.features.schema import Schema
 from ltmr_core.features.steps import Step
 from ltmr_core.features.texts import TextColumns
@@ -179,13 +180,17 @@ def _variables(
     for name, members in vector_names(table).items():
         if not 1 < len(members) < MANY_COLUMNS and done.isdisjoint(members):
             with suppress(InputError):  # then it is shown as the text that it is
-                values = read_vector(table, name, members).values[rows]
+                values = read_vector(table, members)[rows]
                 found[members[0]] = [(name, "vector", values, members[0] in used)]
                 done.update(members)
     for column in table.columns:
         if column.name not in done:
             role, values = _read(table, column, used.get(column.name))
             found[column.name] = [(column.name, role, values[rows], column.name in used)]
+    for notated in (step.encoder for step in steps if isinstance(step.encoder, NotationEncoder)):
+        name, numbers = notated.column, notated.read(table, Notes())[rows].T
+        units = zip(notated.units, numbers, strict=False)
+        found[name] += [(f"{name} ({unit})", "number", values, True) for unit, values in units]
     return [variable for column in columns for variable in found.get(column.name, ())]
 
 
@@ -204,7 +209,7 @@ def _read(table: Data, column: Column, how: str | None) -> tuple[str, NDArray[An
     ):
         values = table.numbers[name].values
         return "number", np.nan_to_num(values) if how == "counts" else values
-    elif column.role in ("text", "meta") and how not in ("text", "picture"):
+    elif (column.role in ("text", "meta") or how == "band") and how not in ("text", "picture"):
         category = find_category(table, name)
     if category is None:
         return "text", table.text(name).to_numpy(dtype=object)

@@ -9,14 +9,13 @@ import numpy as np
 from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data import UNASSIGNED, Album, Data, Notes, Treatment
 from ltmr_core.errors import InputError
-from ltmr_core.features.steps import Encoded, Encoder, Features, Part, Rows
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Part
 from ltmr_core.features.vectors import Whitening
 from ltmr_core.models.catalogue import Model, vision_model
 from ltmr_core.models.embeddings import Embeddings, embed_once
 from ltmr_core.models.loading import without_downloads
 from ltmr_core.models.vision import PATCH, WIDTH, class_token, load_vision
 from ltmr_core.readers.albums import FILE_COLUMN, decoded
-from ltmr_core.readers.options import ReadOptions
 from ltmr_core.threads import in_parallel
 from ltmr_core.wording import counted, listed
 
@@ -42,9 +41,8 @@ class PhotographEncoder(Encoder, stored_as="photographs"):
         return Encoded(values, np.zeros(len(values), bool), usable)
 
 
-def photograph_features(
-    table: Data, album: Album, options: ReadOptions, known: Embeddings | None, notes: Notes
-) -> Features:
+def fit_photographs(job: Fitting, album: Album) -> Part:
+    options, known, notes = job.options, job.embeddings, job.notes
     model = vision_model(options.model)
     embeddings = _embed(album, model, known, may_download=options.by_meaning)
     usable = _readable(album, embeddings.vectors, notes)
@@ -56,10 +54,8 @@ def photograph_features(
     treatment = Treatment((FILE_COLUMN,), "picture", f"pictures, as {model.short_name} sees them")
     names = [f"look_{number + 1}" for number in range(WIDTH)]
     encoder = PhotographEncoder(model.name, embeddings)
-    rows = Rows.among(table, usable, int((~usable).sum()))
-    part = Part.of(treatment, names, encoder, embeddings.vectors[rows.fitted])
-    part = part.then(Whitening.fit(part.values))
-    return Features([part], rows, {})
+    part = Part.of(treatment, names, encoder, embeddings.vectors[job.rows[usable[job.rows]]])
+    return part.then(Whitening.fit(part.values))
 
 
 def _embed(

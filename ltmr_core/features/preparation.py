@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats
-from ltmr_core.data import UNASSIGNED, Alternative, Column, Data, Notes, Treatment
+from ltmr_core.data import Alternative, Column, Data, Notes, Treatment
 from ltmr_core.errors import InputError
 from ltmr_core.features import stored
+from ltmr_core.features.gaps import report_new_gaps
 from ltmr_core.features.schema import Schema
 from ltmr_core.features.steps import Encoded, Recoding, Step
 from ltmr_core.features.transforms import Transform, Winsorize
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted
 
 VERSION = 1  # of the stored form
 DAMAGED = "The stored preparation is damaged. Cluster the data again."
@@ -80,12 +80,17 @@ class Preparation:
             table = recoding(table, notes)
         return table
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def points(self, table: Data, notes: Notes) -> Points:
+    def encoded(self, table: Data, notes: Notes) -> list[Encoded]:
         """Of a conformed table. Nothing is fitted, so no row's numbers depend on the others."""
         table = self.recoded(table, notes)
-        encoded = [step.encoder.encode(table, notes) for step in self.steps]
-        usable = self._usable(table, encoded, notes)
+        return [step.encoder.encode(table, notes) for step in self.steps]
+
+    def points(self, table: Data, encoded: list[Encoded], notes: Notes) -> Points:
+        has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
+        has_value = np.logical_or.reduce([found.has_value for found in encoded])
+        has_value |= self.options.missing == "keep"
+        report_new_gaps(table, has_gap, has_value, self.fills_gaps, notes)
+        usable = has_value if self.fills_gaps else has_value & ~has_gap
         blocks = [
             _transformed(found.values if usable.all() else found.values[usable], step.transforms)
             for step, found in zip(self.steps, encoded, strict=True)
@@ -96,28 +101,6 @@ class Preparation:
         if all(block is unclipped for block, unclipped in blocks):
             return Points(values, values, usable)
         return Points(values, np.hstack([unclipped for _, unclipped in blocks]), usable)
-
-    def _usable(self, table: Data, encoded: list[Encoded], notes: Notes) -> Bools:
-        has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
-        has_value = np.logical_or.reduce([found.has_value for found in encoded])
-        has_value |= self.options.missing == "keep"
-        unassigned = f"unassigned (cluster {UNASSIGNED})"
-        filled = "Each gap was filled with the median of the fitted rows."
-        for rows, what, outcome in (
-            (
-                np.flatnonzero(has_gap & has_value),
-                "a missing value",
-                filled if self.fills_gaps else f"As in the fit, such rows stay {unassigned}.",
-            ),
-            (np.flatnonzero(~has_value), "no known value", f"Such rows stay {unassigned}."),
-        ):
-            if len(rows):
-                notes.remark(
-                    f"{counted(len(rows), 'row')} of {len(has_gap):,} "
-                    f"{'has' if len(rows) == 1 else 'have'} {what}, first in "
-                    f"{table.place(rows[0])}. {outcome}"
-                )
-        return has_value if self.fills_gaps else has_value & ~has_gap
 
 
 def _transformed(values: Floats, transforms: Sequence[Transform]) -> tuple[Floats, Floats]:

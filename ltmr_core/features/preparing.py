@@ -11,25 +11,27 @@ from ltmr_core.data import Data, Notes, Treatment
 from ltmr_core.data.building import sparse_as_points, with_dense_columns
 from ltmr_core.data.roles import final_roles
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import NumberEncoder
-from ltmr_core.features.automatic import automatic_features
-from ltmr_core.features.counts import find_counts
+from ltmr_core.features.amounts import number_part
+from ltmr_core.features.counts import count_columns
 from ltmr_core.features.edge_lists import Graph
-from ltmr_core.features.gaps import MissingCodes, report_codes_for_missing, usable_rows
+from ltmr_core.features.gaps import MissingCodes, far_codes, judge_gaps
+from ltmr_core.features.kinds import automatic_parts
 from ltmr_core.features.matrices import as_graph, guess_kind
 from ltmr_core.features.origin import Origin
+from ltmr_core.features.photographs import fit_photographs
 from ltmr_core.features.preparation import DAMAGED, Points, Preparation
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.features.prose import unstructured_features
+from ltmr_core.features.prose import choose_texts, offer_texts
 from ltmr_core.features.schema import Schema
 from ltmr_core.features.selection import (
     asked_treatments,
     choose_label_column,
     choose_name_column,
     choose_numbers,
+    exact_name,
 )
 from ltmr_core.features.series import Stretch, offer_other_readings
-from ltmr_core.features.steps import Features, Part, Recoding
+from ltmr_core.features.steps import Fitting, Part, Recoding
 from ltmr_core.features.transforms import Rescale
 from ltmr_core.features.vectors import vector_names
 from ltmr_core.limits import MAX_CELLS
@@ -69,11 +71,11 @@ def prepare(
     kind = options.kind or guess_kind(data, options, notes)
     if options.by_meaning and kind != "points":
         raise InputError("Only texts and pictures can be embedded. Leave out --embed and --model.")
-    graph = None
+    found: Points | Graph
     if kind == "points" and data.matrix is None:
-        fitted = _fit_points(data, options, notes, embeddings)
+        fitted, found = _fit_points(data, options, notes, embeddings)
     else:
-        graph = as_graph(data, kind, options, notes)
+        found = graph = as_graph(data, kind, options, notes)
         fitted = Preparation(
             kind=graph.kind,
             options=graph.options,
@@ -82,10 +84,10 @@ def prepare(
             name_column=graph.name_column,
             label_column=graph.label_column,
         )
-    if graph is None or graph.frame is data.frame:
+    if isinstance(found, Points) or found.frame is data.frame:
         fitted = replace(fitted, excluded=_excluded(data, options))
     fitted = replace(fitted, remarks=tuple(notes.remarks), alternatives=tuple(notes.alternatives))
-    return _prepared(data, fitted, graph or fitted.points(data, Notes()))
+    return _prepared(data, fitted, found)
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -95,7 +97,7 @@ def restore(data: Data, fitted: Preparation) -> Prepared:
         if fitted.kind != "points":
             return _prepared(data, fitted, as_graph(data, fitted.kind, fitted.options, Notes()))
         data = fitted.schema.laid_out(data)
-        found = _prepared(data, fitted, fitted.points(data, Notes()))
+        found = _prepared(data, fitted, fitted.points(data, fitted.encoded(data, Notes()), Notes()))
     except InputError:
         raise
     except (TypeError, ValueError, LookupError):  # its parts do not fit each other, or the data
@@ -117,7 +119,7 @@ def prepare_new(data: Data, fitted: Preparation) -> Prepared:
             f"clusters were found from: {listed(absent)}. They have "
             f"{listed(list(data.frame.columns), 12)}. Add what is missing, or rename it."
         )
-    found = _prepared(data, fitted, fitted.points(data, notes))
+    found = _prepared(data, fitted, fitted.points(data, fitted.encoded(data, notes), notes))
     return replace(found, remarks=tuple(notes.remarks))
 
 
@@ -173,17 +175,31 @@ def _excluded(table: Data, options: ReadOptions) -> frozenset[str]:
 
 def _fit_points(
     table: Data, options: ReadOptions, notes: Notes, embeddings: Embeddings | None
-) -> Preparation:
+) -> tuple[Preparation, Points]:
     written, recodings = table, _recodings(table, options)
     for recoding in recodings:
         table = recoding(table, notes)
-    label_column = choose_label_column(table, options)
-    if unstructured := unstructured_features(table, options, label_column, embeddings, notes):
-        found = unstructured
-    elif options.scale in ("auto", "counts"):
-        found = automatic_features(table, options, label_column, notes)
+    label_column, asked = choose_label_column(table, options), asked_treatments(table, options)
+    weights = {exact_name(table, name): weight for name, weight in options.weights}
+    # A vector is taken apart if the user speaks of its columns one by one.
+    vectors = {
+        name: members
+        for name, members in vector_names(table).items()
+        if members == (name,) or asked.keys().isdisjoint(members)
+    }
+    job = Fitting(table, options, notes, label_column, asked, weights, vectors, embeddings)
+    left_out: dict[str, str] = {}
+    if table.album is not None:
+        parts = [fit_photographs(job, table.album)]
+    elif options.scale in ("auto", "counts") or choose_texts(
+        job, tuple(asked if options.columns else table.frame)
+    ):
+        parts, left_out = automatic_parts(job)
     else:
-        found = _scaled_alike(table, options, notes)
+        parts = [_scaled_alike(job)]
+    steps = tuple(part.step for part in parts)
+    encoded = [step.encoder.encode(table, Notes()) for step in steps]
+    fills_gaps, n_incomplete = judge_gaps(table, steps, encoded, options, notes)
     for block in table.blocks:
         if not block.is_written:
             size = counted(block.stop - block.start, "column")
@@ -191,23 +207,23 @@ def _fit_points(
     if sparse := table.sparse:
         size = counted(len(sparse.names), sparse.noun)
         notes.remark(f"The output has every row, in order, but not the {size}.")
-    steps = tuple(part.step for part in found.parts)
     used = [name for step in steps for name in step.treatment.columns]
     if options.scale == "auto":
         plain = (s.treatment for s in steps if s.treatment.how != "counts")
         offer_other_readings(table, {name for found in plain for name in found.columns}, notes)
-    return Preparation(
+    fitted = Preparation(
         kind="points",
         options=options,
         schema=Schema.of(written, options, set(used)),
-        columns=final_roles(table, used, found.left_out),
+        columns=final_roles(table, used, left_out),
         name_column=choose_name_column(table, options, label_column),
         label_column=label_column,
         recodings=recodings,
         steps=steps,
-        fills_gaps=options.missing != "skip" and not found.rows.were_skipped,
-        n_incomplete=found.rows.n_incomplete,
+        fills_gaps=fills_gaps,
+        n_incomplete=n_incomplete,
     )
+    return fitted, fitted.points(table, encoded, Notes())
 
 
 def _recodings(table: Data, options: ReadOptions) -> tuple[Recoding, ...]:
@@ -221,24 +237,27 @@ def _recodings(table: Data, options: ReadOptions) -> tuple[Recoding, ...]:
     unasked = "auto" if options.columns is None else "off"
     names = [name for name in names if asked.get(name, unasked) == "auto"]
     codes = MissingCodes.find(table, names)
-    return (codes,) if codes.codes and not find_counts(table, names) else ()
+    return (codes,) if codes.codes and not count_columns(table, names) else ()
 
 
-def _scaled_alike(table: Data, options: ReadOptions, notes: Notes) -> Features:
-    names = choose_numbers(table, options, notes)
-    points = table.stack(names)
-    if points.size <= MAX_CELLS:  # only float32 is let past that
-        points = np.array(points, dtype=float)
-    rows = usable_rows(table, [(names, points)], options, notes)
-    points = rows.of(points)
-    report_codes_for_missing(points, names, notes)
-    treatment = Treatment(tuple(names), options.scale, SCALES[options.scale].lower())
-    part = Part.of(treatment, names, NumberEncoder.fit(names, points, rows), points)
-    if options.scale == "none":
-        _report_dominance(points[:: 1 + points.size // 10**7], names, notes)
-    else:
-        part = part.then(Rescale.fit(points, options.scale))
-    return Features([part], rows, {})
+def _scaled_alike(job: Fitting) -> Part:
+    table, scale, notes = job.table, job.options.scale, job.notes
+    names = choose_numbers(table, job.options, notes)
+    offer_texts(job, ())
+    is_small = len(table.frame) * len(names) <= MAX_CELLS  # only float32 is let past that
+    part = number_part(
+        job, Treatment(tuple(names), scale, SCALES[scale].lower()), is_double=is_small
+    )
+    lows = np.flatnonzero(part.values.min(axis=0) <= -999)
+    if suspects := [names[index] for index in lows if far_codes(part.values[:, index])]:
+        notes.remark(
+            f"A value such as -999 stands far from the rest in {listed(suspects)}, and was used "
+            "as a number. If it means 'missing', use the scale 'auto', or empty those cells."
+        )
+    if scale != "none":
+        return part.then(Rescale.fit(part.values, scale))
+    _report_dominance(part.values, names, notes)
+    return part
 
 
 def _report_dominance(points: Floats, features: list[str], notes: Notes) -> None:

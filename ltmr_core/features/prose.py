@@ -1,28 +1,22 @@
-"""Whether a table is clustered by its texts or its pictures, and if so, its features."""
+"""Which columns hold sentences, and whether the clusters should come from them."""
 
 import re
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from ltmr_core.data import Data, Notes
+from ltmr_core.data import Data
 from ltmr_core.data.numbers import name_words
 from ltmr_core.errors import InputError
-from ltmr_core.features.automatic import automatic_features
 from ltmr_core.features.categories import find_category, tag_separator
-from ltmr_core.features.photographs import photograph_features
-from ltmr_core.features.steps import Features, Part, Rows
+from ltmr_core.features.steps import Fitting, Names, Part
 from ltmr_core.features.texts import report_unusable, text_part
-from ltmr_core.features.transforms import Weight
-from ltmr_core.features.vectors import vector_names
-from ltmr_core.features.weights import associations, binned
-from ltmr_core.models.embeddings import Embeddings
+from ltmr_core.features.weights import Relations
 from ltmr_core.readers.lines import count_words
-from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import listed
 
 _SENTENCE_WORDS = 4  # on average; a name or a place has fewer
@@ -31,45 +25,16 @@ _MANY_NUMBERS, _MANY_ANSWERS = 6, 10  # so many columns are the data, and a text
 _NOT_PROSE = re.compile(r"(.+ )?(names?|address|street|location|place|authors?|url|path|date|zone)")
 
 
-def unstructured_features(
-    table: Data, options: ReadOptions, labels: str | None, known: Embeddings | None, notes: Notes
-) -> Features | None:
-    """None if the table is to be clustered by its numbers and categories."""
-    if table.album is not None:
-        return photograph_features(table, table.album, options, known, notes)
-    columns = choose_texts(table, options, labels)
-    beside = _asked_beside(table, options, columns) if columns else ()
-    if not beside:
-        offer_texts(table, options, columns, labels, notes)
-    if not columns:
-        return None
-    part, usable = text_part(table, columns, options, known, notes)
-    reason = "the texts are the features"
-    left_out = dict.fromkeys(other_columns(table, {labels, *columns}), reason)
-    if not beside:
-        report_unusable(table, usable, options, notes)
-        rows = Rows.among(table, usable, int((~usable).sum()))
-        return Features([part], rows, left_out)
-    treat = [(name, how) for name, how in options.treat if how != "text"]
-    rest = replace(options, columns=beside, treat=treat, scale="auto")
-    others = automatic_features(table, rest, labels, notes)
-    part = _as_strong_as(replace(part, values=part.values[others.rows.fitted]), others.parts)
-    return replace(others, parts=[part, *others.parts])
+def find_texts(job: Fitting, names: Names) -> Iterator[Names]:
+    if "text" not in job.asked.values() and (texts := choose_texts(job, names)):
+        yield tuple(texts)
 
 
-def _asked_beside(table: Data, options: ReadOptions, texts: list[str]) -> tuple[str, ...]:
-    """As beside an embedding, other columns take part only if the user names them."""
-    asked = dict.fromkeys(options.columns or (), "auto") | dict(options.treat)
-    asked |= dict.fromkeys(options.exclude, "off")
-    vectors = {block.name for block in table.blocks}
-    found = {name if name in vectors else table.find(name): how for name, how in asked.items()}
-    return tuple(name for name, how in found.items() if how != "off" and name not in texts)
-
-
-def _as_strong_as(part: Part, others: list[Part]) -> Part:
-    theirs, own = sum(p.values.var(axis=0).sum() for p in others), part.values.var(axis=0).sum()
-    factor = float(np.sqrt(theirs / own)) if theirs and own else 1.0
-    return part.then(Weight(factor), ", weighing as much as the other columns")
+def fit_texts(job: Fitting, names: Names) -> Part:
+    part, usable = text_part(job.table, list(names), job.options, job.embeddings, job.notes)
+    if job.is_alone:
+        report_unusable(job.table, usable, job.options, job.notes)
+    return replace(part, values=part.values[job.rows])
 
 
 class _Wording(NamedTuple):
@@ -89,22 +54,17 @@ def prose_columns(table: Data) -> list[str]:
     ]
 
 
-def choose_texts(table: Data, options: ReadOptions, labels: str | None) -> list[str]:
-    """The columns to cluster as texts: those asked for, or sentences with little beside them."""
+def choose_texts(job: Fitting, names: Names) -> list[str]:
+    """Among these columns, sentences with little beside them."""
+    table, options = job.table, job.options
     wordings = _wordings(table)
-    if not (wordings or options.by_meaning or options.treat):
+    if not (wordings or options.by_meaning):
         return []
-    prose, vectors = prose_columns(table), vector_names(table)
-
-    def find(name: str) -> str:
-        return name if name in vectors else table.find(name)
-
-    treated = {find(name): how for name, how in options.treat}
-    if asked := [name for name, how in treated.items() if how == "text"]:
-        return asked
-    barred = {*map(find, options.exclude), labels, *(n for n in treated if treated[n] != "auto")}
-    allowed = table.frame.columns if options.columns is None else map(find, options.columns)
-    offered = [name for name in allowed if name not in barred]
+    prose, barred = (
+        prose_columns(table),
+        {job.labels, *(n for n in job.asked if job.asked[n] != "auto")},
+    )
+    offered = [name for name in names if name not in barred]
     texts = [name for name in offered if name in prose]
     wordiest = sorted(wordings.keys() & offered, key=lambda n: (-prod(wordings[n]), n))[:1]
     if options.by_meaning:
@@ -117,8 +77,8 @@ def choose_texts(table: Data, options: ReadOptions, labels: str | None) -> list[
     phrases = [name for name in wordiest if wordings[name].n_words >= 2]
     phrases = [n for n in phrases if not (find_category(table, n) or tag_separator(table, n))]
     if options.columns is not None:
-        return texts or (phrases if len(offered) == 1 else [])
-    if not (texts or phrases) or vectors.keys() - barred:
+        return texts or (phrases if len(options.columns) == 1 else [])
+    if not (texts or phrases) or job.vectors.keys() - barred:
         return []
     if table.sparse:
         return []
@@ -143,10 +103,9 @@ def other_columns(table: Data, barred: Collection[str | None]) -> list[str]:
     ]
 
 
-def offer_texts(
-    table: Data, options: ReadOptions, texts: list[str], labels: str | None, notes: Notes
-) -> None:
+def offer_texts(job: Fitting, texts: Names) -> None:
     """Where there are both sentences and other columns, say which were used."""
+    table, notes, labels = job.table, job.notes, job.labels
     prose = texts or prose_columns(table)
     if not prose or not (others := other_columns(table, {labels, *prose})):
         return
@@ -177,6 +136,6 @@ def _wordings(table: Data) -> dict[str, _Wording]:
 def _are_measured(table: Data, numbers: list[str]) -> bool:
     """Whether two columns of fractions go together, and so have a structure of their own."""
     rows = table.some_rows(2000)
-    columns = (table.numbers[name].values[rows] for name in numbers)
-    codes = [binned(values) for values in columns if (values[np.isfinite(values)] % 1).any()]
-    return len(codes) > 1 and bool(associations(codes, len(codes)).any())
+    cells = table.stack(numbers)[rows].astype(float)
+    cells = np.where(np.isfinite(cells), cells, np.nan)[:, (cells % 1 > 0).any(axis=0)]
+    return cells.shape[1] > 1 and Relations.of(cells, np.ones(cells.shape[1], bool)).is_any_sure

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import Data, Notes, Treatment
 from ltmr_core.features.stored import Stored
-from ltmr_core.features.transforms import Shrink, Transform, Weight, Winsorize, spread
+from ltmr_core.features.transforms import Shrink, Transform, Weights, Winsorize, spread
+from ltmr_core.models.embeddings import Embeddings
+from ltmr_core.readers.options import ReadOptions
 
 MOST_FITTED_CELLS = 4_000_000
-_CELLS_FOR_MEDIANS = 500_000
+
+Names = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,35 +55,51 @@ class Step:
     encoder: Encoder
     transforms: tuple[Transform, ...] = ()
 
-    def then(self, transform: Transform, addition: str = "") -> "Step":
-        treatment = replace(self.treatment, text=self.treatment.text + addition)
-        return replace(self, treatment=treatment, transforms=(*self.transforms, transform))
-
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    fitted: Ints  # the usable rows in the table's `row_order`, or the first of very many
-    n_incomplete: int
-    were_skipped: bool = False  # rows with some values were left out for a gap
+class Fitting:
+    """What the test and the encoder of every kind are handed."""
 
-    @classmethod
-    def among(cls, table: Data, usable: Bools, n_incomplete: int, width: int = 0) -> "Rows":
-        most = max(1000, MOST_FITTED_CELLS // width) if width else None
-        return cls(table.row_order[usable[table.row_order]][:most], n_incomplete)
+    table: Data
+    options: ReadOptions
+    notes: Notes
+    labels: str | None  # the column of known classes
+    asked: dict[str, str]  # the user's treatments, under exact names; "auto" if merely chosen
+    weights: dict[str, float]  # likewise
+    vectors: dict[str, Names]  # each vector, and the columns that hold it
+    embeddings: Embeddings | None = None  # that need not be made again
+    is_alone: bool = False  # nothing stands beside what is being fitted
 
-    def of(self, values: Floats) -> Floats:
-        """The fitted rows of (n_rows, n_columns), with each gap filled by its column's median."""
-        values = values[self.fitted]
-        for column in values.T if self.n_incomplete else ():
-            known = np.isfinite(column)
-            if not known.all():  # halved, so that no sum overflows
-                column[~known] = 2 * np.median(column[known] / 2) if known.any() else 0
-        return values
+    @cached_property
+    def rows(self) -> Ints:
+        """Those to fit to: all, in the table's own random order, or the first of very many."""
+        if self.options.scale in ("standard", "range", "robust"):  # a promise about every row
+            return self.table.row_order
+        return self.table.some_rows(max(1000, MOST_FITTED_CELLS // len(self.table.columns)))
 
-    def medians(self, filled: Floats) -> Floats:
-        """Of each column that `of` gave. If no gap was filled, some of many rows will do."""
-        n_enough = max(200, _CELLS_FOR_MEDIANS // max(1, filled.shape[1]))
-        return 2 * np.median(filled[: None if self.n_incomplete else n_enough] / 2, axis=0)
+    @cached_property
+    def _roles(self) -> dict[str, str]:
+        return {column.name: column.role for column in self.table.columns}
+
+    @cached_property
+    def n_measured(self) -> int:
+        return max(1, list(self._roles.values()).count("feature"))
+
+    def role(self, name: str) -> str:
+        return self._roles[name]
+
+    def numeric(self, names: Names) -> list[str]:
+        """Those that hold measurements, or any numbers if the user chose them."""
+        return [
+            name
+            for name in names
+            if self.role(name) == "feature"
+            or (name in self.asked and name in self.table.numbers and self.role(name) != "category")
+        ]
+
+    def vector_of(self, columns: Names) -> str:
+        """The name of the vector in these columns, or ""."""
+        return next((name for name, members in self.vectors.items() if members == columns), "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +108,8 @@ class Part:
 
     step: Step
     values: Floats  # of the fitted rows
+    cells: Floats | None = None  # what its weight is judged by, with NaN for a gap; None for 1
+    is_ordered: bool = True  # False if `cells` are codes
     worth: float | None = None  # as many columns beside others; None if it needs no more scaling
     spacing: float = 0  # between neighbouring values, if it has few
 
@@ -97,22 +120,25 @@ class Part:
         names: Sequence[str],
         encoder: Encoder,
         values: Floats,
-        *,
-        worth: float | None = None,
-        spacing: float = 0,
+        **fields: Any,
     ) -> "Part":
         """`values` is what `encoder` gives for the fitted rows."""
-        return cls(Step(treatment, tuple(names), encoder), values, worth, spacing)
+        return cls(Step(treatment, tuple(names), encoder), values, **fields)
 
-    @property
-    def column(self) -> str:
-        """The first of its columns. A sparse matrix has none."""
-        return next(iter(self.step.treatment.columns), "")
+    def treated(self, **changes: Any) -> "Part":
+        treatment = replace(self.step.treatment, **changes)
+        return replace(self, step=replace(self.step, treatment=treatment))
 
     def then(self, transform: Transform, addition: str = "") -> "Part":
         """The fit changes values only through here, so the step repeats exactly what it did."""
-        step = self.step.then(transform, addition)
-        return replace(self, step=step, values=transform(self.values))
+        step = replace(self.step, transforms=(*self.step.transforms, transform))
+        part = replace(self, step=step, values=transform(self.values))
+        return part.treated(text=step.treatment.text + addition)
+
+    def judged_as_it_is(self) -> "Part":
+        """By its values so far, and not by its cells as they came."""
+        assert self.cells is not None
+        return replace(self, cells=np.where(np.isfinite(self.cells), self.values, np.nan))
 
     def beside_others(self) -> "Part":
         """Scaled as a whole, which keeps its geometry, to a total variance of `worth`."""
@@ -121,27 +147,7 @@ class Part:
         part = self.then(Winsorize.fit(self.values))
         spreads = spread(part.values)
         if not spreads.any():
-            return part.then(Weight(0.0))
+            return part.then(Weights(np.zeros(1)))
         size = spreads.max() * np.sqrt(((spreads / spreads.max()) ** 2).sum() / self.worth)
-        centre = (part.values / size).mean(axis=0)
-        return part.then(Shrink(float(size), centre), ", scaled together")
-
-
-@dataclass(frozen=True, eq=False)
-class Features:
-    parts: list[Part]
-    rows: Rows
-    left_out: dict[str, str]  # columns that a rule set aside, with its reason
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """A step that is fitted before the usable rows are known."""
-
-    step: Step
-    encoded: Encoded  # of every row
-    worth: float
-
-    def part(self, rows: Rows) -> Part:
-        step, values = self.step, self.encoded.values[rows.fitted]
-        return Part.of(step.treatment, step.names, step.encoder, values, worth=self.worth)
+        part = part.then(Shrink(float(size), (part.values / size).mean(axis=0)))
+        return replace(part, spacing=self.spacing / size)

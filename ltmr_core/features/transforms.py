@@ -11,6 +11,10 @@ from ltmr_core.readers.options import ReadOptions
 
 FEWEST_FOR_A_SHAPE = 10  # rows, to tell a wild cell or a skew from chance
 WILD_SHARE = 0.02  # of the rows at either end, which winsorizing leaves out of a column's range
+SKEWED = 0.2  # nats a row that a logarithm must gain; for a log-normal amount it gains 0.75 σ²
+KNEE_QUANTILE = 0.1  # of the sizes that are not zero: below it asinh is linear
+SIGNED_KNEE = 3  # times the median size on the rarer side of zero: the knee is at least that
+EARTH_RADIUS = 6371.0  # km
 _NEARLY_UNIT = 1e-3
 
 
@@ -19,12 +23,30 @@ class Transform(Stored):
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
-class Weight(Transform, stored_as="weight"):
-    factor: float
+@dataclass(frozen=True, eq=False)
+class Weights(Transform, stored_as="weights"):
+    factors: Floats  # one for each column, or one for all
 
     def __call__(self, values: Floats) -> Floats:
-        return values * self.factor
+        return values * self.factors.astype(values.dtype)
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolate(Transform, stored_as="interpolate"):
+    levels: Floats
+    places: Floats
+
+    def __call__(self, values: Floats) -> Floats:
+        return np.interp(values, self.levels, self.places)
+
+
+@dataclass(frozen=True)
+class OnCircle(Transform, stored_as="on a circle"):
+    period: float
+
+    def __call__(self, values: Floats) -> Floats:
+        angles = 2 * np.pi * np.mod(values, self.period) / self.period
+        return np.hstack([np.cos(angles), np.sin(angles)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,3 +158,76 @@ class UnitLength(Transform, stored_as="unit length"):
 
 def _lengths(values: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", values, values))
+
+
+@dataclass(frozen=True, eq=False)
+class OnSphere(Transform, stored_as="on a sphere"):
+    """(n, 2) latitudes and longitudes as (n, 3) positions in km.
+
+    Straight lines between these rank neighbours as great circles do. The axes point east, north
+    and up at the middle of the fitted places, so the first two draw a map.
+    """
+
+    axes: Floats  # (3, 3): east, north and up
+
+    @classmethod
+    def fit(cls, degrees: Floats) -> "OnSphere":
+        x, y, z = _unit_vectors(degrees).mean(axis=0)
+        turn, tilt = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        east = np.array([-np.sin(turn), np.cos(turn), 0])
+        up = np.array([np.cos(tilt) * np.cos(turn), np.cos(tilt) * np.sin(turn), np.sin(tilt)])
+        return cls(np.array([east, np.cross(up, east), up]))
+
+    def __call__(self, degrees: Floats) -> Floats:
+        offsets = EARTH_RADIUS * (_unit_vectors(degrees) - self.axes[2])
+        # Not a matrix product, whose rounding depends on the number of rows.
+        return (offsets[:, None, :] * self.axes).sum(axis=2)
+
+
+def _unit_vectors(degrees: Floats) -> Floats:
+    latitude, longitude = np.radians(degrees).T
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+@dataclass(frozen=True)
+class Logarithm(Transform, stored_as="logarithm"):
+    """log x; or, if some amounts are zero or negative, asinh(x / knee), which is linear near 0."""
+
+    knee: float  # 0 for the plain logarithm
+    least: float  # of the fitted values. Below it, log x goes on along its tangent.
+
+    @classmethod
+    def fit(cls, values: Floats) -> "Logarithm":
+        least, sizes = float(values.min()), np.abs(values[values != 0])
+        if least > 0:
+            return cls(0.0, least)
+        # Many zeros move the knee up, or a gap would open between them and the smallest amounts.
+        share = np.clip((values == 0).mean(), KNEE_QUANTILE, 0.5)
+        knee = np.quantile(sizes, share, method="lower") if len(sizes) else 1.0
+        rarer = min(-values[values < 0], values[values > 0], key=len)
+        if len(rarer) > WILD_SHARE * len(values):
+            # asinh multiplies the density by √(x² + knee²), which digs a valley into any cloud
+            # around zero that is wider than the knee.
+            knee = max(knee, SIGNED_KNEE * float(np.quantile(rarer, 0.5, method="lower")))
+        return cls(float(min(knee, np.finfo(float).max)), least)
+
+    def __call__(self, values: Floats) -> Floats:
+        if self.knee:
+            return np.arcsinh(np.clip(values / self.knee, -1e300, 1e300))
+        below = np.clip(values / self.least - 1, -1e300, 0)
+        return np.log(np.maximum(values, self.least)) + below
+
+
+def gain_of_logarithm(values: Floats, knee: float | None = None) -> float:
+    """How much better a normal curve fits after `Logarithm`, in nats a row (Box and Cox, 1964).
+
+    For a transform f that is log sd(x) − log sd(f(x)) + mean log f′(x).
+    """
+    values = winsorized(values)
+    logarithm = Logarithm.fit(values) if knee is None else Logarithm(knee, float(values.min()))
+    before, after = spread(values), spread(logarithm(values))
+    if len(values) < FEWEST_FOR_A_SHAPE or not (before and after and values.min() < values.max()):
+        return 0.0
+    log_slope = -np.log(np.hypot(values, logarithm.knee)).mean()
+    return float(np.log(before) - np.log(after) + log_slope)

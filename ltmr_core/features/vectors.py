@@ -1,19 +1,21 @@
 """Vectors, such as embeddings: those in a table, and those that a model makes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ltmr_core.arrays import Floats
-from ltmr_core.data import MANY_COLUMNS, Data, Notes, check_size
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment, check_size
 from ltmr_core.data.numbers import as_mask, without_missing
 from ltmr_core.data.roles import VECTOR_ENTRY
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import encoded
-from ltmr_core.features.steps import Encoded, Encoder
-from ltmr_core.features.transforms import Transform
+from ltmr_core.features.amounts import encoded, filled
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
+from ltmr_core.features.transforms import Rescale, Transform, UnitLength
 from ltmr_core.wording import quoted
 
 _WRAPPING = r"^(?:array|tensor)?[\[({\s]+|(?:,\s*dtype=[\w.]+)?[\])}\s]+(?:,\s*dtype=[\w.]+\))?$"
@@ -23,24 +25,51 @@ _MOST_FITTED = 20_000
 _BLOCK = 10_000
 
 
-@dataclass(frozen=True, eq=False)
-class Vector:
-    name: str
-    columns: tuple[str, ...]  # those of the table that hold it
-    values: Floats  # (n_rows, length), NaN where missing
-    is_space: bool = False  # the file says that these are coordinates
-
-    @property
-    def feature_names(self) -> list[str]:
-        if len(self.columns) == self.values.shape[1]:
-            return list(self.columns)
-        return [f"{self.name}_{index}" for index in range(self.values.shape[1])]
+def find_vectors(job: Fitting, names: Names) -> Iterator[Names]:
+    """Under the scale "counts", stored columns are counts like any others."""
+    for members in job.vectors.values():
+        if members[0] in names and not (job.options.scale == "counts" and len(members) > 1):
+            yield members
 
 
-def suits_cosine(values: Floats) -> bool:
-    """An embedding means its direction. Counts, pixels and coordinates do not."""
-    some, is_long = values[:1000], values.shape[1] >= MANY_COLUMNS
-    return is_long and bool((some < 0).any() and (some != np.round(some)).any())
+def main_vector(job: Fitting, found: list[Names]) -> Names | None:
+    """The one that stands alone: an embedding, or what the file says are coordinates."""
+    ranks = {}
+    for members in found:
+        name = job.vector_of(members)
+        some = read_vector(job.table, members, job.rows[:100])
+        if some.shape[1] >= MANY_COLUMNS or _is_space(job.table, name):
+            has_fractions = bool((some % 1 > 0).any())  # as token ids have not
+            ranks[members] = name in job.asked, has_fractions, some.shape[1]
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def fit_vector(job: Fitting, members: Names) -> Part:
+    name = job.vector_of(members)
+    values, medians = filled(read_vector(job.table, members, job.rows))
+    how, length = job.asked.get(name, "auto"), values.shape[1]
+    if how in ("auto", "vector"):
+        # An embedding means its direction. Counts, pixels and coordinates do not.
+        is_signed = (values[:1000] < 0).any() and (values[:1000] % 1).any()
+        is_embedding = is_signed and length >= MANY_COLUMNS and not _is_space(job.table, name)
+        how = "cosine" if is_embedding else "as-is"
+    if how not in ("as-is", "standard", "cosine"):
+        raise InputError(
+            f"{quoted(name)} holds vectors. Treat it as as-is, standard, cosine or off."
+        )
+    names = members if len(members) == length else tuple(f"{name}_{i}" for i in range(length))
+    treatment = Treatment(members, how, f"vectors of {length:,} numbers", name)
+    encoder = VectorEncoder(name, names, medians)
+    part = Part.of(treatment, names, encoder, values, worth=min(length, MANY_COLUMNS))
+    if how == "cosine":
+        return part.then(UnitLength.fit(values), ", compared by cosine")
+    if how == "standard":
+        return part.then(Rescale.fit(values, how), ", each position standardised")
+    return part
+
+
+def _is_space(table: Data, name: str) -> bool:
+    return any(block.is_space for block in table.blocks if block.name == name)
 
 
 def vector_names(table: Data) -> dict[str, tuple[str, ...]]:
@@ -55,11 +84,11 @@ def vector_names(table: Data) -> dict[str, tuple[str, ...]]:
     return found
 
 
-def read_vector(table: Data, name: str, columns: tuple[str, ...]) -> Vector:
+def read_vector(table: Data, columns: Names, rows: Any = slice(None)) -> Floats:
+    """(n_rows, length), with NaN where it is missing."""
     if columns[0] in table.numbers:
-        is_space = any(block.is_space for block in table.blocks if block.name == name)
-        return Vector(name, columns, table.stack(columns), is_space)
-    return Vector(name, columns, _parse(table, name))
+        return table.stack(columns)[rows] if isinstance(rows, np.ndarray) else table.stack(columns)
+    return _parse(table, columns[0])[rows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +106,7 @@ class VectorEncoder(Encoder, stored_as="vector"):
         columns = self._columns(table)
         if len(columns) == 1 and not (table.text(columns[0]) != "").any():
             return encoded(np.full((len(table.frame), len(self.parts)), np.nan), self.medians)
-        values = read_vector(table, self.name, columns).values
+        values = read_vector(table, columns)
         if values.shape[1] != len(self.parts):
             raise InputError(
                 f"The vectors in {quoted(self.name)} have {values.shape[1]:,} numbers, and the "

@@ -1,178 +1,204 @@
-"""Keep columns with few values from making clusters by themselves.
+"""Each column counts for what it tells.
 
-Between two values of a category or a rating lies a gap, and a graph of nearest neighbours breaks
-at any gap. So such a column is left out if it is unrelated to the rest, and counts for little
-unless other such columns bear it out.
+Clusters show in a column in two ways: it goes with other columns, or it has two peaks of its own.
+A column with neither is noise. Columns that say the same share one column's weight, and do not
+bear each other out. `benchmarks/preparation.py` varies the constants, which are all set.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 from scipy.special import chdtrc
 
-from ltmr_core.arrays import Floats, Ints
-from ltmr_core.data import Data, Notes
-from ltmr_core.features.categories import TagEncoder, count_steps
-from ltmr_core.features.selection import Selection
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.features.steps import Part
-from ltmr_core.features.transforms import Weight
 
-FEWEST_FOR_A_RELATION = 30  # rows, for the χ² test between two columns
-RELATION_BINS = 5  # of a measurement in that test
-FALSE_ALARMS = 0.001  # the chance that an unrelated column passes it
+FEWEST_ROWS = 30  # to judge a column at all
+BINS = 5  # of a measurement, in the χ² test
+FALSE_ALARMS = 0.01  # the chance that an unrelated column passes that test
 WEAKEST_RELATION = 0.1  # Cramér's V
-PARTNERS = 2  # other categories or ratings that must be related to one, for it to count in full
-NEARLY_AS_RELATED = 0.8  # a ratio of two such strengths
-LONE_STEP = 0.5  # without partners, a step is this share of the distance to the 10th neighbour
-_SAMPLE_ROWS = 5000
-_MOST_JUDGED = 300  # among more, no single column can slice the points
-_MOST_WITNESSES = 100
+VALLEY = (3.2, 4.2)  # standard errors of depth, between which a second peak comes to count
+SAME_AMOUNT = (0.5, 0.9)  # r², between which two columns come to say the same
+SAME_CATEGORY = (0.8, 1.0)  # V², likewise
+FULL_SHARE = 0.8  # of what the best tenth of the columns tell; so much counts in full
+LEAST_FULL = 0.3  # Cramér's V; less never counts in full
+NOISE = 0.1  # the weight of a measurement that tells nothing
+PARTNERS = 2  # other stepped columns that must bear one out, for its steps to be gaps
+LONE_STEP = 0.5  # without them, a step is this share of the distance to the 10th neighbour
+
+SAMPLE_ROWS = 4000
+MOST_JUDGED = 300  # among more columns, no single one matters
+_MOST_LEVELS = 20
+_FEWEST_STEPS_FOR_PEAKS = 7
 _NEIGHBOURS = 10
 
 
-@dataclass
-class Stepped:
-    steps: dict[str, int] = field(default_factory=dict)  # numeric columns, and how many values
-    two_valued: list[str] = field(default_factory=list)
-    unrelated: set[str] = field(default_factory=set)
-    lone: set[str] = field(default_factory=set)  # see `_is_lone`
-    weights: dict[str, float] = field(default_factory=dict)  # those under 1
+@dataclass(frozen=True, eq=False)
+class Relations:
+    """Between each two columns."""
 
+    strength: Floats  # Cramér's V², less what chance gives; 0 if it may be chance
+    correlation: Floats
+    is_any_sure: bool  # some relation is beyond chance, even among so many pairs
 
-def judge_stepped(
-    table: Data, chosen: Selection, candidates: list[str], vectors: list[Floats]
-) -> Stepped:
-    counts = {name: count_steps(table.numbers[name].values) for name in candidates}
-    found = Stepped(steps={name: count for name, count in counts.items() if count})
-    judged = [*chosen.categories, *found.steps]
-    smooth = [name for name in chosen.numbers if name not in found.steps]
-    if 0 < len(judged) <= _MOST_JUDGED and len(table.frame) >= FEWEST_FOR_A_RELATION:
-        rows = table.some_rows(_SAMPLE_ROWS)
-        witnesses = [table.numbers[name].values[rows] for name in smooth[:_MOST_WITNESSES]]
-        witnesses += [column for values in vectors for column in values[rows, :20].T]
-        codes = [category.codes[rows] for category in chosen.categories.values()]
-        codes += [binned(table.numbers[name].values[rows]) for name in found.steps]
-        strengths = associations([*codes, *map(binned, witnesses)], len(judged))
-        if witnesses or strengths.any():
-            for name, row in zip(judged, strengths, strict=True):
-                if not row.any() and name not in chosen.asked:
-                    found.unrelated.add(name)
-                elif _is_lone(row[: len(judged)], row[len(judged) :]):
-                    found.lone.add(name)
-        found.weights = _weights(dict(zip(judged, strengths, strict=True)), found.lone)
-    found.steps = {name: n for name, n in found.steps.items() if name not in found.unrelated}
-    found.two_valued = [name for name, count in found.steps.items() if count == 2]
-    for name in (name for name, how in chosen.asked.items() if how != "auto"):
-        found.lone.discard(name)
-        found.weights.pop(name, None)
-    return found
-
-
-def are_tags_related(table: Data, chosen: Selection, encoder: TagEncoder) -> bool:
-    """Whether some common tag goes with another column, or is ticked together with another tag."""
-    if encoder.column in chosen.asked or len(table.frame) < FEWEST_FOR_A_RELATION:
-        return True
-    rows = table.some_rows(_SAMPLE_ROWS)
-    marks = encoder.indicators(table, Notes())[rows][:, :20].toarray().astype(int)
-    others = [category.codes[rows] for category in chosen.categories.values()]
-    others += [binned(table.numbers[n].values[rows]) for n in chosen.numbers[:_MOST_WITNESSES]]
-    n_tags = marks.shape[1]
-    strengths = associations([*marks.T, *others], n_tags)
-    are_together = marks.T @ marks > np.outer(marks.sum(axis=0), marks.mean(axis=0))
-    return bool(strengths[:, n_tags:].any() or (strengths[:, :n_tags] * are_together).any())
-
-
-def _is_lone(with_stepped: Floats, with_measurements: Floats) -> bool:
-    """Related to under `PARTNERS` such columns; to under twice that, if a measurement is too."""
-    is_told = with_measurements.max(initial=0) > NEARLY_AS_RELATED * with_stepped.max()
-    return int(np.count_nonzero(with_stepped)) < (2 * PARTNERS if is_told else PARTNERS)
-
-
-def _weights(strengths: dict[str, Floats], lone: set[str]) -> dict[str, float]:
-    """Each column counts as far as it agrees with the others. The top tenth count in full."""
-    totals = {name: float(np.linalg.norm(row)) for name, row in strengths.items() if row.any()}
-    if len(totals.keys() - lone) <= PARTNERS:
-        return {}
-    full = np.quantile(list(totals.values()), 0.9)
-    return {
-        name: total / full for name, total in totals.items() if total < NEARLY_AS_RELATED * full
-    }
-
-
-def weighted(parts: list[Part], stepped: Stepped) -> list[Part]:
-    """A category gets its weight, and a lone column a step that is small beside a neighbourhood."""
-    names = [part.column for part in parts]
-    is_lone = [
-        part.spacing > 0 and name in stepped.lone for part, name in zip(parts, names, strict=True)
-    ]
-    others = [part for part, lone in zip(parts, is_lone, strict=True) if not lone]
-    longest = 0.0
-    if any(is_lone) and not all(part.spacing for part in others):
-        longest = LONE_STEP * _neighbour_distance(np.hstack([part.values for part in others]))
-    result = []
-    for part, name, lone in zip(parts, names, is_lone, strict=True):
-        weight = stepped.weights.get(name, 1) if part.step.treatment.how == "category" else 1
-        if lone and longest:
-            weight = min(weight, longest / part.spacing)
-        result.append(
-            part.then(Weight(float(weight)), ", with less weight") if weight < 1 else part
-        )
-    return result
-
-
-def _neighbour_distance(points: Floats) -> float:
-    from scipy.spatial import KDTree
-
-    some = points[:: max(1, len(points) // 100)]
-    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
-    return float(np.median(tree.query(some, [min(_NEIGHBOURS + 1, len(points))])[0]))
-
-
-def binned(values: Floats) -> Ints:
-    """Five groups of about equal size, and -1 for a gap."""
-    known = np.isfinite(values)
-    if not known.any():
-        return np.full(len(values), -1)
-    levels = np.unique(values[known])
-    shares = np.arange(1, RELATION_BINS + 1) / RELATION_BINS
-    edges = (
-        levels
-        if len(levels) <= RELATION_BINS
-        else np.quantile(values[known], shares, method="lower")
-    )
-    if len(levels) > RELATION_BINS:  # a value that fills several groups gets one to itself
-        edges = np.unique(edges)
-    return np.where(known, np.searchsorted(edges, values), -1)
-
-
-def associations(codes: list[Ints], n_judged: int) -> Floats:
-    """Cramér's V of each of the first `n_judged` columns with every column; 0 if it may be chance.
-
-    Gaps, and levels too rare for the χ² test, are left out of each pair's table.
-    """
-    marks = [_marks(column) for column in codes]
-    owner = np.repeat(np.arange(len(codes)), [block.shape[1] for block in marks])
-    every = sparse.hstack(marks, format="csc")
-    by_column = sparse.csr_array(owner[:, None] == np.arange(len(codes)), dtype=float)
-    found = np.zeros((n_judged, len(codes)))
-    for index in range(n_judged):
-        counts = (marks[index].T @ every).toarray()  # its table with each column, side by side
-        rows, columns = counts @ by_column, counts.sum(axis=0)
-        totals = columns @ by_column
-        expected = rows[:, owner] * columns / np.maximum(totals[owner], 1)
+    @classmethod
+    def of(cls, cells: Floats, is_ordered: Bools) -> "Relations":
+        """`cells` has a column for each, with NaN for a gap. A pair's gaps are left out."""
+        codes = [
+            _coded(column, ordered) for column, ordered in zip(cells.T, is_ordered, strict=True)
+        ]
+        blocks = [column[:, None] == np.arange(max(1, column.max() + 1)) for column in codes]
+        owner = np.repeat(np.arange(len(codes)), [block.shape[1] for block in blocks])
+        by_column = (owner[:, None] == np.arange(len(codes))).astype(float)
+        marks = np.hstack(blocks).astype(np.float32)
+        counts = (marks.T @ marks).astype(float)  # every pair's table
+        margins = counts @ by_column
+        totals = np.maximum(by_column.T @ margins, 1)
+        expected = margins[:, owner] * margins[:, owner].T / totals[owner][:, owner]
         # The floor keeps one chance meeting of two rare levels from counting as evidence.
-        chi2 = ((counts - expected) ** 2 / np.maximum(expected, 2)).sum(axis=0) @ by_column
-        free = np.maximum([(rows > 0).sum(axis=0) - 1, (columns > 0) @ by_column - 1], 1)
-        excess = np.maximum(chi2 - free.prod(axis=0), 0)
-        strength = np.sqrt(excess / np.maximum(totals, 1) / free.min(axis=0))
-        is_real = chdtrc(free.prod(axis=0), chi2) < FALSE_ALARMS / max(1, len(codes) - 1)
-        found[index] = np.where(is_real & (strength >= WEAKEST_RELATION), strength, 0)
-        found[index, index] = 0
-    return found
+        chi2 = by_column.T @ ((counts - expected) ** 2 / np.maximum(expected, 2)) @ by_column
+        np.fill_diagonal(chi2, 0)
+        free = np.maximum(by_column.T @ (margins > 0) - 1, 1)
+        strength = np.maximum(chi2 - free * free.T, 0) / totals / np.minimum(free, free.T)
+        chances = chdtrc(free * free.T, chi2) * max(1, len(codes) - 1)
+        strength *= (chances < FALSE_ALARMS) & (strength >= WEAKEST_RELATION**2)
+        is_any_sure = bool((strength * (chances * len(codes) < FALSE_ALARMS)).any())
+        return cls(strength, _correlations(cells), is_any_sure)
 
 
-def _marks(codes: Ints) -> sparse.csc_array:
-    rows = np.flatnonzero(codes >= 0)
-    shape = (len(codes), max(1, codes.max() + 1))
-    return sparse.csc_array((np.ones(len(rows)), (rows, codes[rows])), shape=shape)
+def weigh(parts: list[Part], kept: Bools) -> Floats:
+    """Each part's weight, from 0 to 1. Those that are `kept` get more than 0."""
+    samples = [_cells_of(part)[:SAMPLE_ROWS] for part in parts]
+    owner = np.repeat(np.arange(len(parts)), [cells.shape[1] for cells in samples])
+    if len(parts) < 2 or len(owner) > MOST_JUDGED or len(samples[0]) < FEWEST_ROWS:
+        return np.ones(len(parts))
+    cells = np.hstack(samples)
+    is_ordered = np.array([part.is_ordered for part in parts])[owner]
+    is_stepped = np.array([part.spacing > 0 for part in parts])[owner]
+    tells, n_copies, is_lone = _measure(cells, is_ordered, is_stepped, owner)
+    tells[np.array([part.cells is None for part in parts])[owner]] = 1
+    if not tells.any():
+        tells[:] = 1 if is_stepped.all() else ~is_stepped
+    # With few rows the tests miss much. And beside nothing but stepped columns, noise is what keeps
+    # each combination of their values from being a cluster.
+    floor = max(NOISE, 20 / len(cells))
+    if (~is_stepped).any() and tells[~is_stepped].max() < 0.5:
+        floor = max(floor, min(1, np.sqrt(PARTNERS / np.count_nonzero(~is_stepped))))
+    tells = np.where(is_stepped & ~kept[owner], tells, np.maximum(tells, floor))
+    weights = np.zeros(len(parts))
+    np.maximum.at(weights, owner, tells / np.sqrt(n_copies))
+    firsts = np.unique(owner, return_index=True)[1]
+    is_single = np.bincount(owner) == 1
+    weights = np.where(is_single, weights / weights.max(), weights > 0)
+    is_lone = is_lone[firsts] & is_single & (weights > 0)
+    if is_lone.any() and weights[~is_stepped[firsts]].any():
+        longest = _longest_steps(parts, weights, is_lone) / np.sqrt(n_copies[firsts])
+        spacings = np.array([part.spacing for part in parts])
+        weights[is_lone] = np.minimum(weights[is_lone], longest[is_lone] / spacings[is_lone])
+    return np.array([float(f"{weight:.2g}") for weight in weights / weights.max()])
+
+
+def weights_within(part: Part) -> Floats:
+    """For columns in one unit, which stay as they are unless a good part of them tell little."""
+    values = part.values[:SAMPLE_ROWS].astype(float)
+    varying = np.flatnonzero(np.ptp(values, axis=0))
+    weights = np.ones(values.shape[1])
+    if 2 * PARTNERS < len(varying) <= MOST_JUDGED / 3:
+        columns = (values[:, [index]] for index in varying)
+        singles = [replace(part, values=column, cells=column) for column in columns]
+        weights[varying] = weigh(singles, np.ones(len(singles), bool))
+    return weights if (weights < 0.4).mean() >= 0.5 else np.ones(len(weights))
+
+
+def _cells_of(part: Part) -> Floats:
+    """A block, such as an embedding, is not judged. Its first columns bear witness for others."""
+    return part.values[:, :5].astype(float) if part.cells is None else part.cells
+
+
+def _measure(
+    cells: Floats, is_ordered: Bools, is_stepped: Bools, owner: Ints
+) -> tuple[Floats, Floats, Bools]:
+    """Of each column: what it tells, from 0 to 1; how many say the same; whether it is lone."""
+    relations = Relations.of(cells, is_ordered)
+    is_own = owner[:, None] == owner
+    # Tags of one list compete for a place in it, which is no relation.
+    strength = relations.strength * ~(is_own & (relations.correlation < 0))
+    n_levels = np.array([len(np.unique(column[~np.isnan(column)])) for column in cells.T])
+    is_graded = is_ordered & (n_levels > 3)
+    same = np.where(
+        np.outer(is_graded, is_graded),
+        np.interp(relations.correlation**2, SAME_AMOUNT, (0, 0.97)),
+        np.interp(strength, SAME_CATEGORY, (0, 1)) * np.outer(is_stepped, is_stepped),
+    )
+    same = np.where(is_own, np.eye(len(owner)), same)
+    n_copies = same.sum(axis=1)
+    votes = (strength > 0) * (1 - same) / n_copies
+    borne_out = np.sqrt((strength * votes).sum(axis=1))
+
+    peaks = np.zeros(len(owner))
+    for index in np.flatnonzero(is_ordered & (n_levels >= _FEWEST_STEPS_FOR_PEAKS)):
+        peaks[index] = np.interp(valley_depth(cells[:, index], is_stepped[index]), VALLEY, (0, 1))
+    tells = np.zeros(len(owner))
+    if relations.is_any_sure or peaks.max() == 1:
+        best = np.quantile(borne_out[borne_out > 0], 0.9) if borne_out.any() else 0
+        tells = np.maximum(peaks, np.minimum(borne_out / max(FULL_SHARE * best, LEAST_FULL), 1))
+
+    # Where a measurement says as much, it takes twice the partners.
+    by_measurements = strength[:, ~is_stepped].max(axis=1, initial=0)
+    by_steps = (strength * (1 - same))[:, is_stepped].max(axis=1, initial=0)
+    needed = np.where(by_measurements > FULL_SHARE**2 * by_steps, 2 * PARTNERS, PARTNERS)
+    return tells, n_copies, is_stepped & (votes[:, is_stepped].sum(axis=1) < needed - 0.01)
+
+
+def valley_depth(cells: Floats, is_stepped: bool = False) -> float:
+    """Of the deepest valley in a column's histogram, in standard errors of the counts."""
+    values = np.sort(cells[~np.isnan(cells)])
+    step = np.median(np.diff(np.unique(values)))
+    if not is_stepped:  # a pile of zeros, or of values at a ceiling, is no peak
+        values = values[(values > values[0]) & (values < values[-1])]
+    values = values + step * np.random.default_rng(0).random(len(values))  # undoes the rounding
+    depths = []
+    for n_bins in (8, 16, 32):
+        counts = np.convolve(np.histogram(values, 3 * n_bins)[0], np.ones(3), "valid")
+        walls = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
+        depths.append(((walls - counts) / np.sqrt(walls + counts + 1)).max())
+    return float(max(depths))
+
+
+def _longest_steps(parts: list[Part], weights: Floats, is_lone: Bools) -> Floats:
+    """A graph of neighbours breaks at any gap, so a lone column's steps must be shorter."""
+    from scipy.spatial.distance import cdist
+
+    others = np.flatnonzero((weights > 0) & ~is_lone)
+    points = np.hstack([parts[index].values * weights[index] for index in others])
+    distances = np.array([np.sort(cdist([point], points)[0])[:1000] for point in points[:60]])
+    reach = np.median(distances, axis=0)
+    # A step leads to one other slice of an ordered column, and each slice has fewer points.
+    ranks = [
+        _NEIGHBOURS * (len(np.unique(part.values[:, 0])) // 2 if lone and part.is_ordered else 1)
+        for part, lone in zip(parts, is_lone, strict=True)
+    ]
+    longest = LONE_STEP * reach[np.clip(ranks, _NEIGHBOURS, len(reach) - 1)]
+    return np.where(longest > 0, longest, np.inf)
+
+
+def _coded(cells: Floats, is_ordered: bool) -> Ints:
+    """From 0, and -1 for a gap: groups of about equal size, or the commonest categories."""
+    known, codes = ~np.isnan(cells), np.full(len(cells), -1)
+    levels, codes[known], counts = np.unique(cells[known], return_inverse=True, return_counts=True)
+    if is_ordered and len(levels) > BINS:  # a value that fills several groups gets one to itself
+        edges = np.quantile(cells[known], np.arange(1, BINS + 1) / BINS, method="lower")
+        codes[known] = np.searchsorted(np.unique(edges), cells[known])
+    elif len(levels) > _MOST_LEVELS:
+        ranks = np.argsort(np.argsort(-counts, kind="stable"))
+        codes[known] = np.minimum(ranks, _MOST_LEVELS)[codes[known]]
+    return codes
+
+
+def _correlations(cells: Floats) -> Floats:
+    known = ~np.isnan(cells)
+    filled = np.where(known, cells, 0)
+    filled = filled / np.maximum(np.abs(filled).max(axis=0), 1e-300)  # so that no square overflows
+    centred = known * (filled - filled.sum(axis=0) / np.maximum(known.sum(axis=0), 1))
+    centred /= np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+    return centred.T @ centred

@@ -158,5 +158,6 @@ def _treated(options: ReadOptions, names: list[str], how: str) -> dict[str, Any]
         "scale": "auto",
         "columns": None,
         "exclude": tuple(name for name in options.exclude if name not in names),
+        "weights": (),
         "treat": off | dict.fromkeys(names, how),
     }

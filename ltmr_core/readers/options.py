@@ -4,8 +4,9 @@ This imports nothing heavy, so that the app's first screen and `ltmr --help` do 
 """
 
 import hashlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from os import PathLike
 from os.path import abspath
 from pathlib import Path
@@ -52,17 +53,27 @@ SCALES = {
     "robust": "Robust: median 0, interquartile range 1",
     "counts": "Counts, normalised by row",
 }
-TREATMENTS = {
+TREATMENTS = {  # the kinds of column, and the ways to scale an amount or a vector
     "auto": "Automatic",
+    "amount": "Amount",
+    "band": "Ordered band",
+    "category": "Category",
+    "time": "Time",
+    "duration": "Duration",
+    "cycle": "Cycle",
+    "place": "Place",
+    "identifier": "Identifier",
+    "text": "Text",
+    "tags": "Tags",
+    "counts": "Counts",
+    "vector": "Vector",
     "as-is": "As it is",
     "standard": "Standardised",
     "log": "Logarithm, then standardised",
-    "category": "Categories",
-    "tags": "Lists of tags",
     "cosine": "Cosine distance",
-    "text": "Texts",
     "off": "Left out",
 }
+MOST_WEIGHT = 1000
 MISSING = ("skip", "fill", "auto", "stretch")
 _KEEP = "keep"  # for stored projects: as "fill", and even a row with no value takes part
 _PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
@@ -78,6 +89,7 @@ _JSON_TYPES: dict[str, type] = {
     "exclude": list,
     "stop_words": list,
     "treat": dict,
+    "weights": dict,
 }
 
 
@@ -128,6 +140,7 @@ class ReadOptions:
     label_column: str | None = None  # "" for none
     scale: str = "auto"
     treat: Any = ()  # {column: a key of TREATMENTS}, under the scale "auto"; kept as pairs
+    weights: Any = ()  # {column: a number}, where 1 is a column in full; likewise
     missing: str = "fill"  # one of MISSING
     stop_words: tuple[str, ...] = ()  # words and phrases that are taken out of texts
     embed: bool = False  # texts are compared by meaning, and a model may be downloaded
@@ -138,12 +151,15 @@ class ReadOptions:
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
         object.__setattr__(self, "treat", tuple(dict(self.treat).items()))
+        object.__setattr__(self, "weights", tuple(_checked_weights(self.weights)))
         if self.model is not None:
             object.__setattr__(self, "model", str(self.model))  # it may be a Path
         for _, how in self.treat:
             _check_choice("treatment", how, TREATMENTS)
-        if self.treat and self.scale != "auto":
-            raise InputError("Columns are treated one by one only under the scale 'auto'. Use it.")
+        if (self.treat or self.weights) and self.scale != "auto":
+            raise InputError(
+                "Columns are treated or weighted one by one only under the scale 'auto'. Use it."
+            )
         _check_choice("decimal mark", self.decimal, (".", ","))
         _check_choice("kind", self.kind, KINDS)
         _check_choice("scale", self.scale, SCALES)
@@ -182,7 +198,7 @@ class ReadOptions:
         """The options that differ from their defaults."""
         values = ((each, getattr(self, each.name)) for each in fields(self))
         found = {each.name: value for each, value in values if value != each.default}
-        return found | ({"treat": dict(self.treat)} if self.treat else {})
+        return found | {name: dict(found[name]) for name in ("treat", "weights") if name in found}
 
     def changes_for(self, other: "Alternative") -> dict[str, Any]:
         """What `Study.with_settings` needs to go from these options to another reading."""
@@ -190,7 +206,7 @@ class ReadOptions:
         if "treat" in changes:
             changes["treat"] = dict(self.treat) | changes["treat"]
         elif changes.get("scale", "auto") != "auto":
-            changes["treat"] = ()
+            changes["treat"] = changes["weights"] = ()
             off = (name for name, how in self.treat if how == "off")
             changes["exclude"] = (*self.exclude, *off)
         return changes
@@ -218,7 +234,21 @@ def _is_stored_well(name: str, value: Any) -> bool:
     if name not in kinds or (value is not None and type(value) is not kinds[name]):
         return False
     items = value.values() if type(value) is dict else value if type(value) is list else ()
-    return all(type(item) is str for item in items)
+    return name == "weights" or all(type(item) is str for item in items)
+
+
+def _checked_weights(weights: Any) -> Iterator[tuple[str, float]]:
+    try:
+        pairs = dict(weights).items()
+    except (TypeError, ValueError):
+        raise InputError("Give the weights by column, such as {'income': 3}.") from None
+    for name, weight in pairs:
+        if not (isinstance(weight, Real) and 0 <= float(weight) <= MOST_WEIGHT):
+            raise InputError(
+                f"The weight of {quoted(name)} must be a number from 0 to {MOST_WEIGHT:,}, "
+                f"but is {quoted(weight)}."
+            )
+        yield str(name), float(weight)
 
 
 def _check_choice(name: str, value: str | None, choices: Collection[str]) -> None:

@@ -277,9 +277,9 @@ def change_reading(**changes: Any) -> None:
     study = state.current_study()
     if not study.is_preparable:
         return
-    if changes.get("scale", "auto") != "auto" and study.options.treat:
+    if changes.get("scale", "auto") != "auto" and (study.options.treat or study.options.weights):
         # The other scales treat all columns alike, so only the choice of columns carries over.
-        changes |= {"treat": (), "columns": None}
+        changes |= {"treat": (), "weights": (), "columns": None}
         with suppress(InputError):
             columns = study.whole_dataset.preparation.columns
             used = tuple(c.name for c in columns if c.role == "feature" and c.is_numeric)

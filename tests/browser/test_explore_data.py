@@ -145,3 +145,28 @@ def test_each_download_holds_the_result(visit, tmp_path):
     expect(page.locator(".verdict")).to_contain_text(headline)
     expect(page.locator(".js-plotly-plot")).to_have_count(10)
     expect(page.locator(".chart").first.locator(".scatterlayer .point")).to_have_count(200)
+
+
+def test_a_columns_kind_is_chosen_and_its_weight_dragged(visit):
+    sample = load_sample("blobs", 120, noise=0.1)
+    frame = pd.DataFrame(sample.points, columns=["age", MARKUP])
+    frame["luck"] = np.random.default_rng(0).integers(1, 6, 120)
+    page = visit()
+    upload(page, "people.csv", frame.to_csv(index=False).encode())
+    open_view(page, "Data")
+    columns = page.locator(".st-key-column-kinds")
+    expect(columns).to_contain_text("unrelated to the other columns")
+    assert MARKUP[:50] in columns.inner_text().replace("\u2060", "")
+    columns.get_by_role("combobox").last.click()
+    page.get_by_role("option", name="Category").click()
+    expect(columns).to_contain_text("categories")
+    settle(page)
+    track = page.locator(".st-key-weight-0").bounding_box()
+    middle = track["y"] + track["height"] / 2
+    page.mouse.move(track["x"] + track["width"] / 3, middle)
+    page.mouse.down()
+    page.mouse.move(track["x"] - 30, middle, steps=4)
+    page.mouse.up()
+    expect(columns).to_contain_text("a weight of 0")
+    page.get_by_role("button", name="Back to automatic").click()
+    expect(columns).to_contain_text("unrelated to the other columns")

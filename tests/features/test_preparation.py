@@ -11,7 +11,7 @@ from scipy.stats import contingency, spearmanr
 from sklearn.metrics.pairwise import haversine_distances
 
 from ltmr_core import InputError, LTMRounding
-from ltmr_core.features.weights import associations
+from ltmr_core.features.weights import Relations
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
 from tests.unprepared import raw_options
@@ -137,7 +137,7 @@ def test_coordinates_keep_their_shape_beside_other_columns(rng):
     strip = rng.normal(size=(N, 2)) * [500, 100]
     values = read({"x": strip[:, 0], "y": strip[:, 1], "age": rng.normal(size=N)}).values
     assert np.ptp(pdist(values[:, :2]) / pdist(strip)) < 1e-12
-    assert values.var(axis=0).sum() == pytest.approx(3)
+    assert values[:, :2].var(axis=0).sum() == pytest.approx(2)
 
 
 def test_places_lie_as_far_apart_as_on_the_globe(rng):
@@ -187,7 +187,7 @@ def test_names_text_identifiers_dates_and_classes_stay_out(rng):
     ],
 )
 def test_day_numbers_are_told_from_amounts(name, low, high, is_date, rng):
-    columns = measurements(rng) | {name: rng.integers(low, high, N)}
+    columns = measurements(rng) | {name: rng.triangular(low, low, high, N).round()}
     assert (name not in read(columns).features) == is_date
     plain = read(columns, scale="none")
     assert name in plain.features
@@ -197,7 +197,8 @@ def test_day_numbers_are_told_from_amounts(name, low, high, is_date, rng):
 def test_associations_are_cramers_v_where_it_is_beyond_chance(rng):
     codes = [GROUP, mostly_the_group(rng, 0.3), rng.integers(4, size=N)]
     expected = contingency.association(contingency.crosstab(*codes[:2]).count)
-    np.testing.assert_allclose(associations(codes, 1), [[0, expected, 0]], atol=0.01)
+    found = Relations.of(np.column_stack(codes).astype(float), np.zeros(3, bool))
+    np.testing.assert_allclose(np.sqrt(found.strength[0]), [0, expected, 0], atol=0.01)
 
 
 VECTOR_FILES = {

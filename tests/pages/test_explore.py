@@ -131,7 +131,8 @@ def test_a_bad_setting_is_refused_with_its_cause(name, value, cause):
 def test_the_readers_guesses_can_be_overridden():
     rows = [("kind", "a", "b", "c"), *(("pq"[i % 2], *row[:3]) for i, row in enumerate(_RANDOM))]
     app = start(as_csv(rows), view="data")
-    run(app.multiselect("read-columns").set_value(["a", "c"]))
+    run(app.slider("weight-2").set_value(0))
+    assert "b" not in study(app).dataset.features
     run(next(box for box in app.selectbox if box.label == "True labels").set_value("kind"))
     run(app.selectbox("read-scale").set_value("range"))
     dataset = study(app).dataset

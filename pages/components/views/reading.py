@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from ltmr_core.data import Alternative, Data, Notes
-from ltmr_core.features.selection import treatments_by_column
-from ltmr_core.readers.options import KINDS, SCALES, SEPARATORS, TREATMENTS, File, ReadOptions
+from ltmr_core.readers.options import KINDS, SCALES, SEPARATORS, File, ReadOptions
 from ltmr_core.wording import counted
 from pages.components import state
 from pages.components.files import OpenFile, change_reading, current_file
 from pages.components.text import literal, show_remarks
+from pages.components.views.columns import show_columns
 from pages.components.widgets import bound, choose_one
 
 if TYPE_CHECKING:
     from ltmr_core.features.prepared import Prepared
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
-_MOST_NAMED, _MOST_LISTED, _MOST_OFFERED = 5, 30, 2000
+_MOST_OFFERED = 2000
 _AUTOMATIC = {"": "Automatic"}
 _MISSING = {
     "skip": "Leave those rows out",
@@ -112,14 +112,10 @@ def _choose_columns(file: OpenFile, table: Data) -> None:
                 _override("The ends are", "bipartite", ends_are, options.bipartite)
                 numbers_are = {False: "Strengths", True: "Distances"}
                 _override("The numbers are", "distances", numbers_are, options.distances)
-    if kind == "points":
-        if result is not None:
-            _show_preparation(result)
-        if options.scale == "auto":
-            _treat_one_column(file, table)
-        _choose_features(file, table)
-    elif not table.lists_edges:
+    if kind != "points" and not table.lists_edges:
         return
+    if kind == "points" and not table.sparse:
+        (show_columns if options.scale == "auto" else _choose_features)(file, table)
     with st.grid(2, min_column_width=160):
         for label, option in (("Name column", "name_column"), ("True labels", "label_column")):
             chosen = getattr(result or options, option) or ""
@@ -130,69 +126,12 @@ def _choose_columns(file: OpenFile, table: Data) -> None:
             _select("Missing values", "missing", _MISSING, options.missing)
 
 
-def _show_preparation(result: "Prepared") -> None:
-    from ltmr_core.features.describing import left_out, prepared
-
-    rows = prepared(result) | {f"left out: {why}": names for why, names in left_out(result).items()}
-    table = {
-        "Columns": [_some_of(names) for names in rows.values()],
-        "What was done": [literal(text[:1].upper() + text[1:]) for text in rows],
-    }
-    st.table(table, border="horizontal")
-
-
-def _some_of(names: list[str]) -> str:
-    shown = ", ".join(name if len(name) <= 90 else f"{name[:89]}…" for name in names[:_MOST_NAMED])
-    n_more = len(names) - _MOST_NAMED
-    return literal(shown + (f" and {n_more:,} more" if n_more > 0 else ""))
-
-
-def _treat_one_column(file: OpenFile, table: Data) -> None:
-    suited = treatments_by_column(table)
-    name = st.session_state.get("treated-column", "")
-    name = name if name in suited else next(iter(suited))
-    with st.grid(2, min_column_width=160):
-        columns = {column: column for column in [*list(suited)[:_MOST_OFFERED], name]}
-        choose_one("Change a column", columns, name, _pick_column, key="read-column")
-        how = dict(file.options.treat).get(name, "")
-        titles = _AUTOMATIC | TREATMENTS | {"auto": "Used, as suits it"}
-        offered = {key: titles[key] for key in ("", *suited[name], how)}
-        choose_one("Treat it as", offered, how, lambda new: _treat({name: new}), key="read-treat")
-
-
-def _pick_column(name: str) -> None:
-    st.session_state["treated-column"] = name
-
-
-def _treat(changes: Mapping[str, str]) -> None:
-    """An empty treatment hands a column back to the reader."""
-    if file := current_file():
-        treat = dict(file.options.treat) | dict(changes)
-        change_reading(treat={name: how for name, how in treat.items() if how})
-
-
 def _choose_features(file: OpenFile, table: Data) -> None:
-    result, options = file.result, file.options
-    is_automatic = options.scale == "auto"
-    if result is not None:
-        used = [name for treatment in result.treatments for name in treatment.names]
-    else:
-        used = list(options.columns or ())
-    if table.sparse or (is_automatic and len(used) > _MOST_LISTED):
-        return  # a wall of names; they are changed one by one
+    """Under a scale that treats all columns alike."""
     numeric = [column.name for column in table.columns if column.is_numeric]
-    offered = list(treatments_by_column(table)) if is_automatic else numeric
-    used = [name for name in used if name in offered]
-
-    def store(chosen: list[str]) -> None:
-        if not is_automatic:
-            return _use_columns(chosen)
-        if not chosen:
-            return change_reading(columns=None, treat=())
-        removed = {name: "off" for name in used if name not in chosen}
-        _treat(removed | {name: "auto" for name in chosen if name not in used})
-
-    st.multiselect("Feature columns", offered, **bound("read-columns", used, store))
+    used = file.result.features if file.result else file.options.columns or ()
+    chosen = bound("read-columns", [name for name in used if name in table.numbers], _use_columns)
+    st.multiselect("Feature columns", numeric, **chosen)
 
 
 def _use_columns(names: list[str]) -> None:
