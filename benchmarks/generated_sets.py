@@ -67,6 +67,21 @@ def structureless_sets(seed: int) -> list[PointSet]:
     return sets
 
 
+def boxes(seed: int) -> list[PointSet]:
+    """Uniform rectangles and boxes, up to thirty times as long as wide, and a few other fills."""
+    rng, sets = np.random.default_rng(seed), []
+    for n in (100, 200, 500, 1000, 3000):
+        clouds = {}
+        for d, length in (*product((2,), (1.5, 2, 3, 5, 10, 30)), *product((3, 6), (3, 10))):
+            clouds[f"box{length}_{d}d"] = rng.random((n, d)) * np.r_[length, np.ones(d - 1)]
+        turn, radius = rng.uniform(0, 2 * np.pi, n), np.sqrt(rng.random((n, 1)))
+        clouds["disc"] = radius * np.c_[np.cos(turn), np.sin(turn)]
+        clouds["skewed"] = rng.exponential(size=(n, rng.choice([2, 4, 8])))
+        clouds["heavy"] = rng.standard_t(3, size=(n, rng.choice([2, 4, 8])))
+        sets += [PointSet("none", f"{k}_{n}", x, [np.ones(n, int)]) for k, x in clouds.items()]
+    return sets
+
+
 def one_factor_sets(seed: int) -> list[PointSet]:
     """Columns that all share one normal factor, which makes one long cloud."""
     rng, sets = np.random.default_rng(seed), []

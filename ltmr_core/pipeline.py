@@ -1,4 +1,7 @@
-"""The one pipeline: data → graph → spectrum → binary vectors → candidates → clusters.
+"""The one pipeline.
+
+    data → graph → spectrum → binary vectors → candidates → BIC or containment → clusters
+             `→ Fiedler cuts → dendrogram → level → clusters                     (refined)
 
 The estimator, studies, pictures, lessons and commands all go this way. Each stage is computed when
 it is first read, and cached under only the settings that it depends on.
@@ -14,19 +17,22 @@ from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.build import ordered_graph
 from ltmr_core.graph.checks import check_room_for_eigenvectors, count_rows
+from ltmr_core.graph.coarsen import EXACT_SPECTRUM_UP_TO
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.hierarchy.method import choose_level, grow_hierarchy
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.binarize import BinaryVectors, binarize
-from ltmr_core.ltm.candidates import Candidate, paper_candidates, quick_candidates
-from ltmr_core.ltm.paper import PaperAnswer, adopt, choose_by_bic, highest_bic
+from ltmr_core.ltm.candidates import Candidate, paper_candidates
+from ltmr_core.ltm.containment import containment_terms, scores_of, why_they_differ
+from ltmr_core.ltm.paper import PaperAnswer, adopt, choose_by_bic
 from ltmr_core.progress import report
 from ltmr_core.rivals import run_rival
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
-LIVE_SAMPLE = 600  # points on which the paper's search keeps up with a slider
-_OF_BITS = ("n_eigenvectors", "delta")
+MOST_FITTED = 2000  # points that the latent classes are fitted on, unless the method is "paper"
+_OF_SPECTRUM = ("laplacian", "n_eigenvectors")
+_OF_BITS = (*_OF_SPECTRUM, "delta")
 
 Value = TypeVar("Value")
 
@@ -34,15 +40,10 @@ Value = TypeVar("Value")
 class Refiner:
     """The two steps of the refined method. These are for points; a picture brings its own."""
 
-    reads: tuple[str, ...] = _OF_BITS  # the settings that `grow` depends on, besides the graph's
-
-    def candidates(self, bits: BinaryVectors) -> dict[int, Candidate]:
-        return quick_candidates(bits)
+    reads: tuple[str, ...] = ()  # the settings that `grow` depends on, besides the graph's
 
     def grow(self, analysis: "Analysis") -> Hierarchy:
-        candidates, q = analysis.candidates, analysis.held_q
-        start = highest_bic(candidates) if q is None else candidates[q]
-        return grow_hierarchy(analysis.graph, analysis.spectrum, start)
+        return grow_hierarchy(analysis.graph)
 
     def choose(self, analysis: "Analysis", n_clusters: int | None) -> Clustering:
         """The level with so many clusters, or with None the best."""
@@ -82,7 +83,8 @@ class Analysis:
     def graph(self) -> SimilarityGraph:
         if isinstance(self.data, SimilarityGraph):
             return self.data
-        check_room_for_eigenvectors(count_rows(self.data), self.settings.n_eigenvectors)
+        if self._rests_on_spectrum:
+            check_room_for_eigenvectors(count_rows(self.data), self.settings.n_eigenvectors)
 
         def link() -> SimilarityGraph:
             report("Linking similar points")
@@ -92,18 +94,21 @@ class Analysis:
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return self.remember("spectrum", self._solve, "n_eigenvectors")
+        return self.remember("spectrum", self._solve, *_OF_SPECTRUM)
 
     def _solve(self) -> Spectrum:
         """An exact spectrum with a larger K, if one is in the cache, spares the solve."""
         count, solver = self.settings.n_eigenvectors, self.settings.solver
-        if solver == "exact" or not self.graph.coarsenings:
+        laplacian = self.settings.laplacian
+        if solver == "exact" or self.graph.n_nodes <= EXACT_SPECTRUM_UP_TO:
             for more in range(count + 1, MAX_EIGENVECTORS + 1):
-                larger = self.cache.peek(("spectrum", self.graph_key, more))
+                larger = self.cache.peek(("spectrum", self.graph_key, laplacian, more))
                 if larger and not larger.remarks:
                     return larger.leading(count)
         report("Computing eigenvectors")
-        return compute_spectrum(self.graph, n_eigenvectors=count, solver=solver)
+        return compute_spectrum(
+            self.graph, n_eigenvectors=count, solver=solver, laplacian=laplacian
+        )
 
     @cached_property
     def bits(self) -> BinaryVectors:
@@ -111,21 +116,11 @@ class Analysis:
         return self.remember("bits", lambda: binarize(self.spectrum, delta=delta), *_OF_BITS)
 
     @cached_property
-    def candidates(self) -> dict[int, Candidate]:
-        """A partition for each q."""
-        if self.settings.method == "paper":
-            return self.paper.candidates
-        return self.remember("candidates", lambda: self.refiner.candidates(self.bits), *_OF_BITS)
-
-    @cached_property
     def paper(self) -> PaperAnswer:
-        """The paper's own search on this spectrum, whichever method the settings name.
-
-        Beside another method, its classes are fitted on a sample, and then given to every point.
-        """
-        is_own, seed = self.settings.method == "paper", self.settings.random_state
-        told = self.settings.n_clusters if is_own else None
-        n_fitted = None if is_own or self.graph.n_points <= LIVE_SAMPLE else LIVE_SAMPLE
+        """The paper's own search on this spectrum, whichever method the settings name."""
+        settings, told = self.settings, self._told
+        is_whole = settings.method == "paper" or self.graph.n_points <= MOST_FITTED
+        n_fitted, seed = None if is_whole else MOST_FITTED, settings.random_state
 
         def search() -> PaperAnswer:
             found = paper_candidates(
@@ -135,31 +130,83 @@ class Analysis:
 
         return self.remember(("paper", told, n_fitted), search, *_OF_BITS, "random_state")
 
+    @property
+    def _told(self) -> int | None:
+        """The most classes that a candidate may have."""
+        is_bound = self.settings.method in ("paper", "containment")
+        return self.settings.n_clusters if is_bound else None
+
+    @property
+    def candidates(self) -> dict[int, Candidate]:
+        """A partition for each q."""
+        return self.paper.candidates
+
     @cached_property
     def hierarchy(self) -> Hierarchy:
         """The refined method's, whichever method the settings name."""
-        own, name = self.with_settings(method="refined"), ("hierarchy", self.held_q)
-        return self.remember(
-            name, lambda: self.refiner.grow(own.at_q(self.held_q)), *self.refiner.reads
-        )
+        return self.remember("hierarchy", lambda: self.refiner.grow(self), *self.refiner.reads)
+
+    # The two curves against q
+
+    @property
+    def bic(self) -> dict[int, float]:
+        return {q: candidate.bic for q, candidate in self.candidates.items()}
+
+    @cached_property
+    def containment_terms(self) -> dict[int, dict[str, float]]:
+        def measure() -> dict[int, dict[str, float]]:
+            return containment_terms(self.graph, self.spectrum, self.bits, self.candidates)
+
+        name = "containment", self.paper.sample_size, self._told
+        return self.remember(name, measure, *_OF_BITS, "random_state")
+
+    @property
+    def containment(self) -> dict[int, float]:
+        return scores_of(self.containment_terms)
+
+    @property
+    def q_by_bic(self) -> int:
+        return self.paper.q
+
+    @property
+    def q_by_containment(self) -> int:
+        """Of equals, the first."""
+        return max(self.containment.items(), key=lambda item: item[1])[0]
+
+    @property
+    def disagreement(self) -> str:
+        peaks = self.candidates[self.q_by_bic], self.candidates[self.q_by_containment]
+        return why_they_differ(*peaks, self.containment_terms)
+
+    # The answer
 
     @cached_property
     def clustering(self) -> Clustering:
         if self.held_clustering is not None:
             return self.held_clustering
-        name = "clustering", self.settings, self.held_q, self.held_level
-        return self.remember(name, self._round)
+        reads = *self.settings.in_use(), "n_clusters", *self.refiner.reads
+        reads += (*_OF_BITS, "random_state") if self.held_q else ()
+        return self.remember(
+            ("clustering", reads, self.held_q, self.held_level), self._round, *reads
+        )
 
     def _round(self) -> Clustering:
-        graph, settings, q = self.graph, self.settings, self.held_q
+        graph, settings = self.graph, self.settings
         report("Choosing the clusters")
+        if (q := self.held_q) is not None:
+            return adopt(self.candidates[q], self.bits, reason=f"These are the classes of q = {q}.")
         if settings.method == "refined":
             return self.refiner.choose(self, self.held_level or settings.n_clusters)
-        if q is not None:
-            reason = f"These are the classes of q = {q}."
-            return adopt(self.candidates[q], self.bits, reason=reason)
         if settings.method == "paper":
             return self.paper.clustering
+        if settings.method == "containment":
+            q = self.q_by_containment
+            reason = (
+                f"The classes of q = {q} have the highest containment score. It asks that the "
+                "first eigenvectors be flat on the clusters, that later ones stay inside them, and "
+                "that the cut be low."
+            )
+            return adopt(self.candidates[q], self.bits, reason=reason)
         return run_rival(
             settings.method,
             graph,
@@ -170,8 +217,23 @@ class Analysis:
         )
 
     @property
+    def q(self) -> int:
+        """That of the answer; or BIC's, if the answer uses no eigenvectors."""
+        return self.clustering.q or self.q_by_bic
+
+    @property
     def remarks(self) -> tuple[str, ...]:
-        return self.graph.remarks + self.spectrum.remarks + self.clustering.remarks
+        of_spectrum = self.spectrum.remarks if self._rests_on_spectrum else ()
+        return self.graph.remarks + of_spectrum + self.clustering.remarks
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether the answer rests on approximate eigenvectors."""
+        return self._rests_on_spectrum and self.spectrum.approximate
+
+    @property
+    def _rests_on_spectrum(self) -> bool:
+        return self.settings.method != "refined" or bool(self.held_q or self.refiner.reads)
 
     # The cache
 
@@ -212,34 +274,3 @@ def analyse(data: Any, settings: Settings, **keywords: Any) -> Analysis:
     analysis = Analysis(data, settings, **keywords)
     _ = analysis.clustering
     return analysis
-
-
-# The stages as functions, for the callers that do not yet hold an `Analysis`.
-
-
-def graph_stage(data: Any, settings: Settings) -> SimilarityGraph:
-    return Analysis(data, settings).graph
-
-
-def spectrum_stage(graph: SimilarityGraph, settings: Settings) -> Spectrum:
-    return Analysis(graph, settings).spectrum
-
-
-def rounding_stage(
-    graph: SimilarityGraph, spectrum: Spectrum, settings: Settings, refiner: Refiner = FOR_POINTS
-) -> Analysis:
-    analysis = Analysis(graph, settings, refiner=refiner)
-    analysis.remember("spectrum", lambda: spectrum, "n_eigenvectors")
-    _ = analysis.clustering
-    return analysis
-
-
-def paper_answer(spectrum: Spectrum, settings: Settings) -> PaperAnswer:
-    bits = binarize(spectrum, delta=settings.delta)
-    n_fitted = LIVE_SAMPLE if len(bits.matrix) > LIVE_SAMPLE else None
-    found = paper_candidates(bits, random_state=settings.random_state, n_fitted=n_fitted)
-    return PaperAnswer(bits, found, choose_by_bic(bits, found), n_fitted)
-
-
-def regrow(analysis: Analysis, q: int) -> Analysis:
-    return analysis.at_q(q)

@@ -14,6 +14,12 @@ from ltmr_core.limits import MAX_EIGENVECTORS, MIN_EIGENVECTORS
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "cosine", "correlation", "precomputed")
 SOLVERS = ("auto", "exact")
+LAPLACIANS = {
+    "random-walk": "Random walk, I − D⁻¹S",
+    "symmetric": "Symmetric, I − D^-½ S D^-½",
+    "unnormalized": "Unnormalised, D − S",
+}
+_OF_BITS = ("laplacian", "n_eigenvectors", "delta")
 MAX_SEED = 2**32 - 1
 
 
@@ -24,6 +30,7 @@ class Method:
     needs_n_clusters: bool = False
     accepts_n_clusters: bool = True
     assumed_n_clusters: int | None = None  # what it goes by if it needs one and is told none
+    reads: tuple[str, ...] = ("laplacian", "n_eigenvectors", "random_state")  # besides the graph's
 
 
 METHODS = {
@@ -31,10 +38,18 @@ METHODS = {
         "LTM refined",
         "This project's method: cuts the graph into small pieces, merges them into a hierarchy, "
         "and takes the level whose clusters stand out most.",
+        reads=(),
+    ),
+    "containment": Method(
+        "LTM by containment",
+        "This project's choice of q: the paper's binary vectors and latent classes, and the q "
+        "whose clusters best contain the later eigenvectors.",
+        reads=(*_OF_BITS, "random_state"),
     ),
     "paper": Method(
         "LTM as published",
         "LTM-Rounding exactly as in the paper: the q whose latent tree has the highest BIC.",
+        reads=(*_OF_BITS, "random_state"),
     ),
     "rotation": Method(
         "ROT-Rounding",
@@ -50,6 +65,7 @@ METHODS = {
         "Naive rounding 2",
         "The paper's first attempt: overlays binary vectors until a later one straddles a cut. "
         "Exact in the ideal case, and fragile outside it.",
+        reads=_OF_BITS,
         accepts_n_clusters=False,
     ),
     "kmeans": Method(
@@ -77,6 +93,7 @@ METHODS = {
     "naive1": Method(
         "Naive rounding 1",
         "Told k, it makes a cluster of each pattern of bits in the first k eigenvectors.",
+        reads=_OF_BITS,
         needs_n_clusters=True,
     ),
 }
@@ -104,6 +121,16 @@ SIMILARITIES = {
         "is the paper's k-NN, and the default of its method",
         ("n_neighbors", "metric", "solver"),
     ),
+    "mutual": Similarity(
+        "Mutual k-NN",
+        "links two points only if each is among the other's nearest",
+        ("n_neighbors", "metric", "solver"),
+    ),
+    "epsilon": Similarity(
+        "ε-neighbourhood",
+        "links all points that are at most ε apart",
+        ("epsilon", "n_neighbors", "metric", "solver"),
+    ),
     "gaussian": Similarity(
         "Gaussian", "is the paper's exp(-d²/σ²)", ("sigma", "n_neighbors", "metric", "solver")
     ),
@@ -113,6 +140,8 @@ POINT_SIMILARITIES = tuple(name for name, each in SIMILARITIES.items() if each.i
 
 
 def similarity_named(name: object) -> Similarity:
+    if callable(name):
+        return Similarity("Your function", "gives the matrix of similarities between the points")
     if not (isinstance(name, str) and name in SIMILARITIES):
         raise InputError(f"Unknown similarity {name!r}. Choose one of: {', '.join(SIMILARITIES)}.")
     return SIMILARITIES[name]
@@ -123,10 +152,12 @@ class Settings:
     """The options of `LTMRounding`, which documents them. Bad values raise `InputError`."""
 
     method: str = "refined"
-    similarity: str = "auto"  # becomes the method's own: see `usual_similarity`
-    n_neighbors: int = 10
+    similarity: Any = "auto"  # a name, or a function; "auto" becomes `usual_similarity`
+    n_neighbors: int | None = None  # None is automatic; likewise the next two
     sigma: float | None = None
+    epsilon: float | None = None
     metric: str = "euclidean"
+    laplacian: str = "random-walk"
     n_eigenvectors: int = 40
     delta: float = 0.1
     n_clusters: int | None = None
@@ -139,7 +170,13 @@ class Settings:
             object.__setattr__(self, "similarity", usual_similarity(self.method))
         similarity_named(self.similarity)
         _check_choice("solver", self.solver, SOLVERS)
-        _check_whole("The number of neighbours (n_neighbors)", self.n_neighbors, 1, None, usual=10)
+        _check_choice("laplacian", self.laplacian, tuple(LAPLACIANS))
+        if isinstance(self.n_neighbors, str) and self.n_neighbors in ("auto", "automatic"):
+            object.__setattr__(self, "n_neighbors", None)
+        if self.n_neighbors is not None:
+            _check_whole(
+                "The number of neighbours (n_neighbors)", self.n_neighbors, 1, None, usual=10
+            )
         _check_whole(
             "The number of eigenvectors K (n_eigenvectors)",
             self.n_eigenvectors,
@@ -152,13 +189,12 @@ class Settings:
             raise InputError(
                 f"δ (delta) must lie strictly between 0 and 1, but is {self.delta!r}. Try 0.1."
             )
-        if self.sigma is not None and not (
-            isinstance(self.sigma, Real) and 0 < float(self.sigma) < math.inf
-        ):
-            raise InputError(
-                f"σ (sigma) must be a positive number, but is {self.sigma!r}. "
-                "Leave it out to derive it from the data."
-            )
+        for name, reach in (("σ (sigma)", self.sigma), ("ε (epsilon)", self.epsilon)):
+            if reach is not None and not (isinstance(reach, Real) and 0 < float(reach) < math.inf):
+                raise InputError(
+                    f"{name} must be a positive number, but is {reach!r}. "
+                    "Leave it out to derive it from the data."
+                )
         if self.n_clusters is not None:
             _check_whole("The number of clusters (n_clusters)", self.n_clusters, 1, None, usual=2)
         elif METHODS[self.method].needs_n_clusters and not METHODS[self.method].assumed_n_clusters:
@@ -170,10 +206,26 @@ class Settings:
             if getattr(self, name) is not None:  # numpy's small integers overflow in sizes
                 object.__setattr__(self, name, int(getattr(self, name)))
 
+    @property
+    def similarity_name(self) -> str:
+        return "function" if callable(self.similarity) else self.similarity
+
+    def in_use(self) -> tuple[str, ...]:
+        """The settings that the clusters respond to, under this method and similarity."""
+        method = METHODS[self.method]
+        told = ("n_clusters",) * method.accepts_n_clusters
+        solver = ("solver",) * bool(method.reads)
+        names = dict.fromkeys(("method", *self.graph_parameters(), *method.reads, *told, *solver))
+        is_reach_given = any(getattr(self, name) for name in ("sigma", "epsilon") if name in names)
+        return tuple(name for name in names if not (is_reach_given and name == "n_neighbors"))
+
     def graph_parameters(self) -> dict[str, Any]:
         """The similarity and the settings that it reads: all that decides a data set's graph."""
         names = ("similarity", *similarity_named(self.similarity).parameters)
-        return {name: getattr(self, name) for name in names}
+        parameters = {name: getattr(self, name) for name in names}
+        if parameters.get("sigma") or parameters.get("epsilon"):
+            parameters["n_neighbors"] = None  # which only guides a reach that is not given
+        return parameters
 
 
 def usual_similarity(method: str) -> str:

@@ -1,16 +1,16 @@
-"""Fit the weights of the levels' score, and cross-validate them over the public sets.
+"""Fit the refined method's weights, and cross-validate them over the public sets.
 
 python -m scripts.fit_levels --data DIR [--cache FILE] [--without]
 
-It prints `LEVEL_WEIGHTS` for ltmr_core/constants.py. The weights also decide how fine the leaves
-are grown, so run it again after a large change.
+It prints `LEVEL_WEIGHTS` and `TEST_WEIGHTS` for ltmr_core/hierarchy/parameters.py. The first also
+decide how fine the leaves are grown, so run it again after a large change.
 """
 
 import argparse
 import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,61 +18,67 @@ import joblib
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
+from sklearn.linear_model import LogisticRegression
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.constants import LEVEL_WEIGHTS
-from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
-from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.hierarchy.method import grow, grow_hierarchy
-from ltmr_core.hierarchy.scoring import Cuts, score_levels, terms_of
-from ltmr_core.ltm.paper import highest_bic
-from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.graph import SimilarityGraph
+from ltmr_core.hierarchy.method import Growth, grow, judge
+from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS, TEST_WEIGHTS, Parameters
+from ltmr_core.hierarchy.scoring import Cuts, best_count, score_levels, terms_of
+from ltmr_core.hierarchy.structure import kind_of, log_odds, signs_of
 from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
-from scripts.level_examples import IMPORTANCE, Example, examples
+from scripts.level_examples import IMPORTANCE, Example, examples, folds
 
-FOLDS = 10
 TEMPERATURES = (0.2, 0.07)  # of the softmax over levels, in units of the score
-RIDGE = 0.01  # on the weights of the standardised terms
+RIDGE, TEST_RIDGE = 0.01, 1e-4  # on the weights of the standardised terms, and signs
 
 Weights = dict[str, float]
 
 
 @dataclass(frozen=True)
 class Case:
-    kind: str
-    origin: str
-    references: list[Ints]
-    cuts: Cuts
+    example: Example  # without its data
+    graph: SimilarityGraph
+    growth: Growth
     ari: Floats  # of each level, before its borders are settled
-    hierarchy: Hierarchy | None  # of a whole public set
+    _signs: dict[int, Weights] = field(default_factory=dict)
 
     @cached_property
     def terms(self) -> dict[str, Floats]:
-        return terms_of(self.cuts)
+        return terms_of(self.growth.cuts)
 
-    def ari_with(self, weights: Weights) -> float:
+    @property
+    def is_tested(self) -> bool:
+        return self.growth.cuts.n_components == 1 < len(self.ari)
+
+    def count(self, weights: Weights) -> int:
+        return best_count(self.growth.cuts, score_levels(self.growth.cuts, weights))
+
+    def signs(self, count: int) -> Weights:
+        if count not in self._signs:
+            growth = self.growth
+            self._signs[count] = signs_of(self.graph, growth.cuts, growth.leaf_of_node, count)
+        return self._signs[count]
+
+    def ari_with(self, parameters: Parameters) -> float:
         """For a whole public set, that of the labels which a user would get."""
-        level = int(score_levels(self.cuts, weights).argmax())
-        if self.hierarchy is None:
-            return float(self.ari[level])
-        labels = self.hierarchy.levels[level].labels
-        return max(
-            adjusted_rand_index(known[known > 0], labels[known > 0]) for known in self.references
-        )
+        if self.example.kind in ("real", "points"):
+            tree = judge(self.graph, self.growth, parameters)
+            return self.example.ari(tree.levels[tree.best].labels)
+        count, test = self.count(dict(parameters.level_weights)), parameters.test_weights
+        fails = self.is_tested and log_odds(self.signs(count), test[kind_of(self.graph)]) <= 0
+        return float(self.ari[0 if fails else count - 1])
 
 
 def measure(example: Example) -> Case:
-    found = Analysis(example.data, Settings(**example.settings))
-    graph, spectrum, candidate = found.graph, found.spectrum, highest_bic(found.candidates)
-    growth = grow(graph, coarse_graph_of(graph), spectrum, candidate)
+    graph = Analysis(example.data, Settings(**example.settings)).graph
+    growth = grow(graph, Parameters())
     leaves, cuts = growth.leaf_of_node[graph.node_of_point], growth.cuts
     ari = (np.arange(len(cuts.merges) + 1) == 0) * 1.0
     if example.references:
         ari = np.max([_ari_by_level(cuts, leaves, known) for known in example.references], axis=0)
-    is_whole = example.kind in ("real", "points")
-    hierarchy = grow_hierarchy(graph, spectrum, candidate) if is_whole else None
-    return Case(example.kind, example.origin, example.references, cuts, ari, hierarchy)
+    return Case(example._replace(data=None), graph, growth, ari)
 
 
 def _ari_by_level(cuts: Cuts, leaves: Ints, classes: Ints) -> Floats:
@@ -87,25 +93,39 @@ def _ari_by_level(cuts: Cuts, leaves: Ints, classes: Ints) -> Floats:
     return (both - by_chance) / ((together + both[0]) / 2 - by_chance)
 
 
-def fit(cases: list[Case], names: Sequence[str] = tuple(LEVEL_WEIGHTS)) -> Weights:
+def fit(cases: list[Case], names: Sequence[str] = tuple(LEVEL_WEIGHTS)) -> Parameters:
+    """The choice of level first, and then the test on the levels that it chooses."""
+    counts = Counter(case.example.kind for case in cases)
+    weighted = [(case, IMPORTANCE[case.example.kind] / counts[case.example.kind]) for case in cases]
+    level = fit_level([pair for pair in weighted if pair[0].example.references], names)
+    tested = [(case, importance) for case, importance in weighted if case.is_tested]
+    test = {
+        kind: fit_test(
+            [pair for pair in tested if kind_of(pair[0].graph) == kind], level, list(signs)
+        )
+        for kind, signs in TEST_WEIGHTS.items()
+    }
+    return Parameters(level_weights=level, test_weights=test)
+
+
+def fit_level(weighted: list[tuple[Case, float]], names: Sequence[str]) -> Weights:
     """Maximise the expected ARI when a level is drawn by the softmax of the scores.
 
     Levels that nearly tie then count nearly alike, so that no lucky margin is rewarded.
     The search starts from the first term alone, and owes nothing to the present weights.
     """
-    terms = np.hstack([[case.terms[name] for name in names] for case in cases])
-    spread = terms.std(axis=1)
+    cases, importance = [case for case, _ in weighted], np.array([each for _, each in weighted])
+    firsts = [min(max(case.growth.cuts.n_components, 2), len(case.ari)) - 1 for case in cases]
+    kept = list(zip(cases, firsts, strict=True))
+    terms = np.hstack([[case.terms[name][first:] for name in names] for case, first in kept])
+    ari = np.concatenate([case.ari[first:] for case, first in kept])
+    owner = np.repeat(np.arange(len(cases)), [len(case.ari) - first for case, first in kept])
+    starts, spread = np.flatnonzero(np.diff(owner, prepend=-1)), terms.std(axis=1)
     fixed, free = LEVEL_WEIGHTS[names[0]] * terms[0], terms[1:] / spread[1:, None]
-    ari, counts = np.concatenate([case.ari for case in cases]), Counter(c.kind for c in cases)
-    importance = np.array([IMPORTANCE[case.kind] / counts[case.kind] for case in cases])
-    owner = np.repeat(np.arange(len(cases)), [len(case.ari) for case in cases])
-    starts = np.flatnonzero(np.diff(owner, prepend=-1))
-    n_components = np.array([case.cuts.n_components for case in cases])
-    fixed[np.arange(len(owner)) - starts[owner] + 1 < n_components[owner]] = -np.inf
 
     def loss(weights: Floats, temperature: float) -> tuple[float, Floats]:
         scores = (fixed + weights @ free) / temperature
-        odds = np.exp(scores - np.maximum.reduceat(scores, starts)[owner])
+        odds = np.exp(np.maximum(scores - np.maximum.reduceat(scores, starts)[owner], -50))
         chances = odds / np.add.reduceat(odds, starts)[owner]
         expected = np.add.reduceat(chances * ari, starts)
         slopes = importance[owner] * chances * (ari - expected[owner]) / temperature
@@ -115,18 +135,33 @@ def fit(cases: list[Case], names: Sequence[str] = tuple(LEVEL_WEIGHTS)) -> Weigh
     weights = np.zeros(len(free))
     for temperature in TEMPERATURES:
         weights = minimize(loss, weights, temperature, "L-BFGS-B", jac=True).x
-    fitted = [LEVEL_WEIGHTS[names[0]], *(weights / spread[1:])]
-    return {name: float(f"{value:.3g}") for name, value in zip(names, fitted, strict=True)}
+    return _rounded(names, [LEVEL_WEIGHTS[names[0]], *(weights / spread[1:])])
 
 
-def cross_validated(cases: list[Case]) -> list[float]:
+def fit_test(weighted: list[tuple[Case, float]], level: Weights, names: list[str]) -> Weights:
+    """A logistic regression, in which an example counts for the ARI that a wrong answer loses."""
+    names, rows, gains = names[1:], [], []
+    for case, importance in weighted:
+        count = case.count(level)
+        rows.append([case.signs(count)[name] for name in names])
+        gains.append(importance * (case.ari[count - 1] - case.ari[0]))
+    spread, stakes = np.std(rows, axis=0), np.abs(gains) / np.abs(gains).sum()
+    model = LogisticRegression(C=1 / TEST_RIDGE, tol=1e-8, max_iter=1000)
+    model.fit(rows / spread, np.greater(gains, 0), sample_weight=stakes)
+    return _rounded(["prior", *names], [*model.intercept_, *(model.coef_[0] / spread)])
+
+
+def _rounded(names: Sequence[str], values: Sequence[float]) -> Weights:
+    return {name: float(f"{value:.3g}") for name, value in zip(names, values, strict=True)}
+
+
+def cross_validated(cases: list[Case]) -> Floats:
     """Each public set's ARI, and its parts', with weights that were fitted without any of them."""
-    origins = list(dict.fromkeys(case.origin for case in cases if case.origin))
-    weights: dict[str, Weights] = {}
-    for fold in range(FOLDS):
-        held_out = origins[fold::FOLDS]
-        weights |= dict.fromkeys(held_out, fit([c for c in cases if c.origin not in held_out]))
-    return [case.ari_with(weights[case.origin]) if case.origin else np.nan for case in cases]
+    scores = np.full(len(cases), np.nan)
+    for is_held_out in folds([case.example.origin for case in cases]):
+        fitted = fit([cases[index] for index in np.flatnonzero(~is_held_out)])
+        scores[is_held_out] = [cases[i].ari_with(fitted) for i in np.flatnonzero(is_held_out)]
+    return scores
 
 
 def main() -> None:
@@ -141,14 +176,17 @@ def main() -> None:
         cases = list(map(measure, examples(options.data)))
         if options.cache:
             joblib.dump(cases, options.cache)
-    choices = {"present": LEVEL_WEIGHTS, "fitted": fit(cases)}
-    print("LEVEL_WEIGHTS =", json.dumps(choices["fitted"], indent=4))
+    fitted = fit(cases)
+    print("LEVEL_WEIGHTS =", json.dumps(fitted.level_weights, indent=4))
+    print("TEST_WEIGHTS =", json.dumps(fitted.test_weights, indent=4))
+    choices = {"present": Parameters(), "fitted": fitted}
     for name in list(LEVEL_WEIGHTS)[1:] if options.without else ():
         choices[f"without {name}"] = fit(cases, [other for other in LEVEL_WEIGHTS if other != name])
-    scores = {title: [case.ari_with(w) for case in cases] for title, w in choices.items()}
+    scores = {title: [case.ari_with(each) for case in cases] for title, each in choices.items()}
     table = pd.DataFrame(scores | {"cross-validated": cross_validated(cases)})
-    means = table.groupby(np.array([case.kind for case in cases])).mean().loc[list(IMPORTANCE)].T
-    means["all, weighted"] = np.average(means, axis=1, weights=list(IMPORTANCE.values()))
+    kinds = np.array([case.example.kind for case in cases])
+    means = table.groupby(kinds).mean().loc[list(IMPORTANCE)]
+    means.loc["all, weighted"] = np.average(means, axis=0, weights=list(IMPORTANCE.values()))
     print(means.round(3).to_string(na_rep=""))
 
 

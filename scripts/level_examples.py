@@ -1,4 +1,4 @@
-"""The data that the weights of the levels' score are fitted on."""
+"""The data that the weights of the refined method and of containment are fitted on."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -13,15 +13,19 @@ from sklearn.metrics import pairwise_distances_argmin
 
 from benchmarks.data import find_real_sets, load_point_sets, nine_tenths
 from benchmarks.generated_sets import (
+    boxes,
     buried_sets,
     curves,
     generated_sets,
+    one_factor_sets,
     planted_graph,
     random_graphs,
     structureless_sets,
 )
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import Bools, Ints
 from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
+from ltmr_core.graph import build_graph
+from ltmr_core.metrics import adjusted_rand_index
 
 SEED = 1
 GRAPH = {"similarity": "precomputed"}
@@ -44,8 +48,12 @@ IMPORTANCE = {
     "columns": 1,
     "communities": 1.5,
     "crescents": 1,
+    "graphs of points": 1,
+    "other graphs": 1,
     "curves": 1.5,
-    "none": 2,
+    "none": 5,
+    "boxes": 5,
+    "one factor": 1,
 }
 
 
@@ -55,6 +63,19 @@ class Example(NamedTuple):
     settings: dict[str, Any]
     references: list[Ints]  # 0 marks noise; with none, the right answer is one cluster
     origin: str = ""  # the public set that it is made from, with which it is held out
+
+    def ari(self, labels: Ints) -> float:
+        """The best over the references."""
+        scores = (
+            adjusted_rand_index(known[known > 0], labels[known > 0]) for known in self.references
+        )
+        return max(scores, default=float(labels.max() == 0))
+
+
+def folds(origins: list[str], n_folds: int = 10) -> list[Bools]:
+    """Masks of the examples that come from each tenth of the public sets."""
+    names = [name for name in dict.fromkeys(origins) if name]
+    return [np.isin(origins, names[fold::n_folds]) for fold in range(n_folds)]
 
 
 def examples(data_dir: Path) -> Iterator[Example]:
@@ -77,6 +98,10 @@ def examples(data_dir: Path) -> Iterator[Example]:
     for seed in (SEED, SEED + 1):
         yield from (Example("none", data.points, {}, []) for data in structureless_sets(seed))
         yield from (Example("none", links, GRAPH, []) for links in random_graphs(seed).values())
+        yield from (Example("one factor", data.points, {}, []) for data in one_factor_sets(seed))
+    for seed in range(SEED, SEED + 3):
+        yield from (Example("boxes", data.points, {}, []) for data in boxes(seed))
+    yield from _other_graphs(SEED + 2)
     yield from (Example("curves", data.points, {}, []) for data in curves(SEED))
     for level in range(1, 9):
         for seed in range(2):
@@ -84,6 +109,17 @@ def examples(data_dir: Path) -> Iterator[Example]:
             for settings in ({}, {"similarity": "gaussian", "sigma": CRESCENT_SIGMA}):
                 yield Example("crescents", sample.points, settings, [sample.labels + 1])
     yield from (Example(*parts) for parts in _plain_examples(np.random.default_rng(SEED)))
+
+
+def _other_graphs(seed: int) -> Iterator[Example]:
+    """Points that come as a graph, or with another graph than the default."""
+    sets = (*generated_sets(seed), *structureless_sets(seed), *boxes(seed + 1))
+    choices: list[dict[str, Any]] = [{"similarity": "knn"}, {"n_neighbors": 6}, {"n_neighbors": 20}]
+    for number, data in enumerate(each for each in sets if len(each.points) < 2000):
+        references = data.references * (data.battery != "none")
+        links = build_graph(data.points, similarity=("local", "knn")[number % 2]).affinity_matrix()
+        yield Example("graphs of points", links, GRAPH, references)
+        yield Example("other graphs", data.points, choices[number % 3], references)
 
 
 def _parts(whole: Example) -> Iterator[Example]:
@@ -95,7 +131,7 @@ def _parts(whole: Example) -> Iterator[Example]:
     )
 
     def part(kind: str, rows: Ints) -> Example:
-        data = whole.values[rows][:, rows] if is_graph else whole.values[rows]
+        data = whole.data[rows][:, rows] if is_graph else whole.data[rows]
         return whole._replace(kind=kind, data=data, references=[classes[rows]])
 
     for draw in range(3):

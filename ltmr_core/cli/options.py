@@ -32,14 +32,19 @@ def add_method_options(
         "finding the clusters", "Each takes one value or several: 10,20,30" if several else None
     )
 
-    def add(flags: str, kind: type, metavar: str, text: str) -> None:
+    def add(flags: str, kind: Callable[[str], Any], metavar: str, text: str) -> None:
         many: dict[str, Any] = {"type": _list_of(kind), "nargs": "+", "action": "extend"}
         how = many if several else {"type": kind}
         group.add_argument(*flags.split(), metavar=metavar, help=text, **how)
 
-    rivals = ", ".join(name for name in METHODS if name not in ("refined", "paper"))
+    rivals = ", ".join(name for name in METHODS if name not in ("refined", "containment", "paper"))
     similarities = "; ".join([_TABLE_SIMILARITIES] * tables + [_IMAGE_SIMILARITIES] * images)
-    add("--method", str, "NAME", f"refined (default); paper, as published; or a rival: {rivals}")
+    add(
+        "--method",
+        str,
+        "NAME",
+        f"refined (default); containment; paper, as published; or a rival: {rivals}",
+    )
     if tables:
         add("--n-clusters", int, "N", "the number of clusters, if you know it (default: found)")
     if images:
@@ -54,12 +59,14 @@ def add_method_options(
     if tables:
         add(
             "--n-neighbors",
-            int,
+            _count_or_auto,
             "N",
-            f"the nearest points that each is linked to; more gives fewer, broader clusters "
-            f"(default: {Settings.n_neighbors})",
+            "the nearest points that each is linked to; more gives fewer, broader clusters "
+            "(default: auto)",
         )
         add("--sigma", float, "σ", "the reach of the gaussian similarity (default: from the data)")
+        add("--epsilon", float, "ε", "that of the epsilon similarity (default: from the data)")
+        add("--laplacian", str, "NAME", "random-walk (default), symmetric or unnormalized")
         add(
             "--metric",
             str,
@@ -175,6 +182,12 @@ def given(arguments: argparse.Namespace, target: type) -> dict[str, Any]:
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(**given(arguments, ReadOptions))
+
+
+def _count_or_auto(text: str) -> int | str:
+    if not (text == "auto" or text.removeprefix("-").isdecimal()):
+        raise argparse.ArgumentTypeError(f"give a whole number or auto, not {text!r}")
+    return text if text == "auto" else int(text)
 
 
 def _treatment(text: str) -> tuple[str, str]:

@@ -24,6 +24,10 @@ class Assigner:
 
     @classmethod
     def of(cls, graph: SimilarityGraph, labels: Ints, data: Any) -> "Assigner":
+        if graph.similarity == "function":
+            return cls(
+                Space(as_points(data), "euclidean"), np.arange(len(labels)), labels, np.zeros(0)
+            )
         if graph.space is None:
             return cls(None, np.arange(len(labels)), labels, _fingerprints(_similarities(data)))
         points = graph.point_of_node()

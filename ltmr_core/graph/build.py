@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,18 +10,18 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.graph.checks import SIMILARITY_REMEDY, as_symmetric
-from ltmr_core.graph.coarsen import coarsenings_of
+from ltmr_core.graph.checks import SIMILARITY_REMEDY, as_points, as_symmetric
 from ltmr_core.graph.dimension import is_flat_graph
 from ltmr_core.graph.local import local_graph
 from ltmr_core.graph.neighbours import Space
-from ltmr_core.graph.nodes import either_way, locate
+from ltmr_core.graph.nodes import USUAL_NEIGHBOURS, directed, either_way, locate
 from ltmr_core.graph.order import link_order
 from ltmr_core.graph.similarity_graph import SimilarityGraph
 from ltmr_core.settings import Settings
 
 NEGLIGIBLE = 1e-12
 _EDGE_BUDGET = 9_000_000  # every pair of up to 3,000 nodes
+_MOST_WITHIN_REACH = 50_000_000  # nodes × the most neighbours that any has
 _LEAST_NEIGHBOURS = 20
 _SAMPLE_SIZE = 300
 
@@ -31,7 +32,7 @@ def build_graph(data: Any, **settings: Any) -> SimilarityGraph:
     The keywords are those of `Settings`, which checks them and holds their defaults. The nodes of
     given similarities keep the matrix's order.
     """
-    return _coarsened(_link(data, Settings(**settings)))
+    return _with_flatness(_link(data, Settings(**settings)))
 
 
 def ordered_graph(data: Any, settings: Settings, names: Any = None) -> SimilarityGraph:
@@ -39,48 +40,80 @@ def ordered_graph(data: Any, settings: Settings, names: Any = None) -> Similarit
     if names is not None and settings.graph_parameters().get("metric") == "precomputed":
         order = np.argsort(np.asarray(names).astype(str), kind="stable")
         graph = _link(data[np.ix_(order, order)], settings)
-        return _coarsened(replace(graph, node_of_point=graph.node_of_point[np.argsort(order)]))
+        return replace(graph, node_of_point=graph.node_of_point[np.argsort(order)])
     graph = _link(data, settings)
     if graph.space is None:
         order = link_order(graph.matrix, names)
-        matrix = graph.matrix[order][:, order]
-        matrix.sort_indices()
+        matrix = graph.matrix[order][:, order].sorted_indices()
         graph = replace(graph, matrix=matrix, node_of_point=np.argsort(order))
-    return _coarsened(graph)
+    return _with_flatness(graph)
 
 
 def _link(data: Any, settings: Settings) -> SimilarityGraph:
     parameters = settings.graph_parameters()
-    return _BUILDERS[parameters.pop("similarity")](data, **parameters)
+    similarity = parameters.pop("similarity")
+    if callable(similarity):
+        return _by_function(data, similarity)
+    return _BUILDERS[similarity](data, **parameters)
 
 
-def _coarsened(graph: SimilarityGraph) -> SimilarityGraph:
-    flatness = graph.flatness if graph.space is not None else float(is_flat_graph(graph.matrix))
-    return replace(graph, flatness=flatness, coarsenings=coarsenings_of(graph.matrix))
+def _with_flatness(graph: SimilarityGraph) -> SimilarityGraph:
+    if graph.space is not None:
+        return graph
+    return replace(graph, flatness=float(is_flat_graph(graph.matrix)))
 
 
-def _knn(data: Any, *, n_neighbors: int, metric: str, solver: str) -> SimilarityGraph:
-    """The paper's k-NN similarity: 1 when either node is among the other's neighbours."""
-    nodes = locate(data, metric, solver)
+def _knn(
+    data: Any, *, n_neighbors: int | None, metric: str, solver: str, name: str = "knn"
+) -> SimilarityGraph:
+    """1 when either node is among the other's neighbours, as in the paper; or when each is."""
+    nodes, asked = locate(data, metric, solver), n_neighbors or USUAL_NEIGHBOURS
     k, remarks = nodes.usable_neighbours(n_neighbors, most=len(nodes))
-    if nodes.are_few(n_neighbors):
-        return nodes.graph_of_copies("knn", n_neighbors, n_neighbors=k)
-    distances, neighbours = nodes.space.neighbours(k)
-    matrix = either_way(neighbours, np.ones(neighbours.shape))
-    return nodes.graph("knn", matrix, distances, remarks, n_neighbors=k)
+    if nodes.are_few(asked):
+        return nodes.graph_of_copies(name, asked, n_neighbors=k)
+    listed = directed(nodes.neighbours(k)[1], np.ones((len(nodes), k)))
+    matrix = listed.minimum(listed.T) if name == "mutual" else listed.maximum(listed.T)
+    return nodes.graph(name, matrix.tocsr(), remarks, n_neighbors=k)
+
+
+def _epsilon(
+    data: Any, *, epsilon: float | None, n_neighbors: int | None, metric: str, solver: str
+) -> SimilarityGraph:
+    """1 between points at most ε apart. Without an ε, nine in ten reach their last neighbour."""
+    nodes, asked = locate(data, metric, solver), n_neighbors or USUAL_NEIGHBOURS
+    if len(nodes) == 1 or (epsilon is None and nodes.are_few(asked)):
+        return nodes.graph_of_copies("epsilon", asked, epsilon=epsilon)
+    unit, k = nodes.space.unit, nodes.usable_neighbours(n_neighbors)[0]
+    distances, neighbours = nodes.neighbours(k)
+    epsilon = epsilon or float(np.quantile(distances[:, -1], 0.9)) * unit
+    while k < len(nodes) - 1 and distances[:, -1].min() * unit <= epsilon:
+        k = min(3 * k, len(nodes) - 1)
+        if k * len(nodes) > _MOST_WITHIN_REACH:
+            raise InputError(
+                f"With ε = {epsilon:g}, some of the {len(nodes):,} points have over {k // 3:,} "
+                "neighbours, which is too many links. Try a smaller ε, or another similarity."
+            )
+        distances, neighbours = nodes.neighbours(k)
+    matrix = _among_points(neighbours, 1.0 * (distances * unit <= epsilon), nodes.copies)
+    return nodes.graph("epsilon", matrix, (), epsilon=epsilon)
+
+
+def _among_points(neighbours: Ints, weights: Floats, copies: Ints) -> sparse.csr_array:
+    """The total similarity between the points of each two nodes. That of two copies is 1."""
+    matrix = either_way(neighbours, weights * copies[:, None] * copies[neighbours])
+    return (matrix + sparse.diags_array(copies * (copies - 1.0))).tocsr()
 
 
 def _gaussian(
-    data: Any, *, sigma: float | None, n_neighbors: int, metric: str, solver: str
+    data: Any, *, sigma: float | None, n_neighbors: int | None, metric: str, solver: str
 ) -> SimilarityGraph:
     """The paper's exp(-d²/σ²). Without a σ, it is the mean distance to the last neighbour."""
-    nodes = locate(data, metric, solver)
-    k, _ = nodes.usable_neighbours(n_neighbors)
-    if len(nodes) == 1 or (sigma is None and nodes.are_few(n_neighbors)):
-        return nodes.graph_of_copies("gaussian", n_neighbors, sigma=sigma)
-    nearby, _ = nodes.space.neighbours(k)
+    nodes, asked = locate(data, metric, solver), n_neighbors or USUAL_NEIGHBOURS
+    if len(nodes) == 1 or (sigma is None and nodes.are_few(asked)):
+        return nodes.graph_of_copies("gaussian", asked, sigma=sigma)
+    nearby, _ = nodes.neighbours(nodes.usable_neighbours(n_neighbors)[0])
     matrix, sigma, remarks = _gaussian_matrix(nodes.space, nodes.copies, nearby, sigma)
-    return nodes.graph("gaussian", matrix, nearby, remarks, sigma=sigma)
+    return nodes.graph("gaussian", matrix, remarks, sigma=sigma)
 
 
 def _gaussian_matrix(
@@ -111,9 +144,7 @@ def _gaussian_matrix(
             f"The Gaussian graph keeps each point's {weights.shape[1]:,} nearest neighbours. "
             f"Every similarity left out is below {bound:.2g}.",
         )
-    matrix = either_way(neighbours, weights * copies[:, None] * copies[neighbours])
-    among_copies = sparse.diags_array(copies * (copies - 1.0))
-    return (matrix + among_copies).tocsr(), sigma or derived * space.unit, remarks
+    return _among_points(neighbours, weights, copies), sigma or derived * space.unit, remarks
 
 
 def _needed(space: Space, width: float, affordable: int) -> int:
@@ -141,9 +172,22 @@ def _given(data: Any) -> SimilarityGraph:
     return SimilarityGraph(matrix, np.arange(matrix.shape[0]), "precomputed", remarks=remarks)
 
 
+def _by_function(data: Any, function: Callable[[Floats], Any]) -> SimilarityGraph:
+    points = as_points(data)
+    matrix = function(points)
+    if np.shape(matrix) != (len(points), len(points)):
+        raise InputError(
+            f"The similarity function must give a row and a column for each of the "
+            f"{len(points):,} points, but what it gave has the shape {np.shape(matrix)}."
+        )
+    return replace(_given(matrix), similarity="function")
+
+
 _BUILDERS: dict[str, Callable[..., SimilarityGraph]] = {
     "local": local_graph,
     "knn": _knn,
+    "mutual": partial(_knn, name="mutual"),
+    "epsilon": _epsilon,
     "gaussian": _gaussian,
     "precomputed": _given,
 }

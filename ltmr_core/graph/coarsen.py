@@ -26,7 +26,7 @@ class Coarsening:
 
 
 def coarsenings_of(matrix: sparse.csr_array) -> tuple[Coarsening, ...]:
-    """From fine to coarse, for the eigensolver and the hierarchy. A small graph has none."""
+    """From fine to coarse, for the eigensolver. A small graph has none."""
     n_nodes = matrix.shape[0]
     if n_nodes <= EXACT_SPECTRUM_UP_TO:
         return ()
@@ -47,6 +47,14 @@ def coarsen(matrix: sparse.csr_array, most_nodes: int) -> list[Coarsening]:
         matrix = contract(matrix, group, n_groups)
         levels.append(Coarsening(matrix, group))
     return levels
+
+
+def coarsest(matrix: sparse.csr_array, most_nodes: int) -> tuple[sparse.csr_array, Ints]:
+    """The last of those graphs, or the graph itself, and each node's supernode in it."""
+    supernode: Ints = np.arange(matrix.shape[0])
+    for level in coarsen(matrix, most_nodes):
+        matrix, supernode = level.matrix, level.node_of_finer[supernode]
+    return matrix, supernode
 
 
 def contract(

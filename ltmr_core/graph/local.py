@@ -3,15 +3,17 @@
 `neighbours` and `distances` are (n_nodes, k), nearest first, without the node itself.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, first_of_each
-from ltmr_core.graph.dimension import intrinsic_dimension, is_band, is_straight, is_unbroken
+from ltmr_core.graph.dimension import intrinsic_dimension, is_straight, is_unbroken
 from ltmr_core.graph.nodes import (
     FEWEST_NEAR_COPIES,
+    USUAL_NEIGHBOURS,
     Nodes,
     directed,
     either_way,
@@ -23,56 +25,70 @@ from ltmr_core.graph.similarity_graph import SimilarityGraph
 from ltmr_core.limits import MAX_EDGES
 from ltmr_core.threads import in_row_blocks
 
-WIDENING = 3  # times as many neighbours in many dimensions, up to a tenth of the nodes
-WIDENED_LINKS = 150_000  # in all, at the most
-WIDENING_ON_A_CURVE = 5  # likewise along a curve, up to a quarter of the nodes
+WIDENING_ON_A_CURVE = 5  # times the usual neighbours, up to a quarter of the nodes
 CURVE_DIMENSION = 1.8  # with more intrinsic dimensions, no curve is looked for
-SCALE_RANK_OF_TEN = 3  # in many dimensions, σᵢ is the distance to this one of ten neighbours
+SCALE_RANK = 3  # in many dimensions, σᵢ is the distance to this neighbour, or the k/10-th if later
 LOG_WEIGHT_RANGE = 8.0  # bounds each factor of a weight, for a well-conditioned eigenproblem
+FEWEST_ALONE, SHARE_ALONE = 8, 0.01  # copies, and their share, that can be a cluster by themselves
+GAP_ALONE = 2  # if nothing lies within so many times the longest reach of any other node
 
 
-def local_graph(data: Any, *, n_neighbors: int, metric: str, solver: str) -> SimilarityGraph:
-    return _link(locate(data, metric, solver), n_neighbors, may_merge=True)
-
-
-def _link(nodes: Nodes, asked: int, *, may_merge: bool) -> SimilarityGraph:
-    k, remarks = nodes.usable_neighbours(asked)
+def local_graph(data: Any, *, n_neighbors: int | None, metric: str, solver: str) -> SimilarityGraph:
+    nodes, asked = locate(data, metric, solver), n_neighbors or USUAL_NEIGHBOURS
+    if not nodes.are_few(asked):
+        fewest = max(nodes.around[1].shape[1] // 2 * nodes.is_flat, FEWEST_NEAR_COPIES)
+        if (group := merge_near_copies(nodes.space, *nodes.around, fewest=fewest)) is not None:
+            nodes = _merged(nodes, group)
+    k, remarks = nodes.usable_neighbours(n_neighbors)
     if nodes.are_few(asked):
         return nodes.graph_of_copies("local", asked, n_neighbors=k)
-    scale_rank = k if nodes.is_flat else -(-SCALE_RANK_OF_TEN * k // 10)
-    distances, neighbours = nodes.space.neighbours(k if nodes.is_flat else _widened(k, len(nodes)))
-    if may_merge:
-        fewest = max(scale_rank // 2, FEWEST_NEAR_COPIES)
-        group = merge_near_copies(nodes.space, distances, neighbours, fewest=fewest)
-        if group is not None:
-            return _link(_merged(nodes, group), asked, may_merge=False)
-    if nodes.flatness(distances) < 1:
-        matrix = _high_dimensional_matrix(neighbours, distances, scale_rank)
-        return nodes.graph("local", matrix, distances, remarks, n_neighbors=neighbours.shape[1])
-    wide = _neighbours_on_a_curve(nodes, asked, distances)
-    if wide:
-        k, (distances, neighbours) = wide, nodes.space.neighbours(wide)
-        remarks = (f"On a line, chance gaps break a graph, so each point has {k} neighbours.",)
-    matrix = _flat_matrix(neighbours[:, :k], distances[:, :k], nodes.crowding)
-    is_curve = bool(wide) or is_band(nodes.space)
-    return nodes.graph("local", matrix, distances, remarks, n_neighbors=k, is_curve=is_curve)
+    wide = 0
+    if nodes.flatness < 1:
+        k = k if n_neighbors else nodes.around[1].shape[1]
+        matrix = _high_dimensional_matrix(
+            *nodes.neighbours(k), intrinsic_dimension(nodes.around[0])
+        )
+    else:
+        wide = _neighbours_on_a_curve(nodes)
+        if wide and not n_neighbors:
+            k, remarks = (
+                wide,
+                (f"On a line, chance gaps break a graph, so each point has {wide} neighbours.",),
+            )
+        matrix = _flat_matrix(*nodes.neighbours(k), nodes.crowding)
+    graph = nodes.graph("local", matrix, remarks, n_neighbors=k, is_curve=bool(wide))
+    return _with_lone_copies(graph, nodes)
 
 
-def _neighbours_on_a_curve(nodes: Nodes, asked: int, distances: Floats) -> int:
-    """More than were asked for, if so many still lie along one line; otherwise 0."""
-    is_column = nodes.space.n_features == 1
-    if not is_column and intrinsic_dimension(distances) > CURVE_DIMENSION:
+def _neighbours_on_a_curve(nodes: Nodes) -> int:
+    """More than the usual, if so many still lie along one line; otherwise 0."""
+    if nodes.space.n_features > 1 and intrinsic_dimension(nodes.around[0]) > CURVE_DIMENSION:
         return 0
-    most = min(WIDENING_ON_A_CURVE * asked, len(nodes) // 4, MAX_EDGES // len(nodes))
+    usual = USUAL_NEIGHBOURS
+    most = min(WIDENING_ON_A_CURVE * usual, len(nodes) // 4, MAX_EDGES // len(nodes))
     for k in (most, most // 2):
-        if k > asked and is_straight(nodes.space, k) and is_unbroken(nodes.space, asked, k):
+        if k > usual and is_straight(nodes.space, k) and is_unbroken(nodes.space, usual, k):
             return k
     return 0
 
 
-def _widened(k: int, n_nodes: int) -> int:
-    """In many dimensions the nearest few are partly chance, so more of them count."""
-    return max(k, min(WIDENING * k, n_nodes // 10, WIDENED_LINKS // n_nodes))
+def _with_lone_copies(graph: SimilarityGraph, nodes: Nodes) -> SimilarityGraph:
+    """Many copies of one point, far from all else, are each other's neighbours: a cluster."""
+    distances = nodes.around[0]
+    is_crowded = nodes.copies >= max(FEWEST_ALONE, SHARE_ALONE * graph.n_points)
+    if not 0 < is_crowded.mean() <= 0.5:
+        return graph
+    is_alone = is_crowded & (distances[:, 0] > GAP_ALONE * distances[~is_crowded, -1].max())
+    if not is_alone.any():
+        return graph
+    others = sparse.diags_array(1.0 - is_alone)
+    matrix = others @ graph.matrix @ others
+    # It counts as a small cluster. At its full size it would outweigh the others' structure.
+    sizes = np.where(is_alone, max(2 * FEWEST_ALONE, SHARE_ALONE * len(nodes)), nodes.sizes)
+    loops = sparse.diags_array(is_alone * sizes * matrix.sum() / (~is_alone).sum())
+    spacing = np.where(is_alone, np.median(graph.spacing), graph.spacing)  # type: ignore[arg-type]
+    matrix = sparse.csr_array(matrix + loops)
+    return replace(graph, matrix=matrix, sizes=sizes / sizes.mean(), spacing=spacing)
 
 
 def _merged(nodes: Nodes, group: Ints) -> Nodes:
@@ -85,7 +101,7 @@ def _merged(nodes: Nodes, group: Ints) -> Nodes:
     return Nodes(space, group[nodes.node_of_point], (*nodes.remarks, remark))
 
 
-def _flat_matrix(neighbours: Ints, distances: Floats, of_copies: Floats) -> sparse.csr_array:
+def _flat_matrix(distances: Floats, neighbours: Ints, of_copies: Floats) -> sparse.csr_array:
     """The local similarity in up to three dimensions: exp(-d²/σᵢσⱼ) / σᵢσⱼ.
 
     σᵢ is node i's distance to its last neighbour. The exponential is Zelnik-Manor and Perona's
@@ -108,7 +124,7 @@ def _flat_matrix(neighbours: Ints, distances: Floats, of_copies: Floats) -> spar
 
 
 def _high_dimensional_matrix(
-    neighbours: Ints, distances: Floats, scale_rank: int
+    distances: Floats, neighbours: Ints, dimension: float
 ) -> sparse.csr_array:
     """The local similarity in more dimensions: exp(-d²/σᵢσⱼ), with σᵢ at a near neighbour.
 
@@ -116,9 +132,10 @@ def _high_dimensional_matrix(
     intrinsic dimensions a few hubs are everyone's neighbours, so an edge that only one end lists
     counts 2/(m − 1).
     """
-    scale = np.maximum(distances[:, scale_rank - 1], 1e-150)
+    k = distances.shape[1]
+    scale = np.maximum(distances[:, min(-(-3 * k // 10), max(SCALE_RANK, k // 10)) - 1], 1e-150)
     listed = directed(neighbours, np.exp(-_scaled_length(distances, scale, scale[neighbours])))
-    one_sided = 2 / max(intrinsic_dimension(distances) - 1, 2)
+    one_sided = 2 / max(dimension - 1, 2)
     reverse = listed.T.tocsr()
     either, both = listed.maximum(reverse), listed.minimum(reverse)
     return (one_sided * either + (1 - one_sided) * both).tocsr()

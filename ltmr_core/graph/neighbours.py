@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.errors import InputError
 from ltmr_core.graph.search import (
     Rows,
@@ -107,6 +107,17 @@ class Space:
         lengths = row_squares(points)
         squares = np.maximum(lengths + lengths[:, None] - 2 * (points @ points.T), 0)
         return squares / 2 if self.metric in _ANGULAR else np.sqrt(squares)
+
+    def squares_to_centres(self, nodes: Ints, groups: Bools) -> Floats:
+        """(n_groups, n_nodes): squared distances to the mean of each group, a mask of `nodes`."""
+        shares = groups / groups.sum(axis=1, keepdims=True)
+        if self.metric == "precomputed":
+            means = shares @ self.among(nodes) ** 2
+            return means - (means * shares).sum(axis=1, keepdims=True) / 2
+        points = self._rows(self.at(nodes)).take()
+        points -= np.median(points[:: 1 + len(points) // 100], axis=0)
+        centres = shares @ points
+        return row_squares(centres)[:, None] - 2 * centres @ points.T + row_squares(points)
 
     def neighbours(self, k: int) -> tuple[Floats, Ints]:
         """`nearest` for the nodes themselves, each leaving itself out."""

@@ -3,7 +3,7 @@
 Identical points become one node, so that copies share a label and crowd out no neighbours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,8 +24,14 @@ from ltmr_core.graph.dimension import (
 from ltmr_core.graph.neighbours import Space, known_metric
 from ltmr_core.graph.order import link_order, row_ranks
 from ltmr_core.graph.similarity_graph import SimilarityGraph
+from ltmr_core.graph.tallies import components_of, cuts_and_volumes
 from ltmr_core.limits import MAX_EDGES
 
+USUAL_NEIGHBOURS = 10
+WIDENING = 3  # times as many in many dimensions, up to a tenth of the nodes
+WIDENED_LINKS = 150_000  # in all, at the most
+MOST_TORN = 0.15  # of the pairs that lie side by side; a gap that parts more is chance
+SIDE_BY_SIDE = 5  # times the usual distance to the nearest neighbour
 FEW_DISTINCT_POINTS = 100  # so few, each with more copies than neighbours, are not linked
 LONGEST_RATING = 7  # values; more, in even steps, are a rounded measurement
 FEWEST_NEAR_COPIES = 3  # fewer do not shrink a node's scale σᵢ
@@ -74,20 +80,40 @@ class Nodes:
         """The log of how much closer each node's points would lie, had they not been rounded."""
         return np.log(self.sizes) / self.space.n_features
 
-    def flatness(self, distances: Floats) -> float:
-        return 1.0 if self.is_flat else curved_flatness(distances)
+    @cached_property
+    def around(self) -> tuple[Floats, Ints]:
+        """The distances to each node's automatic neighbours, and those. They show the data's shape.
 
-    def usable_neighbours(self, asked: int, *, most: int | None = None) -> tuple[int, Remarks]:
-        """By default at most a third of the nodes, since more would hide any groups among them."""
+        In many dimensions the nearest few are partly chance, so more of them count.
+        """
+        k, n_nodes = self._usual, len(self)
+        wider = min(WIDENING * k, n_nodes // 10, WIDENED_LINKS // n_nodes)
+        return self.space.neighbours(k if self.is_flat else max(k, wider))
+
+    def neighbours(self, k: int) -> tuple[Floats, Ints]:
+        distances, found = self.around
+        return (distances[:, :k], found[:, :k]) if k <= found.shape[1] else self.space.neighbours(k)
+
+    @cached_property
+    def flatness(self) -> float:
+        return 1.0 if self.is_flat else curved_flatness(self.around[0])
+
+    @property
+    def _usual(self) -> int:
+        return self.usable_neighbours(None)[0]
+
+    def usable_neighbours(self, asked: int | None, *, most: int = 0) -> tuple[int, Remarks]:
+        """Unless asked, ten; but at most a third of the nodes, or they would hide any groups."""
         n_nodes = len(self)
-        k = min(asked, n_nodes - 1, most or max(2, n_nodes // NODES_PER_NEIGHBOUR))
+        most = most or max(2, n_nodes // NODES_PER_NEIGHBOUR)
+        k = min(asked or min(USUAL_NEIGHBOURS, most), n_nodes - 1)
         if k * n_nodes > MAX_EDGES:
             raise InputError(
                 f"{n_nodes:,} points with {k:,} neighbours each is more than {MAX_EDGES:,} links. "
                 f"Use at most {MAX_EDGES // n_nodes:,} neighbours."
             )
         remark = f"With {n_nodes:,} distinct points, neighbours were reduced to {k}."
-        return k, (remark,) if k < asked else ()
+        return k, (remark,) if k < (asked or USUAL_NEIGHBOURS) else ()
 
     def are_few(self, k: int) -> bool:
         """Whether the nodes are so few, and so often repeated, that copies are the k neighbours."""
@@ -98,27 +124,38 @@ class Nodes:
         return not self.is_rounded
 
     def graph(
-        self,
-        similarity: str,
-        matrix: sparse.csr_array,
-        distances: Floats,
-        remarks: Remarks,
-        **as_used: Any,
+        self, similarity: str, matrix: sparse.csr_array, remarks: Remarks, **as_used: Any
     ) -> SimilarityGraph:
-        """`distances` are to each node's neighbours; `as_used` holds other fields of the graph."""
+        """`as_used` holds other fields of the graph."""
         matrix.eliminate_zeros()
-        return SimilarityGraph(
+        distances = self.around[0]
+        graph = SimilarityGraph(
             matrix,
             self.node_of_point,
             similarity,
             self.space,
             remarks=self.remarks + remarks,
-            flatness=self.flatness(distances),
+            flatness=self.flatness,
             spacing=spacing_of(distances) - self.crowding,
             sizes=self.sizes,
             dimension=intrinsic_dimension(distances),
             **as_used,
         )
+        is_usual = similarity in ("local", "knn") and as_used["n_neighbors"] >= self._usual
+        return graph if is_usual else self._with_nearby(graph)
+
+    def _with_nearby(self, graph: SimilarityGraph) -> SimilarityGraph:
+        """With too few links, a graph falls apart where the data has no gap."""
+        distances, neighbours = (each[:, : self._usual] for each in self.around)
+        reach = np.median(distances[:, 0]) * SIDE_BY_SIDE ** (1 + self.space.is_angular)
+        nearby, remarks = either_way(neighbours, 1.0 * (distances <= reach)), graph.remarks
+        torn, near = cuts_and_volumes(nearby, components_of(graph.matrix))
+        if torn.sum() > MOST_TORN * near.sum():
+            remarks += (
+                f"The graph has so few links that it falls into {len(torn):,} pieces, with no gap "
+                "in the data between most of them. Link each point to more others.",
+            )
+        return replace(graph, nearby=nearby, remarks=remarks)
 
     def graph_of_copies(self, similarity: str, k: int, **as_used: Any) -> SimilarityGraph:
         """A node with over k copies is linked to itself. Any other joins the nearest such node."""
@@ -132,6 +169,8 @@ class Nodes:
             self.space,
             remarks=(*self.remarks, _few_nodes_remark(len(self.node_of_point), len(self))),
             flatness=float(self.is_flat),
+            spacing=np.zeros(len(self)),
+            sizes=np.ones(len(self)),
             **as_used,
         )
 

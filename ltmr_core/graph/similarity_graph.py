@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints, first_of_each, total_by_group
-from ltmr_core.graph.coarsen import Coarsening
+from ltmr_core.arrays import Floats, Ints, first_of_each
+from ltmr_core.errors import InputError
 from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.graph.neighbours import Space
+from ltmr_core.graph.tallies import cuts_and_volumes, rows_of
+from ltmr_core.limits import MAX_EDGES
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,16 +20,17 @@ class SimilarityGraph:
     matrix: sparse.csr_array  # (n_nodes, n_nodes)
     node_of_point: Ints  # (n_points,); the nodes have an order of their own: see order.py
     similarity: str
-    space: Space | None = None  # where the nodes lie; None for precomputed similarities
-    n_neighbors: int | None = None  # as used, after any reduction
-    sigma: float | None = None  # as used, given or derived
+    space: Space | None = None  # where the nodes lie; None for given similarities
+    n_neighbors: int | None = None  # as used, given or automatic; likewise the next two
+    sigma: float | None = None
+    epsilon: float | None = None
     remarks: tuple[str, ...] = ()
     flatness: float = 0.0  # 1 in three columns or on a surface, and 0 in four dimensions or more
     is_curve: bool = False  # whether the nodes lie along lines, as those of one column do
     sizes: Floats | None = None  # what each node counts for; see `Nodes.sizes`
     spacing: Floats | None = None  # the log of each node's distance to its tenth neighbour
     dimension: float = MOST_DIMENSIONS  # intrinsic, as the neighbours' distances show it
-    coarsenings: tuple[Coarsening, ...] = ()  # ever smaller graphs of supernodes, if this is large
+    nearby: sparse.csr_array | None = None  # who lies side by side, if the links may miss that
 
     @property
     def is_flat(self) -> bool:
@@ -41,19 +44,41 @@ class SimilarityGraph:
     def n_nodes(self) -> int:
         return int(self.matrix.shape[0])
 
-    def affinity_matrix(self) -> sparse.csr_array:
-        """The links between the points, (n_points, n_points). Each copy has its node's links."""
-        return self.matrix[self.node_of_point][:, self.node_of_point]
-
-    def cuts_and_volumes(self, labels: Ints) -> tuple[Floats, Floats]:
-        """Of each cluster of the points: the link weight that leaves it, and all of its weight."""
-        of_node, n_clusters = labels[self.point_of_node()], int(labels.max()) + 1
-        source, weights = np.repeat(of_node, np.diff(self.matrix.indptr)), self.matrix.data
-        leaving = weights * (source != of_node[self.matrix.indices])
-        return total_by_group(leaving, source, n_clusters), total_by_group(
-            weights, source, n_clusters
-        )
-
     def point_of_node(self) -> Ints:
         """One of each node's points, (n_nodes,)."""
         return first_of_each(self.node_of_point)
+
+    def affinity_matrix(self) -> sparse.csr_array:
+        """The links between the points, (n_points, n_points). Copies share their node's weight."""
+        copies, nodes, links = (
+            np.bincount(self.node_of_point),
+            self.node_of_point,
+            self.matrix.copy(),
+        )
+        here, there = copies[rows_of(links)], copies[links.indices]
+        if here @ there > MAX_EDGES:
+            raise InputError(
+                f"With every copy of a point, the graph has more than {MAX_EDGES:,} links. "
+                "Give each distinct point once."
+            )
+        # A node's loop stands for the links among its copies, of which none is to itself.
+        is_among_copies = (links.indices == rows_of(links)) & (here > 1)
+        links.data /= here * (there - is_among_copies)
+        to_itself = sparse.diags_array((links.diagonal() * (copies > 1))[nodes])
+        return sparse.csr_array(links[nodes][:, nodes] - to_itself)
+
+    # The costs of a partition of the points, as in von Luxburg (2007), but without his factor ½
+
+    def cut(self, labels: Ints) -> float:
+        """The weight of the links between clusters."""
+        return float(cuts_and_volumes(self.matrix, labels[self.point_of_node()])[0].sum() / 2)
+
+    def ratio_cut(self, labels: Ints) -> float:
+        """Σ cut(C, the rest) / |C|."""
+        leaving = cuts_and_volumes(self.matrix, labels[self.point_of_node()])[0]
+        return float(leaving @ (1 / np.maximum(np.bincount(labels), 1))[: len(leaving)])
+
+    def normalised_cut(self, labels: Ints) -> float:
+        """Σ cut(C, the rest) / the sum of C's degrees."""
+        leaving, volumes = cuts_and_volumes(self.matrix, labels[self.point_of_node()])
+        return float((leaving / np.maximum(volumes, 1e-300)).sum())

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, total_by_group
 
 
 def components_of(matrix: sparse.csr_array) -> Ints:
@@ -46,3 +46,10 @@ def inside(matrix: sparse.csr_array, labels: Ints) -> sparse.csr_array:
     kept = np.flatnonzero(is_inside)
     starts = np.searchsorted(kept, matrix.indptr).astype(matrix.indices.dtype)
     return sparse.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
+
+
+def cuts_and_volumes(matrix: sparse.csr_array, labels: Ints) -> tuple[Floats, Floats]:
+    """Of each group: the link weight that leaves it, and all of its weight."""
+    source, n_groups = np.repeat(labels, np.diff(matrix.indptr)), int(labels.max()) + 1
+    leaving = matrix.data * (source != labels[matrix.indices])
+    return total_by_group(leaving, source, n_groups), total_by_group(matrix.data, source, n_groups)

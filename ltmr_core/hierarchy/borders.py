@@ -3,16 +3,48 @@
 import numpy as np
 from scipy import sparse
 
-from ltmr_core import constants
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, first_of_each
+from ltmr_core.graph.coarsen import coarsest
 from ltmr_core.graph.tallies import best_in_rows, membership, own_in_rows, rows_of
 from ltmr_core.hierarchy.leaves import degree_corrected, modularity_moves
+from ltmr_core.hierarchy.parameters import Parameters
+
+_LAZINESS = 0.1  # keeps a walk on a lattice from seeing only every other node
+_NODES_PER_STEP = 6  # the long walk takes a step for every so many nodes of a mean cluster
+_ROUNDS = 2  # of each walk; the long one has twice as many in flat data
 
 
-def settle_borders(
-    matrix: sparse.csr_array, labels: Ints, *, steps: int, move: bool = True
+def settle(
+    matrix: sparse.csr_array,
+    labels: Ints,
+    parameters: Parameters,
+    *,
+    is_flat: bool,
+    coarse: tuple[sparse.csr_array, Ints] | None = None,
 ) -> tuple[Ints, Floats]:
-    """Reassign the nodes near a border by kernel k-means, with a short random walk as kernel.
+    """Move the nodes near a border, and say how sure each label is. No cluster vanishes.
+
+    Merged leaves have a ragged border, which a long walk straightens and a short one settles.
+    `coarse` is `coarsest` of a flat graph, if the caller has it.
+    """
+    longest = parameters.long_walk[is_flat]
+    if is_flat:
+        links, supernode = coarse or coarsest(matrix, parameters.most_supernodes)
+        of_supernode = labels[first_of_each(supernode)]
+        if np.bincount(of_supernode, minlength=labels.max() + 1).all():
+            labels = _long_walk(links, of_supernode, longest, 2 * _ROUNDS)[supernode]
+    elif len(labels) <= parameters.most_supernodes:
+        labels = _long_walk(matrix, labels, longest, _ROUNDS)
+        corrected = degree_corrected(matrix, np.ones(len(labels)), parameters.degree_power)
+        moved = modularity_moves(corrected, labels, 2 * parameters.moves)
+        labels = moved if moved.max() == labels.max() else labels
+    return short_walk(matrix, labels, parameters.short_walk[is_flat], _ROUNDS)
+
+
+def short_walk(
+    matrix: sparse.csr_array, labels: Ints, steps: int, rounds: int = 0
+) -> tuple[Ints, Floats]:
+    """Rounds of kernel k-means on the nodes near a border, with a short random walk as kernel.
 
     Returns the labels, and the share of each node's walks that end in its own cluster.
     """
@@ -22,7 +54,7 @@ def settle_borders(
         return labels, confidence
     walk = _walk_within(matrix, band)
     ends = _walk_ends(walk, labels[band], steps)
-    for _ in range(constants.BORDER_ROUNDS if move else 0):
+    for _ in range(rounds):
         moved, sizes = labels.copy(), np.bincount(labels)
         confidence[band] = own_in_rows(ends, labels[band])
         pull = _nearness(ends.data, ends.indices, labels, confidence)
@@ -38,15 +70,10 @@ def settle_borders(
     return labels, confidence
 
 
-def straighten_borders(
-    matrix: sparse.csr_array, labels: Ints, *, longest: int, rounds: int
-) -> Ints:
-    """Let a long walk choose each node's cluster, the longer the larger the clusters are.
-
-    Merged leaves have a ragged border, and a short walk sees too little to mend it.
-    """
+def _long_walk(matrix: sparse.csr_array, labels: Ints, longest: int, rounds: int) -> Ints:
+    """Let a walk choose each node's cluster, the longer the larger the clusters are."""
     clusters = np.arange(labels.max() + 1)
-    steps = min(longest, len(labels) // len(clusters) // constants.NODES_PER_STEP)
+    steps = min(longest, len(labels) // len(clusters) // _NODES_PER_STEP)
     band = np.flatnonzero(np.diff(matrix.indptr))
     if not (steps and len(_near_a_border(matrix, labels, 0))):
         return labels
@@ -62,19 +89,6 @@ def straighten_borders(
             break
         labels = moved
     return labels
-
-
-def redraw_borders(matrix: sparse.csr_array, labels: Ints) -> Ints:
-    """In many dimensions: a long walk, and then modularity moves unless they empty a cluster.
-
-    Where a border runs then depends less on which leaves chance has made.
-    """
-    labels = straighten_borders(
-        matrix, labels, longest=constants.LONGEST_WALK, rounds=constants.LONG_WALK_ROUNDS
-    )
-    corrected = degree_corrected(matrix, np.ones(len(labels)))
-    moved = modularity_moves(corrected, labels, rounds=constants.BORDER_MOVES)
-    return moved if moved.max() == labels.max() else labels
 
 
 def _nearness(ends: Floats, cluster: Ints, labels: Ints, staying: Floats) -> Floats:
@@ -104,11 +118,9 @@ def _walk_within(matrix: sparse.csr_array, band: Ints) -> sparse.csr_array:
     links = rows if rows is matrix else rows[:, band]
     row = rows_of(links)
     weights = links.data / np.sqrt(rows.sum(axis=1))[links.indices] * (links.indices != row)
-    weights *= (
-        (1 - constants.WALK_LAZINESS) / np.maximum(np.bincount(row, weights, len(band)), 1e-300)
-    )[row]
+    weights *= ((1 - _LAZINESS) / np.maximum(np.bincount(row, weights, len(band)), 1e-300))[row]
     steps = sparse.csr_array((weights, links.indices, links.indptr), links.shape)
-    return steps + constants.WALK_LAZINESS * sparse.eye_array(len(band), format="csr")
+    return steps + _LAZINESS * sparse.eye_array(len(band), format="csr")
 
 
 def _walk_ends(walk: sparse.csr_array, labels: Ints, steps: int) -> sparse.csr_array:

@@ -1,15 +1,18 @@
-"""The graph on which the dendrogram is grown. It depends on neither δ nor K."""
+"""The graph on which the dendrogram is grown."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from ltmr_core import constants
-from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, renumber, total_by_group
+from ltmr_core.arrays import Bools, Floats, Ints, renumber, total_by_group
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.graph.coarsen import coarsest
 from ltmr_core.graph.tallies import components_of, rows_of
 from ltmr_core.hierarchy.dendrogram import join_unlinked
+
+_SMALLEST_COMPONENT = (3, 8)  # points: n/8 within these bounds
+_SAMPLE_SIZE = 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,24 +23,16 @@ class CoarseGraph:
     sizes: Floats  # how many of the graph's nodes each supernode holds
     spacing: Floats  # the mean of `SimilarityGraph.spacing` in each supernode, less that of all
     supernode_of_node: Ints  # a stray has the nearest supernode
-    point_of_supernode: Ints  # one of each supernode's points
     strays: Ints  # the nodes of components that are too small to be clusters
     component: Ints  # of each supernode
     component_merges: Ints  # the order in which the components join
     links_per_node: float  # in the full graph, with faint links counting for less
 
 
-def coarse_graph_of(graph: SimilarityGraph) -> CoarseGraph:
-    matrix = graph.matrix
-    supernode: Ints = np.arange(graph.n_nodes)
+def coarse_graph_of(graph: SimilarityGraph, most_supernodes: int) -> CoarseGraph:
     # In many dimensions, coarsening joins nodes across borders, and every cut would look poor.
-    is_coarsened = graph.is_flat and graph.n_nodes > constants.MOST_SUPERNODES
-    for level in graph.coarsenings if is_coarsened else ():
-        matrix, supernode = level.matrix, level.node_of_finer[supernode]
-        if matrix.shape[0] <= constants.MOST_SUPERNODES:
-            break
+    matrix, supernode = coarsest(graph.matrix, most_supernodes if graph.is_flat else graph.n_nodes)
     component, sizes = components_of(matrix), np.bincount(supernode, graph.sizes).astype(float)
-    point_of_supernode = graph.point_of_node()[first_of_each(supernode)]
     spacing = np.zeros(graph.n_nodes) if graph.spacing is None else graph.spacing
     spacing = total_by_group(spacing, supernode) / np.bincount(supernode)
     spacing -= np.average(spacing, weights=sizes)
@@ -45,20 +40,15 @@ def coarse_graph_of(graph: SimilarityGraph) -> CoarseGraph:
     strays, settled = np.flatnonzero(~is_kept[supernode]), np.flatnonzero(is_kept[supernode])
     if len(strays) and graph.space is not None:
         supernode[strays] = supernode[settled[graph.space.between(strays, settled, 1)[1][:, 0]]]
-        matrix, supernode, component = (
-            matrix[is_kept][:, is_kept],
-            renumber(supernode),
-            component[is_kept],
-        )
-    component = renumber(component)
+        matrix, supernode = matrix[is_kept][:, is_kept], renumber(supernode)
+        component = renumber(component[is_kept])
     return CoarseGraph(
         matrix=matrix,
         sizes=sizes[is_kept],
         spacing=spacing[is_kept],
         supernode_of_node=supernode,
-        point_of_supernode=point_of_supernode[is_kept],
         strays=strays,
-        component=component,
+        component=component.astype(np.intp),
         component_merges=join_unlinked(graph.space, component[supernode]),
         links_per_node=_links_per_node(graph.matrix),
     )
@@ -66,7 +56,7 @@ def coarse_graph_of(graph: SimilarityGraph) -> CoarseGraph:
 
 def _links_per_node(matrix: sparse.csr_array) -> float:
     """The mean of (Σw)² / Σw², which is the number of links where all weigh the same."""
-    rows = matrix[:: max(1, matrix.shape[0] // constants.MOST_SUPERNODES)]
+    rows = matrix[:: max(1, matrix.shape[0] // _SAMPLE_SIZE)]
     shares = rows.data / np.repeat(rows.sum(axis=1), np.diff(rows.indptr))
     squares = total_by_group(shares**2, rows_of(rows))
     return float(np.mean(1 / squares[squares > 0])) if rows.nnz else 1.0
@@ -75,6 +65,6 @@ def _links_per_node(matrix: sparse.csr_array) -> float:
 def _is_stray(graph: SimilarityGraph, component_of_node: Ints) -> Bools:
     """Which components are too small to be clusters. In a given graph, none: nothing is near."""
     sizes = np.bincount(component_of_node[graph.node_of_point])
-    is_small = sizes < np.clip(graph.n_points // 8, *constants.SMALLEST_COMPONENT)
+    is_small = sizes < np.clip(graph.n_points // 8, *_SMALLEST_COMPONENT)
     is_rare = sizes[is_small].sum() < graph.n_points / 2
     return is_small & (graph.space is not None and is_rare)

@@ -10,10 +10,11 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints, members_of, renumber, total_by_group
 from ltmr_core.graph.neighbours import Space
 
+_SPARSEST = 0.25  # of the mean degree; a sparser group counts for less than its size
+_LEAST_LINK = 0.02  # of one point's links, added in the linkage, or outliers would merge last
 _MOST_MEASURED = 300  # components
 _SAMPLE_SIZE = 1000
 
@@ -35,7 +36,7 @@ def mass_of(sizes: Floats, volumes: Floats) -> Floats:
     By its volume, a sparse cluster would pass for a small one. By size alone, scattered noise would
     pass for a cluster.
     """
-    return np.maximum(np.minimum(sizes, volumes / constants.SPARSEST_CLUSTER), 1e-150)
+    return np.maximum(np.minimum(sizes, volumes / _SPARSEST), 1e-150)
 
 
 class _ParisLinkage:
@@ -49,7 +50,7 @@ class _ParisLinkage:
 
     def attraction(self, one: int) -> Floats:
         links = self._links[one]
-        return (links + constants.LEAST_LINK * (links > 0)) / self._mass / self._mass[one]
+        return (links + _LEAST_LINK * (links > 0)) / self._mass / self._mass[one]
 
     def join(self, kept: int, gone: int) -> None:
         self._links[kept] += self._links[gone]
@@ -100,13 +101,18 @@ def merge_groups(groups: Groups) -> tuple[Ints, Floats]:
     return merges, made_at
 
 
-def clusters_of_leaves(merges: Ints, n_clusters: int) -> Ints:
-    """Each leaf's cluster, when merging stops at `n_clusters`."""
+def groups_at(merges: Ints, n_clusters: int) -> Ints:
+    """For each group, the one that it is part of when merging stops at `n_clusters`."""
     n_leaves = len(merges) + 1
     top = np.arange(2 * n_leaves - 1)
     for step in reversed(range(n_leaves - n_clusters)):
         top[merges[step]] = top[n_leaves + step]
-    return renumber(top[:n_leaves])
+    return top
+
+
+def clusters_of_leaves(merges: Ints, n_clusters: int) -> Ints:
+    """Each leaf's cluster, from 0, at that level."""
+    return renumber(groups_at(merges, n_clusters)[: len(merges) + 1])
 
 
 # The top of the dendrogram: components, between which there is no link to go by

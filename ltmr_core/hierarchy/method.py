@@ -1,96 +1,118 @@
-"""The refined method from end to end. docs/method.md explains it."""
+"""The refined method from end to end. docs/method.md explains it.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+graph → Fiedler cuts → leaves → dendrogram → the best level → the test for structure → borders
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from ltmr_core import constants
 from ltmr_core.arrays import Floats, Ints, first_of_each, total_by_group
 from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
-from ltmr_core.graph.tallies import best_in_rows
 from ltmr_core.hierarchy.clarity import CHANCE
 from ltmr_core.hierarchy.coarse_graph import CoarseGraph, coarse_graph_of
 from ltmr_core.hierarchy.dendrogram import merge_leaves
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
-from ltmr_core.hierarchy.leaves import degree_corrected, fiedler_sides, find_leaves
-from ltmr_core.hierarchy.scoring import Cuts, measure_cuts, score_levels
-from ltmr_core.ltm.candidates import Candidate
-from ltmr_core.spectrum import Spectrum
+from ltmr_core.hierarchy.leaves import (
+    Halving,
+    degree_corrected,
+    fiedler_vectors,
+    find_leaves,
+    halve,
+)
+from ltmr_core.hierarchy.parameters import Parameters
+from ltmr_core.hierarchy.scoring import Cuts, best_count, measure_cuts, score_levels
+from ltmr_core.hierarchy.structure import kind_of, log_odds, signs_of
+from ltmr_core.threads import one_blas_thread
+
+_MOST_FURTHER_HALVINGS = 3
+_SOLID = 0.25  # a leaf whose halves have a higher conductance holds only one cluster
+_MARGIN = 0.1  # by which the test moves the best score to its side of 0
 
 
 @dataclass(frozen=True, eq=False)
 class Growth:
+    """A dendrogram, and what was measured of it."""
+
+    coarse: CoarseGraph
+    rounds: tuple[Halving, ...]
     leaf_of_node: Ints
     cuts: Cuts
 
 
-def grow(
-    graph: SimilarityGraph, coarse: CoarseGraph, spectrum: Spectrum, candidate: Candidate
-) -> Growth:
-    classes, start = candidate.labels[graph.point_of_node()], _smooth_vector(coarse, spectrum)
-    corrected = degree_corrected(coarse.matrix, coarse.sizes)
-    leaves = _commonest(classes, coarse.supernode_of_node)
-    for _ in range(constants.MOST_GROWTHS):
-        leaves = find_leaves(corrected, coarse.sizes, leaves, start)
+def grow_hierarchy(graph: SimilarityGraph, parameters: Parameters | None = None) -> Hierarchy:
+    """The scored dendrogram, whose best level is the answer."""
+    parameters = parameters or Parameters()
+    with one_blas_thread():
+        return judge(graph, grow(graph, parameters), parameters)
+
+
+def grow(graph: SimilarityGraph, parameters: Parameters) -> Growth:
+    coarse = coarse_graph_of(graph, parameters.most_supernodes)
+    matrix = degree_corrected(coarse.matrix, coarse.sizes, parameters.degree_power)
+    rounds = find_leaves(matrix, coarse.sizes, coarse.component, parameters)
+    for further in range(_MOST_FURTHER_HALVINGS, -1, -1):
+        leaves = rounds[-1].pieces
         n_leaves, component = int(leaves.max()) + 1, coarse.component[first_of_each(leaves)]
-        links = contract(corrected, leaves, n_leaves, "Merging the leaves")
+        links = contract(matrix, leaves, n_leaves, "Merging the leaves")
         sizes = total_by_group(coarse.sizes, leaves)
         merges = merge_leaves(links, sizes, component, coarse.component_merges)
-        side = fiedler_sides(corrected, leaves, start)
-        cuts = measure_cuts(graph, coarse, corrected, leaves, side, merges)
+        fiedler = fiedler_vectors(matrix, leaves, parameters.lanczos_steps)
+        cuts = measure_cuts(graph, coarse, matrix, leaves, fiedler > 0, merges)
         # If the best level is nearly the finest, some leaves may still hold several clusters.
-        if score_levels(cuts).argmax() < constants.NEARLY_THE_FINEST * n_leaves:
+        count = best_count(cuts, score_levels(cuts, parameters.level_weights))
+        is_loose = cuts.inner[:n_leaves] < _SOLID
+        if not (further and is_loose.any() and count > parameters.nearly_finest * n_leaves):
             break
-    return Growth(leaves[coarse.supernode_of_node], cuts)
+        finer = halve(matrix, coarse.sizes, leaves, fiedler * is_loose[leaves], parameters)
+        if finer.pieces.max() < n_leaves:
+            break
+        rounds.append(finer)
+    return Growth(coarse, tuple(rounds), leaves[coarse.supernode_of_node], cuts)
 
 
-def _smooth_vector(coarse: CoarseGraph, spectrum: Spectrum) -> Floats:
-    """A blend of the eigenvectors, and of the degrees for the parts that none of them reaches."""
-    blend = spectrum.vectors[coarse.point_of_supernode] @ (
-        1 / np.arange(1, spectrum.n_eigenvectors + 1)
-    )
-    degrees = np.log(np.maximum(coarse.matrix.sum(axis=1), 1e-300))
-    return blend * len(spectrum.vectors) ** 0.5 + 0.01 * degrees
-
-
-def _commonest(labels: Ints, group: Ints) -> Ints:
-    counts = sparse.coo_array((np.ones(len(labels)), (group, labels))).tocsr()
-    return best_in_rows(counts, counts.data)[0]
-
-
-def grow_hierarchy(graph: SimilarityGraph, spectrum: Spectrum, candidate: Candidate) -> Hierarchy:
-    """The scored dendrogram."""
-    coarse = coarse_graph_of(graph)
-    growth = grow(graph, coarse, spectrum, candidate)
+def judge(graph: SimilarityGraph, growth: Growth, parameters: Parameters) -> Hierarchy:
+    """Score the levels, and test the best. Pieces with no link between them always pass."""
+    cuts = growth.cuts
+    scores = score_levels(cuts, parameters.level_weights)
+    count, passes = best_count(cuts, scores), cuts.n_components > 1
+    if count > 1 and not passes:
+        signs = signs_of(graph, cuts, growth.leaf_of_node, count)
+        passes = log_odds(signs, parameters.test_weights[kind_of(graph)]) > 0
     return Hierarchy(
         graph=graph,
         leaf_of_node=growth.leaf_of_node,
-        q=candidate.q,
-        merges=growth.cuts.merges,
-        scores=score_levels(growth.cuts),
-        flat_graph=coarse if graph.is_flat else None,
-        strays=coarse.strays,
+        merges=cuts.merges,
+        scores=_against_chance(scores, count, cuts.n_components, passes=passes),
+        parameters=parameters,
+        coarse=growth.coarse,
+        rounds=growth.rounds,
     )
+
+
+def _against_chance(scores: Floats, count: int, n_components: int, *, passes: bool) -> Floats:
+    """The scores, shifted if need be, so that the best is above 0 exactly if it passes the test."""
+    best = scores[count - 1]
+    scores = scores + (max(best, _MARGIN) if passes else min(best, -_MARGIN)) - best
+    if (unlinked := n_components - 1) > 0:
+        scores[unlinked] = max(scores[unlinked], _MARGIN / 2)
+        scores[:unlinked] = np.minimum(scores[:unlinked], scores[unlinked] - _MARGIN / 4)
+    scores[0] = 0
+    return scores
 
 
 def choose_level(hierarchy: Hierarchy, n_clusters: int | None = None) -> Clustering:
     """The level that scores highest, or else the one asked for."""
-    level = hierarchy.level_at(n_clusters or hierarchy.best + 1)
-    reason, remarks = _reason(level), tuple(_remarks(hierarchy))
-    return Clustering(level.labels, level.confidence, hierarchy.q, reason, remarks, hierarchy)
-
-
-def at_level(clustering: Clustering, n_clusters: int) -> Clustering:
-    """The same result with another number of clusters, from the same hierarchy."""
-    assert clustering.hierarchy is not None
-    level = clustering.hierarchy.level_at(n_clusters)
-    return replace(
-        clustering, labels=level.labels, confidence=level.confidence, reason=_reason(level)
-    )
+    level, remarks = hierarchy.level_at(n_clusters or hierarchy.best + 1), []
+    if len(hierarchy.strays):
+        n_strays = int(np.isin(hierarchy.graph.node_of_point, hierarchy.strays).sum())
+        remarks.append(
+            f"Stray points with no link to any cluster ({n_strays:,}) were put in the nearest "
+            "one, with confidence 0."
+        )
+    return Clustering(level.labels, level.confidence, 0, _reason(level), tuple(remarks), hierarchy)
 
 
 def _reason(level: Level) -> str:
@@ -99,7 +121,7 @@ def _reason(level: Level) -> str:
     if tree.n_leaves == 1 == k:
         return "There is too little to go on for any cut."
     method = (
-        f"Linked points were gathered into {tree.n_leaves:,} small groups, and the most strongly "
+        f"The graph was cut into {tree.n_leaves:,} small groups, and the most strongly "
         "linked groups were merged, step by step."
     )
     if k > tree.n_leaves:
@@ -115,20 +137,7 @@ def _reason(level: Level) -> str:
         else f"{k:,} clusters were asked for, though {instead}"
     )
     doubt = f" These stand out {CHANCE}." if not level.score > 0 and best > 1 else ""
-    crossing = (
-        f"{_percent(level.cut)} of the links, by weight, run" if level.cut else "No link runs"
-    )
+    cut = 2 * tree.graph.cut(level.labels) / (tree.graph.matrix.data.sum() or 1)
+    share = f"{cut:.1%}" if cut >= 0.001 else "Under 0.1%"
+    crossing = f"{share} of the links, by weight, run" if cut else "No link runs"
     return f"{method} {choice}.{doubt} {crossing} between them."
-
-
-def _percent(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 else "Under 0.1%"
-
-
-def _remarks(hierarchy: Hierarchy) -> Iterator[str]:
-    if len(hierarchy.strays):
-        n_strays = int(np.isin(hierarchy.graph.node_of_point, hierarchy.strays).sum())
-        yield (
-            f"Stray points with no link to any cluster ({n_strays:,}) were put in the nearest "
-            "one, with confidence 0."
-        )

@@ -1,6 +1,6 @@
-"""A score for each level: how much harder its clusters are to cut in two than to cut out.
+"""The choice of level: how much harder its clusters are to cut in two than to cut out.
 
-It is a weighted sum of terms. docs/method.md gives the reason for each.
+The score is a weighted sum of terms. docs/method.md gives the reason for each.
 """
 
 from collections.abc import Mapping
@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ltmr_core import constants
 from ltmr_core.arrays import Bools, Floats, Ints, total_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.dimension import MOST_DIMENSIONS
@@ -17,7 +16,10 @@ from ltmr_core.graph.tallies import membership, rows_of
 from ltmr_core.hierarchy.coarse_graph import CoarseGraph
 from ltmr_core.hierarchy.dendrogram import add_up, crossing, mass_of
 
-_JUST_ABOVE_CHANCE = 0.001
+LEAST_CUT = 0.05  # of one point's links: a cut any thinner is as good as none
+LEAST_CONDUCTANCE = 0.003  # in many dimensions, any lower is no better
+_FAINT_BORDER = 0.01  # of one point's links: a border any fainter shows no valley
+_THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +33,23 @@ class Cuts:
     thickness: Floats  # how many points' links a typical cut inside the group crosses
     sharpness: Floats  # of its border; see `sharpness_of`
     valley: Floats  # −1 to 1: how much sparser the data is on its border than in it and overall
-    mean_degree: Floats  # of the group's nodes, where that of all is 1
+    own_valley: Floats  # likewise, than in it alone
+    mean_degree: Floats
     n_components: int
-    links_per_node: float
     dimension: float
     flatness: float
-    curve_length: float  # in neighbourhoods from end to end; 0 unless the data is a curve
+
+    @property
+    def share(self) -> Floats:
+        return self.size / self.size[-1]
+
+    @property
+    def log_inner(self) -> Floats:
+        return np.log(self.inner + LEAST_CUT / self.size)
+
+    @property
+    def log_outer(self) -> Floats:
+        return np.log(self.outer + LEAST_CUT / self.size + (1 - self.flatness) * LEAST_CONDUCTANCE)
 
     def by_level(self, values: Floats) -> Floats:
         """Add up a value over the clusters of each level, for 1, 2, … clusters."""
@@ -44,10 +57,44 @@ class Cuts:
         changes = values[self.merges].sum(axis=1) - values[n_leaves:]
         return np.cumsum(np.r_[values[-1], changes[::-1]])
 
-    def contrasts(self) -> Floats:
-        """For each level, how many times harder its clusters are to cut in two than to cut out."""
-        inner, outer = (self.by_level(self.size * cut) for cut in (self.inner, self.outer))
-        return np.maximum(inner, 1e-9) / np.maximum(outer, 1e-12)
+
+def score_levels(cuts: Cuts, weights: Mapping[str, float]) -> Floats:
+    """The scores of 1, 2, … clusters. One cluster scores 0, and is not chosen here."""
+    terms = terms_of(cuts)
+    return np.sum([weight * terms[name] for name, weight in weights.items()], axis=0)
+
+
+def best_count(cuts: Cuts, scores: Floats) -> int:
+    """The number of clusters that scores highest: two or more, and no fewer than the components."""
+    fewest = min(max(cuts.n_components, 2), len(scores))
+    return fewest + int(scores[fewest - 1 :].argmax())
+
+
+def terms_of(cuts: Cuts) -> dict[str, Floats]:
+    """Each term of the score for 1, 2, … clusters, by the names of `LEVEL_WEIGHTS`."""
+    share, flatness, depth = cuts.share, cuts.flatness, 1 - cuts.flatness
+    information, n_clusters = -share * np.log(share), np.arange(len(cuts.merges) + 1) + 1
+    entropy, collision_entropy = cuts.by_level(information), -np.log(cuts.by_level(share**2))
+    # The collision entropy is the lower, the more of the points one cluster holds.
+    discount = flatness + depth * collision_entropy / np.maximum(entropy, 1e-12)
+
+    def total(values: Floats) -> Floats:
+        return discount * cuts.by_level(information * values)
+
+    thinness = np.log(np.maximum(_THICK / cuts.thickness, 1))
+    terms = {
+        "outer": total(cuts.log_outer),
+        "inner": total(cuts.log_inner),
+        "valley": total(cuts.valley),
+        # In many dimensions
+        "sharpness": depth * total(cuts.sharpness),
+        "dimension": depth * cuts.dimension / MOST_DIMENSIONS * collision_entropy,
+        "unevenness": depth * (entropy - collision_entropy) / cuts.size[-1] ** 0.5,
+        # In flat data
+        "count": flatness * np.log(n_clusters),
+        "thinness": flatness * cuts.by_level(share * thinness * (cuts.log_inner - cuts.log_outer)),
+    }
+    return {name: np.where(n_clusters > 1, term, 0.0) for name, term in terms.items()}
 
 
 def measure_cuts(
@@ -83,13 +130,17 @@ def measure_cuts(
     outer = out / mass / np.maximum(1 - size / size[-1], 1e-9)
     # Self-loops lower every conductance alike, and coarsening a graph makes heavy ones.
     pace = max(1 - corrected.diagonal().sum() / size[-1], 1e-6)
-    logs = np.log(between + constants.LEAST_CUT)
+    logs = np.log(between + LEAST_CUT)
     midway = (coarse.spacing[one] + coarse.spacing[other]) / 2
     on_border = across(corrected.data[apart] * midway)[1]
     within = add_up(merges, total_by_group(coarse.sizes * coarse.spacing, leaves)) / size
-    sparser = (on_border - out * within / 2) / (out + constants.FAINT_BORDER)
     # The neighbours of a tiny group lie outside it, so their distance says nothing of it.
     is_telling = np.maximum(1 - coarse.links_per_node / size, 0)
+
+    def valley_below(spacing: Floats) -> Floats:
+        sparser = (on_border - out * spacing) / (out + _FAINT_BORDER)
+        return np.tanh(graph.dimension * sparser) * is_telling
+
     sharpness: Floats = np.zeros(len(size))
     if not graph.is_flat:
         sharpness = sharpness_of(graph.matrix, leaves[coarse.supernode_of_node], merges)
@@ -99,14 +150,13 @@ def measure_cuts(
         outer=np.minimum(outer / pace, 1),
         inner=np.minimum(inner / pace, 1),
         thickness=np.exp(add_up(merges, size * logs) / add_up(merges, size)),
-        sharpness=sharpness,
-        valley=np.tanh(graph.dimension * sparser) * is_telling,
+        sharpness=sharpness / coarse.links_per_node**0.5,
+        valley=valley_below(within / 2),
+        own_valley=valley_below(within),
         mean_degree=np.maximum(add_up(merges, half_volume.sum(axis=1)) / size, 1e-3),
         n_components=len(coarse.component_merges) + 1,
-        links_per_node=coarse.links_per_node,
         dimension=graph.dimension,
         flatness=graph.flatness,
-        curve_length=graph.n_nodes / (graph.n_neighbors or 1) * graph.is_curve,
     )
 
 
@@ -124,65 +174,7 @@ def sharpness_of(matrix: sparse.csr_array, leaves: Ints, merges: Ints) -> Floats
     def rate_of_leaving(starts: sparse.csr_array, steps: int) -> Floats:
         pairs = sparse.triu(starts.T @ to_leaves, 1, format="coo")
         gone = crossing(merges, pairs.row, pairs.col, pairs.data)[1]
-        return -np.log(np.clip(1 - gone / at_most, 0.01, 1)) / steps + constants.LEAST_CONDUCTANCE
+        return -np.log(np.clip(1 - gone / at_most, 0.01, 1)) / steps + LEAST_CONDUCTANCE
 
     after_a_step = sparse.diags_array(1 / degrees) @ to_leaves
     return np.log(rate_of_leaving(after_a_step, 2) / rate_of_leaving(member, 1))
-
-
-def score_levels(cuts: Cuts, weights: Mapping[str, float] = constants.LEVEL_WEIGHTS) -> Floats:
-    """The scores of 1, 2, … clusters. One cluster scores 0, so a level above 0 beats chance."""
-    terms = terms_of(cuts)
-    scores: Floats = np.sum([weight * terms[name] for name, weight in weights.items()], axis=0)
-    # Slices of one long cloud may beat chance, but their borders are as dense as they are.
-    strict = scores + (1 - cuts.flatness) * constants.STRICT_VALLEY * terms["valley"]
-    valley = cuts.by_level(cuts.size * cuts.valley)[scores.argmax()] / cuts.size[-1]
-    if valley < constants.MIN_VALLEY and strict.max() <= 0:
-        scores = np.minimum(scores, strict)
-    # A cluster counts by its size, so a small one would not beat chance however far apart it is.
-    if len(scores) > 1 and cuts.contrasts()[1] > constants.CLEAR_CONTRAST:
-        scores[1] = max(scores[1], _JUST_ABOVE_CHANCE)
-    # Pieces with no link between them are always apart.
-    unlinked = cuts.n_components - 1
-    scores[unlinked] = max(scores[unlinked], _JUST_ABOVE_CHANCE)
-    scores[:unlinked] = np.minimum(scores[:unlinked], scores[unlinked] - _JUST_ABOVE_CHANCE / 2)
-    scores[0] = 0
-    return scores
-
-
-def terms_of(cuts: Cuts) -> dict[str, Floats]:
-    """Each term of the score for 1, 2, … clusters, by the names of `constants.LEVEL_WEIGHTS`."""
-    n_nodes, flatness, depth = cuts.size[-1], cuts.flatness, 1 - cuts.flatness
-    share, n_clusters = cuts.size / n_nodes, np.arange(len(cuts.merges) + 1) + 1
-    information = -share * np.log(share)
-    entropy, collision_entropy = cuts.by_level(information), -np.log(cuts.by_level(share**2))
-    # The collision entropy is the lower, the more of the points one cluster holds.
-    discount = flatness + depth * collision_entropy / np.maximum(entropy, 1e-12)
-
-    def total(values: Floats) -> Floats:
-        return discount * cuts.by_level(information * values)
-
-    least = constants.LEAST_CUT / cuts.size
-    log_inner = np.log(cuts.inner + least)
-    log_outer = np.log(cuts.outer + least + depth * constants.LEAST_CONDUCTANCE)
-    thinness = np.log(np.maximum(constants.THICK / cuts.thickness, 1))
-    modularity = cuts.by_level(share * (1 - share) * (1 - cuts.outer))
-    dimension = cuts.dimension / MOST_DIMENSIONS
-    terms = {
-        "outer": total(log_outer),
-        "inner": total(log_inner),
-        "valley": total(cuts.valley),
-        "chance": 1 / n_nodes**0.5,
-        "modularity": (flatness + depth * dimension) * modularity,
-        # In many dimensions
-        "sharpness": depth * total(cuts.sharpness) / cuts.links_per_node**0.5,
-        "dimension": depth * dimension * collision_entropy,
-        "unevenness": depth * (entropy - collision_entropy) / n_nodes**0.5,
-        # In flat data
-        "count": flatness * np.log(n_clusters),
-        "thinness": flatness * cuts.by_level(share * thinness * (log_inner - log_outer)),
-        "scatter": flatness * total(np.log(np.maximum(constants.SCATTER / cuts.mean_degree, 1))),
-        "curve": float(cuts.curve_length > 0),
-        "length": entropy * np.log(max(cuts.curve_length / constants.SHORT_CURVE, 1)),
-    }
-    return {name: np.where(n_clusters > 1, term, 0.0) for name, term in terms.items()}

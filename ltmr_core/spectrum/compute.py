@@ -1,6 +1,7 @@
 """Solve each connected component, and merge the results in order of eigenvalue."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 from ltmr_core.arrays import Floats, Ints, first_of_each, members_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.checks import check_room_for_eigenvectors
-from ltmr_core.graph.coarsen import Coarsening
+from ltmr_core.graph.coarsen import Coarsening, coarsenings_of
 from ltmr_core.graph.tallies import components_of
 from ltmr_core.spectrum.eigenpairs import Spectrum
 from ltmr_core.spectrum.multilevel import Prolongation
@@ -23,9 +24,23 @@ _ROWS_AT_ONCE = 2048
 
 
 def compute_spectrum(
-    graph: SimilarityGraph, *, n_eigenvectors: int = 40, solver: str = "auto"
+    graph: SimilarityGraph,
+    *,
+    n_eigenvectors: int = 40,
+    solver: str = "auto",
+    laplacian: str = "random-walk",
 ) -> Spectrum:
-    """The `n_eigenvectors` leading eigenpairs of L_rw, or as many as the graph has."""
+    """The `n_eigenvectors` leading eigenpairs, or as many as the graph has.
+
+    All three Laplacians are solved as L_rw. L_sym has its eigenvalues, and its vectors times √D.
+    D − S is the L_rw of a graph whose loops give every point the same degree, times that degree.
+    """
+    copies, scale = np.bincount(graph.node_of_point), 1.0
+    degrees = graph.matrix.sum(axis=1) / copies
+    if laplacian == "unnormalized":
+        scale = float(degrees.max()) or 1.0
+        loops = sparse.diags_array((scale - degrees) * copies)
+        graph = replace(graph, matrix=sparse.csr_array(graph.matrix + loops))
     count = min(int(n_eigenvectors), graph.n_nodes)
     check_room_for_eigenvectors(graph.n_points, count)
     levels = () if solver == "exact" else _levels_for(graph, count)
@@ -41,7 +56,9 @@ def compute_spectrum(
             members, levels = members_of(component), ()
             solved = _solve_each(graph.matrix, members, wanted, is_rough=False)
     values, vectors = _merge(members, solved, graph.n_nodes, count)
-    vectors = _on_points(standardize(vectors, np.bincount(graph.node_of_point)), graph)
+    if laplacian == "symmetric":
+        vectors *= np.sqrt(np.where(degrees > 0, degrees / (degrees.max() or 1), 1))[:, None]
+    vectors = _on_points(standardize(vectors, copies), graph)
     approximate = not all(modes.converged for modes in solved)
     remarks = []
     if count < n_eigenvectors:
@@ -54,7 +71,9 @@ def compute_spectrum(
             "whose eigenvalues are close to its own. The exact solver is slower."
         )
     component = component[graph.node_of_point]
-    return Spectrum(values, vectors, component, n_components, approximate, tuple(remarks))
+    return Spectrum(
+        values * scale, vectors, component, n_components, approximate, tuple(remarks), laplacian
+    )
 
 
 def _on_points(vectors: Floats, graph: SimilarityGraph) -> Floats:
@@ -85,9 +104,10 @@ def standardize(vectors: Floats, copies: Ints) -> Floats:
 
 def _levels_for(graph: SimilarityGraph, count: int) -> Sequence[Coarsening]:
     """As far as the graph can be coarsened and still hold `count` modes."""
-    sizes = np.array([level.matrix.shape[0] for level in graph.coarsenings])
+    levels = coarsenings_of(graph.matrix)
+    sizes = np.array([level.matrix.shape[0] for level in levels])
     depth = int((sizes >= _NODES_PER_MODE * count).sum())
-    return graph.coarsenings[: depth or int((sizes > 2 * count).any())]
+    return levels[: depth or int((sizes > 2 * count).any())]
 
 
 def _ranked_components(graph: SimilarityGraph, levels: Sequence[Coarsening]) -> tuple[Ints, Ints]:

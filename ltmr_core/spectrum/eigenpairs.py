@@ -7,7 +7,7 @@ from ltmr_core.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The leading eigenpairs of L_rw = I − D⁻¹S.
+    """The leading eigenpairs of a Laplacian, by default L_rw = I − D⁻¹S.
 
     The components' indicators come first, largest component first. Every later vector lives in one
     component. Each has unit length, and its entry of largest magnitude is positive.
@@ -19,6 +19,7 @@ class Spectrum:
     n_components: int  # may exceed K
     approximate: bool = False
     remarks: tuple[str, ...] = ()
+    laplacian: str = "random-walk"
 
     @property
     def n_eigenvectors(self) -> int:

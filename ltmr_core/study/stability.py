@@ -17,7 +17,7 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.graph.order import order_of
-from ltmr_core.pipeline import analyse, regrow
+from ltmr_core.pipeline import analyse
 from ltmr_core.progress import report, within
 from ltmr_core.settings import Settings
 from ltmr_core.study.result import Result
@@ -96,7 +96,7 @@ class Resampling:
         try:
             analysis = analyse(drawn, replace(self._settings, n_eigenvectors=n_vectors))
             if self._q is not None and self._q in analysis.candidates:
-                analysis = regrow(analysis, self._q)
+                analysis = analysis.at_q(self._q)
         except InputError:
             return None
         return Resample(points, analysis.clustering)

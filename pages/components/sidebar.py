@@ -173,8 +173,8 @@ def _choose_similarity(settings: Settings) -> None:
         live_slider(
             "Neighbours",
             1,
-            max(_SLIDER_NEIGHBOURS, settings.n_neighbors),
-            settings.n_neighbors,
+            max(_SLIDER_NEIGHBOURS, (settings.n_neighbors or 10)),
+            (settings.n_neighbors or 10),
             1,
             key="neighbours",
             on_change=lambda count: state.change_settings(n_neighbors=count),
@@ -223,7 +223,9 @@ def _choose_rare_settings(dataset: Prepared, settings: Settings, hide: tuple[str
         st.number_input("Exact K", step=1, help=explain("K"), **setting("n_eigenvectors", settings))
         if settings.similarity not in ("gaussian", "precomputed"):
             nearest = setting("n_neighbors", settings, help=explain("neighbours"))
-            st.number_input("Nearest", 1, max(link.MAX_NEIGHBOURS, settings.n_neighbors), **nearest)
+            st.number_input(
+                "Nearest", 1, max(link.MAX_NEIGHBOURS, (settings.n_neighbors or 10)), **nearest
+            )
         if method.accepts_n_clusters and "n_clusters" not in hide:
             told = bound(
                 "told",

@@ -1,14 +1,9 @@
-from sklearn.datasets import make_blobs
-from sklearn.metrics import adjusted_rand_score
+import numpy as np
 
 from benchmarks.ablation import WHOLE, variants
-from ltmr_core.pipeline import analyse
-from ltmr_core.settings import Settings
+from ltmr_core.graph import build_graph
 
 
-def test_with_too_few_eigenvectors_only_the_variants_that_bisect_find_every_cluster():
-    points, truth = make_blobs(600, 20, centers=12, cluster_std=4, random_state=0)
-    found = analyse(points, Settings(n_eigenvectors=4))
-    scores = {name: adjusted_rand_score(truth, labels) for name, labels in variants(found)}
-    unhalved = scores["No bisection of the classes"], scores["No hierarchy: the classes alone"]
-    assert min(scores[WHOLE], scores["No latent classes"]) > max(unhalved) + 0.2, scores
+def test_without_the_test_for_structure_a_single_cloud_is_cut():
+    found = variants(build_graph(np.random.default_rng(0).normal(size=(300, 8))))
+    assert found[WHOLE].max() == 0 < found["No test for structure"].max()

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from ltmr_core.datasets import load_sample
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.pipeline import analyse, paper_answer
+from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
 from scripts.browser import LAPTOP, MUTE, on_board, open_view, place_on_board, settle
 
@@ -25,7 +25,7 @@ N_COLOURS = """(canvas) => {
 
 def paper_at(**changes):
     settings = Settings(**changes)
-    return paper_answer(analyse(POINTS, settings).spectrum, settings)
+    return analyse(POINTS, settings).paper
 
 
 def part(page, selector):

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ltmr_core.datasets import load_sample
-from ltmr_core.pipeline import analyse, paper_answer, regrow
+from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
 from scripts.browser import (
     LAPTOP,
@@ -30,7 +30,7 @@ N_RINGED = "plot => plot._fullData.find(trace => trace.name == 'Selected').x.len
 
 def bics(points, **settings):
     analysis = analyse(points, Settings(**settings))
-    return [c.bic for c in paper_answer(analysis.spectrum, analysis.settings).candidates.values()]
+    return [c.bic for c in analysis.candidates.values()]
 
 
 def headline(page):
@@ -96,7 +96,7 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
 
 def test_clicking_a_q_regrows_the_levels_and_a_drag_on_them_takes_one(visit):
     page = visit(CLUSTERS)
-    analysis = regrow(analyse(POINTS, Settings()), 9)
+    analysis = analyse(POINTS, Settings()).at_q(9)
     colours = "plot => plot.data.map(trace => trace.marker.color)"
     before = chart(page, "map").evaluate(colours)
     open_view(page, "Why this q?")

@@ -8,7 +8,7 @@ import pytest
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
-from ltmr_core.pipeline import analyse, paper_answer
+from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
 from scripts.browser import PATIENCE_SECONDS, swipe
 from scripts.firefox import find_firefox, firefox_tab
@@ -81,7 +81,7 @@ def test_the_board_follows_a_delta_line_and_shows_a_q(arrive):
     visitor.slide(grip, grip - (0, 22))
     visitor.wait_for(f"{MODEL}.delta > 0.25 && {MODEL}.search.delta === {MODEL}.delta")
     settings = Settings(delta=visitor.evaluate(f"{MODEL}.delta"))
-    paper = paper_answer(analyse(load_sample(OPENING_SAMPLE).points, settings).spectrum, settings)
+    paper = analyse(load_sample(OPENING_SAMPLE).points, settings).paper
     visitor.wait_for_text(".ltmr-board .paper", f"{paper.clustering.n_clusters} clusters")
     visitor.wait_for_text(".ltmr-board .paper", "changed cluster since δ = 0.10")
     visitor.tap(visitor.place(".ltmr-board .curve", x=0.05))

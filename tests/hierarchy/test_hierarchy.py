@@ -12,12 +12,11 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 from ltmr_core import InputError, LTMRounding
-from ltmr_core.constants import LEAST_CONDUCTANCE
 from ltmr_core.graph import build_graph
 from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_leaves
-from ltmr_core.hierarchy.leaves import degree_corrected, fiedler_sides
-from ltmr_core.hierarchy.scoring import measure_cuts, sharpness_of
+from ltmr_core.hierarchy.leaves import degree_corrected, fiedler_vectors
+from ltmr_core.hierarchy.scoring import LEAST_CONDUCTANCE, measure_cuts, sharpness_of
 from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
 
@@ -104,7 +103,7 @@ def test_each_merge_joins_the_pair_that_a_full_search_finds(seed):
 @given(st.integers(0, 999))
 def test_small_groups_are_halved_as_a_dense_eigensolver_halves_them(seed):
     weights, labels = random_weights(seed, 21), np.arange(21) % 3
-    side = fiedler_sides(
+    side = fiedler_vectors(
         sparse.csr_array(weights), labels, np.random.default_rng(seed).normal(size=21)
     )
     for nodes in (labels == label for label in range(3)):
@@ -133,7 +132,7 @@ def test_levels_nest_but_for_border_points(model):
 
 def test_before_any_bisection_the_leaves_are_the_classes_with_the_highest_bic(monkeypatch):
     # In a uniform square, nothing but the classes says where a border should run.
-    monkeypatch.setattr("ltmr_core.constants.MOST_HALVINGS", 0)
+    monkeypatch.setattr("ltmr_core.hierarchy.scoring.MOST_HALVINGS", 0)
     found = analyse(np.random.default_rng(0).random((1000, 2)), Settings(n_eigenvectors=16))
     leaves = found.clustering.hierarchy.leaf_of_point
     alike = {q: adjusted_rand_score(each.labels, leaves) for q, each in found.candidates.items()}

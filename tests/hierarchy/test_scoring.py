@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ltmr_core.constants import LEVEL_WEIGHTS
+from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS
 from ltmr_core.hierarchy.scoring import Cuts, score_levels, terms_of
 
 PAIRS = slice(4, 6)

@@ -29,7 +29,7 @@ def test_it_is_the_method_paper_whichever_method_is_named(rings):
 
 def test_a_sample_gives_every_point_its_class(rings, monkeypatch):
     sample, analysis = rings
-    monkeypatch.setattr("ltmr_core.pipeline.LIVE_SAMPLE", 150)
+    monkeypatch.setattr("ltmr_core.pipeline.MOST_FITTED", 150)
     answer = analysis.with_settings(method="refined").paper
     assert answer.sample_size == 150
     assert adjusted_rand_score(sample.labels, answer.labels) == 1

@@ -8,7 +8,7 @@ from ltmr_core.datasets import load_sample
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.pipeline import analyse, paper_answer
+from ltmr_core.pipeline import analyse
 from ltmr_core.present.board import grounds
 from ltmr_core.present.board.board import PEAK, Beside, Board
 from ltmr_core.present.board.parts import pack
@@ -25,7 +25,7 @@ def board_of(analysis, points, **changes):
         "key",
         "Graph",
         analysis.spectrum,
-        paper_answer(analysis.spectrum, replace(analysis.settings, **changes)),
+        analysis.with_settings(**changes).paper,
         Beside("Refined", labels, ["#000000"] * (labels.max() + 1), ""),
     )
 
@@ -56,7 +56,7 @@ def test_the_methods_agree_on_the_opening_sample_until_delta_is_raised(sample, a
     def agreement(delta):
         settings = Settings(delta=delta)
         assert adjusted_rand_index(analyse(sample.points, settings).clustering.labels, truth) == 1
-        return adjusted_rand_index(paper_answer(analysis.spectrum, settings).labels, truth)
+        return adjusted_rand_index(analysis.using(settings).paper.labels, truth)
 
     truth = sample.labels
     assert agreement(Settings.delta) == 1

@@ -10,10 +10,8 @@ from sklearn.preprocessing import scale
 
 from ltmr_core import LTMRounding
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.glossary import GLOSSARY, find_terms
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.checks import misplaced
 from ltmr_core.present.lessons.lab import Lab, own_subject
 from ltmr_core.present.lessons.topics import (
     l02_walk,
@@ -112,17 +110,6 @@ def test_both_lessons_on_the_bridge_give_the_same_counts(run, chosen):
 def test_fewer_eigenvectors_are_outvoted_by_a_weaker_bridge(run):
     assert run("graceful", level=5).check.holds
     assert not run("graceful", level=5, K="12").check.holds
-
-
-def test_the_answer_without_classes_owes_nothing_to_delta(run, lab):
-    subject = run("refined", spread=0.6).subject
-    analyses = [lab.analysis(subject.using(delta=delta)) for delta in (0.1, 0.7)]
-    classes = [each.candidates[each.clustering.q].labels for each in analyses]
-    one, other = map(l14_refined.without_classes, analyses)
-    assert adjusted_rand_index(*classes) < 0.9
-    assert np.array_equal(one.hierarchy.leaf_of_point, other.hierarchy.leaf_of_point)
-    moved = len(misplaced(one.labels, analyses[0].clustering.labels))
-    assert (f"{moved} of the 300" if moved else "very same") in run("refined", spread=0.6).now
 
 
 def test_the_glossary_finds_each_greek_letter_by_its_name():

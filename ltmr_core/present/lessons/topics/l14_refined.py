@@ -1,7 +1,6 @@
-"""Lesson 14: the refined method's hierarchy, its best level, and how little the classes matter."""
+"""Lesson 14: the refined method's hierarchy and its best level."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from ltmr_core.clustering import Clustering
 from ltmr_core.datasets.shapes import draw, segment
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.hierarchy.method import choose_level, grow_hierarchy
-from ltmr_core.pipeline import Analysis
 from ltmr_core.present.lessons.checks import Check, misplaced, share_against
 from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
 from ltmr_core.present.lessons.figures import TIGHT
@@ -42,23 +39,6 @@ def check_refined(refined: Ints, truth: Ints) -> Check:
         "of the points rightly."
     )
     return Check(bool(refined.max() == truth.max()) and share >= ENOUGH, share, wrong, finding)
-
-
-def without_classes(analysis: Analysis) -> Clustering:
-    """The refined answer when one class of all the points stands in for the latent classes."""
-    candidate = analysis.candidates[analysis.clustering.q]
-    one = replace(candidate, label_of_pattern=np.zeros_like(candidate.label_of_pattern))
-    return choose_level(grow_hierarchy(analysis.graph, analysis.spectrum, one))
-
-
-def effect_of_classes(refined: Ints, without: Ints) -> str:
-    moved = len(misplaced(without, refined))
-    if not moved:
-        return "Here it gives the very same answer without the latent classes."
-    return (
-        f"Here, without the latent classes, it finds {count_of(int(without.max()) + 1, 'cluster')}"
-        f", with {moved:,} of the {len(refined):,} points placed otherwise."
-    )
 
 
 def colours_while_merging(hierarchy: Hierarchy, counts: list[int], truth: Ints) -> Sequence[Ints]:
@@ -109,11 +89,8 @@ def show(lab: Lab, shape: str, spread: float, merged: int) -> Display:
     ]
     note = "Red is the best level, and the ring is the one in the middle picture. 0 is chance."
     below = Chart("scores", "The score of each level", scores, note, share=0.85)
-    key = ("lesson without classes", subject.dataset.key, subject.settings)
-    without = lab.remember(key, lambda: without_classes(analysis))
-    now = effect_of_classes(refined.labels, without.labels)
     check = check_refined(refined.labels, truth)
-    return Display(check, columns, subject, below=below, now=now)
+    return Display(check, columns, subject, below=below)
 
 
 LESSON = Lesson(
@@ -122,7 +99,7 @@ LESSON = Lesson(
     text="""When clusters touch, the paper's rule tends to chop them up. This project's **refined**
 method lets the graph's links decide instead. It halves the graph again and again into small
 **leaves**, joins the two most strongly linked until one is left, and scores each **level** of that
-**hierarchy**. The latent classes only make its first cuts.""",
+**hierarchy**. It uses no latent classes.""",
     gist="Beyond the paper: cut the graph small, join the most strongly linked pieces first, and "
     "score each level. The links decide, not the latent classes.",
     statement=f"the best level has the right count, and places {ENOUGH:.0%} of the points",
@@ -153,16 +130,12 @@ log-likelihood gains in proportion to $n$, while BIC's penalty grows only as $\l
 The refined method is built from known parts, which work on the graph:
 
 1. **Recursive spectral bisection** halves each large piece along its own Fiedler vector, the
-   eigenvector of its second eigenvalue. The first pieces are the latent classes.
+   eigenvector of its second eigenvalue.
 2. **Modularity moves**, as in the Louvain method, hand single points to a piece that suits them
    better. What remains are the leaves.
 3. The **linkage** of Paris (Bonald and others, 2018) joins the two groups with the highest
    $w(A, B) / (|A| \cdot |B|)$: the link weight between them, over the product of their sizes.
 4. A **score**, which is this project's, chooses the level.
-
-Steps 1 and 2 redraw the classes' borders, and step 3 undoes their needless cuts. So one class
-in their place does about as well on real data, shapes, embeddings and pictures, while the classes
-without the hierarchy do far worse. The figures are in docs/benchmarks.md.
 
 The **conductance** of a cut is the link weight across it, over the size of its sides.
 For a cluster with the share $p$ of the points, let $\phi_\text{out}$ be that of cutting it out, and
@@ -173,9 +146,10 @@ $$
 $$
 
 so a good cluster is easier to cut out than to cut in two. The power $a$ lets a faint border inside
-a cluster spoil it only in part. Further terms, which docs/method.md lists, take off what chance
-would score. Their weights were fitted to example data.""",
-    section="only the latent classes, in Section 5",
+a cluster spoil it only in part. Further terms, which docs/method.md lists, correct it for
+the data's shape, and a test then asks whether the best level beats chance. The weights were fitted
+to example data.""",
+    section="none: this method is not in the paper",
     cover="paper",
     takes="points or a graph",
 )
