@@ -6,7 +6,7 @@ What draws or describes is slow to load, so each is imported when it is used.
 import atexit
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from os import PathLike
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
+    from ltmr_core.present.changes import Comparison
+
 
 class Study(plain.Study):
     """Data, its preparation, the settings and the edits. Every action gives a new study.
@@ -41,20 +43,51 @@ class Study(plain.Study):
 
         return cluster_table(self).set_index("cluster")
 
-    def plot(self, what: str = "map") -> "go.Figure":
+    def plot(
+        self,
+        what: str = "map",
+        *,
+        vectors: int | Sequence[int] | None = None,
+        q: int | None = None,
+        color: str | None = None,
+    ) -> "go.Figure":
         """A Plotly figure.
 
         Parameters
         ----------
         what
-            "map", "eigenvectors", "binary-vectors", "bic" or "levels".
+            "map", "graph", "eigenvalues", "eigenvectors", "binary-vectors", "bic" (beside
+            containment), "tree" (the latent one), "dendrogram" or "levels".
+        vectors
+            Which eigenvectors to draw, counted from 1. By default, all.
+        q
+            Draw the classes of so many eigenvectors, in place of the clusters.
+        color
+            The column to colour the map by, or "confidence" or "outlier_score".
         """
-        from ltmr_core.present import figures, picture_figures
+        from ltmr_core.present.figures import figure_of
 
-        return (picture_figures if self.is_picture else figures).figure_of(self, what)
+        return figure_of(self, what, vectors=vectors, q=q, color=color)
+
+    def compare(self, other: plain.Study) -> "Comparison":
+        """How the clusters changed: `.ari`, the mask `.moved`, and a flow chart from `.plot()`.
+
+        Parameters
+        ----------
+        other
+            A study of the same rows, or of the same picture.
+        """
+        from ltmr_core.present.changes import compare
+
+        return compare(self, other)
 
     def report(
-        self, path: str | PathLike[str], *, stages: bool = False, columns: Iterable[str] = ()
+        self,
+        path: str | PathLike[str],
+        *,
+        title: str | None = None,
+        stages: bool = False,
+        columns: Iterable[str] = (),
     ) -> None:
         """Write one HTML file that needs no network.
 
@@ -62,14 +95,17 @@ class Study(plain.Study):
         ----------
         path
             It replaces only a web page.
+        title
+            By default, "Clusters in" and the data's name.
         stages
             Whether an appendix shows every stage of the method.
         columns
             Those to show beside the ones that were clustered. It holds no value of any other.
         """
-        from ltmr_core.present.figures import write_report
+        from ltmr_core.files import write_page
+        from ltmr_core.present.report import html_report
 
-        write_report(self, path, stages=stages, columns=columns)
+        write_page(Path(path), html_report(self, title=title, stages=stages, columns=columns))
 
     def to_python(self) -> str:
         """A script that makes this study again."""
@@ -90,9 +126,9 @@ class Study(plain.Study):
         _serve(self, port, open_browser)
 
     def _repr_html_(self) -> str:
-        from ltmr_core.present import figures, picture_figures
+        from ltmr_core.present.figures import summary_html
 
-        return (picture_figures if self.is_picture else figures).summary_html(self)
+        return summary_html(self)
 
 
 def cluster(data: Any, **settings: Any) -> Study:

@@ -11,7 +11,14 @@ from ltmr_core.cli.findings import describe_clusters, describe_shares
 from ltmr_core.cli.options import given
 from ltmr_core.cli.parts import assign_parts, cluster_parts
 from ltmr_core.cli.sampling import holds_parts
-from ltmr_core.cli.tables import Output, check_save, fit_and_save, input_file, read_study
+from ltmr_core.cli.tables import (
+    Output,
+    check_report,
+    check_save,
+    fit_and_save,
+    input_file,
+    read_study,
+)
 from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.hierarchy.hierarchy import Level
@@ -31,6 +38,7 @@ def cluster(arguments: Namespace) -> int:
         return cluster_parts(arguments, settings)
     output = Output(arguments.output, arguments.file, force=arguments.force)
     check_save(arguments, output.inputs)
+    check_report(arguments, output.inputs)
     study = read_study(input_file(arguments.file), arguments, settings)
     if arguments.describe:
         return 0

@@ -5,6 +5,7 @@ import csv
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, VISION
@@ -89,6 +90,19 @@ def add_method_options(
         + f" (default: {Settings.delta})" * tables,
     )
     add("--random-state --seed", int, "N", "the same seed gives the same result (default: 0)")
+
+
+def add_report_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "a report to send", "It holds values only of the columns that were clustered or added."
+    ).add_argument
+    add(
+        "--report", type=Path, metavar="REPORT.html", help="also write one web page on the clusters"
+    )
+    add("--report-title", metavar="TEXT", help="its title")
+    names: dict[str, Any] = {"type": _list_of(str), "action": "extend", "metavar": "A,B"}
+    add("--report-columns", **names, default=[], help="columns to add, such as the rows' names")
+    add("--report-stages", action="store_true", help="add an appendix on the method's stages")
 
 
 def add_reading_options(command: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ltmr_core.cli import launcher
-from ltmr_core.cli.options import add_method_options, add_reading_options
+from ltmr_core.cli.options import add_method_options, add_reading_options, add_report_options
 from ltmr_core.errors import InputError
 from ltmr_core.readers.options import FILE_TYPES
 
@@ -176,6 +176,7 @@ def _add_cluster(command: argparse.ArgumentParser) -> None:
         metavar="N",
         help="add the N next best levels of the hierarchy, as alternative_1, alternative_2, ...",
     )
+    add_report_options(command)
     add_method_options(command, tables=True)
     add_reading_options(command)
     parts = command.add_argument_group("a folder of parts")

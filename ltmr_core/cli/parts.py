@@ -30,7 +30,7 @@ from ltmr_core.cli.sampling import (
     open_record,
     output_folder,
 )
-from ltmr_core.cli.tables import check_save, fit_and_save, read_study
+from ltmr_core.cli.tables import check_report, check_save, fit_and_save, read_study
 from ltmr_core.cli.workers import Job, Workers, teller, working
 from ltmr_core.errors import InputError
 from ltmr_core.features.new_rows import read_new_rows
@@ -89,6 +89,7 @@ def cluster_parts(arguments: Namespace, settings: dict[str, Any]) -> int:
     output = None if arguments.describe else output_folder(arguments.output)
     parts = list_parts(Path(arguments.file), output)
     check_save(arguments, [part.path for part in parts])
+    check_report(arguments, [part.path for part in parts])
     record = open_record(output, parts) if output else None
     with working(arguments) as workers:
         seed = Settings(**settings).random_state

@@ -18,7 +18,7 @@ from ltmr_core.cli.findings import describe_result, mention_outliers
 from ltmr_core.cli.options import read_options
 from ltmr_core.errors import InputError
 from ltmr_core.features.describing import describe
-from ltmr_core.files import check_output, start_of, write_whole
+from ltmr_core.files import check_output, start_of, write_page, write_whole
 from ltmr_core.readers.options import File
 from ltmr_core.readers.unpacking import cell_ranger_files, read_stream
 from ltmr_core.readers.writing import output_format, table_pieces
@@ -107,7 +107,29 @@ def fit_and_save(study: Study, arguments: Namespace) -> Study:
             mention_outliers(study)
     if arguments.save:
         study.save(arguments.save)
+    if arguments.report:
+        from ltmr_core.present.report import html_report  # Plotly is slow to load
+
+        with showing_stages(quiet=arguments.quiet):
+            page = html_report(
+                study,
+                title=arguments.report_title,
+                stages=arguments.report_stages,
+                columns=arguments.report_columns,
+            )
+        write_page(arguments.report, page)
     return study
+
+
+def check_report(arguments: Namespace, inputs: Iterable[Path]) -> None:
+    if arguments.report is None:
+        if arguments.report_title or arguments.report_columns or arguments.report_stages:
+            raise InputError("No report is asked for. Add --report REPORT.html.")
+        return
+    check_output(arguments.report, inputs)
+    others = [path.resolve() for path in (arguments.output, arguments.save) if path]
+    if arguments.report.resolve() in others:
+        raise InputError("--report names the file of -o or --save. Give it a name of its own.")
 
 
 def check_save(arguments: Namespace, inputs: Iterable[Path]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.limits import MAX_EIGENVECTORS
@@ -60,21 +61,24 @@ def _dominant_column(dataset: Prepared) -> Iterator[Advice]:
 
 def _fragments(analysis: Analysis) -> Iterator[Advice]:
     """Pieces hardly larger than a neighbourhood are accidents of the graph, rarely clusters."""
-    graph, settings = analysis.graph, analysis.settings
-    sizes = np.bincount(analysis.spectrum.component_of_point)
-    n_tiny = int((sizes < min(max(12, 1.5 * settings.n_neighbors), graph.n_points / 20)).sum())
-    if n_tiny < 2 or graph.similarity == "precomputed":
+    graph = analysis.graph
+    if graph.similarity == "precomputed":
+        return
+    pieces = analysis.remember("pieces", lambda: connected_components(graph.matrix, False)[1])
+    sizes, n_neighbours = np.bincount(pieces[graph.node_of_point]), graph.n_neighbors or 10
+    if (n_tiny := int((sizes < min(max(12, 1.5 * n_neighbours), graph.n_points / 20)).sum())) < 2:
         return
     problem = f"The graph is in {len(sizes):,} pieces, and {n_tiny:,} of them are tiny."
-    if graph.sigma is not None:
-        sigma = float(f"{2 * graph.sigma:.2g}")
-        yield Advice("fragments", problem, f"Widen σ to {sigma:g}", {"sigma": sigma})
-    elif (more := max(10, 2 * settings.n_neighbors)) <= MAX_ADVISED_NEIGHBOURS:
+    for name, symbol in (("sigma", "σ"), ("epsilon", "ε")):
+        if width := getattr(graph, name):
+            wider = float(f"{2 * width:.2g}")
+            yield Advice("fragments", problem, f"Widen {symbol} to {wider:g}", {name: wider})
+    if graph.n_neighbors and (more := max(10, 2 * n_neighbours)) <= MAX_ADVISED_NEIGHBOURS:
         yield Advice("fragments", problem, f"Link {more} neighbours", {"n_neighbors": more})
 
 
 def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
-    """The paper asks that K/2 be safely above the number of clusters. `refined` sees to that."""
+    """The paper asks that K/2 be safely above the number of clusters. `refined` has no K."""
     if analysis.settings.method == "refined":
         return
     count = analysis.spectrum.n_eigenvectors
@@ -84,7 +88,7 @@ def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
     more = min(10 * -(-3 * found // 10), MAX_EIGENVECTORS, analysis.graph.n_nodes)
     if 2 * found >= count and more > count and analysis.graph.n_nodes >= 4 * found:
         problem = (
-            f"K = {count} is small for {found:,} groups: BIC can weigh only up to q = {count // 2} "
+            f"K = {count} is small for {found:,} groups: q goes only up to {count // 2} "
             "eigenvectors, and it takes about one for each cluster."
         )
         yield Advice("eigenvectors", problem, f"Raise K to {more}", {"n_eigenvectors": more})

@@ -9,7 +9,8 @@ from ltmr_core.arrays import Ints
 from ltmr_core.hierarchy.clarity import CHANCE, TOUCHING, WELL_SEPARATED
 from ltmr_core.hierarchy.clarity import standings as by_links
 from ltmr_core.hierarchy.hierarchy import Hierarchy
-from ltmr_core.present.explanations import gives_clusters, runner_up
+from ltmr_core.pipeline import Analysis
+from ltmr_core.present.explanations import CRITERIA, gives_clusters, runner_up
 from ltmr_core.present.plots.style import colour_of
 from ltmr_core.settings import METHODS
 from ltmr_core.study.edits import Edit
@@ -27,8 +28,19 @@ STABLE, DOUBTFUL, UNSTABLE = "stable", "doubtful", "unstable"
 LEAST_STABLE, LEAST_DOUBTFUL = 0.75, 0.6  # Hennig's bounds on the mean Jaccard overlap
 
 
+def headline(result: Result, stability: Stability | None = None) -> str:
+    """The verdict, and whose it is."""
+    settings, found = result.analysis.settings, verdict(result, stability)
+    if result.edited.reshaped or result.is_as_saved:
+        return found
+    if result.chosen_q is not None:
+        return f"Your q = {result.chosen_q} gives {found}"
+    is_told = result.chosen_level is not None or settings.n_clusters is not None
+    return f"{METHODS[settings.method].title} {'gives' if is_told else 'finds'} {found}"
+
+
 def verdict(result: Result, stability: Stability | None = None) -> str:
-    """The headline. It only counts what the table of clusters says of each one."""
+    """It only counts what the table of clusters says of each one."""
     counts = Counter(word for word in standings(result) if word != FRAGMENT)
     if result.edited.reshaped:
         clarity = ", as you edited them" if result.n_clusters > 1 else ", as edited"
@@ -43,7 +55,9 @@ def verdict(result: Result, stability: Stability | None = None) -> str:
         order = (WELL_SEPARATED, TOUCHING, CHANCE)
         clarity = ": " + ", ".join(f"{counts[word]:,} {word}" for word in order if counts[word])
     n_unstable = _stability_counts(result, stability)[UNSTABLE]
-    if n_unstable:
+    if n_unstable and result.n_clusters == 1:
+        clarity += ", though resamples often split"
+    elif n_unstable:
         is_all = n_unstable == counts.total()
         clarity += f"; {'' if is_all else f'{n_unstable:,} '}{UNSTABLE}"
     return count_text(result) + clarity
@@ -64,6 +78,8 @@ def stability_text(result: Result, stability: Stability) -> str:
     text = ", ".join(f"{counts[word]:,} {word}" for word in words)
     if len(words) == 1:
         text = f"All {words[0]}" if counts.total() > 1 else words[0].capitalize()
+    if result.n_clusters == 1:
+        text = "It stays whole" if words == [STABLE] else "It often splits"
     found = sorted(stability.n_found or [result.n_clusters])
     fewest, most = found[len(found) // 10], found[-1 - len(found) // 10]
     if fewest == most == result.n_clusters:
@@ -78,21 +94,21 @@ def _stability_counts(result: Result, stability: Stability | None) -> Counter[st
 
 
 def details(result: Result) -> str:
-    """The line under the verdict: the data, the method, and whatever the user decided."""
+    """The line under the headline: the data, and whatever the user decided."""
     dataset, settings = result.dataset, result.analysis.settings
     size = count_of(dataset.n_points, dataset.noun)
-    facts = [dataset.name, size, METHODS[settings.method].title]
+    facts = [dataset.name, size]
     if dataset.whole is not None:
-        facts.insert(-1, f"{dataset.whole.n_points - dataset.n_points:,} more set aside")
-    if result.chosen_q is not None:
-        facts.append("q chosen by you")
+        facts.append(f"{dataset.whole.n_points - dataset.n_points:,} more set aside")
+    if result.edited.reshaped or result.is_as_saved or result.chosen_q is not None:
+        facts.append(METHODS[settings.method].title)  # which the headline then leaves out
     if result.chosen_level is not None:
         facts.append("level chosen by you")
     elif settings.n_clusters is not None:
         facts.append(f"told k = {settings.n_clusters}")
     if result.edits:
         facts.append(f"{count_of(len(result.edits), 'edit')} by you")
-    if result.analysis.spectrum.approximate:
+    if result.analysis.is_approximate:
         facts.append("approximate spectrum")
     return " · ".join(facts)
 
@@ -102,6 +118,18 @@ def fate_of_the_rest(result: Result) -> str:
     if result.edits:
         return "The clusters stay as they are, since you have named or edited them."
     return "The rest is clustered anew."
+
+
+def settings_used(analysis: Analysis) -> dict[str, Any]:
+    """Those that made the answer. An automatic one has the number that the graph was made with."""
+    settings, graph = analysis.settings, analysis.graph
+    used = {name: getattr(settings, name) for name in settings.in_use()}
+    used = {"method": settings.method} | used | {"similarity": settings.similarity_name}
+    for name in ("n_neighbors", "sigma", "epsilon"):
+        if name in used and (number := getattr(graph, name)) not in (None, used[name]):
+            how = "automatic" if used[name] is None else f"{used[name]:g} was asked for"
+            used[name] = f"{number:g} ({how})"
+    return {name: "automatic" if value is None else value for name, value in used.items()}
 
 
 def offered_levels(hierarchy: Hierarchy) -> dict[int, str]:
@@ -183,20 +211,25 @@ def edit_text(edit: Edit) -> str:
 
 
 def plain_reason(result: Result) -> str:
-    """Why these clusters, and what the BIC curve says of them, in words that need no glossary."""
-    clustering, candidates = result.analysis.clustering, result.analysis.candidates
-    own, rival = candidates.get(clustering.q), runner_up(candidates, clustering.q)
-    if own is None or rival is None or result.is_as_saved:
+    """Why these clusters, in words that need no glossary."""
+    analysis, clustering = result.analysis, result.analysis.clustering
+    if result.is_as_saved:
         return clustering.reason
-    classes = count_of(rival.n_clusters, "class" if result.hierarchy else "cluster")
-    if rival.bic > own.bic:
-        return f"{clustering.reason} BIC is highest at q = {rival.q}, with {classes}."
-    if result.analysis.settings.method != "paper" or result.chosen_q:
+    criterion = CRITERIA.get(analysis.settings.method)
+    if result.chosen_q is not None and criterion:
+        best = analysis.at_q(None).clustering
+        own = (
+            f"By {criterion} the best is q = {best.q}, with {count_of(best.n_clusters, 'cluster')}."
+        )
+        return f"{clustering.reason} {own}"
+    rival = runner_up(analysis.candidates, clustering.q) if criterion == "BIC" else None
+    if rival is None:
         return clustering.reason
-    opening = f"The paper's rule takes the q with the highest BIC, here q = {own.q}."
+    opening = f"The paper's rule takes the q with the highest BIC, here q = {clustering.q}."
     if gives_clusters(rival, clustering.labels):
         return f"{opening} The next best, q = {rival.q}, gives much the same clusters."
-    return f"{opening} The next best, q = {rival.q} with {classes}, fits less well."
+    clusters = count_of(rival.n_clusters, "cluster")
+    return f"{opening} The next best, q = {rival.q} with {clusters}, fits less well."
 
 
 def standings(result: Result) -> list[str]:

@@ -15,7 +15,7 @@ from ltmr_core.arrays import thin
 from ltmr_core.clustering import Clustering
 from ltmr_core.metrics import Agreement, adjusted_rand_index, agreement
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.plots.style import axis, colour_of, make_figure, symbol_of
+from ltmr_core.present.plots.style import LEGEND_AT_RIGHT, axis, colour_of, make_figure, symbol_of
 from ltmr_core.rivals.on_data import NOISE, hdbscan_on_data, kmeans_on_data
 from ltmr_core.settings import METHODS, Method, Settings
 from ltmr_core.wording import count_of, score_text
@@ -25,7 +25,7 @@ _MAX_COMPARED = 20_000
 NAIVE = ("naive2", "naive1")
 ON_DATA = {
     "hdbscan": Method(
-        "HDBSCAN on the data",
+        "HDBSCAN",
         "Finds the crowded regions of the data itself. The points between them are noise, in grey.",
     ),
     "kmeans-on-data": Method(
@@ -76,7 +76,7 @@ def run_trial(analysis: Analysis, method: str, k: int) -> Trial:
         return _timed(method, lambda: kmeans_on_data(analysis.data, metric, k, random_state=seed))
     # Outside the cache, or a method whose answer is in it would seem to take no time.
     alone = Analysis(analysis.graph, settings_for(method, analysis.settings, k))
-    alone.remember("spectrum", lambda: analysis.spectrum, "n_eigenvectors")
+    alone.remember("spectrum", lambda: analysis.spectrum, "laplacian", "n_eigenvectors")
     return _timed(method, lambda: alone.clustering)
 
 
@@ -215,5 +215,5 @@ def noise_figure(noises: Sequence[float], scores: Mapping[Method, Sequence[float
         xaxis=axis("Noise", showgrid=False),
         yaxis=axis("Rand index"),
         hovermode="x unified",
-        legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"},
+        legend=LEGEND_AT_RIGHT,
     )

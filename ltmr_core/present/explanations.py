@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import plotly.graph_objects as go
 
 from ltmr_core.arrays import Bools, Floats, Ints, members_of, total_by_group
-from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.candidates import Candidate
+from ltmr_core.ltm.containment import TERMS
 from ltmr_core.ltm.latent_class import keep_from_certainty
 from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.pipeline import Analysis
+from ltmr_core.present.plots.candidates import tree_figure
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
@@ -22,6 +25,10 @@ from ltmr_core.wording import count_of, share_text
 _MAX_COMPARED = 20_000
 _NEARLY_EQUAL = 0.95
 _MORE_EIGENVECTORS = 10
+CRITERIA = {
+    "paper": "BIC",
+    "containment": "containment",
+}  # the methods that choose a q, and by what
 
 MAX_NEIGHBOURS = 15
 NO_HOME = -1  # of a class that won no point
@@ -62,10 +69,19 @@ def home_clusters(candidate: Candidate, labels: Ints) -> Ints:
     return np.array([np.bincount(labels[rows]).argmax() for rows in members_of(candidate.labels)])
 
 
+def classes_tree(analysis: Analysis, q: int, labels: Ints, slots: Ints | None = None) -> go.Figure:
+    """The latent tree of q. A class has the colour of the cluster that holds most of it."""
+    candidate = nearest_candidate(analysis.candidates, q)
+    numbers, homes = result_numbers(candidate, labels), home_clusters(candidate, labels)
+    word = "class" if numbers is None else "cluster"
+    slots = homes if slots is None else slots[homes]
+    return tree_figure(candidate, slots=slots, numbers=numbers, word=word)
+
+
 def tree_role(result: Result, candidate: Candidate) -> str:
     """What the classes of one of the paper's candidates have to do with the clusters on screen."""
     is_match = result_numbers(candidate, result.labels) is not None
-    if result.analysis.settings.method == "paper" and is_match:
+    if result.analysis.settings.method in CRITERIA and is_match:
         return "Each class is one cluster."
     if is_match:
         return "The classes match the clusters in use."
@@ -93,20 +109,49 @@ def search_summary(paper: PaperAnswer) -> str:
     return " ".join(sentences)
 
 
-def search_role(result: Result, paper: PaperAnswer) -> str:
-    """What the paper's choice of q decides, under the method in use."""
-    method, sentences = result.analysis.settings.method, [search_summary(paper)]
-    if method == "refined":
-        sentences.append(
-            "The refined clusters do not rest on this choice. They come from the graph's links, "
-            "and their number from the scores of the levels."
+def search_role(analysis: Analysis) -> str:
+    """How the method in use chooses q, if it does."""
+    method = analysis.settings.method
+    if method == "containment":
+        meanings = " ".join(TERMS[name].meaning for name in analysis.containment_terms[analysis.q])
+        return (
+            "This method takes the q whose classes have the highest containment, here "
+            f"q = {analysis.q_by_containment}. {meanings}"
         )
-    elif method != "paper" and result.chosen_q is None:
-        sentences.append(f"The method in use, {METHODS[method].title}, does not use this choice.")
-    return " ".join(sentences)
+    if method == "paper":
+        return search_summary(analysis.paper)
+    unused = f"The method in use, {METHODS[method].title}, does not use this choice."
+    return f"{search_summary(analysis.paper)} {unused}"
+
+
+def against_runner_up(analysis: Analysis, q: int) -> str:
+    """Why this q beats the best of the others, or loses to it, by the criterion in use."""
+    if analysis.settings.method != "containment":
+        return compare_by_bic(analysis.candidates, q)
+    scores, terms, candidates = (
+        analysis.containment,
+        analysis.containment_terms,
+        analysis.candidates,
+    )
+    if q not in scores:
+        return ""
+    # Neighbouring values of q often give the same classes, and those are no rivals.
+    rivals = (r for r in sorted(scores, key=scores.__getitem__, reverse=True) if r != q)
+    rival = next((r for r in rivals if not gives_clusters(candidates[r], candidates[q].labels)), 0)
+    if not rival:
+        return "Every q gives much the same classes."
+    better, worse = sorted((q, rival), key=scores.__getitem__, reverse=True)
+    term = max(terms[q], key=lambda name: terms[better][name] - terms[worse][name])
+    return (
+        f"The best rival, q = {rival} with {count_of(candidates[rival].n_clusters, 'class')}, "
+        "scores "
+        f"{abs(scores[q] - scores[rival]):.2f} {'lower' if better == q else 'higher'}, above all "
+        f"for “{TERMS[term].title}”."
+    )
 
 
 def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
+    """By BIC."""
     others = (candidate for candidate in candidates.values() if candidate.q != q)
     return max(others, key=lambda candidate: candidate.bic, default=None)
 
@@ -132,13 +177,13 @@ def fit_by_vector(candidate: Candidate) -> Floats:
     return np.concatenate([sizes @ _fit(model.probabilities), secondary])
 
 
-def compare_with_runner_up(candidates: Mapping[int, Candidate], clustering: Clustering) -> str:
+def compare_by_bic(candidates: Mapping[int, Candidate], q: int) -> str:
     """One or two sentences; none if there is nothing to compare."""
-    q, rival = clustering.q, runner_up(candidates, clustering.q)
+    rival = runner_up(candidates, q)
     if rival is None or q not in candidates:
         return ""
     lead = candidates[q].bic - rival.bic
-    clusters = count_of(rival.n_clusters, "class" if clustering.hierarchy else "cluster")
+    clusters = count_of(rival.n_clusters, "class")
     if lead < 1 and gives_clusters(rival, candidates[q].labels):
         rank = "highest" if lead < 0 else "next highest"
         return f"The {rank} BIC, at q = {rival.q}, gives nearly the same classes."
@@ -243,7 +288,7 @@ def path_to_cluster(result: Result, row: int) -> str:
         return clustering.reason
     confidence = share_text(float(clustering.confidence[row]))
     if level is None:
-        if result.analysis.settings.method == "paper" or result.chosen_q is not None:
+        if result.analysis.settings.method in CRITERIA or result.chosen_q is not None:
             return f"Its bits put it there, with a probability of {confidence}."
         return f"The method's confidence in that is {confidence}."
     walks = f"Of short random walks from it, {confidence} end there: that is its confidence."

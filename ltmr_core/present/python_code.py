@@ -9,6 +9,7 @@ import numpy as np
 from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared, SampleChoice
+from ltmr_core.present.answer import settings_used
 from ltmr_core.readers.options import File
 from ltmr_core.readers.writing import table_bytes
 from ltmr_core.settings import Settings
@@ -17,7 +18,7 @@ from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem, listed
 
-_ALWAYS_SHOWN = ("n_eigenvectors", "delta", "random_state")
+_SHOWN_IF_USED = ("n_eigenvectors", "delta", "random_state")
 _ENDING = ["", "labels = study.labels", "print(study.clusters)", ""]
 
 
@@ -30,7 +31,11 @@ def python_code(study: Study) -> str:
         return "\n".join(["import ltmr_core", "", *lines, *_ENDING])
     loading, data, options = _data(study)
     keywords = (f"    {line}," for line in _keywords(options | _settings(study)))
-    making = ["study = ltmr_core.cluster(", f"    {data},", *keywords, ")"]
+    used = settings_used(study.result.analysis).items()
+    automatic = [
+        f"# {name} is {value}" for name, value in used if str(value).endswith("(automatic)")
+    ]
+    making = [*automatic, "study = ltmr_core.cluster(", f"    {data},", *keywords, ")"]
     steps = (f"study = study.{call}" for call in _calls(study))
     return "\n".join(["import ltmr_core", *loading, *making, *steps, *_ENDING])
 
@@ -71,7 +76,8 @@ def _settings(study: Study) -> dict[str, Any]:
         "method": Settings.method,
         "n_clusters": None,
     }
-    named = (*_ALWAYS_SHOWN, *["similarity"] * study.is_similarity_named)
+    named = set(_SHOWN_IF_USED).intersection(study.settings.in_use())
+    named |= {"similarity"} if study.is_similarity_named else set()
     own = asdict(study.own_settings).items()
     return {name: value for name, value in own if value != usual[name] or name in named}
 
@@ -151,4 +157,5 @@ def _rows(rows: Ints) -> str:
 
 
 def _keywords(options: Mapping[str, Any]) -> list[str]:
-    return [f"{name}={value!r}" for name, value in options.items()]
+    """A function, such as a similarity, goes by its name."""
+    return [f"{name}={getattr(value, '__name__', repr(value))}" for name, value in options.items()]

@@ -1,7 +1,7 @@
 """One HTML file that needs no network, for a reader who has never heard of an eigenvector."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,19 +13,30 @@ from ltmr_core.errors import InputError
 from ltmr_core.features.describing import prepared
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import agreement, confusion_table
-from ltmr_core.present.answer import cluster_rows, details, edit_text, stability_text, verdict
+from ltmr_core.present.answer import (
+    cluster_rows,
+    details,
+    edit_text,
+    headline,
+    settings_used,
+    stability_text,
+    verdict,
+)
 from ltmr_core.present.cards import oddest_html, overview_html, profile_css, profile_html, render
 from ltmr_core.present.explanations import (
-    compare_with_runner_up,
-    home_clusters,
+    against_runner_up,
+    classes_tree,
     nearest_candidate,
-    result_numbers,
+    search_role,
 )
 from ltmr_core.present.maps import Projection, map_of, with_thumbnails
 from ltmr_core.present.outliers import outliers_text
 from ltmr_core.present.plots.bars import confusion_figure
-from ltmr_core.present.plots.candidates import bic_figure, score_parts_figure, tree_figure
-from ltmr_core.present.plots.levels import levels_figure
+from ltmr_core.present.plots.candidates import (
+    bic_figure,
+    containment_figure,
+)
+from ltmr_core.present.plots.levels import dendrogram_figure, levels_figure
 from ltmr_core.present.plots.point_map import PointMap, eigenvector_thumbnails
 from ltmr_core.present.plots.points import cluster_figure, graph_figure
 from ltmr_core.present.plots.spectrum import bits_figure, eigenvalue_figure, similarity_figure
@@ -46,6 +57,7 @@ MAX_CODE_LENGTH = 200_000
 def html_report(
     study: Study,
     *,
+    title: str | None = None,
     stages: bool = False,
     columns: Iterable[str] = (),
     projection: Projection | None = None,
@@ -67,7 +79,7 @@ def html_report(
     profiled = result.profiles[: _MOST_PROFILES if result.n_clusters > 1 else 0]
     return render(
         "report.html",
-        name=dataset.name,
+        title=" ".join(str(title or "").split()) or f"Clusters in {dataset.name}",
         noun=_noun(result),
         verdict=verdict(result, stability),
         summary=_what_was_clustered(result),
@@ -140,14 +152,15 @@ def _what_was_clustered(result: Result) -> str:
     sentences = [f"The clusters divide {rows}" + f", going by {basis}" * bool(basis) + "."]
     if added := [shortened(name, 40) for name in optional_columns(dataset)]:
         named = ", ".join(added) if len(added) <= _N_COLUMNS_NAMED else f"{len(added):,} columns"
-        sentences.append(f"Shown for comparison, with no part in the clustering: {named}.")
-    for count, fate in (
-        (n_usable - dataset.n_points, "set aside by the author"),
-        (dataset.n_rows - n_usable, "left out for missing values"),
+        sentences.append(f"Other columns are shown, but played no part in the clustering: {named}.")
+    for count, why in (
+        (n_usable - dataset.n_points, "the author set {} aside"),
+        (dataset.n_rows - n_usable, "missing values kept {} out"),
     ):
         if count:
-            more = count_of(count, f"more {_noun(result)}")
-            sentences.append(f"{more} {'is' if count == 1 else 'are'} in no cluster: {fate}.")
+            more, is_one = count_of(count, f"more {_noun(result)}"), count == 1
+            why = why.format("it" if is_one else "them")
+            sentences.append(f"{more} {'is' if is_one else 'are'} in no cluster, because {why}.")
     asked = result.chosen_level or result.analysis.settings.n_clusters
     if asked:
         sentences.append(f"The author asked for {count_of(asked, 'cluster')}.")
@@ -173,42 +186,39 @@ def _appendix(study: Study, view: PointMap, slots: Ints, code: str) -> dict[str,
     result = study.result
     analysis, truth = result.analysis, result.dataset.truth
     return {
-        "details": details(result),
+        "details": f"{headline(result)} · {details(result)}",
         "reason": analysis.clustering.reason,
-        "comparison": compare_with_runner_up(analysis.candidates, analysis.clustering),
+        "comparison": f"{search_role(analysis)} {against_runner_up(analysis, analysis.q)}",
         "remarks": analysis.remarks,
         "scores": None if truth is None else agreement(truth, result.labels),
         "figures": {
-            title: figure_json(f) for title, f in _stage_figures(result, view, slots).items()
+            title: (figure_json(figure), figure.layout.height or 460)
+            for title, figure in _stage_figures(result, view, slots).items()
         },
         "thumbnails": eigenvector_thumbnails(view, analysis.spectrum.vectors),
-        "candidates": score_table(analysis.candidates).to_dict("records"),
-        "settings": asdict(analysis.settings),
+        "candidates": score_table(analysis).to_dict("records"),
+        "settings": settings_used(analysis),
         "code": code if len(code) <= MAX_CODE_LENGTH else "",
     }
 
 
 def _stage_figures(result: Result, view: PointMap, slots: Ints) -> dict[str, go.Figure]:
     analysis, labels, truth = result.analysis, result.labels, result.dataset.truth
-    q = analysis.clustering.q
-    candidate = nearest_candidate(analysis.candidates, q)
-    numbers = result_numbers(candidate, labels)
+    used, q = analysis.clustering.q or None, nearest_candidate(analysis.candidates, analysis.q).q
     figures = {
-        "BIC against q": bic_figure(analysis.candidates, q),
         "The similarity graph": graph_figure(view, analysis.graph, labels, slots=slots),
         "The similarity matrix": similarity_figure(analysis.graph, labels, slots=slots),
-        "The eigenvalues": eigenvalue_figure(analysis.spectrum.values, q=q),
-        "The binary vectors": bits_figure(analysis.bits, labels, q, slots=slots),
-        f"The latent tree for q = {candidate.q}": tree_figure(
-            candidate,
-            slots=slots[home_clusters(candidate, labels)],
-            numbers=numbers,
-            word="class" if numbers is None else "cluster",
-        ),
-        "Fit and penalty": score_parts_figure(analysis.candidates),
     }
-    if result.hierarchy is not None:
-        figures["The levels"] = levels_figure(result.hierarchy, analysis.clustering.n_clusters)
+    if (hierarchy := result.hierarchy) is not None:
+        figures["The dendrogram"] = dendrogram_figure(hierarchy, labels, result.names, slots)
+        figures["The levels"] = levels_figure(hierarchy, analysis.clustering.n_clusters)
+    figures |= {
+        "The eigenvalues": eigenvalue_figure(analysis.spectrum.values, q=used or 0),
+        "The binary vectors": bits_figure(analysis.bits, labels, q, slots=slots),
+        "The paper's BIC against q": bic_figure(analysis.candidates, used, word="in use"),
+        "Containment against q": containment_figure(analysis, used, word="in use"),
+        f"The latent tree for q = {q}": classes_tree(analysis, q, labels, slots),
+    }
     if truth is not None:
         figures["True classes against clusters"] = confusion_figure(confusion_table(truth, labels))
     return figures

@@ -1,24 +1,32 @@
 """How the result depends on its settings: the sweep, its maps, and the paper's Figure 6."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, digest
+from ltmr_core.errors import InputError
 from ltmr_core.metrics import adjusted_rand_index
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.style import ACCENT, INK, Trace, axis, make_figure
 from ltmr_core.settings import SIMILARITIES, Settings
 from ltmr_core.wording import SCORE_NAMES, count_of, score_text
 
 NEIGHBOUR_COUNTS = (5, 7, 10, 15, 20, 30, 50)
+WIDTH_FACTORS = (0.5, 0.7, 0.85, 1.2, 1.5, 2)  # of the current σ or ε
 # The ends are those of Figure 6.
 DELTAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8, 0.95)
 EIGENVECTOR_COUNTS = (5, 10, 20, 40, 60, 100)
 NEARLY_EQUAL_ARI = 0.95
+_GRAPH_AXES = {
+    "n_neighbors": ("Neighbours", "Neighbours"),
+    "sigma": ("Width σ", "σ"),
+    "epsilon": ("Radius ε", "ε"),
+}
 
 # Light enough for dark text, which then reads the same in both themes.
 FEWER, SAME, MORE = "#74a9f0", "#dfe2e8", "#f0906e"
@@ -34,40 +42,72 @@ class Axis:
     title: str
     symbol: str
     values: tuple[float, ...]
+    automatic: float | None = None  # the value that stands for None
 
     def at(self, settings: Settings) -> float:
-        return getattr(settings, self.name)
+        return getattr(settings, self.name) or self.automatic or 0
 
-    def move(self, settings: Settings, value: Any) -> Settings:
-        return replace(settings, **{self.name: value})
+    def setting_for(self, value: float) -> dict[str, Any]:
+        return {self.name: None if value == self.automatic else value}
+
+    def move(self, settings: Settings, value: float) -> Settings:
+        return replace(settings, **self.setting_for(value))
 
 
-def axes_for(current: Settings, n_nodes: int) -> list[Axis]:
-    """Each passes through the current value. The neighbours count where they make the graph."""
-
-    def axis(name: str, title: str, symbol: str, values: Sequence[float]) -> Axis:
-        return Axis(name, title, symbol, tuple(sorted({*values, getattr(current, name)})))
-
+def axes_for(analysis: Analysis) -> list[Axis]:
+    """One for each setting that the method responds to, through its current value."""
+    settings, n_nodes = analysis.settings, analysis.graph.n_nodes
     # Up to the first K that takes in every eigenvector the data has.
     counts = EIGENVECTOR_COUNTS[: sum(count < n_nodes for count in EIGENVECTOR_COUNTS) + 1]
     axes = [
-        axis("delta", "Threshold δ", "δ", DELTAS),
-        axis("n_eigenvectors", "Eigenvectors K", "K", counts),
+        Axis(name, title, symbol, tuple(sorted({*values, getattr(settings, name)})))
+        for name, title, symbol, values in (
+            ("delta", "Threshold δ", "δ", DELTAS),
+            ("n_eigenvectors", "Eigenvectors K", "K", counts),
+        )
+        if name in settings.in_use()
     ]
-    nearest = [count for count in NEIGHBOUR_COUNTS if count < n_nodes]
-    if nearest and SIMILARITIES[current.similarity].parameters[:1] == ("n_neighbors",):
-        axes.insert(0, axis("n_neighbors", "Neighbours", "Neighbours", nearest))
-    return axes
+    return [axis for axis in (_graph_axis(analysis), *axes) if axis and len(axis.values) > 1]
+
+
+def _graph_axis(analysis: Analysis) -> Axis | None:
+    """The similarity's own number. Values that give one and the same graph count once."""
+    settings, graph = analysis.settings, analysis.graph
+    similarity = SIMILARITIES.get(settings.similarity_name)
+    name = similarity.parameters[0] if similarity and similarity.parameters else ""
+    if name not in _GRAPH_AXES or getattr(graph, name) is None:
+        return None
+    given = getattr(settings, name)
+    current = given or (
+        graph.n_neighbors if name == "n_neighbors" else _rounded(getattr(graph, name))
+    )
+    axis = Axis(name, *_GRAPH_AXES[name], (), automatic=None if given else current)
+    tried: Sequence[float] = [count for count in NEIGHBOUR_COUNTS if count < graph.n_nodes]
+    if name != "n_neighbors":
+        tried = [_rounded(factor * current) for factor in WIDTH_FACTORS]
+    values: dict[str, float] = {}
+    for value in (current, *tried):
+        with suppress(InputError):  # such as a width at which there are too many links
+            values.setdefault(_graph_digest(analysis.using(axis.move(settings, value))), value)
+    return replace(axis, values=tuple(sorted(values.values())))
+
+
+def _graph_digest(analysis: Analysis) -> str:
+    links = analysis.graph.matrix
+    return analysis.remember("digest", lambda: digest(links.data, links.indices, links.indptr))
+
+
+def _rounded(width: float) -> float:
+    return float(f"{width:.2g}")
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """A line along each axis and a map of two, all through the current settings."""
+    """A line along each axis, and a map of any two, all through the current settings."""
 
     current: Settings
     axes: Sequence[Axis]
-    across: Axis
-    up: Axis
+    plane: Sequence[Axis] = ()  # the map's axes, across and up
     labels: dict[Settings, Ints] = field(default_factory=dict)  # those found so far
 
     def line(self, axis: Axis) -> list[Settings]:
@@ -76,9 +116,10 @@ class Sweep:
     @property
     def rows(self) -> list[list[Settings]]:
         """The map's cells, from the bottom up."""
-        return [
-            [self.across.move(row, x) for x in self.across.values] for row in self.line(self.up)
-        ]
+        if not self.plane:
+            return []
+        across, up = self.plane
+        return [[across.move(row, x) for x in across.values] for row in self.line(up)]
 
     @property
     def cells(self) -> list[Settings]:
@@ -93,11 +134,11 @@ class Sweep:
         self.labels[cell] = labels.astype(np.min_scalar_type(int(labels.max())))
 
     def reuse(self, earlier: Mapping[Settings, Ints]) -> None:
-        """Take over what this map, or that of any other two axes, can use."""
-        for one, other in combinations(self.axes, 2):
-            for x, y in product(one.values, other.values):
-                if (cell := other.move(one.move(self.current, x), y)) in earlier:
-                    self.labels[cell] = earlier[cell]
+        """Take over the results that differ from the current settings only along the axes."""
+        swept = {axis.name: getattr(self.current, axis.name) for axis in self.axes}
+        for cell, labels in earlier.items():
+            if replace(cell, **swept) == self.current:
+                self.labels[cell] = labels
 
     def cluster_counts(self) -> dict[Settings, float]:
         return {cell: int(labels.max()) + 1 for cell, labels in self.labels.items()}
@@ -181,7 +222,7 @@ def score_curve(sweep: Sweep, along: Axis, scores: Scores, score: str) -> go.Fig
 def _map(
     sweep: Sweep, shades: Floats, texts: list[list[str]], name: str, colours: Trace
 ) -> go.Figure:
-    across, up = sweep.across, sweep.up
+    across, up = sweep.plane
     cells = [[f"{_named(across, c)}, {_named(up, c)}" for c in row] for row in sweep.rows]
     trace = colours | {
         "type": "heatmap",

@@ -1,6 +1,5 @@
 """Every number behind a result, as tables and as a workbook."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,12 @@ import pandas as pd
 
 from ltmr_core.arrays import Ints
 from ltmr_core.features.prepared import Prepared, Variable
-from ltmr_core.ltm.binarize import BinaryVectors
-from ltmr_core.ltm.candidates import Candidate
-from ltmr_core.present.answer import edit_mark, stability_words, standings
+from ltmr_core.pipeline import Analysis
+from ltmr_core.present.answer import edit_mark, settings_used, stability_words, standings
 from ltmr_core.present.cards import tint_of
 from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
 from ltmr_core.readers.writing import workbook_bytes
-from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.labelled_rows import written_with
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.study import Study
@@ -63,34 +60,38 @@ def cluster_table(study: Study) -> pd.DataFrame:
     )
 
 
-def eigenvector_table(dataset: Prepared, spectrum: Spectrum) -> pd.DataFrame:
+def eigenvector_table(dataset: Prepared, analysis: Analysis) -> pd.DataFrame:
+    spectrum = analysis.spectrum
     names = [f"e{index + 1}" for index in range(spectrum.n_eigenvectors)]
     return _by_point(dataset, spectrum.vectors, names)
 
 
-def eigenvalue_table(spectrum: Spectrum) -> pd.DataFrame:
+def eigenvalue_table(analysis: Analysis) -> pd.DataFrame:
+    spectrum = analysis.spectrum
     numbers = np.arange(1, spectrum.n_eigenvectors + 1)
     return pd.DataFrame({"eigenvector": numbers, "eigenvalue": spectrum.values})
 
 
-def bits_table(dataset: Prepared, bits: BinaryVectors) -> pd.DataFrame:
+def bits_table(dataset: Prepared, analysis: Analysis) -> pd.DataFrame:
+    bits = analysis.bits
     names = [f"e{index + 1}{sign}" for index in range(bits.n_eigenvectors) for sign in "+-"]
     return _by_point(dataset, bits.matrix.astype(np.uint8), names)
 
 
-def score_table(candidates: Mapping[int, Candidate]) -> pd.DataFrame:
+def score_table(analysis: Analysis) -> pd.DataFrame:
     """A row for each q. `spill` is the share of the secondary marks outside their clusters."""
     return pd.DataFrame(
         {
             "q": q,
             "clusters": candidate.n_clusters,
             "bic": candidate.bic,
+            "containment": analysis.containment[q],
             "log_likelihood": candidate.tree.log_likelihood,
             "penalty": candidate.tree.penalty,
             "parameters": candidate.tree.n_parameters,
             "spill": candidate.tree.misfit,
         }
-        for q, candidate in candidates.items()
+        for q, candidate in analysis.candidates.items()
     )
 
 
@@ -115,6 +116,8 @@ def workbook(study: Study) -> bytes:
         table = pd.DataFrame(odd).rename(columns={"score": SCORE_COLUMN})
         table["row"] += 1
         sheets["Outliers"] = table if table["name"].any() else table.drop(columns="name")
+    used = settings_used(study.result.analysis).items()
+    sheets["Settings"] = pd.DataFrame(used, columns=["setting", "value"], dtype=object)
     return workbook_bytes(sheets, fills)
 
 

@@ -108,7 +108,7 @@ class OneOf:
 
     @property
     def _choice(self) -> str:
-        return "not " * self.is_negated + " or ".join(shortened(x, 30) for x in self.levels)
+        return "not " * self.is_negated + " or ".join(shortened(x, 40) for x in self.levels)
 
 
 Condition = Range | OneOf
@@ -116,7 +116,7 @@ Condition = Range | OneOf
 
 def _brief(name: str) -> str:
     """Without its unit, as in "Income (k$)" and "mass_g"."""
-    return shortened(_UNIT.sub("", name).replace("_", " ") or name, 24)
+    return shortened(_UNIT.sub("", name).replace("_", " ") or name, 40)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ MAX_POINTS_UNASKED = 20_000
 # Likewise for HDBSCAN, which cannot be stopped, and so beyond the second is not offered.
 MAX_WORK_UNASKED, MAX_WORK = 2e9, 2e11
 N_NOISE_LEVELS = 8
-CARDS_IN_A_ROW = 6
+CARDS_IN_A_ROW = 7
 
 
 def trial_of(method: str, study: Study, k: int) -> Trial:
@@ -92,15 +92,15 @@ def show_cards(study: Study, k: int) -> list[Trial]:
     told = [method for method in TOLD_K if method not in left_out]
     with st.container(key="cards"):
         st.markdown("**Methods that find k themselves**")
-        *columns, truth_place = st.columns(CARDS_IN_A_ROW)
+        *columns, truth_place = st.columns(CARDS_IN_A_ROW, gap="xsmall")
         places = dict(zip(unaided, columns, strict=False))
         st.markdown(f"**Methods that are told k = {k}**")
-        places |= dict(zip(told, st.columns(CARDS_IN_A_ROW), strict=False))
+        places |= dict(zip(told, st.columns(CARDS_IN_A_ROW, gap="xsmall"), strict=False))
         if dataset.is_graph:
             st.caption("k-means and HDBSCAN on the data need columns, and this data is a graph.")
     if (classes := dataset.truth_codes) is not None:
         with truth_place, st.container(gap="xxsmall"):
-            _show_picture("True labels", classes, stable_slots(classes)[classes])
+            show_picture("True labels", classes, stable_slots(classes)[classes])
             st.markdown(f":small[**{count_of(int(classes.max()) + 1, 'cluster')}**]")
     return _fill(places, study, k)
 
@@ -111,7 +111,9 @@ def show_naive_cards(study: Study, k: int) -> list[Trial]:
     fold = st.expander(label, key="naive-cards", on_change="rerun")
     if not fold.open:
         return []
-    return _fill(dict(zip(NAIVE, fold.columns(CARDS_IN_A_ROW), strict=False)), study, k)
+    return _fill(
+        dict(zip(NAIVE, fold.columns(CARDS_IN_A_ROW, gap="xsmall"), strict=False)), study, k
+    )
 
 
 def show_who_agrees(trials: Sequence[Trial], groups: Sequence[Sequence[Trial]]) -> None:
@@ -151,7 +153,7 @@ def show_noise_sweep(study: Study, k: int, methods: list[str]) -> None:
     if choice is None or dataset.n_points > MAX_POINTS_UNASKED:
         return
     most = SAMPLES[choice.key].max_noise
-    if most is None or not st.toggle("Repeat at eight noise levels, as in the paper's Table 1"):
+    if most is None or not st.toggle("Repeat at eight levels of noise"):
         return
 
     variants = {method: _for(method, study, k) for method in methods}
@@ -171,6 +173,11 @@ def show_noise_sweep(study: Study, k: int, methods: list[str]) -> None:
         title="Agreement with the truth as the noise grows",
         note="One run per level. Dotted methods were told k. Click a name to hide its line.",
     )
+    st.caption(
+        "In the paper's Table 1, its method leads these rivals under noise. **That lead did not "
+        "reproduce.** On our reconstruction of its data, the method is about level with "
+        "ROT-Rounding, and behind k-means and the Gaussian mixture on the noisiest sets."
+    )
 
 
 def _fill(places: dict[str, Any], study: Study, k: int) -> list[Trial]:
@@ -179,7 +186,9 @@ def _fill(places: dict[str, Any], study: Study, k: int) -> list[Trial]:
     if reference is None:
         reference = trial_of("refined", study, k).clustering.labels
     colours, trials = stable_slots(reference)[reference], {}
-    for method in sorted(places, key=("paper", "hdbscan").__contains__):  # by far the slowest
+    for method in sorted(
+        places, key=("containment", "paper", "hdbscan").__contains__
+    ):  # the slowest
         with places[method], st.container(key=f"card-{method}", gap="xxsmall"):
             if not _is_wanted(method, dataset):
                 continue
@@ -193,7 +202,7 @@ def _fill(places: dict[str, Any], study: Study, k: int) -> list[Trial]:
 
 def _show_card(dataset: Prepared, trial: Trial, colours: Ints) -> None:
     found = trial.clustering
-    _show_picture(trial.title, found.labels, colours, help=COMPARED[trial.method].summary)
+    show_picture(trial.title, found.labels, colours, help=COMPARED[trial.method].summary)
     counts = [f"**{count_of(found.n_clusters, 'cluster')}**"]
     counts += [f"q = {found.q}"] * bool(found.q)
     counts += [f"{share_text(trial.noise_share)} noise"] * bool(trial.noise_share)
@@ -203,7 +212,7 @@ def _show_card(dataset: Prepared, trial: Trial, colours: Ints) -> None:
     st.markdown(f":small[{' · '.join(counts)}]  \n:small[{' · '.join(figures)}]")
 
 
-def _show_picture(title: str, labels: Ints, colours: Ints, help: str | None = None) -> None:
+def show_picture(title: str, labels: Ints, colours: Ints, help: str | None = None) -> None:
     """A raster picture, since ten WebGL charts are more than a browser allows."""
     st.markdown(f":small[{title}]", help=help)
     rgb, placed = np.full((len(labels), 3), to_rgb(ZERO), np.uint8), labels != NOISE

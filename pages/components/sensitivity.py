@@ -18,17 +18,16 @@ from ltmr_core.present.sensitivity import (
     Scores,
     Sweep,
     agreement_map,
-    axes_for,
     cluster_count_map,
     score_curve,
 )
-from ltmr_core.settings import METHODS
-from ltmr_core.wording import SCORE_NAMES
+from ltmr_core.settings import METHODS, Settings
+from ltmr_core.wording import SCORE_NAMES, count_of
 from pages.components.chart import Pick, show_chart
+from pages.components.compare import CARDS_IN_A_ROW, show_picture
 from pages.components.state import change_settings, stable_slots
 from pages.components.text import show_headline
 from pages.components.views.scene import current_map
-from pages.components.web import read_asset
 
 MAX_POINTS_UNASKED = 10_000
 SECONDS_BETWEEN_PICTURES = 1.0
@@ -47,28 +46,36 @@ class Scoring:
 def wants_sweep(dataset: Prepared) -> bool:
     if dataset.n_points <= MAX_POINTS_UNASKED:
         return True
-    label = f"Cluster these {dataset.n_points:,} points about 60 times, which can take minutes"
+    label = f"Cluster these {dataset.n_points:,} points up to 60 times, which can take minutes"
     return st.checkbox(label, key=f"run-sweep-{dataset.key}")
 
 
-def choose_sweep(analysis: Analysis, row: Any) -> Sweep:
+def choose_sweep(analysis: Analysis, axes: list[Axis], row: Any) -> Sweep:
     """With the two axes of its maps, if there are three to choose from."""
-    axes = axes_for(analysis.settings, analysis.graph.n_nodes)
-    planes = {
-        f"{one.symbol} × {other.symbol}": (one, other) for one, other in combinations(axes, 2)
-    }
-    chosen = next(iter(planes))
+    planes = {f"{pair[0].symbol} × {pair[1].symbol}": pair for pair in combinations(axes, 2)}
+    chosen = next(iter(planes), "")
     if len(planes) > 1:
         chosen = row.segmented_control(
             "Axes of the maps",
             list(planes),
             default=chosen,
             required=True,
-            key="sweep-axes",
+            key=f"sweep-axes-{axes[0].name}",
             persist_state="session",
             label_visibility="collapsed",
         )
-    return Sweep(analysis.settings, axes, *planes[chosen])
+    return Sweep(analysis.settings, axes, planes.get(chosen, ()))
+
+
+def offer_method_with_sliders(settings: Settings) -> None:
+    """For a method that responds to neither δ nor K."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"{METHODS[settings.method].title} does not use δ or K.", width="content")
+        st.button(
+            f"Sweep them under {METHODS['containment'].title}",
+            on_click=change_settings,
+            kwargs={"method": "containment"},
+        )
 
 
 def advance_sweep(analysis: Analysis, sweep: Sweep) -> None:
@@ -89,7 +96,7 @@ def show_verdict(sweep: Sweep) -> None:
     detail = [METHODS[sweep.current.method].title, *([] if left else [sweep.what_matters()])]
     show_headline(
         f"Trying {total} settings: {total - left} done…" if left else sweep.verdict(),
-        f"{' · '.join(detail)} · Click a cell or a dot to apply it · "
+        f"{' · '.join(detail)} · Click a {'cell or a ' * bool(sweep.plane)}dot to apply it · "
         f"“Nearly” means an ARI of at least {NEARLY_EQUAL_ARI}",
     )
 
@@ -123,10 +130,10 @@ def choose_scoring(dataset: Prepared, sweep: Sweep, row: Any) -> Scoring:
 
 def show_maps(sweep: Sweep, scoring: Scoring) -> None:
     def apply(pick: Pick) -> None:
-        places = ((sweep.across, pick.x), (sweep.up, pick.y))
-        change_settings(**{axis.name: axis.values[int(place)] for axis, place in places})
+        across, up = sweep.plane
+        x, y = across.values[int(pick.x)], up.values[int(pick.y)]
+        change_settings(**across.setting_for(x), **up.setting_for(y))
 
-    st.html(f"<style>{read_asset('compare.css')}</style>")
     left, right = st.container(key="sweep-maps").columns(2)
     with left:
         show_chart(
@@ -149,12 +156,26 @@ def show_maps(sweep: Sweep, scoring: Scoring) -> None:
         )
 
 
+def show_line_of_pictures(sweep: Sweep) -> None:
+    """In place of the maps, if there is one axis: the clusters at each of its values."""
+    axis, current = sweep.axes[0], sweep.labels[sweep.current].astype(int)
+    colours = stable_slots(current)[current]
+    places = st.container(key="cards").columns(max(len(axis.values), CARDS_IN_A_ROW))
+    for place, value, cell in zip(places, axis.values, sweep.line(axis), strict=False):
+        if (labels := sweep.labels.get(cell)) is not None:
+            with place, st.container(gap="xxsmall"):
+                title = f"{axis.symbol} = {value:g}"
+                show_picture(f"**{title}**" if cell == sweep.current else title, labels, colours)
+                st.markdown(f":small[{count_of(int(labels.max()) + 1, 'cluster')}]")
+
+
 def show_curves(sweep: Sweep, scoring: Scoring) -> None:
     """A curve through the current settings along each axis, and those settings' clusters."""
 
     def apply(axis: Axis, pick: Pick) -> None:
-        change_settings(**{axis.name: min(axis.values, key=lambda value: abs(value - pick.x))})
+        change_settings(**axis.setting_for(min(axis.values, key=lambda x: abs(x - pick.x))))
 
+    height = CURVE_HEIGHT if sweep.plane else MAP_HEIGHT
     *columns, last = st.container(key="sweep-curves").columns(len(sweep.axes) + 1)
     for column, axis in zip(columns, sweep.axes, strict=True):
         with column:
@@ -163,7 +184,7 @@ def show_curves(sweep: Sweep, scoring: Scoring) -> None:
                 key=f"{axis.name}-curve",
                 title=f"{axis.symbol} alone",
                 note=f"{sweep.counts_along(axis)}.",
-                height=CURVE_HEIGHT,
+                height=height,
                 on_click=partial(apply, axis),
             )
     with last:
@@ -174,5 +195,5 @@ def show_curves(sweep: Sweep, scoring: Scoring) -> None:
             key="swept-clusters",
             title="The current clusters",
             note=", ".join(f"{a.symbol} = {a.at(sweep.current):g}" for a in sweep.axes) + ".",
-            height=CURVE_HEIGHT,
+            height=height,
         )

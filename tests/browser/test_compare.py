@@ -21,7 +21,7 @@ def test_compare_shows_every_method_and_opens_one_in_explore(visit):
     expect(page.locator(".st-key-card-naive2")).to_have_count(0)
     page.get_by_text("two naive roundings").click()
     expect(page.locator(".st-key-card-naive2 img")).to_be_visible()
-    expect(page.get_by_role("heading", level=1)).to_contain_text("5 methods that find k")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("6 methods that find k")
 
     type_into(page.get_by_role("spinbutton", name="k for the methods that are told it"), "3")
     expect(page.locator(".st-key-card-kmeans")).to_contain_text("3 clusters")
@@ -37,7 +37,7 @@ def test_compare_shows_every_method_and_opens_one_in_explore(visit):
     assert table.loc["Spectral k-means", "RI"] == pytest.approx(rand_index(sample.labels, labels))
 
     page.locator(".st-key-open-kmeans button").click()
-    expect(page.locator(".st-key-answer")).to_contain_text("k-means · told k = 3")
+    expect(page.locator(".st-key-answer")).to_contain_text("k-means gives 3 clusters")
 
 
 def test_clicking_a_cell_of_the_sensitivity_map_applies_it(visit):

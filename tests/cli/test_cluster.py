@@ -193,3 +193,17 @@ def test_a_graphs_fragments_are_counted_apart(ltmr):
     edges = [f"n{a},n{b}\n" for piece in pieces for a in piece for b in piece if a < b]
     Path("links.csv").write_text("source,target\n" + "".join(edges))
     assert "Found 2 clusters and 2 fragments" in ltmr("cluster", "links.csv").err
+
+
+def test_the_report_has_its_title_and_only_the_columns_asked_for(ltmr):
+    frame = pd.DataFrame({"age": [*range(20, 40), *range(70, 90)]})
+    frame.assign(mail="zq" + frame["age"].astype(str) + "@x.org").to_csv("p.csv", index=False)
+    assert (
+        ltmr("cluster", "p.csv", "--report", "r.html", "--report-title", "Our people").status == 0
+    )
+    page = Path("r.html").read_text("utf-8")
+    assert "<h1>Our people</h1>" in page and "@x.org" not in page
+    ltmr("cluster", "p.csv", "--report", "r.html", "--report-columns", "mail")
+    assert "zq25@x.org" in Path("r.html").read_text("utf-8")
+    assert "Add --report" in ltmr("cluster", "p.csv", "--report-title", "Lost").err
+    assert ltmr("cluster", "p.csv", "--report", "p.csv").status != 0

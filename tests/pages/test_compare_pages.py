@@ -39,8 +39,8 @@ def test_compare_scores_every_method_on_any_data(name):
     app = open_page("compare", DATASETS[name])
     methods = " ".join(app.table[0].value["Method"])
     assert "Naive" not in methods
-    assert methods.count("on the data") == (0 if name == "graph" else 2)
-    assert len(app.table[0].value) == 8 + methods.count("on the data")
+    assert ("HDBSCAN" in methods) == ("on the data" in methods) == (name != "graph")
+    assert len(app.table[0].value) == (9 if name == "graph" else 11)
     assert "<b>mine" not in page_html(app)
 
 
@@ -48,6 +48,12 @@ def test_compare_scores_every_method_on_any_data(name):
 def test_sensitivity_finishes_on_any_data(name):
     app = open_page("sensitivity", DATASETS[name], method="naive2")
     assert "nearly the current result" in page_html(app)
+
+
+def test_refined_on_a_given_graph_has_nothing_to_sweep_and_offers_a_method_that_has():
+    app = open_page("sensitivity", DATASETS["graph"])
+    assert "no setting to sweep" in page_html(app)
+    assert "nearly the current result" in page_html(app.main.button[0].click().run())
 
 
 def test_compare_gives_the_papers_method_its_own_graph():
@@ -66,6 +72,8 @@ def test_the_noise_sweep_scores_eight_levels(monkeypatch):
     for name in ("Spectral k-means", "k-means on the data"):
         assert (len(lines[name]), lines[name][0]) == (8, 1)
         assert lines[name][-1] < 1
+    assert "LTM by containment" in lines
+    assert any("did not reproduce" in caption.value for caption in app.main.caption)
 
 
 @pytest.mark.parametrize(("limit", "n_boxes"), [("MAX_WORK_UNASKED", 1), ("MAX_WORK", 0)])
@@ -80,9 +88,9 @@ def test_slow_work_on_large_data_waits_until_it_is_asked_for(monkeypatch):
     monkeypatch.setattr("pages.components.compare.MAX_POINTS_UNASKED", 10)
     monkeypatch.setattr("pages.components.sensitivity.MAX_POINTS_UNASKED", 10)
     compare = open_page("compare", DATASETS["graph"])
-    assert len(compare.table[0].value) == 7
-    assert len(compare.main.checkbox[0].check().run().table[0].value) == 8
+    assert len(compare.table[0].value) == 8
+    assert len(compare.main.checkbox[0].check().run().table[0].value) == 9
 
-    sensitivity = open_page("sensitivity", DATASETS["graph"])
+    sensitivity = open_page("sensitivity", DATASETS["graph"], method="paper")
     assert "sweep" not in sensitivity.session_state
     assert "2 clusters" in page_html(sensitivity.main.checkbox[0].check().run())

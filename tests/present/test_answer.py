@@ -10,6 +10,7 @@ from ltmr_core.pipeline import analyse
 from ltmr_core.present.answer import (
     cluster_rows,
     details,
+    headline,
     offered_levels,
     plain_reason,
     stability_text,
@@ -39,10 +40,11 @@ def crescents():
 
 def test_the_verdict_says_how_clear_the_answer_is_and_whose(crescents):
     assert verdict(crescents) == "5 clusters, well separated"
+    assert headline(crescents) == "LTM refined finds 5 clusters, well separated"
     assert offered_levels(crescents.hierarchy)[5] == "5 groups"
     merge = Edit("merge", (crescents.rows_of(0), crescents.rows_of(1)))
     edited = replace(crescents, edits=(merge,))
-    assert verdict(edited) == "4 clusters, as you edited them"
+    assert headline(edited) == "4 clusters, as you edited them"
     assert details(edited).endswith("1 edit by you")
     assert path_to_cluster(edited, crescents.members(1)[0]) == "You put it there."
 
@@ -52,12 +54,16 @@ def test_a_method_without_levels_is_judged_by_the_same_rule():
     assert verdict(paper) == "5 clusters, well separated"
     assert "highest BIC, here q = 5" in plain_reason(paper)
     chosen = Result(CRESCENTS, paper.analysis.at_q(3), chosen_q=3)
-    assert plain_reason(chosen).endswith("BIC is highest at q = 5, with 5 clusters.")
+    assert plain_reason(chosen).endswith("By BIC the best is q = 5, with 5 clusters.")
+    assert headline(chosen).startswith("Your q = 3 gives ")
 
 
 def test_a_cloud_is_one_cluster_with_its_best_cuts_on_offer():
     cloud = result_of(Prepared.of("Cloud", np.random.default_rng(0).normal(size=(300, 2))))
     assert verdict(cloud) == "1 cluster: no split beats chance"
+    shaky = Stability(np.array([0.4]), (1, 2, 3))
+    assert verdict(cloud, shaky).endswith("chance, though resamples often split")
+    assert stability_text(cloud, shaky).startswith("It often splits in resamples")
     count, name = list(offered_levels(cloud.hierarchy).items())[1]
     assert name == f"Cut in {count}"
     assert verdict(at(cloud, count)) == f"{count} clusters, no more than chance"
@@ -76,6 +82,20 @@ def test_the_headline_counts_what_the_rows_say():
     assert stability_text(result, stability).startswith(
         "1 stable, 1 doubtful, 1 unstable in resamples, which by themselves give 2 to 3 clusters"
     )
+
+
+def test_a_cluster_cannot_touch_one_that_is_well_separated():
+    matrix = sparse.block_diag([1 - np.eye(size) for size in (60, 6)], "lil")
+    matrix[0, 60:63] = matrix[60:63, 0] = 1  # much for the small one, and little for the large
+    dataset = Prepared.of("Graph", matrix.tocsr(), graph_settings={"similarity": "precomputed"})
+    assert (
+        verdict(result_of(dataset, similarity="precomputed", n_clusters=2))
+        == "2 clusters, touching"
+    )
+
+
+def test_the_crumbs_of_one_neighbour_are_not_called_well_separated():
+    assert "well separated" not in headline(result_of(CRESCENTS, similarity="knn", n_neighbors=1))
 
 
 def test_a_graphs_tiny_fragments_are_counted_apart():

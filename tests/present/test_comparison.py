@@ -68,7 +68,7 @@ def test_methods_with_another_count_do_not_agree_however_alike_they_are():
     found |= dict.fromkeys(("eigengap", "rotation", "hdbscan"), halves(100))
     trials = [trial(*each) for each in found.items()]
     assert who_agrees(trials, agreeing_groups(trials)) == [
-        ("2 clusters", "Largest eigengap, ROT-Rounding, HDBSCAN on the data"),
+        ("2 clusters", "Largest eigengap, ROT-Rounding, HDBSCAN"),
         ("3 clusters", "LTM refined, LTM as published"),
     ]
 

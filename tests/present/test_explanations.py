@@ -23,9 +23,7 @@ def analysis(points):
 
 def test_a_runner_up_with_the_same_clusters_is_not_argued_against(analysis):
     best = analysis.candidates[5]
-    text = explanations.compare_with_runner_up(
-        {5: best, 6: replace(best, q=6)}, analysis.clustering
-    )
+    text = explanations.compare_by_bic({5: best, 6: replace(best, q=6)}, analysis.q)
     assert text == "The next highest BIC, at q = 6, gives nearly the same classes."
 
 
@@ -59,20 +57,26 @@ def test_the_vectors_against_a_needless_cut_straddle_it(analysis):
 
 def test_the_sentence_holds_the_real_numbers(analysis):
     second, best = sorted(analysis.candidates.values(), key=lambda c: c.bic)[-2:]
-    text = explanations.compare_with_runner_up(analysis.candidates, analysis.clustering)
+    text = explanations.compare_by_bic(analysis.candidates, analysis.q)
     assert f"q = {second.q} " in text
     assert f"{best.bic - second.bic:,.0f} lower" in text
     pair = {5: best, 6: analysis.candidates[6]}
     worst = binary_vector_name(explanations.objections(*pair.values())[0].column)
-    assert f"BIC. {worst}, " in explanations.compare_with_runner_up(pair, analysis.clustering)
+    assert f"BIC. {worst}, " in explanations.compare_by_bic(pair, analysis.q)
 
 
 def test_a_result_away_from_the_highest_bic_is_set_against_it(analysis):
-    def comparison(clustering):
-        return explanations.compare_with_runner_up(analysis.candidates, clustering)
+    assert "would choose q = 5 " in explanations.against_runner_up(analysis, 2)
+    assert explanations.against_runner_up(analysis, 1) == ""
 
-    assert "would choose q = 5 " in comparison(analysis.at_q(2).clustering)
-    assert comparison(replace(analysis.clustering, q=1)) == ""
+
+def test_containment_is_explained_by_its_own_scores(analysis):
+    own = analysis.with_settings(method="containment")
+    role, text = explanations.search_role(own), explanations.against_runner_up(own, own.q)
+    assert f"highest containment, here q = {own.clustering.q}." in role
+    assert "BIC" not in role + text
+    rival = int(text.partition("q = ")[2].split()[0])
+    assert f"{own.containment[own.q] - own.containment[rival]:.2f} lower" in text
 
 
 def test_neighbours_include_the_nearest_points_strongest_first(points, analysis):

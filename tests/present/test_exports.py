@@ -12,6 +12,7 @@ from ltmr_core.datasets import load_sample
 from ltmr_core.io import ReadOptions
 from ltmr_core.pipeline import analyse
 from ltmr_core.present import tables
+from ltmr_core.present.report import html_report
 from ltmr_core.present.tables import workbook
 from ltmr_core.settings import Settings
 from ltmr_core.study.sources import Pasted
@@ -50,11 +51,11 @@ def test_tables_line_up_with_the_input_when_a_row_was_left_out():
     assert everything["cluster"].tolist() == np.insert(analysis.clustering.labels, 2, -1).tolist()
     selected = tables.clustered_table(study, np.array([1, 2]))
     assert selected["id"].tolist() == [f"{ODD}1", f"{ODD}3"]
-    vectors = tables.eigenvector_table(dataset, analysis.spectrum)
+    vectors = tables.eigenvector_table(dataset, analysis)
     assert vectors["row"].tolist()[:3] == [1, 2, 4]
     np.testing.assert_array_equal(vectors["e12"], analysis.spectrum.vectors[:, 11])
     np.testing.assert_array_equal(
-        tables.bits_table(dataset, analysis.bits)["e5-"], analysis.bits.negative[:, 4]
+        tables.bits_table(dataset, analysis)["e5-"], analysis.bits.negative[:, 4]
     )
 
 
@@ -75,6 +76,24 @@ def test_the_report_holds_users_text_only_as_text_and_fetches_nothing(tmp_path):
     assert f"Clusters in {ODD}" in text
 
 
+def test_a_report_takes_a_title_as_text(tmp_path):
+    study_of_table("t").report(tmp_path / "report.html", title="Q3 <b>sales</b>")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert report.count(">Q3 &lt;b&gt;sales&lt;/b&gt;</") == 2
+    assert "Clusters in t" not in report
+
+
+def test_exports_give_the_neighbours_that_the_graph_has_and_only_settings_in_use():
+    study = cluster(pd.DataFrame(POINTS).to_csv(index=False).encode())
+    count = study.result.analysis.graph.n_neighbors
+    sheet = pd.read_excel(io.BytesIO(workbook(study)), "Settings", engine="calamine", index_col=0)
+    assert sheet["value"]["n_neighbors"] == f"{count} (automatic)"
+    assert "delta" not in sheet.index
+    assert f"<td>{count} (automatic)</td>" in html_report(study, stages=True)
+    script = cluster("sample_data/moons.csv").to_python()
+    assert re.search(r"# n_neighbors is \d+ \(automatic\)", script) and "delta" not in script
+
+
 def test_without_its_appendix_the_report_has_no_word_of_the_method(tmp_path):
     study = study_of_table("t").with_settings(n_clusters=3).set_aside([5, 6])
     study.report(tmp_path / "report.html")
@@ -82,7 +101,10 @@ def test_without_its_appendix_the_report_has_no_word_of_the_method(tmp_path):
     words = re.sub(r"<(script|style).*?</\1>|<.*?>", " ", report, flags=re.DOTALL)
     assert not re.search(r"eigen|BIC|latent|\bq\b", words, re.IGNORECASE)
     assert "divide 87 rows" in words
-    assert "2 more rows are in no cluster: set aside by the author. 1 more row is in no" in words
+    assert (
+        "2 more rows are in no cluster, because the author set them aside. 1 more row is in"
+        in words
+    )
     assert all(f"{value:.2f}" in words for value in study.clusters["stability"])
     places = [report.index(part) for part in ('class="chart"', ">Stability<", ">Profiles<")]
     assert places == sorted(places)

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 import pytest
 
 from ltmr_core.metrics import rand_index
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.sensitivity import (
     Sweep,
     agreement_map,
@@ -15,12 +16,13 @@ from ltmr_core.present.sensitivity import (
 from ltmr_core.settings import Settings
 
 TRUTH, FINER, ONE = np.array([0, 0, 0, 1, 1, 1]), np.array([0, 0, 0, 1, 1, 2]), np.zeros(6, int)
-CURRENT = Settings(n_eigenvectors=10)
+CURRENT = Settings(method="paper", n_neighbors=10, n_eigenvectors=10)
+POINTS = np.random.default_rng(0).normal(size=(120, 2))
 
 
 def sweep_of(current, n_nodes, across=0, up=1):
-    axes = axes_for(current, n_nodes)
-    return Sweep(current, axes, axes[across], axes[up])
+    axes = axes_for(Analysis(POINTS[:n_nodes], current))
+    return Sweep(current, axes, (axes[across], axes[up]))
 
 
 @pytest.fixture
@@ -34,7 +36,7 @@ def sweep():
 
 
 def test_every_axis_passes_through_the_current_settings_and_the_lines_come_first():
-    current = Settings(n_neighbors=12, delta=0.17, n_eigenvectors=33)
+    current = Settings(method="paper", n_neighbors=12, delta=0.17, n_eigenvectors=33)
     sweep = sweep_of(current, 500)
     assert sweep.axes[0].values == (5, 7, 10, 12, 15, 20, 30, 50)
     assert sweep.axes[2].values == (5, 10, 20, 33, 40, 60, 100)
@@ -43,11 +45,30 @@ def test_every_axis_passes_through_the_current_settings_and_the_lines_come_first
 
 
 @pytest.mark.parametrize(
-    ("similarity", "n_nodes"), [("precomputed", 500), ("gaussian", 500), ("local", 4)]
+    ("settings", "swept"),
+    [
+        ({}, ["n_neighbors"]),
+        ({"similarity": "gaussian"}, ["sigma"]),
+        ({"similarity": "precomputed"}, []),
+        ({"similarity": "precomputed", "method": "containment"}, ["delta", "n_eigenvectors"]),
+        ({"similarity": "epsilon", "method": "eigengap"}, ["epsilon", "n_eigenvectors"]),
+    ],
 )
-def test_the_neighbours_are_no_axis_where_they_cannot_be_chosen(similarity, n_nodes):
-    axes = axes_for(Settings(similarity=similarity), n_nodes)
-    assert [axis.name for axis in axes] == ["delta", "n_eigenvectors"]
+def test_only_what_the_method_responds_to_is_swept(settings, swept):
+    data = np.abs(POINTS @ POINTS.T) if "precomputed" in settings.values() else POINTS
+    assert [axis.name for axis in axes_for(Analysis(data, Settings(**settings)))] == swept
+
+
+def test_no_two_settings_of_a_sweep_have_the_same_graph():
+    analysis = Analysis(POINTS[:25], Settings())
+    (axis,) = axes_for(analysis)
+    cells = Sweep(analysis.settings, [axis]).cells
+    graphs = {analysis.using(cell).graph.matrix.toarray().tobytes() for cell in cells}
+    assert len(graphs) == len(cells) > 2
+    assert axis.at(analysis.settings) == analysis.graph.n_neighbors
+    assert axis.setting_for(analysis.graph.n_neighbors) == {"n_neighbors": None}
+    alike = axes_for(Analysis(np.ones((60, 2)), Settings()))
+    assert alike == []
 
 
 @pytest.mark.parametrize(

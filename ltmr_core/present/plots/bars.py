@@ -20,6 +20,7 @@ from ltmr_core.present.plots.style import (
     colour_of,
     make_figure,
     plain,
+    wrapped,
 )
 
 MAX_IN_CONFUSION = 40
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_SHOWN = 30
-_LONGEST_NAME = 32
+_LETTERS_IN_A_LINE = 32
 
 _WIDTHS = np.outer(10.0 ** np.arange(7), [0.5, 1, 2]).ravel()  # of a bin, in pixels
 
@@ -126,10 +127,7 @@ def shares_figure(shares: "pd.DataFrame", slots: Ints) -> go.Figure:
             "hovertemplate": f"%{{customdata:,}} {column}<extra></extra>",
         }
 
-    names = [
-        plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
-        for name in shown.name
-    ]
+    names = [wrapped(name, _LETTERS_IN_A_LINE) for name in shown.name]
     return make_figure(
         [bars("fitted", FAINT, MUTED), bars("new", colours, INK)],
         xaxis=axis("Share of the rows", tickformat=".0%"),

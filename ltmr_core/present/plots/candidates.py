@@ -1,6 +1,6 @@
 """The candidates for q: their scores, and the latent tree as in the paper's Figure 4(b)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ import plotly.graph_objects as go
 from ltmr_core.arrays import Ints
 from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.candidates import Candidate
+from ltmr_core.ltm.containment import TERMS
+from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.style import (
     ACCENT,
     FAINT,
@@ -20,17 +22,17 @@ from ltmr_core.present.plots.style import (
     axis,
     colour_of,
     make_figure,
+    panels,
 )
 
 _Q_TITLE = "q, the number of eigenvectors used"
 
-MAX_NAMED_STACKS = 14
-MAX_NAMED_DEPTH = 18
 NOTABLE_SPILL = 0.05
 
-_ROOT_Y, _CLUSTER_Y, _FORK_Y, _FIRST_LEAF_Y = 1.0, 0.83, 0.73, 0.69
-_PRIMARY_FORK_Y = 0.92  # clear of the first cluster's node
-_TWIG = 0.2
+# The tree's leaves hang in stacks, side by side. When a tier is full, the next begins under it.
+_STACKS_IN_A_TIER, _USUAL_DEPTH = 8, 14
+_TWIG, _TRUNK = 0.2, -0.45  # in stacks
+_ROW_PIXELS, _ROWS_ABOVE_LEAVES = 17, 3.6
 
 Place = tuple[float, float]
 
@@ -41,34 +43,83 @@ def bic_figure(
     *,
     opened: int | None = None,
     word: str = "chosen",
-    noun: str = "clusters",
 ) -> go.Figure:
     """BIC against q, with the chosen and the highest marked. `customdata` is q."""
     bic = {q: candidate.bic for q, candidate in candidates.items()}
-    sizes = [candidate.n_clusters for candidate in candidates.values()]
-    curve = _curve(bic, ACCENT, f"q = %{{x}}: %{{text}} {noun}<br>BIC %{{y:,.0f}}") | {
-        "text": sizes
-    }
-    highest = max(bic, key=bic.__getitem__)
-    span = telling_range(bic, [chosen, opened])
-    traces, notes = [curve, _off_the_scale(bic, span)], []
+    return _criterion_figure("BIC", ",.0f", bic, candidates, chosen, opened, word)
+
+
+def containment_figure(
+    analysis: Analysis, chosen: int | None = None, *, word: str = "chosen"
+) -> go.Figure:
+    """Likewise."""
+    scores, candidates = analysis.containment, analysis.candidates
+    return _criterion_figure("containment", ".2f", scores, candidates, chosen, None, word)
+
+
+def criteria_figure(analysis: Analysis, shown: int | None = None) -> go.Figure:
+    """The paper's BIC beside containment. The q that gave the clusters is marked, or `shown`."""
+    word = "shown" if shown else "in use"
+    q = shown or analysis.clustering.q or None
+    both = bic_figure(analysis.candidates, q, word=word), containment_figure(analysis, q, word=word)
+    return panels(both, 2)
+
+
+def _criterion_figure(
+    name: str,
+    number_format: str,
+    scores: Mapping[int, float],
+    candidates: Mapping[int, Candidate],
+    chosen: int | None,
+    opened: int | None,
+    word: str,
+) -> go.Figure:
+    title, hover = name[0].upper() + name[1:], "q = %{x}: %{text} classes<br>"
+    curve = _curve(scores, ACCENT, f"{hover}{title} %{{y:{number_format}}}")
+    curve |= {"name": title, "text": [candidates[q].n_clusters for q in scores]}
+    highest = max(scores, key=scores.__getitem__)
+    span = telling_range(scores, [chosen, opened])
+    # Arrows at the foot of the chart, so that the lowest scores can still be read and clicked.
+    low = {q: span[0] + 0.025 * (span[1] - span[0]) for q in scores if scores[q] < span[0]}
+    arrows = _curve(low, ACCENT, f"q = %{{x}}: {title} %{{text}}", symbol="triangle-down", size=10)
+    arrows |= {"mode": "markers", "text": [format(scores[q], number_format) for q in low]}
+    traces, notes = [curve, arrows], []
     if chosen != highest:
-        traces.append(_mark(highest, bic, "Highest BIC", color=MUTED, symbol="diamond", size=13))
-        notes.append(_note(highest, bic, f"highest BIC: q = {highest}", above=True))
-    if chosen in bic:
-        traces.append(_mark(chosen, bic, "Chosen", color=POSITIVE, size=14))
-        note = _note(chosen, bic, f"<b>{word}: q = {chosen}</b>", above=chosen == highest)
-        notes.append(note | _beside_rising_curve(chosen, highest, bic))
-    if opened in bic:
-        traces.append(_mark(opened, bic, "Shown", color=INK, symbol="circle-open", size=22))
+        look = {"color": MUTED, "symbol": "diamond", "size": 13}
+        traces.append(_mark(highest, scores, f"Highest {name}", **look))
+        notes.append(_note(highest, scores, f"highest: q = {highest}", above=True))
+    if chosen in scores:
+        traces.append(_mark(chosen, scores, "Chosen", color=POSITIVE, size=14))
+        note = _note(chosen, scores, f"<b>{word}: q = {chosen}</b>", above=chosen == highest)
+        notes.append(note | _beside_rising_curve(chosen, highest, scores))
+    if opened in scores:
+        traces.append(_mark(opened, scores, "Shown", color=INK, symbol="circle-open", size=22))
+    ticks = "," if span[0] > -1e6 else ""
     return make_figure(
         traces,
-        xaxis=_whole_axis(_Q_TITLE, list(bic)),
-        yaxis=axis("BIC (higher is better)", range=span, tickformat="," if span[0] > -1e6 else ""),
+        xaxis=_whole_axis(_Q_TITLE, list(scores)),
+        yaxis=axis(f"{title} (higher is better)", range=span, tickformat=ticks),
         annotations=notes,
         showlegend=False,
         hoverdistance=40,
     )
+
+
+def containment_terms_figure(terms: Mapping[int, Mapping[str, float]]) -> go.Figure:
+    """Each term of containment against q, as a change from the first candidate."""
+    first, looks = terms[min(terms)], [(ACCENT, "circle"), (POSITIVE, "square"), (MUTED, "diamond")]
+    curves = [
+        _curve(
+            {q: each[name] - first[name] for q, each in terms.items()},
+            colour,
+            "q = %{x}: %{y:+.2f}",
+            symbol=symbol,
+        )
+        | {"name": TERMS[name].title}
+        for name, (colour, symbol) in zip(first, looks, strict=False)
+    ]
+    change = axis(f"Change from q = {min(terms)}")
+    return make_figure(curves, xaxis=_whole_axis(_Q_TITLE, list(terms)), yaxis=change)
 
 
 def score_parts_figure(candidates: Mapping[int, Candidate]) -> go.Figure:
@@ -115,13 +166,6 @@ def _mark(at: int, scores: Mapping[int, float], name: str, **marker: Any) -> Tra
     return {"type": "scatter", "mode": "markers", "name": name, "marker": marker, **place}
 
 
-def _off_the_scale(bic: Mapping[int, float], span: list[float]) -> Trace:
-    """Arrows at the foot of the chart, so that the lowest scores can still be read and clicked."""
-    low = {q: span[0] + 0.025 * (span[1] - span[0]) for q in bic if bic[q] < span[0]}
-    arrows = _curve(low, ACCENT, "q = %{x}: BIC %{text}", symbol="triangle-down", size=10)
-    return arrows | {"mode": "markers", "text": [f"{bic[q]:,.0f}" for q in low]}
-
-
 def _note(at: int, scores: Mapping[int, float], text: str, *, above: bool) -> dict[str, Any]:
     share = (at - min(scores)) / max(max(scores) - min(scores), 1)
     return {
@@ -131,7 +175,7 @@ def _note(at: int, scores: Mapping[int, float], text: str, *, above: bool) -> di
         "showarrow": False,
         "bgcolor": PAPER,
         "yshift": 22 if above else -22,
-        "xanchor": "left" if share < 0.12 else "right" if share > 0.88 else "center",
+        "xanchor": "left" if share < 0.2 else "right" if share > 0.8 else "center",
     }
 
 
@@ -175,49 +219,76 @@ def tree_figure(
     order = np.argsort(numbers)
     families = [np.arange(n_primary)]
     families += [n_primary + np.flatnonzero(tree.attached_to == r) for r in order]
-    depth = _depth([len(family) for family in families])
-    stacks = [np.array_split(family, max(1, -(-len(family) // depth))) for family in families]
-    starts = np.cumsum([0] + [len(family) for family in stacks])
-    root = (float(starts[-1] - 1) / 2, _ROOT_Y)
-    hubs = [(float(x), _CLUSTER_Y) for x in (starts[:-1] + starts[1:] - 1) / 2]
+    hubs, leaves, edges, n_rows = _lay_out_tree(families)
 
-    edges = [[root, hub] for hub in hubs[1:]]
-    leaves: dict[int, Place] = {}
-    for parent, start, family in zip([root, *hubs[1:]], starts, stacks, strict=False):
-        for x, stack in enumerate(family, int(start)):
-            levels = [_FIRST_LEAF_Y * (1 - rank / depth) for rank in range(len(stack))]
-            leaves |= {int(c): (x + _TWIG, y) for c, y in zip(stack, levels, strict=True)}
-            edges += [[(x, y), (x + _TWIG, y)] for y in levels]
-            fork = (x, _PRIMARY_FORK_Y if parent is root else _FORK_Y)
-            edges += [[parent, fork, (x, y)] for y in levels[-1:]]
+    def scaled(places: Iterable[Place]) -> list[Place]:
+        return [(x, 1 - row / n_rows) for x, row in places]
 
-    named = starts[-1] <= MAX_NAMED_STACKS and depth <= MAX_NAMED_DEPTH
     colours = [colour_of(slot) for slot in slots.tolist()]
     homes = [f"{word} {number}" for number in numbers]
+    leaves = dict(zip(leaves, scaled(leaves.values()), strict=True))
     traces = [
-        _edge_trace(edges),
-        _latent_trace(
-            [root, *hubs[1:]], [MUTED, *(colours[r] for r in order)], word, named=len(hubs) <= 20
-        ),
-        _leaf_trace(candidate, leaves, colours, homes, named=bool(named)),
+        _edge_trace(list(map(scaled, edges))),
+        _latent_trace(scaled(hubs), [MUTED, *(colours[r] for r in order)], word),
+        _leaf_trace(candidate, leaves, colours, homes),
     ]
     if opened in leaves:
         ring = {"symbol": "circle-open", "size": 19, "color": INK, "line": {"width": 2}}
         traces.append(_marks([leaves[opened]], ring, hoverinfo="skip"))
     return make_figure(
         traces,
-        xaxis={"visible": False, "range": [-0.4, float(starts[-1]) + 0.1]},
-        yaxis={"visible": False, "range": [0, 1.06]},
+        xaxis={
+            "visible": False,
+            "range": [-0.55, max(x for x, _ in (*hubs, *leaves.values())) + 1],
+        },
+        yaxis={"visible": False, "range": [0, 1 + 1.2 / n_rows]},
+        height=max(360, round(_ROW_PIXELS * n_rows) + 55),
         showlegend=False,
     )
 
 
+def _lay_out_tree(
+    families: list[Ints],
+) -> tuple[list[Place], dict[int, Place], list[list[Place]], float]:
+    """The latent nodes, the leaves, the edges and the height, in stacks across and rows down.
+
+    The first family's leaves are the root's own.
+    """
+    tiers: list[list[tuple[int, list[Ints]]]] = [[]]  # each family's first stack, and its stacks
+    depth, used = _depth([len(family) for family in families]), 0
+    for family in families:
+        stacks = np.array_split(family, max(1, -(-len(family) // depth)))
+        if used + len(stacks) > _STACKS_IN_A_TIER:
+            tiers, used = [*tiers, []], 0
+        tiers[-1].append((used, stacks))
+        used += len(stacks)
+    root = ((sum(len(stacks) for _, stacks in tiers[0]) - 1) / 2, 0.0)
+    hubs: list[Place] = []
+    leaves: dict[int, Place] = {}
+    edges: list[list[Place]] = []
+    top = 0.5
+    for tier in tiers:
+        for start, stacks in tier:
+            hub = (start + (len(stacks) - 1) / 2, top + 1.6) if hubs else root
+            if hubs:
+                way = [] if tier is tiers[0] else [(_TRUNK, 0), (_TRUNK, top), (hub[0], top)]
+                edges.append([root, *way, hub])
+            for x, stack in enumerate(stacks, start):
+                rows = (top + _ROWS_ABOVE_LEAVES + np.arange(len(stack))).tolist()
+                leaves |= {int(c): (x + _TWIG, row) for c, row in zip(stack, rows, strict=True)}
+                edges += [[(x, row), (x + _TWIG, row)] for row in rows]
+                edges += [[hub, (x, hub[1] + 1.3), (x, row)] for row in rows[-1:]]
+            hubs.append(hub)
+        top += _ROWS_ABOVE_LEAVES + max(len(stacks[0]) for _, stacks in tier)
+    return hubs, leaves, edges, top
+
+
 def _depth(sizes: list[int]) -> int:
-    """How many leaves to stack, so that the tree is narrow enough for their names."""
-    depth = 6
-    while sum(max(1, -(-size // depth)) for size in sizes) > 11 and depth < max(sizes):
-        depth += 1
-    return min(depth, max(MAX_NAMED_DEPTH, int(sum(sizes) ** 0.5)))
+    """How many leaves to stack: as few as leave the tree one tier, but not very many."""
+    for depth in range(6, _USUAL_DEPTH + 1):
+        if sum(max(1, -(-size // depth)) for size in sizes) <= _STACKS_IN_A_TIER:
+            return depth
+    return max(6, -(-max(sizes) // _STACKS_IN_A_TIER))
 
 
 def _marks(places: list[Place], marker: dict[str, Any], **options: Any) -> Trace:
@@ -230,13 +301,13 @@ def _edge_trace(edges: list[list[Any]]) -> Trace:
     return _marks(path, {}, mode="lines", line={"color": MUTED, "width": 1}, hoverinfo="skip")
 
 
-def _latent_trace(places: list[Place], colours: list[str], word: str, *, named: bool) -> Trace:
+def _latent_trace(places: list[Place], colours: list[str], word: str) -> Trace:
     clusters = range(len(places) - 1)
     outline = {"color": colours, "width": 2.5}
     return _marks(
         places,
-        {"size": 28 if named else 10, "color": PAPER, "line": outline, "opacity": 1},
-        mode="markers+text" if named else "markers",
+        {"size": 28, "color": PAPER, "line": outline, "opacity": 1},
+        mode="markers+text",
         text=["Y", *(f"Y<sub>{r}</sub>" for r in clusters)],
         hovertext=[f"Y: which {word}?", *(f"Y<sub>{r}</sub>: in {word} {r}?" for r in clusters)],
         hoverinfo="text",
@@ -248,8 +319,6 @@ def _leaf_trace(
     leaves: dict[int, Place],
     colours: list[str],
     homes: list[str],
-    *,
-    named: bool,
 ) -> Trace:
     looks = [_leaf_look(candidate, column, colours, homes) for column in leaves]
     fills, symbols, stories = zip(*looks, strict=True)
@@ -257,7 +326,7 @@ def _leaf_trace(
     return _marks(
         list(leaves.values()),
         {"size": 10, "color": fills, "symbol": symbols, "line": {"width": 0}, "opacity": 1},
-        mode="markers+text" if named else "markers",
+        mode="markers+text",
         text=names,
         textposition="middle right",
         textfont={"size": 11},

@@ -1,22 +1,25 @@
 """The levels of a hierarchy: their scores, how they nest, and colours that show it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, members_of
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
 from ltmr_core.present.plots.style import (
     ACCENT,
     INK,
+    LEGEND_AT_RIGHT,
     MUTED,
     POSITIVE,
     axis,
     colour_of,
     make_figure,
     next_shade,
+    wrapped,
 )
 
 _TICKS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000)
@@ -102,6 +105,49 @@ def levels_figure(hierarchy: Hierarchy, shown: int | None = None) -> go.Figure:
         yaxis=axis("Score (0 is chance)", zeroline=True, zerolinecolor=MUTED),
         showlegend=False,
         hoverdistance=40,
+    )
+
+
+def dendrogram_figure(
+    hierarchy: Hierarchy, labels: Ints, names: Sequence[str], slots: Ints | None = None
+) -> go.Figure:
+    """The merges, from the leaves up. A branch within one of these clusters has its colour."""
+    from scipy.cluster.hierarchy import leaves_list
+
+    slots = np.arange(len(names)) if slots is None else slots
+    n_leaves, linkage = hierarchy.n_leaves, hierarchy.linkage
+    order = leaves_list(linkage) if n_leaves > 1 else np.zeros(1, int)
+    places = [(float(x), 0.0) for x in np.argsort(order)]
+    homes = [
+        int(np.bincount(labels[rows]).argmax()) for rows in members_of(hierarchy.leaf_of_point)
+    ]
+    paths: dict[int, list[tuple[float, float]]] = {home: [] for home in (-1, *sorted(set(homes)))}
+    for (one, other), height in zip(hierarchy.merges.tolist(), linkage[:, 2].tolist(), strict=True):
+        middle = (places[one][0] + places[other][0]) / 2
+        homes.append(homes[one] if homes[one] == homes[other] else -1)
+        for part in (one, other):
+            corner, gap = (places[part][0], height), (np.nan, np.nan)
+            paths[homes[part]] += [places[part], corner, gap]
+            paths[homes[-1]] += [corner, (middle, height), gap]
+        places.append((middle, height))
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": wrapped(names[home], 30) if home >= 0 else "Between clusters",
+            **dict(zip("xy", np.reshape(path, (-1, 2)).T.tolist(), strict=True)),
+            "line": {"color": colour_of(slots[home]) if home >= 0 else MUTED, "width": 1.6},
+            "hoverinfo": "name",
+        }
+        for home, path in paths.items()
+    ]
+    counts = _ticks(n_leaves)
+    ticks = {"tickvals": np.log(n_leaves / np.array(counts)), "ticktext": list(map(str, counts))}
+    return make_figure(
+        traces,
+        xaxis=axis(f"The {n_leaves:,} leaves", showticklabels=False, showgrid=False),
+        yaxis=axis("Clusters left after the merge", **ticks),
+        legend=LEGEND_AT_RIGHT,
     )
 
 

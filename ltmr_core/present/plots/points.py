@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Bools, Floats, Ints, thin
+from ltmr_core.arrays import Bools, Floats, Ints, number_by_size, thin
+from ltmr_core.features.prepared import Variable
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.present.plots.point_map import PointMap, as_map
 from ltmr_core.present.plots.style import (
     FAINT,
     INK,
+    LEGEND_AT_RIGHT,
     MUTED,
     NEGATIVE,
     POSITIVE,
@@ -20,6 +22,7 @@ from ltmr_core.present.plots.style import (
     colour_of,
     plain,
     symbol_of,
+    wrapped,
 )
 from ltmr_core.present.plots.tags import thumbnail_layout
 
@@ -76,10 +79,11 @@ def cluster_traces(
     for cluster in np.flatnonzero(sizes[:MAX_TRACES]).tolist():
         name = str(cluster) if names is None else plain(names[cluster])
         label = f"{word if names is None else ''} {name} ({sizes[cluster]:,} points)".strip()
+        in_legend = name if names is None else wrapped(names[cluster], 30)
         symbol = symbol_of(slots[cluster])
         symbol = _SYMBOLS_IN_3D.get(symbol, symbol) if view.is_3d else symbol
         marker = {"color": colour_of(slots[cluster]), "symbol": symbol}
-        traces.append(view.trace(rows[drawn_labels == cluster], marker, label, name=name))
+        traces.append(view.trace(rows[drawn_labels == cluster], marker, label, name=in_legend))
     if len(sizes) > MAX_TRACES:  # a trace each would take the browser seconds
         rest = rows[drawn_labels >= MAX_TRACES]
         colours = [colour_of(slot) for slot in slots[labels[rest]]]
@@ -105,12 +109,20 @@ def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = Tru
     return view.figure([view.trace(rows, marker, "Value %{marker.color:.3g}")], showlegend=False)
 
 
-def column_figure(view: PointMap, values: Floats, name: str) -> go.Figure:
-    """A column of numbers, from blue to yellow. A few extreme values do not use up the scale."""
+def column_figure(view: PointMap, column: Variable) -> go.Figure:
+    """A column's levels, or its numbers from blue to yellow, on a scale that ignores extremes."""
+    values, name, title = column.values, column.name, {"text": wrapped(column.name, 20)}
+    if column.role != "number":
+        levels, codes = np.unique(values, return_inverse=True)
+        order = np.argsort(-np.bincount(codes), kind="stable")
+        names = [str(level) or "missing" for level in levels[order]]
+        figure = cluster_figure(view, number_by_size(codes), names=names)
+        return figure.update_layout(legend=LEGEND_AT_RIGHT | {"title": title})
     is_known = np.isfinite(values[view.drawn])
     rows = view.drawn[is_known]
     low, high = np.quantile(values[rows], [0.02, 0.98]).tolist() if len(rows) else (0, 1)
-    marker = {"color": values[rows], "colorscale": SEQUENTIAL, "colorbar": _BAR, "showscale": True}
+    marker = {"color": values[rows], "colorscale": SEQUENTIAL, "showscale": True}
+    marker["colorbar"] = _BAR | {"title": title}
     marker |= {"cmin": low, "cmax": high} if low < high else {}
     traces = [
         view.trace(view.drawn[~is_known], {"color": FAINT}, "Missing"),

@@ -132,8 +132,9 @@ def _beyond_threshold(level: float, colour: str) -> dict[str, object]:
     return {"text": text, "font": {"color": colour}, "showarrow": False, **place}
 
 
-def eigenvector_grid(pictures: list[str], values: Floats, n_columns: int = 8) -> go.Figure:
-    """A picture of each eigenvector, given as its address, over its name and its eigenvalue."""
+def eigenvector_grid(pictures: list[str], captions: list[str]) -> go.Figure:
+    """A picture of each eigenvector, given as its address, over its caption."""
+    n_columns = min(len(pictures), 5)
     n_rows = -(-len(pictures) // n_columns)
     cells = [divmod(index, n_columns) for index in range(len(pictures))]
     on_axes = {"xref": "x", "yref": "y"}
@@ -143,21 +144,21 @@ def eigenvector_grid(pictures: list[str], values: Floats, n_columns: int = 8) ->
         | {"xanchor": "center"}
         for source, (row, column) in zip(pictures, cells, strict=True)
     ]
-    captions = {
+    texts = {
         "type": "scatter",
         "mode": "text",
         "x": [column + 0.5 for _, column in cells],
         "y": [row + 0.87 for row, _ in cells],
-        "text": [f"e{index + 1}, λ = {value:.2g}" for index, value in enumerate(values)],
+        "text": captions,
         "hoverinfo": "skip",
     }
     layout = {
         "images": images,
         "xaxis": {"visible": False, "range": [0, n_columns]},
         "yaxis": {"visible": False, "range": [n_rows, 0]},
-        "height": 110 * n_rows + 20,
+        "height": (130 if n_rows > 1 else 300) * n_rows + 20,
     }
-    return make_figure([captions], **layout)
+    return make_figure([texts], **layout)
 
 
 def similarity_figure(

@@ -2,7 +2,8 @@
 
 import colorsys
 import html
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -41,6 +42,13 @@ PAPER = "#fffffe"
 
 Trace = dict[str, Any]
 
+LEGEND_AT_RIGHT = {
+    "orientation": "v",
+    "x": 1.02,
+    "y": 1,
+    "yanchor": "top",
+    "itemsizing": "constant",
+}
 _AXIS = {
     "gridcolor": "rgba(138,144,156,0.16)",
     "linecolor": FAINT,
@@ -168,6 +176,27 @@ def make_figure(traces: Iterable[Trace], **layout: Any) -> go.Figure:
     return go.Figure(spec, _validate=False)
 
 
+def panels(figures: Sequence[go.Figure], n_columns: int, titles: Sequence[str] = ()) -> go.Figure:
+    """Flat figures in a grid, as one. Plotly's `make_subplots` takes traces, but not their axes."""
+    n_rows, traces, notes = -(-len(figures) // n_columns), [], []
+    layout: dict[str, Any] = {}
+    for index, figure in enumerate(figures):
+        spec, number = figure.layout.to_plotly_json(), str(index + 1) if index else ""
+        x, y = f"x{number}", f"y{number}"
+        traces += [trace.to_plotly_json() | {"xaxis": x, "yaxis": y} for trace in figure.data]
+        notes += [note | {"xref": x, "yref": y} for note in spec.get("annotations", ())]
+        layout[f"xaxis{number}"] = spec["xaxis"]
+        upright = layout[f"yaxis{number}"] = spec["yaxis"]
+        if "scaleanchor" in upright:
+            upright["scaleanchor"] = x
+        if titles:
+            above = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0.5, "y": 1}
+            notes.append(above | {"text": titles[index], "yanchor": "bottom", "showarrow": False})
+    grid = {"rows": n_rows, "columns": n_columns, "pattern": "independent", "ygap": 0.18}
+    grid["xgap"] = 0.06 if titles else 0.22
+    return make_figure(traces, grid=grid, annotations=notes, showlegend=False, **layout)
+
+
 def figure_json(figure: go.Figure) -> str:
     return figure.to_json(validate=False)
 
@@ -179,6 +208,15 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 def plain(text: object) -> str:
     """Text that Plotly shows as it is, in a name, title, tick or hover label."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def wrapped(text: object, width: int) -> str:
+    """`plain`, in lines of at most so many letters.
+
+    >>> wrapped("high Assets, Debt under 1,200", 20)
+    'high Assets, Debt<br>under 1,200'
+    """
+    return "<br>".join(map(plain, textwrap.wrap(str(text), width)))
 
 
 def plain_each(texts: list[object]) -> list[str]:

@@ -1,5 +1,6 @@
 """What is laid over a map: the clusters' names, and thumbnails of some points."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ltmr_core.arrays import Floats, Ints, members_of, thin
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.style import PAPER, Trace, colour_of, plain
-from ltmr_core.wording import shortened
 
 _MOST_TAGS = 60
 _TAG: Trace = {
@@ -24,9 +24,9 @@ _TAG: Trace = {
 
 # In cells of 7 pixels, which is about the width of a letter.
 _CHART = (84, 58)
-_MARGIN, _LABEL_HEIGHT = 3, 3
+_MARGIN, _LINE_HEIGHT, _LETTERS_IN_A_LINE = 3, 2.3, 24
 _LONGEST_LEADER = 12
-_MOST_TAKEN = 0.15  # of the chart, by all the labels
+_MOST_TAKEN = 0.2  # of the chart, by all the labels
 _MOST_COVERED = 0.05  # of a label's cells may hold points
 _COST_OF_COVERING = 2.0  # one such cell, against a leader that is one cell longer
 
@@ -49,13 +49,12 @@ def name_tags(view: PointMap, labels: Ints, names: Sequence[str], slots: Ints) -
     largest = sorted(range(len(groups)), key=lambda c: -len(groups[c]))[:_MOST_TAGS]
     room, tags = _Room(places, keep_aspect=view.keep_aspect), []
     for cluster in largest:
-        name = shortened(names[cluster], 24)
-        if len(groups[cluster]) and (found := room.take(groups[cluster], len(name))):
+        lines = textwrap.wrap(names[cluster], _LETTERS_IN_A_LINE) or [""]
+        if len(groups[cluster]) and (found := room.take(groups[cluster], lines)):
             (x, y), (text_x, text_y) = found
             place = {"x": x, "y": y, "ax": text_x, "ay": text_y}
-            tags.append(
-                _TAG | place | {"text": plain(name), "arrowcolor": colour_of(slots[cluster])}
-            )
+            look = {"text": "<br>".join(map(plain, lines)), "arrowcolor": colour_of(slots[cluster])}
+            tags.append(_TAG | place | look)
     return tags
 
 
@@ -73,9 +72,9 @@ class _Room:
         self._used = np.zeros(_CHART)  # 1 under a point, and infinite under a label
         self._used[tuple(self._cells.astype(int).T)] = 1
 
-    def take(self, members: Ints, n_letters: int) -> tuple[Place, Place] | None:
+    def take(self, members: Ints, lines: list[str]) -> tuple[Place, Place] | None:
         """The member that a label points to, and the label's middle; None if no room is near."""
-        shape = np.array([n_letters + 2, _LABEL_HEIGHT])
+        shape = np.array([max(map(len, lines)) + 2, round(_LINE_HEIGHT * len(lines) + 0.7)])
         if np.isinf(self._used).sum() + shape.prod() > _MOST_TAKEN * self._used.size:
             return None
         covered = sliding_window_view(self._used, shape[0], axis=0).sum(axis=-1)

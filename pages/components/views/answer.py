@@ -9,7 +9,7 @@ import streamlit as st
 from ltmr_core import InputError
 from ltmr_core.models.catalogue import ENGLISH
 from ltmr_core.present.advice import WITHOUT_MODEL, Switch, by_meaning, text_use
-from ltmr_core.present.answer import details, edit_text, fate_of_the_rest, verdict
+from ltmr_core.present.answer import details, edit_text, fate_of_the_rest, headline
 from ltmr_core.present.maps import KINDS, Projection, axis_columns, kinds_for
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.wording import count_of, shortened
@@ -37,7 +37,7 @@ def show_answer() -> Scene | None:
     except InputError as error:
         show_obstacle(str(error))
         return None
-    with answer_bar(verdict(scene.result, scene.stability), details(scene.result)):
+    with answer_bar(headline(scene.result, scene.stability), details(scene.result)):
         choose_projection(scene)
         labels, carried = partial(clustered_file, scene.study), f"Every row with {ALL_COLUMNS}."
         offer_file(scene, "Labels", "clusters.csv", labels, help=f"{carried} Adds its cluster.")

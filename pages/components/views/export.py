@@ -64,6 +64,13 @@ def _offer_report(scene: Scene) -> None:
         f"The map, the clusters and their profiles, in one file to send. Of your data it holds "
         f"only {held}{', and any columns that you add here' * bool(optional)}.",
     )
+    title = st.text_input(
+        "Title of the report",
+        key=f"report-title-{scene.dataset.name}",
+        placeholder=f"Title: Clusters in {scene.dataset.name}",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
     added = []
     if optional:
         added = st.multiselect(
@@ -79,7 +86,9 @@ def _offer_report(scene: Scene) -> None:
         stages = st.checkbox("With an appendix on every stage of the method", key="report-stages")
     with button:
         look: dict[str, Any] = {"projection": scene.projection, "slots": scene.slots}
-        report = partial(html_report, scene.study, stages=stages, columns=added, **look)
+        report = partial(
+            html_report, scene.study, title=title, stages=stages, columns=added, **look
+        )
         offer_file(scene, "Report", "report.html", report)
 
 
@@ -91,10 +100,10 @@ def _offer_numbers(scene: Scene) -> None:
         "right, as a picture of what it shows.",
     )
     numbers = {
-        "Eigenvalues": partial(tables.eigenvalue_table, analysis.spectrum),
-        "Eigenvectors": partial(tables.eigenvector_table, dataset, analysis.spectrum),
-        "Binary vectors": partial(tables.bits_table, dataset, analysis.bits),
-        "Scores": partial(tables.score_table, analysis.candidates),
+        "Eigenvalues": partial(tables.eigenvalue_table, analysis),
+        "Eigenvectors": partial(tables.eigenvector_table, dataset, analysis),
+        "Binary vectors": partial(tables.bits_table, dataset, analysis),
+        "Scores": partial(tables.score_table, analysis),
     }
     with st.container(horizontal=True):
         for label, make_table in numbers.items():

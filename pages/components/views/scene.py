@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from ltmr_core.arrays import Floats, Ints, digest, number_by_size
+from ltmr_core.arrays import Floats, Ints, digest
 from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.paper import PaperAnswer
@@ -187,22 +187,13 @@ def _clusters_figure(scene: Scene, column: Variable | None, only: Sequence[int])
     tags = name_tags(scene.map, scene.labels, scene.result.short_names, scene.slots)
     looks: dict[str, Any] = {"slots": scene.slots, "names": scene.result.names, "tags": tags}
     if column is not None:
-        figure = _coloured_by(scene.map, column)
+        figure = column_figure(scene.map, column)
         figure.layout.annotations = tags
         return figure
     if scene.dataset.is_graph and not only and scene.links.n_in_graph <= _MAX_LINKS_ON_MAP:
         return graph_figure(scene.map, scene.links, scene.labels, **looks)
     view = with_thumbnails(scene.map, scene.dataset)
     return cluster_figure(view, scene.labels, only=only, **looks)
-
-
-def _coloured_by(view: PointMap, column: Variable) -> go.Figure:
-    if column.role == "number":
-        return column_figure(view, column.values, column.name)
-    values, codes = np.unique(column.values, return_inverse=True)
-    order = np.argsort(-np.bincount(codes), kind="stable")
-    names = [shortened(value, 30) or "missing" for value in values[order]]
-    return cluster_figure(view, number_by_size(codes), names=names)
 
 
 def show_map(

@@ -253,7 +253,6 @@ def show_tree(scene: Scene) -> None:
             key="tree",
             title=f"The latent tree for q = {candidate.q}",
             note=f"Click a leaf to see it. ■ is primary; ✕ spills over {NOTABLE_SPILL:.0%}.",
-            height=HEIGHT,
             grow=True,
             on_click=lambda pick: open_bit(pick.ids[0]),
         )

@@ -1,21 +1,27 @@
-"""Stage 4: every score behind the paper's choice of q, and behind the refined method's level."""
+"""Every score behind the choice of q, by the criterion in use and by the other one."""
 
-from dataclasses import replace
-
+import plotly.graph_objects as go
 import streamlit as st
 
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.present.advice import graph_remedy
 from ltmr_core.present.explanations import (
-    compare_with_runner_up,
+    CRITERIA,
+    against_runner_up,
     larger_k,
     objections,
     runner_up,
     search_role,
 )
 from ltmr_core.present.plots.bars import bar_figure
-from ltmr_core.present.plots.candidates import bic_by_k_figure, bic_figure, score_parts_figure
+from ltmr_core.present.plots.candidates import (
+    bic_by_k_figure,
+    bic_figure,
+    containment_figure,
+    containment_terms_figure,
+    score_parts_figure,
+)
 from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.tables import score_table
 from pages.components.chart import Pick, show_chart
@@ -30,51 +36,82 @@ _MAX_OBJECTIONS = 8
 
 
 def show(scene: Scene) -> None:
-    paper = scene.paper
-    comparison = compare_with_runner_up(paper.candidates, replace(paper.clustering, q=scene.q))
+    analysis = scene.analysis
+    by_containment = analysis.settings.method == "containment"
     top = st.container(horizontal=True, key="stage-text")
+    role, comparison = search_role(analysis), against_runner_up(analysis, scene.q)
     top.markdown(
-        f"**Step 4 of 5.** {as_prose(search_role(scene.result, paper))}\n\n{as_prose(comparison)}",
+        f"**Step 4 of 5.** {as_prose(role)}\n\n{as_prose(comparison)}",
         help=glossary_help("q", "bic", "binary-vector", "spill"),
         width="stretch",
     )
-    most = min(MAX_EIGENVECTORS, scene.analysis.graph.n_nodes)
-    if advice := graph_remedy(scene.analysis, paper):
+    most = min(MAX_EIGENVECTORS, analysis.graph.n_nodes)
+    if advice := graph_remedy(analysis, analysis.paper):
         top.button(
             advice.remedy, help=advice.problem, on_click=change_settings, kwargs={**advice.settings}
         )
-    elif count := larger_k(paper, scene.analysis.spectrum, most):
+    elif not by_containment and (count := larger_k(analysis.paper, analysis.spectrum, most)):
         top.button(f"Try K = {count}", on_click=change_settings, kwargs={"n_eigenvectors": count})
+    _offer_other_criterion(scene)
     with st.grid(2, min_column_width=330, gap="medium"):
-        show_bic(scene, _HEIGHT)
-        _show_objections(scene)
-        show_chart(
-            score_parts_figure(paper.candidates),
-            key="parts",
-            title="BIC is fit less penalty",
-            note="More eigenvectors mean more parameters, which have to earn their keep.",
-            height=_HEIGHT,
-            on_click=lambda pick: scene.go_to_q(pick.ids[0]),
-        )
-        _show_classes(scene)
         _show_levels(scene)
+        if by_containment:
+            _show_containment(scene)
+            figure = containment_terms_figure(analysis.containment_terms)
+            _show_by_q(scene, figure, "parts", "Its terms", "Containment is their sum.")
+            show_bic(scene)
+        else:
+            show_bic(scene)
+            _show_objections(scene)
+            note = "More eigenvectors mean more parameters, and each adds to the penalty."
+            figure = score_parts_figure(analysis.candidates)
+            _show_by_q(scene, figure, "parts", "BIC is fit less penalty", note)
+            _show_containment(scene)
+        _show_classes(scene)
     with st.container():
-        if not scene.is_papers and scene.q not in (paper.q, scene.result.chosen_q):
-            verb = "Start the hierarchy from" if scene.result.hierarchy else "Use"
-            st.button(f"{verb} the classes of q = {scene.q}", on_click=choose_q, args=(scene.q,))
+        if analysis.settings.method not in CRITERIA and scene.q != scene.result.chosen_q:
+            st.button(f"Use the classes of q = {scene.q}", on_click=choose_q, args=(scene.q,))
         offer_own_q(scene)
     table = st.expander("Every candidate's scores", key="scores-open", on_change="rerun")
     if table.open:
-        table.dataframe(score_table(paper.candidates).round(3), hide_index=True)
+        table.dataframe(score_table(analysis).round(3), hide_index=True)
 
 
-def show_bic(scene: Scene, height: int) -> None:
-    word = "chosen" if scene.q == scene.paper.q else "your choice"
+def _offer_other_criterion(scene: Scene) -> None:
+    """On the same graph, so that it gives the q that its curve shows here."""
+    settings = scene.analysis.settings
+    if settings.method not in CRITERIA or not (why := scene.analysis.disagreement):
+        return
+    other = next(method for method in CRITERIA if method != settings.method)
+    with st.container(horizontal=True, vertical_alignment="center", key="notice-criterion"):
+        st.markdown(as_prose(why), width="stretch")
+        changes = {"method": other, "similarity": settings.similarity}
+        st.button(f"Choose q by {CRITERIA[other]}", on_click=change_settings, kwargs=changes)
+
+
+def show_bic(scene: Scene, height: int = _HEIGHT) -> None:
+    figure = bic_figure(scene.analysis.candidates, scene.q, word=_role_of_q(scene))
+    _show_by_q(scene, figure, "bic", "BIC, the paper's criterion", height=height)
+
+
+def _show_containment(scene: Scene) -> None:
+    figure = containment_figure(scene.analysis, scene.q, word=_role_of_q(scene))
+    _show_by_q(scene, figure, "containment", "Containment, this project's criterion")
+
+
+def _role_of_q(scene: Scene) -> str:
+    return "in use" if scene.q == scene.analysis.clustering.q else "shown"
+
+
+def _show_by_q(
+    scene: Scene, figure: go.Figure, key: str, title: str, note: str = "", height: int = _HEIGHT
+) -> None:
+    does = "use its clusters" if scene.analysis.settings.method in CRITERIA else "see its scores"
     show_chart(
-        bic_figure(scene.paper.candidates, scene.q, word=word),
-        key="bic",
-        title="How many eigenvectors the paper's method trusts",
-        note=f"Click another q to {'use its clusters' if scene.is_papers else 'see its scores'}.",
+        figure,
+        key=key,
+        title=title,
+        note=note or f"Click another q to {does}.",
         height=height,
         grow=True,
         on_click=lambda pick: scene.go_to_q(pick.ids[0]),
@@ -95,7 +132,7 @@ def _show_levels(scene: Scene) -> None:
 
 
 def _show_objections(scene: Scene) -> None:
-    candidates = scene.paper.candidates
+    candidates = scene.analysis.candidates
     other = runner_up(candidates, scene.q)
     if other is None:
         return

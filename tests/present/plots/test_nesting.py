@@ -12,7 +12,7 @@ from ltmr_core.settings import Settings
 @pytest.fixture(scope="module")
 def tree():
     analysis = analyse(load_sample("blobs", 300).points, Settings(n_eigenvectors=20))
-    return analysis.at_q(9).clustering.hierarchy
+    return analysis.hierarchy
 
 
 def test_the_icicle_has_each_levels_clusters_side_by_side(tree):
