@@ -100,9 +100,9 @@ def draw(recipe: Recipe, seed: int = 0, name: str = "") -> Specimen:
     count, ground = things.max() + 1, np.array(recipe.ground, dtype=np.float32)
     inks = np.array(recipe.inks)[random.integers(len(recipe.inks), size=count)] - ground
     strength = random.uniform(1 - recipe.fading, 1, count)[things] * (things > 0)
-    strength *= 1 - recipe.dome * depth**2 + recipe.mottle * _clouds(things.shape, 1.5, random)
+    strength *= 1 - recipe.dome * depth**2 + recipe.mottle * clouds(things.shape, 1.5, random)
     pixels = ground + strength[..., None] * inks[things]
-    pixels += (recipe.grain * _clouds(things.shape, 3, random) * (things == 0))[..., None]
+    pixels += (recipe.grain * clouds(things.shape, 3, random) * (things == 0))[..., None]
     rows, columns = np.ogrid[0 : 1 : things.shape[0] * 1j, 0 : 1 : things.shape[1] * 1j]
     lamp = random.uniform(0.1, 0.9, 2)
     light = np.exp(-((rows - lamp[0]) ** 2 + (columns - lamp[1]) ** 2) / 0.25)
@@ -139,6 +139,6 @@ def _lay_out(recipe: Recipe, random: np.random.Generator) -> tuple[Ints, Floats]
     return things, depth
 
 
-def _clouds(shape: tuple[int, ...], size: float, random: np.random.Generator) -> Floats:
-    clouds = ndimage.gaussian_filter(random.standard_normal(shape, dtype=np.float32), size)
-    return clouds / clouds.std()
+def clouds(shape: tuple[int, ...], size: float, random: np.random.Generator) -> Floats:
+    noise = ndimage.gaussian_filter(random.standard_normal(shape, dtype=np.float32), size)
+    return noise / noise.std()

@@ -13,14 +13,12 @@ from ltmr_core.images.levels import (
     find_leaves,
     leaf_sums,
     level_scores,
-    superpixel_candidates,
 )
 from ltmr_core.images.ratings import RatedGroups, Rating
 from ltmr_core.images.scene import Scene, image_graph, survey
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.superpixels import Regions
-from ltmr_core.ltm.binarize import binarize
-from ltmr_core.spectrum import compute_spectrum
+from ltmr_core.pipeline import Analysis
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +48,9 @@ def make_example(photograph: Photograph, similarity: str) -> Example:
 
 
 def with_spectrum(photograph: Photograph, scene: Scene) -> Example:
-    spectrum = compute_spectrum(image_graph(scene), n_eigenvectors=ImageSettings.n_eigenvectors)
-    candidates = superpixel_candidates(binarize(spectrum, delta=ImageSettings.delta))
-    leaves = find_leaves(scene, candidates[max(candidates)])
-    return example_of(photograph, scene, directions(spectrum), leaves)
+    analysis = Analysis(image_graph(scene), ImageSettings().for_pipeline(None))
+    leaves = find_leaves(scene, analysis.bits)[0]
+    return example_of(photograph, scene, directions(analysis.spectrum), leaves)
 
 
 def example_of(photograph: Photograph, scene: Scene, rows: Floats, leaves: Ints) -> Example:

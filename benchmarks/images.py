@@ -36,6 +36,7 @@ SEGMENTERS: dict[str, Segmenter] = {
     "gradient": lambda pixels: segment_image(pixels, similarity="gradient").labels,
     "colour": lambda pixels: segment_image(pixels, similarity="colour").labels,
     "paper": lambda pixels: segment_image(pixels, "paper").labels,
+    "containment": lambda pixels: segment_image(pixels, "containment").labels,
     "rotation": lambda pixels: segment_image(pixels, "rotation").labels,
 }
 LARGE_SIZE = (4243, 2829)  # 12 megapixels

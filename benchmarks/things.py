@@ -21,16 +21,18 @@ from skimage.segmentation import watershed
 from benchmarks.bsds import photographs
 from benchmarks.fields import LARGE, Specimen, draw, drawn, f1, nuclei
 from benchmarks.images import SEGMENTERS, Segmenter
+from benchmarks.ordinary import KINDS
 from ltmr_core import segment_image
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data.picture import as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
 from ltmr_core.images.scene import Scene, survey
-from ltmr_core.images.things.glance import glance_at
+from ltmr_core.images.things.finding import find_field
 from ltmr_core.images.things.necks import cut_at_necks, join_pieces
 
 SEEDS = (7, 8)  # of the drawn fields; the judge was fitted on others
-LEAST_F1, MOST_SLOWDOWN = 0.70, 3
+ORDINARY_SEEDS = range(200, 212)
+LEAST_F1, MOST_SLOWDOWN = 0.85, 3
 
 
 def split_by_depth(mask: np.ndarray, apart: int) -> Ints:
@@ -104,12 +106,16 @@ def main() -> None:
     for name in tables[0][0]:
         means = (f"{np.mean([row[name] for row in table]):.3f}" for table in tables)
         print(f"| {name} | {' | '.join(means)} |")
+    for name, kind in KINDS.items():
+        each = (kind(np.random.default_rng(seed)) for seed in ORDINARY_SEEDS)
+        found = [min(f1(segment_image(one.pixels).labels, one.things), 1) for one in each]
+        print(f"{name}: F1 {np.mean(found):.3f}, at least {min(found):.2f}.")
     times = {"Micrographs": slowdown(real, clock), "2048 × 2048": slowdown(large, clock)}
     for name, (seconds, ratio) in times.items():
         print(f"{name}: {seconds * 1000:,.0f} ms, {ratio:.2f}× Felzenszwalb's time.")
     for split in ("train", "val"):
         photos = photographs(arguments.data, split)
-        are_fields = [glance_at(as_picture(photo.pixels)).is_field for photo in photos]
+        are_fields = [find_field(as_picture(photo.pixels)).is_field for photo in photos]
         print(f"{sum(are_fields)} of the {len(are_fields)} {split} photographs pass for fields.")
     if np.mean([row["As it is"] for row in tables[0]]) < LEAST_F1:
         raise SystemExit(f"Missed: an F1 of at least {LEAST_F1}.")

@@ -8,9 +8,18 @@ from ltmr_core.errors import InputError
 if TYPE_CHECKING:
     from ltmr_core.api import Study, cluster, open_study
     from ltmr_core.estimator import LTMRounding
-    from ltmr_core.images import segment_image
+    from ltmr_core.images import cut_out, segment_image, segment_together
 
-__all__ = ["InputError", "LTMRounding", "Study", "cluster", "open_study", "segment_image"]
+__all__ = [
+    "InputError",
+    "LTMRounding",
+    "Study",
+    "cluster",
+    "cut_out",
+    "open_study",
+    "segment_image",
+    "segment_together",
+]
 
 # Imported on first use, so that `ltmr --help` and the app's first screen load only what they need.
 _HOMES = {
@@ -18,7 +27,9 @@ _HOMES = {
     "Study": "ltmr_core.api",
     "cluster": "ltmr_core.api",
     "open_study": "ltmr_core.api",
+    "cut_out": "ltmr_core.images",
     "segment_image": "ltmr_core.images",
+    "segment_together": "ltmr_core.images",
 }
 
 

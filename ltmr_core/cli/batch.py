@@ -26,7 +26,8 @@ from ltmr_core.clustering import Clustering
 from ltmr_core.errors import InputError
 from ltmr_core.features.describing import describe
 from ltmr_core.files import check_output
-from ltmr_core.images import labels_png, read_image, segment_image
+from ltmr_core.images import labels_png, read_image
+from ltmr_core.images.segmentation import segment
 from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.limits import MAX_SWEEP_SETTINGS
 from ltmr_core.pipeline import Analysis
@@ -241,8 +242,9 @@ def cluster_file(
 
 
 def segment_file(content: bytes, settings: ImageSettings) -> Outcome:
-    found = segment_image(read_image(content), **asdict(settings))
-    facts = {"clusters": found.n_segments, "remarks": " ".join(found.remarks)}
+    found = segment(read_image(content), settings)
+    count = found.n_segments if found.ground is None else len(found.things)
+    facts = {"clusters": count, "remarks": " ".join(found.remarks)}
     return Outcome(labels_png(found.labels), facts)
 
 

@@ -1,6 +1,7 @@
 """The commands and their help."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -236,7 +237,60 @@ def _add_segment(command: argparse.ArgumentParser) -> None:
         help="auto (default) stretches a dim picture between percentiles; none; or the values "
         "that are black and white, such as 200,1500",
     )
+    _add_picture_tasks(command)
     add_method_options(command, images=True)
+
+
+def _add_picture_tasks(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group(
+        "the task",
+        "By default, things on a plain ground are counted, and other pictures get regions.",
+    )
+    one = group.add_mutually_exclusive_group()
+    for task, text in (
+        ("regions", "divide the picture along its outlines"),
+        ("count", "find the cells, seeds or coins"),
+        ("subject", "write a mask of the main subject; downloads an 88 MB model once"),
+    ):
+        one.add_argument(f"--{task}", dest="task", action="store_const", const=task, help=text)
+    one.add_argument(
+        "--together",
+        type=Path,
+        nargs="*",
+        metavar="IMAGE",
+        help="segment these pictures too, or else all frames, by one graph and side by side",
+    )
+    place: dict[str, Any] = {"type": _place, "metavar": "ROW,COLUMN"}
+    for flag, text in (("--keep", "is"), ("--drop", "is not")):
+        group.add_argument(
+            flag,
+            action="append",
+            default=[],
+            help=f"a pixel that {text} part of the subject",
+            **place,
+        )
+    group.add_argument(
+        "--threshold",
+        type=float,
+        metavar="T",
+        help="from 0 to 1; lower keeps more of the subject (default: 0.5)",
+    )
+    group.add_argument(
+        "--cutout",
+        type=Path,
+        metavar="SUBJECT.png",
+        help="also write the subject, with a soft edge",
+    )
+    group.add_argument(
+        "--region", dest="corners", nargs="+", help="the corners of the area to count in", **place
+    )
+
+
+def _place(text: str) -> tuple[int, int]:
+    if not re.fullmatch(r"\d+,\d+", text):
+        raise argparse.ArgumentTypeError(f"give a row and a column, such as 120,45, not {text!r}")
+    row, column = map(int, text.split(","))
+    return row, column
 
 
 def _add_batch(command: argparse.ArgumentParser) -> None:

@@ -102,12 +102,17 @@ def _reach(superpixels: Superpixels) -> float:
 # How a superpixel looks, whatever lies around it
 
 
+def patch_pixels(picture: Picture, n_patches: int) -> Ints:
+    """The picture at the size at which the vision model sees about so many patches."""
+    height, width = picture.shape
+    zoom = min(MAX_ZOOM / PATCH, (n_patches / (height * width)) ** 0.5)
+    rows, columns = (min(max(round(side * zoom), 1), n_patches) for side in picture.shape)
+    return picture.resized((rows * PATCH, columns * PATCH))
+
+
 def object_tokens(picture: Picture) -> Floats:
     """The vision model's vectors, (rows, columns, layers, 384), for a grid of patches."""
-    height, width = picture.shape
-    zoom = min(MAX_ZOOM / PATCH, (N_PATCHES / (height * width)) ** 0.5)
-    rows, columns = (min(max(round(side * zoom), 1), N_PATCHES) for side in picture.shape)
-    return patch_tokens(picture.resized((rows * PATCH, columns * PATCH)), load_vision(), LAYERS)
+    return patch_tokens(patch_pixels(picture, N_PATCHES), load_vision(), LAYERS)
 
 
 def pooled(tokens: Floats, index: Ints) -> Floats:

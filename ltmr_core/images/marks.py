@@ -1,5 +1,6 @@
 """A person's marks, as the last stage: marked pixels draw their surroundings into one segment."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,11 @@ from ltmr_core.arrays import Floats, Ints, sum_by_group, total_by_group
 from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.scene import Scene
+from ltmr_core.images.settings import Click
 from ltmr_core.images.things.field import GROUND
 
 MAX_MARKS = 4096
+DOT = 0.007  # the radius of a click's mark, as a share of the picture's longer side
 GRAZED = 0.25  # a stroke claims a superpixel that it covers this much, relative to its best one
 ON_GROUND = 0.75  # a stroke that lies less on a field's ground only spills over a thing's edge
 LEAK = 1e-6  # a walker's chance to stop at each step, so that a walled-off segment meets no mark
@@ -56,6 +59,26 @@ def as_marks(marks: Any, shape: tuple[int, int]) -> Ints:
             "pixels of one segment."
         )
     return values
+
+
+def check_clicks(clicks: Sequence[Click], shape: tuple[int, int]) -> None:
+    for row, column, _ in clicks:
+        if not (0 <= row < shape[0] and 0 <= column < shape[1]):
+            raise InputError(
+                f"The click at row {row:,}, column {column:,} is outside the picture, which has "
+                f"{shape[0]:,} rows and {shape[1]:,} columns. Give the row first."
+            )
+
+
+def with_clicks(labels: Ints, clicks: Sequence[Click], shape: tuple[int, int]) -> Ints:
+    """A click that its superpixel cannot obey gets a dot. `shape` is the picture's full size."""
+    from skimage.draw import disk
+
+    for row, column, is_inside in clicks:
+        place = row * len(labels) // shape[0], column * labels.shape[1] // shape[1]
+        if labels[place] != is_inside:
+            labels[disk(place, max(DOT * max(labels.shape), 1), shape=labels.shape)] = is_inside
+    return labels
 
 
 def follow_marks(scene: Scene, segments: Ints, marks: Ints, *, spread: bool) -> Marked:

@@ -11,9 +11,12 @@ from ltmr_core.images.superpixels import ellipses, moments
 _STRIP = 1_000_000  # pixels at a time, which bounds the memory
 
 
-def segment_table(picture: Picture, labels: Ints) -> dict[str, Ints | Floats]:
-    """Columns with a row per segment. Intensities are in the file's own units, before any stretch.
+def segment_table(
+    picture: Picture, labels: Ints, things: Ints | None = None
+) -> dict[str, Ints | Floats]:
+    """Columns with a row for each segment of `labels`, or only for those in `things`.
 
+    Intensities are in the file's own units, before any stretch.
     The sums take a quarter of the time of scikit-image's `regionprops`, and leave out gaps.
     `diameter` is that of a disc of the same area. `roundness` is 4 · area / (π · length²), with
     the length of the ellipse of the same moments: 1 for a disc, and ½ for an oval twice as long.
@@ -35,6 +38,7 @@ def segment_table(picture: Picture, labels: Ints) -> dict[str, Ints | Floats]:
         segment = labels[strip].ravel()
         sums += np.array([np.bincount(segment, plane.ravel(), count) for plane in planes])
     present = np.flatnonzero(sums[0])
+    present = present if things is None else np.intersect1d(present, things)
     area, y, x, *_, n_known = sums[:7, present]
     channels = sums[7:, present] / np.where(n_known, n_known, np.nan)
     table = {"segment": present, "area": area.astype(int), "centre_x": x / area}
@@ -47,17 +51,8 @@ def segment_table(picture: Picture, labels: Ints) -> dict[str, Ints | Floats]:
     return table | {"diameter": 2 * np.sqrt(area / np.pi), "roundness": fill / elongation}
 
 
-def segments_csv(
-    picture: Picture, labels: Ints, things: Ints | None = None, *, only_things: bool = False
-) -> bytes:
-    """Given a field's `things`, its ground and any void are flagged, or else left out."""
-    table = segment_table(picture, labels)
-    if things is not None:
-        is_thing = np.isin(table["segment"], things)
-        if only_things:
-            table = {name: column[is_thing] for name, column in table.items()}
-        else:
-            table["is_thing"] = is_thing.astype(int)
+def segments_csv(picture: Picture, labels: Ints, things: Ints | None = None) -> bytes:
+    table = segment_table(picture, labels, things)
     rows = (
         ",".join("" if np.isnan(value) else f"{value:.9g}" for value in row)
         for row in zip(*table.values(), strict=True)

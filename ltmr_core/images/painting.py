@@ -6,14 +6,17 @@ from collections.abc import Iterable
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
-from ltmr_core.arrays import Bools, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import edges
 from ltmr_core.limits import MAX_SEGMENTS
 
 STYLES = {"outlines": "Outlines", "mean": "Mean colours", "tint": "Tinted"}
+SOFT_EDGE = 0.005  # how far a soft edge reaches each way, as a share of the longer side
+ALIKE = 30  # colours this far apart, in RGB, tell as much of the opacity as the mask does
 THIN_BELOW = 450  # pixels
 _WHITE, _YELLOW, _SHADOW = (255, 255, 255), (255, 230, 0), (20, 20, 20)
 
@@ -68,7 +71,9 @@ def tints(count: int) -> Ints:
     return np.rint(255 * np.array(colours).reshape(-1, 3)).astype(np.uint8)
 
 
-def cut_out(picture: Picture, labels: Ints, segments: Iterable[int]) -> Ints:
+def cutout_pixels(
+    picture: Picture, labels: Ints, segments: Iterable[int], *, soft: bool = False
+) -> Ints:
     """The picture as (height, width, 4) bytes, transparent and blank outside `segments`."""
     kept = np.isin(np.arange(labels.max() + 1), list(segments))[labels]
     result = np.empty((*picture.shape, 4), dtype=np.uint8)
@@ -78,6 +83,8 @@ def cut_out(picture: Picture, labels: Ints, segments: Iterable[int]) -> Ints:
     result[..., 3] = 255 if picture.opacity is None else picture.opacity
     if picture.opacity is not None and not as_it_came:
         _remove_backdrop(result, picture.backdrop)
+    if soft:
+        kept = _soften(result, kept)
     # Blank, so that what was cut away cannot be recovered from the file.
     result *= (kept & (result[..., 3] > 0))[..., None]
     return result
@@ -103,14 +110,48 @@ def overlay_png(picture: Picture, labels: Ints, style: str = "tint") -> bytes:
     return png_bytes(paint(picture, labels, style))
 
 
-def cutout_png(picture: Picture, labels: Ints, segments: Iterable[int]) -> bytes:
-    return png_bytes(cut_out(picture, labels, segments))
+def cutout_png(
+    picture: Picture, labels: Ints, segments: Iterable[int] = (1,), *, soft: bool = False
+) -> bytes:
+    """The `segments`, or what a mask holds, on a transparent ground. A `soft` edge fades out."""
+    return png_bytes(cutout_pixels(picture, labels.astype(np.int32), segments, soft=soft))
+
+
+def mask_png(mask: Bools) -> bytes:
+    """White where the mask is true, and otherwise black."""
+    return png_bytes(mask.astype(np.uint8) * 255)
 
 
 def png_bytes(pixels: Ints) -> bytes:
     file = io.BytesIO()
     Image.fromarray(pixels).save(file, "PNG", compress_level=2)
     return file.getvalue()
+
+
+def _soften(rgba: Ints, kept: Bools) -> Bools:
+    """Beside the outline, a pixel is as opaque as its colour lies between the ground's and the
+    subject's near it, and loses the ground's share of its colour. Returns what is now kept."""
+    reach = max(1, round(SOFT_EDGE * max(kept.shape)))
+    blurred = ndimage.uniform_filter(kept.astype(np.float32), 2 * reach + 1)
+    rows, columns = np.nonzero((blurred > 0.001) & (blurred < 0.999))
+    sample = np.s_[::reach, ::reach]  # means need no finer a grid
+    colours = rgba[sample][..., :3].astype(np.float32)
+
+    def mean_near(is_sure: Bools) -> Floats:
+        weights = is_sure[sample][..., None] + np.float32(1e-4)
+        sums, total = (ndimage.gaussian_filter(x, (2, 2, 0)) for x in (colours * weights, weights))
+        return (sums / total)[rows // reach, columns // reach]
+
+    own, ground = rgba[rows, columns, :3], mean_near(blurred <= 0.001)
+    step, share = mean_near(blurred >= 0.999) - ground, blurred[rows, columns]
+    # Where the two colours are alike, the blurred mask decides.
+    alpha = (((own - ground) * step).sum(axis=1) + ALIKE**2 * share) / (
+        (step**2).sum(axis=1) + ALIKE**2
+    )
+    alpha = alpha.clip(2 * share - 1, 2 * share).clip(0, 1)
+    rgba[rows, columns, :3] = np.rint(own + (1 - alpha[:, None]) * step).clip(0, 255)
+    rgba[rows, columns, 3] = np.rint(rgba[rows, columns, 3] * alpha)
+    return blurred > 0.001
 
 
 def _remove_backdrop(rgba: Ints, backdrop: int) -> None:

@@ -17,6 +17,7 @@ from ltmr_core.progress import report
 
 LEAST_CHANCE = 0.48
 LEAST_AGREEMENT = 0.82
+LEAST_SHARED_AGREEMENT = 0.18  # of several pictures; `benchmarks/together.py --search` scores it
 MOST_CONTRAST = 0.14
 CAUTION = 0.2
 SPECK_CELLS = 8  # smaller regions are rarer than the judge could learn from, and always merge
@@ -142,6 +143,10 @@ def by_eigenvectors(borders: Borders) -> Floats:
     return np.maximum(borders.agreement - LEAST_AGREEMENT, -1)
 
 
+def by_shared_eigenvectors(borders: Borders) -> Floats:
+    return np.maximum(borders.agreement - LEAST_SHARED_AGREEMENT, -1)
+
+
 def by_contrast(borders: Borders) -> Floats:
     """The gradient along the border, times how far the sides' histograms differ, and their size."""
     first, second = np.sqrt(borders.means[..., column.APPEARANCE])
@@ -155,6 +160,7 @@ RATINGS: dict[str, Rating] = {
     "objects": by_eigenvectors,
     "gradient": by_contrast,
     "colour": by_judge,
+    "together": by_shared_eigenvectors,
 }
 
 

@@ -15,6 +15,7 @@ from ltmr_core.images.settings import IMAGE_SIMILARITIES, ImageSettings
 from ltmr_core.images.things.field import Field
 from ltmr_core.images.things.glance import look_at_middle, planes_at, zoom_for
 from ltmr_core.limits import MAX_THINGS
+from ltmr_core.settings import METHODS
 from ltmr_core.wording import counted
 
 FINE = 0.03  # of the picture's side; a photograph's superpixels are about 0.045 wide
@@ -22,6 +23,15 @@ MANY = 60  # cores; a line of print has about as many
 PLAIN_CONTRAST = 8  # grey levels
 FEWEST_BLOBS, BLOBS_PER_SEGMENT = 15, 6  # few photographs have more of both
 FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
+_GRAPHS = {
+    "things": "a graph of what stands out from the ground",
+    "contour": "a graph of learned outlines",
+    "objects": "a graph of outlines and of what a vision model sees alike",
+    "gradient": "a graph of changes in colour and texture",
+    "colour": "a graph of like colours",
+    "subject": "a graph of what a vision model sees alike",
+    "together": "one graph of what a vision model sees alike in all the pictures",
+}
 _REMEDY = "Crop the picture, or give the size of its things."
 
 BLOB_LOOK = 96 * 96  # cells
@@ -29,20 +39,42 @@ BLOB_SCALE = 3  # cells; it answers most to blobs about a tenth of the picture w
 BLOB_CONTRAST = 35  # the least, in grey levels
 
 
+def found_by(scene: Scene, settings: ImageSettings, *, is_exact: bool) -> str:
+    """One sentence for a visitor."""
+    if is_exact:
+        return FLAT
+    graph = _GRAPHS[scene.similarity]
+    if scene.subject is not None:
+        guide = "a rough guess at the subject"
+        if settings.clicks:
+            guide += f" and your {counted(len(settings.clicks), 'click')}"
+        return f"One eigenvector of {graph} found it, led by {guide}."
+    if settings.method != "refined":
+        return f"{METHODS[settings.method].title} found them, in the eigenvectors of {graph}."
+    if scene.field is not None:
+        cue = (
+            "The walls between them"
+            if scene.glance and scene.glance.walls
+            else "Their contrast with the ground"
+        )
+        return f"{cue} found them; eigenvectors and a small trained judge parted those that touch."
+    if scene.drawing is not None:
+        return "The drawing's patches of one colour were joined or halved until there were so many."
+    return f"Eigenvectors of {graph} cut out pieces, which were joined {scene.about.merging}."
+
+
 def explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) -> str:
     if scene.field is not None:
         return _explain_field(scene.field, hierarchy, count)
     if hierarchy.n_leaves == count == 1:
         return "The latent class model found nothing to cut."
-    cut = (
-        f"Refined takes the largest q, {hierarchy.q} (half of K), not the paper's best q. "
-        f"Its latent classes make {hierarchy.n_leaves:,} pieces."
-    )
+    pieces = counted(hierarchy.n_leaves, "piece")
+    cut = f"The latent classes of {hierarchy.q} eigenvectors (half of K) make {pieces}."
     if scene.drawing is not None:
         cut = f"The drawing has {hierarchy.n_leaves:,} patches of one colour."
     if count > hierarchy.n_leaves:
         return f"{cut} The largest were halved until there were {count:,}."
-    where = IMAGE_SIMILARITIES[scene.similarity].merging
+    where = scene.about.merging
     if is_asked:
         return f"{cut} They were merged, first {where}, until {count:,} remained."
     return f"{cut} Merged {where}, they leave {count:,}."
@@ -77,18 +109,20 @@ def remarks_on(
     scene: Scene, settings: ImageSettings, n_segments: int, segment_of_superpixel: Ints
 ) -> tuple[str, ...]:
     if scene.field is not None:
-        return _on_a_field(scene.field, settings, n_segments)
+        return _on_its_area(scene, settings) + _on_a_field(scene.field, settings, n_segments)
     remarks: tuple[str, ...] = ()
-    if settings.thing_size is not None:
-        remarks += ("The size of things was not used: only the similarity Things has one.",)
+    if scene.subject is not None and scene.subject.odds.max() < 0:
+        return ("Nothing here looks much like a subject. Click on what you want to keep.",)
+    if settings.thing_size is not None and settings.task == "auto":
+        remarks += ("The size of things was not used: it acts only when they are counted.",)
     if (glance := scene.glance) is None:
         return remarks
-    title = IMAGE_SIMILARITIES[scene.similarity].title
+    title = scene.about.title
     is_fine = glance.width < FINE * math.sqrt(math.prod(scene.picture.shape))
     is_alone = n_segments == 1 and settings.n_segments is None
-    is_like_a_field = glance.is_field or glance.log_odds > 0
+    is_like_a_field = glance.is_field or (glance.log_odds > 0 and not glance.has_horizon)
     if is_like_a_field and 2 * n_segments < glance.n_cores <= MAX_THINGS:
-        remedy = "Choose the similarity Things" + " and Refined" * (settings.method != "refined")
+        remedy = "Choose the task Count" + " and Refined" * (settings.method != "refined")
         return (
             *remarks,
             f"This looks like a field of things, of which {title} misses many. {remedy}.",
@@ -116,6 +150,19 @@ def remarks_on(
     return remarks
 
 
+def _on_its_area(scene: Scene, settings: ImageSettings) -> tuple[str, ...]:
+    assert scene.glance is not None
+    area, remarks = scene.glance.area, []
+    if area.polygons and settings.region is None:
+        remarks.append(
+            "The things lie on a ground of their own, such as a dish or a sheet, and only those "
+            "on it are counted. Give another region to count elsewhere."
+        )
+    if area.captions:
+        remarks.append("What looks like text, a scale bar or a plain border is not counted.")
+    return tuple(remarks)
+
+
 def _on_a_field(field: Field, settings: ImageSettings, n_segments: int) -> tuple[str, ...]:
     remarks = []
     if field.n_taught:
@@ -127,7 +174,7 @@ def _on_a_field(field: Field, settings: ImageSettings, n_segments: int) -> tuple
             "this picture: some are missed, and those that touch are not parted."
         )
     elif not field.figures.mask.any():
-        remarks.append("No thing of that size was found. Try another size, or Contour.")
+        remarks.append("No thing of that size was found. Try another size, or Regions.")
     if settings.method != "refined" and settings.n_segments is None:
         n_components = connected_components(field.links(), directed=False)[0]
         if n_segments < n_components:

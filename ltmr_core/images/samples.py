@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ltmr_core.data.pages import Page
 from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.errors import InputError
+from ltmr_core.images.together import Mosaic, mosaic_of
 from ltmr_core.readers.pictures import read_image
 
 HEIGHT, WIDTH = 400, 600
@@ -20,7 +22,8 @@ HEIGHT, WIDTH = 400, 600
 class ImageSample:
     title: str
     credit: str
-    load: Callable[[], Picture]
+    load: Callable[[], Picture]  # a `Mosaic`, if it is a set of pictures
+    task: str = "auto"  # that it opens with
 
 
 def draw_shapes() -> Picture:
@@ -82,6 +85,54 @@ def draw_cells() -> Picture:
     return _with_grain(light[..., None] * (glow[..., None] * (60, 200, 170) + (25, 40, 70)))
 
 
+def draw_cat(coat: str, ground: str, sky: str, place: tuple[int, int], size: float) -> Picture:
+    """A cat in a meadow, with its middle at `place`. A negative size faces left."""
+    image = Image.new("RGB", (2 * WIDTH, 2 * HEIGHT), sky)
+    pen = ImageDraw.Draw(image)
+    pen.rectangle((0, 2 * place[1] - 30, 2 * WIDTH, 2 * HEIGHT), ground)
+    for shape, colour, *corners in _CAT:
+        points = 2 * (np.reshape(corners, (-1, 2)) * (size, abs(size)) + place)
+        if shape == "oval":
+            pen.ellipse((*points.min(axis=0), *points.max(axis=0)), colour or coat)
+        elif shape == "limb":
+            pen.line(points.ravel().tolist(), coat, round(36 * abs(size)), joint="curve")
+            pen.circle(points[-1].tolist(), 20 * abs(size), coat)
+        else:
+            pen.polygon(points.ravel().tolist(), colour or coat)
+    return _with_grain(np.asarray(image.reduce(2)))
+
+
+_CAT = (  # a shape, its colour unless that is the coat's, and its points
+    ("limb", "", -85, -15, -120, -35, -132, -70, -122, -98),
+    ("limb", "", -72, 10, -86, 60, -84, 104),
+    ("limb", "", -48, 10, -50, 60, -42, 106),
+    ("limb", "", 38, 10, 38, 60, 34, 106),
+    ("limb", "", 62, 10, 70, 60, 76, 104),
+    ("oval", "", -96, -42, 86, 42),
+    ("corners", "", 56, -72, 58, -122, 90, -92),
+    ("corners", "", 136, -72, 134, -122, 102, -92),
+    ("corners", "#f0a9b0", 64, -86, 65, -108, 80, -93),
+    ("corners", "#f0a9b0", 128, -86, 127, -108, 112, -93),
+    ("oval", "", 50, -98, 142, -16),
+    ("oval", "#fbf6ea", 78, -54, 114, -26),
+    ("oval", "#ffffff", 69, -74, 87, -56),
+    ("oval", "#ffffff", 105, -74, 123, -56),
+    ("oval", "#15151a", 74, -71, 84, -58),
+    ("oval", "#15151a", 108, -71, 118, -58),
+    ("corners", "#43262a", 89, -51, 103, -51, 96, -41),
+)
+
+
+def draw_cats() -> Picture:
+    cats = [
+        draw_cat("#e08a2e", "#7db455", "#bfe0f5", (280, 230), 1.3),
+        draw_cat("#4b4b57", "#e3cf94", "#f8e3d0", (360, 220), -1.1),
+        draw_cat("#f3efe6", "#4d8a4a", "#6fa3dc", (220, 250), 1.0),
+        draw_cat("#8a5632", "#eef3f7", "#a9bdd6", (310, 215), -1.45),
+    ]
+    return mosaic_of(cats.__getitem__, len(cats))
+
+
 def _with_grain(pixels: np.ndarray) -> Picture:
     grain = np.random.default_rng(0).normal(0, 2, pixels.shape)
     return as_picture(np.rint(pixels + grain).clip(0, 255).astype(np.uint8))
@@ -120,7 +171,23 @@ _PHOTOGRAPHS = (
     ("cameraman", "Cameraman", "scikit-image", "camera.png", "Photograph by Lav Varshney, CC0"),
     ("coins", "Coins", "scikit-image", "coins.png", "Brooklyn Museum, no known restrictions"),
 )
+
+
+def _portraits() -> Picture:
+    from skimage import data
+
+    photographs = data.astronaut, data.camera, data.chelsea
+    return mosaic_of(lambda index: as_picture(photographs[index]()), len(photographs))
+
+
 IMAGE_SAMPLES = _photographs() | {
+    "portraits": ImageSample(
+        "Three portraits",
+        "NASA, public domain; Lav Varshney and Stéfan van der Walt, CC0; from scikit-image.",
+        _portraits,
+        "together",
+    ),
+    "set": ImageSample("Four cats", "Drawn by this project.", draw_cats, "together"),
     "cells": ImageSample("Touching cells", "Drawn by this project.", draw_cells),
     "landscape": ImageSample("Shaded landscape", "Drawn by this project.", draw_landscape),
     "textures": ImageSample("Textures of one colour", "Drawn by this project.", draw_textures),
@@ -128,8 +195,19 @@ IMAGE_SAMPLES = _photographs() | {
 }
 
 
-@cache
-def load_image_sample(key: str) -> Picture:
+def image_sample(key: str) -> ImageSample:
     if key not in IMAGE_SAMPLES:
         raise InputError(f"Unknown sample {key!r}. Choose one of: {', '.join(IMAGE_SAMPLES)}.")
-    return IMAGE_SAMPLES[key].load()
+    return IMAGE_SAMPLES[key]
+
+
+@cache
+def load_image_sample(key: str) -> Picture:
+    return image_sample(key).load()
+
+
+def sample_pages(key: str) -> list[Page]:
+    picture = load_image_sample(key)
+    return [
+        Page(part.pixels) for part in (picture.parts if isinstance(picture, Mosaic) else [picture])
+    ]

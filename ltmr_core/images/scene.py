@@ -1,7 +1,7 @@
 """What is known of a picture once its similarity is chosen, and the graph that is built on it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +17,8 @@ from ltmr_core.images.affinities import object_looks, plain_looks
 from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, find_gradients, grid_shape
 from ltmr_core.images.drawings import flat_regions
 from ltmr_core.images.enlarging import enlarge, resample
-from ltmr_core.images.settings import ImageSettings
+from ltmr_core.images.settings import SCENE_SIMILARITIES, ImageSettings, ImageSimilarity, Polygon
+from ltmr_core.images.subject import SubjectGraph, recognise, subject_graph
 from ltmr_core.images.superpixels import (
     Superpixels,
     describe_superpixels,
@@ -26,7 +27,9 @@ from ltmr_core.images.superpixels import (
 )
 from ltmr_core.images.things.field import Field, field_of
 from ltmr_core.images.things.figures import find_figures, taught
-from ltmr_core.images.things.glance import Glance, glance_at
+from ltmr_core.images.things.finding import find_field
+from ltmr_core.images.things.glance import Glance
+from ltmr_core.images.together import Mosaic, Tile, joined_tiles, shared_links, survey_tiles
 from ltmr_core.limits import MAX_THINGS
 from ltmr_core.progress import report
 
@@ -54,6 +57,13 @@ class Scene:
     field: Field | None = None  # of the similarity "things"
     glance: Glance | None = None  # of any picture but a flat drawing
     void: int | None = None  # the superpixel that is transparent or holds no data
+    subject: SubjectGraph | None = None  # of the task "subject"
+    links: sparse.csr_array | None = None  # the graph of a field, or of several pictures
+    is_subject: Floats | None = None  # of several pictures: the guess, for each superpixel
+
+    @property
+    def about(self) -> ImageSimilarity:
+        return SCENE_SIMILARITIES[self.similarity]
 
     @cached_property
     def contours(self) -> tuple[Ints, Floats]:
@@ -68,8 +78,8 @@ class Scene:
     @cached_property
     def walk(self) -> sparse.csr_array:
         """The links along which marks spread."""
-        if self.field is not None:
-            return self.field.links()
+        if self.links is not None:
+            return self.links
         if self.objects is None:
             learned = self.similarity != "gradient"
             looks = plain_looks(self.superpixels, learned=learned) / affinities.PLAIN_UNIT
@@ -92,6 +102,15 @@ class Scene:
         if self.field is not None:
             return self._with_void(self.field.sheet(shape), np.arange(len(self.superpixels)))
         return resample(self.superpixels.index.astype(np.int32), shape)
+
+    def superpixel_at(self, row: int, column: int) -> int:
+        index, (height, width) = self.superpixels.index, self.picture.shape
+        return int(
+            index[
+                (2 * row + 1) * len(index) // (2 * height),
+                (2 * column + 1) * index.shape[1] // (2 * width),
+            ]
+        )
 
     def on_grid(self, values: np.ndarray) -> np.ndarray:
         """A value per superpixel, such as an eigenvector, as a small image."""
@@ -139,16 +158,19 @@ class SceneSettings(NamedTuple):
     similarity: str
     thing_size: float | None
     min_superpixels: int
+    region: Polygon | None
 
 
 def scene_settings(picture: Picture, settings: ImageSettings) -> SceneSettings:
     """Settings that give equal values here share a scene, so this serves as a cache key."""
     wanted = settings.n_segments or 1
     has_enough = wanted <= usual_count(math.prod(grid_shape(picture.shape)))
-    similarity = settings.similarity
-    if similarity == "auto" and settings.method == "paper" and settings.thing_size is None:
-        similarity = "contour"  # its BIC grants no class to a thing of a dozen superpixels
-    return SceneSettings(similarity, settings.thing_size, 1 if has_enough else wanted)
+    similarity = settings.graph_choice
+    size, region = (
+        (settings.thing_size, settings.region) if similarity == "things" else (None, None)
+    )
+    is_usual = has_enough or similarity in ("subject", "together")
+    return SceneSettings(similarity, size, 1 if is_usual else wanted, region)
 
 
 def survey(
@@ -156,15 +178,22 @@ def survey(
     similarity: str = "auto",
     thing_size: float | None = None,
     min_superpixels: int = 1,
+    region: Polygon | None = None,
 ) -> Scene:
     """Find the picture's boundaries and superpixels."""
     report("Finding boundaries")
-    is_told = similarity == "things" or (similarity == "auto" and thing_size is not None)
+    if similarity == "subject":
+        return _subject_scene(picture)
+    if similarity == "together":
+        if not isinstance(picture, Mosaic):
+            raise InputError("The task 'together' is for several pictures. Call segment_together.")
+        return mosaic_scene(picture, survey_tiles(picture))
+    is_told = similarity == "things"
     regions = None if is_told else flat_regions(picture.pixels, picture.void)
-    glance = glance_at(picture) if regions is None else None
+    glance = find_field(picture, region, is_told=is_told) if regions is None else None
     if glance and (is_told or (similarity == "auto" and glance.is_field)):
         size = thing_size or glance.width or math.sqrt(math.prod(picture.shape)) / 10
-        figures = find_figures(picture, glance.ground, size, is_given=thing_size is not None)
+        figures = find_figures(picture, glance, size, is_given=thing_size is not None)
         if (n_clumps := ndimage.label(figures.mask)[1]) <= MAX_THINGS:
             report("Making superpixels")
             return _field_scene(picture, field_of(figures, size), glance)
@@ -193,6 +222,21 @@ def survey(
     return Scene(picture, similarity, boundaries, describe_superpixels(index, boundaries), drawing)
 
 
+def _subject_scene(picture: Picture) -> Scene:
+    boundaries = find_boundaries(picture)
+    superpixels, void = _with_void_apart(find_superpixels(boundaries), boundaries, picture.void)
+    scene = Scene(picture, "subject", boundaries, superpixels, void=void)
+    seen = recognise(picture, superpixels.index)
+    return replace(scene, subject=subject_graph(seen, superpixels, *scene.contours, void))
+
+
+def mosaic_scene(mosaic: Mosaic, tiles: list[Tile]) -> Scene:
+    report("Linking similar superpixels")
+    grid, links = joined_tiles(mosaic, tiles), shared_links(tiles)
+    is_subject = np.concatenate([tile.is_subject for tile in tiles])
+    return Scene(mosaic, "together", *grid, links=links, is_subject=is_subject)
+
+
 def _field_scene(picture: Picture, field: Field, glance: Glance) -> Scene:
     void = len(field.superpixels) - 1 if field.has_void else None
     return Scene(
@@ -203,6 +247,7 @@ def _field_scene(picture: Picture, field: Field, glance: Glance) -> Scene:
         field=field,
         void=void,
         glance=glance,
+        links=field.links(),
     )
 
 
@@ -243,8 +288,8 @@ def _with_every_region(regions: Ints, grid: tuple[int, ...]) -> Ints:
 def image_graph(scene: Scene) -> SimilarityGraph:
     """Link the superpixels by the scene's similarity."""
     report("Linking similar superpixels")
-    if scene.field is not None:
-        return build_graph(scene.field.links(), similarity="precomputed")
+    if scene.links is not None:
+        return build_graph(scene.links, similarity="precomputed")
     pairs, contours = scene.contours
     if scene.objects is not None:
         matrix = affinities.object_matrix(pairs, contours, scene.objects)

@@ -4,20 +4,19 @@ import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.cache import Cache
-from ltmr_core.data.picture import Picture, as_picture
-from ltmr_core.data.tones import Stretch
+from ltmr_core.clustering import Clustering
+from ltmr_core.data.picture import Picture
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.levels import PictureRefiner, drawing_regions
-from ltmr_core.images.marks import Marked, as_marks, follow_marks
-from ltmr_core.images.remarks import FLAT, remarks_on
+from ltmr_core.images.marks import Marked, check_clicks, follow_marks, with_clicks
+from ltmr_core.images.remarks import FLAT, found_by, remarks_on
 from ltmr_core.images.scene import (
     Scene,
     image_graph,
@@ -25,11 +24,14 @@ from ltmr_core.images.scene import (
     survey,
     taught_scene,
 )
-from ltmr_core.images.settings import ImageSettings
+from ltmr_core.images.settings import TASKS, ImageSettings
+from ltmr_core.images.subject import Subject, SubjectGraph
 from ltmr_core.images.things.field import GROUND
+from ltmr_core.images.together import Mosaic
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.pipeline import Analysis, analyse
+from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.wording import counted
 
@@ -43,6 +45,7 @@ class Segmentation:
     analysis: Analysis  # before any marks, but for the things that they taught it to find
     marked: Marked | None = None
     count_before_marks: str = ""
+    subject: Subject | None = None  # of the task "subject", whose labels are 1 there and else 0
 
     @cached_property
     def labels(self) -> Ints:
@@ -54,7 +57,18 @@ class Segmentation:
         if self.is_exact and self.scene.drawing is not None:
             return resample(self.scene.drawing.region_of_pixel, picture.shape)
         labels = self.scene.on_pixels(self.segment_of_superpixel, picture)
+        if self.subject is not None:
+            return with_clicks(labels, self.settings.clicks, self.picture.shape)
         return labels if self.marked is None else self.marked.imposed_on(labels)
+
+    @property
+    def labels_of_parts(self) -> list[Ints]:
+        """Of several pictures, each one's labels at its own size. Otherwise just `labels`."""
+        if not isinstance(self.picture, Mosaic):
+            return [self.labels]
+        on_grid = self.scene.on_grid(self.segment_of_superpixel)
+        marked = on_grid if self.marked is None else self.marked.imposed_on(on_grid)
+        return self.picture.labels_of_parts(marked)
 
     @property
     def segment_of_superpixel(self) -> Ints:
@@ -81,19 +95,52 @@ class Segmentation:
         """Why this answer, in a sentence or two of plain text."""
         if self.marked is None:
             return self.analysis.clustering.reason
-        return f"With your marks: {self._count}. Before any marks: {self.count_before_marks}."
+        return f"With your marks: {self.headline}. Before any marks: {self.count_before_marks}."
 
     @property
-    def _count(self) -> str:
-        if self.scene.field is None:
-            return counted(self.n_segments, "segment")
-        return counted(len(self.things), "thing")
+    def task(self) -> str:
+        """The one that was done: never "auto"."""
+        return self.scene.about.task
+
+    @property
+    def headline(self) -> str:
+        if self.subject is not None:
+            share = np.average(
+                self.segment_of_superpixel, weights=self.scene.superpixels.regions.areas
+            )
+            return f"The subject, {share:.0%} of the picture" if share else "No subject"
+        if self.scene.field is not None:
+            return counted(len(self.things), "thing")
+        count = counted(self.n_segments, "segment")
+        if isinstance(self.picture, Mosaic):
+            return f"{count} in {counted(len(self.picture.parts), 'picture')}"
+        return count
+
+    @property
+    def found_by(self) -> str:
+        """What found the result, in one plain sentence."""
+        is_flat = self.analysis.clustering.reason == FLAT
+        sentence = found_by(self.scene, self.settings, is_exact=is_flat)
+        return sentence if self.marked is None else f"{sentence[:-1]}; then your marks were obeyed."
+
+    @property
+    def acting(self) -> frozenset[str]:
+        """The settings that can change this result, and "marks" if those can."""
+        acts, method = set(TASKS[self.task].acts), METHODS[self.settings.method]
+        if not method.accepts_n_clusters:
+            acts -= {"n_segments"}
+        if self.settings.method != "refined":
+            acts -= {"delta", "n_eigenvectors"} - set(method.reads)
+        elif self.scene.field or self.analysis.clustering.reason == FLAT:
+            acts -= {"delta", "n_eigenvectors", "similarity"}
+        return frozenset(acts)
 
     @property
     def remarks(self) -> tuple[str, ...]:
         remarks = self.picture.remarks + self.analysis.clustering.remarks
         wanted, found = self.settings.n_segments, self._n_unmarked
-        if wanted not in (None, found) and not (self.scene.field and self.scene.field.n_taught):
+        is_free = self.subject is not None or (self.scene.field and self.scene.field.n_taught)
+        if wanted not in (None, found) and not is_free:
             remarks += (f"{wanted:,} segments were asked for, and {found:,} found.",)
         return remarks + remarks_on(self.scene, self.settings, found, self.segment_of_superpixel)
 
@@ -143,75 +190,6 @@ class Segmentation:
         return self.analysis.clustering.hierarchy
 
 
-def segment_image(
-    image: Any,
-    method: str = ImageSettings.method,
-    *,
-    similarity: str = ImageSettings.similarity,
-    n_eigenvectors: int = ImageSettings.n_eigenvectors,
-    delta: float = ImageSettings.delta,
-    n_segments: int | None = None,
-    random_state: int = ImageSettings.random_state,
-    thing_size: float | None = None,
-    marks: Any = None,
-    spread: bool = True,
-    stretch: Stretch = "auto",
-) -> Segmentation:
-    """Divide an image into segments. The result's `labels` has the image's height and width.
-
-    Parameters
-    ----------
-    image
-        A Pillow image, what `read_image` returns, or an array (height, width) or (height, width,
-        channels) of uint8, uint16 or float. A second or fourth channel is opacity.
-    method
-        "refined" keeps uniform regions whole; "paper" is LTM-Rounding as published. The rival
-        roundings of `ltmr_core.settings.METHODS` work too.
-    similarity
-        "auto" takes "things" for a field of cells, seeds or coins on a plain ground, and otherwise
-        "contour". "things" links the places within each thing, weakly across a neck.
-        "contour" links places with no outline between them, as a small fitted network sees it.
-        "objects" adds a vision model, and so downloads facebook/dinov2-small (88 MB) from Hugging
-        Face unless it is here already. "gradient" uses no fitted weights. "colour" links places
-        alike in colour.
-    n_eigenvectors, delta
-        The paper's K and δ.
-    n_segments
-        The number of segments, or None to have it found.
-    random_state
-        The seed of the methods that draw random numbers; "refined" draws none.
-    thing_size
-        The usual width of the things in pixels, or None to have it measured. With "auto", giving
-        it also chooses "things".
-    marks
-        Whole numbers (height, width): 0 for unmarked, and equal positive values for pixels of one
-        segment. Pixels with different values end in different segments. In a field, a mark on a
-        thing that was missed also finds those like it.
-    spread
-        Whether two or more marks also take over unmarked segments that are not firmly walled off.
-    stretch
-        For arrays and Pillow images: "auto" stretches a dim picture between percentiles, "none"
-        does not, and a pair gives the values that are black and white.
-
-    >>> flag = np.zeros((60, 90, 3), dtype=np.uint8)
-    >>> flag[:, 60:] = 200, 30, 30
-    >>> segment_image(flag).labels[0, [0, 59, 60, 89]].tolist()
-    [0, 0, 1, 1]
-    """
-    settings = ImageSettings(
-        method=method,
-        similarity=similarity,
-        n_eigenvectors=n_eigenvectors,
-        delta=delta,
-        n_segments=n_segments,
-        random_state=random_state,
-        thing_size=thing_size,
-    )
-    picture = as_picture(image, stretch)
-    marks = None if marks is None else as_marks(marks, picture.shape)
-    return segment(picture, settings, marks, spread=spread)
-
-
 def segment(
     picture: Picture,
     settings: ImageSettings,
@@ -222,6 +200,7 @@ def segment(
     key: Hashable = None,
 ) -> Segmentation:
     """Calls with one `cache` and one `key`, which stands for the pixels, share their stages."""
+    check_clicks(settings.clicks, picture.shape)
     cache, wanted = cache or Cache(), scene_settings(picture, settings)
     scene = cache.get(("scene", key, wanted), lambda: survey(picture, *wanted))
     found = segment_scene(
@@ -235,6 +214,8 @@ def segment_scene(
 ) -> Segmentation:
     """Hand the scene's graph to the pipeline. `key` stands for the scene."""
     cache, count = cache or Cache(), settings.n_segments
+    if scene.subject is not None:
+        return _cut_at_threshold(scene, scene.subject, settings, cache, key)
     graph = cache.get(("scene graph", key), lambda: image_graph(scene))
     if count and settings.method != "refined":
         count = min(count, graph.n_nodes)
@@ -249,10 +230,22 @@ def segment_scene(
     return Segmentation(settings, scene, analysis)
 
 
-def at_count(found: Segmentation, n_segments: int | None) -> Segmentation:
-    """The same scene in so many segments, or with None in as many as the method finds."""
-    settings = replace(found.settings, n_segments=n_segments)
-    return segment_scene(found.scene, settings, found.analysis.cache, found.analysis.key)
+def _cut_at_threshold(
+    scene: Scene, graph: SubjectGraph, settings: ImageSettings, cache: Cache, key: Hashable
+) -> Segmentation:
+    """The subject needs one eigenvector. Its analysis computes the others if they are read."""
+    clicked = {scene.superpixel_at(row, column): inside for row, column, inside in settings.clicks}
+    key = key, *clicked.items()
+    subject = cache.get(("subject", key), lambda: graph.solve(clicked))
+    labels = (subject.strength > settings.threshold).astype(np.intp)
+    if scene.void is not None:
+        labels[scene.void] = 0
+    reason = f"The subject is where the second eigenvector is above {settings.threshold:.2f}."
+    clustering = Clustering(labels, np.abs(2 * subject.strength - 1), 2, reason)
+    analysis = Analysis(
+        subject.matrix, settings.for_pipeline(settings.n_segments), cache=cache, key=key
+    )
+    return Segmentation(settings, scene, analysis.with_clustering(clustering), subject=subject)
 
 
 def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentation:
@@ -260,10 +253,10 @@ def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentat
 
     Every stage is reused, unless the marks show a field things that it had missed.
     """
-    if not marks.any():
+    if found.subject is not None or not marks.any():
         return found
     sheet = marks.shape, marks.dtype.str, hashlib.sha256(marks.tobytes()).digest()
-    before, found = found._count, _with_missed_things(found, marks, sheet)
+    before, found = found.headline, _with_missed_things(found, marks, sheet)
     marked = found.analysis.remember(
         ("marks", found.settings, sheet, spread),
         lambda: follow_marks(found.scene, found.segment_of_superpixel, marks, spread=spread),

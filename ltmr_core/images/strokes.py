@@ -12,10 +12,9 @@ from ltmr_core.arrays import Bools, Ints
 from ltmr_core.data.picture import Picture
 from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.marks import random_walker
+from ltmr_core.images.marks import DOT, ON_GROUND, random_walker
 from ltmr_core.images.segmentation import Segmentation, steer
 
-DOT = 0.007  # the radius of a click's mark, as a share of the picture's longer side
 CRUMB = 0.2  # a part narrower than this share of the usual thing is no thing
 _REST = 0.65  # the share of a segment, farthest from a stroke, that stands for the rest of it
 _SHORT_WALK = 0.01  # a walker's chance to stop at each step, which keeps it near its start
@@ -68,6 +67,12 @@ def together(gesture: Gesture) -> Ints:
     """What the stroke crosses joins the first marked segment on its way, or makes a new one."""
     marks, stroke = gesture.marks.copy(), gesture.brushed(gesture.places)
     crossed = dict.fromkeys(int(gesture.labels[place]) for place in gesture.places)
+    if (ground := gesture.steered.ground) is not None:
+        path = gesture.labels[replace(gesture, radius=0).brushed(gesture.places)]
+        n_things = len(set(path.tolist()) - {ground})
+        if (path == ground).mean() <= (ON_GROUND if n_things > 1 else 0.5):  # it only spills over
+            stroke &= gesture.labels != ground
+            crossed.pop(ground, None)
     value = next(filter(None, map(gesture.mark_of, crossed)), int(marks.max()) + 1)
     joined = marks[stroke | np.isin(gesture.labels, list(crossed))]
     marks[stroke | (np.isin(marks, joined) & (marks > 0))] = value

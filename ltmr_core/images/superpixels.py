@@ -148,10 +148,12 @@ def usual_count(n_cells: int) -> int:
     return min(N_SUPERPIXELS, n_cells // MIN_CELLS)
 
 
-def find_superpixels(boundaries: BoundaryMap, *, at_least: int = 1) -> Superpixels:
+def find_superpixels(
+    boundaries: BoundaryMap, *, at_least: int = 1, at_most: int = N_SUPERPIXELS
+) -> Superpixels:
     """Flood the boundary map from its low points, and join small basins across weak borders."""
     strength = boundaries.strength
-    wanted = max(usual_count(strength.size), at_least)
+    wanted = max(min(usual_count(strength.size), at_most), at_least)
     basins = _flood(strength, spacing=min(SEED_SPACING, int((strength.size / wanted) ** 0.5)))
     cells = touching_cells(basins)
     regions = Regions(

@@ -1,6 +1,7 @@
 """DINOv2's vision transformer (Oquab et al., 2023)."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,32 @@ def class_token(pixels: Ints, weights: Weights) -> Floats:
     for layer in range(N_LAYERS):
         tokens = _layer(tokens, len(tokens), weights, layer)
     return layer_norm(tokens[:1], weights, "layernorm")[0]
+
+
+@dataclass(frozen=True, eq=False)
+class LastLayer:
+    """Each array has a row per patch, the top row of patches first."""
+
+    grid: tuple[int, int]
+    tokens: Floats  # (patches, 384)
+    keys: Floats  # (patches, 384)
+    attention: Floats  # (patches, heads): the class token's, before the softmax
+    summary: Floats  # (384,), the class token
+
+
+def last_layer(pixels: Ints, weights: Weights) -> LastLayer:
+    tokens, last = _embed(pixels, weights), N_LAYERS - 1
+    for layer in range(last):
+        report("Recognising objects", layer / N_LAYERS)
+        tokens = _layer(tokens, len(tokens), weights, layer)
+    name = f"encoder.layer.{last}"
+    normal = layer_norm(tokens, weights, f"{name}.norm1")
+    query = linear(normal[:1], weights, f"{name}.attention.attention.query")
+    keys = linear(normal[1:], weights, f"{name}.attention.attention.key")
+    scores = (keys * query).reshape(len(keys), N_HEADS, -1).sum(axis=2) / (WIDTH / N_HEADS) ** 0.5
+    tokens = layer_norm(_layer(tokens, len(tokens), weights, last), weights, "layernorm")
+    grid = pixels.shape[0] // PATCH, pixels.shape[1] // PATCH
+    return LastLayer(grid, tokens[1:], keys, scores, tokens[0])
 
 
 def _read(model: Model, folder: Path) -> Weights:

@@ -1,6 +1,6 @@
 """What a study adds for a picture: the choices of each page, and the segments that they give."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from io import BytesIO
@@ -12,15 +12,18 @@ from PIL import Image
 from ltmr_core.arrays import Ints, renumber
 from ltmr_core.cache import Cache
 from ltmr_core.data import Data
+from ltmr_core.data.pages import Page as PicturePage
+from ltmr_core.data.pages import picture_of
 from ltmr_core.data.picture import Picture
 from ltmr_core.data.tones import Stretch, check_stretch
 from ltmr_core.features.prepared import SampleChoice
 from ltmr_core.images import Segmentation, segment_table
 from ltmr_core.images.marks import as_marks
 from ltmr_core.images.painting import png_bytes
-from ltmr_core.images.samples import load_image_sample
+from ltmr_core.images.samples import sample_pages
 from ltmr_core.images.segmentation import segment, steer
 from ltmr_core.images.settings import PAGE_SETTINGS, ImageSettings
+from ltmr_core.images.together import mosaic_of
 from ltmr_core.readers.options import File, ReadOptions
 from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.sources import data_of
@@ -39,6 +42,7 @@ class SavedSegments(NamedTuple):
 
     choices: Hashable  # `Segments.choices` at that time
     labels: Ints  # at full size
+    things: Ints | None = None  # of a field
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +70,13 @@ class Segmenting:
     pages: Mapping[int, Page] = field(default_factory=dict)
 
     @property
+    def sheet(self) -> int:
+        """The key in `pages` of what is shown: a page, or with 0 the mosaic of all."""
+        return 0 if self.settings.task == "together" else self.page
+
+    @property
     def on_page(self) -> Page:
-        return self.pages.get(self.page) or Page()
+        return self.pages.get(self.sheet) or Page()
 
     @property
     def has_edits(self) -> bool:
@@ -101,7 +110,7 @@ class Segmenting:
         return self if stored == self.on_page.marks else self.with_page(marks=stored)
 
     def with_page(self, **changes: Any) -> Self:
-        return replace(self, pages={**self.pages, self.page: replace(self.on_page, **changes)})
+        return replace(self, pages={**self.pages, self.sheet: replace(self.on_page, **changes)})
 
     def carried(self) -> "Segmenting":
         """For another picture: the choices that do not depend on what it shows."""
@@ -153,7 +162,7 @@ class Segments:
         """Stands for the pixels in cache keys."""
         source = self.source
         content = source.key if isinstance(source, SampleChoice) else source.digest
-        return content, self.page, self.stretch
+        return content, self.segmenting.sheet, self.stretch
 
     @property
     def choices(self) -> Hashable:
@@ -162,12 +171,18 @@ class Segments:
 
     @cached_property
     def picture(self) -> Picture:
-        if isinstance(source := self.source, SampleChoice):
-            return load_image_sample(source.key)
-        return self.cache.get(
-            ("image", self.key),
-            lambda: data_of(self.cache, source, ReadOptions()).picture(self.page, self.stretch),
-        )
+        return self.cache.get(("image", self.key), self._read)
+
+    def _read(self) -> Picture:
+        if self.settings.task == "together":
+            return mosaic_of(lambda n: picture_of(self.pages, n + 1, self.stretch), len(self.pages))
+        return picture_of(self.pages, self.page, self.stretch)
+
+    @property
+    def pages(self) -> Sequence[PicturePage]:
+        if isinstance(self.source, SampleChoice):
+            return sample_pages(self.source.key)
+        return data_of(self.cache, self.source, ReadOptions()).pages
 
     def segmentation(self, settings: ImageSettings) -> Segmentation:
         """Of this picture, under any settings and without the marks."""
@@ -195,7 +210,17 @@ class Segments:
         return self.result.labels_for(self.picture) if saved is None else saved
 
     @property
+    def things(self) -> Ints | None:
+        """The segments that are counted, if the picture is a field."""
+        if self.on_page.saved and self.saved_labels is not None:
+            return self.on_page.saved.things
+        return None if self.result.ground is None else self.result.things
+
+    @property
     def n_clusters(self) -> int:
+        """Of a field, the number of its things."""
+        if self.things is not None:
+            return len(self.things)
         saved = self.saved_labels
         return (
             self.result.n_segments
@@ -214,9 +239,9 @@ class Segments:
 
     @property
     def table(self) -> "pd.DataFrame":
-        """A row for each segment, with its measurements."""
+        """A row for each segment, or each thing of a field, with its measurements."""
         import pandas as pd
 
         key = "image table", self.choices, self.saved_labels is not None and self.on_page
-        table = self.cache.get(key, lambda: segment_table(self.picture, self.labels))
+        table = self.cache.get(key, lambda: segment_table(self.picture, self.labels, self.things))
         return pd.DataFrame(table).set_index("segment")

@@ -131,7 +131,7 @@ def _count(value: object) -> int | None:
 def _picture_parts(study: Study) -> dict[str, Any]:
     """The labels, the settings and `marks` are those of the page shown. Other pages add theirs."""
     shown = study.segments
-    others = {n: page for n, page in shown.segmenting.pages.items() if n != shown.page}
+    others = {n: page for n, page in shown.segmenting.pages.items() if n != shown.segmenting.sheet}
     marks = {f"{MARKS_OF_PAGE}{n}": page for n, page in others.items() if page.marks}
     return {
         "kind": "picture",
@@ -140,6 +140,7 @@ def _picture_parts(study: Study) -> dict[str, Any]:
         "settings": asdict(shown.settings),
         "choices": {
             "spread": shown.spread,
+            "things": None if shown.things is None else shown.things.tolist(),
             "pages": {str(n): dict(page.settings) for n, page in others.items() if page.settings},
         },
         "arrays": {
@@ -164,7 +165,11 @@ def _picture_study(project: Project, data: Data, cache: Cache) -> Study:
     )
     _check_pixels(project.labels, study.segments.picture.shape)
     study = _marked(study, project.arrays.get("marks", np.zeros((1, 1), int)))
-    return study.with_page(saved=SavedSegments(study.segments.choices, project.labels))
+    listed = project.choices.get("things")
+    things = (
+        np.array([n for n in listed if type(n) is int], int) if isinstance(listed, list) else None
+    )
+    return study.with_page(saved=SavedSegments(study.segments.choices, project.labels, things))
 
 
 def _with_other_pages(study: Study, project: Project) -> Study:

@@ -107,7 +107,7 @@ class Study:
         if self.is_picture:
             from ltmr_core.data.building import from_pictures
 
-            return from_pictures([self.segments.picture.pixels])
+            return from_pictures([page.values for page in self.segments.pages])
         return self.whole_dataset.source
 
     @cached_property

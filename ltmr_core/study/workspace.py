@@ -111,7 +111,8 @@ def carried_over(study: Study, source: Source) -> Study:
         return fresh_study(source, study.cache)
     if study.segmenting:
         carried = study.segmenting.carried()
-        return Study(source, study.own_settings, segmenting=carried, cache=study.cache)
+        moved = Study(source, study.own_settings, segmenting=carried, cache=study.cache)
+        return moved.with_settings(**_suggested(source))
     left_behind = (*_suggested(study.source), "sigma", "n_clusters")
     changes = {name: getattr(Settings, name) for name in left_behind} | _suggested(source)
     if METHODS[study.own_settings.method].needs_n_clusters:
@@ -124,7 +125,8 @@ def with_defaults(study: Study) -> Study:
     """The edits stay, and so do the rows that they were made on."""
     source = study.source
     if study.segmenting:
-        usual = replace(study.segmenting, settings=type(study.segmenting.settings)(), spread=False)
+        settings = type(study.segmenting.settings)(task=study.segmenting.settings.task)
+        usual = replace(study.segmenting, settings=settings, spread=False)
         return Study(source, segmenting=usual, cache=study.cache)
     if isinstance(source, SampleChoice):
         source = replace(source, noise=None) if study.corrections else SampleChoice(source.key)
@@ -133,5 +135,10 @@ def with_defaults(study: Study) -> Study:
 
 
 def _suggested(source: Source) -> dict[str, Any]:
-    sample = SAMPLES.get(source.key) if isinstance(source, SampleChoice) else None
-    return dict(sample.suggested) if sample else {}
+    if not isinstance(source, SampleChoice):
+        return {}
+    if source.key in SAMPLES:
+        return dict(SAMPLES[source.key].suggested)
+    from ltmr_core.images.samples import image_sample
+
+    return {"task": image_sample(source.key).task}

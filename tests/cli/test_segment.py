@@ -5,6 +5,7 @@ from PIL import Image
 from ltmr_core import open_study
 from ltmr_core.cli.parser import build_parser
 from ltmr_core.images.painting import STYLES
+from ltmr_core.images.samples import load_image_sample
 
 
 @pytest.fixture
@@ -94,3 +95,21 @@ def test_the_saved_project_has_the_segments_that_were_written(ltmr):
     run = ltmr("segment", "thirds.png", "-o", "labels.png", "--n-segments", 2, "--save", "w.ltmr")
     assert run.status == 0
     assert np.array_equal(open_study("w.ltmr").labels, np.asarray(Image.open("labels.png")))
+
+
+def test_the_subject_as_a_mask_and_a_cutout(ltmr):
+    Image.fromarray(load_image_sample("cameraman").pixels[::4, ::4]).save("man.png")
+    arguments = "segment", "man.png", "-o", "mask.png", "--cutout", "cut.png", "--keep", "115,115"
+    assert ltmr(*arguments).status == 2
+    assert ltmr(*arguments, "--subject").status == 0
+    mask, cutout = np.asarray(Image.open("mask.png")), np.asarray(Image.open("cut.png"))
+    assert mask[[75, 10, 115], [20, 110, 115]].tolist() == [255, 0, 255]
+    assert cutout[[75, 10], [20, 110], 3].tolist() == [255, 0]
+
+
+def test_the_table_of_a_region_lists_only_its_things(ltmr):
+    Image.fromarray(load_image_sample("coins").pixels).save("coins.png")
+    corners = "0,0", "0,383", "90,383", "90,0"
+    run = ltmr("segment", "coins.png", "-o", "labels.png", "--table", "t.csv", "--region", *corners)
+    assert "Found 6 things" in run.err
+    assert len(np.loadtxt("t.csv", delimiter=",", skiprows=1)) == 6

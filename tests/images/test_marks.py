@@ -11,7 +11,8 @@ from scipy import ndimage, sparse
 from ltmr_core import InputError, segment_image
 from ltmr_core.images.marks import random_walker
 from ltmr_core.images.samples import load_image_sample
-from ltmr_core.images.segmentation import at_count, steer
+from ltmr_core.images.segmentation import segment_scene, steer
+from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.strokes import TOOLS, Gesture
 
 SKY, SUN, MOUNTAIN = (30, 60), (85, 450), (200, 170)
@@ -137,7 +138,10 @@ def test_together_rejoins_all_that_apart_separated(stroke):
 
 
 def test_a_split_is_not_taken_for_a_missed_count():
-    result, marks = at_count(found("coffee", 4), 4), np.zeros((100, 150), dtype=int)
+    result, marks = (
+        segment_scene(found("coffee", 4).scene, ImageSettings(n_segments=4)),
+        np.zeros((100, 150), dtype=int),
+    )
     rows, columns = np.nonzero(result.labels == 0)
     marks[rows[0], columns[0]], marks[rows[-1], columns[-1]] = 1, 2
     split = steer(result, marks, spread=False)

@@ -7,6 +7,7 @@ from PIL import Image
 
 from ltmr_core import InputError, LTMRounding, segment_image
 from ltmr_core.images.boundaries import load_weights
+from ltmr_core.images.levels import POINTS_PER_SUPERPIXEL, finest_classes
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.progress import watching
@@ -59,7 +60,7 @@ def test_paper_is_the_estimator_on_the_same_affinities():
 def test_refined_is_the_best_level_over_the_classes_of_its_q():
     result = segmented("coffee")
     first, second = result.scene.superpixels.regions.pairs.T
-    classes = result.candidates[result.q].labels
+    classes = finest_classes(result.bits, POINTS_PER_SUPERPIXEL)[0]
     cut = classes[first] != classes[second]
     kept = result.segment_of_superpixel[first] != result.segment_of_superpixel[second]
     assert 0 < kept.sum() < cut.sum()

@@ -20,7 +20,7 @@ from ltmr_core.images.boundaries import (
     working_shape,
 )
 from ltmr_core.images.enlarging import enlarge
-from ltmr_core.images.levels import level_scores, superpixel_candidates
+from ltmr_core.images.levels import POINTS_PER_SUPERPIXEL, finest_classes, level_scores
 from ltmr_core.images.network import NumpyOperations
 from ltmr_core.images.ratings import RatedGroups
 from ltmr_core.images.superpixels import (
@@ -131,7 +131,7 @@ def test_superpixels_are_connected_and_do_not_cross_a_ridge():
 def test_one_superpixel_in_thousands_can_have_a_class():
     thing = np.repeat([0, 1, 2], [2000, 2000, 1])
     bits = np.array([[1, 0, 1, 0], [1, 0, 0, 1], [0, 1, 0, 0]], dtype=bool)[thing]
-    labels = superpixel_candidates(BinaryVectors(np.tile(bits, 2), 0.1))[2].labels
+    labels = finest_classes(BinaryVectors(np.tile(bits, 2), 0.1), POINTS_PER_SUPERPIXEL)[0]
     assert sorted(np.bincount(labels)) == [1, 2000, 2000]
 
 

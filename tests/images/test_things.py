@@ -13,10 +13,9 @@ from benchmarks.fields import RECIPES, Recipe, draw, f1
 from ltmr_core import InputError, segment_image
 from ltmr_core.data.picture import as_picture
 from ltmr_core.images import remarks, scene
-from ltmr_core.images.measuring import segments_csv
-from ltmr_core.images.segmentation import at_count, steer
+from ltmr_core.images.segmentation import segment_scene, steer
 from ltmr_core.images.strokes import Gesture, apart, split, together
-from ltmr_core.images.things.glance import glance_at
+from ltmr_core.images.things.finding import find_field
 from ltmr_core.images.things.necks import best_cuts, fiedler_vectors
 
 Y, X = np.indices((120, 200))
@@ -28,6 +27,10 @@ FAINT = [(95, 20 + 30 * n) for n in range(6)]
 def discs(centres, radius=9):
     distances = np.array([np.hypot(Y - row, X - column) for row, column in centres])
     return (distances.argmin(axis=0) + 1) * (distances.min(axis=0) < radius)
+
+
+def at_count(found, count):
+    return segment_scene(found.scene, replace(found.settings, n_segments=count))
 
 
 def lit(values):
@@ -57,7 +60,7 @@ def test_hundreds_of_small_things_set_the_scale_of_a_large_picture():
 
 @pytest.mark.parametrize("name", ["astronaut", "coffee", "chelsea", "camera", "rocket", "page"])
 def test_a_photograph_is_no_field(name):
-    assert not glance_at(as_picture(getattr(data, name)())).is_field
+    assert not find_field(as_picture(getattr(data, name)())).is_field
 
 
 def test_the_real_coins_are_counted():
@@ -213,20 +216,9 @@ def test_no_click_makes_a_crumb(tool):
     assert 0 < n_refused < len(places)
 
 
-def test_the_ground_is_flagged_in_a_table_or_left_out():
+def test_together_a_little_past_a_things_edge_leaves_it_in_the_count():
     found = with_faint_things()
-    flagged, only = (
-        np.genfromtxt(
-            segments_csv(found.picture, found.labels, found.things, only_things=only).splitlines(),
-            delimiter=",",
-            names=True,
-        )
-        for only in (False, True)
-    )
-    assert flagged["is_thing"].tolist() == [0] + [1] * 12
-    assert len(only) == 12 and only["area"].max() < 300
-
-
-def test_the_reason_says_which_q_was_used():
-    found = segment_image(data.coffee()[::8, ::8], n_eigenvectors=12)
-    assert "largest q, 6 (half of K)" in found.reason
+    blank = Gesture(found, found.picture, np.zeros(Y.shape, int), False, [(0.5, 0.62)], 0.02)
+    across = [(0.035, 0.17), (0.1, 0.17), (0.165, 0.17)]
+    marks = together(replace(blank, marks=apart(blank), points=across))
+    assert len(steer(found, marks).things) == 13

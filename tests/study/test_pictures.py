@@ -28,4 +28,4 @@ def test_the_size_of_things_is_saved(tmp_path):
         opened.segments.settings.thing_size == opened.segments.result.scene.field.thing_size == 40
     )
     assert np.array_equal(opened.segments.result.labels, study.labels)
-    assert len(opened.clusters) == 25
+    assert len(opened.clusters) == 24

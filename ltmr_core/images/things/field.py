@@ -45,6 +45,12 @@ class Field:
     def has_void(self) -> bool:
         return bool(self.figures.void.any())
 
+    @property
+    def region(self) -> Bools | None:
+        """Where things were looked for, on the working grid; None if that was everywhere."""
+        region = self.figures.seen | self.figures.void
+        return None if region.all() else region
+
     def links(self) -> sparse.csr_array:
         regions = self.superpixels.regions
         return symmetric_matrix(len(regions), regions.pairs, regions.border_totals[:, LINK])

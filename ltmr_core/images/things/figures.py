@@ -9,8 +9,14 @@ from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
-from ltmr_core.images.things.glance import MAX_AREA, planes_at, zoom_for
-from ltmr_core.images.things.ground import Ground, contrast_of, lengths, level_locally, strong_level
+from ltmr_core.images.things.glance import MAX_AREA, Glance, planes_at, zoom_for
+from ltmr_core.images.things.ground import (
+    contrast_of,
+    lengths,
+    level_locally,
+    strong_level,
+    wall_strength,
+)
 
 WORKING_WIDTH = 24  # the picture is reduced until the usual thing is this many cells wide
 # `scripts/fit_things.py --search` scores these four beside their neighbours.
@@ -21,6 +27,7 @@ FAINTEST = 0.2  # the lowest contrast of an outline
 SMALLEST = 0.3  # narrower specks, as a share of the usual width, are ground
 NO_SPECK = 12  # pixels; nothing as wide is a speck, unless the size of things was given
 ABOVE_NOISE = 6  # times the ground's unevenness
+ONLY_NOISE = 0.3  # on a ground this uneven, what seemed the usual thing is only its noise
 
 MAX_EXAMPLES = 12  # each costs a pass over the picture
 MARK_ABOVE_NOISE = 3.0  # a mark on less contrast, in the ground's unevenness, is on the ground
@@ -43,14 +50,18 @@ class Figures:
     margin: Floats  # the contrast, less that at which the outline lies
     mask: Bools
     void: Bools  # transparent, or without data; never where transparency is the ground
+    seen: Bools  # where things were looked for
 
 
-def find_figures(picture: Picture, ground: Ground, width: float, *, is_given: bool) -> Figures:
+def find_figures(picture: Picture, glance: Glance, width: float, *, is_given: bool) -> Figures:
     """`width` is that of the usual thing, in the picture's pixels."""
     zoom = min(WORKING_WIDTH / width, zoom_for(picture, MAX_AREA))
     width = max(width * zoom, 2)
-    planes, seen = planes_at(picture, zoom)
+    (planes, seen), ground = planes_at(picture, zoom, glance.area), glance.ground
     blur = max(0.6, width / 25)
+    if glance.walls:  # cells are whatever lies between the walls, bright or dark
+        walls = wall_strength(planes, glance.walls, odd(max(0.4 * width, 5)))
+        planes, blur = 100 * (1 - 1.5 * walls[None]).clip(0), 0.5
     offsets: Floats = (planes - ground.surface(seen.shape)) * seen
     offsets = ndimage.gaussian_filter(offsets, (0, blur, blur), truncate=3)
     contrast = contrast_of(offsets, ground.side)
@@ -65,15 +76,21 @@ def find_figures(picture: Picture, ground: Ground, width: float, *, is_given: bo
     body = ndimage.minimum_filter(contrast, odd(0.15 * width))  # so that a speck is no thing's peak
     height = ndimage.uniform_filter(ndimage.maximum_filter(body, odd(width)), odd(width / 3))
     floor = min(max(FAINTEST, ABOVE_NOISE * unevenness), level / usual)
+    if unevenness > ONLY_NOISE:
+        floor = 1.5 * ABOVE_NOISE * unevenness
     outline = np.maximum(OUTLINE * np.maximum(height, 0) ** OWN_SHARE, floor)
     mask = _without_holes(contrast > outline, contrast / outline, width)
     narrowest = min(SMALLEST * width, np.inf if is_given else max(NO_SPECK * zoom, 3))
     mask = at_least(mask & seen, np.pi / 4 * max(narrowest, 2) ** 2)
+    if glance.area.polygons:
+        mask = _without_rim(mask, seen, width)
     height = np.maximum(height, outline)
-    void = ~seen
-    if void.any() and picture.void is not None:
+    void = np.zeros(seen.shape, dtype=bool)
+    if picture.void is not None and not picture.is_cut_out:
         void = resample(picture.void, seen.shape)
-    return Figures(width, offsets, unevenness, contrast, height, contrast - outline, mask, void)
+    return Figures(
+        width, offsets, unevenness, contrast, height, contrast - outline, mask, void, seen
+    )
 
 
 def _without_holes(mask: Bools, nearness: Floats, width: float) -> Bools:
@@ -91,6 +108,18 @@ def _without_holes(mask: Bools, nearness: Floats, width: float) -> Bools:
     is_middle = (around > 0) & (areas > ring / 4) & (areas < 4 * ring)
     is_middle[np.r_[holes[0], holes[-1], holes[:, 0], holes[:, -1]]] = False
     return mask | (is_dull | is_middle)[holes]
+
+
+def _without_rim(mask: Bools, seen: Bools, width: float) -> Bools:
+    """Slivers along the area's outline are the rim of a dish or the edge of a sheet."""
+    patches, count = ndimage.label(mask)
+    if not count:
+        return mask
+    is_beside = ~ndimage.minimum_filter(seen, odd(max(5, width / 2)), mode="nearest")
+    sums = region_sums(patches[mask] - 1, [*moments(*np.nonzero(mask)), is_beside[mask]])
+    beside = sums[:, -1] / sums[:, 0]
+    is_rim = (beside > 0.7) | ((beside > 0.2) & (ellipses(sums)[1] > 5))
+    return mask & ~np.r_[False, is_rim][patches]
 
 
 def at_least(mask: Bools, area: float) -> Bools:
@@ -127,7 +156,7 @@ def taught(figures: Figures, marks: Ints) -> tuple[Figures, int]:
         return figures, 0
     blur = max(0.7, figures.width / 16)
     offsets = ndimage.gaussian_filter(figures.offsets * ~figures.mask, (0, blur, blur))
-    is_free = ~ndimage.maximum_filter(figures.mask | figures.void, rim)  # nor a known thing's glow
+    is_free = ~ndimage.maximum_filter(figures.mask | ~figures.seen, rim)  # nor a known thing's glow
     is_beside = ~ndimage.minimum_filter(is_free, 3)
     least = max(MARK_ABOVE_NOISE * figures.unevenness, FAINTEST_MARKED)
     colours = [_colour_under(offsets[:, *cells][:, is_free[cells]]) for cells in examples]

@@ -9,6 +9,7 @@ from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
+from ltmr_core.images.things.areas import WHOLE, Area
 from ltmr_core.images.things.ground import Ground, contrast_of, fit_ground, strong_level
 
 FIRST_AREA = 140 * 140  # pixels, of the first look and of each window
@@ -25,6 +26,7 @@ class Glance:
 
     ground: Ground
     zoom: float
+    area: Area = WHOLE  # that was looked at
     width: float = 0  # of the largest disc in the usual thing
     contrast: float = 0  # of the usual thing, in grey levels
     clearness: float = 0  # that contrast, over the ground's own unevenness
@@ -33,6 +35,8 @@ class Glance:
     in_lumps: float = 0  # the share that lies in compact patches, none a quarter of the whole
     n_ovals: int = 0  # separate patches with the shape of an ellipse
     ovals: float = 0  # their share of all the patches
+    walls: int = 0  # 1 or −1 if the ground is only bright or dark walls between packed cells
+    has_horizon: bool = False  # two grounds meet in it
 
     @property
     def is_crowd(self) -> bool:
@@ -52,22 +56,30 @@ class Glance:
     @property
     def is_field(self) -> bool:
         """A few things make a field only if they are compact, and their ground is very plain."""
+        if self.walls or self.has_horizon:
+            return bool(self.walls)
         is_plain = self.clearness >= (25 if self.n_cores >= 3 else 40)
         are_compact = self.width * self.zoom >= 3 and max(self.in_discs, self.in_lumps) >= 0.6
         return (is_plain and are_compact) or self.log_odds > LEAST_LOG_ODDS
 
+    @property
+    def is_clear_field(self) -> bool:
+        """Enough to overrule a glance at the whole picture: in any photograph some part passes."""
+        are_ovals = self.ovals >= 0.6 and (self.n_ovals >= 12 or self.in_lumps >= 0.6)
+        return self.is_field and (are_ovals or self.in_discs >= 0.55)
 
-def glance_at(picture: Picture) -> Glance:
+
+def glance_at(picture: Picture, area: Area = WHOLE) -> Glance:
     """Look from afar, and then closer for as long as there seem to be small things."""
     zoom, closest = zoom_for(picture, FIRST_AREA), zoom_for(picture, MAX_AREA)
-    glance = _look(picture, zoom)
-    if not glance.is_field and (close := _zoom_on_a_crowd(picture, zoom)):
-        return _look(picture, min(close, closest))
+    glance = _look(picture, zoom, area)
+    if not glance.is_field and (close := _zoom_on_a_crowd(picture, zoom, area)):
+        return _look(picture, min(close, closest), area)
     while glance.width * zoom < RESOLVED and zoom < closest:
         if glance.clearness < 10 and glance.ovals < 0.4:
             break
         zoom = min(closest, 2 * zoom)
-        glance = _look(picture, zoom)
+        glance = _look(picture, zoom, area)
     return glance
 
 
@@ -75,44 +87,53 @@ def zoom_for(picture: Picture, area: int) -> float:
     return min(1, (area / (picture.shape[0] * picture.shape[1])) ** 0.5)
 
 
-def planes_at(picture: Picture, zoom: float) -> tuple[Floats, Bools]:
-    """The colours as (1 or 3, rows, columns), and where they are those of the picture itself."""
+def planes_at(picture: Picture, zoom: float, area: Area = WHOLE) -> tuple[Floats, Bools]:
+    """The colours as (1 or 3, rows, columns), and where they are in the area and no void."""
     height, width = (max(1, round(side * zoom)) for side in picture.shape)
-    seen = np.ones((height, width), dtype=bool)
+    seen = area.mask((height, width))
     if picture.is_cut_out:  # the ground is what is transparent, whatever colours the things have
         assert picture.opacity is not None
         return resample(picture.opacity, seen.shape)[None].astype(np.float32), seen
     pixels = picture.pixels if zoom == 1 else picture.resized((height, width))
     if picture.void is not None:  # the backdrop bleeds a little in resizing
-        seen = ~ndimage.maximum_filter(resample(picture.void, seen.shape), 1 if zoom == 1 else 5)
+        seen &= ~ndimage.maximum_filter(resample(picture.void, seen.shape), 1 if zoom == 1 else 5)
     is_grey = (pixels[..., 1:] == pixels[..., :1]).all()
     planes = np.moveaxis(pixels[..., : 1 if is_grey else 3], 2, 0)
     return planes.astype(np.float32, order="C"), seen
 
 
-def look_at_middle(picture: Picture, zoom: float = 1) -> Glance:
+def look_at_middle(picture: Picture, zoom: float = 1, area: Area = WHOLE) -> Glance:
     """Through a window that takes no longer than the first look."""
-    half = int(FIRST_AREA**0.5 / zoom / 2)
-    box = tuple(slice(max(0, side // 2 - half), side // 2 + half) for side in picture.shape)
-    return _look(Picture(picture.pixels[box]), zoom)
+    window, part = middle_of(picture, area, FIRST_AREA**0.5 / zoom)
+    return _look(window, zoom, part)
 
 
-def _zoom_on_a_crowd(picture: Picture, zoom: float) -> float | None:
+def middle_of(picture: Picture, area: Area, side: float) -> tuple[Picture, Area]:
+    """A window of so many pixels a side, in the middle of the area's first polygon."""
+    middle = area.polygons[0].mean(axis=0).clip(0, 0.999) if area.polygons else np.full(2, 0.5)
+    centre, half = (middle * picture.shape).astype(int), int(side / 2)
+    (top, left), (bottom, right) = np.maximum(centre - half, 0), centre + half
+    window = Picture(picture.pixels[top:bottom, left:right])
+    start, size = np.divide([(top, left), window.shape], picture.shape)
+    return window, area.in_window(start, size)
+
+
+def _zoom_on_a_crowd(picture: Picture, zoom: float, area: Area) -> float | None:
     """From afar, thousands of things are only a texture. A window in the middle resolves them."""
     n_steps = int(np.ceil(np.log(1 / zoom) / np.log(3))) if 3 * zoom <= 1 else 0
     for closer in np.geomspace(zoom, 1, n_steps + 1)[1:].tolist():
-        window = look_at_middle(picture, closer)
+        window = look_at_middle(picture, closer, area)
         if window.is_field and window.n_cores >= 8 and window.width * closer >= RESOLVED / 2:
             return min(1, 1.5 * RESOLVED / window.width)
     return None
 
 
-def _look(picture: Picture, zoom: float) -> Glance:
-    planes, seen = planes_at(picture, zoom)
+def _look(picture: Picture, zoom: float, area: Area) -> Glance:
+    planes, seen = planes_at(picture, zoom, area)
     ground = fit_ground(planes, seen)
     offsets = (planes - ground.surface(seen.shape)) * seen
     contrast = contrast_of(ndimage.gaussian_filter(offsets, (0, 0.7, 0.7), radius=2), ground.side)
-    glance = Glance(ground, zoom)
+    glance = Glance(ground, zoom, area)
     if not seen.any():
         return glance
     level, unevenness = strong_level(contrast[seen])

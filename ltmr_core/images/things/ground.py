@@ -117,14 +117,19 @@ def strong_level(contrast: Floats) -> tuple[float, float]:
     return level, float(np.median(np.abs(sample[sample <= max(plain, sample.min())]))) + 0.25
 
 
+def wall_strength(planes: Floats, side: int, widest: int) -> Floats:
+    """From 0 to 1: how far a cell lies on a thin bright (`side` 1) or dark (−1) line, against the
+    strongest line near it. `widest` is the width in cells beyond which a line is none."""
+    grey = ndimage.gaussian_filter(side * planes.mean(axis=0), 0.6)
+    ridges = ndimage.white_tophat(grey, widest)
+    near = ndimage.uniform_filter(ndimage.maximum_filter(ridges, widest), widest)
+    return (ridges / np.maximum(near, 0.6 * np.quantile(ridges, 0.95) + 2)).clip(0, 1)
+
+
 def otsu(values: Floats) -> float:
-    """The threshold with the most variance between its two classes (Otsu, 1979)."""
-    ordered = np.sort(values, axis=None).astype(float)
-    if len(ordered) < 2:
-        return float(ordered.sum())
-    below = np.arange(1, len(ordered))
-    between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * below[::-1])
-    return float(ordered[between.argmax() :][:2].mean())
+    from skimage.filters import threshold_otsu
+
+    return float(threshold_otsu(values.astype(float)))
 
 
 def _basis(length: int, degree: int) -> Floats:

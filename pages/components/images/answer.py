@@ -145,7 +145,7 @@ def _offer_downloads(view: Shown) -> None:
     overlay = partial(overlay_png, picture, style=state.focus().style)
     offer("Overlay", "The picture with its segments, as shown.", overlay)
     noun = "segment" if view.things is None else "thing"
-    table = partial(segments_csv, picture, things=view.things, only_things=True)
+    table = partial(segments_csv, picture, things=view.things)
     offer("Table", f"The size, place, shape and intensity of each {noun}.", table)
     cutout = partial(cutout_png, picture, segments=selected)
     offer("Cut-out", "The segments that you select, on a clear ground.", cutout, bool(selected))
