@@ -183,7 +183,7 @@ class Segmentation:
     @property
     def q(self) -> int:
         """The number of eigenvectors that were rounded."""
-        return self.analysis.clustering.q
+        return self.analysis.q
 
     @property
     def hierarchy(self) -> Hierarchy | None:

@@ -191,3 +191,12 @@ def test_bad_settings_are_refused(options, cause):
 def test_each_sample_shows_a_handful_of_segments(key):
     count = segmented(key).n_segments
     assert count == 91 if key == "cells" else 2 <= count <= 40  # 90 cells are drawn
+
+
+def test_containment_takes_its_own_peak_among_the_papers_candidates():
+    pixels = load_image_sample("landscape").pixels[::4, ::4]
+    found = segment_image(pixels, "containment", n_eigenvectors=16)
+    assert found.q == max(found.analysis.containment, key=found.analysis.containment.get)
+    assert adjusted_rand_index(found.candidates[found.q].labels, found.segment_of_superpixel) == 1
+    assert len(set(found.labels[[2, 21, 50, 75], [2, 112, 42, 12]])) >= 3
+    assert {"delta", "n_eigenvectors"} <= found.acting
