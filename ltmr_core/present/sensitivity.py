@@ -77,10 +77,8 @@ def _graph_axis(analysis: Analysis) -> Axis | None:
     name = similarity.parameters[0] if similarity and similarity.parameters else ""
     if name not in _GRAPH_AXES or getattr(graph, name) is None:
         return None
-    given = getattr(settings, name)
-    current = given or (
-        graph.n_neighbors if name == "n_neighbors" else _rounded(getattr(graph, name))
-    )
+    given, used = getattr(settings, name), getattr(graph, name)
+    current = given or (used if name == "n_neighbors" else _rounded(used))
     axis = Axis(name, *_GRAPH_AXES[name], (), automatic=None if given else current)
     tried: Sequence[float] = [count for count in NEIGHBOUR_COUNTS if count < graph.n_nodes]
     if name != "n_neighbors":

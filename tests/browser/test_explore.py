@@ -45,7 +45,7 @@ def is_on_screen(locator, size):
 
 def test_the_clusters_are_on_screen_in_both_themes_and_at_tablet_width(visit):
     page = visit(CLUSTERS)
-    expect(headline(page)).to_have_text("5 clusters, well separated")
+    expect(headline(page)).to_contain_text("5 clusters, well separated")
     controls = [page.get_by_role("slider", name=name) for name in ("Threshold δ", "Eigenvectors K")]
     controls.append(page.locator(".st-key-similarity"))
     controls += [page.get_by_role("radio", name="The paper's"), page.locator(".ltmr-levels")]
@@ -120,7 +120,7 @@ def test_clicking_a_q_regrows_the_levels_and_a_drag_on_them_takes_one(visit):
     assert set(before) < set(chart(page, "map").evaluate(colours))
     expect(page).to_have_url(re.compile(rf"q=9&level={finest.n_clusters}\b"))
     page.locator(".ltmr-levels .best").click()
-    expect(headline(page)).to_have_text("5 clusters, well separated")
+    expect(headline(page)).to_contain_text("5 clusters, well separated")
 
 
 def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):

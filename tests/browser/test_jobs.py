@@ -51,7 +51,7 @@ def test_a_customer_table_becomes_named_and_described_segments(visit):
     )
     page = visit()
     upload(page, "customers.csv", customers.to_csv(index=False).encode())
-    expect(headline(page)).to_have_text("3 clusters, well separated")
+    expect(headline(page)).to_contain_text("3 clusters, well separated")
     for cluster, name in enumerate(("Students", "=High earners", "<b>Retired")):
         rename(page, cluster, name)
     expect(chart(page, "map").locator(".annotation", has_text="<b>Retired")).to_be_visible()

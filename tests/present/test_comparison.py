@@ -36,6 +36,12 @@ def test_a_trial_gives_the_labels_of_the_pipeline(method):
     assert np.array_equal(found.labels, analysis.clustering.labels)
 
 
+def test_trials_share_one_spectrum(monkeypatch):
+    analysis = analyse(load_sample("blobs", 90).points, Settings(method="eigengap"))
+    monkeypatch.delattr("ltmr_core.pipeline.compute_spectrum")
+    assert run_trial(analysis, "kmeans", 3).clustering.n_clusters == 3
+
+
 def test_rows_hold_the_scores_and_say_who_was_told_k():
     unaided, told = comparison_rows([trial("paper", NEAR), trial("kmeans", TRUTH)], TRUTH)
     assert (unaided["Told k"], unaided["Clusters"], unaided["Why"]) == (False, 3, "Because. But.")

@@ -4,6 +4,7 @@ import io
 import json
 import re
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,3 +90,21 @@ def test_an_excluded_column_describes_nothing(how):
         html_report(study, columns=["email"])
     with pytest.raises(InputError, match="no column 'emial'"):
         html_report(study, columns="emial")
+
+
+def test_a_graphs_report_names_its_nodes_and_holds_none_of_their_attributes():
+    graph = nx.relabel_nodes(nx.barbell_graph(12, 0), "node-{}".format)
+    for number, node in enumerate(graph):
+        graph.nodes[node].update(diagnosis=f"zqitis {number // 12}", email=f"zq-mail{number}")
+    study = cluster(graph)
+    report = report_of(study, stages=True)
+    assert "node-17" in report and not leaked(report)
+    assert leaked(report_of(study, columns=["diagnosis"])) == {"diagnosis"}
+
+
+def test_a_frames_index_and_the_texts_beside_an_embedding_stay_out_of_the_report():
+    rng, frame = np.random.default_rng(0), patients().set_index("email")[["note"]]
+    frame["vector"] = list(rng.normal(4 * (np.arange(80) % 2)[:, None], size=(80, 64)))
+    study = cluster(frame, columns=["vector"])
+    assert "zqword" in " ".join(study.result.names)
+    assert not leaked(report_of(study, stages=True))

@@ -1,6 +1,6 @@
 """The candidates for q: their scores, and the latent tree as in the paper's Figure 4(b)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -88,11 +88,11 @@ def _criterion_figure(
         look = {"color": MUTED, "symbol": "diamond", "size": 13}
         traces.append(_mark(highest, scores, f"Highest {name}", **look))
         notes.append(_note(highest, scores, f"highest: q = {highest}", above=True))
-    if chosen in scores:
+    if chosen and chosen in scores:
         traces.append(_mark(chosen, scores, "Chosen", color=POSITIVE, size=14))
         note = _note(chosen, scores, f"<b>{word}: q = {chosen}</b>", above=chosen == highest)
         notes.append(note | _beside_rising_curve(chosen, highest, scores))
-    if opened in scores:
+    if opened and opened in scores:
         traces.append(_mark(opened, scores, "Shown", color=INK, symbol="circle-open", size=22))
     ticks = "," if span[0] > -1e6 else ""
     return make_figure(
@@ -248,7 +248,7 @@ def tree_figure(
 
 
 def _lay_out_tree(
-    families: list[Ints],
+    families: Sequence[Ints],
 ) -> tuple[list[Place], dict[int, Place], list[list[Place]], float]:
     """The latent nodes, the leaves, the edges and the height, in stacks across and rows down.
 
