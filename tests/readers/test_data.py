@@ -85,7 +85,7 @@ def test_data_comes_back_from_its_record(source):
     pd.testing.assert_frame_equal(again.as_frame(), data.as_frame())
     assert (again.kind, again.columns, again.headers) == (
         data.kind,
-        data.preparation.columns,
+        data.columns,
         data.headers,
     )
     assert list(again.numbers) == list(data.numbers)
@@ -100,7 +100,7 @@ def test_a_frame_keeps_its_index_and_its_bands_are_categories():
     data, _ = stored(FRAME)
     pd.testing.assert_frame_equal(data.as_frame(), FRAME)
     assert data.index.equals(FRAME.index)
-    assert data.preparation.columns[2].role == "text"
+    assert data.columns[2].role == "text"
     assert data.frame.band.tolist() == FRAME.band.astype(str).tolist()
 
 
