@@ -127,6 +127,7 @@ _WESTERN = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", 
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
 # Without such a run of letters, chardet takes a table with a lone é or £ for Cyrillic.
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
+_WORD = re.compile(rb"[\x80-\xff][\x40-\xff]*")
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _ZEROED = re.compile(r"\x00{16,}")
@@ -219,9 +220,13 @@ def _decode(data: bytes, given: str | None, notes: Notes) -> str:
 
 
 def _encoding_of(data: bytes) -> str:
-    likely = _WESTERN + _OTHER_SCRIPTS * bool(_FOREIGN_WORD.search(data[: 16 * _SAMPLE]))
+    start, sample, likely = data[: 16 * _SAMPLE], data, _WESTERN
+    is_wide = b"\0" in start or data.startswith(_BYTE_ORDER_MARKS)
+    if _FOREIGN_WORD.search(start) and not is_wide:  # such words are judged without the numbers
+        whole_lines = start.rpartition(b"\n")[0] if len(data) > len(start) else start
+        sample, likely = b" ".join(_WORD.findall(whole_lines)) or data, likely + _OTHER_SCRIPTS
     found = chardet.detect(
-        data, include_encodings=likely, max_bytes=len(data) + 1, compat_names=False
+        sample, include_encodings=likely, max_bytes=len(sample) + 1, compat_names=False
     )
     encoding = found["encoding"] or "cp1252"  # none for control codes, whose cause we may name
     return "utf-8" if encoding == "cp1252" and data.isascii() else encoding.removesuffix("-sig")

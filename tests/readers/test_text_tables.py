@@ -137,7 +137,12 @@ def test_encodings(encoding):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1252", "café"), ("cp1252", "£5 off"), ("cp1251", "Москва"), ("cp932", "東京やまだ")],
+    [
+        ("cp1252", "café"),
+        ("cp1252", "£5 off"),
+        ("cp1251", "Москва"),
+        ("cp932", "東京都 山田太郎 佐藤さくら"),
+    ],
 )
 def test_a_code_page_is_told_from_a_few_words(encoding, name):
     text = "name,x,y\n" + "".join(f"n{i},{i}.5,{i * i}\n" for i in range(50)) + f"{name},1,2\n" * 5
