@@ -23,23 +23,21 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "`none`": ("none", {}),
     "`standard`": ("standard", {}),
     "No logarithms": ("auto", {"amounts.SKEWED": np.inf}),
-    "Logarithms from a gain of 0.4": ("auto", {"amounts.SKEWED": 0.4}),
     "No shared units": ("auto", {"units._RULES": ()}),
-    "Every category and rating in full": ("auto", {"weights.FEWEST_FOR_A_RELATION": np.inf}),
-    "No weights by agreement": ("auto", {"weights._weights": lambda *_: {}}),
-    "Lone columns twice as strong": ("auto", {"weights.LONE_STEP": 1.0}),
-    "Lone columns half as strong": ("auto", {"weights.LONE_STEP": 0.25}),
+    "Every column in full": ("auto", {"weights.FEWEST_ROWS": np.inf}),
+    "Repeated amounts in full": ("auto", {"weights.SAME_AMOUNT": (2, 3)}),
+    "Lone steps in full": ("auto", {"weights.LONE_STEP": np.inf}),
 }
 
 
-def scores(path: Path, scale: str, known: dict[bytes, list[float]]) -> list[float]:
+def scores(path: Path, scale: str, known: dict[str, list[float]]) -> list[float]:
     """The ARI of k-means told k, and of `refined`. Rows left out are one more cluster."""
     truth = pd.factorize(pd.read_csv(path.with_suffix(".labels")).iloc[:, -1])[0]
     try:
         data = read_data(path, options=ReadOptions(scale=scale, missing="skip"))
     except InputError:
         return [0, 0]
-    if (key := data.values.tobytes()) not in known:
+    if (key := data.key) not in known:
         models = KMeans(truth.max() + 1, n_init=10, random_state=0), LTMRounding()
         found = (data.with_clusters(model.fit_predict(data.values))["cluster"] for model in models)
         known[key] = [adjusted_rand_index(truth, labels.to_numpy()) for labels in found]
@@ -52,7 +50,7 @@ def main() -> None:
     paths = sorted(parser.parse_args().data.glob("real/tables/*.csv"))
     if not paths:
         raise SystemExit("No real/tables/NAME.csv in that folder. Check --data.")
-    known: dict[bytes, list[float]] = {}
+    known: dict[str, list[float]] = {}
     print("| Preparation | k-means, told k | `refined` |\n|---|---|---|")
     for title, (scale, changes) in VARIANTS.items():
         with ExitStack() as stack:

@@ -15,7 +15,7 @@ from ltmr_core.features.selection import last_resort
 from ltmr_core.features.steps import Fitting, Names, Part
 from ltmr_core.features.transforms import Weights
 from ltmr_core.features.weights import weigh, weights_within
-from ltmr_core.wording import quoted
+from ltmr_core.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,10 @@ class Kind:
 # In the order in which they are tried.
 KINDS = {
     "vector": Kind(vectors.find_vectors, vectors.fit_vector),
+    "band": Kind(quantities.find_bands, quantities.fit_band),
     "place": Kind(quantities.find_places, quantities.fit_place, is_joint=True),
     "cycle": Kind(quantities.find_cycles, quantities.fit_cycle),
     "duration": Kind(quantities.find_durations, quantities.fit_duration),
-    "band": Kind(quantities.find_bands, quantities.fit_band),
     "time": Kind(quantities.find_times, quantities.fit_time),
     "text": Kind(prose.find_texts, prose.fit_texts, is_joint=True),
     "tags": Kind(categories.find_tags, categories.fit_tags),
@@ -109,6 +109,7 @@ def _fields(job: Fitting) -> list[Field]:
             if taken.isdisjoint(columns):
                 fields.append(Field(key, columns))
                 taken.update(columns)
+                job.found.add(key)
         names = tuple(name for name in names if name not in taken)
     for name in filter(job.asked.__contains__, names):
         fields.append(Field("amount", (name,)))  # its encoder says why that cannot be
@@ -189,19 +190,18 @@ def _beside_texts(parts: list[Part]) -> list[Part]:
 def _weighted(job: Fitting, part: Part, weight: float) -> Part:
     """The user's weight wins, and a column whose kind they chose counts in full."""
     treatment = part.step.treatment
-    if any(job.asked.get(name, "auto") != "auto" for name in treatment.names):
-        weight = 1
     given = [job.weights[name] for name in treatment.names if name in job.weights]
-    if (treatment.how == "unit" and len(given) < len(treatment.columns)) or len(set(given)) > 1:
-        if treatment.how != "unit":
-            raise InputError(
-                f"The columns of {quoted(treatment.names[0])} need one weight. Give one."
-            )
-        found = zip(treatment.columns, weights_within(part), strict=True)
-        factors = np.array([job.weights.get(name, own) for name, own in found])
+    is_one_for_all = len(set(given)) == 1 and len(given) == len(treatment.names)
+    if treatment.how == "unit" and not is_one_for_all:
+        own = zip(treatment.columns, weights_within(part), strict=True)
+        factors = np.array([job.weights.get(name, factor) for name, factor in own])
         if n_changed := np.count_nonzero(factors != 1):
-            part = part.then(Weights(factors), f"; {n_changed:,} of them have other weights")
+            part = part.then(Weights(factors), f"; {n_changed:,} of them with other weights")
+    elif len(set(given)) > 1:
+        raise InputError(f"{listed(treatment.names, 3)} are one thing. Give them one weight.")
     elif given:
         weight = given[0]
+    elif any(job.asked.get(name, "auto") != "auto" for name in treatment.names):
+        weight = 1
     part = part.treated(weight=float(weight))
     return part if weight == 1 else part.then(Weights(np.array([weight], float)))

@@ -157,7 +157,8 @@ def _needs_dense_columns(table: Data, options: ReadOptions) -> bool:
     """Only counts are prepared sparse, and then as a whole."""
     if table.sparse is None:
         return False
-    named = {*options.exclude, *dict(options.treat), options.label_column, options.name_column}
+    named = {*options.exclude, *dict(options.treat + options.weights)}
+    named |= {options.label_column, options.name_column}
     is_whole = options.columns is None and named.isdisjoint(table.sparse.names)
     are_counts = options.scale in ("auto", "counts")
     return not (is_whole and are_counts and options.kind in (None, "points"))

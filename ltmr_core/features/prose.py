@@ -60,10 +60,8 @@ def choose_texts(job: Fitting, names: Names) -> list[str]:
     wordings = _wordings(table)
     if not (wordings or options.by_meaning):
         return []
-    prose, barred = (
-        prose_columns(table),
-        {job.labels, *(n for n in job.asked if job.asked[n] != "auto")},
-    )
+    prose = prose_columns(table)
+    barred = {job.labels, *(name for name, how in job.asked.items() if how != "auto")}
     offered = [name for name in names if name not in barred]
     texts = [name for name in offered if name in prose]
     wordiest = sorted(wordings.keys() & offered, key=lambda n: (-prod(wordings[n]), n))[:1]
@@ -78,9 +76,9 @@ def choose_texts(job: Fitting, names: Names) -> list[str]:
     phrases = [n for n in phrases if not (find_category(table, n) or tag_separator(table, n))]
     if options.columns is not None:
         return texts or (phrases if len(options.columns) == 1 else [])
-    if not (texts or phrases) or job.vectors.keys() - barred:
-        return []
-    if table.sparse:
+    if job.found - {"time"}:  # beside a place or a clock time, short phrases only name the rows
+        phrases = []
+    if not (texts or phrases) or job.vectors.keys() - barred or table.sparse:
         return []
     others = other_columns(table, barred)
     numbers = [name for name in others if name in table.numbers]

@@ -1,7 +1,7 @@
 """A step turns some columns into features: an encoder reads them, and transforms follow."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +68,7 @@ class Fitting:
     weights: dict[str, float]  # likewise
     vectors: dict[str, Names]  # each vector, and the columns that hold it
     embeddings: Embeddings | None = None  # that need not be made again
+    found: set[str] = field(default_factory=set)  # the kinds that some column has so far
     is_alone: bool = False  # nothing stands beside what is being fitted
 
     @cached_property

@@ -64,6 +64,7 @@ def test_every_kind_can_be_asked_for():
         ("start", ["01:10", "11:25", "22:03"], "cycle"),
         ("wait", ["5 min", "20 min", "45 min", "2 h"], "duration"),
         ("age group", ["under 18", "18-24", "25-34", "65+"], "band"),
+        ("depth", ["(0.5, 1.5]", "(1.5, 2.5]", "(2.5, 3.5]"], "band"),
         ("liking", ["Disagree", "Neutral", "Agree", "Strongly agree", "Don't know"], "band"),
     ],
 )
@@ -94,6 +95,11 @@ def test_one_hot_columns_give_what_their_category_gives(rng):
     np.testing.assert_allclose(
         read(spread).values, read(table.assign(shop=shop)).values, atol=1e-12
     )
+
+
+def test_short_names_do_not_win_over_a_place(rng):
+    names = [" ".join(rng.choice(NAMES, 2)) for _ in GROUP]
+    assert kinds(read(TABLES["WKT"](rng, GROUP).assign(shop=names))) == {"geometry": "place"}
 
 
 def test_times_count_only_if_there_is_nothing_else_or_one_asks(rng):
