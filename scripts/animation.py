@@ -68,7 +68,7 @@ def act(page: Page) -> Film:
     for selector, shares in (
         (".curve", [(0.23, 0.4), (0.32, 0.4), (0.45, 0.4), (0.62, 0.4), (0.8, 0.4)]),
         (".matrix", [(0.4, 0.18), (0.4, 0.3), (0.4, 0.5)]),
-        (".paper .map", [(0.33, 0.35), (0.4, 0.7)]),
+        (".clusters .map", [(0.33, 0.35), (0.4, 0.7)]),
     ):
         places = [place_on_board(page, selector, x, y) for x, y in shares]
         film.glide(places[0])

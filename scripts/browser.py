@@ -111,7 +111,7 @@ _START_CLOCK = """() => {
   }, {once: true, capture: true});
 }"""
 # The board's buttons, by the title of the stage that each opens, where the two differ.
-_PANELS = {"Why this q?": "BIC against q", "Latent tree": "The paper's clusters"}
+_PANELS = {"Why this q?": "Choosing q", "Latent tree": "The paper's clusters"}
 
 
 @dataclass(frozen=True)

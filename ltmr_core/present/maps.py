@@ -23,6 +23,7 @@ KINDS = {
 }
 _MAPPED_POINTS = range(30, 30_001)  # unasked; more would take minutes
 _MAX_PLAIN_COLUMNS, _MAX_LAID_OUT = 4, 100  # up to which no map is needed
+_STACKS = 30  # of dots, over one column
 _MAX_STRETCH = 6  # of one column's spread over another's, for equal scales on the axes
 
 
@@ -113,9 +114,18 @@ def _on_axes(
         projection.kind != "columns" or _share_units(dataset, titles, coordinates)
     )
     if len(chosen) == 1:
-        coordinates = np.column_stack([coordinates, np.arange(1, dataset.n_points + 1)])
-        titles.append("Point")
+        stacked = np.column_stack([coordinates, _heights_in_stacks(coordinates[:, 0])])
+        return PointMap(stacked, (*titles, "Count"), keep_aspect=False, is_stacked=True)
     return PointMap(coordinates, tuple(titles), keep_aspect=is_even)
+
+
+def _heights_in_stacks(values: Floats) -> Ints:
+    """Each point's place, from 1, among those in its bin: a histogram made of dots."""
+    bins = np.digitize(values, np.linspace(values.min(), values.max(), _STACKS + 1)[1:-1])
+    order = np.lexsort((np.random.default_rng(0).random(len(bins)), bins))
+    heights = np.empty(len(bins), np.intp)
+    heights[order] = np.arange(1, len(bins) + 1) - np.searchsorted(bins[order], bins[order])
+    return heights
 
 
 def _without_gaps(values: Floats) -> Floats:

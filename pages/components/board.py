@@ -1,66 +1,135 @@
-"""Hand a board to the browser, and take back what the visitor asks of it."""
+"""The app's host for the board, on Explore and on Images: it grants what the visitor asks of it."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 import streamlit as st
 
-from ltmr_core.present.board.board import Board
+from ltmr_core.arrays import Ints
+from ltmr_core.errors import InputError
+from ltmr_core.present.board.grounds import PointGround
 from ltmr_core.present.board.linking import WEB_FOLDER, linked
-from ltmr_core.present.board.parts import pack
-from pages.components.web import mount
+from ltmr_core.present.board.model import Board, study_with
+from ltmr_core.present.board.packing import pack
+from ltmr_core.present.board.page import HOLDS, web_page
+from ltmr_core.present.plots.point_map import PointMap
+from ltmr_core.wording import file_stem
+from pages.components import state
+from pages.components.keeping import keep_through_reload
+from pages.components.web import answered, mount, on_each_action
 
-_HELD = "board-held"  # the versions of the parts that the browser was last sent
+_KEY = "board"
+_SENT = "board-sent"  # the versions of the parts that the browser holds
+_PINS = "board-pins"  # one for the table and one for the picture
+_SAVING = "board-saving"
+
+keep_through_reload(_PINS)
+
+# The view that each panel's title opens
+_ROW_VIEWS = {
+    "graph": "graph",
+    "eigenvectors": "eigenvectors",
+    "bits": "bits",
+    "choice": "why-q",
+    "dendrogram": "clusters",
+    "levels": "clusters",
+    "clusters": "clusters",
+    "point": "why-point",
+}
+_PICTURE_VIEWS = {
+    "graph": "graph",
+    "eigenvectors": "eigenvectors",
+    "bits": "eigenvectors",
+    "choice": "bic",
+    "dendrogram": "levels",
+    "levels": "levels",
+    "clusters": "segments",
+}
 
 
-class Looking(NamedTuple):
-    """What the board showed when one of its panels was opened."""
-
-    bit: int | None = None  # the open binary vector
-    q: int | None = None  # the q that was clicked, if any
-    is_presenting: bool = False
-
-
-def show_board(
-    board: Board,
-    *,
-    key: str,
-    sliders: Sequence[str],
-    on_open: Callable[[str, Looking], None],
-    on_larger_k: Callable[[int], None],
-    on_remedy: Callable[..., None] | None = None,
-    on_select: Callable[[int | None], None] | None = None,
-    on_leave: Callable[[], None] | None = None,
-    **page: Any,
-) -> None:
-    """`sliders` are the keys of live sliders, with δ's first. `page` goes to board.js as it is.
-
-    `on_open` gets a panel's name, and `on_select` a clicked point. With `on_leave` the board
-    starts as a presentation, and calls it when that ends. `on_remedy` gets changed settings.
-    """
-    rows, larger_k, remedy = board.ground.rows, board.larger_k, board.remedy
-
-    def grant() -> None:
-        match st.session_state[key].get("wished"):
-            case {"resend": True}:
-                st.session_state.pop(_HELD, None)
-            case {"panel": str(panel)} as wish:
-                is_presenting = bool(wish.get("isPresenting"))
-                on_open(panel, Looking(wish.get("bit"), wish.get("q"), is_presenting))
-            case {"leave": True} if on_leave:
-                on_leave()
-            case {"offer": True} if remedy and on_remedy:
-                on_remedy(**remedy.settings)
-            case {"offer": True} if larger_k:
-                on_larger_k(larger_k)
-            case {"point": point} if on_select:
-                on_select(int(rows[point]) if point in range(len(rows)) else None)
-
-    page |= {"sliders": [{"key": f"{key}-slider"} for key in sliders], "selects": bool(on_select)}
-    page["isPresenting"] = bool(on_leave)
-    parts = board.parts()
-    message = pack(board.words() | page, parts, st.session_state.get(_HELD, {}))
-    mount(
-        "board", css=linked(WEB_FOLDER / "board.css"), key=key, data=message, on_wished_change=grant
+def show_board(view: PointMap | None = None, slots: Ints | None = None) -> None:
+    """Of the current study. A table's points lie as in `view`, and `slots` colour its clusters."""
+    study, focus = state.current_study(), state.focus()
+    board = Board(
+        study,
+        view,
+        pinned=st.session_state.get(_PINS, {}).get(study.is_picture),
+        selection=None if study.is_picture else focus.selection,
+        bit=focus.bit,
+        q=focus.q,
+        is_presenting=state.is_presenting() and not study.is_picture,  # Images has its own
+        slots=slots,
     )
-    st.session_state[_HELD] = {name: part.version for name, part in parts.items()}
+    views = _PICTURE_VIEWS if study.is_picture else _ROW_VIEWS
+    if "choice" in board.steps and not study.is_picture:
+        views = views | {"clusters": "tree"}
+    parts, sent = board.parts(), st.session_state.get(_SENT, {})
+    versions = {name: part.version for name, part in parts.items()}
+    message = {
+        "page": board.page() | {"answered": answered(_KEY), "views": list(views)},
+        "versions": versions,
+        "parts": {name: parts[name].fields() for name in parts if sent.get(name) != versions[name]},
+    }
+    mount(
+        "board",
+        key=_KEY,
+        css=linked(WEB_FOLDER / "board.css"),
+        data=pack(message),
+        on_actions_change=on_each_action(_KEY, lambda **wish: _grant(board, views, wish)),
+    )
+    st.session_state[_SENT] = sent | versions
+    if st.session_state.pop(_SAVING, False):
+        _ask_for_web_page(board)
+
+
+def _grant(board: Board, views: Mapping[str, str], wish: Mapping[str, Any]) -> None:
+    """`board` is the one on the visitor's screen."""
+    match wish:
+        case {"set": values}:
+            _set(dict(values))
+        case {"pin": is_on}:
+            pins = st.session_state.get(_PINS, {})
+            pin = board.pin() if is_on else None
+            st.session_state[_PINS] = pins | {board.study.is_picture: pin}
+        case {"select": what} if isinstance(board.ground, PointGround):
+            state.focus().select(board.ground.picked(**what))
+        case {"open": "web-page"}:
+            st.session_state[_SAVING] = True
+        case {"open": name} if name in views:
+            state.open_view(views[name])
+        case {"resend": True}:
+            st.session_state.pop(_SENT, None)
+
+
+def _set(values: dict[str, Any]) -> None:
+    study, focus = state.current_study(), state.focus()
+    focus.bit = values.get("bit", focus.bit)
+    if study.is_picture and study.own_settings.method != "refined":
+        focus.q = values.get("held", None if "method" in values else focus.q)
+    state.present(values.get("isPresenting", state.is_presenting()))
+    with suppress(InputError):  # a level that the data no longer has
+        if (changed := study_with(study, values)) is not study:
+            state.commit(changed, gesture=tuple(values))
+
+
+@st.dialog("Save as a web page")
+def _ask_for_web_page(board: Board) -> None:
+    st.write(
+        "One file, which opens by a double click and fits an iframe. It needs no server and no "
+        "network: its answers for a grid of δ, K and neighbours are worked out when you save it."
+    )
+    title = st.text_input("Title", board.study.name)
+    question = st.text_area("A question for the reader", placeholder="At which δ does it change?")
+    has_names = board.view is not None and board.view.names is not None
+    names = has_names and st.checkbox("Include the points' names, to show on pointing")
+    st.caption(HOLDS)
+    st.download_button(
+        "Save the page",
+        lambda: web_page(board, title=title, question=question, names=names),
+        f"{file_stem(board.study.name)}-board.html",
+        "text/html",
+        icon=":material/download:",
+        type="primary",
+        on_click="ignore",
+    )

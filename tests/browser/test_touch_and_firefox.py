@@ -6,9 +6,10 @@ import time
 import numpy as np
 import pytest
 
+from ltmr_core import cluster
 from ltmr_core.datasets import load_sample
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
-from ltmr_core.pipeline import analyse
+from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
 from scripts.browser import PATIENCE_SECONDS, swipe
 from scripts.firefox import find_firefox, firefox_tab
@@ -78,15 +79,27 @@ def arrive(request, server):
 def test_the_board_follows_a_delta_line_and_shows_a_q(arrive):
     visitor = arrive("/")
     grip = visitor.place(".ltmr-board .upper span")
-    visitor.slide(grip, grip - (0, 22))
-    visitor.wait_for(f"{MODEL}.delta > 0.25 && {MODEL}.search.delta === {MODEL}.delta")
-    settings = Settings(delta=visitor.evaluate(f"{MODEL}.delta"))
-    paper = analyse(load_sample(OPENING_SAMPLE).points, settings).paper
-    visitor.wait_for_text(".ltmr-board .paper", f"{paper.clustering.n_clusters} clusters")
-    visitor.wait_for_text(".ltmr-board .paper", "changed cluster since δ = 0.10")
+    visitor.slide(grip, grip - (0, 36))
+    visitor.wait_for(f"{MODEL}?.page.values.delta > 0.25 && {IS_IDLE}")
+    settings = Settings(method="paper", delta=visitor.evaluate(f"{MODEL}.value('delta')"))
+    paper = Analysis(load_sample(OPENING_SAMPLE).points, settings)
+    visitor.wait_for_text(".ltmr-board .clusters", f"{paper.clustering.n_clusters} clusters")
+    visitor.wait_for_text(".ltmr-board .clusters", "moved since δ = 0.10")
     visitor.tap(visitor.place(".ltmr-board .curve", x=0.05))
-    visitor.wait_for_text(".ltmr-board .paper", "at q = 2.")
+    visitor.wait_for_text("h1", f"{paper.candidates[2].n_clusters} clusters")
     assert visitor.evaluate("document.querySelector('.ltmr-board').scrollWidth <= innerWidth")
+
+
+def test_a_saved_page_works_from_its_file_in_firefox(firefox, tmp_path):
+    study = cluster(load_sample(OPENING_SAMPLE), method="paper")
+    study.board().save(tmp_path / "board.html", deltas=[0.5], eigenvectors=[], neighbours=[])
+    firefox.goto((tmp_path / "board.html").as_uri())
+    visitor = Visitor(firefox.evaluate, firefox.drag)
+    visitor.wait_for_text(".clusters", "4 clusters.")
+    box = visitor.evaluate("document.querySelector('.upper span').getBoundingClientRect().toJSON()")
+    grip = np.array([box["x"] + 9, box["y"] + 9])
+    visitor.slide(grip, grip - (0, 36))
+    visitor.wait_for_text(".clusters", f"{study.with_settings(delta=0.5).n_clusters} clusters.")
 
 
 def test_a_lessons_threshold_is_dragged(arrive):

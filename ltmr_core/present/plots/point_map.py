@@ -40,6 +40,7 @@ class PointMap:
     selected: Ints | None = None  # rows to ring
     keep_aspect: bool = True
     numbered: bool = True  # False where the coordinates mean nothing by themselves
+    is_stacked: bool = False  # one column, with its points piled up as in a histogram
     small: bool = False  # for a small chart: finer marks, and no numbers on the axes
     picture_of: Callable[[int], str] | None = None  # a row's thumbnail, as an address
 

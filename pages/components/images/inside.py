@@ -19,8 +19,8 @@ from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.present.plots.style import NEGATIVE, POSITIVE
 from ltmr_core.wording import count_of
 from pages.components import state
+from pages.components.board import show_board
 from pages.components.chart import show_chart
-from pages.components.images.board import show_picture_board
 from pages.components.images.shown import View, show_picture
 from pages.components.shell import PICTURE_VIEWS, show_way_on
 
@@ -34,7 +34,7 @@ def show_inside(view: View) -> None:
     if view.is_as_saved:
         st.caption("These stages are computed now. They did not produce the saved segments.")
     if (stage := state.current_view()) == "board":
-        show_picture_board(view)
+        show_board()
         return
     show_way_on(PICTURE_VIEWS.stages)
     shows = _show_boundaries, _show_eigenvectors, _show_candidates, _show_levels

@@ -1,6 +1,8 @@
-// Small things that every panel uses.
+// Small things that every panel uses: memory, elements, words and colours.
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+export const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
 export const areSame = (these, those) => these?.length === those.length && these.every((one, at) => one === those[at]);
 
@@ -23,6 +25,10 @@ export function write(element, text) {
 
 export const number = (value) => Math.round(value).toLocaleString("en").replace("-", "−");
 
+/** To two significant digits, or whole if it is large. */
+export const roughly = (value) =>
+  Math.abs(value) >= 100 ? number(value) : String(Number(value.toPrecision(2))).replace("-", "−");
+
 export const countOf = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : noun.endsWith("s") ? "es" : "s"}`;
 
 export const bitName = (bit) => `e${(bit >> 1) + 1}${"⁺⁻"[bit & 1]}`;
@@ -39,5 +45,6 @@ export const weakened = (colour, strength) => colour.with(3, strength);
 
 export const css = (colour) => `rgba(${colour})`;
 
-export const GREY = rgb("#8a909c");
+export const GREY = rgb("#858b97");
 export const FAINT = weakened(GREY, 0.28);
+export const SIGNS = [rgb("#e0502f"), rgb("#2f7fe0")]; // of positive and negative values
