@@ -143,6 +143,10 @@ def cluster(data: Any, **settings: Any) -> Study:
     method, similarity, n_neighbors, sigma, metric, n_eigenvectors, delta, n_clusters, solver, \\
 random_state
         How to cluster, as for `LTMRounding`.
+    min_cluster_size
+        A cluster with fewer rows joins the one that it has most links to.
+    outcome
+        A column that is no feature, and on which `clusters` and the report compare the clusters.
     columns, exclude
         The columns to use, and those to leave out. By default all that tell something are used.
     scale, treat, missing
@@ -170,7 +174,7 @@ random_state
     (2, 3)
     """
     study = _public(plain.new_study(source_of(data), settings))
-    _ = study.n_clusters  # so that bad input is refused here
+    _ = study.n_clusters, study.is_picture or study.result.outcome  # refuses bad input here
     return study
 
 

@@ -50,7 +50,7 @@ def cluster(arguments: Namespace) -> int:
         _describe_alternatives(others, arguments.alternatives)
     added = {}
     if arguments.confidence:
-        added["confidence"] = result.by_row(np.round(clustering.confidence, 4), np.nan)
+        added["confidence"] = result.by_row(np.round(result.confidence, 4), np.nan)
     for rank, other in enumerate(others, 1):
         added[f"alternative_{rank}"] = result.by_row(other.labels)
     if arguments.outliers:

@@ -20,13 +20,15 @@ def describe_result(study: Study) -> None:
     dataset, analysis = study.whole_dataset, study.result.analysis
     clustering = analysis.clustering
     ari = agreement_with_labels(study, study.labels[dataset.usable])
-    for remark in analysis.remarks:
+    for remark in study.result.remarks:
         say(f"Note: {remark}")
     if "cluster" in dataset.frame.columns:
         say("Note: The file's own column 'cluster' is kept, with 'previous_' before its name.")
-    sizes = [f"{size:,}" for size in np.bincount(clustering.labels)[:_MOST_SIZES_SHOWN]]
-    sizes += ["..."] * (clustering.n_clusters > _MOST_SIZES_SHOWN)
+    sizes = [f"{size:,}" for size in np.bincount(study.result.labels)[:_MOST_SIZES_SHOWN]]
+    sizes += ["..."] * (study.n_clusters > _MOST_SIZES_SHOWN)
     say(f"Found {count_text(study.result)} ({' + '.join(sizes)} rows). {clustering.reason}")
+    if outcome := study.result.outcome:
+        say(outcome.finding(study.result.names))
     if ari is not None:
         say(f"Agreement with {quoted(dataset.label_column)}: adjusted Rand index {ari:.2f}.")
 
@@ -51,6 +53,9 @@ def describe_clusters(study: Study, *, quiet: bool) -> None:
         say("")
         say(f"{row['number']:>3}  {row['name']}")
         say(f"     {', '.join(facts)}")
+        if (cell := row["outcome"]) and result.outcome:
+            interval = cell["interval"] and f" ({cell['interval']})"
+            say(f"     {result.outcome.title}: {cell['text']}{interval}")
         say(f"     {row['description']}")
     if result.n_clusters > len(rows):
         say(f"... and {result.n_clusters - len(rows):,} more.")

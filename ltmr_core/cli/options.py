@@ -112,6 +112,7 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
     names: dict[str, Any] = {"type": _list_of(str), "action": "append", "metavar": "A,B"}
     add("--columns", **names, help="the columns to cluster on, by name or by position from 1")
     add("--exclude", **names, help="columns to leave out")
+    add("--outcome", metavar="NAME", help="a column to leave out, and to compare the clusters on")
     add("--label-column", metavar="NAME", help="known classes, to score the clusters against")
     add("--name-column", metavar="NAME", help="the rows' names, which are not clustered on")
     add(

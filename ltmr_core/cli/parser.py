@@ -169,6 +169,9 @@ def _add_cluster(command: argparse.ArgumentParser) -> None:
         action="store_true",
         help="give outliers the cluster -1, cluster the rest, and add a column `outlier_score`",
     )
+    command.add_argument(
+        "--min-cluster-size", type=int, metavar="N", help="smaller clusters join the nearest"
+    )
     _add_confidence(command)
     command.add_argument(
         "--alternatives",

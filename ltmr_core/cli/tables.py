@@ -97,10 +97,11 @@ def read_study(file: File, arguments: Namespace, settings: dict[str, Any]) -> St
 
 
 def fit_and_save(study: Study, arguments: Namespace) -> Study:
+    study = study.with_settings(min_cluster_size=arguments.min_cluster_size)
     if arguments.outliers:
         study = study.without_outliers()
     with showing_stages(quiet=arguments.quiet):
-        _ = study.result
+        _ = study.result.outcome
     if not arguments.quiet:
         describe_result(study)
         if not arguments.describe_clusters:

@@ -63,6 +63,7 @@ def prepare(
     data: Data, options: ReadOptions = _GUESS_ALL, *, embeddings: Embeddings | None = None
 ) -> Prepared:
     """Fit a preparation. Texts and pictures that are among `embeddings` need no model."""
+    options = _without_outcome(data, options)
     if options.kind == "points" and data.matrix is not None and not data.lists_edges:
         data = sparse_as_points(data)
     if _needs_dense_columns(data, options):
@@ -151,6 +152,23 @@ def _prepared(data: Data, fitted: Preparation, found: Points | Graph) -> Prepare
         label_column=fitted.label_column,
         remarks=(*data.notes.remarks, *fitted.remarks),
     ).hiding(fitted.excluded)
+
+
+def _without_outcome(table: Data, options: ReadOptions) -> ReadOptions:
+    """It is excluded, even if it was named among the columns."""
+    if not options.outcome:
+        return options
+    name = table.find(options.outcome)
+
+    def is_other(given: str) -> bool:
+        return given.strip().casefold() != name.casefold()
+
+    return replace(
+        options,
+        columns=options.columns and tuple(filter(is_other, options.columns)),
+        treat=[pair for pair in options.treat if is_other(pair[0])],
+        exclude=(*filter(is_other, options.exclude), name),
+    )
 
 
 def _needs_dense_columns(table: Data, options: ReadOptions) -> bool:

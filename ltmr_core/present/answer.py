@@ -12,16 +12,23 @@ from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.explanations import CRITERIA, gives_clusters, runner_up
 from ltmr_core.present.plots.style import colour_of
+from ltmr_core.profiles.outcomes import Outcome
 from ltmr_core.settings import METHODS
-from ltmr_core.study.edits import Edit
+from ltmr_core.study.edits import EXAMPLES, USER, Edit
 from ltmr_core.study.outliers import largest_fragment
 from ltmr_core.study.result import Result
 from ltmr_core.study.stability import Stability
-from ltmr_core.wording import count_of, score_text, share_text
+from ltmr_core.wording import count_of, listed, score_text, share_text
 
 N_OFFERED_LEVELS = 3
 _OTHER_SCALE = 1.25  # 19 clusters are no real alternative to 18
 MAX_LISTED = 300
+_INTERVAL = (
+    '<svg width="80" height="14" aria-hidden="true" style="vertical-align: middle">'
+    '<path d="M{3} 0v14" stroke="#8a909c"/>'
+    '<path d="M{0} 7H{2}" stroke="#3561c9" stroke-width="2"/>'
+    '<circle cx="{1}" cy="7" r="3" fill="#3561c9"/></svg>'
+)
 
 FRAGMENT = "fragment"
 STABLE, DOUBTFUL, UNSTABLE = "stable", "doubtful", "unstable"
@@ -42,7 +49,9 @@ def headline(result: Result, stability: Stability | None = None) -> str:
 def verdict(result: Result, stability: Stability | None = None) -> str:
     """It only counts what the table of clusters says of each one."""
     counts = Counter(word for word in standings(result) if word != FRAGMENT)
-    if result.edited.reshaped:
+    if any(len(edit.names) > 1 for edit in result.edits):
+        clarity = ", following your examples"
+    elif _edited_clusters(result):
         clarity = ", as you edited them" if result.n_clusters > 1 else ", as edited"
     elif result.kept and result.kept.is_from_project:
         clarity = ", as saved"
@@ -106,6 +115,8 @@ def details(result: Result) -> str:
         facts.append("level chosen by you")
     elif settings.n_clusters is not None:
         facts.append(f"told k = {settings.n_clusters}")
+    if result.least_size:
+        facts.append(f"least size {result.least_size:,}")
     if result.edits:
         facts.append(f"{count_of(len(result.edits), 'edit')} by you")
     if result.analysis.is_approximate:
@@ -162,6 +173,7 @@ def cluster_rows(
             "number": cluster,
             "name": result.names[cluster],
             "colour": colour_of(slots[cluster]),
+            "outcome": result.outcome and _outcome_cell(result.outcome, cluster),
             "size": f"{profile.size:,}",
             "share": share_text(profile.size / result.dataset.n_points),
             "apart": words[cluster],
@@ -182,6 +194,20 @@ def cluster_rows(
     ]
 
 
+def _outcome_cell(outcome: Outcome, cluster: int) -> dict[str, str]:
+    """Its words, and a picture of the interval beside a line at the value over all rows."""
+    found = outcome.leading(cluster)
+    level = f" {found.level}" * (len(outcome.measures) > 1)
+    cell = {"text": found.text(found.values[cluster]) + level, "svg": ""}
+    if interval := found.interval_text(cluster):
+        least, most = np.nanmin(found.values), np.nanmax(found.values)
+        margin = max(np.nanmedian(found.highs - found.lows), 1e-12)
+        ends = (0, 1) if level else (least - margin, most + margin)
+        marks = found.lows[cluster], found.values[cluster], found.highs[cluster], found.overall
+        cell["svg"] = _INTERVAL.format(*np.interp(marks, ends, (4, 76)).round(1))
+    return cell | {"interval": interval}
+
+
 def border_text(result: Result, cluster: int) -> str:
     profile = result.profiles[cluster]
     if profile.neighbour is None:
@@ -194,8 +220,14 @@ def border_text(result: Result, cluster: int) -> str:
 
 def edit_mark(result: Result, cluster: int) -> str:
     """What of a cluster is the user's doing: "name", "members", both or nothing."""
-    parts = {"name": result.edited.names, "members": result.edited.reshaped}
+    parts = {"name": result.edited.names, "members": _edited_clusters(result)}
     return " and ".join(part for part, clusters in parts.items() if cluster in clusters)
+
+
+def _edited_clusters(result: Result) -> frozenset[int]:
+    """Those that an edit gave or took members, and not only the least size."""
+    is_by_edit = np.isin(result.edited.placed_by, (USER, EXAMPLES)).any()
+    return result.edited.reshaped if is_by_edit else frozenset()
 
 
 def edit_text(edit: Edit) -> str:
@@ -206,6 +238,11 @@ def edit_text(edit: Edit) -> str:
         return f"Merged {len(edit.groups)} clusters of {rows} in all"
     if edit.kind == "split":
         return f"Split {rows} into {len(edit.groups)} clusters"
+    if edit.kind == "follow":
+        return f"Let {count_of(len(edit.groups[1]), 'row')} follow the moved ones"
+    if edit.kind == "examples":
+        examples = count_of(sum(map(len, edit.chosen)), "example")
+        return f"Gave {examples} of {listed(edit.names, 6)}, which the others follow"
     target = "another" if len(edit.groups) > 1 else "a new"
     return f"Moved {count_of(len(edit.groups[0]), 'row')} to {target} cluster"
 

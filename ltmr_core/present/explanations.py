@@ -19,6 +19,7 @@ from ltmr_core.present.plots.candidates import tree_figure
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
+from ltmr_core.study.edits import EXAMPLES, LEAST_SIZE, USER
 from ltmr_core.study.result import Result
 from ltmr_core.wording import count_of, share_text
 
@@ -282,8 +283,12 @@ def link_shares(graph: SimilarityGraph, labels: Ints, row: int) -> Floats:
 def path_to_cluster(result: Result, row: int) -> str:
     """What put the point in its cluster, and what its confidence measures, as plain text."""
     clustering, level = result.analysis.clustering, result.level
-    if result.edited.by_user[row]:
-        return "You put it there."
+    if placer := result.edited.placed_by[row]:
+        return {
+            USER: "You put it there.",
+            EXAMPLES: "It followed the rows that you put there.",
+            LEAST_SIZE: "The method's cluster was under the least size, and joined this one.",
+        }[placer]
     if result.kept:
         return clustering.reason
     confidence = share_text(float(clustering.confidence[row]))

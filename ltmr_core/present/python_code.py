@@ -1,6 +1,7 @@
 """A script that makes a study again, with public names only. Users' text goes in through `repr`."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -42,8 +43,7 @@ def python_code(study: Study) -> str:
 
 def needs_project(study: Study) -> bool:
     """Whether no file and no settings would give these clusters again."""
-    is_unheld = study.origin == "memory" or (study.origin == "pasted" and study.stored is not None)
-    is_unnamed = is_unheld and not isinstance(study.source, SampleChoice)
+    is_unnamed = study.origin == "memory" and not isinstance(study.source, SampleChoice)
     return is_unnamed or (study.result.is_as_saved and study.before_keeping() is None)
 
 
@@ -79,7 +79,8 @@ def _settings(study: Study) -> dict[str, Any]:
     named = set(_SHOWN_IF_USED).intersection(study.settings.in_use())
     named |= {"similarity"} if study.is_similarity_named else set()
     own = asdict(study.own_settings).items()
-    return {name: value for name, value in own if value != usual[name] or name in named}
+    least = {"min_cluster_size": study.min_cluster_size} if study.min_cluster_size else {}
+    return {name: value for name, value in own if value != usual[name] or name in named} | least
 
 
 def _preparation(dataset: Prepared) -> list[str]:
@@ -135,8 +136,22 @@ def _calls_for(edit: Edit, before: Study, after: Study) -> Iterator[str]:
     elif edit.kind == "move":
         if len(groups[0]):
             yield f"move({_rows(groups[0])}{f', to={home(groups[1])}' if groups[1:] else ''})"
+    elif edit.kind in ("examples", "follow"):
+        yield from _following_calls(edit, before, after)
     else:
         yield from _split_calls(home(np.concatenate(groups)), groups, before, after)
+
+
+def _following_calls(edit: Edit, before: Study, after: Study) -> Iterator[str]:
+    examples = {name: rows.tolist() for name, rows in zip(edit.names, edit.chosen, strict=False)}
+    with suppress(InputError):
+        again = before.with_examples(examples) if examples else before.let_others_follow()
+        if np.array_equal(again.labels, after.labels):
+            yield f"with_examples({examples!r})" if examples else "let_others_follow()"
+            return
+    # They followed under other settings, or among other rows, so only the rows can say how.
+    yield from (f"move({_rows(after.result.rows_of(n))})" for n in range(after.n_clusters))
+    yield from (f"rename({n}, {name!r})" for n, name in after.result.edited.names.items())
 
 
 def _split_calls(cluster: int, parts: list[Ints], before: Study, after: Study) -> Iterator[str]:

@@ -83,6 +83,8 @@ def html_report(
         noun=_noun(result),
         verdict=verdict(result, stability),
         summary=_what_was_clustered(result),
+        outcome=result.outcome and result.outcome.title,
+        finding=result.outcome and result.outcome.finding(result.names),
         stability=stability_text(result, stability),
         map=_map(result, view, slots),
         n_drawn=len(view.drawn) if len(view.drawn) < dataset.n_points else None,
@@ -164,6 +166,8 @@ def _what_was_clustered(result: Result) -> str:
     asked = result.chosen_level or result.analysis.settings.n_clusters
     if asked:
         sentences.append(f"The author asked for {count_of(asked, 'cluster')}.")
+    if result.least_size:
+        sentences.append(f"Clusters of fewer than {result.least_size:,} joined the nearest.")
     return " ".join(sentences)
 
 

@@ -13,6 +13,7 @@ from ltmr_core.present.cards import tint_of
 from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
 from ltmr_core.readers.writing import workbook_bytes
+from ltmr_core.study.edits import PLACERS
 from ltmr_core.study.labelled_rows import written_with
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.study import Study
@@ -28,9 +29,9 @@ def clustered_table(study: Study, points: Ints | None = None) -> pd.DataFrame:
     result, dataset, labels = study.result, study.dataset, study.labels
     confidence = result.by_row(np.round(result.confidence.astype(float), 4), np.nan)
     added: dict[str, Any] = {"cluster_name": np.array([*result.names, ""], object)[labels]}
-    if result.edits:
-        by_user = result.by_row(result.edited.by_user)
-        added["placed_by"] = np.array(["method", "user", ""], object)[by_user]
+    if result.edits or result.edited.reshaped:
+        placers = result.by_row(result.edited.placed_by)
+        added["placed_by"] = np.array([*PLACERS, ""], object)[placers]
     table = written_with(
         study.whole_dataset,
         {SCORE_COLUMN: for_a_file(study.outlier_scores)}
@@ -43,7 +44,7 @@ def clustered_table(study: Study, points: Ints | None = None) -> pd.DataFrame:
 def cluster_table(study: Study) -> pd.DataFrame:
     result, stability = study.result, study.stability
     apart, stable = standings(result), stability_words(result, stability)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "cluster": cluster,
             "name": result.names[cluster],
@@ -58,6 +59,13 @@ def cluster_table(study: Study) -> pd.DataFrame:
         }
         for cluster, profile in enumerate(result.profiles)
     )
+    measures = result.outcome.measures if result.outcome else ()
+    for found in reversed(measures):
+        stem = found.column if len(measures) == 1 else f"{found.column}={found.level}"
+        stem = f"outcome_{stem}" if stem in table else stem
+        for end, values in (("_high", found.highs), ("_low", found.lows), ("", found.values)):
+            table.insert(2, stem + end, values)
+    return table
 
 
 def eigenvector_table(dataset: Prepared, analysis: Analysis) -> pd.DataFrame:

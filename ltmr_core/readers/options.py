@@ -138,6 +138,7 @@ class ReadOptions:
     exclude: tuple[str, ...] = ()
     name_column: str | None = None  # "" for none
     label_column: str | None = None  # "" for none
+    outcome: str | None = None  # no feature: the clusters are compared on it
     scale: str = "auto"
     treat: Any = ()  # {column: a key of TREATMENTS}, under the scale "auto"; kept as pairs
     weights: Any = ()  # {column: a number}, where 1 is a column in full; likewise

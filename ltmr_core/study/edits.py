@@ -15,7 +15,16 @@ from ltmr_core.errors import InputError
 MAX_NAME_LENGTH = 80
 _SAME_CLUSTER = 0.8  # Jaccard overlap, under which a name may no longer suit its cluster
 # The fewest and the most groups that each kind of edit takes.
-_GROUP_COUNTS = {"rename": (1, 1), "merge": (2, np.inf), "split": (2, np.inf), "move": (1, 2)}
+_GROUP_COUNTS = {
+    "rename": (1, 1),
+    "merge": (2, np.inf),
+    "split": (2, np.inf),
+    "move": (1, 2),
+    "follow": (2, 2),
+}
+# What put a row in its cluster
+PLACERS = ("method", "user", "examples", "least size")
+METHOD, USER, EXAMPLES, LEAST_SIZE = range(len(PLACERS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +33,33 @@ class Edit:
 
     rename: the cluster.  merge: the clusters.  split: the parts of one cluster.
     move: what is moved, then the cluster that it joins, unless it becomes a new one.
+    follow: rows that were moved, then those that go after them.
+    examples: those of each of `names`, then the rows that follow each.
     """
 
     kind: str
     groups: tuple[Ints, ...]
     name: str = ""  # of a rename; empty to take the name away
+    names: tuple[str, ...] = ()  # of the groups of examples
+    under: Hashable = None  # the choices under which rows followed them; under others, they do anew
 
     def __post_init__(self) -> None:
         fewest, most = _GROUP_COUNTS.get(self.kind, (1, 0))
+        if self.kind == "examples" and self.names:
+            fewest = most = 2 * len(self.names)
         if not fewest <= len(self.groups) <= most:
             raise InputError(f"There is no edit {self.kind!r:.40} of {len(self.groups)} groups.")
-        object.__setattr__(self, "name", " ".join(self.name.split())[:MAX_NAME_LENGTH])
+        object.__setattr__(self, "name", tidy_name(self.name))
+        object.__setattr__(self, "names", tuple(map(tidy_name, self.names)))
+
+    @property
+    def chosen(self) -> tuple[Ints, ...]:
+        """The groups of rows that the user picked one by one, and that stand for no cluster."""
+        return self.groups[: 1 if self.kind in ("move", "follow") else len(self.names)]
+
+
+def tidy_name(name: str) -> str:
+    return " ".join(name.split())[:MAX_NAME_LENGTH]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +81,14 @@ NO_CORRECTIONS = Corrections()
 class Edited:
     labels: Ints  # 0, 1, … without gaps; negative ones stay as they were
     names: dict[int, str]  # of the clusters that the user named
-    by_user: Bools  # what an edit put into another cluster
+    placed_by: Ints  # an index into PLACERS
     reshaped: frozenset[int]  # the clusters that an edit gave or took members
     passed_over: tuple[Edit, ...]  # those whose clusters are not among these
     drifted: dict[int, int] = field(default_factory=dict)  # their sizes when they were named
+
+    @property
+    def by_user(self) -> Bools:
+        return np.equal(self.placed_by, USER)
 
 
 def apply_edits(labels: Ints, edits: Sequence[Edit]) -> Edited:
@@ -77,7 +106,7 @@ def apply_edits(labels: Ints, edits: Sequence[Edit]) -> Edited:
     return Edited(
         np.where(draft.labels < 0, draft.labels, np.searchsorted(kept, draft.labels)),
         {number[old]: name for old, name in draft.names.items() if name and old in number},
-        draft.by_user,
+        draft.placed_by,
         frozenset(number[old] for old in draft.reshaped if old in number),
         passed_over,
         {number[old]: size for old, size in draft.drifted.items() if old in number},
@@ -88,7 +117,7 @@ class _Draft:
     def __init__(self, labels: Ints) -> None:
         self.labels = labels.astype(np.int64)
         self.names: dict[int, str] = {}
-        self.by_user = np.zeros(len(labels), bool)
+        self.placed_by = np.full(len(labels), METHOD)
         self.reshaped: set[int] = set()
         self.drifted: dict[int, int] = {}
         self._n_numbers = int(self.labels.max()) + 1
@@ -98,6 +127,14 @@ class _Draft:
         groups = [group[self.labels[group] >= 0] for group in edit.groups]
         if edit.kind == "move":
             return self._move(*groups)
+        if edit.kind == "follow":
+            return self._move(groups[1], groups[0], EXAMPLES)
+        if edit.kind == "examples":
+            for name, examples, followers in zip(
+                edit.names, groups, groups[len(edit.names) :], strict=False
+            ):
+                self._teach(name, examples, followers)
+            return True
         if edit.kind == "merge" and any(map(len, groups)):
             groups = [group for group in groups if len(group)]  # one may be wholly set aside
         wanted = [np.concatenate(groups)] if edit.kind == "split" else groups
@@ -135,21 +172,29 @@ class _Draft:
         self.names[clusters[0]] = next(filter(None, map(self.names.get, clusters)), "")
         self._put(np.flatnonzero(np.isin(self.labels, clusters)), clusters[0])
 
-    def _move(self, moved: Ints, target: Ints | None = None) -> bool:
+    def _move(self, moved: Ints, target: Ints | None = None, placer: int = USER) -> bool:
         if target is None:
             self._put(moved, self._new_number())
             return True
         shared = np.bincount(self.labels[target], minlength=1)
         if 2 * shared.max() <= len(target):
             return False
-        self._put(moved, int(shared.argmax()))
+        self._put(moved, int(shared.argmax()), placer)
         return True
 
-    def _put(self, members: Ints, cluster: int) -> None:
+    def _teach(self, name: str, examples: Ints, followers: Ints) -> None:
+        named = (cluster for cluster, given in self.names.items() if given == name)
+        cluster = next(named, None)
+        cluster = self._new_number() if cluster is None else cluster
+        self.names[cluster] = name
+        self._put(followers, cluster, EXAMPLES)
+        self._put(examples, cluster)
+
+    def _put(self, members: Ints, cluster: int, placer: int = USER) -> None:
         members = members[self.labels[members] != cluster]
         if len(members):
             self.reshaped.update([cluster, *np.unique(self.labels[members]).tolist()])
-            self.labels[members], self.by_user[members] = cluster, True
+            self.labels[members], self.placed_by[members] = cluster, placer
 
     def _new_number(self) -> int:
         self._n_numbers += 1

@@ -12,7 +12,6 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, renumber
 from ltmr_core.graph.assign import Assigner
-from ltmr_core.pipeline import Analysis
 from ltmr_core.study.edits import Edit
 
 if TYPE_CHECKING:
@@ -32,13 +31,16 @@ class Kept:
     @classmethod
     def of(cls, result: "Result", choices: Hashable) -> "Kept":
         found, rows = result.analysis.clustering, result.dataset.row_numbers - 1
-        return cls(choices, result.by_row(found.labels), result.by_row(found.confidence, 0.0), rows)
+        return cls(
+            choices, result.by_row(result.unedited), result.by_row(found.confidence, 0.0), rows
+        )
 
-    def standing_in(self, analysis: Analysis, rows: Ints) -> Analysis:
-        """`analysis` is of these rows. If it found the same clusters, it stays as it is."""
+    def standing_in(self, result: "Result") -> "Result":
+        """If the method has found the same clusters, the result stays as it is."""
+        analysis, rows = result.analysis, result.dataset.row_numbers - 1
         labels = renumber(self.labels[rows])
-        if np.array_equal(labels, analysis.clustering.labels):
-            return analysis
+        if np.array_equal(labels, result.unedited):
+            return result
         clustering = replace(
             analysis.clustering,
             labels=labels,
@@ -49,7 +51,8 @@ class Kept:
             remarks=(),
             hierarchy=None,
         )
-        return analysis.with_clustering(clustering)
+        analysis = analysis.with_clustering(clustering)
+        return replace(result, analysis=analysis, kept=self, least_size=None)
 
 
 def with_rows_back(kept: Kept, result: "Result", back: Ints) -> tuple[Kept, tuple[Edit, ...]]:
@@ -72,10 +75,13 @@ def with_rows_back(kept: Kept, result: "Result", back: Ints) -> tuple[Kept, tupl
         return np.union1d(group, candidates[is_joining])
 
     def with_members(edit: Edit) -> Edit:
-        has_seen = np.isin(back, np.concatenate(edit.groups)).any()
-        groups = [widened(group, strangers if has_seen else back) for group in edit.groups]
-        if edit.kind == "move":  # a row that had its cluster then was not among those moved
-            groups[0] = widened(edit.groups[0], strangers)
+        unseen = np.setdiff1d(back, np.concatenate(edit.groups))
+        is_partial = len(unseen) < len(back) and edit.kind != "examples"
+        n_chosen = len(edit.chosen)  # a row that had its cluster then was not among those
+        groups = [
+            widened(group, strangers) if edit.kind == "move" else group for group in edit.chosen
+        ]
+        groups += [widened(g, strangers if is_partial else unseen) for g in edit.groups[n_chosen:]]
         return replace(edit, groups=tuple(groups))
 
     return replace(kept, labels=labels), tuple(map(with_members, result.edits))
@@ -84,7 +90,7 @@ def with_rows_back(kept: Kept, result: "Result", back: Ints) -> tuple[Kept, tupl
 def _nearest_sets(result: "Result", back: Ints) -> Ints:
     """Number the sets of rows that went through the edits together. They vote on those `back`."""
     dataset, whole = result.dataset, result.dataset.whole or result.dataset
-    pairs = result.analysis.clustering.labels * result.n_clusters + result.labels
+    pairs = result.unedited * result.n_clusters + result.labels
     sets = np.unique(pairs, return_inverse=True)[1]
     values = whole.values[np.searchsorted(whole.row_numbers - 1, back)]
     if whole.is_graph:

@@ -33,6 +33,8 @@ _FENCE = 2.5  # interquartile ranges above the upper quartile, on a log scale
 _LEAST_THINNING, _LEAST_THRESHOLD = 6, 1.4  # of the density, and of the distance, at an outlier
 _LEAST_ON_A_LINE = 25  # in one column, a normal tail is that much sparser than its core
 _THINNING_OF_SCATTER, _LEAST_SCATTER, _LEAST_DIP = 30, 0.05, 2.5
+_NEAR_COPIES = 5  # the odd rows' share, times their distance apart over the spacing of the rest
+_THICKEST_TRACK = 1.5  # dimensions
 _SAME_PLACE = 1e-5  # of the distance to the farthest neighbour
 _LARGEST_SCORE = 1e12
 _LARGEST_FRAGMENT, _FRAGMENTS_IN_THE_LARGEST = 12, 10
@@ -152,10 +154,28 @@ def _fit_points(data: Any, metric: str) -> tuple[PointScorer, Floats | None]:
     scorer = replace(scorer, usual=usual)
     remoteness = scorer.remoteness(distances, found)
     threshold = _threshold(np.log(remoteness), dimension)
+    is_odd = remoteness > threshold
+    if _are_ordinary(is_odd, distances[:, 1:], usual, may_be_a_track=n_features > 1):
+        scorer = replace(scorer, usual=np.maximum(usual, np.quantile(spacing[is_odd], _CORE)))
+        remoteness = scorer.remoteness(distances, found)
+        threshold = max(np.exp(_fence(np.log(remoteness[is_odd]))), _LEAST_THINNING)
     if n_features == 1:
         threshold = max(threshold, _LEAST_ON_A_LINE)
     scores = remoteness[place] / threshold if len(rows) == n_points else None
     return replace(scorer, threshold=threshold), scores
+
+
+def _are_ordinary(is_odd: Bools, distances: Floats, usual: Floats, *, may_be_a_track: bool) -> bool:
+    """Whether many rows only seem odd beside near-copies, as a GPS track does beside its rests.
+
+    They are then far apart for the rest's spacing, or lie along a line as scatter does not.
+    """
+    k, share = distances.shape[1], is_odd.mean()
+    if is_odd.sum() <= 2 * k or share < _LEAST_SCATTER:
+        return False
+    gap = np.median(distances[is_odd, 0]) / np.exp(np.median(usual[~is_odd]))
+    is_track = may_be_a_track and intrinsic_dimension(distances[is_odd], k) < _THICKEST_TRACK
+    return bool(is_track or gap * share > _NEAR_COPIES)
 
 
 def _spacing(distances: Floats) -> Floats:

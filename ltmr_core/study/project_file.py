@@ -94,6 +94,7 @@ def project_bytes(project: Project) -> bytes:
         "names": {str(cluster): name for cluster, name in project.names.items()},
         "edits": [
             {"kind": edit.kind, "name": edit.name, "sizes": [len(group) for group in edit.groups]}
+            | ({"names": edit.names} if edit.names else {})
             for edit in project.edits
         ],
         "arrays": list(project.arrays),
@@ -209,7 +210,12 @@ def _edits(records: list[dict[str, Any]], members: Ints, n_labels: int) -> tuple
     )
     groups = iter(np.split(members, np.cumsum(sizes, dtype=int)))
     return tuple(
-        Edit(record["kind"], tuple(next(groups) for _ in record["sizes"]), record["name"])
+        Edit(
+            record["kind"],
+            tuple(next(groups) for _ in record["sizes"]),
+            record["name"],
+            tuple(record.get("names", ())),
+        )
         for record in records
     )
 

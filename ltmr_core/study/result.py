@@ -1,22 +1,34 @@
 """The clusters on screen: one level of the method's answer, with the user's edits on top."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints, digest, members_of
+from ltmr_core.arrays import (
+    Floats,
+    Ints,
+    digest,
+    members_of,
+    number_by_size,
+    renumber,
+    sum_by_group,
+)
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared
+from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.profiles.descriptions import profiles_of
+from ltmr_core.profiles.outcomes import Outcome, compare_on, outcome_column
 from ltmr_core.profiles.profile import Describer, Profile, describer_of
 from ltmr_core.progress import report
-from ltmr_core.study.edits import Edit, Edited, apply_edits
+from ltmr_core.study.edits import LEAST_SIZE, METHOD, Edit, Edited, apply_edits
 from ltmr_core.study.kept import Kept
 
 _LEAST_SHARE = 0.05  # a smaller part is border points or a crumb, and no answer to "split"
@@ -31,6 +43,7 @@ class Result:
     chosen_level: int | None = None
     kept: Kept | None = None  # if its labels stand in for other ones found now
     cache: Cache = field(default_factory=Cache)
+    least_size: int | None = None  # of a cluster, before the edits
 
     @property
     def is_as_saved(self) -> bool:
@@ -38,12 +51,45 @@ class Result:
         return self.kept is not None
 
     @cached_property
+    def unedited(self) -> Ints:
+        """The method's labels, once the clusters under the least size have joined others."""
+        found, least = self.analysis.clustering.labels, self.least_size
+        if not least or np.bincount(found).min() >= least:
+            return found
+        points = None if self.dataset.is_graph else self.dataset.values
+        return self.analysis.remember(
+            ("least size", least, digest(found)),
+            lambda: without_small(found, least, self.analysis.graph, points),
+        )
+
+    @cached_property
     def edited(self) -> Edited:
         found, rows = self.analysis.clustering.labels, self.dataset.row_numbers - 1
-        if not self.edits:
-            return Edited(found, {}, np.zeros(len(found), bool), frozenset(), ())
-        edited = apply_edits(self.by_row(found), self.edits)
-        return replace(edited, labels=edited.labels[rows], by_user=edited.by_user[rows])
+        if not self.edits and self.unedited is found:
+            return Edited(found, {}, np.full(len(found), METHOD), frozenset(), ())
+        edited = apply_edits(self.by_row(self.unedited), self.edits)
+        labels, placed_by = edited.labels[rows], edited.placed_by[rows]
+        if self.unedited is not found:
+            has_joined = (np.bincount(found) < self.least_size)[found] & (placed_by == METHOD)
+            placed_by[has_joined] = LEAST_SIZE
+            edited = replace(edited, reshaped=edited.reshaped.union(labels[has_joined].tolist()))
+        return replace(edited, labels=labels, placed_by=placed_by)
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        sizes, least = np.bincount(self.analysis.clustering.labels), self.least_size or 0
+        if not (small := sizes[sizes < least]).size or len(sizes) == 1:
+            return self.analysis.remarks
+        joined = (
+            f"Of the method's {len(sizes):,} clusters, {len(small):,} had fewer than {least:,} "
+            f"{self.dataset.noun}s ({small.sum():,} in all), and joined the nearest."
+        )
+        return *self.analysis.remarks, joined
+
+    @cached_property
+    def outcome(self) -> Outcome | None:
+        column = outcome_column(self.dataset)
+        return None if column is None else compare_on(column, self.labels)
 
     @property
     def labels(self) -> Ints:
@@ -55,8 +101,10 @@ class Result:
 
     @cached_property
     def confidence(self) -> Floats:
-        """The method's, and so NaN where the user has decided."""
-        return np.where(self.edited.by_user, np.nan, self.analysis.clustering.confidence)
+        """The method's, and so NaN where anything else has decided."""
+        return np.where(
+            self.edited.placed_by == METHOD, self.analysis.clustering.confidence, np.nan
+        )
 
     @cached_property
     def names(self) -> list[str]:
@@ -104,6 +152,37 @@ class Result:
     def rows_of(self, cluster: int) -> Ints:
         """Its members as rows of the table, from 0."""
         return self.dataset.row_numbers[self.members(cluster)] - 1
+
+
+def without_small(labels: Ints, least: int, graph: SimilarityGraph, points: Floats | None) -> Ints:
+    """Again and again, the smallest cluster joins the one that it has most links to.
+
+    One with no links joins the nearest by their means; in a graph, the next smallest.
+    """
+    sizes, of_node = np.bincount(labels), labels[graph.point_of_node()]
+    edges = graph.matrix.tocoo()
+    between = sparse.csr_array((edges.data, (of_node[edges.row], of_node[edges.col]))).tocoo()
+    links: list[Counter[int]] = [Counter() for _ in sizes]
+    for one, other, weight in zip(between.row, between.col, between.data, strict=True):
+        links[one][other] = weight
+    sums = None if points is None else sum_by_group(points, labels, len(sizes))
+    home = np.arange(len(sizes))
+    while len(left := np.flatnonzero(sizes)) > 1 and sizes[left].min() < least:
+        small = left[sizes[left].argmin()]
+        pull = np.bincount(home[list(links[small])], list(links[small].values()), len(sizes))
+        pull[small], others = 0, left[left != small]
+        if pull.any():
+            target = pull.argmax()
+        elif sums is None:
+            target = others[sizes[others].argmin()]
+        else:
+            gaps = sums[others] / sizes[others, None] - sums[small] / sizes[small]
+            target = others[np.linalg.norm(gaps, axis=1).argmin()]
+        if sums is not None:
+            sums[target] += sums[small]
+        links[target].update(links[small])
+        sizes[target], sizes[small], home[home == small] = sizes[target] + sizes[small], 0, target
+    return number_by_size(renumber(home[labels]))
 
 
 class Split(NamedTuple):

@@ -55,6 +55,7 @@ def _table_parts(study: Study) -> dict[str, Any]:
         "choices": {
             "q": result.chosen_q,
             "level": result.chosen_level,
+            "min_cluster_size": study.min_cluster_size,
             "is_similarity_named": study.is_similarity_named,
             "sets_outliers_aside": study.sets_outliers_aside,
             "origin": study.origin,
@@ -74,11 +75,13 @@ def _table_study(project: Project, data: Data, cache: Cache) -> Study:
         _settings(project.settings),
         is_similarity_named=choices.get("is_similarity_named") is not False,
     )
-    study = replace(study, q=_count(choices.get("q")), level=_count(choices.get("level")))
+    counts: dict[str, Any] = {n: _count(choices.get(n)) for n in ("q", "level", "min_cluster_size")}
+    study = replace(study, **counts)
     whole = study.whole_dataset
     if error := misfit(project.labels, whole):
         raise error
     found, edits = _before_edits(project)
+    edits = tuple(replace(edit, under=study.choices_for_any_rows) for edit in edits)
     usable = whole.row_numbers - 1
     set_aside = usable[project.labels[usable] < 0]  # what has no cluster, though it could have one
     # The saved labels win, so the choice is kept only if it sets no other row aside.

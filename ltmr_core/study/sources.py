@@ -113,5 +113,5 @@ def other_options(options: ReadOptions, stored: Stored | None, /, **changes: Any
         )
     if (new.parsing(), new.kind) == (options.parsing(), options.kind):
         return new
-    chosen = ("columns", "name_column", "label_column", "treat", "weights")
+    chosen = ("columns", "name_column", "label_column", "outcome", "treat", "weights")
     return replace(new, **{name: getattr(ReadOptions, name) for name in chosen} | changes)

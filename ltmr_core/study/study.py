@@ -1,9 +1,10 @@
 """A person's work on a table, a graph or a picture. Every action gives a new study."""
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from numbers import Integral
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
@@ -17,7 +18,13 @@ from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.pipeline import Analysis
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.settings import Settings
-from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit
+from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit, tidy_name
+from ltmr_core.study.examples import (
+    following_last_move,
+    known_examples,
+    rows_to_ask,
+    with_followers,
+)
 from ltmr_core.study.kept import Kept, with_rows_back
 from ltmr_core.study.outliers import Outliers, find_outliers
 from ltmr_core.study.project_file import Project, write_project
@@ -44,6 +51,7 @@ if TYPE_CHECKING:
 
 SETTING_NAMES = frozenset(setting.name for setting in fields(Settings))
 READING_NAMES = frozenset(option.name for option in fields(ReadOptions))
+ALL_NAMES = SETTING_NAMES | READING_NAMES | {"min_cluster_size"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +68,7 @@ class Study:
     stored: Stored | None = None  # the preparation, if this was opened from a project
     q: int | None = None  # if the user chose it; likewise the number of clusters
     level: int | None = None
+    min_cluster_size: int | None = None
     corrections: Corrections = NO_CORRECTIONS
     sets_outliers_aside: bool = False  # those of the features in use, and of any assigned rows
     saved: Kept | None = None
@@ -143,13 +152,13 @@ class Study:
     @property
     def choices(self) -> tuple[object, ...]:
         """All that decides the clusters before the edits."""
-        return self.dataset.key, self.dataset.identity, self.settings, self.q, self.level
+        return self.dataset.key, *self.choices_for_any_rows
 
     @property
-    def choices_for_any_rows(self) -> Hashable:
+    def choices_for_any_rows(self) -> tuple[object, ...]:
         """`choices`, but for the rows that are set aside."""
         whole = self.whole_dataset
-        return whole.key, whole.identity, self.settings, self.q, self.level
+        return whole.key, whole.identity, self.settings, self.q, self.level, self.min_cluster_size
 
     @property
     def kept(self) -> Kept | None:
@@ -172,10 +181,16 @@ class Study:
     @cached_property
     def result(self) -> Result:
         found, q, level = self._found()
-        kept, edits = self.kept, self.valid_corrections.edits
-        analysis = kept.standing_in(found, self.dataset.row_numbers - 1) if kept else found
-        kept = None if analysis is found else kept
-        return Result(self.dataset, analysis, edits, q, level, kept, self.cache)
+        result = Result(self.dataset, found, (), q, level, None, self.cache, self.min_cluster_size)
+        result, choices = (
+            kept.standing_in(result) if (kept := self.kept) else result,
+            self.choices_for_any_rows,
+        )
+        edits = (
+            with_followers(edit, result, choices) if edit.names and edit.under != choices else edit
+            for edit in self.valid_corrections.edits
+        )
+        return replace(result, edits=tuple(edits))
 
     def _found(self) -> tuple[Analysis, int | None, int | None]:
         """The method's answer, and the q and the level chosen, where this data still has them."""
@@ -220,7 +235,7 @@ class Study:
         """Those of the reader and of every stage, each once."""
         if self.is_picture:
             return self.segments.remarks
-        return tuple(dict.fromkeys((*self.dataset.remarks, *self.result.analysis.remarks)))
+        return tuple(dict.fromkeys((*self.dataset.remarks, *self.result.remarks)))
 
     # How far to trust it. The app asks in the background, and looks under the keys meanwhile.
 
@@ -273,7 +288,10 @@ class Study:
         """With other settings, or other reading options. The edits find their clusters again."""
         if self.is_picture:
             return self._with_picture_settings(changes)
-        check_names(changes, SETTING_NAMES | READING_NAMES)
+        check_names(changes, ALL_NAMES)
+        if "min_cluster_size" in changes:
+            least = _least_size(changes.pop("min_cluster_size"))
+            return replace(self, min_cluster_size=least).with_settings(**changes)
         reading = {name: changes.pop(name) for name in READING_NAMES & set(changes)}
         study, old = self._reread(reading) if reading else self, self.own_settings
         similarity = changes.pop(
@@ -372,6 +390,46 @@ class Study:
         target = () if to is None else (self.result.rows_of(self._number(to)),)
         return self._edited(Edit("move", (moved, *target)))
 
+    def with_examples(self, examples: Mapping[str, Any]) -> Self:
+        """Put a few rows into named groups, and let the rest follow. Examples keep their group.
+
+        With two groups or more, every row follows one, and the groups replace the clusters. With a
+        single group, only the rows around its examples follow.
+
+        Parameters
+        ----------
+        examples
+            Each group's name, and its rows as for `move`. They are added to any earlier examples.
+        """
+        if not isinstance(examples, Mapping):
+            raise InputError('Give each group\'s rows under its name, as in {"Regulars": [3, 17]}.')
+        given = {tidy_name(str(name)): self._rows(rows) for name, rows in examples.items()}
+        is_aside = self.labels < 0
+        if len(given) < len(examples) or "" in given:
+            raise InputError("Give each group of examples a name of its own.")
+        if not all(len(rows) and not is_aside[rows].any() for rows in given.values()):
+            raise InputError("Give each group one or more rows, and none that is set aside.")
+        if not (known := known_examples(self.result, given)):
+            raise InputError('There are no examples yet. Give some, as in {"Regulars": [3, 17]}.')
+        edit = Edit("examples", (*known.values(), *known.values()), names=tuple(known))
+        edit = with_followers(edit, self.result, self.choices_for_any_rows)
+        return self._edited(edit) if len(known) == 1 else self._corrected(edits=(edit,))
+
+    def let_others_follow(self) -> Self:
+        """After `move`: the rows around the moved ones go too. Among examples, they are more."""
+        edits = self.result.edits
+        if not edits or edits[-1].kind != "move":
+            raise InputError(
+                "No rows have just been moved, so there are none to follow. Move some."
+            )
+        if any(len(edit.names) > 1 for edit in edits):
+            return self.with_examples({})
+        return self._edited(following_last_move(self.result))
+
+    def rows_to_ask(self, count: int = 10) -> Ints:
+        """The positions of the rows that would teach most as examples, the best first."""
+        return rows_to_ask(self.result, count)
+
     def set_aside(self, rows: Any) -> Self:
         """Give these rows the label -1 too.
 
@@ -394,7 +452,7 @@ class Study:
         in_use = study.dataset.row_numbers - 1  # refuses to leave nothing
         if not self.valid_corrections.edits:
             return study
-        kept, edits = self.as_kept(), self.valid_corrections.edits
+        kept, edits = self.as_kept(), self.result.edits
         if len(back := np.setdiff1d(in_use, self.dataset.row_numbers - 1)):
             kept, edits = with_rows_back(kept, self.result, back)
         return replace(study._corrected(edits=edits), saved=kept)
@@ -497,8 +555,8 @@ def new_study(source: Source, given: dict[str, Any], options: ReadOptions | None
     study = Study(source, options=options or ReadOptions())
     if study.is_picture:
         return study.with_settings(**given)
-    check_names(given, SETTING_NAMES | READING_NAMES)
-    study = study.with_settings(**{name: given[name] for name in READING_NAMES & set(given)})
+    check_names(given, ALL_NAMES)
+    study = study.with_settings(**{name: given[name] for name in set(given) - SETTING_NAMES})
     settings = Settings(**{name: given[name] for name in SETTING_NAMES & set(given)})
     if study.is_preparable:
         study = replace(study, options=replace(study.options, kind=_kind_for(study, settings)))
@@ -519,6 +577,15 @@ def _kind_for(study: Study, settings: Settings) -> str | None:
     if kind in ("distance", "correlation") and settings.similarity == "precomputed":
         raise InputError("Distances are not similarities. Use local, knn or gaussian on them.")
     return kind
+
+
+def _least_size(size: object) -> int | None:
+    if size is not None and not (isinstance(size, Integral) and int(size) >= 1):
+        raise InputError(
+            "The least size of a cluster (min_cluster_size) must be a whole number of rows, "
+            f"at least 1, but is {size!r}. Try 20."
+        )
+    return None if size is None else int(size)
 
 
 def check_names(given: Iterable[str], known: frozenset[str]) -> None:

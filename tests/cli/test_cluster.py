@@ -45,6 +45,15 @@ def test_every_setting_and_override_has_its_option():
     assert names <= set(vars(arguments))
 
 
+def test_an_outcome_and_a_least_size(ltmr):
+    group = np.repeat([0, 1, 2], [60, 50, 15])
+    x = np.array([0, 60, 12])[group] + np.random.default_rng(0).normal(size=(2, 125))
+    pd.DataFrame({"x": x[0], "y": x[1], "left": (group == 1) * 1}).to_csv("a.csv", index=False)
+    run = ltmr("cluster", "a.csv", "-o", "b.csv", "--outcome", "left", "--min-cluster-size", "20")
+    assert pd.read_csv("b.csv")["cluster"].tolist() == (group % 2).tolist()
+    assert "(75 + 50 rows)" in run.err and "left = 1 is 40%. The clusters differ" in run.err
+
+
 def test_same_labels_as_the_estimator(ltmr, write_points):
     points = write_points(sample="blobs")
     options = "--method paper --similarity knn --n-neighbors 7 -K 10 --delta 0.2 --seed 3"

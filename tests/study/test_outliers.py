@@ -129,3 +129,13 @@ def test_a_new_node_is_flagged_if_it_hangs_on_a_fragment_or_by_a_thread():
     rows = study.assign(pd.DataFrame(new, columns=columns))
     assert set(rows["node"][rows["cluster"] < 0]) == {"weak", "lost", "p"}
     assert ((rows["outlier_score"] > 1) == (rows["cluster"] < 0)).all()
+
+
+@pytest.mark.parametrize(("n_moving", "jitter"), [(600, 0.01), (600, 3), (100, 0.5)])
+def test_a_track_is_not_odd_beside_the_places_where_it_rests(n_moving, jitter):
+    rng = np.random.default_rng(0)
+    heading = np.cumsum(rng.normal(0, 0.15, n_moving))
+    track = np.cumsum(10 * np.c_[np.cos(heading), np.sin(heading)], axis=0)
+    rests = track[[0, n_moving // 2]].repeat(400, axis=0) + rng.normal(0, jitter, (800, 2))
+    points = np.vstack([track.max(axis=0) + 5000, track, rests])
+    assert find_outliers(points, Settings()).points.tolist() == [0]

@@ -22,6 +22,7 @@ from pages.components.state import cached, focus
 from pages.components.text import literal, notice, show_error
 from pages.components.views.downloads import ALL_COLUMNS, clustered_file, offer_file, offer_project
 from pages.components.views.scene import Scene, colour_columns, current_scene, wanted_projection
+from pages.components.views.teaching import offer_examples, show_offers
 from pages.components.widgets import bound, choose_one
 
 _NEW = -1
@@ -49,6 +50,7 @@ def show_answer() -> Scene | None:
 def _show_notices(scene: Scene) -> None:
     study, result = scene.study, scene.result
     show_text_use()
+    show_offers(scene)
     if result.kept:
         origin = "These are the saved clusters."
         if not result.kept.is_from_project:
@@ -151,6 +153,7 @@ def show_selection(scene: Scene) -> None:
             label_visibility="collapsed",
             width=170,
         )
+        offer_examples(scene, points)
         st.button(
             "Set aside",
             type="tertiary",

@@ -34,6 +34,7 @@ from pages.components.results import choose_level, choose_q
 from pages.components.text import glossary_help, literal, notice, show_remarks
 from pages.components.views.reading import offer_other_readings, without_offers
 from pages.components.views.scene import Scene, show_clusters
+from pages.components.views.teaching import ask_for_an_example, choose_outcome_and_size
 from pages.components.web import answered, mount, on_each_action
 from pages.components.widgets import bound
 
@@ -57,6 +58,8 @@ def show(scene: Scene) -> None:
         offer_own_q(scene)
         for advice in advise(scene.dataset, scene.analysis):
             _show_advice(advice)
+        ask_for_an_example(scene)
+        choose_outcome_and_size(scene)
         show_cluster_table(scene)
     show_outliers(scene)
     show_remarks(without_offers(list(scene.study.remarks), scene.dataset))
@@ -136,6 +139,7 @@ def show_cluster_table(scene: Scene, only: int | None = None) -> None:
         "rows": rows if only is None else rows[only : only + 1],
         "names": result.names[:MAX_LISTED],
         "anchors": [[work, row] for row in first_rows.tolist()],
+        "outcome": result.outcome.title if result.outcome else "",
         "hasHierarchy": result.hierarchy is not None,
         "isMeasuring": scene.stability is None and not has_failed(scene.study.stability_key),
         "offersProfile": only is None,

@@ -2,8 +2,8 @@
 
 const STABILITY =
   "How well it comes back when resamples of the data are clustered, from 0 to 1. From 0.75 it is stable; under 0.6 it is not to be trusted.";
-const HEAD = `<thead><tr><th>Cluster</th><th>Size</th><th title="${STABILITY}">Stability</th><th>Stands apart</th><th>What sets it apart</th><th></th></tr></thead>`;
-const ROW = `<td><i></i><input maxlength="80"><em></em></td><td><span></span> <small></small></td>
+const HEAD = `<thead><tr><th>Cluster</th><th title="With its 95% interval. The grey line marks the value over all rows."></th><th>Size</th><th title="${STABILITY}">Stability</th><th>Stands apart</th><th>What sets it apart</th><th></th></tr></thead>`;
+const ROW = `<td><i></i><input maxlength="80"><em></em></td><td><span></span> <b></b> <small></small></td><td><span></span> <small></small></td>
   <td title="${STABILITY}"><span></span> <small></small></td><td><span></span> <small></small></td><td></td><td><button>Profile</button><button aria-haspopup="menu">Edit ▾</button></td>`;
 
 // Streamlit keeps only a component's last message, so each one repeats all that is unanswered.
@@ -72,7 +72,7 @@ function addRow(root) {
 
 function update(root, row, cluster) {
   row.cluster = cluster;
-  const [name, size, stability, apart, about, actions] = row.cells;
+  const [name, outcome, size, stability, apart, about, actions] = row.cells;
   const [swatch, input, edited] = name.children;
   swatch.style.background = cluster.colour;
   swatch.title = `Cluster ${cluster.number}`;
@@ -81,6 +81,10 @@ function update(root, row, cluster) {
   input.ariaLabel = `Name of cluster ${cluster.number}`;
   edited.textContent = cluster.edited ? "yours" : "";
   edited.title = cluster.edited && `You gave it its ${cluster.edited}.`;
+  outcome.hidden = !cluster.outcome;
+  const [picture, value, interval] = outcome.children;
+  picture.innerHTML = cluster.outcome?.svg ?? ""; // made of numbers alone
+  [value.textContent, interval.textContent] = [cluster.outcome?.text, cluster.outcome?.interval];
   [size.firstChild.textContent, size.lastChild.textContent] = [cluster.size, cluster.share];
   [apart.firstChild.textContent, apart.lastChild.textContent] = [
     cluster.apart,
@@ -113,6 +117,7 @@ export default function ({ parentElement, data: { json }, setStateValue }) {
   Object.assign(root, { data, report: setStateValue });
   root.unanswered = root.unanswered.filter(({ number }) => number > data.answered);
   root.ariaBusy = root.unanswered.length > 0;
+  Object.assign(root.querySelector("th:nth-child(2)"), { textContent: data.outcome, hidden: !data.outcome });
   root.querySelector("thead").hidden = !data.offersProfile;
   const { rows } = root.querySelector("tbody");
   while (rows.length > data.rows.length) rows[rows.length - 1].remove();
