@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
+    from ltmr_core.present.board.widget import BoardWidget
     from ltmr_core.present.changes import Comparison
 
 
@@ -80,6 +81,18 @@ class Study(plain.Study):
         from ltmr_core.present.changes import compare
 
         return compare(self, other)
+
+    def board(self, pinned: "Study | None" = None) -> "BoardWidget":
+        """The steps of the method on one screen, live in a notebook. Its `save` writes a web page.
+
+        Parameters
+        ----------
+        pinned
+            Another study of the same data, to hold in the last panel.
+        """
+        from ltmr_core.present.board.widget import BoardWidget
+
+        return BoardWidget(self, pinned)
 
     def report(
         self,
