@@ -23,14 +23,14 @@ MANY = 60  # cores; a line of print has about as many
 PLAIN_CONTRAST = 8  # grey levels
 FEWEST_BLOBS, BLOBS_PER_SEGMENT = 15, 6  # few photographs have more of both
 FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
-_GRAPHS = {
-    "things": "a graph of what stands out from the ground",
-    "contour": "a graph of learned outlines",
-    "objects": "a graph of outlines and of what a vision model sees alike",
-    "gradient": "a graph of changes in colour and texture",
-    "colour": "a graph of like colours",
-    "subject": "a graph of what a vision model sees alike",
-    "together": "one graph of what a vision model sees alike in all the pictures",
+_LINKS = {  # completes "a graph that links …"
+    "things": "the places within each clump",
+    "contour": "places with no outline between them",
+    "objects": "places where a vision model sees one thing",
+    "gradient": "places of like colour and texture",
+    "colour": "places of like colour",
+    "subject": "what a vision model finds alike",
+    "together": "what a vision model finds alike in all the pictures",
 }
 _REMEDY = "Crop the picture, or give the size of its things."
 
@@ -43,14 +43,15 @@ def found_by(scene: Scene, settings: ImageSettings, *, is_exact: bool) -> str:
     """One sentence for a visitor."""
     if is_exact:
         return FLAT
-    graph = _GRAPHS[scene.similarity]
+    links = _LINKS[scene.similarity]
     if scene.subject is not None:
-        guide = "a rough guess at the subject"
+        guide = "a rough guess"
         if settings.clicks:
             guide += f" and your {counted(len(settings.clicks), 'click')}"
-        return f"One eigenvector of {graph} found it, led by {guide}."
+        return f"One eigenvector lifts it out of a graph that links {links}, steered by {guide}."
     if settings.method != "refined":
-        return f"{METHODS[settings.method].title} found them, in the eigenvectors of {graph}."
+        title = METHODS[settings.method].title
+        return f"{title} rounded the eigenvectors of a graph that links {links}."
     if scene.field is not None:
         cue = (
             "The walls between them"
@@ -60,7 +61,10 @@ def found_by(scene: Scene, settings: ImageSettings, *, is_exact: bool) -> str:
         return f"{cue} found them; eigenvectors and a small trained judge parted those that touch."
     if scene.drawing is not None:
         return "The drawing's patches of one colour were joined or halved until there were so many."
-    return f"Eigenvectors of {graph} cut out pieces, which were joined {scene.about.merging}."
+    return (
+        f"Eigenvectors cut up a graph that links {links}, "
+        f"and the pieces were joined {scene.about.merging}."
+    )
 
 
 def explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) -> str:

@@ -175,9 +175,11 @@ def without_writing(area: Area, strength: Floats, level: float, width: float) ->
     thickness, peak = np.zeros((2, count))
     np.maximum.at(thickness, owner, 2 * ndimage.distance_transform_edt(is_ink)[is_ink] - 1)
     np.maximum.at(peak, owner, strength[is_ink])
+    # Print is thinner than the things, or else the strongest ink in the picture.
     is_printed = (thickness < 0.4 * width) | ((peak > 0.9 * peak.max()) & (peak > 1.3 * level))
-    is_bar = (length > 4.5 * height) & (length > 1.5 * width) & is_printed
-    is_bar &= (sums[:, 0] > 0.9 * height * length) | (_longest_run(patches, spans, is_bar) > 0.95)
+    is_long, filled = (length > 4.5 * height) & (length > 1.5 * width), sums[:, 0] / height / length
+    is_bar = is_long & (filled > np.where(is_printed, 0.9, 0.98))
+    is_bar |= _longest_run(patches, spans, is_long & is_printed) > 0.95
     is_stroke = (
         (ellipses(sums)[0] < 0.75) & (thickness < 0.45 * height) & (height >= 5) & is_printed
     )
@@ -187,6 +189,7 @@ def without_writing(area: Area, strength: Floats, level: float, width: float) ->
         is_in_corner & (thickness < 0.25 * np.minimum(height, width)) & (peak > 0.9 * peak.max())
     )
     is_stroke &= height < TALLEST_LETTER * max(strength.shape)
+    # A stroke is a letter if it has company. Then the dots and stems of its line are text too.
     is_text = np.zeros(count, dtype=bool)
     strokes = np.flatnonzero(is_stroke)
     for one in strokes if len(strokes) <= MOST_STROKES else ():
