@@ -104,6 +104,15 @@ def test_every_panel_of_a_saved_page_follows_its_controls(open_file, saved, moon
     assert adjusted_rand_index(np.array(on_board(page, "[...model.shown.labels]")), expected) == 1
 
 
+def test_a_rivals_page_with_one_delta_has_the_cores_bits_and_clusters(open_file, moons, tmp_path):
+    study = moons.with_settings(method="naive2", delta=0.3)
+    study.board().save(tmp_path / "naive.html", deltas=[], eigenvectors=[], neighbours=[])
+    page = open_file(tmp_path / "naive.html")
+    expect(part(page, ".clusters")).to_contain_text(f"{study.n_clusters} cluster")
+    drag_delta_up(page, 30)
+    assert on_board(page, "[...model.marks(6)]") == study.analysis.bits.matrix[:, 6].tolist()
+
+
 def test_the_board_and_a_panel_save_as_svg_and_png_from_an_iframe(open_file, saved):
     course = saved.with_name("course.html")
     course.write_text('<iframe src="board.html" width="1100" height="680"></iframe>')

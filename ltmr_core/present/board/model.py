@@ -140,6 +140,7 @@ class Board:
             "group": ground.group,
             "nPoints": len(ground.labels),
             "steps": self.steps,
+            "hasDelta": "delta" in ground.acting or "bits" in self.steps,
             "values": self.values | look | {"held": self._held},
             "controls": self._controls(offered),
             "offers": self._offers() if "choice" in self.steps else [],

@@ -5,8 +5,10 @@ eigenvector, q or round.
 """
 
 import numpy as np
+from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, members_of
+from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.tallies import components_of
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.board.grounds import Ground, PointGround
@@ -17,6 +19,7 @@ from ltmr_core.wording import count_of
 
 PEAK = 30_000  # an eigenvector's highest value, as the browser gets it
 _FIEDLER_PEAK = 100
+_MOST_ON_A_PICTURE = 15  # links for each superpixel; more would paint it over
 _FULL_STRENGTH = 0.75  # links above this quantile of the weights are drawn at full strength
 
 
@@ -24,15 +27,25 @@ def graph_fields(ground: Ground) -> Fields:
     graph = ground.analysis.graph
     links, n_pieces = links_to_draw(graph), int(components_of(graph.matrix).max()) + 1
     pieces = "one piece" if n_pieces == 1 else count_of(n_pieces, "separate piece")
-    nodes = graph.node_of_point[links.ends]
+    name = ", ".join(ground.graph_words)
+    note, ends = f"{name}: {count_of(links.n_in_graph, 'link')}, in {pieces}.", links.ends
+    if (
+        not isinstance(ground, PointGround)
+        and links.n_in_graph > _MOST_ON_A_PICTURE * graph.n_nodes
+    ):
+        note, ends = f"{note} Only each superpixel's strongest is drawn.", _strongest_links(graph)
+    nodes = graph.node_of_point[ends]
     weights = graph.matrix[*nodes.T] if len(nodes) else np.ones(1)
     shares = np.minimum(weights / np.quantile(weights, _FULL_STRENGTH), 1)[: len(nodes)]
-    name = ", ".join(ground.graph_words)
-    return {
-        "note": f"{name}: {count_of(links.n_in_graph, 'link')}, in {pieces}.",
-        "ends": ground.places(links.ends.ravel()),
-        "strengths": (255 * shares).astype(np.uint8),
-    }
+    strengths = (255 * shares).astype(np.uint8)
+    return {"note": note, "ends": ground.places(ends.ravel()), "strengths": strengths}
+
+
+def _strongest_links(graph: SimilarityGraph) -> Ints:
+    """One for each node, as the points at its ends."""
+    links = graph.matrix - sparse.diags_array(graph.matrix.diagonal())
+    nodes = np.flatnonzero(links.sum(axis=1))
+    return graph.point_of_node()[np.column_stack([nodes, links[nodes].argmax(axis=1)])]
 
 
 def spectrum_fields(ground: Ground) -> Fields:

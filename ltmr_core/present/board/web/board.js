@@ -147,7 +147,9 @@ export class Board {
 
   /** To the nearest δ on offer, and at least to the next if a key gave `steps`. */
   moveDelta(delta, steps = 0) {
-    const deltas = this.model.page.controls.find(({ name }) => name === "delta").choices.map(([value]) => value);
+    const control = this.model.page.controls.find(({ name }) => name === "delta");
+    if (!control) return; // a page that was saved with one δ
+    const deltas = control.choices.map(([value]) => value);
     const now = this.model.value("delta");
     let next = deltas.reduce((best, other) => (Math.abs(other - delta) < Math.abs(best - delta) ? other : best));
     if (next === now) next = deltas[clamp(deltas.indexOf(now) + steps, 0, deltas.length - 1)];

@@ -54,6 +54,15 @@ function saySupport(model, panel, theme) {
   );
 }
 
+/** For a q or a level that is not the answer's. */
+function choiceLines(model) {
+  const name = model.nameOf(model.choice);
+  const what = model.search
+    ? `${countOf(model.shown.count, "class")} at ${name}.`
+    : `${name}, before their borders are settled.`;
+  return [what, `The answer has ${model.answer.count}.`];
+}
+
 export function clustersPanel(board, panel) {
   const { model } = board;
   const map = new PointMap(board, panel.body, "map").linkPoints("The clusters");
@@ -64,18 +73,13 @@ export function clustersPanel(board, panel) {
   });
   pin.title = "Hold this result in the last panel, and then change a setting to compare.";
   return () => {
-    const { answer, shown, changes, choice, pointed } = model;
+    const { answer, shown, changes, pointed } = model;
     panel.retitle(answer.title);
     if (pointed.bit !== undefined && model.search) {
       saySupport(model, panel, board.theme);
       map.paint([model.support], () => supportLooks(model, board.theme));
     } else {
-      const other = model.search
-        ? `${countOf(shown.count, "class")} at q = ${choice}.`
-        : `${model.nameOf(choice)}, before their borders are settled.`;
-      const [first, second] = model.isAnswerShown
-        ? [answer.summary, answer.basis]
-        : [other, `The answer has ${answer.count}.`];
+      const [first, second] = model.isAnswerShown ? [answer.summary, answer.basis] : choiceLines(model);
       panel.say(first, changes ? changeText(model) : second, Boolean(changes));
       map.paint([shown, changes, model.selection, pointed.flow], () => liveLooks(model));
     }

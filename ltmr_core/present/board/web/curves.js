@@ -56,7 +56,10 @@ function addCurves(board, parent, isOfLevels) {
       bottom: (lane + 1) * laneHeight - 0.3 * small,
       ticks: roundTicks(curve.range[0], curve.range[1], clamp(Math.floor(laneHeight / (2.2 * small)), 3, 4)),
     }));
-    const longest = Math.max(3, ...lanes.flatMap(({ ticks }) => ticks.map((tick) => tickText(tick).length)));
+    const longest = Math.max(
+      isOfLevels && model.tree.hasChance ? 5 : 3,
+      ...lanes.flatMap(({ ticks }) => ticks.map((tick) => tickText(tick).length)),
+    );
     const [left, right] = [(0.6 + 0.6 * longest) * small, width - 2];
     // Levels are spaced by their logarithms, since the first few matter most.
     const [warp, unwarp] = isOfLevels ? [Math.log, Math.exp] : [Number, Number];
@@ -112,8 +115,7 @@ function addCurves(board, parent, isOfLevels) {
         1,
         isChance ? [4, 3] : [],
       );
-      pen.text(tickText(tick), left - 5, y, GREY, { anchor: "end" });
-      if (isChance) pen.text("chance", right, y - 0.7 * small, GREY, { anchor: "end" });
+      pen.text(isChance ? "chance" : tickText(tick), left - 5, y, GREY, { anchor: "end" });
     }
     drawPinned(pen, lane);
     const places = choices.map((choice) => placeIn(lane, curve, choice));

@@ -63,7 +63,7 @@ function addProfile(board, parent) {
           5,
         );
     });
-    drawLines(model.value("delta") ?? 0, `e${(model.bit >> 1) + 1}`, model.hasDelta ? [1, 1] : [0, 0]);
+    drawLines(model.value("delta") ?? 0, `e${(model.bit >> 1) + 1}`, model.page.hasDelta ? [1, 1] : [0, 0]);
   };
 }
 
@@ -92,7 +92,7 @@ export function eigenvectorsPanel(board, panel) {
     const looks = openLooks(model.spectrum, vector, model.threshold);
     panel.say(
       `e${vector + 1} of ${values.length}, with eigenvalue ${roughly(values[vector])}, as a map and as a plot.`,
-      model.hasDelta ? "Drag a dashed line: what lies beyond it is marked." : "Red is above zero, and blue below.",
+      model.page.hasDelta ? "Drag a dashed line: what lies beyond it is marked." : "Red is above zero, and blue below.",
     );
     map.paint([looks], () => looks);
     map.ringPoint();

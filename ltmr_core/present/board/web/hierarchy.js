@@ -35,10 +35,10 @@ export function cutsPanel(board, panel) {
     const round = Math.min(opened, cuts.counts.length - 1);
     panel.say(
       "A piece's second eigenvector, its Fiedler vector, cuts it in two.",
-      `${countOf(cuts.counts.length, "round")} of this leave ${countOf(cuts.counts.at(-1), "small piece")}.`,
+      `After ${countOf(cuts.counts.length, "round")}: ${countOf(cuts.counts.at(-1), "small piece")}.`,
     );
     write(vector.caption, `Round ${round + 1}: red parts from blue`);
-    write(pieces.caption, `which makes ${countOf(cuts.counts[round], "piece")}`);
+    write(pieces.caption, `Tidied up: ${countOf(cuts.counts[round], "piece")}`);
     vector.map.paint([cuts, round], () => signedLooks(model.row(cuts.fiedlers, round), 0, cuts.peak));
     pieces.map.paint([cuts, round], () => piecesAfter(round));
     for (const { map } of [vector, pieces]) map.ringPoint();

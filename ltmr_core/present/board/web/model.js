@@ -177,12 +177,8 @@ export class Model {
     return this.search ? this.choice : this.answer.q;
   }
 
-  get hasDelta() {
-    return this.page.controls.some(({ name }) => name === "delta");
-  }
-
   get threshold() {
-    return Math.round((this.hasDelta ? this.value("delta") : 0.03) * this.spectrum.peak);
+    return Math.round((this.page.hasDelta ? this.value("delta") : 0.03) * this.spectrum.peak);
   }
 
   /** An eigenvector, with each value as a share of the peak on its side. */

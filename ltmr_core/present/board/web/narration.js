@@ -59,7 +59,7 @@ export function narration(model) {
   if (model.isChoice(model.value("held"))) return aboutChoice(model, model.value("held"));
   if (selection.count > 1)
     return `${countOf(selection.count, page.noun)} are selected. Click beside the points to let go.`;
-  const drag = model.hasDelta ? "Drag δ and watch each step follow. " : "";
+  const drag = model.page.hasDelta ? "Drag δ and watch each step follow. " : "";
   if (size < page.nPoints)
     return `${drag}${number(size)} of ${countOf(page.nPoints, page.noun)} are drawn and counted.`;
   const verb = matchMedia("(hover: hover)").matches ? "Hover over" : "Tap";
