@@ -36,4 +36,6 @@ def standings(graph: SimilarityGraph, labels: Ints, *, beats_chance: bool = True
         words[~touches & ((torn > MOST_TORN * near) | (torn.sum() > MOST_TORN * near.sum()))] = (
             CHANCE
         )
+    if len(words) == 2:  # they share their one border
+        words[:] = min(words, key=(CHANCE, TOUCHING, WELL_SEPARATED).index)
     return words.tolist()

@@ -24,6 +24,7 @@ from ltmr_core.present.answer import (
 )
 from ltmr_core.present.cards import oddest_html, overview_html, profile_css, profile_html, render
 from ltmr_core.present.explanations import (
+    CRITERIA,
     against_runner_up,
     classes_tree,
     nearest_candidate,
@@ -192,7 +193,9 @@ def _appendix(study: Study, view: PointMap, slots: Ints, code: str) -> dict[str,
     return {
         "details": f"{headline(result)} · {details(result)}",
         "reason": analysis.clustering.reason,
-        "comparison": f"{search_role(analysis)} {against_runner_up(analysis, analysis.q)}",
+        "comparison": f"{search_role(analysis)} {against_runner_up(analysis, analysis.q)}"
+        if analysis.settings.method in CRITERIA
+        else "The method uses neither criterion for q, and both are drawn for comparison.",
         "remarks": analysis.remarks,
         "scores": None if truth is None else agreement(truth, result.labels),
         "figures": {

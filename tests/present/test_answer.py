@@ -98,6 +98,12 @@ def test_the_crumbs_of_one_neighbour_are_not_called_well_separated():
     assert "well separated" not in headline(result_of(CRESCENTS, similarity="knn", n_neighbors=1))
 
 
+def test_two_clusters_get_one_word():
+    moons = sample_dataset(SampleChoice("moons"))
+    result = result_of(moons, method="paper", n_neighbors=1, n_clusters=2)
+    assert verdict(result) == "2 clusters, no more than chance"
+
+
 def test_a_graphs_tiny_fragments_are_counted_apart():
     matrix = sparse.block_diag([1 - np.eye(size) for size in (40, 40, 2, 3, 2)], "csr")
     dataset = Prepared.of("Graph", matrix, graph_settings={"similarity": "precomputed"})
