@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 from pages.components import state
 from pages.components.files import open_clicked_thumbnails
 from pages.components.router import ensure_routed
-from pages.components.shell import ROW_VIEWS, choose_view, show_way_on
+from pages.components.shell import PAPERS_STAGES, ROW_VIEWS, choose_view, show_way_on
 from pages.components.sidebar import show_sidebar
 from pages.components.views.answer import go_on_measuring, show_answer, show_selection
 from pages.components.views.scene import finish_map, wanted_projection
@@ -16,6 +16,8 @@ ensure_routed()
 show_sidebar()
 scene = show_answer()
 view, (tabs, stages) = state.current_view(), ROW_VIEWS
+if scene and scene.analysis.settings.method == "refined" and view not in PAPERS_STAGES:
+    stages = {name: title for name, title in stages.items() if name not in PAPERS_STAGES}
 choose_view(ROW_VIEWS, width="stretch", wrap=True)
 if view in stages or (state.is_presenting() and view != "board"):
     show_way_on(stages if view in stages else {view: tabs[view]}, can_leave=state.is_presenting())

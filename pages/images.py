@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.components import state
 from pages.components.images.answer import show_answer, show_notes
-from pages.components.images.controls import choose_picture, choose_settings
+from pages.components.images.controls import choose_picture, choose_settings, choose_task
 from pages.components.images.inside import show_inside
 from pages.components.images.segments import show_segments
 from pages.components.images.shown import View
@@ -19,6 +19,7 @@ with st.sidebar:
     choose_picture()
 with st.container(key="image-page"):
     view = show_answer()
+    choose_task(view)
     if isinstance(view, View) and state.current_view() != "segments":
         show_notes(view)
         show_inside(view)

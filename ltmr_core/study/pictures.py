@@ -52,11 +52,17 @@ class Page:
     marks: bytes = b""  # as a PNG, which is small enough to keep for every step
     settings: Mapping[str, Any] = field(default_factory=dict)  # those of PAGE_SETTINGS that are set
     saved: SavedSegments | None = None
+    selection: bytes = b""  # the area chosen for a cut-out, as a PNG too
 
     def marks_array(self) -> Ints:
-        if not self.marks:
-            return np.zeros((1, 1), np.int32)
-        return np.asarray(Image.open(BytesIO(self.marks))).astype(np.int32)
+        return _array_of(self.marks)
+
+    def selection_array(self) -> Ints:
+        return _array_of(self.selection)
+
+
+def _array_of(png: bytes) -> Ints:
+    return np.asarray(Image.open(BytesIO(png)), np.int32) if png else np.zeros((1, 1), np.int32)
 
 
 @dataclass(frozen=True, eq=False)

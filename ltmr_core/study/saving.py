@@ -149,7 +149,8 @@ def _picture_parts(study: Study) -> dict[str, Any]:
         "arrays": {
             name: page.marks_array().astype(np.uint16)
             for name, page in ({"marks": shown.on_page} | marks).items()
-        },
+        }
+        | ({"selection": shown.on_page.selection_array() > 0} if shown.on_page.selection else {}),
     }
 
 
@@ -168,6 +169,8 @@ def _picture_study(project: Project, data: Data, cache: Cache) -> Study:
     )
     _check_pixels(project.labels, study.segments.picture.shape)
     study = _marked(study, project.arrays.get("marks", np.zeros((1, 1), int)))
+    if (area := project.arrays.get("selection")) is not None and area.ndim == 2:
+        study = study.with_selection(area)
     listed = project.choices.get("things")
     things = (
         np.array([n for n in listed if type(n) is int], int) if isinstance(listed, list) else None

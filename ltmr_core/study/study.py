@@ -476,6 +476,12 @@ class Study:
         marked = self._segmenting.with_marks(marks)
         return self if marked is self.segmenting else replace(self, segmenting=marked)
 
+    def with_selection(self, area: Any) -> Self:
+        """`area` is a mask that covers the picture, at any size. It changes no segment."""
+        from ltmr_core.images.painting import mask_png
+
+        return self.with_page(selection=mask_png(area > 0) if area.any() else b"")
+
     def with_page(self, **changes: Any) -> Self:
         """With other fields of the `Page` shown."""
         return replace(self, segmenting=self._segmenting.with_page(**changes))

@@ -102,7 +102,9 @@ class Workspace:
 
 def fresh_study(source: Source, cache: Cache) -> Study:
     """With the default settings, or those that a sample suggests."""
-    return Study(source, cache=cache).with_settings(**_suggested(source))
+    return Study(source, cache=cache).with_settings(
+        method=_usual_method(source), **_suggested(source)
+    )
 
 
 def carried_over(study: Study, source: Source) -> Study:
@@ -113,10 +115,11 @@ def carried_over(study: Study, source: Source) -> Study:
         carried = study.segmenting.carried()
         moved = Study(source, study.own_settings, segmenting=carried, cache=study.cache)
         return moved.with_settings(**_suggested(source))
-    left_behind = (*_suggested(study.source), "sigma", "n_clusters")
+    left_behind = (*_suggested(study.source), "sigma", "epsilon", "n_clusters")
     changes = {name: getattr(Settings, name) for name in left_behind} | _suggested(source)
-    if METHODS[study.own_settings.method].needs_n_clusters:
-        changes["method"] = Settings.method
+    usual = _usual_method(source)
+    if METHODS[study.own_settings.method].needs_n_clusters or usual != _usual_method(study.source):
+        changes["method"] = usual
     moved = Study(source, study.own_settings, study.is_similarity_named, cache=study.cache)
     return moved.with_settings(**changes)
 
@@ -132,6 +135,12 @@ def with_defaults(study: Study) -> Study:
         source = replace(source, noise=None) if study.corrections else SampleChoice(source.key)
     kept = {name: getattr(study, name) for name in ("options", "stored", "corrections", "saved")}
     return replace(fresh_study(source, study.cache), **kept)
+
+
+def _usual_method(source: Source) -> str:
+    """Samples of points are for watching δ and K act. One's own data is for the best answer."""
+    is_sample = isinstance(source, SampleChoice) and source.key in SAMPLES
+    return "paper" if is_sample else Settings.method
 
 
 def _suggested(source: Source) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from ltmr_core.readers.options import File, ReadOptions, is_picture
 from ltmr_core.study.project_file import SUFFIX, Project, is_project, project_bytes, read_project
 from ltmr_core.study.sources import Pasted, Source
 from ltmr_core.study.study import Study
+from ltmr_core.study.workspace import fresh_study
 from ltmr_core.wording import file_stem
 from pages.components import state
 from pages.components.keeping import whereabouts
@@ -53,7 +54,8 @@ def save_button(name: str, make: Callable[[], Project], **look: Any) -> None:
 def file_uploader(label: str, name: str, take: Callable[[File], object], **look: Any) -> None:
     """Takes a file over from Streamlit, and is then empty again: a new key makes a new widget.
 
-    Several pictures at once are one file, with a row for each. Other files are taken one by one.
+    Several pictures at once are segmented together on Images, and elsewhere are one file with a
+    row for each. Other files are taken one by one.
     """
     count = st.session_state.get(f"{name}-count", 0)
     key = f"{name}-{count}"
@@ -67,12 +69,17 @@ def file_uploader(label: str, name: str, take: Callable[[File], object], **look:
         if not uploads:
             return
         st.session_state[f"{name}-count"] = count + 1
-        from ltmr_core.readers.reading import album_of
+        from ltmr_core.readers.reading import album_of, read_pictures
 
         files = [File(upload.name, upload.getvalue()) for upload in uploads]
         try:
-            for file in [album_of(files)] if sum(map(is_picture, files)) > 1 else files:
-                take(file)
+            pictures = [file for file in files if is_picture(file)]
+            if pictures[1:] and state.current_study().is_picture:
+                together = fresh_study(read_pictures(pictures), state.CACHE)
+                state.use_workspace(state.workspace().open(together.with_settings(task="together")))
+            else:
+                for file in [album_of(files)] if pictures[1:] else files:
+                    take(file)
         except InputError as error:
             tell_error(error, "infinite")
         for upload in uploads:

@@ -33,6 +33,7 @@ BESIDE = {
     "sizes": "Sizes",
     "eigenvectors": "Eigenvectors",
     "paper": "Paper's method",
+    "cutout": "Cut-out",
 }
 
 _MAX_LENGTH = 30  # of a value: a remark may repeat it
@@ -67,6 +68,7 @@ def follow_link() -> None:
     if is_held and (mark or arrival.is_return):
         state.show_work(key)
         state.open_view(link.look.get("view", state.first_view()))
+        state.present(bool(link.look.get("present")))
     elif key != sample.key:
         state.miss_work(key)
     else:
@@ -86,7 +88,7 @@ def update_address() -> None:
     elif isinstance(study.source, SampleChoice):
         parameters = write_link(current_link(view)) | ({MARK: _EDITS} if study.has_edits else {})
     else:
-        parameters = {MARK: key, "view": view}
+        parameters = {MARK: key, "view": view} | ({"present": "1"} if state.is_presenting() else {})
     write_address(parameters, place=f"{key} {view}")
 
 
@@ -196,6 +198,8 @@ def _picture_parameters() -> dict[str, Parameter]:
     count = _number(int, MIN_EIGENVECTORS, MAX_PICTURE_EIGENVECTORS)
     return {
         "picture": Parameter(_one_of(IMAGE_SAMPLES), "key"),
+        "task": Parameter(str),
+        "threshold": Parameter(_number(float)),
         "method": Parameter(str),
         "similarity": Parameter(str),
         "delta": Parameter(_number(float)),
@@ -241,8 +245,10 @@ _ROW_PARAMETERS = {
     "n_clusters": Parameter(_number(int, 1, MAX_CLUSTERS)),  # before a method that demands it
     "method": Parameter(str),
     "similarity": Parameter(_one_of(("auto", *POINT_SIMILARITIES))),
-    "n_neighbors": Parameter(_number(int, 1, MAX_NEIGHBOURS)),
+    "n_neighbors": Parameter(_or_automatic(_number(int, 1, MAX_NEIGHBOURS))),
     "sigma": Parameter(_or_automatic(_number(float))),
+    "epsilon": Parameter(_number(float)),
+    "laplacian": Parameter(str),
     "metric": Parameter(_one_of(METRICS)),
     "n_eigenvectors": Parameter(_number(int)),
     "delta": Parameter(_number(float)),

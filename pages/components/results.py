@@ -17,8 +17,7 @@ from pages.components.text import tell, tell_error
 def choose_q(q: int | None) -> None:
     """The method's own q is no choice of the visitor's, so that it goes on following δ and K."""
     study = state.current_study()
-    own = study.result.analysis.using(study.settings)
-    is_own = q == own.clustering.q and own.settings.method in ("refined", "paper")
+    is_own = study.settings.method in ("paper", "containment") and q == study.analysis.q
     state.commit(replace(study, q=None if is_own else q), "q")
 
 

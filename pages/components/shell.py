@@ -37,6 +37,7 @@ ROW_VIEWS = Views(
         "why-point": "Why this point?",
     },
 )
+PAPERS_STAGES = ("eigenvectors", "bits", "why-q", "tree")  # those that Refined does not pass
 PICTURE_VIEWS = Views(
     {"segments": "Segments", "board": "How it works"},
     {

@@ -10,23 +10,32 @@ from ltmr_core.datasets import SAMPLES
 from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.present.glossary import GLOSSARY, explain
-from ltmr_core.settings import MAX_SEED, METHODS, POINT_SIMILARITIES, SIMILARITIES, Settings
+from ltmr_core.settings import (
+    LAPLACIANS,
+    MAX_SEED,
+    METHODS,
+    POINT_SIMILARITIES,
+    SIMILARITIES,
+    Settings,
+    usual_similarity,
+)
 from ltmr_core.wording import file_stem
 from pages.components import link, state
 from pages.components.files import reading_error, take_opened, uploader
 from pages.components.link import follow_link, update_address
 from pages.components.progress import expect_long_work
 from pages.components.server import uninterrupted
+from pages.components.shell import PAPERS_STAGES
 from pages.components.widgets import bound, choose_one, distinct_titles, live_slider
 
 PURPOSE = "Finds the groups in a table, embeddings or a graph, and shows why."
 _NOISE_STEP = 0.005
 _MANY_VALUES = 50_000
 _SLIDER_EIGENVECTORS, _SLIDER_NEIGHBOURS = 120, 50
-_SIMILARITIES = {"auto": "Automatic"} | {
-    name: SIMILARITIES[name].title for name in POINT_SIMILARITIES
-}
-_MAIN_METHODS = {"refined": "Refined (ours)", "paper": "The paper's"}
+_SIMILARITIES = {name: SIMILARITIES[name].title for name in POINT_SIMILARITIES}
+_MAIN_METHODS = {"paper": "Paper", "containment": "Containment", "refined": "Refined"}
+_OF_EIGENVECTORS = ("delta", "n_eigenvectors", "laplacian", "random_state", "solver")
+_REACHES = {"sigma": "Width σ", "epsilon": "Radius ε"}
 
 
 def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> Prepared:
@@ -107,18 +116,26 @@ def _choose_noise(choice: SampleChoice) -> None:
 
 
 def show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
-    if "method" not in hide:
+    """Only those that the method responds to, or else the page or the stage that is shown."""
+    used = set(settings.in_use())
+    if "method" in hide or state.current_view() in PAPERS_STAGES:
+        used |= set(_OF_EIGENVECTORS)
+    used -= set(hide)
+    if "method" in used:
         _choose_main_method(dataset, settings)
-    choose_delta(settings.delta)
-    choose_eigenvectors(settings.n_eigenvectors)
-    _choose_similarity(settings)
+    if "delta" in used:
+        choose_delta(settings.delta)
+    if "n_eigenvectors" in used:
+        choose_eigenvectors(settings.n_eigenvectors)
+    of_graph = st.container()
     more = st.expander("More settings", key="more", on_change="rerun")
     if more.open:
         with more:
-            if "method" not in hide:
-                _choose_any_method(dataset, settings)
-            _choose_rare_settings(dataset, settings, hide)
+            _choose_rare_settings(dataset, settings, used)
             st.button("Reset", on_click=state.reset, icon=":material/restart_alt:", width="stretch")
+    if "metric" in used:
+        with of_graph:  # last, since it waits for the graph
+            _choose_similarity(settings)
 
 
 def setting(name: str, settings: object, **more: Any) -> dict[str, Any]:
@@ -127,7 +144,7 @@ def setting(name: str, settings: object, **more: Any) -> dict[str, Any]:
         f"set-{name}",
         getattr(settings, name),
         lambda v: state.change_settings(**{name: v}),
-        is_optional=name == "sigma",
+        is_optional=name in ("n_neighbors", "n_clusters", *_REACHES),
     )
 
 
@@ -153,32 +170,44 @@ def choose_eigenvectors(count: int, most: int = _SLIDER_EIGENVECTORS) -> None:
 
 
 def _choose_similarity(settings: Settings) -> None:
-    similarity = SIMILARITIES[settings.similarity]
-    if not similarity.is_for_points:
-        return
+    """What is automatic is shown with the number that the graph has."""
+    study = state.current_study()
     row = st.container(horizontal=True, wrap=False, gap="xsmall", key="similarity")
-    shown = settings.similarity if state.current_study().is_similarity_named else "auto"
-    row.selectbox(
-        "Similarity",
-        _SIMILARITIES,
-        format_func=_SIMILARITIES.__getitem__,
-        help=f"{explain('similarity')} Automatic is plain k-NN for the paper's "
-        "method, as in the paper, and local k-NN for the others.",
-        **bound("set-similarity", shown, lambda name: state.change_settings(similarity=name)),
-    )
-    if similarity.parameters[0] == "sigma":
-        sigma = setting("sigma", settings, help=explain("sigma"))
-        row.number_input("Width σ", value=None, width=85, format="%g", placeholder="auto", **sigma)
-    else:
-        live_slider(
-            "Neighbours",
-            1,
-            max(_SLIDER_NEIGHBOURS, (settings.n_neighbors or 10)),
-            (settings.n_neighbors or 10),
-            1,
-            key="neighbours",
-            on_change=lambda count: state.change_settings(n_neighbors=count),
+    shown = settings.similarity if study.is_similarity_named else "auto"
+    usual = SIMILARITIES[usual_similarity(settings.method)].title
+    with row:
+        choose_one(
+            "Similarity",
+            {"auto": f"Automatic: {usual}"} | _SIMILARITIES,
+            shown,
+            lambda name: state.change_settings(similarity=name),
+            key="set-similarity",
+            help=explain("similarity"),
         )
+    name = SIMILARITIES[settings.similarity].parameters[0]
+    try:
+        in_use = getattr(study.analysis.graph, name)
+    except InputError:  # the page says why
+        in_use = getattr(settings, name)
+    if name in _REACHES:
+        hint = "auto" if in_use is None else f"{in_use:.3g}"
+        reach = setting(name, settings, help=f"Left empty, it is automatic: now {hint}.")
+        row.number_input(
+            _REACHES[name], value=None, width=85, format="%g", placeholder=hint, **reach
+        )
+        return
+    count, is_automatic = settings.n_neighbors or in_use or 1, settings.n_neighbors is None
+    live_slider(
+        "Neighbours",
+        1,
+        max(_SLIDER_NEIGHBOURS, count),
+        count,
+        1,
+        key="neighbours",
+        text=f"automatic ({count})" * is_automatic,
+        on_change=lambda new: state.change_settings(n_neighbors=new),
+        on_automatic=None if is_automatic else lambda: state.change_settings(n_neighbors=None),
+    )
 
 
 def _choose_main_method(dataset: Prepared, settings: Settings) -> None:
@@ -189,14 +218,11 @@ def _choose_main_method(dataset: Prepared, settings: Settings) -> None:
         format_func=_MAIN_METHODS.__getitem__,
         required=True,
         width="stretch",
-        help=METHODS[settings.method].summary,
+        help="\n\n".join(
+            f"**{title}.** {METHODS[name].summary}" for name, title in _MAIN_METHODS.items()
+        ),
         **bound("main-method", shown, partial(_use_method, dataset)),
     )
-
-
-def _choose_any_method(dataset: Prepared, settings: Settings) -> None:
-    choice = bound("set-method", settings.method, partial(_use_method, dataset))
-    st.selectbox("Any method", METHODS, format_func=lambda name: METHODS[name].title, **choice)
 
 
 def _use_method(dataset: Prepared, name: str) -> None:
@@ -214,44 +240,31 @@ def _guess_n_clusters(dataset: Prepared) -> int:
     return 2 if codes is None else min(int(codes.max()) + 1, link.MAX_CLUSTERS)
 
 
-def _choose_rare_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
-    method = METHODS[settings.method]
+def _choose_rare_settings(dataset: Prepared, settings: Settings, used: set[str]) -> None:
+    def menu(label: str, name: str, titles: dict[str, str], **look: Any) -> None:
+        if name in used:
+            st.selectbox(label, titles, format_func=titles.get, **setting(name, settings, **look))
+
+    def number(label: str, name: str, *limits: int, **look: Any) -> None:
+        if name in used:
+            st.number_input(label, *limits, **setting(name, settings, **look))
+
+    if "method" in used:
+        choice = bound("set-method", settings.method, partial(_use_method, dataset))
+        st.selectbox("Any method", METHODS, format_func=lambda name: METHODS[name].title, **choice)
+    menu("Laplacian", "laplacian", LAPLACIANS)
+    automatic: dict[str, Any] = {"value": None, "placeholder": "auto"}
     with st.grid(2, min_column_width=80, gap="xsmall"):
-        st.number_input(
-            "Exact δ", step=0.01, format="%g", help=explain("delta"), **setting("delta", settings)
-        )
-        st.number_input("Exact K", step=1, help=explain("K"), **setting("n_eigenvectors", settings))
-        if settings.similarity not in ("gaussian", "precomputed"):
-            nearest = setting("n_neighbors", settings, help=explain("neighbours"))
-            st.number_input(
-                "Nearest", 1, max(link.MAX_NEIGHBOURS, (settings.n_neighbors or 10)), **nearest
-            )
-        if method.accepts_n_clusters and "n_clusters" not in hide:
-            told = bound(
-                "told",
-                settings.n_clusters,
-                lambda k: state.change_settings(n_clusters=k),
-                is_optional=True,
-            )
-            st.number_input("Clusters k", 1, link.MAX_CLUSTERS, None, placeholder="auto", **told)
-        st.number_input("Seed", 0, MAX_SEED, **setting("random_state", settings))
+        number("Exact δ", "delta", step=0.01, format="%g", help=explain("delta"))
+        number("Exact K", "n_eigenvectors", step=1, help=explain("K"))
+        most = max(link.MAX_NEIGHBOURS, settings.n_neighbors or 0)
+        number("Nearest", "n_neighbors", 1, most, help=explain("neighbours"), **automatic)
+        number("Clusters k", "n_clusters", 1, link.MAX_CLUSTERS, **automatic)
+        number("Seed", "random_state", 0, MAX_SEED)
         if not dataset.is_graph:
-            metrics = dict.fromkeys((*link.METRICS, settings.metric))
-            titles = {metric: metric.title() for metric in metrics}
-            choose_one(
-                "Distance",
-                titles,
-                settings.metric,
-                lambda metric: state.change_settings(metric=metric),
-                key="set-metric",
-            )
-        st.selectbox(
-            "Solver",
-            ("auto", "exact"),
-            format_func=str.title,
-            help="Auto approximates the spectrum of very large data, and says when it does.",
-            **setting("solver", settings),
-        )
+            menu("Distance", "metric", {metric: metric.title() for metric in link.METRICS})
+        help = "Auto takes short cuts on very large data, and says when it does."
+        menu("Solver", "solver", {"auto": "Auto", "exact": "Exact"}, help=help)
         if dataset.sample is not None and SAMPLES[dataset.sample.key].adjustable:
             _choose_sample_size(dataset.sample, dataset.n_rows)
 

@@ -63,8 +63,9 @@ def choose_one(
     choice = bound(
         key, value if value in titles else None, lambda new: new in titles and store(new)
     )
-    index = None if value is None else 0  # only a menu that starts empty can be emptied
-    widget(label, titles, index, format_func=titles.__getitem__, **choice, **look)
+    if value is None:  # only a menu that starts empty can be emptied
+        look["index"] = None
+    widget(label, titles, format_func=titles.__getitem__, **choice, **look)
 
 
 def distinct_titles(titles: Mapping[str, str]) -> dict[str, str]:
@@ -86,11 +87,14 @@ def live_slider(
     key: str,
     help: str = "",
     on_change: Callable[[Number], None],
+    on_automatic: Callable[[], None] | None = None,
     readings: Sequence[str] = (),
+    text: str = "",
 ) -> None:
     """A slider that reports while it is dragged. Streamlit's own reports only on release.
 
-    `readings`, one for each position, are shown in place of the numbers.
+    `readings`, one for each position, are shown in place of the numbers, and `text` in place of
+    `value`. With `on_automatic`, a button hands the choice back.
     """
     widget_key = f"{key}-slider"
 
@@ -109,9 +113,15 @@ def live_slider(
         "value": value,
         "decimals": decimals,
         "readings": json.dumps(list(readings)),  # Streamlit would load pandas to look at a list
-        "text": f"{value:.{decimals}f}" if round(value, decimals) == value else f"{value:g}",
+        "text": text
+        or (f"{value:.{decimals}f}" if round(value, decimals) == value else f"{value:g}"),
     }
-    mount("slider", key=widget_key, data=data, on_moved_change=moved)
+    with st.container(key=f"sliding-{key}"):
+        mount("slider", key=widget_key, data=data, on_moved_change=moved)
+        if on_automatic:
+            st.button(
+                "Make automatic", key=f"automatic-{key}", type="tertiary", on_click=on_automatic
+            )
 
 
 @dataclass(frozen=True)

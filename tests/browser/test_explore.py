@@ -29,7 +29,7 @@ N_RINGED = "plot => plot._fullData.find(trace => trace.name == 'Selected').x.len
 
 
 def bics(points, **settings):
-    analysis = analyse(points, Settings(**settings))
+    analysis = analyse(points, Settings(method="paper", **settings))
     return [c.bic for c in analysis.candidates.values()]
 
 
@@ -46,9 +46,8 @@ def is_on_screen(locator, size):
 def test_the_clusters_are_on_screen_in_both_themes_and_at_tablet_width(visit):
     page = visit(CLUSTERS)
     expect(headline(page)).to_contain_text("5 clusters, well separated")
-    controls = [page.get_by_role("slider", name=name) for name in ("Threshold δ", "Eigenvectors K")]
-    controls.append(page.locator(".st-key-similarity"))
-    controls += [page.get_by_role("radio", name="The paper's"), page.locator(".ltmr-levels")]
+    controls = [page.get_by_role("slider", name="Neighbours"), page.locator(".ltmr-levels")]
+    controls += [page.get_by_role("radio", name="Containment"), page.get_by_label("Edit cluster 2")]
     plots = [chart(page, "map")]
     assert all(is_on_screen(part, LAPTOP) for part in (*controls, *plots))
     expect(plots[0].locator(".scatterlayer .point")).to_have_count(500)
@@ -63,7 +62,7 @@ def test_the_clusters_are_on_screen_in_both_themes_and_at_tablet_width(visit):
 
 
 def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
-    page = visit("/?view=bits&vector=8")
+    page = visit("/?sample=crescents&view=bits&vector=8")
     chart(page, "map").hover()
     chart(page, "map").locator('[data-title="Pan"]').click()
     drag_on_chart(chart(page, "map"), [(0, 0), (1, 0)])
@@ -77,7 +76,7 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
         settle(page)
         delta = float(slider.input_value())
         assert delta == pytest.approx(share, abs=0.05)
-        marked = analyse(POINTS, Settings(delta=delta)).bits.matrix[:, 14].sum()
+        marked = analyse(POINTS, Settings(method="paper", delta=delta)).bits.matrix[:, 14].sum()
         expect(page.get_by_text(f"e8⁺ marks {marked} points")).to_be_visible()
     page.mouse.up()
     assert chart(page, "map").evaluate("plot => plot._fullLayout.xaxis.range") == panned
@@ -94,17 +93,11 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
     expect(slider).to_have_value("0.1")
 
 
-def test_clicking_a_q_regrows_the_levels_and_a_drag_on_them_takes_one(visit):
+def test_a_drag_on_the_levels_takes_one(visit):
     page = visit(CLUSTERS)
-    analysis = analyse(POINTS, Settings()).at_q(9)
+    analysis = analyse(POINTS, Settings())
     colours = "plot => plot.data.map(trace => trace.marker.color)"
     before = chart(page, "map").evaluate(colours)
-    open_view(page, "Why this q?")
-    click_chart(chart(page, "bic"), 9, bics(POINTS)[7])
-    expect(chart(page, "bic")).to_contain_text("your choice: q = 9")
-    page.get_by_role("button", name="Start the hierarchy from the classes of q = 9").click()
-    settle(page)
-    open_view(page, "Clusters")
     track = page.get_by_role("slider", name="Number of clusters")
     box = track.bounding_box()
     track.hover()
@@ -118,13 +111,13 @@ def test_clicking_a_q_regrows_the_levels_and_a_drag_on_them_takes_one(visit):
         values_of(chart(page, "map"), "customdata") == np.flatnonzero(finest.labels == 0).tolist()
     )
     assert set(before) < set(chart(page, "map").evaluate(colours))
-    expect(page).to_have_url(re.compile(rf"q=9&level={finest.n_clusters}\b"))
+    expect(page).to_have_url(re.compile(rf"level={finest.n_clusters}\b"))
     page.locator(".ltmr-levels .best").click()
     expect(headline(page)).to_contain_text("5 clusters, well separated")
 
 
 def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
-    page = visit(CLUSTERS)
+    page = visit("/?sample=crescents&view=clusters")
     row = int(POINTS[:, 1].argmax())
     click_chart(chart(page, "map"), *POINTS[row])
     page.get_by_role("button", name="Why?").click()
@@ -159,7 +152,7 @@ def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
 
 
 def test_the_gallery_the_matrix_and_the_tree_open_the_same_vector(visit):
-    page = visit("/?view=eigenvectors")
+    page = visit("/?sample=crescents&view=eigenvectors")
     page.get_by_role("button", name="e9", exact=True).click()
     expect(page.get_by_text("Eigenvector e9")).to_be_visible()
     open_view(page, "Binary vectors")
@@ -170,7 +163,7 @@ def test_the_gallery_the_matrix_and_the_tree_open_the_same_vector(visit):
     tree = chart(page, "tree")
     leaf = values_of(tree, "customdata", trace=2).index(40)
     click_chart(tree, values_of(tree, "x", trace=2)[leaf], values_of(tree, "y", trace=2)[leaf])
-    support = np.flatnonzero(analyse(POINTS, Settings()).bits.matrix[:, 40])
+    support = np.flatnonzero(analyse(POINTS, Settings(method="paper")).bits.matrix[:, 40])
     assert values_of(chart(page, "map"), "customdata", trace=2) == support.tolist()
 
 

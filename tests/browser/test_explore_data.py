@@ -102,7 +102,7 @@ def test_drawing_erasing_and_undoing(visit):
 def test_each_download_holds_the_result(visit, tmp_path):
     page = visit("/?sample=moons&n_points=200&n_eigenvectors=12&delta=0.2&view=why-q")
     points = load_sample("moons", 200).points
-    analysis = analyse(points, Settings(n_eigenvectors=12, delta=0.2))
+    analysis = analyse(points, Settings(method="paper", n_eigenvectors=12, delta=0.2))
     labels = analysis.clustering.labels
     chart(page, "bic").hover()
     saved = {}

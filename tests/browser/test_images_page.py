@@ -1,18 +1,20 @@
 import io
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from ltmr_core import segment_image
+from ltmr_core import cut_out, segment_image
 from ltmr_core.images.painting import png_bytes
-from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
+from ltmr_core.images.samples import load_image_sample
+from ltmr_core.models.catalogue import VISION
+from ltmr_core.models.loading import is_at_hand
 from scripts.browser import (
     chart,
     choose,
     click_chart,
-    on_board,
     open_view,
     settle,
     type_into,
@@ -52,9 +54,9 @@ def place(page, x, y):
     return box["x"] + x * box["width"], box["y"] + y * box["height"]
 
 
-def use(page, tool):
-    page.get_by_role("radio", name=tool, exact=True).click()
-    expect(page.locator(f".ltmr-picture[data-tool={tool.lower()}]")).to_be_visible()
+def use(page, title, tool):
+    choose(page, "Tool", f"Tool: {title}")
+    expect(page.locator(f".ltmr-picture[data-tool={tool}]")).to_be_visible()
 
 
 def test_strokes_and_clicks_are_undone_kept_and_saved(visit):
@@ -63,13 +65,13 @@ def test_strokes_and_clicks_are_undone_kept_and_saved(visit):
     expect(page.get_by_text("LTM as published:")).to_be_visible()
     page.mouse.move(*place(page, 0.75, 0.21))
     expect(page.locator(".st-key-image-result output")).to_contain_text("2.8%")  # the sun
-    use(page, "Together")
+    use(page, "Brush together", "together")
     page.mouse.move(*place(page, 0.2, 0.86))
     page.mouse.down()
     page.mouse.move(*place(page, 0.6, 0.86), steps=3)
     page.mouse.up()
     expect(headline).to_contain_text("4 segments")
-    use(page, "Merge")
+    use(page, "Merge", "merge")
     page.mouse.click(*place(page, 0.75, 0.21))
     page.mouse.click(*place(page, 0.1, 0.1))
     expect(headline).to_contain_text("3 segments")
@@ -95,35 +97,26 @@ def test_strokes_and_clicks_are_undone_kept_and_saved(visit):
 def test_a_link_presents_and_the_address_follows(visit):
     page = visit("/images?picture=textures&similarity=gradient&segments=2&K=nine&present=1")
     expect(page.get_by_role("heading", level=1)).to_contain_text("2 segments")
-    expect(page.get_by_text("Nothing is learned").last).to_be_visible()
     expect(page.get_by_text("K was left at its default")).to_be_visible()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     page.keyboard.press("PageDown")
-    page.wait_for_url("**/images?picture=shapes&similarity=gradient&present=1")
+    page.wait_for_url("**/images?picture=shapes&present=1")
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Shaded landscape").click()
-    page.wait_for_url("**/images?picture=landscape&similarity=gradient")
+    page.wait_for_url("**/images?picture=landscape")
 
 
 def test_the_board_follows_delta_and_opens_its_stages(visit):
-    page, picture = visit("/images"), load_image_sample(next(iter(IMAGE_SAMPLES)))
-    open_view(page, "How it works")
-    page.locator(".ltmr-board").get_by_role("slider", name="Threshold δ").press("PageUp")
+    page = visit("/images?picture=coffee&method=paper&K=16&view=board")
+    page.get_by_role("slider", name="Threshold δ").press("ArrowRight")  # there is only one
     settle(page)
-    delta = on_board(page, "model.search.delta")
-    paper, refined = (segment_image(picture, how, delta=delta) for how in ("paper", "refined"))
-    assert delta > 0.1
-    assert on_board(page, "model.search.bics") == [c.bic for c in paper.candidates.values()]
-    assert on_board(page, "[...model.beside.labels]") == refined.segment_of_superpixel.tolist()
-    expect(page.locator(".ltmr-board .paper")).to_contain_text(f"{paper.n_segments} segments")
+    paper = segment_image(load_image_sample("coffee"), "paper", delta=0.11, n_eigenvectors=16)
+    expect(page.locator(".ltmr-board .clusters")).to_contain_text(f"{paper.n_segments} segments")
 
-    open_view(page, "BIC against q")
+    open_view(page, "Why this q?")
     click_chart(chart(page, "image-bic"), 3, paper.candidates[3].bic)
     expect(page.get_by_text(f"q = 3: {paper.candidates[3].n_clusters} latent")).to_be_visible()
     page.wait_for_url("**view=bic*")
-    choose(page, "Method", "LTM as published")
-    expect(page.get_by_text(f"q = {paper.q}: {paper.n_segments} latent classes")).to_be_visible()
-    open_view(page, "Segments")
     assert np.array_equal(download(page, "Labels")[1], paper.labels)
 
 
@@ -145,6 +138,8 @@ def test_upload_select_and_download_at_full_size(visit):
     assert np.array_equal(cutout[is_blue, :3], pixels[is_blue])
     assert np.array_equal(download(page, "Labels")[1] == 2, is_blue)
 
+    page.get_by_text("More settings").click()
+    settle(page)
     choose(page, "Show segments as", "Mean colours")
     assert np.array_equal(download(page, "Overlay")[1], pixels)
 
@@ -158,26 +153,26 @@ def test_on_a_tablet_the_controls_are_whole_and_no_gap_follows_the_pictures(visi
 
 
 def test_a_field_is_counted_measured_and_linked(visit):
-    page, cells = visit("/images?picture=cells"), load_image_sample("cells")
+    page, cells = visit("/images?picture=cells&beside=sizes"), load_image_sample("cells")
     found, headline = segment_image(cells), page.get_by_role("heading", level=1)
     expect(headline).to_contain_text(f"{len(found.things)} things")
-    expect(page.get_by_text("Automatic chose Things")).to_be_visible()
+    expect(page.get_by_role("radio", name="Count")).to_be_checked()
     assert sum(values_of(chart(page, "image-sizes"), "y")) == len(found.things)
 
-    def cut_out():
+    def selected():
         settle(page)
         return np.unique(found.labels[download(page, "Cut-out")[1][..., 3] > 0]).tolist()
 
     page.get_by_test_id("stDataFrame").click(position={"x": 150, "y": 36 + 28 * 2.5})
     expect(page.get_by_role("button", name="Clear selection")).to_be_visible()
-    assert cut_out() == [found.things[2]]
+    assert selected() == [found.things[2]]
     rows, columns = np.nonzero(found.labels == 9)
     page.mouse.click(*place(page, columns.mean() / 600, rows.mean() / 400))
-    assert cut_out() == [found.things[2], 9]
+    assert selected() == [found.things[2], 9]
     assert sum(values_of(chart(page, "image-sizes"), "y", trace=1)) == 2
 
     type_into(page.get_by_role("spinbutton", name="Size of things"), "90")
-    page.wait_for_url("**/images?picture=cells&size=90.0")
+    page.wait_for_url("**/images?picture=cells&size=90.0*")
     wide = segment_image(cells, thing_size=90)
     assert wide.n_segments != found.n_segments
     assert np.array_equal(
@@ -185,7 +180,7 @@ def test_a_field_is_counted_measured_and_linked(visit):
     )
     type_into(page.get_by_role("spinbutton", name="Size of things"), "", "Backspace")
     page.keyboard.press("Enter")
-    page.wait_for_url("**/images?picture=cells")
+    page.wait_for_url("**/images?picture=cells&beside=sizes")
 
 
 def stripes(count):
@@ -213,7 +208,7 @@ def test_a_project_keeps_the_marks_of_every_page(visit):
     for number, count in ((1, 4), (2, 6)):
         type_into(page.get_by_role("spinbutton", name="Page, of 2"), str(number))
         expect(page.get_by_role("heading", level=1)).to_contain_text(f"{count} segments")
-        use(page, "Merge")
+        use(page, "Merge", "merge")
         settle(page)
         page.mouse.click(*place(page, 0.1, 0.5))
         page.mouse.click(*place(page, 0.3, 0.5))
@@ -231,7 +226,7 @@ def test_a_project_keeps_the_marks_of_every_page(visit):
 @pytest.mark.parametrize("is_hasty", [False, True])
 def test_half_a_merge_does_not_reach_the_next_picture(visit, is_hasty):
     page = visit("/images?picture=landscape", delay_ms=3000 * is_hasty)
-    use(page, "Merge")
+    use(page, "Merge", "merge")
     settle(page)
     first, second = place(page, 0.75, 0.21), place(page, 0.1, 0.1)
     page.mouse.click(*first)
@@ -257,7 +252,7 @@ def test_a_field_has_one_count_and_stays_under_the_pointer(visit):
     upload(page, "faint.png", png_bytes(pixels.astype(np.uint8)))
     headline = page.get_by_role("heading", level=1)
     expect(headline).to_contain_text("10 things")
-    use(page, "Split")
+    use(page, "Split", "split")
     settle(page)
     before = canvas(page).bounding_box()
     page.mouse.click(*place(page, 0.2, 0.67))
@@ -266,7 +261,51 @@ def test_a_field_has_one_count_and_stays_under_the_pointer(visit):
     expect(page.get_by_text("Your marks added 5 missed spots")).to_be_visible()
     settle(page)
     assert canvas(page).bounding_box() == before
-    expect(page.get_by_text("15 things and the ground")).to_have_count(2)
+    expect(headline).to_have_text("15 things")
     expect(page.get_by_text("16 segments")).to_have_count(0)
     expect(page.get_by_role("slider", name="Fewer to more things")).to_have_value("10")
     assert len(saved(page, "Table")[1].splitlines()) == 1 + 15
+
+
+def test_drawing_the_ground_limits_the_count(visit):
+    page = visit("/images?picture=coins")
+    use(page, "Draw the ground", "region")
+    page.mouse.move(*place(page, 0.01, 0.3))
+    page.mouse.down()
+    for corner in ((0.99, 0.3), (0.99, 0.99), (0.01, 0.99)):
+        page.mouse.move(*place(page, *corner), steps=3)
+    page.mouse.up()
+    expect(page.get_by_role("heading", level=1)).to_have_text("18 things")
+    page.get_by_role("button", name="Find it automatically").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("24 things")
+
+
+@pytest.mark.skipif(not is_at_hand(VISION), reason="The vision model is not on this machine.")
+def test_a_presented_subject_is_corrected_and_downloaded(visit):
+    page = visit("/images?picture=astronaut&task=subject&present=1")
+    first = download(page, "Mask")[1] > 0
+    assert first[300, 150] and not first[150, 410]  # her suit, and the shuttle
+    page.mouse.click(*place(page, 410 / 512, 150 / 512))
+    expect(page.get_by_role("button", name="Remove your clicks")).to_be_visible()
+    page.get_by_role("slider", name="Threshold").press("ArrowLeft")
+    page.wait_for_url("**threshold=0.49*")
+    settle(page)
+    expected = cut_out(load_image_sample("astronaut"), clicks=[(150, 410, True)], threshold=0.49)
+    assert np.mean((download(page, "Mask")[1] > 0) == expected) > 0.999 and expected[150, 410]
+    opacity = download(page, "Cut-out")[1][..., 3]
+    assert ((opacity > 0) & (opacity < 255)).any()
+
+
+@pytest.mark.skipif(not is_at_hand(VISION), reason="The vision model is not on this machine.")
+def test_several_uploads_are_segmented_together(visit):
+    page, cup = visit("/images?picture=shapes"), load_image_sample("coffee").pixels[::2, ::2]
+    files = [
+        {"name": f"{n}.png", "mimeType": "image/png", "buffer": png_bytes(pixels)}
+        for n, pixels in enumerate((cup, cup[:, ::-1][:, :250]))
+    ]
+    page.locator(".st-key-other-data input").set_input_files(files)
+    expect(page.get_by_role("heading", level=1)).to_contain_text("in 2 pictures")
+    settle(page)
+    with ZipFile(io.BytesIO(saved(page, "Labels")[1])) as archive:
+        one, other = (np.asarray(Image.open(archive.open(name))) for name in archive.namelist())
+    assert np.mean(one[:, ::-1][:, :250] == other) > 0.7

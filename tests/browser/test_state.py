@@ -32,14 +32,17 @@ class InBrowser:
     def __init__(self, visit, servers):
         self.servers = servers
         self.server = servers.enter_context(serving())
-        self.page = visit("/?n_eigenvectors=8", server=self.server, delay_ms=DELAY_MS)
+        self.page = visit(
+            "/?n_eigenvectors=8&n_neighbors=10", server=self.server, delay_ms=DELAY_MS
+        )
         self.labels = []
 
     def upload(self, name, content):
         upload(self.page, name, content)
 
     def raise_delta(self, _):
-        self.page.get_by_role("slider", name="Threshold δ").press("ArrowRight")
+        """One's own data has no δ, so the neighbours stand for its hundredths."""
+        self.page.get_by_role("slider", name="Neighbours").press("ArrowRight")
 
     def rename(self, row, name):
         type_into(name_field(self.page, self.labels[row]), name)
@@ -73,7 +76,8 @@ class InBrowser:
         page = self.page
         settle(page, QUIET_MS)
         expect(page.locator(".st-key-answer"), str(steps)).to_contain_text(name)
-        expect(page.get_by_role("slider", name="Threshold δ")).to_have_value(str(expected.delta))
+        count = str(round(100 * expected.delta))
+        expect(page.get_by_role("slider", name="Neighbours")).to_have_value(count)
         self.labels, names = labels(page)
         expected.check(self.labels, names, ("download", steps))
         shown = page.locator(".ltmr-clusters input").evaluate_all("all => all.map(i => i.value)")
@@ -135,12 +139,15 @@ def test_an_edited_sample_outlasts_a_reload_back_reset_and_other_pages(visit):
     for title in ("Learn", "Explore"):
         page.get_by_role("link", name=title).first.click()
         settle(page, QUIET_MS)
-    expect(page.get_by_role("slider", name="Neighbours")).to_have_value("10")
     page.get_by_text("More settings").click()
     settle(page, QUIET_MS)
     page.get_by_test_id("stSidebar").get_by_role("button", name="Reset").click()
-    expect(page.get_by_role("heading", level=1)).to_contain_text("2 clusters")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("as published")
+    page.get_by_role("radio", name="Refined").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("refined finds 2 clusters")
     assert "Moon" in labels(page)[1]
+    page.get_by_role("button", name="Undo").click()
+    settle(page, QUIET_MS)
     page.get_by_role("button", name="Undo").click()
     expect(name_field(page, 2)).to_have_value("Tip")
 

@@ -39,7 +39,9 @@ AWKWARD = {
 
 def start(content=None, **query):
     app = AppTest.from_file(APP, default_timeout=120)
-    app.query_params.update({"view": "clusters"} | query if "sample" in query else query)
+    app.query_params.update(
+        {"view": "clusters", "method": "refined"} | query if "sample" in query else query
+    )
     if content is not None:
         app.session_state["opened"] = "table", File("mine.csv", content)
     return run(app)
@@ -119,7 +121,7 @@ def test_an_unusable_file_gets_its_cause_and_no_stale_answer(content, cause):
     ("name", "value", "cause"), [("delta", 1.5, "between 0 and 1"), ("n_eigenvectors", 3, "from 4")]
 )
 def test_a_bad_setting_is_refused_with_its_cause(name, value, cause):
-    app = start(**SMALL)
+    app = start(**SMALL, method="paper")
     before = study(app).settings
     app.session_state["more"] = True
     run(app).number_input(f"set-{name}").set_value(value)
@@ -147,7 +149,7 @@ def test_the_readers_guesses_can_be_overridden():
 def test_advice_is_followed_in_one_click_and_reset_undoes_it():
     app = start(**SMALL, n_neighbors="1")
     run(app.button("advice-fragments").click())
-    assert study(app).settings.n_neighbors == 10
+    assert study(app).analysis.graph.n_neighbors >= 10
     app.session_state["more"] = True
     run(button(run(app), "Reset").click())
     assert study(app).settings.n_eigenvectors == 40
@@ -158,7 +160,7 @@ def test_what_a_graph_or_a_sample_demands_goes_when_it_goes():
     run(menu(app.selectbox, "Data shown").set_value("noisy-crescents"))
     assert study(app).settings.similarity == "gaussian"
     settings = study(run(menu(app.selectbox, "Data shown").set_value("moons"))).settings
-    assert (settings.similarity, settings.sigma, settings.metric) == ("local", None, "euclidean")
+    assert (settings.similarity, settings.sigma, settings.metric) == ("knn", None, "euclidean")
     assert settings.delta == 0.3
 
 
@@ -175,7 +177,7 @@ def test_the_papers_method_brings_its_graph_until_one_is_named():
         return study(run(app.button_group("main-method").set_value(method))).settings.similarity
 
     assert [similarity_under("paper"), similarity_under("refined")] == ["knn", "local"]
-    run(app.selectbox("set-similarity").set_value("local"))
+    run(menu(app.selectbox, "Similarity").set_value("local"))
     assert similarity_under("paper") == "local"
 
 
@@ -292,3 +294,49 @@ def test_another_tab_is_told_calmly_where_the_work_is():
         app.session_state["arrival"] = Arrival({"own": named})
         assert words in text(run(app).info[0])
         assert not app.error and not charts(app)
+
+
+def sliders(app):
+    components = [element.proto for element in app.get("bidi_component")]
+    shown = [json.loads(each.json) for each in components if each.component_name == "ltmr_slider"]
+    return {slider["label"]: slider["text"] for slider in shown}
+
+
+def test_samples_open_under_the_papers_method_and_own_data_under_refined():
+    app = start()
+    assert study(app).settings.method == "paper"
+    assert {"Threshold δ", "Eigenvectors K"} <= sliders(app).keys()
+    run(app.button_group("main-method").set_value("containment"))
+    run(menu(app.selectbox, "Data shown").set_value("moons"))
+    assert study(app).settings.method == "containment"
+    app.session_state["opened"] = "table", File("mine.csv", AWKWARD["one column"])
+    assert study(run(app)).settings.method == "refined"
+    assert sliders(app) == {"Neighbours": f"automatic ({study(app).analysis.graph.n_neighbors})"}
+
+
+def test_a_number_of_neighbours_is_used_until_it_is_handed_back():
+    app = start(**SMALL, n_neighbors="7")
+    assert (sliders(app)["Neighbours"], study(app).analysis.graph.n_neighbors) == ("7", 7)
+    assert "automatic" in sliders(run(button(app, "Make automatic").click()))["Neighbours"]
+
+
+def test_the_textbooks_graphs_and_laplacians_can_be_chosen():
+    app = start(**SMALL, method="containment", similarity="epsilon")
+    assert app.number_input("set-epsilon").placeholder == f"{study(app).analysis.graph.epsilon:.3g}"
+    run(menu(app.selectbox, "Similarity").set_value("mutual"))
+    app.session_state["more"] = True
+    run(run(app).selectbox("set-laplacian").set_value("unnormalized"))
+    settings = study(app).settings
+    assert (settings.similarity, settings.laplacian) == ("mutual", "unnormalized")
+
+
+@pytest.mark.parametrize("method", ["paper", "containment", "refined"])
+def test_a_held_q_shows_its_own_tree(method):
+    app = start(**SMALL, method=method, q="5", view="tree")
+    assert charts(app)["tree"]["title"].endswith("q = 5")
+
+
+def test_the_eigenvectors_open_on_the_second():
+    assert charts(start(sample="moons", view="eigenvectors"))["eigenvector"]["title"].endswith(
+        " e2"
+    )

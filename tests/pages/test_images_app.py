@@ -1,6 +1,7 @@
 """The Images page without a browser: what it computes again, and its less travelled states."""
 
 import io
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +58,13 @@ def headline(app):
     return next(element.proto.body for element in app.get("html") if "<h1" in element.proto.body)
 
 
+def controls(app):
+    components = [element.proto for element in app.get("bidi_component")]
+    sliders = [json.loads(each.json) for each in components if each.component_name == "ltmr_slider"]
+    menus = (*app.selectbox, *app.number_input)
+    return [slider["label"] for slider in sliders] + [menu.label for menu in menus]
+
+
 def test_only_a_larger_k_computes_eigenvectors_again(monkeypatch):
     solved, solve = [], pipeline.compute_spectrum
 
@@ -69,7 +77,7 @@ def test_only_a_larger_k_computes_eigenvectors_again(monkeypatch):
     rerun(app, delta=0.4)
     rerun(app, method="paper")
     rerun(app, marks=np.eye(3, dtype=int))
-    assert "With your marks" in headline(app)
+    assert "your marks" in headline(app)
     rerun(app, n_eigenvectors=14)
     rerun(app, n_eigenvectors=13)
     assert solved == [12, 14]
@@ -81,12 +89,12 @@ def test_rivals_run_with_or_without_a_number_of_segments(method, words):
     assert words in headline(app)
     rerun(app, view="board")
     rerun(app, view="segments")
-    assert any(button.label == "Automatic" for button in app.button) == (method == "kmeans")
+    assert ("Fewer to more segments" in controls(app)) == (method == "kmeans")
 
 
 @pytest.mark.parametrize("stage", ["board", *PICTURE_VIEWS.stages])
 def test_a_single_pixel_has_every_view(stage):
-    assert "1 segment," in headline(open_with(np.zeros((1, 1, 3), np.uint8), view=stage))
+    assert "1 segment<" in headline(open_with(np.zeros((1, 1, 3), np.uint8), view=stage))
 
 
 def test_the_model_is_fetched_only_by_the_button_that_names_it(monkeypatch):
@@ -193,7 +201,7 @@ def test_a_project_reopens_with_its_stored_labels(monkeypatch, similarity):
         {"beside": "paper"},
         {"beside": "eigenvectors"},
         {"n_segments": 1},
-        {"similarity": "gradient", "beside": "sizes", "thing_size": 20},
+        {"beside": "sizes", "thing_size": 20},
     ],
 )
 def test_a_field_can_be_shown_in_every_way(choices):
@@ -228,3 +236,27 @@ def test_a_damaged_picture_can_be_closed():
     assert [h.present.name for h in app.session_state["workspace"].histories.values()] == [
         "mine.png"
     ]
+
+
+def test_a_control_shows_only_where_it_acts_and_once():
+    photograph, field = controls(open_with(THUMBNAIL, view="board")), controls(open_with(CELLS))
+    assert photograph.count("Threshold δ") == 1 and "Size of things" not in photograph
+    assert "Size of things" in field and not {"Threshold δ", "Similarity"} & set(field)
+
+
+def test_a_project_keeps_the_selection(monkeypatch):
+    shown = {}
+    monkeypatch.setattr(segments, "show_picture", lambda _, key, **of: shown.update({key: of}))
+    app = open_with(THUMBNAIL)
+    study = app.session_state["workspace"].study
+    saved = project_bytes(study.with_selection(study.labels < 2).to_project())
+    app.session_state["opened"] = "picture", read_project(saved)
+    rerun(app)
+    assert shown["image-beside"]["note"] == "2 segments selected."
+
+
+def test_objects_does_not_carry_over_to_a_micrograph(monkeypatch):
+    monkeypatch.setattr(answer, "is_at_hand", lambda _: False)
+    app = open_with(THUMBNAIL, similarity="objects")
+    app.session_state["opened"] = "picture", File("cells.png", png_bytes(CELLS))
+    assert "things" in headline(rerun(app))

@@ -17,6 +17,8 @@ EVERYTHING = {
     "similarity": "gaussian",
     "n_neighbors": "7",
     "sigma": "0.25",
+    "epsilon": "0.5",
+    "laplacian": "symmetric",
     "metric": "cosine",
     "n_eigenvectors": "24",
     "delta": "0.35",

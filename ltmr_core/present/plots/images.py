@@ -2,11 +2,12 @@
 
 import base64
 import io
+from collections.abc import Iterable
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Floats, Ints
@@ -17,6 +18,7 @@ from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.levels import directions
 from ltmr_core.images.painting import thin_outlines, tinted, tints
 from ltmr_core.images.scene import Scene
+from ltmr_core.images.settings import Click
 from ltmr_core.images.things.field import GROUND
 from ltmr_core.images.things.necks import clump_fiedler_vectors
 from ltmr_core.present.plots.levels import levels_figure
@@ -58,6 +60,22 @@ def fiedler_image(scene: Scene, graph: SimilarityGraph, picture: Picture) -> Pix
     colours = diverging_rgb(clump_fiedler_vectors(graph.matrix))
     colours[GROUND] = 245
     return colours[scene.on_pixels(np.arange(len(colours)), picture)]
+
+
+def subject_image(scene: Scene, strength: Floats, labels: Ints, picture: Picture) -> Pixels:
+    """The subject's eigenvector, which runs from 0 to 1, with the outline of `labels`."""
+    pixels = diverging_rgb(strength - 0.5)[scene.on_pixels(np.arange(len(strength)), picture)]
+    pixels[edges(labels)] = 20
+    return pixels
+
+
+def with_clicks(pixels: Ints, clicks: Iterable[Click], shape: tuple[int, int]) -> Ints:
+    """Green dots for clicks inside the subject, and red for the others, on a picture of `shape`."""
+    image, zoom = Image.fromarray(pixels), len(pixels) / shape[0]
+    for row, column, is_inside in clicks:
+        place, colour = (zoom * (column + 0.5), zoom * (row + 0.5)), "#2b5" if is_inside else "#e33"
+        ImageDraw.Draw(image).circle(place, max(image.size) / 90, colour, "white", 2)
+    return np.asarray(image)
 
 
 def pieces_image(picture: Picture, pieces: Ints, slots: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """The sidebar of the Images page: which picture, how its values are read, and the settings."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -10,18 +11,34 @@ from PIL import Image
 from ltmr_core import InputError
 from ltmr_core.images.painting import STYLES
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
-from ltmr_core.images.settings import IMAGE_SIMILARITIES
+from ltmr_core.images.settings import IMAGE_SIMILARITIES, SCENE_SIMILARITIES, TASKS
 from ltmr_core.present.plots.images import jpeg_address
 from ltmr_core.readers.options import File
 from ltmr_core.settings import METHODS
+from ltmr_core.study.study import Study
 from pages.components import state
 from pages.components.files import close_button, open_file, uploader
 from pages.components.images.shown import Shown, View
 from pages.components.link import MAX_PICTURE_EIGENVECTORS, THING_SIZES, update_address
+from pages.components.shell import PICTURE_VIEWS, choose_view
 from pages.components.sidebar import choose_delta, choose_eigenvectors, choose_study, setting
 from pages.components.text import literal
-from pages.components.widgets import Tile, bound, show_gallery
+from pages.components.widgets import Tile, bound, choose_one, show_gallery
 
+_TOOLS = {
+    "select": "Select",
+    "together": "Brush together",
+    "apart": "Brush apart",
+    "merge": "Merge",
+    "split": "Split",
+    "erase": "Erase marks",
+    "region": "Draw the ground",
+}
+_SIMILARITIES = {
+    key: each.title
+    for key, each in IMAGE_SIMILARITIES.items()
+    if each.task == "regions" and key != "auto"
+}
 _STRETCHES = {"auto": "Automatic", "none": "None", "own": "By hand"}
 
 
@@ -31,7 +48,7 @@ def choose_picture() -> None:
         with st.container(
             horizontal=True, vertical_alignment="bottom", gap="xsmall", key="other-data"
         ):
-            uploader("sidebar-upload", "Use your own picture", several=False)
+            uploader("sidebar-upload", "Use your own pictures")
             _offer_camera()
         if state.own_studies():
             choose_study("Picture shown", {})
@@ -42,8 +59,10 @@ def choose_picture() -> None:
             on_choose=lambda index: state.use_sample(keys[index]),
             tile_width=48,
         )
-        if current not in keys:
+        if not state.absent_work():
             _choose_page()
+            if current not in keys:
+                close_button()
     update_address()
 
 
@@ -70,76 +89,157 @@ def _tiles() -> list[Tile]:
 
 def _choose_page() -> None:
     """It comes before the page is read, so that one that cannot be read can be left again."""
-    study = state.current_study()
+    segments, n_pages = state.current_study().segments, _count_pages()
+    if n_pages > 1 and segments.settings.task != "together":
+        st.number_input(f"Page, of {n_pages:,}", 1, n_pages, **setting("page", segments))
+
+
+def _count_pages() -> int:
     try:
-        n_pages = study.with_settings(page=1, stretch="auto").segments.picture.n_pages
+        return len(state.current_study().segments.pages)
     except InputError:  # the page says what is wrong
+        return 0
+
+
+def choose_task(view: Shown | None) -> None:
+    """The row over the pictures. `view` is None if there is no result."""
+    if state.absent_work() or not (n_pages := _count_pages()):
         return
-    if n_pages > 1:
-        st.number_input(f"Page, of {n_pages:,}", 1, n_pages, **setting("page", study.segments))
+    asked = state.current_study().segments.settings.task
+    tasks = {key: task.title for key, task in TASKS.items() if key != "together" or n_pages > 1}
+    with st.container(horizontal=True, vertical_alignment="center", gap="small", key="image-task"):
+        choose_one(
+            "Task",
+            tasks,
+            view.result.task if isinstance(view, View) else asked,
+            lambda task: state.change_settings(task=task, n_segments=None),
+            key="task",
+            widget=st.segmented_control,
+            required=True,
+            label_visibility="collapsed",
+        )
+        if isinstance(view, View):
+            if state.current_view() == "segments":
+                _choose_tool(view)
+                if state.is_presenting() and "similarity" in view.result.acting:  # with no sidebar
+                    _choose_similarity(view, label_visibility="collapsed", width=130)
+            st.space("stretch")
+            choose_view(PICTURE_VIEWS)
+
+
+def tool_of(view: Shown) -> str:
+    """What a click or a stroke on the result does."""
+    if view.task == "subject":
+        return "click"
+    return state.focus().tool if state.focus().tool in _tools(view) else "select"
+
+
+def _tools(view: Shown) -> dict[str, str]:
+    acting = view.result.acting if isinstance(view, View) else ()
+    usable = ["select", *_TOOLS.keys() - {"region"}] if "marks" in acting else ["select"]
+    return {key: title for key, title in _TOOLS.items() if key in usable or key in acting}
+
+
+def _choose_tool(view: View) -> None:
+    def offer(label: str, change: Callable[[Study], Study]) -> None:
+        st.button(
+            label, type="tertiary", on_click=lambda: state.commit(change(state.current_study()))
+        )
+
+    focus, segments, tool = state.focus(), view.segments, tool_of(view)
+    if tool == "click":
+        if segments.settings.clicks:
+            offer("Remove your clicks", lambda study: study.with_settings(clicks=()))
+        return
+    titles = {key: f"Tool: {title}" for key, title in _tools(view).items()}
+    use = partial(setattr, focus, "tool")
+    choose_one("Tool", titles, tool, use, key="tool", label_visibility="collapsed", width=195)
+    if tool == "region":
+        if segments.settings.region:
+            offer("Find it automatically", lambda study: study.with_settings(region=None))
+    elif tool != "select":
+        with st.popover("Marks", icon=":material/brush:"):
+            st.slider("Brush size", 1, 10, **_looking("brush"))
+            st.toggle(
+                "Let the marks spread",
+                help="Two or more marks also take over the unmarked segments, unless those are "
+                "firmly walled off. Then one dot in each thing is enough.",
+                **setting("spread", segments),
+            )
+            if segments.on_page.marks:
+                offer("Remove all marks", lambda study: study.with_page(marks=b""))
+
+
+def _looking(name: str) -> dict[str, Any]:
+    """The `key` and `on_change` of a widget that shows and sets one field of the focus."""
+    focus = state.focus()
+    return bound(f"look-{name}", getattr(focus, name), partial(setattr, focus, name))
 
 
 def choose_settings(view: Shown | None) -> None:
-    """`view` is None if there is no result."""
-    settings = state.current_study().segments.settings
-    if not state.is_presenting():
-        choose_similarity()
-    _explain_similarity(view)
-    st.selectbox(
-        "Method",
-        METHODS,
-        format_func=lambda key: METHODS[key].title,
-        help=literal(METHODS[settings.method].summary),
-        **setting("method", settings),
-    )
-    choose_delta(settings.delta)
-    choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
-    if view is None:
+    """Only those that act on this result. They are folded away, but for the board."""
+    if not isinstance(view, View):
+        if _count_pages() and not state.absent_work():
+            st.button("Reset the settings", on_click=state.reset, width="stretch")
         return
-    style = bound("image-style", state.focus().style, partial(setattr, state.focus(), "style"))
-    st.selectbox("Show segments as", STYLES, format_func=STYLES.__getitem__, **style)
-    if state.workspace().current not in IMAGE_SAMPLES:
-        _choose_stretch(view)
-        close_button()
+    settings, acting = view.segments.settings, view.result.acting
+    if "thing_size" in acting:
+        _choose_size(view)
+    is_folded = state.current_view() == "segments"
+    with (
+        st.expander("More settings", key="more", on_change="rerun") if is_folded else st.container()
+    ):
+        if "similarity" in acting and not state.is_presenting():
+            _choose_similarity(view)
+        if "method" in acting:
+            st.selectbox(
+                "Method",
+                METHODS,
+                format_func=lambda key: METHODS[key].title,
+                help=literal(METHODS[settings.method].summary),
+                **setting("method", settings),
+            )
+        if "delta" in acting:
+            choose_delta(settings.delta)
+        if "n_eigenvectors" in acting:
+            choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
+        if is_folded and view.task != "subject":
+            st.selectbox("Show segments as", STYLES, format_func=STYLES.get, **_looking("style"))
+        if is_folded and state.workspace().current not in IMAGE_SAMPLES:
+            _choose_stretch(view)
+        used = SCENE_SIMILARITIES[view.result.similarity]
+        st.caption(f"{used.summary} {used.learned}")
 
 
-def choose_similarity(**look: Any) -> None:
-    st.selectbox(
+def _choose_similarity(view: View, **look: Any) -> None:
+    choose_one(
         "Similarity",
-        IMAGE_SIMILARITIES,
-        format_func=lambda key: IMAGE_SIMILARITIES[key].title,
+        _SIMILARITIES,
+        view.result.similarity,
+        lambda name: state.change_settings(task="regions", similarity=name),
+        key="image-similarity",
         **look,
-        **setting("similarity", state.current_study().segments.settings),
     )
 
 
-def _explain_similarity(view: Shown | None) -> None:
-    """The one in use and its size of things, which are known only once the picture is seen."""
-    settings = state.current_study().segments.settings
-    found = view.result if isinstance(view, View) else None
-    name, field = (found.similarity, found.scene.field) if found else (settings.similarity, None)
-    similarity = IMAGE_SIMILARITIES[name]
-    choice = f"Automatic chose **{similarity.title}**. " * (name != settings.similarity)
-    unused = " δ and K change no segment." * bool(field and settings.method == "refined")
-    st.caption(f"{choice}{similarity.summary} {similarity.learned}{unused}")
-    if settings.similarity in ("auto", "things") or settings.thing_size:
-        size = settings.thing_size or (field and round(field.thing_size))
-        st.number_input(
-            "Size of things",
-            *THING_SIZES,
-            value=None,
-            step=1.0,
-            format="%g",
-            placeholder="In pixels, for cells or seeds",
-            help="The usual width of the cells, seeds or grains, in pixels. Lower it if small ones "
-            "are missed, and empty it to have it measured.",
-            **bound(
-                "set-thing_size",
-                size and float(np.clip(size, *THING_SIZES)),
-                lambda new: state.change_settings(thing_size=new),
-                is_optional=True,
-            ),
-        )
+def _choose_size(view: View) -> None:
+    field = view.result.scene.field
+    size = view.segments.settings.thing_size or (field and round(field.thing_size))
+    st.number_input(
+        "Size of things",
+        *THING_SIZES,
+        value=None,
+        step=1.0,
+        format="%g",
+        help="The usual width of the cells, seeds or grains, in pixels. Lower it if small ones "
+        "are missed, and empty it to have it measured.",
+        **bound(
+            "set-thing_size",
+            size and float(np.clip(size, *THING_SIZES)),
+            lambda new: state.change_settings(thing_size=new),
+            is_optional=True,
+        ),
+    )
 
 
 def _choose_stretch(view: Shown) -> None:

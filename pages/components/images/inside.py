@@ -5,7 +5,7 @@ import streamlit as st
 
 from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation, paint
-from ltmr_core.images.settings import IMAGE_SIMILARITIES
+from ltmr_core.images.settings import SCENE_SIMILARITIES
 from ltmr_core.present.explanations import search_summary
 from ltmr_core.present.plots.candidates import bic_figure
 from ltmr_core.present.plots.images import (
@@ -89,7 +89,8 @@ def _card(result: Segmentation, index: int) -> str:
 def _show_candidates(view: View) -> None:
     result, preview, paper = view.result, view.preview, view.unsteered.analysis.paper
     candidates, looking = paper.candidates, state.focus()
-    q = looking.q if looking.q in candidates else paper.q
+    is_used = result.settings.method in ("paper", "containment")
+    q = looking.q if looking.q in candidates else result.analysis.q if is_used else paper.q
     role = "" if result.settings.method == "paper" else " The segments in use do not rest on it."
     left, right = st.columns(2)
     with left:
@@ -118,7 +119,7 @@ def _show_levels(view: View) -> None:
     if found.hierarchy is None:
         st.info("These segments were found in one step, so there are no levels to choose from.")
         return
-    merging = IMAGE_SIMILARITIES[found.scene.similarity].merging
+    merging = SCENE_SIMILARITIES[found.scene.similarity].merging
     left, right = st.columns(2)
     with left:
         show_chart(

@@ -9,10 +9,11 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core import InputError
+from ltmr_core.arrays import Ints
 from ltmr_core.images import Segmentation, paint
 from ltmr_core.images.boundaries import resample
 from ltmr_core.images.samples import IMAGE_SAMPLES
-from ltmr_core.images.settings import IMAGE_SIMILARITIES
+from ltmr_core.images.settings import SCENE_SIMILARITIES
 from ltmr_core.images.strokes import DOT, TOOLS, Gesture
 from ltmr_core.present.plots.bars import size_bins, sizes_figure
 from ltmr_core.present.plots.images import (
@@ -20,19 +21,19 @@ from ltmr_core.present.plots.images import (
     highlighted,
     on_chequers,
     spectral_colours,
+    subject_image,
+    with_clicks,
     with_marks,
 )
 from ltmr_core.settings import METHODS
 from ltmr_core.wording import count_of
 from pages.components import state
 from pages.components.chart import show_chart
-from pages.components.images.answer import count_text
-from pages.components.images.controls import choose_similarity
-from pages.components.images.shown import Shown, View, sheet_of, show_picture
+from pages.components.images.controls import tool_of
+from pages.components.images.shown import Shown, View, pixel_at, sheet_of, show_picture
 from pages.components.link import BESIDE
-from pages.components.sidebar import setting
 from pages.components.text import tell
-from pages.components.widgets import bound, live_slider
+from pages.components.widgets import choose_one, live_slider
 
 _HINTS = {
     "select": "Click segments to select them for a cut-out.",
@@ -41,7 +42,23 @@ _HINTS = {
     "merge": "Click one segment, then another.",
     "split": "Click the part that should leave its segment.",
     "erase": "Touch a mark to remove it.",
+    "region": "Draw a loop round the dish or the sheet. Only what lies inside is counted.",
+    "click": "Click a missed part to add it, or an extra part to remove it.",
 }
+_TITLES = {
+    "regions": "Its regions",
+    "subject": "The subject",
+    "count": "The things counted",
+    "together": "The same segments in all",
+}
+# What can stand beside each task's result. The first does, until another is chosen.
+_BESIDE = {
+    "regions": ("original", "eigenvectors", "paper", "sizes"),
+    "subject": ("eigenvectors", "original", "cutout"),
+    "count": ("original", "sizes", "eigenvectors"),
+    "together": ("eigenvectors", "original", "paper"),
+}
+_OUTLINE_RADIUS, _MOST_CORNERS = 0.002, 100
 _BRUSH_STEP = 0.004  # of the picture's longer side
 _SLIDER_SEGMENTS = 60
 _TABLE = "image-table"
@@ -50,11 +67,6 @@ _FORMATS = {"diameter": "%.1f", "roundness": "%.2f", "area": "%d", "centre": "%.
 
 
 def show_segments(view: Shown) -> None:
-    if isinstance(view, View):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if state.is_presenting():  # which hides the sidebar
-                choose_similarity(label_visibility="collapsed", width=150)
-            _choose_tool(view)
     left, right = st.columns(2)
     with left:
         _show_beside(view)
@@ -63,86 +75,102 @@ def show_segments(view: Shown) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if isinstance(view, View):
             _choose_beside(view)
-            _choose_count(view)
-        if selected := view.selected:
+            if "threshold" in view.result.acting:
+                _choose_threshold(view)
+            elif "n_segments" in view.result.acting:
+                _choose_count(view)
+        if view.task != "subject" and (selected := view.selected):
             others = set(np.unique(view.labels).tolist()) - selected
             st.button("Invert selection", on_click=view.select, args=(others,), type="tertiary")
             st.button("Clear selection", on_click=view.select, args=(set(),), type="tertiary")
-
-
-def _looking(name: str, value: object = None) -> dict[str, Any]:
-    """The `key` and `on_change` of a widget that shows and sets one field of the focus."""
-    focus = state.focus()
-    return bound(f"look-{name}", value or getattr(focus, name), partial(setattr, focus, name))
 
 
 # The result, and correcting it
 
 
 def _show_result(view: Shown) -> None:
-    focus = state.focus()
-    painted = paint(view.preview, view.labels, focus.style)
-    if selected := view.selected:
-        painted = highlighted(painted, np.isin(view.labels, list(selected)))
-    if view.is_as_saved:
-        marks = resample(view.segments.on_page.marks_array(), view.labels.shape)
-        painted = with_marks(painted, np.where(marks > 0, view.labels, -1))
-    elif isinstance(view, View) and view.result.marked is not None:
-        painted = with_marks(painted, view.result.marked.segments)
-    origin = "As saved" if view.is_as_saved else METHODS[view.segments.settings.method].title
-    tool = focus.tool if isinstance(view, View) else "select"
+    tool = tool_of(view)
     can_teach = tool in ("apart", "split") and view.things is not None
-    show_picture(
-        painted,
+    hint = _HINTS[tool] + " A dot on a missed thing finds its like." * can_teach
+    if view.task == "together" and tool == "select":
+        hint = "Point at a part, and it lights up in every picture."
+    _show(
+        view,
+        _painted(view),
+        _TITLES[view.task] if view.found else "As saved",
+        hint,
         key="image-result",
-        identity=repr(view.segments.key),
-        title=f"{origin}: {count_text(view)}",
-        note=_HINTS[tool] + " A dot on a missed thing finds its like." * can_teach,
-        labels=view.labels,
+        identity=repr((view.segments.key, view.task)),
         tool=tool,
-        radius=focus.brush * _BRUSH_STEP,
+        radius=_OUTLINE_RADIUS if tool == "region" else state.focus().brush * _BRUSH_STEP,
         on_gesture=partial(_act, view),
     )
 
 
-def _choose_tool(view: View) -> None:
-    st.segmented_control(
-        "Tool",
-        _HINTS,
-        format_func=str.capitalize,
-        required=True,
-        label_visibility="collapsed",
-        **_looking("tool"),
-    )
-    with st.popover("Marks", icon=":material/brush:"):
-        st.slider("Brush size", 1, 10, **_looking("brush"))
-        st.toggle(
-            "Let the marks spread",
-            help="Two or more marks also take over the unmarked segments, unless those are firmly "
-            "walled off. Then one dot in each thing is enough.",
-            **setting("spread", view.segments),
-        )
-        st.button(
-            "Remove all marks",
-            disabled=not view.segments.on_page.marks,
-            on_click=lambda: state.commit(state.current_study().with_page(marks=b"")),
-        )
+def _show(view: Shown, pixels: Ints, title: str, note: str, **more: Any) -> None:
+    names = ("Ground", "Subject") if view.task == "subject" else ()
+    more = {"key": "image-beside", "labels": view.labels, "names": names} | more
+    show_picture(pixels, title=title, note=note, **more)
+
+
+def _painted(view: Shown) -> Ints:
+    found, segments = view.found, view.segments
+    if view.task == "subject":
+        lit = highlighted(view.preview.pixels, view.labels == 1)
+        return with_clicks(lit, segments.settings.clicks, segments.picture.shape)
+    painted = paint(view.preview, view.labels, state.focus().style)
+    if found and found.scene.field and (region := found.scene.field.region) is not None:
+        painted = highlighted(painted, resample(region, view.labels.shape))
+    if view.selected:
+        painted = highlighted(painted, np.isin(view.labels, list(view.selected)))
+    if found is None:
+        marks = resample(segments.on_page.marks_array(), view.labels.shape)
+        return with_marks(painted, np.where(marks > 0, view.labels, -1))
+    return painted if found.marked is None else with_marks(painted, found.marked.segments)
 
 
 def _act(view: Shown, tool: str, points: Sequence[Sequence[float]], radius: float = DOT) -> None:
-    study = state.current_study()  # with the marks of any stroke just before
+    study = state.current_study()  # with any stroke or click just before
     if not study.is_picture or study.segments.key != view.segments.key:
         return
+    segments, place = study.segments, points[0]
     if tool == "select" or not isinstance(view, View):
-        view.select(view.selected ^ {view.segment_at(*points[0])})
+        now = replace(view, study=study)
+        now.select(now.selected ^ {view.segment_at(*place)})
         return
-    sheet = sheet_of(study)
-    marks = resample(study.segments.on_page.marks_array(), sheet.shape)
-    gesture = Gesture(view.unsteered, sheet, marks, study.segments.spread, points, radius)
     try:
-        state.commit(study.with_marks(TOOLS[tool](gesture)))
+        if tool == "click":
+            click = *pixel_at(segments.picture.shape, *place), view.segment_at(*place) == 0
+            state.commit(study.with_settings(clicks=(*segments.settings.clicks, click)))
+        elif tool == "region":
+            state.commit(study.with_settings(region=_corners(points, segments.picture.shape)))
+        else:
+            sheet = sheet_of(study)
+            marks = resample(segments.on_page.marks_array(), sheet.shape)
+            gesture = Gesture(view.unsteered, sheet, marks, segments.spread, points, radius)
+            state.commit(study.with_marks(TOOLS[tool](gesture)))
     except InputError as error:
         tell(str(error), icon="info", duration="long")
+
+
+def _corners(stroke: Sequence[Sequence[float]], shape: tuple[int, int]) -> list[tuple[int, int]]:
+    corners = [pixel_at(shape, *place) for place in stroke[:: 1 + len(stroke) // _MOST_CORNERS]]
+    if np.linalg.matrix_rank(np.subtract(corners, corners[0])) < 2:
+        raise InputError("Hold the button down, and draw a loop round the dish or the sheet.")
+    return corners
+
+
+def _choose_threshold(view: View) -> None:
+    with st.container(key="image-count-row"):
+        live_slider(
+            "Threshold on the eigenvector",
+            0.0,
+            1.0,
+            view.segments.settings.threshold,
+            0.01,
+            key="image-threshold",
+            on_change=lambda value: state.change_settings(threshold=value),
+        )
 
 
 def _choose_count(view: View) -> None:
@@ -155,11 +183,8 @@ def _choose_count(view: View) -> None:
     noun = "segments" if view.things is None else "things"
     n_others = 0 if view.things is None else 1 + (found.scene.void is not None)  # the ground
     method, asked = METHODS[found.settings.method], found.settings.n_segments
-    if not method.accepts_n_clusters:
-        return
-    row = st.container(horizontal=True, vertical_alignment="center", key="image-count-row")
-    with row.container():
-        count = asked or (view.n_segments if found is view.result else found.n_segments)
+    count = asked or (view.n_segments if found is view.result else found.n_segments)
+    with st.container(key="image-count-row"):
         live_slider(
             f"Fewer to more {noun}" + " (before marks)" * (found is not view.result),
             0 if n_others else 1,
@@ -168,15 +193,8 @@ def _choose_count(view: View) -> None:
             1,
             key="image-segments",
             on_change=store,
+            on_automatic=partial(store, None) if asked and not method.needs_n_clusters else None,
         )
-    row.button(
-        "Automatic",
-        help="Let the method choose the number of segments.",
-        disabled=asked is None or method.needs_n_clusters,
-        on_click=store,
-        args=(None,),
-        type="tertiary",
-    )
 
 
 def _own_count(found: Segmentation) -> int:
@@ -190,18 +208,25 @@ def _own_count(found: Segmentation) -> int:
 
 
 def _beside_of(view: Shown) -> str:
-    return state.focus().beside or ("original" if view.things is None else "sizes")
+    offered = _BESIDE[view.task]
+    return chosen if (chosen := state.focus().beside) in offered else offered[0]
 
 
 def _choose_beside(view: View) -> None:
-    titles = BESIDE | ({"paper": "Our method"} if view.result.settings.method == "paper" else {})
-    st.segmented_control(
+    titles = {key: BESIDE[key] for key in _BESIDE[view.task]}
+    if view.task == "subject":
+        titles["eigenvectors"] = "Eigenvector"
+    elif "paper" in titles and view.result.settings.method == "paper":
+        titles["paper"] = "Our method"
+    choose_one(
         "Beside it",
         titles,
-        format_func=titles.__getitem__,
+        _beside_of(view),
+        partial(setattr, state.focus(), "beside"),
+        key="look-beside",
+        widget=st.segmented_control,
         required=True,
         label_visibility="collapsed",
-        **_looking("beside", _beside_of(view)),
     )
 
 
@@ -213,35 +238,46 @@ def _show_beside(view: Shown) -> None:
         _show_other_method(view)
     elif isinstance(view, View) and beside == "eigenvectors":
         _show_eigenvectors(view)
+    elif beside == "cutout":
+        _show_cutout(view, [1], "The download is at full size, and has a soft edge.")
+    elif view.task != "subject" and (selected := view.selected):
+        _show_cutout(view, list(selected), f"{count_of(len(selected), 'segment')} selected.")
     else:
         _show_original(view)
 
 
+def _show_cutout(view: Shown, segments: list[int], note: str) -> None:
+    _show(view, on_chequers(view.preview.pixels, np.isin(view.labels, segments)), "Cut-out", note)
+
+
 def _show_original(view: Shown) -> None:
-    """While segments are selected, it shows what the cut-out keeps."""
-    picture, pixels = view.segments.picture, view.preview.pixels
-    title, note = "Original, {1:,} × {0:,}".format(*picture.shape), view.study.name
-    if sample := IMAGE_SAMPLES.get(state.workspace().current):
-        note = sample.credit
+    picture, sample = view.segments.picture, IMAGE_SAMPLES.get(state.workspace().current)
+    title = "Original, {1:,} × {0:,}".format(*picture.shape)
+    note = sample.credit if sample else view.study.name
+    if view.task == "together":
+        title = "The pictures"
     elif picture.n_pages > 1:
-        note += f", page {view.segments.page:,}"
-    if selected := view.selected:
-        pixels = on_chequers(pixels, np.isin(view.labels, list(selected)))
-        title, note = "Cut-out", f"{count_of(len(selected), 'segment')} selected."
-    show_picture(pixels, key="image-beside", title=title, note=note, labels=view.labels)
+        title += f", page {view.segments.page:,}"
+    _show(view, view.preview.pixels, title, note)
 
 
 def _show_eigenvectors(view: View) -> None:
-    result = view.result
-    if result.scene.field is not None and result.settings.method == "refined":
-        pixels = fiedler_image(result.scene, result.graph, view.preview)
+    found, preview = view.result, view.preview
+    if found.subject is not None:
+        pixels = subject_image(found.scene, found.subject.strength, view.labels, preview)
+        title = "The second eigenvector"
+        note = "High in red and low in blue. The line is where it passes the threshold."
+    elif found.scene.field is not None and found.settings.method == "refined":
+        pixels = fiedler_image(found.scene, found.graph, preview)
         title = "Each clump's Fiedler vector"
         note = "It steps across a neck, and only drifts within one thing."
     else:
-        pixels = spectral_colours(result.scene, result.spectrum, view.preview)
-        title = f"{count_of(result.spectrum.n_eigenvectors, 'eigenvector')} as one picture"
+        pixels = spectral_colours(found.scene, found.spectrum, preview)
+        title = f"{count_of(found.spectrum.n_eigenvectors, 'eigenvector')} as colours"
         note = "Like colours are close in the eigenvectors. The first count most."
-    show_picture(pixels, key="image-beside", title=title, note=note, labels=view.labels)
+        if view.task == "together":
+            note = "One graph spans the pictures, so a colour means the same in each."
+    _show(view, pixels, title, note)
 
 
 def _show_other_method(view: View) -> None:
@@ -250,7 +286,7 @@ def _show_other_method(view: View) -> None:
     other = view.segments.segmentation(replace(settings, method=method, n_segments=None))
     labels, note = other.labels_for(preview), "From the same eigenvectors, left to itself."
     if other.similarity != view.result.similarity:
-        note = f"With the similarity {IMAGE_SIMILARITIES[other.similarity].title}, left to itself."
+        note = f"With the similarity {SCENE_SIMILARITIES[other.similarity].title}, left to itself."
     show_picture(
         paint(preview, view.slots_of(labels)[labels], state.focus().style),
         key="image-beside",

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import streamlit as st
 from PIL import Image
 
 from ltmr_core.arrays import Ints
@@ -16,13 +16,11 @@ from ltmr_core.present.plots.images import enlarged, jpeg_address, labels_addres
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.study.pictures import Segments
 from ltmr_core.study.study import Study
-from pages.components.keeping import keep_through_reload
+from pages.components import state
 from pages.components.web import answered, mount, on_each_action
 
 PREVIEW_SIDE = 800
 SMALLEST_PREVIEW = 480  # smaller pictures are enlarged, so that outlines stay thin beside them
-
-keep_through_reload("image-selection")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +38,18 @@ class Shown:
         return self.study.segments
 
     @property
+    def found(self) -> Segmentation | None:
+        """What produced them, unless they are a project's."""
+        return None
+
+    @property
+    def task(self) -> str:
+        return self.found.task if self.found else "regions"
+
+    @property
     def things(self) -> Ints | None:
         """In a field, the segments other than its ground."""
-        return None
+        return self.segments.things
 
     def slots_of(self, labels: Ints) -> Ints:
         """Tints for other labels of the preview: much the same segment has the same tint."""
@@ -52,20 +59,16 @@ class Shown:
         """At a place given as shares of the width and height."""
         return int(self.labels[pixel_at(self.labels.shape, x, y)])
 
-    @property
+    @cached_property
     def selected(self) -> set[int]:
         """The segments that lie mostly in the chosen area, which outlasts a new setting."""
-        area = st.session_state.get("image-selection", {}).get(self.segments.key)
-        if area is None:
-            return set()
-        labels = self.labels.ravel()
-        is_inside = 2 * np.bincount(labels, area.ravel()) > np.bincount(labels)
-        return set(np.flatnonzero(is_inside).tolist())
+        area = self.segments.on_page.selection_array()
+        labels, area = self.labels.ravel(), resample(area, self.labels.shape).ravel() > 0
+        return set(np.flatnonzero(2 * np.bincount(labels, area) > np.bincount(labels)).tolist())
 
     def select(self, segments: set[int]) -> None:
-        area = np.isin(self.labels, list(segments)) if segments else None
-        areas = st.session_state.get("image-selection", {})
-        st.session_state["image-selection"] = areas | {self.segments.key: area}
+        study = state.current_study()  # with any stroke just before
+        state.commit(study.with_selection(np.isin(self.labels, list(segments))), "selection")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +79,8 @@ class View(Shown):
     result: Segmentation
 
     @property
-    def things(self) -> Ints | None:
-        return self.result.things if self.result.scene.field and not self.is_as_saved else None
+    def found(self) -> Segmentation | None:
+        return None if self.is_as_saved else self.result
 
 
 def view_of(study: Study) -> View:
@@ -125,6 +128,7 @@ def show_picture(
     labels: Ints | None = None,
     identity: str = "",
     noun: str = "Segment",
+    names: tuple[str, ...] = (),
     tool: str | None = None,
     radius: float = 0.0,
     on_gesture: Callable[..., None] = lambda **_: None,
@@ -148,6 +152,7 @@ def show_picture(
         "note": note,
         "identity": identity,
         "noun": noun,
+        "names": dict(enumerate(names)),  # in place of the noun and a number
         "tool": tool,
         "radius": radius,
         "answered": answered(key),

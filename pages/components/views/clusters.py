@@ -21,6 +21,7 @@ from ltmr_core.present.answer import (
 from ltmr_core.present.cards import oddest_html, profile_css
 from ltmr_core.present.outliers import outliers_text
 from ltmr_core.present.plots.bars import confusion_figure
+from ltmr_core.present.plots.candidates import bic_figure, containment_figure
 from ltmr_core.present.plots.levels import level_edges, levels_svg
 from ltmr_core.study.outliers import OUTLYING
 from ltmr_core.study.study import Study
@@ -38,7 +39,7 @@ from pages.components.views.teaching import ask_for_an_example, choose_outcome_a
 from pages.components.web import answered, mount, on_each_action
 from pages.components.widgets import bound
 
-_MAP_HEIGHT = 450
+_MAP_HEIGHT = 290  # so that the table is in view too
 _MOST_LISTED = 20
 
 
@@ -51,6 +52,8 @@ def show(scene: Scene) -> None:
         with st.container():
             if tree := scene.result.hierarchy:
                 show_levels(scene, tree)
+            elif scene.is_papers:
+                _show_criterion(scene)
             reason = as_prose(plain_reason(scene.result))
             st.markdown(f"**Why these clusters?** {reason}")
             show_findings(scene)
@@ -64,6 +67,22 @@ def show(scene: Scene) -> None:
     show_outliers(scene)
     show_remarks(without_offers(list(scene.study.remarks), scene.dataset))
     _show_scores(scene)
+
+
+def _show_criterion(scene: Scene) -> None:
+    if scene.analysis.settings.method == "paper":
+        name, figure = "BIC", bic_figure(scene.analysis.candidates, scene.q, word="in use")
+    else:
+        name, figure = "Containment", containment_figure(scene.analysis, scene.q, word="in use")
+    show_chart(
+        figure,
+        key="criterion",
+        title=f"{name} of each q",
+        note="Click another q to use its clusters.",
+        height=160,
+        grow=True,
+        on_click=lambda pick: scene.go_to_q(pick.ids[0]),
+    )
 
 
 def as_prose(text: str) -> str:

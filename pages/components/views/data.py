@@ -20,7 +20,6 @@ from pages.components.files import close_button, current_file, open_text, projec
 from pages.components.state import CACHE, cached
 from pages.components.views.reading import show_cells, show_choices
 from pages.components.views.scene import HEIGHT, Scene, show_map, side_by_side
-from pages.components.views.why_q import show_bic
 from pages.components.web import mount
 from pages.components.widgets import Tile, bound, show_gallery
 
@@ -133,9 +132,6 @@ def _ask_for_table(source: str) -> None:
 
 def _show_result(scene: Scene, source: str) -> None:
     dataset = scene.dataset
-    if source == "draw" and is_drawing():
-        show_bic(scene, HEIGHT)
-        return
     note = SAMPLES[dataset.sample.key].description if dataset.sample else "As it is clustered now."
     height = HEIGHT if source not in ("upload", "paste") else 280
     show_map(

@@ -12,7 +12,6 @@ import streamlit as st
 from ltmr_core.arrays import Floats, Ints, digest
 from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.ltm.candidates import Candidate
-from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.layouts import NeighbourMap
 from ltmr_core.present.maps import (
@@ -77,29 +76,26 @@ class Scene:
         return self.result.labels
 
     @property
-    def paper(self) -> PaperAnswer:
-        """The paper's own search on this graph, whichever method is in use."""
-        return self.analysis.paper
-
-    @property
     def is_papers(self) -> bool:
-        return self.analysis.settings.method == "paper"
-
-    @property
-    def candidate(self) -> Candidate:
-        """The paper's candidate that the stages show. Other methods' results do not follow it."""
-        wanted = self.result.chosen_q if self.is_papers else self.focus.q or self.result.chosen_q
-        return self.paper.candidates.get(wanted or 0) or self.paper.candidates[self.paper.q]
+        """Whether the clusters are the latent classes of some q."""
+        return self.analysis.settings.method in ("paper", "containment")
 
     @property
     def q(self) -> int:
-        return self.candidate.q
+        """That which the stages show. Under other methods, looking at one changes no cluster."""
+        is_looked_at = not self.is_papers and self.focus.q in self.analysis.candidates
+        return self.focus.q if self.focus.q and is_looked_at else self.analysis.q
+
+    @property
+    def candidate(self) -> Candidate:
+        return self.analysis.candidates[self.q]
 
     def go_to_q(self, q: int) -> None:
-        if self.is_papers:
+        if self.is_papers or self.result.chosen_q:
+            self.focus.q = None
             choose_q(q)
         else:
-            self.focus.q = None if q == self.paper.q else q  # which goes on following δ and K
+            self.focus.q = None if q == self.analysis.q else q  # which goes on following δ and K
 
     @property
     def bit(self) -> int:
@@ -174,7 +170,12 @@ def show_clusters(
     # Most moves of δ leave this figure as it was.
     settings, selected = scene.analysis.settings, scene.map.selected
     marks = digest(scene.labels, scene.slots, *([] if selected is None else [selected]))
-    places = (scene.analysis.graph_key, settings.n_eigenvectors, scene.projection)
+    places = (
+        scene.analysis.graph_key,
+        settings.n_eigenvectors,
+        settings.laplacian,
+        scene.projection,
+    )
     key = (ref(scene.dataset), places, marks, scene.result.names, only)
     last_key, figure = st.session_state.get("map_figure", (None, ""))
     if column is not None or key != last_key:

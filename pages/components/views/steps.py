@@ -70,7 +70,7 @@ def show_graph(scene: Scene) -> None:
             figure, key="matrix", title="The similarity matrix", note=note, height=HEIGHT, grow=True
         )
     st.markdown(
-        "**Step 1 of 5.** Points that lie close together are linked, and from here on only the "
+        "**The graph.** Points that lie close together are linked, and from here on only the "
         "links matter, so a cluster can have any shape. In the *ideal case* each cluster is a "
         "component of its own. Otherwise some links have to be cut, and those are drawn in red."
     )
@@ -83,7 +83,7 @@ def show_graph(scene: Scene) -> None:
 
 
 def show_eigenvectors(scene: Scene) -> None:
-    index = scene.bit // 2
+    index = 1 if scene.focus.bit is None else scene.bit // 2  # e1 is flat on a connected graph
     with st.container(key="eigenvector-layout"):
         with st.grid(2, min_column_width=200):
             _show_eigenvector(scene, index)
@@ -91,7 +91,7 @@ def show_eigenvectors(scene: Scene) -> None:
         with st.container(gap="xsmall"):
             _show_all(scene, index)
     st.markdown(
-        "**Step 2 of 5.** The eigenvectors are the graph's natural ways to vibrate, slowest first. "
+        "**The eigenvectors** are the graph's natural ways to vibrate, slowest first. "
         "In the *ideal case* the first few tell whole clusters apart, and each later one ripples "
         "inside one cluster. Where clusters touch, the two kinds blend. Drag δ to see how each is "
         "turned into two sets of points."
@@ -141,6 +141,7 @@ def _show_all(scene: Scene, index: int) -> None:
         scene.dataset.identity,
         scene.analysis.graph_key,
         settings.n_eigenvectors,
+        settings.laplacian,
         scene.projection,
     )
     pictures = cached(
@@ -206,7 +207,7 @@ def show_bits(scene: Scene) -> None:
         )
     with st.container(horizontal=True, gap="medium", key="stage-text"):
         st.markdown(
-            "**Step 3 of 5.** Each point is now a pattern of bits. The paper's method groups the "
+            "**The bits.** Each point is now a pattern of bits. The paper's method groups the "
             f"points by the *primary* bits, from the first q = {scene.q} eigenvectors, and tests "
             "the groups with the *secondary* ones. In the *ideal case* each of those stays inside "
             f"one group. {total_spill(scene)} "
@@ -258,12 +259,12 @@ def show_tree(scene: Scene) -> None:
         )
     with st.container(horizontal=True, key="stage-text"):
         st.markdown(
-            "**Step 5 of 5.** Y is a point's class, learnt from the primary bits. Each secondary "
+            "**The tree.** Y is a point's class, learnt from the primary bits. Each secondary "
             "vector hangs under the class that holds most of it, and what spills out lowers the "
             f"tree's score. {total_spill(scene)} {tree_role(scene.result, candidate)}",
             width="stretch",
         )
-        titles = {q: f"q = {q}" for q in scene.paper.candidates}
+        titles = {q: f"q = {q}" for q in scene.analysis.candidates}
         verb = "Use" if scene.is_papers else "Show"
         choose_one(verb, titles, candidate.q, scene.go_to_q, key="q-choice", width=130)
         choose_bit(scene)

@@ -93,10 +93,7 @@ def _explain(scene: Scene, row: int, neighbours: Ints) -> None:
     st.markdown(" ".join(sentences), help=glossary_help("confidence"))
     if not scene.is_papers:
         _show_links(scene, row)
-        st.markdown(
-            "**For comparison, the paper's method.** Its model sees only the point's bits, and "
-            "counts each as separate evidence. So it is often sure even of a point on a border."
-        )
+        return
     candidate = scene.candidate
     homes, names = match_classes(candidate, scene.labels)
     decision = decide(candidate, scene.analysis.bits.matrix[row], homes)

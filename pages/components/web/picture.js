@@ -1,7 +1,7 @@
 // A picture that highlights the segment under the pointer, and reports strokes and clicks.
 // Gestures are numbered and sent again until the server has them, so a quick hand loses none.
 
-const BRUSHES = ["together", "apart", "erase"];
+const BRUSHES = ["together", "apart", "erase", "region"];
 const HTML = `
   <figcaption><b></b><span></span></figcaption>
   <div><img alt="" draggable="false"><canvas></canvas><output></output></div>`;
@@ -48,6 +48,7 @@ function trace(pen, { tool, points, radius }) {
   pen.strokeStyle = tool === "erase" ? "#0008" : "#fffc";
   pen.beginPath();
   for (const [x, y] of [points[0], ...points]) pen.lineTo(x * width, y * height);
+  if (tool === "region") pen.closePath();
   pen.stroke();
 }
 
@@ -57,16 +58,27 @@ function paint(view) {
   pen.clearRect(0, 0, canvas.width, canvas.height);
   view.output.textContent = "";
   if (!labels) return;
-  const lit = [view.first, view.stroke ? null : hand].filter(Boolean).map((point) => segmentAt(labels, point));
-  for (const segment of new Set(lit)) pen.drawImage(veilOf(labels, segment).canvas, 0, 0);
+  const lit = [view.first, view.stroke ? null : (hand ?? view.echo)].filter(Boolean).map((point) => segmentAt(labels, point));
+  const isWhole = 0 in data.names; // a subject or its ground, which a veil would only wash out
+  for (const segment of new Set(isWhole ? [] : lit)) pen.drawImage(veilOf(labels, segment).canvas, 0, 0);
   if (hand && !view.stroke) {
     const percent = 100 * veilOf(labels, lit.at(-1)).share;
+    const name = data.names[lit.at(-1)] ?? `${data.noun} ${lit.at(-1)}`;
     const next = view.first ? " · now click the one to merge it with" : "";
-    view.output.textContent = `${data.noun} ${lit.at(-1)} · ${percent.toFixed(percent < 10 ? 1 : 0)}%${next}`;
+    view.output.textContent = `${name} · ${percent.toFixed(percent < 10 ? 1 : 0)}%${next}`;
   }
   const hovering = hand && BRUSHES.includes(data.tool) && { tool: data.tool, points: [hand], radius: data.radius };
   for (const gesture of [...view.unanswered, view.stroke ?? hovering]) {
     if (gesture && BRUSHES.includes(gesture.tool)) trace(pen, gesture);
+  }
+}
+
+// The picture beside it lights the segment at the same place.
+function pointAt(view, place) {
+  view.hand = place;
+  for (const { parentElement } of document.querySelectorAll(".ltmr-picture")) {
+    parentElement.view.echo = place;
+    paint(parentElement.view);
   }
 }
 
@@ -100,19 +112,15 @@ function followPointer(view) {
     paint(view);
   };
   canvas.onpointermove = (event) => {
-    view.hand = locate(event);
-    view.stroke?.points.push(view.hand);
-    paint(view);
+    view.stroke?.points.push(locate(event));
+    pointAt(view, locate(event));
   };
   canvas.onpointerup = canvas.onpointercancel = ({ type }) => {
     if (view.stroke && type === "pointerup") send(view.stroke);
     view.stroke = null;
     paint(view);
   };
-  canvas.onpointerleave = () => {
-    view.hand = null;
-    paint(view);
-  };
+  canvas.onpointerleave = () => pointAt(view, null);
 }
 
 function build(parent) {

@@ -60,7 +60,7 @@ function build(parent) {
 export default function ({ parentElement, data, setStateValue }) {
   const slider = (parentElement.slider ??= build(parentElement));
   const { root, input } = slider;
-  const isNews = data.value !== slider.data?.value || data.readings !== slider.data.readings;
+  const isNews = data.text !== slider.data?.text || data.readings !== slider.data.readings;
   Object.assign(slider, { data, report: setStateValue });
   Object.assign(input, { min: data.min, max: data.max, step: data.step });
   input.setAttribute("aria-label", data.label);
