@@ -70,7 +70,7 @@ def structureless_sets(seed: int) -> list[PointSet]:
 def boxes(seed: int) -> list[PointSet]:
     """Uniform rectangles and boxes, up to thirty times as long as wide, and a few other fills."""
     rng, sets = np.random.default_rng(seed), []
-    for n in (100, 200, 500, 1000, 3000):
+    for n in (100, 200, 500, 1000, 3000, 50):
         clouds = {}
         for d, length in (*product((2,), (1.5, 2, 3, 5, 10, 30)), *product((3, 6), (3, 10))):
             clouds[f"box{length}_{d}d"] = rng.random((n, d)) * np.r_[length, np.ones(d - 1)]

@@ -25,6 +25,7 @@ from benchmarks.generated_sets import (
 from ltmr_core.arrays import Bools, Ints
 from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
 from ltmr_core.graph import build_graph
+from ltmr_core.graph.dimension import is_flat_graph
 from ltmr_core.metrics import adjusted_rand_index
 
 SEED = 1
@@ -42,6 +43,8 @@ IMPORTANCE = {
     "moons": 2,
     "blobs": 1,
     "unequal": 2,
+    "strips": 1,
+    "deep blobs": 1,
     "satellites": 1,
     "mall customers": 1,
     "hot spots": 1.5,
@@ -118,7 +121,9 @@ def _other_graphs(seed: int) -> Iterator[Example]:
     for number, data in enumerate(each for each in sets if len(each.points) < 2000):
         references = data.references * (data.battery != "none")
         links = build_graph(data.points, similarity=("local", "knn")[number % 2]).affinity_matrix()
-        yield Example("graphs of points", links, GRAPH, references)
+        # Without its points, a cloud of many dimensions cannot be told from loose communities.
+        if references or is_flat_graph(links):
+            yield Example("graphs of points", links, GRAPH, references)
         yield Example("other graphs", data.points, choices[number % 3], references)
 
 
@@ -197,7 +202,7 @@ def _plain_examples(
         points = np.vstack([spots, rng.uniform(0, 10, (int(noise * n), 2))])
         yield "hot spots", points, {}, [pairwise_distances_argmin(points, centres) + 1]
     for n in (300, 1000, 5000):
-        for k, apart in ((2, 4), (2, 5), (3, 4.5), (3, 6), (6, 5), (6, 6)):
+        for k, apart in ((2, 4), (2, 5), (3, 4.5), (3, 6), (3, 9), (4, 12), (6, 5), (6, 6)):
             classes = rng.integers(k, size=n)
             yield "columns", (apart * classes + rng.normal(size=n))[:, None], {}, [classes + 1]
         for draw in (rng.normal, rng.uniform, rng.exponential) * 2:
@@ -210,6 +215,16 @@ def _plain_examples(
         for inside, anywhere in ((6, 2), (8, 4), (9, 7), (15, 14)):
             matrix, classes = planted_graph(rng, n, k, inside, anywhere)
             yield "communities", matrix, GRAPH, [classes]
+    for n, k, inside, anywhere in product((3000, 7000), (3, 6, 15), (8, 10), (4,)):
+        matrix, classes = planted_graph(rng, n, k, inside, anywhere)
+        yield "communities", matrix, GRAPH, [classes]
+    for seed, (n, d, k) in enumerate(product((300, 1000, 6500), (15, 50), (2, 5, 12)), 100):
+        points, classes = make_blobs(n, d, centers=k, cluster_std=d**0.5, random_state=seed)
+        yield "deep blobs", points, {}, [classes + 1]
+    for n, k, width in product((200, 600, 2000), (2, 3, 4), (0.03, 0.1, 0.3)):
+        classes = rng.choice(k, n, p=rng.dirichlet(np.full(k, 4)))
+        along = rng.uniform(5, 9) * classes + rng.normal(size=n)
+        yield "strips", np.c_[along, width * rng.normal(size=n)], {}, [classes + 1]
     for n, degree in product((40, 60, 100), (6, 12, 20, 30)):
         yield "none", planted_graph(rng, n, 1, degree, 0)[0], GRAPH, []
     for d in (2, 3, 8, 30):

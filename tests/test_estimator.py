@@ -27,6 +27,7 @@ def expected_failures(estimator):
     [
         LTMRounding(),
         LTMRounding(method="paper", n_eigenvectors=10),
+        LTMRounding(method="containment", n_eigenvectors=10),
         LTMRounding(similarity="precomputed", n_eigenvectors=6),
         LTMRounding(metric="precomputed", n_eigenvectors=6),
     ],
@@ -36,11 +37,28 @@ def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
 
-@pytest.mark.parametrize("method", ["paper", "refined"])
+@pytest.mark.parametrize("method", ["paper", "containment", "refined", "eigengap"])
 def test_every_q_has_a_bic(method):
     model = LTMRounding(method=method).fit(POINTS)
-    assert list(model.bic_) == list(range(2, 21))
+    assert list(model.bic_) == list(model.containment_) == list(range(2, 21))
     assert model.eigenvectors_.shape == (600, 40) and model.q_ in model.bic_
+
+
+def test_refined_computes_the_papers_stages_only_when_they_are_read(monkeypatch):
+    with monkeypatch.context() as patched:
+        patched.setattr("ltmr_core.pipeline.compute_spectrum", None)
+        model = pickle.loads(pickle.dumps(LTMRounding().fit(POINTS)))
+    paper = LTMRounding(method="paper", similarity="local").fit(POINTS)
+    assert model.bic_ == paper.bic_ and model.q_ == paper.q_
+
+
+def test_a_function_gives_the_similarities_and_the_points_still_vote():
+    def gaussian(points):
+        return np.exp(-cdist(points, points, "sqeuclidean") / 0.01)
+
+    model = LTMRounding(similarity=gaussian).fit(POINTS[:400])
+    np.testing.assert_allclose(model.affinity_matrix_.toarray(), gaussian(POINTS[:400]), atol=1e-90)
+    assert adjusted_rand_score(TRUTH, np.r_[model.labels_, model.predict(POINTS[400:])]) == 1
 
 
 def test_the_papers_q_has_the_highest_bic():
@@ -120,7 +138,10 @@ def test_rounding_dust_below_zero_is_a_distance_of_zero():
         ({"n_eigenvectors": 10**9}, "from 4 to 400"),
         ({"n_neighbors": 0}, "at least 1"),
         ({"sigma": -1}, "positive"),
-        ({"method": "best"}, "Choose one of: refined, paper"),
+        ({"epsilon": 0}, "ε .* positive"),
+        ({"laplacian": "normal"}, "Choose one of: random-walk"),
+        ({"similarity": lambda points: points}, r"each of the 600 points.*\(600, 2\)"),
+        ({"method": "best"}, "Choose one of: refined, containment, paper"),
         ({"metric": "far"}, "Choose one of: euclidean"),
         ({"method": "kmeans"}, "must be told"),
     ],

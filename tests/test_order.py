@@ -48,7 +48,7 @@ def test_every_method_on_tied_points_and_on_a_graph(method):
     assert_same_answer(communities(), method=method, n_clusters=told, n_eigenvectors=12, **GRAPH)
 
 
-@pytest.mark.parametrize("similarity", ["local", "knn", "gaussian"])
+@pytest.mark.parametrize("similarity", ["local", "knn", "mutual", "epsilon", "gaussian"])
 def test_every_similarity_on_points_and_on_their_distances(similarity):
     points = ratings()
     assert_same_answer(points, similarity=similarity, n_clusters=9)

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,12 +17,13 @@ CHANGES = [
     {"n_neighbors": 5},
     {"n_clusters": 7},
     {"random_state": 3},
+    {"laplacian": "unnormalized"},
     {"similarity": "gaussian"},
     {"method": "eigengap"},
 ]
 
 
-@pytest.mark.parametrize("method", ["refined", "paper"])
+@pytest.mark.parametrize("method", ["refined", "containment", "paper", "naive2"])
 def test_a_shared_cache_gives_what_a_fresh_run_gives(method):
     first = analyse(POINTS, Settings(method=method, n_eigenvectors=16))
     for change in CHANGES:
@@ -40,6 +42,17 @@ def test_stages_are_shared_by_key_and_only_under_the_settings_that_they_read():
     assert one.with_settings(n_neighbors=5).graph is not one.graph
     unnamed = [Analysis(POINTS[:n], Settings(), cache=cache).graph.n_points for n in (50, 60)]
     assert unnamed == [50, 60]
+
+
+@pytest.mark.parametrize("method", ["refined", "containment", "naive2"])
+def test_settings_that_are_not_in_use_change_nothing(method):
+    settings = Settings(method=method, n_eigenvectors=16)
+    others = {"delta": 0.6, "n_eigenvectors": 9, "laplacian": "unnormalized", "random_state": 3}
+    others |= {"sigma": 9, "epsilon": 9}
+    unused = {name: value for name, value in others.items() if name not in settings.in_use()}
+    assert ("delta" in unused) == (method == "refined")
+    one, other = (analyse(POINTS, each) for each in (settings, replace(settings, **unused)))
+    assert np.array_equal(one.clustering.confidence, other.clustering.confidence)
 
 
 def test_a_larger_spectrum_spares_the_solve(monkeypatch):

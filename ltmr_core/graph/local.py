@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints, first_of_each
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.graph.dimension import intrinsic_dimension, is_straight, is_unbroken
 from ltmr_core.graph.nodes import (
     FEWEST_NEAR_COPIES,
@@ -38,7 +38,7 @@ def local_graph(data: Any, *, n_neighbors: int | None, metric: str, solver: str)
     if not nodes.are_few(asked):
         fewest = max(nodes.around[1].shape[1] // 2 * nodes.is_flat, FEWEST_NEAR_COPIES)
         if (group := merge_near_copies(nodes.space, *nodes.around, fewest=fewest)) is not None:
-            nodes = _merged(nodes, group)
+            nodes = nodes.merged(group)
     k, remarks = nodes.usable_neighbours(n_neighbors)
     if nodes.are_few(asked):
         return nodes.graph_of_copies("local", asked, n_neighbors=k)
@@ -89,16 +89,6 @@ def _with_lone_copies(graph: SimilarityGraph, nodes: Nodes) -> SimilarityGraph:
     spacing = np.where(is_alone, np.median(graph.spacing), graph.spacing)  # type: ignore[arg-type]
     matrix = sparse.csr_array(matrix + loops)
     return replace(graph, matrix=matrix, sizes=sizes / sizes.mean(), spacing=spacing)
-
-
-def _merged(nodes: Nodes, group: Ints) -> Nodes:
-    sizes = np.bincount(group)
-    remark = (
-        f"{sizes[sizes > 1].sum():,} points are near-copies of each other, "
-        f"and count as {np.count_nonzero(sizes > 1):,}."
-    )
-    space = nodes.space.subset(first_of_each(group))
-    return Nodes(space, group[nodes.node_of_point], (*nodes.remarks, remark))
 
 
 def _flat_matrix(distances: Floats, neighbours: Ints, of_copies: Floats) -> sparse.csr_array:

@@ -49,6 +49,7 @@ class Nodes:
     space: Space
     node_of_point: Ints
     remarks: Remarks
+    known: tuple[Floats, Ints] | None = None  # `around`, if it need not be searched for
 
     def __len__(self) -> int:
         return len(self.space)
@@ -88,7 +89,7 @@ class Nodes:
         """
         k, n_nodes = self._usual, len(self)
         wider = min(WIDENING * k, n_nodes // 10, WIDENED_LINKS // n_nodes)
-        return self.space.neighbours(k if self.is_flat else max(k, wider))
+        return self.known or self.space.neighbours(k if self.is_flat else max(k, wider))
 
     def neighbours(self, k: int) -> tuple[Floats, Ints]:
         distances, found = self.around
@@ -101,6 +102,28 @@ class Nodes:
     @property
     def _usual(self) -> int:
         return self.usable_neighbours(None)[0]
+
+    def merged(self, group: Ints) -> "Nodes":
+        """With each group of near-copies as one node."""
+        sizes, kept = np.bincount(group), first_of_each(group)
+        remark = (
+            f"{sizes[sizes > 1].sum():,} points are near-copies of each other, "
+            f"and count as {np.count_nonzero(sizes > 1):,}."
+        )
+        space = self.space.subset(kept)
+        nodes = Nodes(space, group[self.node_of_point], (*self.remarks, remark))
+        distances, found = (each[kept] for each in self.around)
+        if space.metric == "precomputed" or len(kept) < 10 * found.shape[1]:
+            return nodes
+        # Only the nodes that lost a neighbour need a new search.
+        stale, found = (
+            np.flatnonzero((kept[group] != np.arange(len(self)))[found].any(axis=1)),
+            group[found],
+        )
+        if len(stale):
+            again = space.nearest(space.at(stale), found.shape[1] + 1)
+            distances[stale], found[stale] = (each[:, 1:] for each in again)
+        return replace(nodes, known=(distances, found))
 
     def usable_neighbours(self, asked: int | None, *, most: int = 0) -> tuple[int, Remarks]:
         """Unless asked, ten; but at most a third of the nodes, or they would hide any groups."""

@@ -49,19 +49,27 @@ class Halving:
 
 
 def find_leaves(
-    matrix: sparse.csr_array, sizes: Floats, component: Ints, parameters: Parameters
+    matrix: sparse.csr_array,
+    sizes: Floats,
+    component: Ints,
+    parameters: Parameters,
+    *,
+    is_flat: bool,
 ) -> list[Halving]:
     """Halve each component, and then the large pieces again and again.
 
-    A large graph is halved in a coarsened copy, and its own nodes then move to the best leaf.
+    A large graph is halved more roughly, and its nodes move to the best leaf only at the end. If
+    it is flat, a coarsened copy is halved; any other would be coarsened across its borders.
     """
-    coarse, unit = coarsest(matrix, parameters.most_bisected)
-    if coarse is matrix:
+    if len(sizes) <= (parameters.most_bisected if is_flat else parameters.most_tidied):
         return _bisect(matrix, sizes, component, parameters)
+    coarse, unit = coarsest(matrix, parameters.most_bisected if is_flat else len(sizes))
     quicker = replace(parameters, moves=parameters.moves // 2)
+    if not is_flat:
+        quicker = replace(parameters, moves=0, lanczos_steps=parameters.lanczos_steps // 2)
     rounds = _bisect(coarse, total_by_group(sizes, unit), component[first_of_each(unit)], quicker)
     *earlier, last = (each.through(unit) for each in rounds)
-    leaves = _tidy(matrix, sizes, last.pieces, parameters)
+    leaves = _tidy(matrix, sizes, last.pieces, replace(parameters, moves=3 * parameters.moves // 2))
     return [*earlier, Halving(last.fiedler, leaves, np.arange(len(sizes)))]
 
 
@@ -71,7 +79,12 @@ def _bisect(
     rounds, fewest = [], 2.0 * parameters.smallest_leaf
     is_large = total_by_group(sizes, pieces) >= fewest
     for _ in range(_MOST_HALVINGS):
-        fiedler = fiedler_vectors(matrix, pieces, parameters.lanczos_steps) * is_large[pieces]
+        nodes, fiedler = np.flatnonzero(is_large[pieces]), np.zeros(len(sizes))
+        if len(nodes):
+            among = matrix if is_large.all() else matrix[nodes][:, nodes]
+            fiedler[nodes] = fiedler_vectors(
+                among, renumber(pieces[nodes]), parameters.lanczos_steps
+            )
         rounds.append(halve(matrix, sizes, pieces, fiedler, parameters))
         before, pieces = pieces.max(), rounds[-1].pieces
         is_large = total_by_group(sizes, pieces) >= max(fewest, sizes.sum() / parameters.n_leaves)
@@ -85,12 +98,14 @@ def halve(
 ) -> Halving:
     """Cut each piece by the sign of its Fiedler vector, and let single nodes mend the cuts."""
     report("Cutting the graph into small pieces")
-    halves = _tidy(matrix, sizes, renumber(2 * pieces + (fiedler > 0)), parameters)
+    halves = renumber(2 * pieces + (fiedler > 0))
+    if parameters.moves:
+        halves = _tidy(matrix, sizes, halves, parameters)
     return Halving(fiedler, halves, np.arange(len(sizes)))
 
 
 def _tidy(matrix: sparse.csr_array, sizes: Floats, pieces: Ints, parameters: Parameters) -> Ints:
-    moved = modularity_moves(matrix, pieces, parameters.moves, parameters.resolution)
+    moved = modularity_moves(matrix, pieces, parameters.moves)
     return _connected(matrix, sizes, moved, parameters)
 
 
@@ -157,12 +172,10 @@ def degree_corrected(matrix: sparse.csr_array, sizes: Floats, power: float) -> s
     return sparse.csr_array((weights, matrix.indices, matrix.indptr), matrix.shape)
 
 
-def modularity_moves(
-    matrix: sparse.csr_array, labels: Ints, rounds: int, resolution: float = 1
-) -> Ints:
-    """Louvain's local moves, all at once: i joins the C with most w(i, C) − γ·dᵢ·vol C / vol."""
+def modularity_moves(matrix: sparse.csr_array, labels: Ints, rounds: int) -> Ints:
+    """Louvain's local moves, all at once: i joins the C with most w(i, C) − dᵢ·vol C / vol."""
     degrees, loops = matrix.sum(axis=1), matrix.diagonal()
-    share = resolution * degrees / (degrees.sum() or 1)
+    share = degrees / (degrees.sum() or 1)
     for _ in range(rounds):
         volume, pull = total_by_group(degrees, labels), matrix @ membership(labels)
         row = rows_of(pull)

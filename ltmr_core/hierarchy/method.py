@@ -52,7 +52,7 @@ def grow_hierarchy(graph: SimilarityGraph, parameters: Parameters | None = None)
 def grow(graph: SimilarityGraph, parameters: Parameters) -> Growth:
     coarse = coarse_graph_of(graph, parameters.most_supernodes)
     matrix = degree_corrected(coarse.matrix, coarse.sizes, parameters.degree_power)
-    rounds = find_leaves(matrix, coarse.sizes, coarse.component, parameters)
+    rounds = find_leaves(matrix, coarse.sizes, coarse.component, parameters, is_flat=graph.is_flat)
     for further in range(_MOST_FURTHER_HALVINGS, -1, -1):
         leaves = rounds[-1].pieces
         n_leaves, component = int(leaves.max()) + 1, coarse.component[first_of_each(leaves)]

@@ -6,21 +6,45 @@ from dataclasses import dataclass, field
 # Of the terms in scoring.py, with "outer" as the unit.
 LEVEL_WEIGHTS = {
     "outer": -1.0,
-    "inner": 0.793,
-    "valley": 1.25,
-    "sharpness": 12.1,
-    "dimension": 1.44,
-    "unevenness": -149.0,
-    "count": -1.59,
-    "thinness": 0.292,
+    "inner": 0.801,
+    "valley": 2.07,
+    "modularity": 1.65,
+    "sharpness": 9.55,
+    "dimension": 1.13,
+    "unevenness": -98.0,
+    "count": -2.18,
+    "thinness": 0.419,
 }
 
 # Of the signs in structure.py, for each kind of data. They give the log of the odds of structure.
 TEST_WEIGHTS = {
-    "flat points": {"prior": -8.0, "contrast": 3.0, "dip": 3.0, "curve": -9.0},
-    "other points": {"prior": -4.57, "dip": 3.05, "valley": 6.44},
-    "flat graph": {"prior": -6.0, "contrast": 3.0},
-    "other graph": {"prior": -4.08, "modularity": 20.0, "contrast": 3.0},
+    "flat points": {
+        "prior": -9.58,
+        "contrast": 2.69,
+        "dip": 0.265,
+        "tube dip": 2.31,
+        "overlap": 24.7,
+        "sparseness": 5.01,
+        "curve": -7.09,
+        "column": 2.28,
+    },
+    "other points": {
+        "prior": -13.3,
+        "valley": 11.0,
+        "inner": 11.2,
+        "dip": 2.49,
+        "tube dip": 0.989,
+        "overlap": 16.8,
+        "smallness": 28.6,
+    },
+    "flat graph": {"prior": -2.89, "contrast": 2.76, "modularity": 3.32, "smallness": -85.4},
+    "other graph": {
+        "prior": 17.5,
+        "contrast": 17.1,
+        "modularity": 11.1,
+        "sharpness": 78.3,
+        "smallness": -90.7,
+    },
 }
 
 
@@ -35,10 +59,10 @@ class Parameters:
     # The leaves
     n_leaves: int = 80  # a piece with more than 1/80 of the points is halved
     smallest_leaf: int = 4  # points; a smaller piece joins a neighbour
-    most_bisected: int = 800  # nodes; a larger graph is halved in a coarsened copy
+    most_bisected: int = 800  # nodes; a larger flat graph is halved in a coarsened copy
+    most_tidied: int = 2000  # nodes; any other larger graph gets its moves only at the end
     lanczos_steps: int = 16  # for each Fiedler vector
     moves: int = 4  # rounds of modularity moves after each halving
-    resolution: float = 2  # their γ; with 1 they would undo the finer cuts
     nearly_finest: float = 0.6  # clusters for each leaf, beyond which the leaves are halved again
 
     # The borders

@@ -82,13 +82,16 @@ def terms_of(cuts: Cuts) -> dict[str, Floats]:
         return discount * cuts.by_level(information * values)
 
     thinness = np.log(np.maximum(_THICK / cuts.thickness, 1))
+    modularity = cuts.by_level(share * (1 - share) * (1 - cuts.outer))
+    dimension = cuts.dimension / MOST_DIMENSIONS
     terms = {
         "outer": total(cuts.log_outer),
         "inner": total(cuts.log_inner),
         "valley": total(cuts.valley),
+        "modularity": (flatness + depth * dimension) * modularity,
         # In many dimensions
         "sharpness": depth * total(cuts.sharpness),
-        "dimension": depth * cuts.dimension / MOST_DIMENSIONS * collision_entropy,
+        "dimension": depth * dimension * collision_entropy,
         "unevenness": depth * (entropy - collision_entropy) / cuts.size[-1] ** 0.5,
         # In flat data
         "count": flatness * np.log(n_clusters),

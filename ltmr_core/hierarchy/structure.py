@@ -15,6 +15,7 @@ from ltmr_core.graph.dimension import is_band
 from ltmr_core.hierarchy.dendrogram import groups_at
 from ltmr_core.hierarchy.scoring import Cuts
 
+_SMALL = 100  # nodes
 _MOST_SPLITS = 8
 _SAMPLE_CELLS, _SAMPLE_SIZE = 1_000_000, (1000, 6000)
 _TUBE = 0.6  # the share of the two sides' points in the tube round the line between them
@@ -48,87 +49,49 @@ def signs_of(
         "prior": 1.0,
         "contrast": mean(cuts.log_inner - cuts.log_outer),
         "inner": mean(cuts.inner),
-        "valley": float(cuts.own_valley[clusters].max()),
         "sharpness": mean(cuts.sharpness),
         "modularity": float((share * (1 - share)) @ (1 - cuts.outer[clusters])),
-        "chance": float(cuts.size[-1] ** -0.5),
-        "curve": float(
-            graph.is_curve or (graph.is_flat and graph.space is not None and is_band(graph.space))
-        ),
-        # EXPERIMENT
-        "pcon": float(share @ (cuts.log_inner - cuts.log_outer)[clusters]),
-        "maxcon": float((cuts.log_inner - cuts.log_outer)[clusters].max()),
-        "tcon": mean(np.tanh((cuts.log_inner - cuts.log_outer) / 3)),
-        "outer": mean(cuts.log_outer),
-        "mvalley": mean(cuts.valley),
-        "maxvalley": float(cuts.valley[clusters].max()),
-        "mown": mean(cuts.own_valley),
-        "ldeg": mean(np.log(cuts.mean_degree)),
-        "mindeg": float(np.log(cuts.mean_degree[clusters].min())),
-        "thick": mean(np.log(cuts.thickness)),
-        "neck": mean(
-            np.log(cuts.outer * cuts.size * (1 - cuts.share) + 0.05) - np.log(cuts.thickness)
-        ),
-        "logk": float(np.log(count)),
-        "H": float(information.sum()),
-        "logn": float(np.log(cuts.size[-1])),
-        "dim": float(np.log(cuts.dimension)),
+        "smallness": float(max(cuts.size[-1], _SMALL) ** -0.5),
     }
-    return (
-        signs
-        if graph.space is None
-        else signs | _along_lines(graph, cuts.merges, leaf_of_node, count)
-    )
+    if graph.space is None:
+        return signs
+    return signs | {
+        "valley": float(cuts.own_valley[clusters].max()),
+        "sparseness": -float(np.log(cuts.mean_degree[clusters].min())),
+        "curve": float(graph.is_curve or (graph.is_flat and is_band(graph.space))),
+        "column": float(graph.space.n_features == 1),
+        **_along_lines(graph, cuts.merges, leaf_of_node, count),
+    }
 
 
 def _along_lines(
     graph: SimilarityGraph, merges: Ints, leaf_of_node: Ints, count: int
 ) -> dict[str, float]:
-    """Look along the line between the centres of the two sides, for some of the level's splits."""
+    """Look along the line between the centres of the two sides, for some of the level's splits.
+
+    A dip is sought among the points of the two sides, and among all in a tube round the line.
+    Sides that overlap along it, as two rings do, were not parted by a slice through one cloud.
+    """
     assert graph.space is not None and graph.spacing is not None and graph.sizes is not None
     most = int(np.clip(_SAMPLE_CELLS // graph.space.n_features, *_SAMPLE_SIZE))
     nodes = np.arange(0, graph.n_nodes, 1 + graph.n_nodes // most)
     spacing = graph.spacing[nodes]
     nodes = nodes[spacing < np.quantile(spacing, 0.99) + 2]  # one wild point would move a centre
+    leaves, sizes = leaf_of_node[nodes], graph.sizes[nodes]
     levels = np.unique(np.geomspace(2, count, _MOST_SPLITS).round().astype(int))
-    sides = np.array(
-        [groups_at(merges, k)[leaf_of_node[nodes]] == merges[1 - k, :, None] for k in levels]
-    )
+    sides = np.array([groups_at(merges, k)[leaves] == merges[1 - k, :, None] for k in levels])
     sides = sides[sides.any(axis=2).all(axis=1)]
     squares = graph.space.squares_to_centres(nodes, sides.reshape(-1, len(nodes)))
-    dips, overlaps, tubes, alls = [0.0], [0.0], [0.0], [0.0]
+    dips, overlaps = [(0.0, 0.0)], []
     for (one, other), (to_one, to_other) in zip(sides, squares.reshape(sides.shape), strict=True):
-        length = max(np.mean(to_other[one] - to_one[one]), 1e-300)  # of the line, squared
+        length = max(np.mean(to_other[one] - to_one[one]), 1e-100)  # of the line, squared
         along = (to_one - to_other + length) / (2 * length)
         across, both = to_one - along**2 * length, one | other
         in_tube = across <= np.quantile(across[both], _TUBE) + 1e-9 * length
-        sizes = graph.sizes[nodes]
-        dips.append(_dip(along[both], sizes[both]))
-        tubes.append(_dip(along[in_tube], sizes[in_tube]))
-        alls.append(_dip(along, sizes))
-        overlaps.append(np.mean(np.searchsorted(np.sort(along[other]), along[one])) / other.sum())
-    X = {}
-    for name, values in (
-        ("own", dips),
-        ("tube", tubes),
-        ("all", alls),
-        ("both", np.maximum(dips, tubes)),
-        ("at", np.maximum(alls, tubes)),
-        ("avg", np.add(dips, tubes) / 2),
-    ):
-        values = values[1:] if len(values) > 1 else values
-        for how, z in (("max", np.max(values)), ("mean", np.mean(values)), ("top", values[0])):
-            X[name + how] = float(np.clip(z, _USUAL_DIP, _CERTAIN_DIP) - _USUAL_DIP)
-    o = overlaps[1:] or [0.0]
-    return X | {
-        "dip": X["bothmax"],
-        "ovlmean": np.mean(o),
-        "lovlmean": np.log(np.mean(o) + 0.003),
-        "ovlmax": np.max(o),
-        "lovlmax": np.log(np.max(o) + 0.003),
-        "lovltop": np.log(o[0] + 0.003),
-        "sovl": np.mean(o) ** 0.5,
-    }
+        dips.append((_dip(along[both], sizes[both]), _dip(along[in_tube], sizes[in_tube])))
+        overlaps.append(np.searchsorted(np.sort(along[other]), along[one]).mean() / other.sum())
+    dip, tube_dip = np.clip(np.max(dips, axis=0), _USUAL_DIP, _CERTAIN_DIP) - _USUAL_DIP
+    return {"dip": dip, "tube dip": tube_dip, "overlap": float(np.mean(overlaps or [0])) ** 0.5}
 
 
 def _dip(places: Floats, sizes: Floats) -> float:

@@ -1,8 +1,6 @@
 """One candidate partition for each q, with its models and scores."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -12,11 +10,8 @@ from ltmr_core.ltm.class_search import search_classes
 from ltmr_core.ltm.latent_class import LatentClassModel, log_joint
 from ltmr_core.ltm.latent_tree import LatentTree, extend_to_tree
 from ltmr_core.ltm.patterns import Patterns, find_patterns
-from ltmr_core.ltm.splitting import grow_classes
 from ltmr_core.threads import in_parallel, one_blas_thread
 
-CLASSES_ON_ALL_UP_TO = 5000  # points
-CLASSES_SAMPLE = 3000  # points; more would buy more classes, which halving leaves gives for less
 _PATTERNS_WORTH_THREADS = 1500  # on fewer, threads only wait for each other
 
 
@@ -26,7 +21,7 @@ class Candidate:
 
     q: int
     model: LatentClassModel  # classes in order of size; any that won no point come last
-    bic_by_k: dict[int, float]  # of each k that the paper's search tried; empty after the quick one
+    bic_by_k: dict[int, float]  # of each k that the search tried
     tree: LatentTree
     label_of_pattern: Ints
     pattern_of_point: Ints
@@ -70,27 +65,10 @@ def paper_candidates(
             random_state=random_state,
             n_classes=n_clusters,
         )
-        return _candidates(((each.best, each.bic_by_k) for each in searches), patterns, qs)
-
-
-def quick_candidates(bits: BinaryVectors, *, may_sample: bool = True) -> dict[int, Candidate]:
-    """The refined method's candidates: the paper's models and scores, from `grow_classes`."""
-    patterns, qs = find_patterns(bits.matrix, dtype=np.float32), q_range(bits.n_eigenvectors)
-    is_sampled = may_sample and len(bits.matrix) > CLASSES_ON_ALL_UP_TO
-    sample = patterns.sample(CLASSES_SAMPLE) if is_sampled else patterns
-    models = islice(grow_classes(sample, qs[-1]), qs[0] - 1, None)
-    with one_blas_thread():
-        return _candidates(((model, {}) for model in models), patterns, qs)
-
-
-def _candidates(
-    found: Iterable[tuple[LatentClassModel, dict[int, float]]], patterns: Patterns, qs: range
-) -> dict[int, Candidate]:
     made = in_parallel(
-        lambda each: _candidate(*each, patterns),
-        found,
+        lambda search: _candidate(search.best, search.bic_by_k, patterns),
+        searches,
         "Scoring the latent trees",
-        len(qs),
         is_light=len(patterns.rows) < _PATTERNS_WORTH_THREADS,
     )
     return dict(zip(qs, made, strict=True))

@@ -1,4 +1,4 @@
-"""The classes that the refined method starts from: each q's model is the one before, split further.
+"""The classes that a picture's leaves come from: each q's model is the one before, split further.
 
 This is no search over k, and gives no BIC for each k. It takes two runs of EM for a q, however many
 classes there are, and draws no random numbers.

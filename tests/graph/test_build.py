@@ -33,6 +33,51 @@ def test_knn_links_when_either_point_is_among_the_others_neighbours(metric, d):
     )
 
 
+def test_mutual_links_when_each_point_is_among_the_others_neighbours():
+    listed = cdist(cloud(), cloud()).argsort(axis=1).argsort(axis=1) <= 7
+    graph = build_graph(cloud(), similarity="mutual", n_neighbors=7)
+    assert np.array_equal(graph.affinity_matrix().toarray(), (listed & listed.T) - np.eye(120))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+@pytest.mark.parametrize("epsilon", [None, 0.05, 1.5, 99])
+def test_epsilon_links_all_points_within_reach_and_their_copies(epsilon, metric):
+    points = cloud()[np.r_[:120, 0, 0, 5]]
+    graph = build_graph(points, similarity="epsilon", epsilon=epsilon, metric=metric)
+    expected = (cdist(points, points, metric) <= (epsilon or graph.epsilon)) - np.eye(123)
+    np.testing.assert_allclose(graph.affinity_matrix().toarray(), expected)
+
+
+@pytest.mark.parametrize(("d", "automatic"), [(1, 50), (2, 10), (12, 30)])
+def test_automatic_neighbours_are_a_number_that_can_be_given(d, automatic):
+    points = cloud(400, d)
+    graph = build_graph(points)
+    assert graph.n_neighbors == automatic
+    assert (build_graph(points, n_neighbors=automatic).matrix != graph.matrix).nnz == 0
+    for k in (4, 10, 200):
+        links = build_graph(points, n_neighbors=k).affinity_matrix().toarray() > 0
+        assert np.array_equal(links, knn_by_hand(cdist(points, points), k))
+
+
+def test_after_near_copies_are_merged_the_neighbours_are_the_true_ones():
+    points = cloud(300)
+    graph = build_graph(np.vstack([points, points[:20].repeat(8, axis=0) + 1e-6 * cloud(160)]))
+    places = graph.space.at()
+    assert graph.n_nodes == 300
+    assert np.array_equal(graph.matrix.toarray() > 0, knn_by_hand(cdist(places, places), 10))
+
+
+def test_the_cuts_are_those_of_the_affinity_matrix():
+    points = cloud()[np.r_[:120, 0, 0, 5]]
+    graph, labels = build_graph(points), (points[:, :2] > 0) @ [1, 2]
+    links, clusters = graph.affinity_matrix().toarray(), [labels == n for n in range(4)]
+    cuts = np.array([links[each][:, ~each].sum() for each in clusters])
+    assert graph.cut(labels) == pytest.approx(cuts.sum() / 2)
+    assert graph.ratio_cut(labels) == pytest.approx((cuts / np.bincount(labels)).sum())
+    volumes = [links[each].sum() for each in clusters]
+    assert graph.normalised_cut(labels) == pytest.approx((cuts / volumes).sum())
+
+
 def test_local_weights_the_same_edges_symmetrically():
     points = cloud()
     matrix = build_graph(points).affinity_matrix().toarray()
@@ -161,7 +206,9 @@ def test_an_unknown_similarity_is_refused():
 
 
 @pytest.mark.parametrize("name", POINT_SIMILARITIES)
-@pytest.mark.parametrize("change", [{"n_neighbors": 4}, {"sigma": 2.0}, {"metric": "manhattan"}])
+@pytest.mark.parametrize(
+    "change", [{"n_neighbors": 4}, {"sigma": 2.0}, {"epsilon": 0.3}, {"metric": "manhattan"}]
+)
 @pytest.mark.parametrize("copies", [1, 12])
 def test_settings_with_the_same_graph_parameters_give_the_same_graph(name, change, copies):
     points = np.random.default_rng(0).normal(size=(40, 2)).repeat(copies, axis=0)

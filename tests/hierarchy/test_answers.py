@@ -5,7 +5,7 @@ from scipy.stats import special_ortho_group
 from sklearn.datasets import load_digits, load_iris, make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
-from benchmarks.generated_sets import curves, planted_graph, random_graphs
+from benchmarks.generated_sets import boxes, curves, planted_graph, random_graphs
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
 from ltmr_core.metrics import rand_index
@@ -49,6 +49,11 @@ def test_rounding_makes_no_clusters_and_hides_none(n):
     truth = rng.integers(2, size=n)
     ages = (30 + 25 * truth + rng.normal(0, 4.5, n)).round()[:, None]
     assert adjusted_rand_score(truth, LTMRounding().fit_predict(ages)) > 0.9
+
+
+def test_uniform_boxes_and_other_clouds_without_a_hollow_are_seldom_cut():
+    clouds = [data.points for data in boxes(7) if len(data.points) in (200, 1000)]
+    assert sum(LTMRounding().fit(points).n_clusters_ > 1 for points in clouds) <= 2
 
 
 def test_a_long_thin_shape_is_seldom_cut():
@@ -274,13 +279,13 @@ def test_near_copies_are_no_clusters(d, places, copies):
 def test_large_moons_are_clustered_on_the_coarse_graph():
     points, truth = make_moons(30_000, noise=0.08, random_state=0)
     model = LTMRounding().fit(points)
-    assert model.approximate_ and model.n_clusters_ == 2
+    assert model.n_clusters_ == 2
     assert adjusted_rand_score(truth, model.labels_) > 0.99
 
 
-def test_a_large_graph_in_many_dimensions_has_more_clusters_than_eigenvectors():
+def test_a_large_graph_in_many_dimensions_has_many_clusters():
     points, truth = make_blobs(6500, 16, centers=90, cluster_std=2, random_state=0)
-    model = LTMRounding(n_eigenvectors=10).fit(points)
+    model = LTMRounding().fit(points)
     assert adjusted_rand_score(truth, model.labels_) > 0.97
 
 

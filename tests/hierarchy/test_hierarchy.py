@@ -1,5 +1,5 @@
 import pickle
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -7,17 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, sparse
 from scipy.cluster.hierarchy import dendrogram, fcluster
-from sklearn.datasets import load_wine, make_blobs, make_moons
+from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
-from sklearn.preprocessing import scale
 
 from ltmr_core import InputError, LTMRounding
+from ltmr_core.datasets import load_sample
 from ltmr_core.graph import build_graph
 from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_leaves
 from ltmr_core.hierarchy.leaves import degree_corrected, fiedler_vectors
+from ltmr_core.hierarchy.method import grow_hierarchy
+from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.hierarchy.scoring import LEAST_CONDUCTANCE, measure_cuts, sharpness_of
-from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
 
 POINTS, TRUTH = make_blobs(600, centers=[(0, 0), (5, 0), (2.5, 4.5)], random_state=1)
@@ -35,13 +36,9 @@ def random_weights(seed, n):
 
 
 def cuts_of(graph, leaves, side, merges):
-    coarse = coarse_graph_of(graph)
-    corrected = degree_corrected(coarse.matrix, coarse.sizes)
+    coarse = coarse_graph_of(graph, 6000)
+    corrected = degree_corrected(coarse.matrix, coarse.sizes, 0.25)
     return measure_cuts(graph, coarse, corrected, leaves, side, np.array(merges))
-
-
-def purity(fine, coarse):
-    return sum(np.bincount(coarse[fine == group]).max() for group in set(fine)) / len(fine)
 
 
 @given(st.integers(0, 999))
@@ -103,9 +100,7 @@ def test_each_merge_joins_the_pair_that_a_full_search_finds(seed):
 @given(st.integers(0, 999))
 def test_small_groups_are_halved_as_a_dense_eigensolver_halves_them(seed):
     weights, labels = random_weights(seed, 21), np.arange(21) % 3
-    side = fiedler_vectors(
-        sparse.csr_array(weights), labels, np.random.default_rng(seed).normal(size=21)
-    )
+    side = fiedler_vectors(sparse.csr_array(weights), labels, 16) > 0
     for nodes in (labels == label for label in range(3)):
         block = weights[nodes][:, nodes]
         second = linalg.eigh(block, np.diag(block.sum(axis=1)))[1][:, -2]
@@ -125,27 +120,28 @@ def test_scipy_can_draw_and_cut_the_dendrogram(model):
     assert adjusted_rand_score(theirs, clusters_of_leaves(tree.merges, 5)) == 1
 
 
-def test_levels_nest_but_for_border_points(model):
-    for coarse, fine in zip(model.levels_[:8], model.levels_[1:9], strict=True):
-        assert purity(fine.labels, coarse.labels) > 0.95
+@pytest.mark.parametrize("d", [2, 12])
+def test_each_level_splits_one_cluster_and_moves_no_other_point(d):
+    points = make_blobs(500, d, centers=5, cluster_std=d**0.5, random_state=0)[0]
+    tree = LTMRounding().fit(points).levels_[0].hierarchy
+    levels = [tree.level_at(k).labels for k in range(1, tree.n_leaves + 4)]
+    for k, (coarse, fine) in enumerate(pairwise(levels), 2):
+        assert len(set(fine)) == len(set(zip(coarse, fine, strict=True))) == k
 
 
-def test_before_any_bisection_the_leaves_are_the_classes_with_the_highest_bic(monkeypatch):
-    # In a uniform square, nothing but the classes says where a border should run.
-    monkeypatch.setattr("ltmr_core.hierarchy.scoring.MOST_HALVINGS", 0)
-    found = analyse(np.random.default_rng(0).random((1000, 2)), Settings(n_eigenvectors=16))
-    leaves = found.clustering.hierarchy.leaf_of_point
-    alike = {q: adjusted_rand_score(each.labels, leaves) for q, each in found.candidates.items()}
-    best = max(found.candidates, key=lambda q: found.candidates[q].bic)
-    assert alike[best] == max(alike.values()) > 0.7
+def test_the_halvings_follow_their_fiedler_vectors_down_to_the_leaves(model):
+    tree = model.levels_[0].hierarchy
+    first, *_, last = tree.halvings
+    assert adjusted_rand_score(first.fiedler > 0, first.pieces) > 0.9
+    assert abs(np.corrcoef(first.fiedler, model.eigenvectors_[:, 1:3].T)[0, 1:]).max() > 0.7
+    assert np.array_equal(last.pieces, tree.leaf_of_point)
 
 
-def test_another_q_grows_another_hierarchy():
-    analysis = analyse(POINTS, Settings())
-    first, other = analysis.clustering.hierarchy, analysis.at_q(3).clustering.hierarchy
-    assert other.q == 3 != first.q
-    assert purity(other.leaf_of_point, analysis.candidates[3].labels) > 0.95
-    assert adjusted_rand_score(first.leaf_of_point, other.leaf_of_point) < 1
+def test_a_variant_is_a_call():
+    graph = build_graph(POINTS)
+    assert (
+        grow_hierarchy(graph, Parameters(n_leaves=8)).n_leaves < 20 < grow_hierarchy(graph).n_leaves
+    )
 
 
 @pytest.mark.parametrize("k", [1, 2, 5, 40, 300, 600])
@@ -172,8 +168,9 @@ def test_clarity_follows_the_data():
 
 def test_the_reason_credits_the_merging_and_tells_a_choice_from_a_request(model):
     level = model.levels_[2]
+    cut = 2 * level.hierarchy.graph.cut(model.labels_) / model.affinity_matrix_.sum()
     assert f"{len(model.levels_)} small groups" in model.reason_
-    assert "3 clusters stand out best" in model.reason_ and f"{level.cut:.1%}" in model.reason_
+    assert "3 clusters stand out best" in model.reason_ and f"{cut:.1%}" in model.reason_
     asked = LTMRounding(n_clusters=2).fit(POINTS).reason_
     assert "2 clusters were asked for, though 3 would stand out best" in asked
     cloud = np.random.default_rng(0).normal(size=(300, 10))
@@ -182,11 +179,18 @@ def test_the_reason_credits_the_merging_and_tells_a_choice_from_a_request(model)
     assert not any(word in model.reason_ + asked for word in ("latent", "leaves", "eigen"))
 
 
-@pytest.mark.parametrize("step", [{"delta": 0.09}, {"delta": 0.11}, {"n_eigenvectors": 42}])
-def test_a_step_of_delta_or_k_changes_little(step):
-    for points in POINTS, scale(load_wine().data):
-        before, after = (LTMRounding(**options).fit_predict(points) for options in ({}, step))
-        assert adjusted_rand_score(before, after) > 0.85
+@pytest.mark.parametrize(
+    "options", [{"n_neighbors": 1}, {"similarity": "epsilon", "epsilon": 0.15}]
+)
+def test_the_crumbs_of_too_few_links_are_not_well_separated(options):
+    model = LTMRounding(**options).fit(POINTS)
+    assert model.n_clusters_ > 50 and "so few links" in model.remarks_[0]
+    assert model.levels_[model.level_].clarity == "no more than chance"
+
+
+def test_few_links_still_part_what_lies_apart():
+    model = LTMRounding(n_neighbors=3).fit(load_sample("two-spirals").points)
+    assert model.levels_[1].clarity == "well separated" and not model.remarks_
 
 
 def test_the_papers_method_runs_on_the_papers_graph_and_has_no_levels():

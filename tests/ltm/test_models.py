@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ltmr_core.ltm.binarize import BinaryVectors, binarize
-from ltmr_core.ltm.candidates import paper_candidates, quick_candidates
+from ltmr_core.ltm.candidates import paper_candidates
 from ltmr_core.ltm.class_search import search_classes
 from ltmr_core.ltm.latent_class import em_steps, run_em
 from ltmr_core.ltm.patterns import find_patterns
@@ -129,11 +129,10 @@ def tree_bic_by_enumeration(bits, candidate):
     return total - (k - 1 + k * n_primary + 2 * len(leaves)) / 2 * np.log(n)
 
 
-@pytest.mark.parametrize("search", [paper_candidates, quick_candidates])
 @pytest.mark.parametrize(("seed", "flip"), [(0, 0), (1, 0.03), (2, 0.15)])
-def test_the_trees_bic_agrees_with_enumeration(search, seed, flip):
+def test_the_trees_bic_agrees_with_enumeration(seed, flip):
     bits = noisy_bits(seed, flip=flip)
-    candidates = search(BinaryVectors(bits, 0.1))
+    candidates = paper_candidates(BinaryVectors(bits, 0.1))
     assert list(candidates) == [2, 3]
     for candidate in candidates.values():
         assert candidate.tree.bic == pytest.approx(

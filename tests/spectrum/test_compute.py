@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg, sparse
+from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
 from ltmr_core import InputError
@@ -109,6 +110,19 @@ def test_copies_count_in_a_gaussian_graph_as_in_the_full_matrix():
     assert_matches_dense(full, compute_spectrum(graph, n_eigenvectors=10))
 
 
+@pytest.mark.parametrize("laplacian", ["symmetric", "unnormalized"])
+@pytest.mark.parametrize(("centres", "n"), [([0, 3], 40), ([0, 4, 60], 200)])
+def test_the_other_laplacians_agree_with_scipys(laplacian, centres, n):
+    points = blobs(centres, n)
+    graph = build_graph(np.vstack([points, points[:3]]))
+    matrix = csgraph.laplacian(graph.affinity_matrix().toarray(), normed=laplacian == "symmetric")
+    spectrum = compute_spectrum(graph, n_eigenvectors=8, laplacian=laplacian)
+    np.testing.assert_allclose(spectrum.values, linalg.eigvalsh(matrix)[:8], atol=1e-6)
+    vectors = spectrum.vectors
+    np.testing.assert_allclose(matrix @ vectors, vectors * spectrum.values, atol=1e-5)
+    np.testing.assert_allclose(vectors.T @ vectors, np.eye(8), atol=1e-5)
+
+
 def test_indicators_come_first_and_signs_follow_the_rule():
     spectrum = compute_spectrum(build_graph(np.vstack([blobs([0], 30), blobs([90], 50)])))
     np.testing.assert_allclose(spectrum.vectors[:, 0], np.repeat([0, 50**-0.5], [30, 50]))
@@ -169,10 +183,10 @@ def test_a_new_process_gives_the_same_labels_and_signs():
     program = """
 import hashlib, numpy as np
 from ltmr_core.pipeline import Settings, analyse
-for n, d, method in (200, 2, "paper"), (900, 2, "refined"), (2500, 9, "refined"), (6000, 2, "refined"):
+for n, d, method in (200, 2, "paper"), (2100, 9, "refined"), (6000, 2, "refined"):
     points = np.random.default_rng(0).normal(size=(n, d)) + 4 * (np.arange(n)[:, None] % 2)
     found = analyse(points, Settings(method=method, n_eigenvectors=12))
     print(hashlib.sha1(found.clustering.labels.tobytes() + found.spectrum.vectors.tobytes()).hexdigest())
 """  # noqa: E501
     first, second = (subprocess.check_output([sys.executable, "-c", program]) for _ in range(2))
-    assert first == second and len(set(first.split())) == 4
+    assert first == second and len(set(first.split())) == 3
