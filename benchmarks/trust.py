@@ -69,6 +69,13 @@ def speed(rng: np.random.Generator) -> None:
         print(f"{n_columns:>3} columns {time.process_time() - start:6.1f}")
 
 
+def first_answer(data_dir: Path) -> None:
+    start = time.process_time()
+    study = cluster(data_dir / "everyday" / "taxis.csv")
+    _ = study.plot("map"), study.outliers, study.clusters
+    print(f"CPU seconds from taxis.csv to its map and table: {time.process_time() - start:.1f}\n")
+
+
 def _share_set_aside(points: Floats) -> float:
     return len(_unclustered(points).outlier_rows) / len(points)
 
@@ -82,6 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the benchmark data; without it, only made-up")
     if data_dir := parser.parse_args().data:
+        first_answer(data_dir)
         marked_noise(data_dir)
     for measure in (clean_rows, stabilities, speed):
         measure(np.random.default_rng(0))

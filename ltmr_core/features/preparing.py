@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ltmr_core.arrays import Floats
@@ -63,12 +64,12 @@ def prepare(
     data: Data, options: ReadOptions = _GUESS_ALL, *, embeddings: Embeddings | None = None
 ) -> Prepared:
     """Fit a preparation. Texts and pictures that are among `embeddings` need no model."""
-    options = _without_outcome(data, options)
+    notes = Notes()
+    options = _without_outcome(data, options, notes)
     if options.kind == "points" and data.matrix is not None and not data.lists_edges:
         data = sparse_as_points(data)
     if _needs_dense_columns(data, options):
         data = with_dense_columns(data)
-    notes = Notes()
     kind = options.kind or guess_kind(data, options, notes)
     if options.by_meaning and kind != "points":
         raise InputError("Only texts and pictures can be embedded. Leave out --embed and --model.")
@@ -154,21 +155,37 @@ def _prepared(data: Data, fitted: Preparation, found: Points | Graph) -> Prepare
     ).hiding(fitted.excluded)
 
 
-def _without_outcome(table: Data, options: ReadOptions) -> ReadOptions:
-    """It is excluded, even if it was named among the columns."""
+def _without_outcome(table: Data, options: ReadOptions, notes: Notes) -> ReadOptions:
+    """It is excluded even if it was named among the columns, and so is any that only repeats it."""
     if not options.outcome:
         return options
     name = table.find(options.outcome)
+    if twins := _twins_of(table.frame, name):
+        notes.remark(f"Left out, for saying the same as the outcome: {listed(twins)}.")
+    folded = {column.casefold() for column in (name, *twins)}
 
     def is_other(given: str) -> bool:
-        return given.strip().casefold() != name.casefold()
+        return given.strip().casefold() not in folded
 
     return replace(
         options,
         columns=options.columns and tuple(filter(is_other, options.columns)),
         treat=[pair for pair in options.treat if is_other(pair[0])],
-        exclude=(*filter(is_other, options.exclude), name),
+        weights=[pair for pair in options.weights if is_other(pair[0])],
+        exclude=(*filter(is_other, options.exclude), name, *twins),
     )
+
+
+def _twins_of(frame: pd.DataFrame, name: str) -> list[str]:
+    """The columns that part the rows into the same few sets, as `alive` does for `survived`."""
+    codes, levels = pd.factorize(frame[name])
+    if not 1 < len(levels) <= len(frame) / 10:
+        return []
+    return [
+        other
+        for other in frame.columns.drop(name)
+        if all(np.array_equal(pd.factorize(frame[other][:n])[0], codes[:n]) for n in (99, None))
+    ]
 
 
 def _needs_dense_columns(table: Data, options: ReadOptions) -> bool:

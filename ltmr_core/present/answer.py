@@ -49,7 +49,7 @@ def headline(result: Result, stability: Stability | None = None) -> str:
 def verdict(result: Result, stability: Stability | None = None) -> str:
     """It only counts what the table of clusters says of each one."""
     counts = Counter(word for word in standings(result) if word != FRAGMENT)
-    if any(len(edit.names) > 1 for edit in result.edits):
+    if result.is_taught:
         clarity = ", following your examples"
     elif _edited_clusters(result):
         clarity = ", as you edited them" if result.n_clusters > 1 else ", as edited"
@@ -250,8 +250,8 @@ def edit_text(edit: Edit) -> str:
 def plain_reason(result: Result) -> str:
     """Why these clusters, in words that need no glossary."""
     analysis, clustering = result.analysis, result.analysis.clustering
-    if result.is_as_saved:
-        return clustering.reason
+    if result.is_as_saved or result.is_taught:
+        return result.reason
     criterion = CRITERIA.get(analysis.settings.method)
     if result.chosen_q is not None and criterion:
         best = analysis.at_q(None).clustering

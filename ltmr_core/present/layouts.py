@@ -40,7 +40,7 @@ class NeighbourMap:
         links = graph.matrix.astype(float) - sparse.diags_array(graph.matrix.diagonal())
         steps = sparse.diags_array(1 / np.maximum(links.sum(axis=1), 1e-300)) @ links
         affinities = sparse.triu(steps + steps.T) / (2 * steps.sum() or 1)
-        self._affinities = sparse.coo_array(affinities, dtype=np.float32)
+        self._affinities = sparse.csr_array(affinities, dtype=np.float32)
         self._plan = [exaggeration for exaggeration, count in _PHASES for _ in range(count)]
         self._n_done = 0
         self._random, self._lock = np.random.default_rng(0), threading.Lock()
@@ -66,25 +66,32 @@ class NeighbourMap:
                 self._n_done += 1
 
     def _attraction(self) -> Floats:
-        (starts, ends), count = self._affinities.coords, len(self._places)
-        gaps = [axis[starts] - axis[ends] for axis in self._places.T.copy()]
-        strengths = self._affinities.data / (1 + gaps[0] ** 2 + gaps[1] ** 2)
-        pulls = (strengths * gap for gap in gaps)
-        sums = [np.bincount(starts, pull, count) - np.bincount(ends, pull, count) for pull in pulls]
-        return np.column_stack(sums)
+        links, places = self._affinities, self._places
+        points = places.view(np.complex64).ravel()  # so that one look-up fetches both coordinates
+        gaps = np.repeat(points, np.diff(links.indptr)) - points.take(links.indices)
+        strengths = links.data / (1 + gaps.real**2 + gaps.imag**2)
+        pulls = sparse.csr_array((strengths, links.indices, links.indptr), links.shape)
+        with_ones = np.column_stack([places, np.ones(len(places), np.float32)])
+        sums = pulls @ with_ones + pulls.T @ with_ones
+        return places * sums[:, 2:] - sums[:, :2]
 
     def _repulsion(self) -> Floats:
         places = self._places
         chosen = self._random.choice(len(places), min(len(places), _N_PUSHING), replace=False)
-        (x, y), forces = places[chosen].T, []
-        total = 0.0  # Z, short by the same factor as the forces
+        # The product of these two is 1 + |yᵢ − yⱼ|².
+        ones, squares = np.ones(len(places), np.float32), np.einsum("ij,ij->i", places, places)
+        pushed = np.column_stack([places, ones, squares])
+        pushing = np.column_stack([-2 * places[chosen], 1 + squares[chosen], ones[chosen]]).T.copy()
+        sums, total = [], 0.0  # Z, short by the same factor as the forces
         for start in range(0, len(places), _ROWS_AT_ONCE):
-            block = places[start : start + _ROWS_AT_ONCE]
-            weights = 1 / (1 + (block[:, :1] - x) ** 2 + (block[:, 1:] - y) ** 2)
-            total += float(weights.sum())
+            weights = pushed[start : start + _ROWS_AT_ONCE] @ pushing
+            np.reciprocal(weights, out=weights)
+            total += float((weights @ ones[chosen]).sum())
             weights *= weights
-            forces.append(block * weights.sum(axis=1, keepdims=True) - weights @ places[chosen])
-        return np.vstack(forces) / max(total - len(chosen), 1e-9)  # less each one's own weight
+            sums.append(weights @ pushed[chosen, :3])
+        found = np.vstack(sums)
+        forces = places * found[:, 2:] - found[:, :2]
+        return forces / max(total - len(chosen), 1e-9)  # less each one's own weight
 
 
 def _spectral_start(vectors: Floats) -> Floats:
@@ -93,7 +100,7 @@ def _spectral_start(vectors: Floats) -> Floats:
     vectors = (vectors - vectors.mean(axis=0)) / np.sqrt(np.arange(1, vectors.shape[1] + 1))
     start = vectors @ np.linalg.eigh(vectors.T @ vectors)[1][:, :-3:-1]
     start = start / (start.std() or 1) + np.random.default_rng(0).normal(0, 0.05, start.shape)
-    return (1e-2 * start).astype(np.float32)
+    return np.ascontiguousarray(1e-2 * start, np.float32)
 
 
 def lay_out(matrix: sparse.csr_array) -> Floats:

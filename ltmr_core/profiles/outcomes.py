@@ -58,19 +58,21 @@ class Outcome:
     def finding(self, names: list[str]) -> str:
         """The plainest difference, in a sentence."""
         found = max(self.measures, key=lambda m: np.nanmax(m.lows, initial=m.overall) - m.overall)
-        opening = f"Over all rows, {found.title} is {found.text(found.overall)}."
+        opening = f"Of all rows, {found.text(found.overall)} have {found.title}."
+        if found.level is None:
+            opening = f"The {found.title} of all rows is {found.text(found.overall)}."
         if np.count_nonzero(self.counts) < 2:
             return opening
         if not self.p_value < 1 - CONFIDENCE:
             return f"{opening} The clusters differ in it no more than by chance."
         # By the near ends of the intervals, or the smallest clusters would always be named.
         lows, highs = np.nan_to_num(found.lows, nan=-np.inf), np.nan_to_num(found.highs, nan=np.inf)
-        ends = (
+        ends = ", against ".join(
             f"{found.text(found.values[n])} ({found.interval_text(n)}) in “{names[n]}”"
             for n in dict.fromkeys((int(lows.argmax()), int(highs.argmin())))
             if found.interval_text(n)
         )
-        return f"{opening} The clusters differ: it is {', and '.join(ends) or 'not the same'}."
+        return f"{opening} The clusters differ{': ' * bool(ends)}{ends}."
 
 
 def outcome_column(dataset: Prepared) -> Variable | None:

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, digest
 from ltmr_core.errors import InputError
@@ -107,13 +106,3 @@ def _around(result: Result, labels: Ints, leaders: Ints) -> Ints:
 
 def _points(result: Result, rows: Ints) -> Ints:
     return np.flatnonzero(np.isin(result.dataset.row_numbers - 1, rows))
-
-
-def rows_that_changed(before: Result, after: Result) -> Ints:
-    """The points that left the cluster of the same name, or else most of their former fellows."""
-    shared = sparse.csr_array((np.ones(len(before.labels)), (before.labels, after.labels)))
-    successors = shared.argmax(axis=1)
-    for cluster, name in before.edited.names.items():
-        if name in after.names:
-            successors[cluster] = after.names.index(name)
-    return np.flatnonzero(successors[before.labels] != after.labels)

@@ -76,9 +76,23 @@ class Result:
         return replace(edited, labels=labels, placed_by=placed_by)
 
     @property
+    def is_taught(self) -> bool:
+        """Whether every row follows the user's examples, in place of the method."""
+        return any(len(edit.names) > 1 for edit in self.edits)
+
+    @property
+    def reason(self) -> str:
+        if not self.is_taught:
+            return self.analysis.clustering.reason
+        return (
+            "They are your groups. Each row went with the examples that it is most closely linked "
+            f"to{'' if self.dataset.is_graph else ', and that it is most like'}."
+        )
+
+    @property
     def remarks(self) -> tuple[str, ...]:
         sizes, least = np.bincount(self.analysis.clustering.labels), self.least_size or 0
-        if not (small := sizes[sizes < least]).size or len(sizes) == 1:
+        if not (small := sizes[sizes < least]).size or len(sizes) == 1 or self.is_taught:
             return self.analysis.remarks
         joined = (
             f"Of the method's {len(sizes):,} clusters, {len(small):,} had fewer than {least:,} "

@@ -228,7 +228,7 @@ class Study:
 
     @property
     def reason(self) -> str:
-        return (self.segments if self.is_picture else self.result.analysis.clustering).reason
+        return (self.segments if self.is_picture else self.result).reason
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -422,7 +422,7 @@ class Study:
             raise InputError(
                 "No rows have just been moved, so there are none to follow. Move some."
             )
-        if any(len(edit.names) > 1 for edit in edits):
+        if self.result.is_taught:
             return self.with_examples({})
         return self._edited(following_last_move(self.result))
 

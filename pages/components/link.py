@@ -141,7 +141,7 @@ def _values(study: Study) -> dict[str, Any]:
         return vars(study.segments.settings) | sample
     similarity = study.own_settings.similarity if study.is_similarity_named else "auto"
     chosen = {"similarity": similarity, "q": study.q, "level": study.level}
-    return vars(study.own_settings) | chosen | sample
+    return vars(study.own_settings) | chosen | {"min_cluster_size": study.min_cluster_size} | sample
 
 
 def _with_value(study: Study, field: str, value: Any) -> Study:
@@ -256,4 +256,5 @@ _ROW_PARAMETERS = {
     "random_state": Parameter(_number(int)),
     "q": Parameter(_number(int, 2, MAX_EIGENVECTORS // 2)),
     "level": Parameter(_number(int, 1, MAX_CLUSTERS)),
+    "least": Parameter(_number(int, 1, MAX_SAMPLE_POINTS), "min_cluster_size"),
 }

@@ -43,6 +43,7 @@ def test_a_table_follows_what_the_analyst_knows(visit):
         type_into(page.get_by_role("combobox", name="Examples of"), name)
         settle(page)
     expect(headline).to_contain_text("2 clusters, following your examples")
+    expect(page.get_by_role("button", name="Show them")).to_be_visible()
     expect(page.get_by_text("Which group is this in?")).to_be_visible()
     rows = pd.read_csv(download(page, "Labels").path())
     assert rows["cluster_name"].tolist() == np.where(corner % 2, "Right", "Left").tolist()

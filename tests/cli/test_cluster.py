@@ -51,7 +51,7 @@ def test_an_outcome_and_a_least_size(ltmr):
     pd.DataFrame({"x": x[0], "y": x[1], "left": (group == 1) * 1}).to_csv("a.csv", index=False)
     run = ltmr("cluster", "a.csv", "-o", "b.csv", "--outcome", "left", "--min-cluster-size", "20")
     assert pd.read_csv("b.csv")["cluster"].tolist() == (group % 2).tolist()
-    assert "(75 + 50 rows)" in run.err and "left = 1 is 40%. The clusters differ" in run.err
+    assert "(75 + 50 rows)" in run.err and "40% have left = 1. The clusters differ" in run.err
 
 
 def test_same_labels_as_the_estimator(ltmr, write_points):

@@ -138,6 +138,14 @@ def test_an_outcome_is_no_feature_and_is_compared_with_intervals(tmp_path):
     assert "no more than by chance" in by_spend.outcome.finding(by_spend.names)
 
 
+def test_a_column_that_repeats_the_outcome_is_left_out_too():
+    survived = (NOISE[:, 0] > 0) * 1
+    table = CORNERS.assign(survived=survived, alive=np.where(survived, "yes", "no"))
+    study = cluster(table, outcome="survived")
+    assert study.dataset.features == ("x", "y")
+    assert any("'alive'" in remark for remark in study.remarks)
+
+
 def test_an_outcome_must_be_a_column_that_can_be_compared():
     table = CORNERS.assign(note=[f"note {n}" for n in range(240)])
     for name, cause in (("note", "different values"), ("absent", "no column")):

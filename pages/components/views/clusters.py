@@ -35,7 +35,11 @@ from pages.components.results import choose_level, choose_q
 from pages.components.text import glossary_help, literal, notice, show_remarks
 from pages.components.views.reading import offer_other_readings, without_offers
 from pages.components.views.scene import Scene, show_clusters
-from pages.components.views.teaching import ask_for_an_example, choose_outcome_and_size
+from pages.components.views.teaching import (
+    ask_for_an_example,
+    choose_outcome_and_size,
+    forget_examples,
+)
 from pages.components.web import answered, mount, on_each_action
 from pages.components.widgets import bound
 
@@ -50,7 +54,9 @@ def show(scene: Scene) -> None:
             drag = "turn the picture" if scene.map.is_3d else "select some"
             show_clusters(scene, f"Click a point, or drag to {drag}.", height=_MAP_HEIGHT)
         with st.container():
-            if tree := scene.result.hierarchy:
+            if scene.result.is_taught:
+                st.button("Cluster without my examples", on_click=forget_examples)
+            elif tree := scene.result.hierarchy:
                 show_levels(scene, tree)
             elif scene.is_papers:
                 _show_criterion(scene)

@@ -1,16 +1,18 @@
 """What the analyst knows: examples that the rest follow, an outcome, and a least size."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from ltmr_core.arrays import Ints
+from ltmr_core.present.changes import compare
 from ltmr_core.present.rows import rows_table
 from ltmr_core.profiles.outcomes import can_be_outcome
 from ltmr_core.profiles.pictures import photographs_of
-from ltmr_core.study.examples import known_examples, rows_that_changed
+from ltmr_core.study.examples import known_examples
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, shortened
 from pages.components import results, state
@@ -68,12 +70,11 @@ def _say_what_moved(scene: Scene) -> None:
     result, past = scene.result, state.workspace().history.past
     if not past or past[-1].corrections is scene.study.corrections:  # the last step was another
         return
-    before = past[-1].result
-    if before.dataset is not result.dataset:
+    if past[-1].dataset is not result.dataset:
         return
     last = result.edits[-1]
     if len(last.names) > 1:
-        moved = rows_that_changed(before, result)
+        moved = np.flatnonzero(compare(past[-1], scene.study).moved[result.dataset.usable])
     else:
         moved = np.flatnonzero(np.isin(result.dataset.row_numbers - 1, last.groups[1]))
     moved = moved[~result.edited.by_user[moved]]
@@ -83,6 +84,12 @@ def _say_what_moved(scene: Scene) -> None:
     box = notice("followed", f"{text}.")
     if len(moved):
         box.button("Show them", on_click=scene.focus.select, args=(moved,))
+
+
+def forget_examples() -> None:
+    """With them go the later edits, which were made on their groups."""
+    study = state.current_study()
+    state.commit(replace(study, corrections=replace(study.corrections, edits=())))
 
 
 def _merge(name: str) -> None:
@@ -115,7 +122,7 @@ def ask_for_an_example(scene: Scene) -> None:
             columns=["Confidence", "Placed by you"], errors="ignore"
         )
         st.dataframe(cells.rename(columns={"Cluster": "Now in"}), placeholder="")
-        with st.container(horizontal=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             for number, name in enumerate(groups):
                 title = literal(shortened(name, 30))
                 st.button(title, key=f"teach-{number}", on_click=_teach, args=(name, row))
