@@ -99,7 +99,7 @@ def scores_of(case: Case, *, parts: bool, asking: bool) -> pd.Series:
             "seconds": seconds if seed == SCORED_DRAWS[0] else np.nan,  # later ones reuse work
         }
         for part, changes in PARTS.items() if parts else ():
-            row[f"Without {part}"] = case.score_of(replace(WEIGHTS, **changes), seed)  # type: ignore[arg-type]
+            row[f"Without {part}"] = case.score_of(replace(WEIGHTS, **changes), seed)
         if asking:
             others = np.setdiff1d(np.flatnonzero(labels >= 0), known)
             count = min(N_ASKED, len(others) // 8)

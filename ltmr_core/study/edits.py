@@ -126,7 +126,7 @@ class _Draft:
         """Whether the edit found its clusters."""
         groups = [group[self.labels[group] >= 0] for group in edit.groups]
         if edit.kind == "move":
-            return self._move(*groups)
+            return self._move(groups[0], groups[1] if groups[1:] else None)
         if edit.kind == "follow":
             return self._move(groups[1], groups[0], EXAMPLES)
         if edit.kind == "examples":
@@ -172,7 +172,7 @@ class _Draft:
         self.names[clusters[0]] = next(filter(None, map(self.names.get, clusters)), "")
         self._put(np.flatnonzero(np.isin(self.labels, clusters)), clusters[0])
 
-    def _move(self, moved: Ints, target: Ints | None = None, placer: int = USER) -> bool:
+    def _move(self, moved: Ints, target: Ints | None, placer: int = USER) -> bool:
         if target is None:
             self._put(moved, self._new_number())
             return True

@@ -96,7 +96,7 @@ def nodes_to_ask(links: sparse.csr_array, shares: Floats, known: Ints, count: in
     doubt = smoothed(1 - shares.max(axis=1), 6)
     doubt += 0.3 * doubt.mean() + 1e-9
     taught, asked = smoothed(is_known / degrees, 16), []
-    for _ in range(min(count, np.count_nonzero(~is_known))):
+    for _ in range(min(count, int((~is_known).sum()))):
         node = int(np.where(is_known, -1, doubt / (taught + 0.3 * taught.mean() + 1e-12)).argmax())
         asked.append(node)
         is_known[node] = True
@@ -119,7 +119,7 @@ def nodes_around(links: sparse.csr_array, leaders: Ints) -> Ints:
     ranked = links[order][:, order]
     volumes = np.cumsum(ranked.sum(axis=1))
     cuts = volumes - np.cumsum(2 * sparse.tril(ranked, -1).sum(axis=1) + ranked.diagonal())
-    sizes = np.arange(is_leader.sum(), min(np.count_nonzero(reach) + 1, len(order)))
+    sizes = np.arange(is_leader.sum(), min(int(np.count_nonzero(reach)) + 1, len(order)))
     if not (len(sizes) and volumes[-1]):
         return np.flatnonzero(is_leader)
     inside = volumes[sizes - 1] / volumes[-1]

@@ -69,7 +69,7 @@ class Result:
             return Edited(found, {}, np.full(len(found), METHOD), frozenset(), ())
         edited = apply_edits(self.by_row(self.unedited), self.edits)
         labels, placed_by = edited.labels[rows], edited.placed_by[rows]
-        if self.unedited is not found:
+        if self.least_size and self.unedited is not found:
             has_joined = (np.bincount(found) < self.least_size)[found] & (placed_by == METHOD)
             placed_by[has_joined] = LEAST_SIZE
             edited = replace(edited, reshaped=edited.reshaped.union(labels[has_joined].tolist()))

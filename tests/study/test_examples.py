@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from ltmr_core import InputError, cluster, open_study
+from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.study.project_file import project_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -174,3 +175,41 @@ def test_clusters_under_the_least_size_join_the_nearest(tmp_path, monkeypatch):
 def test_a_graphs_fragments_are_pooled_before_they_join_a_cluster():
     graph = nx.disjoint_union_all(map(nx.complete_graph, [30, 25, 4, 3, 3, 2]))
     assert np.bincount(cluster(graph, min_cluster_size=12).labels).tolist() == [30, 25, 12]
+
+
+AWKWARD = {
+    "three rows": (np.array([[0.0, 0], [1, 0], [9, 9]]), {}),
+    "copies": (np.eye(2).repeat(15, axis=0), {}),
+    "one place": (np.ones((12, 2)), {"scale": "none"}),
+    "one column": (NOISE[:60, :1], {}),
+    "huge": (NOISE[:60] * 1e150, {"scale": "none"}),
+    "wide": (np.random.default_rng(0).normal(size=(20, 300)), {}),
+    "distances": (np.linalg.norm(NOISE[:40, None] - NOISE[:40], axis=2), {"kind": "distance"}),
+    "fragments": (nx.disjoint_union_all(map(nx.complete_graph, [9, 8, 2, 1, 1])), {}),
+    "the paper's": (CORNERS[:60], {"method": "paper", "n_eigenvectors": 8}),
+}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", AWKWARD)
+def test_any_steps_on_awkward_data_keep_the_examples_and_are_saved(name):
+    study, rng = cluster(AWKWARD[name][0], **AWKWARD[name][1]), np.random.default_rng(0)
+    for step in rng.integers(7, size=14):
+        before, rows = study, rng.permutation(np.flatnonzero(study.labels >= 0))
+        if step < 2:
+            given = dict(zip(rng.permutation(["A", "B", "C"]), rows[: step + 1], strict=False))
+            study = study.with_examples(given)
+            assert [study.result.names[study.labels[row]] for row in given.values()] == list(given)
+            assert not np.isin(study.rows_to_ask(3), list(given.values())).any()
+        elif step == 2:
+            study = study.move(rows[:2], to=[None, 0][rng.integers(2)]).let_others_follow()
+        elif step == 3:
+            study = study.with_settings(min_cluster_size=int(rng.integers(1, 20)))
+        elif step < 6 and len(rows) > 5:
+            study = study.set_aside(rows[:3])
+        else:
+            study = study.with_all_rows()
+        if step > 3 and before.corrections.edits:
+            both = (study.labels >= 0) & (before.labels >= 0)
+            assert adjusted_rand_index(study.labels[both], before.labels[both]) == 1
+        assert np.array_equal(reopened(study).labels, study.labels)

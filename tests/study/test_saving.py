@@ -83,7 +83,7 @@ def test_data_from_no_file_is_saved_to_the_last_digit(source):
     np.testing.assert_array_equal(again.dataset.values, study.dataset.values)
     np.testing.assert_array_equal(again.dataset.truth_codes, study.dataset.truth_codes)
     np.testing.assert_array_equal(again.labels, study.labels)
-    assert again.result.hierarchy is not None
+    assert not again.result.is_as_saved
 
 
 def test_a_version_2_file_opens_with_its_labels_names_and_rows_set_aside():
