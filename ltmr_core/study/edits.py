@@ -4,7 +4,7 @@ An edit names clusters by their members and never by their numbers, so it finds 
 setting has changed. One whose cluster is gone is passed over, and applies again when that returns.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -111,6 +111,12 @@ def apply_edits(labels: Ints, edits: Sequence[Edit]) -> Edited:
         passed_over,
         {number[old]: size for old, size in draft.drifted.items() if old in number},
     )
+
+
+def renames(labels: Ints, names: Mapping[int, str]) -> tuple[Edit, ...]:
+    """The edits that give these clusters these names."""
+    named = ((np.flatnonzero(labels == cluster), name) for cluster, name in names.items())
+    return tuple(Edit("rename", (rows,), name) for rows, name in named if name and len(rows))
 
 
 class _Draft:

@@ -44,7 +44,7 @@ def with_followers(edit: Edit, result: Result, choices: Hashable) -> Edit:
     """
     examples = [_points(result, rows) for rows in edit.chosen]
     if not all(map(len, examples)):  # a group is wholly set aside, so it has nothing to teach
-        return edit
+        return replace(edit, under=choices)
     rows = result.dataset.row_numbers - 1
     if len(examples) == 1:
         followers = [rows[_around(result, result.unedited, examples[0])]]

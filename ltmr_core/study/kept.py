@@ -12,7 +12,7 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints, renumber
 from ltmr_core.graph.assign import Assigner
-from ltmr_core.study.edits import Edit
+from ltmr_core.study.edits import Edit, apply_edits, renames
 
 if TYPE_CHECKING:
     from ltmr_core.study.result import Result
@@ -55,7 +55,28 @@ class Kept:
         return replace(result, analysis=analysis, kept=self, least_size=None)
 
 
-def with_rows_back(kept: Kept, result: "Result", back: Ints) -> tuple[Kept, tuple[Edit, ...]]:
+def carried_to(rows: Ints, kept: Kept, result: "Result") -> tuple[Kept, tuple[Edit, ...]]:
+    """The labels and the edits that give the result's clusters again, on these rows."""
+    back = np.setdiff1d(rows, result.dataset.row_numbers - 1)
+
+    def carried(kept: Kept, edits: tuple[Edit, ...]) -> tuple[Kept, tuple[Edit, ...]]:
+        return _with_rows_back(kept, edits, result, back) if len(back) else (kept, edits)
+
+    (found, edits), before = carried(kept, result.edits), result.by_row(result.labels)
+    is_in_use = np.isin(np.arange(len(before)), rows)
+    after, stays = (
+        apply_edits(np.where(is_in_use, found.labels, -1), edits),
+        is_in_use & (before >= 0),
+    )
+    if np.array_equal(renumber(before[stays]), renumber(after.labels[stays])):
+        return found, edits
+    # An edit has lost the rows by which it knew a cluster, so the edited clusters are kept instead.
+    return carried(replace(kept, labels=before), renames(before, result.edited.names))
+
+
+def _with_rows_back(
+    kept: Kept, edits: tuple[Edit, ...], result: "Result", back: Ints
+) -> tuple[Kept, tuple[Edit, ...]]:
     """Give the rows `back` their place in the clusters, and in the edits that never saw them."""
     likeness = _nearest_sets(result, back)
     strangers = back[kept.labels[back] < 0]
@@ -84,7 +105,7 @@ def with_rows_back(kept: Kept, result: "Result", back: Ints) -> tuple[Kept, tupl
         groups += [widened(g, strangers if is_partial else unseen) for g in edit.groups[n_chosen:]]
         return replace(edit, groups=tuple(groups))
 
-    return replace(kept, labels=labels), tuple(map(with_members, result.edits))
+    return replace(kept, labels=labels), tuple(map(with_members, edits))
 
 
 def _nearest_sets(result: "Result", back: Ints) -> Ints:

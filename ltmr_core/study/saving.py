@@ -14,7 +14,7 @@ from ltmr_core.limits import MAX_SEGMENTS
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.readers.storing import from_record, to_record
 from ltmr_core.settings import Settings
-from ltmr_core.study.edits import Corrections, Edit, apply_edits
+from ltmr_core.study.edits import Corrections, Edit, apply_edits, renames
 from ltmr_core.study.kept import Kept
 from ltmr_core.study.migrations import MARKS_OF_PAGE, misfit, upgraded
 from ltmr_core.study.project_file import Project
@@ -109,10 +109,7 @@ def _before_edits(project: Project) -> tuple[Ints, tuple[Edit, ...]]:
         edited = apply_edits(np.where(labels < 0, -1, found), project.edits)
         if np.array_equal(edited.labels, labels) and edited.names == project.names:
             return found, project.edits
-    named = ((np.flatnonzero(labels == n), project.names.get(n)) for n in set(project.names))
-    return labels, tuple(
-        Edit("rename", (rows,), name) for rows, name in named if name and len(rows)
-    )
+    return labels, renames(labels, project.names)
 
 
 def _settings(values: Any) -> Settings:

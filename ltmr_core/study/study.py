@@ -25,7 +25,7 @@ from ltmr_core.study.examples import (
     rows_to_ask,
     with_followers,
 )
-from ltmr_core.study.kept import Kept, with_rows_back
+from ltmr_core.study.kept import Kept, carried_to
 from ltmr_core.study.outliers import Outliers, find_outliers
 from ltmr_core.study.project_file import Project, write_project
 from ltmr_core.study.result import Result, Split, find_split
@@ -452,9 +452,7 @@ class Study:
         in_use = study.dataset.row_numbers - 1  # refuses to leave nothing
         if not self.valid_corrections.edits:
             return study
-        kept, edits = self.as_kept(), self.result.edits
-        if len(back := np.setdiff1d(in_use, self.dataset.row_numbers - 1)):
-            kept, edits = with_rows_back(kept, self.result, back)
+        kept, edits = carried_to(in_use, self.as_kept(), self.result)
         return replace(study._corrected(edits=edits), saved=kept)
 
     def as_kept(self) -> Kept:

@@ -86,6 +86,17 @@ def test_a_whole_cluster_can_go_and_come_back(square):
     assert np.array_equal(names_of(fewer.with_all_rows()), names_of(study))
 
 
+def test_moved_rows_stay_apart_when_the_cluster_that_they_joined_goes(square):
+    _, study = square
+    moved = np.flatnonzero(study.labels == 0)[:9]
+    edited = study.move(moved, to=1).rename(2, "Kept")
+    fewer = edited.set_aside(study.labels == 1)
+    for same in (fewer, reopened(fewer)):
+        assert same.labels.tolist() == np.where(study.labels == 1, -1, edited.labels).tolist()
+        assert same.result.names[2] == "Kept"
+        assert same.with_all_rows().labels.tolist() == edited.labels.tolist()
+
+
 @pytest.fixture(scope="module")
 def shuffled():
     points = np.random.default_rng(0).normal(size=(40, 2)) + 9 * (np.arange(40) % 2)[:, None]

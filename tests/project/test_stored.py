@@ -1,5 +1,6 @@
 """Projects that release 0.3 saved, of generated data, with what it gave for each.
 
+Those of version 3 are the same, opened and saved by release 0.4, but for two large ones.
 Never write these files again: they stand for what users have stored.
 """
 
@@ -21,7 +22,8 @@ PICTURES = ("picture", "stack")
 
 def opened_and_saved_again(kind):
     study = open_study(FOLDER / f"{kind}.ltmr")
-    return study, open_study(project_bytes(study.to_project()))
+    later = map(open_study, FOLDER.with_name("version-3").glob(f"{kind}.ltmr"))
+    return study, open_study(project_bytes(study.to_project())), *later
 
 
 @pytest.mark.parametrize("kind", [kind for kind in EXPECTED if kind not in PICTURES])
