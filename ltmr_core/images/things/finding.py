@@ -18,6 +18,7 @@ CROWD = 12  # separate things that make any patch the ground, and are counted ev
 LIKE_GROUNDS = 25  # grey levels between the wells of one plate
 WRITING_AREA = 1100 * 1100  # cells of the look for text
 WALLS_AREA, WIDEST_WALL = 200 * 200, 9  # cells of the look for walls
+LEAST_SKEW = 0.3
 FEWEST_PACKED, LEAST_PACKED = 12, 0.7  # compact cells, and their share of all between the walls
 
 
@@ -44,6 +45,8 @@ def _on_its_ground(picture: Picture, area: Area, is_told: bool) -> Glance:
                 return inner
         if look == areas.LOOKS[0] and whole.n_ovals < CROWD and _has_horizon(patches):
             whole = replace(whole, has_horizon=True)
+        if not any(patch.cells.mean() > 0.3 for patch in patches):
+            break  # the closer look is for a thin rim within one wide patch
     return whole
 
 
@@ -114,7 +117,10 @@ def _between_walls(picture: Picture, area: Area) -> Glance | None:
         planes, seen = planes_at(view, zoom, part)
         grey = planes.mean(axis=0)
         detail = (grey - ndimage.uniform_filter(grey, WIDEST_WALL))[seen]
-        side = 1 if detail @ detail**2 > 0 else -1  # thin lines skew it their way
+        third_moment = float(detail @ detail**2)  # thin lines skew it their way
+        if third_moment**2 * len(detail) <= LEAST_SKEW**2 * float(detail @ detail) ** 3:
+            continue
+        side = 1 if third_moment > 0 else -1
         is_open = seen & (wall_strength(planes, side, WIDEST_WALL) < 0.4)
         if width := _width_of_packed_cells(is_open, int(seen.sum())):
             return Glance(Ground(np.zeros((1, 1, 1)), 1), zoom, area, width / zoom, walls=side)
