@@ -23,7 +23,7 @@ from ltmr_core.images.settings import ImageSettings
 LEAST_KEPT, FEWEST_SEGMENTS = 0.85, 3
 CONSTANTS = (
     *("N_MATCHES", "N_WITHIN", "LIKE_SCALE", "MUTUAL_SCALE", "WITHIN_WEIGHT", "NEAR_WEIGHT"),
-    *("ON_SUBJECT", "BLENDING_SCALE", "SUBJECT_APART", "LEAST_SHARED_AGREEMENT"),
+    *("ON_SUBJECT", "BLENDING_SCALE", "SUBJECT_APART", "MOST_UNMARKED", "LEAST_SHARED_AGREEMENT"),
 )
 Trial = tuple[together.Mosaic, list[together.Tile]]
 

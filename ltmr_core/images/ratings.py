@@ -18,6 +18,7 @@ from ltmr_core.progress import report
 LEAST_CHANCE = 0.48
 LEAST_AGREEMENT = 0.82
 LEAST_SHARED_AGREEMENT = 0.18  # of several pictures; `benchmarks/together.py --search` scores it
+MOST_UNMARKED = 0.3  # likewise
 MOST_CONTRAST = 0.14
 CAUTION = 0.2
 SPECK_CELLS = 8  # smaller regions are rarer than the judge could learn from, and always merge
@@ -144,7 +145,13 @@ def by_eigenvectors(borders: Borders) -> Floats:
 
 
 def by_shared_eigenvectors(borders: Borders) -> Floats:
-    return np.maximum(borders.agreement - LEAST_SHARED_AGREEMENT, -1)
+    """That too, but a piece with much of its outline on no boundary is only a halo or a shade."""
+    unmarked = (
+        borders.lengths * (1 - borders.along[:, 2]) / np.maximum(borders.outlines[0, :, 0], 1)
+    )
+    return (borders.agreement - LEAST_SHARED_AGREEMENT + (unmarked - MOST_UNMARKED).clip(0)).clip(
+        -1, 1
+    )
 
 
 def by_contrast(borders: Borders) -> Floats:
