@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -74,7 +75,9 @@ def captioned(random: Random) -> Specimen:
         caption = _one_of(random, "DAPI 24 h", "Control", "t = 10 min", "B  siRNA 1")
         pen.text((10, 8), caption, colour, font_size=size)
     pen.text((350, 330 - size), _one_of(random, "50 um", "100 nm", "1 mm"), colour, font_size=size)
-    pen.rectangle((345, 338, random.integers(400, 465), random.integers(340, 346)), colour)
+    pen.rectangle(
+        (345, 338, int(random.integers(400, 465)), int(random.integers(340, 346))), colour
+    )
     return Specimen("captioned", np.asarray(image), things)
 
 
@@ -149,7 +152,7 @@ def _as_jpeg(pixels: Floats) -> Ints:
     return np.asarray(Image.open(file))
 
 
-def _one_of(random: Random, *choices):
+def _one_of(random: Random, *choices: Any) -> Any:
     return choices[random.integers(len(choices))]
 
 

@@ -89,7 +89,7 @@ def next_click(mask: Bools, truth: Bools) -> Click:
     """At the pixel that is farthest inside the mistakes."""
     depth = ndimage.distance_transform_edt(np.pad(mask != truth, 1))[1:-1, 1:-1]
     row, column = np.divmod(depth.argmax(), depth.shape[1])
-    return row, column, truth[row, column]
+    return int(row), int(column), bool(truth[row, column])
 
 
 def with_clicks(scene: Scene, truth: Bools) -> list[float]:
