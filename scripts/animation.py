@@ -58,11 +58,15 @@ class Film:
 def act(page: Page) -> Film:
     film = Film(page, place_on_board(page, "footer", x=0.7))
     film.show(film.pointer, 1200)
+    pin = place_on_board(page, ".clusters .pill")
+    film.glide(pin)
+    page.mouse.click(*pin)
+    film.show(pin, 600)
     grip = place_on_board(page, ".upper span", x=0.85)
     film.glide(grip)
     film.show(grip, 300)
     page.mouse.down()
-    for rise, pause in ((4, 350), (8, 350), (12, 350), (16, 350), (20, 1600), (10, 300), (0, 900)):
+    for rise, pause in ((6, 350), (12, 350), (18, 350), (24, 2000), (12, 300), (0, 900)):
         film.show(grip - (0, rise), pause)
     page.mouse.up()
     for selector, shares in (

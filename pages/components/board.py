@@ -117,19 +117,24 @@ def _set(values: dict[str, Any]) -> None:
 def _ask_for_web_page(board: Board) -> None:
     st.write(
         "One file, which opens by a double click and fits an iframe. It needs no server and no "
-        "network: its answers for a grid of δ, K and neighbours are worked out when you save it."
+        "network: its answers for a grid of δ, K and neighbours are worked out beforehand."
     )
-    title = st.text_input("Title", board.study.name)
-    question = st.text_area("A question for the reader", placeholder="At which δ does it change?")
     has_names = board.view is not None and board.view.names is not None
-    names = has_names and st.checkbox("Include the points' names, to show on pointing")
-    st.caption(HOLDS)
-    st.download_button(
-        "Save the page",
-        lambda: web_page(board, title=title, question=question, names=names),
-        f"{file_stem(board.study.name)}-board.html",
-        "text/html",
-        icon=":material/download:",
-        type="primary",
-        on_click="ignore",
-    )
+    with st.form("board-page", border=False):
+        title = st.text_input("Title", board.study.name)
+        question = st.text_area("A question for the reader")
+        names = has_names and st.checkbox("Include the points' names, to show on pointing")
+        st.caption(HOLDS)
+        is_asked = st.form_submit_button("Make the page")
+    if is_asked:
+        with st.spinner("Working out its answers", show_time=True):
+            page = web_page(board, title=title, question=question, names=names).encode()
+        st.download_button(
+            f"Save the page ({len(page) / 1e6:.1f} MB)",
+            page,
+            f"{file_stem(board.study.name)}-board.html",
+            "text/html",
+            icon=":material/download:",
+            type="primary",
+            on_click="ignore",
+        )

@@ -165,6 +165,7 @@ def test_one_click_takes_the_other_peak_and_the_board_is_saved_as_a_page(visit):
     page.get_by_role("button", name="Save as a web page").click()
     expect(page.get_by_role("dialog")).to_contain_text("holds only what it draws")
     type_into(page.get_by_role("textbox", name="Title"), "Week <3>", last_key=None)
+    page.get_by_role("button", name="Make the page").click()
     assert "<title>Week &lt;3&gt;</title>" in download(page, "Save the page").path().read_text()
 
 
