@@ -125,7 +125,7 @@ class PointGround:
         if outline:
             places = self.places(np.arange(self.view.n_points))
             return rows_inside(places.astype(float), np.array(outline, float))
-        return self.rows[[point] if point in range(len(self.rows)) else []]
+        return self.rows[:0] if point is None else self.rows[point : point + 1]
 
     @cached_property
     def part(self) -> Part:

@@ -279,7 +279,7 @@ class Board:
     def _remedy(self) -> Fields | None:
         """For a graph in fragments, which no K mends."""
         advice = graph_remedy(self.analysis, self.analysis.paper)
-        return advice and {"label": advice.remedy, "values": dict(advice.settings)}
+        return {"label": advice.remedy, "values": dict(advice.settings)} if advice else None
 
     def _offers(self) -> list[Fields]:
         """What one click changes."""

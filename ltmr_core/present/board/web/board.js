@@ -107,7 +107,7 @@ export class Board {
     this.root = add(parent, "div", { className: "ltmr-board", model: this.model }); // tests read the model there
     const top = add(this.root, "header");
     const words = add(top, "hgroup");
-    this.title = add(words, "h1");
+    this.title = add(words, "b", { role: "heading", ariaLevel: 1 });
     this.question = add(words, "p");
     this.controls = add(top, "div", { className: "controls" });
     this.grid = add(this.root, "div", { className: "panels" });
