@@ -157,10 +157,10 @@ def _flags(table: Data, name: str) -> Floats:
 
 def _one_hot_runs(job: Fitting, names: Names) -> Iterator[Names]:
     """Neighbouring flags of which each row has one; or at most one, if they are named alike."""
-    rows, first = job.rows[:_SAMPLE_ROWS], job.rows[:20]
-    likely = (n for n in names if job.table.frame[n].iloc[first].nunique() <= 2)
-    flags = {name: _flags(job.table, name)[rows] for name in likely}
-    waiting = [name for name, marks in flags.items() if np.isin(marks, (0, 1)).all()]
+    table, rows = job.table, job.rows[:_SAMPLE_ROWS]
+    likely = (n for n in names if n in table.numbers or table.frame[n].iloc[rows].nunique() <= 2)
+    flags = {name: _flags(table, name)[rows] for name in likely}
+    waiting = [name for name, marks in flags.items() if ((marks == 0) | (marks == 1)).all()]
     while waiting:
         n_marks, length = np.zeros(len(rows)), 0
         for count, name in enumerate(waiting, start=1):
