@@ -22,13 +22,14 @@ SAME_AMOUNT = (0.5, 0.9)  # r², between which two columns come to say the same
 SAME_CATEGORY = (0.8, 1.0)  # V², likewise
 FULL_SHARE = 0.8  # of what the best tenth of the columns tell; so much counts in full
 LEAST_FULL = 0.3  # Cramér's V; less never counts in full
-NOISE = 0.1  # the weight of a measurement that tells nothing
+NOISE = (0.1, 0.35)  # the weight of a measurement that tells nothing: among many, and beside one
 PARTNERS = 2  # other stepped columns that must bear one out, for its steps to be gaps
 LONE_STEP = 0.5  # without them, a step is this share of the distance to the 10th neighbour
 
 SAMPLE_ROWS = 4000
 MOST_JUDGED = 300  # among more columns, no single one matters
 _MOST_LEVELS = 20
+_PILE = 0.2  # of the rows, on a column's lowest value
 _FEWEST_STEPS_FOR_PEAKS = 7
 _NEIGHBOURS = 10
 
@@ -77,13 +78,11 @@ def weigh(parts: list[Part], kept: Bools) -> Floats:
     is_stepped = np.array([part.spacing > 0 for part in parts])[owner]
     tells, n_copies, is_lone = _measure(cells, is_ordered, is_stepped, owner)
     tells[np.array([part.cells is None for part in parts])[owner]] = 1
-    if not tells.any():
-        tells[:] = 1 if is_stepped.all() else ~is_stepped
-    # With few rows the tests miss much. And beside nothing but stepped columns, noise is what keeps
-    # each combination of their values from being a cluster.
-    floor = max(NOISE, 20 / len(cells))
-    if (~is_stepped).any() and tells[~is_stepped].max() < 0.5:
-        floor = max(floor, min(1, np.sqrt(PARTNERS / np.count_nonzero(~is_stepped))))
+    if not tells.any():  # then all count alike, but for those whose steps or zeros would be cuts
+        is_piled = (cells == np.fmin.reduce(cells)).mean(axis=0) > _PILE
+        is_smooth = ~(is_stepped | is_piled)
+        tells[:] = is_smooth if is_smooth.any() else 1 if is_stepped.all() else ~is_stepped
+    floor = _weight_of_noise(tells[~is_stepped], len(cells))
     tells = np.where(is_stepped & ~kept[owner], tells, np.maximum(tells, floor))
     weights = np.zeros(len(parts))
     np.maximum.at(weights, owner, tells / np.sqrt(n_copies))
@@ -108,6 +107,20 @@ def weights_within(part: Part) -> Floats:
         singles = [replace(part, values=column, cells=column) for column in columns]
         weights[varying] = weigh(singles, np.ones(len(singles), bool))
     return weights if (weights < 0.4).mean() >= 0.5 else np.ones(len(weights))
+
+
+def _weight_of_noise(measurements: Floats, n_rows: int) -> float:
+    """`measurements` is what each tells. With few rows the tests miss much, so noise weighs more.
+
+    Among few columns some noise must stay, or a cloud would flatten to a thin strip, which chance
+    cuts into pieces. Beside nothing but stepped columns, it keeps each combination of their values
+    from being a cluster.
+    """
+    if measurements.max(initial=0) >= 0.5:
+        weight = NOISE[1] / np.sqrt(max(1, len(measurements) - 1))
+    else:
+        weight = np.sqrt(PARTNERS / max(1, len(measurements)))
+    return float(np.clip(max(weight, 20 / n_rows), NOISE[0], 1))
 
 
 def _cells_of(part: Part) -> Floats:

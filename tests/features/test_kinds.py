@@ -15,7 +15,16 @@ from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.readers.options import TREATMENTS
 from ltmr_core.readers.reading import as_data
-from tests.features.tables import NAMES, TABLES, beside, factor, frame, plain, whole_numbers
+from tests.features.tables import (
+    NAMES,
+    TABLES,
+    beside,
+    factor,
+    frame,
+    often_zero,
+    plain,
+    whole_numbers,
+)
 
 GROUP = np.random.default_rng(7).choice(3, 400, p=[0.4, 0.33, 0.27])
 
@@ -141,7 +150,7 @@ def test_random_account_numbers_change_nothing(low, high, rng):
 def test_noise_counts_for_little_and_ten_copies_as_one(rng):
     copies = 4 * GROUP[:, None] + factor(rng, 400, 10, 0.1)
     found = weights(read(beside(plain(rng, GROUP), copies).assign(luck=rng.normal(size=400))))
-    assert found["luck"] <= 0.3 and max(found["age"], found["visits"]) == 1
+    assert found["luck"] <= 0.4 and max(found["age"], found["visits"]) == 1
     assert sum(found[name] ** 2 for name in NAMES[:10]) == pytest.approx(1, abs=0.3)
 
 
@@ -149,6 +158,11 @@ def test_where_nothing_tells_all_count_alike(rng):
     assert set(
         weights(read(beside(frame(luck=rng.random(400)), rng.normal(size=(400, 25))))).values()
     ) == {1}
+
+
+def test_where_nothing_tells_piles_of_zeros_count_for_little(rng):
+    found = weights(read(beside(frame(luck=rng.random(400)), often_zero(rng, 400))))
+    assert found.pop("luck") == 1 and max(found.values()) < 0.3
 
 
 def test_a_valley_is_found_between_two_peaks_and_not_in_one(rng):
