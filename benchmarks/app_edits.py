@@ -65,7 +65,8 @@ def measure(
             [],
             [],
         )
-        page.goto(f"{server.url}/?{QUERY}&view={view}")
+        method = "paper" if view == "board" else "refined"
+        page.goto(f"{server.url}/?{QUERY}&view={view}&method={method}")
         for move in range(moves + 1):
             settle(page)
             before = sum(process.cpu_times()[:2])

@@ -53,7 +53,7 @@ class Student:
     def count_faults(self) -> int:
         faults = self.n_errors
         for delta, shown in self.seen:
-            analysis = Analysis(self.points, Settings(delta=delta))
+            analysis = Analysis(self.points, Settings(method="paper", delta=delta))
             candidates = analysis.paper.candidates.values()
             faults += not np.allclose(shown, [candidate.bic for candidate in candidates])
         return faults
@@ -135,6 +135,8 @@ def join(context: BrowserContext, server: Server, seat: int) -> Student:
             {"name": "mine.npy", "mimeType": "application/octet-stream", "buffer": file.getvalue()}
         )
         page.locator(".st-key-answer").get_by_text("mine.npy").wait_for()
+        settle(page)
+        page.get_by_role("radio", name="Paper").click()
         settle(page)
         points = read_data(file.getvalue()).values
     open_view(page, "How it works")

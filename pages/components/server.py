@@ -72,7 +72,7 @@ def _attributes_of(path: str) -> set[str]:
         owner = resolve_name(path)
     except (ImportError, AttributeError):
         return set()
-    set_at_birth = owner.__init__.__code__.co_names if isinstance(owner, type) else ()
+    set_at_birth = vars(owner)["__init__"].__code__.co_names if "__init__" in vars(owner) else ()
     return {*dir(owner), *getattr(owner, "__annotations__", ()), *set_at_birth}
 
 

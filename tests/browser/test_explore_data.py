@@ -140,7 +140,7 @@ def test_each_download_holds_the_result(visit, tmp_path):
     report = tmp_path / "report.html"
     page.get_by_text("With an appendix").click()
     report.write_bytes(download(page, "Report").path().read_bytes())
-    headline = page.get_by_role("heading", level=1).inner_text()
+    headline = page.get_by_role("heading", level=1).inner_text().partition(" finds ")[2]
     page.goto(report.as_uri())
     expect(page.locator(".verdict")).to_contain_text(headline)
     expect(page.locator(".js-plotly-plot")).to_have_count(10)

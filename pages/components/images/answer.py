@@ -44,7 +44,8 @@ def show_answer() -> Shown | None:
         elif (saved := study.segments.saved_labels) is not None:
             view = as_saved(study, saved)
         else:
-            return _ask_for_model()
+            _ask_for_model()
+            return None
     except InputError as error:
         show_error(str(error))
         return None

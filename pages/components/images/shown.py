@@ -62,8 +62,8 @@ class Shown:
     @cached_property
     def selected(self) -> set[int]:
         """The segments that lie mostly in the chosen area, which outlasts a new setting."""
-        area = self.segments.on_page.selection_array()
-        labels, area = self.labels.ravel(), resample(area, self.labels.shape).ravel() > 0
+        area = resample(self.segments.on_page.selection_array(), self.labels.shape).ravel() > 0
+        labels = self.labels.ravel()
         return set(np.flatnonzero(2 * np.bincount(labels, area) > np.bincount(labels)).tolist())
 
     def select(self, segments: set[int]) -> None:
