@@ -13,6 +13,7 @@ from sklearn.cluster import HDBSCAN, SpectralClustering
 
 from benchmarks.data import PointSet, load_digit_features, load_point_sets
 from benchmarks.generated_sets import (
+    boxes,
     curves,
     generated_sets,
     one_factor_sets,
@@ -30,6 +31,7 @@ Clusterer = Callable[[Floats, int], Ints]
 # Each method, and whether it is told the number of clusters.
 METHODS: dict[str, tuple[bool, Clusterer]] = {
     "refined": (False, lambda x, _: LTMRounding().fit_predict(x)),
+    "containment": (False, lambda x, _: LTMRounding(method="containment").fit_predict(x)),
     "paper": (False, lambda x, _: LTMRounding(method="paper").fit_predict(x)),
     "HDBSCAN": (False, lambda x, _: HDBSCAN(min_cluster_size=10, copy=True).fit_predict(x) + 1),
     "refined, told k": (True, lambda x, k: LTMRounding(n_clusters=k).fit_predict(x)),
@@ -85,6 +87,7 @@ def print_structureless() -> None:
         clouds[name] = LTMRounding(similarity="precomputed").fit(matrix).n_clusters_
     for kind, counts in (
         ("structureless sets", clouds),
+        ("boxes and other clouds", counts_of(boxes(UNSEEN_SEED))),
         ("curves", counts_of(curves(UNSEEN_SEED))),
         ("clouds with one factor", counts_of(one_factor_sets(UNSEEN_SEED))),
     ):

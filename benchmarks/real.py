@@ -1,13 +1,12 @@
 """Clustering quality on real tables, vectors, text embeddings and graphs, beside Leiden.
 
-python -m benchmarks.real --data DIR [--each] [--steps]
+python -m benchmarks.real --data DIR [--each]
 
 Files are read and clustered by the functions of `ltmr cluster`, with no option.
 """
 
 import argparse
 import random
-from dataclasses import replace
 from pathlib import Path
 
 import igraph
@@ -25,13 +24,13 @@ from ltmr_core.pipeline import analyse
 from ltmr_core.settings import Settings
 
 DRAWS = 3  # of nine tenths of the rows
-STEPS = ({"delta": 0.09}, {"delta": 0.11}, {"n_eigenvectors": 38}, {"n_eigenvectors": 42})
 
 
-def scores_of(real: RealSet, *, steps: bool) -> dict[str, float]:
+def scores_of(real: RealSet) -> dict[str, float]:
     dataset, classes = real.read()
     settings, k = Settings(**dataset.graph_settings), int(classes.max())
-    clustering = analyse(dataset.values, settings).clustering
+    found = analyse(dataset.values, settings)
+    clustering, by_q = found.clustering, found.with_settings(method="containment")
     hierarchy = clustering.hierarchy
     assert hierarchy is not None
 
@@ -42,6 +41,8 @@ def scores_of(real: RealSet, *, steps: bool) -> dict[str, float]:
 
     scores = {
         "refined": ari(clustering.labels),
+        "containment": ari(by_q.clustering.labels),
+        "the same classes, by BIC": ari(by_q.paper.labels),
         "Leiden": adjusted_rand_index(classes, leiden(real, dataset)),
         "refined, best of its three highest levels": max(
             ari(level.labels) for level in hierarchy.ranked(3)
@@ -49,18 +50,14 @@ def scores_of(real: RealSet, *, steps: bool) -> dict[str, float]:
         "refined, told k": ari(hierarchy.level_at(k).labels),
     }
     if real.kind != "graphs":
-        found = KMeans(k, n_init=3, random_state=0).fit_predict(peers_points(real, dataset))
-        scores["k-means, told k"] = adjusted_rand_index(classes, found)
+        centred = KMeans(k, n_init=3, random_state=0).fit_predict(peers_points(real, dataset))
+        scores["k-means, told k"] = adjusted_rand_index(classes, centred)
     agreements = []
     for rows in (nine_tenths(len(clustering.labels), seed) for seed in range(DRAWS)):
         part = dataset.values[rows][:, rows] if real.kind == "graphs" else dataset.values[rows]
         labels = analyse(part, settings).clustering.labels
         agreements.append(adjusted_rand_index(clustering.labels[rows], labels))
     scores["refined against itself, on nine tenths of the rows"] = float(np.mean(agreements))
-    if steps:
-        moved = [analyse(dataset.values, replace(settings, **step)).clustering for step in STEPS]
-        alike = [adjusted_rand_index(clustering.labels, other.labels) for other in moved]
-        scores["refined against itself, after a step of δ or K"] = float(np.mean(alike))
     return scores | {"clusters": clustering.n_clusters, "classes": k}
 
 
@@ -91,11 +88,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
     parser.add_argument("--each", action="store_true", help="print every set's scores")
-    parser.add_argument("--steps", action="store_true", help="also move δ and K by a step")
     options = parser.parse_args()
     sets = find_real_sets(options.data)
     names = [real.path.stem for real in sets]
-    table = pd.DataFrame([scores_of(real, steps=options.steps) for real in sets], index=names)
+    table = pd.DataFrame([scores_of(real) for real in sets], index=names)
     if options.each:
         print(table.round(2).to_csv(), end="\n\n")
     kinds = np.array([real.kind for real in sets])

@@ -25,7 +25,7 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.hierarchy.method import Growth, grow, judge
 from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS, TEST_WEIGHTS, Parameters
 from ltmr_core.hierarchy.scoring import Cuts, best_count, score_levels, terms_of
-from ltmr_core.hierarchy.structure import kind_of, log_odds, signs_of
+from ltmr_core.hierarchy.structure import is_in_doubt, kind_of, log_odds, signs_of
 from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
 from scripts.level_examples import IMPORTANCE, Example, examples, folds
@@ -48,10 +48,6 @@ class Case:
     def terms(self) -> dict[str, Floats]:
         return terms_of(self.growth.cuts)
 
-    @property
-    def is_tested(self) -> bool:
-        return self.growth.cuts.n_components == 1 < len(self.ari)
-
     def count(self, weights: Weights) -> int:
         return best_count(self.growth.cuts, score_levels(self.growth.cuts, weights))
 
@@ -67,8 +63,11 @@ class Case:
             tree = judge(self.graph, self.growth, parameters)
             return self.example.ari(tree.levels[tree.best].labels)
         count, test = self.count(dict(parameters.level_weights)), parameters.test_weights
-        fails = self.is_tested and log_odds(self.signs(count), test[kind_of(self.graph)]) <= 0
-        return float(self.ari[0 if fails else count - 1])
+        cuts = self.growth.cuts
+        fails = (
+            is_in_doubt(cuts, count) and log_odds(self.signs(count), test[kind_of(self.graph)]) <= 0
+        )
+        return float(self.ari[(cuts.n_components if fails else count) - 1])
 
 
 def measure(example: Example) -> Case:
@@ -98,7 +97,11 @@ def fit(cases: list[Case], names: Sequence[str] = tuple(LEVEL_WEIGHTS)) -> Param
     counts = Counter(case.example.kind for case in cases)
     weighted = [(case, IMPORTANCE[case.example.kind] / counts[case.example.kind]) for case in cases]
     level = fit_level([pair for pair in weighted if pair[0].example.references], names)
-    tested = [(case, importance) for case, importance in weighted if case.is_tested]
+    tested = [
+        (case, importance)
+        for case, importance in weighted
+        if is_in_doubt(case.growth.cuts, case.count(level))
+    ]
     test = {
         kind: fit_test(
             [pair for pair in tested if kind_of(pair[0].graph) == kind], level, list(signs)
@@ -144,7 +147,9 @@ def fit_test(weighted: list[tuple[Case, float]], level: Weights, names: list[str
     for case, importance in weighted:
         count = case.count(level)
         rows.append([case.signs(count)[name] for name in names])
-        gains.append(importance * (case.ari[count - 1] - case.ari[0]))
+        gains.append(
+            importance * (case.ari[count - 1] - case.ari[case.growth.cuts.n_components - 1])
+        )
     spread, stakes = np.std(rows, axis=0), np.abs(gains) / np.abs(gains).sum()
     model = LogisticRegression(C=1 / TEST_RIDGE, tol=1e-8, max_iter=1000)
     model.fit(rows / spread, np.greater(gains, 0), sample_weight=stakes)

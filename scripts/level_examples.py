@@ -47,15 +47,16 @@ IMPORTANCE = {
     "deep blobs": 1,
     "satellites": 1,
     "mall customers": 1,
-    "hot spots": 1.5,
+    "hot spots": 2,
     "columns": 1,
     "communities": 1.5,
     "crescents": 1,
     "graphs of points": 1,
     "other graphs": 1,
     "curves": 1.5,
-    "none": 5,
-    "boxes": 5,
+    "none": 4,
+    "boxes": 3.5,
+    "random graphs": 1.5,
     "one factor": 1,
 }
 
@@ -105,6 +106,7 @@ def examples(data_dir: Path) -> Iterator[Example]:
     for seed in range(SEED, SEED + 3):
         yield from (Example("boxes", data.points, {}, []) for data in boxes(seed))
     yield from _other_graphs(SEED + 2)
+    yield from _matrices(SEED + 2)
     yield from (Example("curves", data.points, {}, []) for data in curves(SEED))
     for level in range(1, 9):
         for seed in range(2):
@@ -121,10 +123,31 @@ def _other_graphs(seed: int) -> Iterator[Example]:
     for number, data in enumerate(each for each in sets if len(each.points) < 2000):
         references = data.references * (data.battery != "none")
         links = build_graph(data.points, similarity=("local", "knn")[number % 2]).affinity_matrix()
-        # Without its points, a cloud of many dimensions cannot be told from loose communities.
-        if references or is_flat_graph(links):
+        # Without its points, a long box or a cloud of many dimensions has good cuts like any other.
+        if references or (is_flat_graph(links) and not data.name.startswith("box")):
             yield Example("graphs of points", links, GRAPH, references)
         yield Example("other graphs", data.points, choices[number % 3], references)
+    for n, k, apart, similarity in product((200, 400, 1500), (2, 3), (4.5, 5.5), ("local", "knn")):
+        centres = apart * np.array([(0, 0), (1, 0), (0.5, 0.87)])[:k]
+        points, classes = make_blobs(n, centers=centres, random_state=seed + n + k)
+        links = build_graph(points, similarity=similarity).affinity_matrix()
+        yield Example("graphs of points", links, GRAPH, [classes + 1])
+
+
+def _matrices(seed: int) -> Iterator[Example]:
+    """More random graphs, and full matrices of similarities with blocks or without."""
+    rng = np.random.default_rng(seed)
+    for draw in range(seed, seed + 6):
+        yield from (
+            Example("random graphs", links, GRAPH, []) for links in random_graphs(draw).values()
+        )
+    for n, k, length in product((30, 100, 300), (1, 1, 2, 5), (20, 100)):
+        classes = np.arange(n) % k
+        series = (k > 1) * rng.normal(size=(k, length))[classes] + rng.normal(size=(n, length))
+        if k > 1:
+            yield Example("communities", np.corrcoef(series).clip(0), GRAPH, [classes + 1])
+        else:
+            yield Example("random graphs", rng.random((n, n)) ** (length // 20), GRAPH, [])
 
 
 def _parts(whole: Example) -> Iterator[Example]:

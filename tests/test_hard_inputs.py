@@ -59,7 +59,8 @@ def test_too_few_points_get_an_answer_and_a_remark(n, method, similarity):
     points = np.random.default_rng(n).normal(size=(n, 2))
     model = LTMRounding(method=method, similarity=similarity).fit(points)
     assert len(model.labels_) == n
-    assert any(f"K was reduced to {n}" in remark for remark in model.remarks_)
+    assert len(model.eigenvalues_) == n
+    assert any(f"K was reduced to {n}" in text for text in model.remarks_) == (method == "paper")
 
 
 def test_two_small_groups_are_told_apart():

@@ -26,6 +26,8 @@ from ltmr_core.limits import MAX_EDGES
 from ltmr_core.threads import in_row_blocks
 
 WIDENING_ON_A_CURVE = 5  # times the usual neighbours, up to a quarter of the nodes
+FEWER_ON_A_CURVE = (6, 4)
+EVEN_STEPS = 1.3  # the second neighbour's distance over the first's; at random steps it is 2
 CURVE_DIMENSION = 1.8  # with more intrinsic dimensions, no curve is looked for
 SCALE_RANK = 3  # in many dimensions, σᵢ is the distance to this neighbour, or the k/10-th if later
 LOG_WEIGHT_RANGE = 8.0  # bounds each factor of a weight, for a well-conditioned eigenproblem
@@ -42,33 +44,40 @@ def local_graph(data: Any, *, n_neighbors: int | None, metric: str, solver: str)
     k, remarks = nodes.usable_neighbours(n_neighbors)
     if nodes.are_few(asked):
         return nodes.graph_of_copies("local", asked, n_neighbors=k)
-    wide = 0
+    along = 0
     if nodes.flatness < 1:
         k = k if n_neighbors else nodes.around[1].shape[1]
         matrix = _high_dimensional_matrix(
             *nodes.neighbours(k), intrinsic_dimension(nodes.around[0])
         )
     else:
-        wide = _neighbours_on_a_curve(nodes)
-        if wide and not n_neighbors:
-            k, remarks = (
-                wide,
-                (f"On a line, chance gaps break a graph, so each point has {wide} neighbours.",),
-            )
+        along = _neighbours_on_a_curve(nodes)
+        if along and not n_neighbors:
+            k, remarks = along, (f"The points lie along a line, so each has {along} neighbours.",)
         matrix = _flat_matrix(*nodes.neighbours(k), nodes.crowding)
-    graph = nodes.graph("local", matrix, remarks, n_neighbors=k, is_curve=bool(wide))
+    graph = nodes.graph("local", matrix, remarks, n_neighbors=k, is_curve=bool(along))
     return _with_lone_copies(graph, nodes)
 
 
 def _neighbours_on_a_curve(nodes: Nodes) -> int:
-    """More than the usual, if so many still lie along one line; otherwise 0."""
-    if nodes.space.n_features > 1 and intrinsic_dimension(nodes.around[0]) > CURVE_DIMENSION:
+    """As many as still lie along one line, if the data is a curve; otherwise 0.
+
+    Chance leaves gaps in a curve, which more neighbours bridge. One drawn in even steps has none,
+    and may take fewer than usual, where another strand runs close by.
+    """
+    distances, usual = nodes.around[0], USUAL_NEIGHBOURS
+    if nodes.space.n_features > 1 and intrinsic_dimension(distances) > CURVE_DIMENSION:
         return 0
-    usual = USUAL_NEIGHBOURS
     most = min(WIDENING_ON_A_CURVE * usual, len(nodes) // 4, MAX_EDGES // len(nodes))
     for k in (most, most // 2):
         if k > usual and is_straight(nodes.space, k) and is_unbroken(nodes.space, usual, k):
             return k
+    is_even = (
+        distances.shape[1] >= usual
+        and np.median(distances[:, 1] / distances[:, 0].clip(1e-150)) < EVEN_STEPS
+    )
+    if is_even and not is_straight(nodes.space, usual):
+        return next((k for k in FEWER_ON_A_CURVE if is_straight(nodes.space, k)), 0)
     return 0
 
 

@@ -161,6 +161,7 @@ class Nodes:
             flatness=self.flatness,
             spacing=spacing_of(distances) - self.crowding,
             sizes=self.sizes,
+            step=float(np.median(distances[:, 0])) if self.is_rounded else 0.0,
             dimension=intrinsic_dimension(distances),
             **as_used,
         )

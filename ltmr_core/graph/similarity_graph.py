@@ -28,6 +28,7 @@ class SimilarityGraph:
     flatness: float = 0.0  # 1 in three columns or on a surface, and 0 in four dimensions or more
     is_curve: bool = False  # whether the nodes lie along lines, as those of one column do
     sizes: Floats | None = None  # what each node counts for; see `Nodes.sizes`
+    step: float = 0.0  # between the nodes, if they are rounded measurements
     spacing: Floats | None = None  # the log of each node's distance to its tenth neighbour
     dimension: float = MOST_DIMENSIONS  # intrinsic, as the neighbours' distances show it
     nearby: sparse.csr_array | None = None  # who lies side by side, if the links may miss that

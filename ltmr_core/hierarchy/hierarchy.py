@@ -11,7 +11,7 @@ from math import nan
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints, number_by_size, renumber
+from ltmr_core.arrays import Floats, Ints, first_of_each, number_by_size, renumber
 from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
@@ -67,6 +67,7 @@ class Level:
         tree, graph = self.hierarchy, self.hierarchy.graph
         labels = renumber(tree.group_of_node(min(self.n_clusters, tree.n_leaves)))
         labels = halve_until(graph.matrix, labels, self.n_clusters, tree.parameters.lanczos_steps)
+        labels = renumber(first_of_each(labels))[labels]  # so that equal clusters follow the nodes
         return number_by_size(labels[graph.node_of_point])[graph.point_of_node()]
 
     @cached_property

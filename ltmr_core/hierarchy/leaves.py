@@ -61,13 +61,17 @@ def find_leaves(
     A large graph is halved more roughly, and its nodes move to the best leaf only at the end. If
     it is flat, a coarsened copy is halved; any other would be coarsened across its borders.
     """
+    if is_flat:
+        parameters = replace(parameters, moves=parameters.moves // 2)
     if len(sizes) <= (parameters.most_bisected if is_flat else parameters.most_tidied):
         return _bisect(matrix, sizes, component, parameters)
-    coarse, unit = coarsest(matrix, parameters.most_bisected if is_flat else len(sizes))
-    quicker = replace(parameters, moves=parameters.moves // 2)
-    if not is_flat:
-        quicker = replace(parameters, moves=0, lanczos_steps=parameters.lanczos_steps // 2)
-    rounds = _bisect(coarse, total_by_group(sizes, unit), component[first_of_each(unit)], quicker)
+    if is_flat:
+        coarse, unit = coarsest(matrix, parameters.most_bisected)
+        rough = replace(parameters, moves=parameters.moves // 2)
+    else:
+        coarse, unit = matrix, np.arange(len(sizes))
+        rough = replace(parameters, moves=0, lanczos_steps=-(-parameters.lanczos_steps // 2))
+    rounds = _bisect(coarse, total_by_group(sizes, unit), component[first_of_each(unit)], rough)
     *earlier, last = (each.through(unit) for each in rounds)
     leaves = _tidy(matrix, sizes, last.pieces, replace(parameters, moves=3 * parameters.moves // 2))
     return [*earlier, Halving(last.fiedler, leaves, np.arange(len(sizes)))]

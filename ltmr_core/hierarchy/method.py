@@ -24,7 +24,7 @@ from ltmr_core.hierarchy.leaves import (
 )
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.hierarchy.scoring import Cuts, best_count, measure_cuts, score_levels
-from ltmr_core.hierarchy.structure import kind_of, log_odds, signs_of
+from ltmr_core.hierarchy.structure import is_in_doubt, kind_of, log_odds, signs_of
 from ltmr_core.threads import one_blas_thread
 
 _MOST_FURTHER_HALVINGS = 3
@@ -74,11 +74,11 @@ def grow(graph: SimilarityGraph, parameters: Parameters) -> Growth:
 
 
 def judge(graph: SimilarityGraph, growth: Growth, parameters: Parameters) -> Hierarchy:
-    """Score the levels, and test the best. Pieces with no link between them always pass."""
+    """Score the levels, and test the best."""
     cuts = growth.cuts
     scores = score_levels(cuts, parameters.level_weights)
-    count, passes = best_count(cuts, scores), cuts.n_components > 1
-    if count > 1 and not passes:
+    count, passes = best_count(cuts, scores), True
+    if is_in_doubt(cuts, count):
         signs = signs_of(graph, cuts, growth.leaf_of_node, count)
         passes = log_odds(signs, parameters.test_weights[kind_of(graph)]) > 0
     return Hierarchy(
@@ -93,13 +93,16 @@ def judge(graph: SimilarityGraph, growth: Growth, parameters: Parameters) -> Hie
 
 
 def _against_chance(scores: Floats, count: int, n_components: int, *, passes: bool) -> Floats:
-    """The scores, shifted if need be, so that the best is above 0 exactly if it passes the test."""
-    best = scores[count - 1]
-    scores = scores + (max(best, _MARGIN) if passes else min(best, -_MARGIN)) - best
-    if (unlinked := n_components - 1) > 0:
-        scores[unlinked] = max(scores[unlinked], _MARGIN / 2)
-        scores[:unlinked] = np.minimum(scores[:unlinked], scores[unlinked] - _MARGIN / 4)
-    scores[0] = 0
+    """The scores, shifted if need be, so that the best beats the components only if it passes.
+
+    One cluster scores 0. Several components score more, and are never joined in the best level.
+    """
+    scores, whole = scores.copy(), n_components - 1
+    scores[whole] = max(scores[whole], _MARGIN) if whole else 0
+    if count > n_components:
+        lead = scores[count - 1] - scores[whole]
+        scores[n_components:] += (max(lead, _MARGIN) if passes else min(lead, -_MARGIN)) - lead
+    scores[1:whole] = np.minimum(scores[1:whole], scores[whole] - _MARGIN / 2)
     return scores
 
 

@@ -6,44 +6,45 @@ from dataclasses import dataclass, field
 # Of the terms in scoring.py, with "outer" as the unit.
 LEVEL_WEIGHTS = {
     "outer": -1.0,
-    "inner": 0.801,
-    "valley": 2.07,
-    "modularity": 1.65,
-    "sharpness": 9.55,
-    "dimension": 1.13,
-    "unevenness": -98.0,
+    "inner": 0.807,
+    "valley": 1.84,
+    "modularity": 1.8,
+    "sharpness": 10.0,
+    "dimension": 1.16,
+    "unevenness": -102.0,
     "count": -2.18,
-    "thinness": 0.419,
+    "thinness": 0.483,
+    "scatter": -1.21,
 }
 
 # Of the signs in structure.py, for each kind of data. They give the log of the odds of structure.
 TEST_WEIGHTS = {
     "flat points": {
-        "prior": -9.58,
-        "contrast": 2.69,
-        "dip": 0.265,
-        "tube dip": 2.31,
-        "overlap": 24.7,
-        "sparseness": 5.01,
-        "curve": -7.09,
-        "column": 2.28,
+        "prior": -7.57,
+        "contrast": 2.34,
+        "dip": 0.528,
+        "tube dip": 1.56,
+        "overlap": 20.2,
+        "sparseness": 2.98,
+        "curve": -6.02,
+        "column": 2.98,
     },
     "other points": {
-        "prior": -13.3,
-        "valley": 11.0,
+        "prior": -13.6,
+        "valley": 11.5,
         "inner": 11.2,
-        "dip": 2.49,
-        "tube dip": 0.989,
-        "overlap": 16.8,
-        "smallness": 28.6,
+        "dip": 2.54,
+        "tube dip": 1.01,
+        "overlap": 16.6,
+        "smallness": 32.6,
     },
-    "flat graph": {"prior": -2.89, "contrast": 2.76, "modularity": 3.32, "smallness": -85.4},
+    "flat graph": {"prior": -2.39, "contrast": 2.28, "modularity": 2.94, "smallness": -27.3},
     "other graph": {
-        "prior": 17.5,
-        "contrast": 17.1,
-        "modularity": 11.1,
-        "sharpness": 78.3,
-        "smallness": -90.7,
+        "prior": 9.79,
+        "contrast": 13.2,
+        "modularity": 17.7,
+        "sharpness": 70.5,
+        "smallness": -62.4,
     },
 }
 
@@ -59,10 +60,10 @@ class Parameters:
     # The leaves
     n_leaves: int = 80  # a piece with more than 1/80 of the points is halved
     smallest_leaf: int = 4  # points; a smaller piece joins a neighbour
-    most_bisected: int = 800  # nodes; a larger flat graph is halved in a coarsened copy
+    most_bisected: int = 1500  # nodes; a larger flat graph is halved in a coarsened copy
     most_tidied: int = 2000  # nodes; any other larger graph gets its moves only at the end
     lanczos_steps: int = 16  # for each Fiedler vector
-    moves: int = 4  # rounds of modularity moves after each halving
+    moves: int = 4  # rounds of modularity moves after each halving; half as many in flat data
     nearly_finest: float = 0.6  # clusters for each leaf, beyond which the leaves are halved again
 
     # The borders

@@ -19,6 +19,7 @@ from ltmr_core.hierarchy.dendrogram import add_up, crossing, mass_of
 LEAST_CUT = 0.05  # of one point's links: a cut any thinner is as good as none
 LEAST_CONDUCTANCE = 0.003  # in many dimensions, any lower is no better
 _FAINT_BORDER = 0.01  # of one point's links: a border any fainter shows no valley
+_SCATTER = 0.5  # of the mean degree; a sparser cluster may be a mere patch of background
 _THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
 
 
@@ -34,7 +35,7 @@ class Cuts:
     sharpness: Floats  # of its border; see `sharpness_of`
     valley: Floats  # −1 to 1: how much sparser the data is on its border than in it and overall
     own_valley: Floats  # likewise, than in it alone
-    mean_degree: Floats
+    mean_degree: Floats  # of the group's nodes, where that of all is 1
     n_components: int
     dimension: float
     flatness: float
@@ -96,6 +97,7 @@ def terms_of(cuts: Cuts) -> dict[str, Floats]:
         # In flat data
         "count": flatness * np.log(n_clusters),
         "thinness": flatness * cuts.by_level(share * thinness * (cuts.log_inner - cuts.log_outer)),
+        "scatter": flatness * total(np.log(np.maximum(_SCATTER / cuts.mean_degree, 1))),
     }
     return {name: np.where(n_clusters > 1, term, 0.0) for name, term in terms.items()}
 

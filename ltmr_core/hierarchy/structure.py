@@ -15,6 +15,8 @@ from ltmr_core.graph.dimension import is_band
 from ltmr_core.hierarchy.dendrogram import groups_at
 from ltmr_core.hierarchy.scoring import Cuts
 
+_SPREAD = 16  # places
+_NEARLY_ALL = 0.9
 _SMALL = 100  # nodes
 _MOST_SPLITS = 8
 _SAMPLE_CELLS, _SAMPLE_SIZE = 1_000_000, (1000, 6000)
@@ -27,6 +29,12 @@ def kind_of(graph: SimilarityGraph) -> str:
     """A key of `TEST_WEIGHTS`."""
     shape = "flat" if graph.flatness > 0.5 else "other"
     return f"{shape} graph" if graph.space is None else f"{shape} points"
+
+
+def is_in_doubt(cuts: Cuts, count: int) -> bool:
+    """Whether the level cuts a graph that is connected, but for some crumbs."""
+    components = groups_at(cuts.merges, cuts.n_components)[: len(cuts.merges) + 1]
+    return count > cuts.n_components and bool(cuts.share[components].max() > _NEARLY_ALL)
 
 
 def log_odds(signs: Mapping[str, float], weights: Mapping[str, float]) -> float:
@@ -60,25 +68,30 @@ def signs_of(
         "sparseness": -float(np.log(cuts.mean_degree[clusters].min())),
         "curve": float(graph.is_curve or (graph.is_flat and is_band(graph.space))),
         "column": float(graph.space.n_features == 1),
-        **_along_lines(graph, cuts.merges, leaf_of_node, count),
+        **_along_lines(graph, cuts, leaf_of_node, count),
     }
 
 
 def _along_lines(
-    graph: SimilarityGraph, merges: Ints, leaf_of_node: Ints, count: int
+    graph: SimilarityGraph, cuts: Cuts, leaf_of_node: Ints, count: int
 ) -> dict[str, float]:
     """Look along the line between the centres of the two sides, for some of the level's splits.
 
     A dip is sought among the points of the two sides, and among all in a tube round the line.
     Sides that overlap along it, as two rings do, were not parted by a slice through one cloud.
     """
-    assert graph.space is not None and graph.spacing is not None and graph.sizes is not None
+    assert graph.space is not None and graph.spacing is not None
     most = int(np.clip(_SAMPLE_CELLS // graph.space.n_features, *_SAMPLE_SIZE))
     nodes = np.arange(0, graph.n_nodes, 1 + graph.n_nodes // most)
     spacing = graph.spacing[nodes]
     nodes = nodes[spacing < np.quantile(spacing, 0.99) + 2]  # one wild point would move a centre
-    leaves, sizes = leaf_of_node[nodes], graph.sizes[nodes]
-    levels = np.unique(np.geomspace(2, count, _MOST_SPLITS).round().astype(int))
+    leaves, sizes = leaf_of_node[nodes], np.ones((len(nodes), 1))
+    offsets = np.zeros(1)
+    if graph.step:  # a rounded value stands for all its copies, spread over one step
+        offsets = graph.step * (np.arange(_SPREAD) + 0.5 - _SPREAD / 2) / _SPREAD
+        sizes = np.bincount(graph.node_of_point)[nodes, None].repeat(_SPREAD, axis=1) / _SPREAD
+    steps = np.geomspace(1, count - cuts.n_components, _MOST_SPLITS).round().astype(int)
+    merges, levels = cuts.merges, cuts.n_components + np.unique(steps)
     sides = np.array([groups_at(merges, k)[leaves] == merges[1 - k, :, None] for k in levels])
     sides = sides[sides.any(axis=2).all(axis=1)]
     squares = graph.space.squares_to_centres(nodes, sides.reshape(-1, len(nodes)))
@@ -88,7 +101,8 @@ def _along_lines(
         along = (to_one - to_other + length) / (2 * length)
         across, both = to_one - along**2 * length, one | other
         in_tube = across <= np.quantile(across[both], _TUBE) + 1e-9 * length
-        dips.append((_dip(along[both], sizes[both]), _dip(along[in_tube], sizes[in_tube])))
+        places = along[:, None] + offsets / length**0.5
+        dips.append((_dip(places[both], sizes[both]), _dip(places[in_tube], sizes[in_tube])))
         overlaps.append(np.searchsorted(np.sort(along[other]), along[one]).mean() / other.sum())
     dip, tube_dip = np.clip(np.max(dips, axis=0), _USUAL_DIP, _CERTAIN_DIP) - _USUAL_DIP
     return {"dip": dip, "tube dip": tube_dip, "overlap": float(np.mean(overlaps or [0])) ** 0.5}

@@ -71,6 +71,13 @@ def test_curves_side_by_side_and_gaps_in_a_curve_are_still_borders():
         assert model.n_clusters_ > 1 and adjusted_rand_score(truth, model.labels_at(2)) == 1
 
 
+def test_spirals_in_even_steps_come_apart_though_the_tenth_neighbour_is_on_the_next_arm():
+    radius, arm = np.tile(np.linspace(3, 14, 100), 3), np.arange(3).repeat(100)
+    turn = 0.6 * radius + 2 * np.pi * arm / 3
+    model = LTMRounding().fit(radius[:, None] * np.c_[np.cos(turn), np.sin(turn)])
+    assert model.n_neighbors_ < 10 and adjusted_rand_score(arm, model.labels_) == 1
+
+
 def test_sparse_groups_around_a_dense_one_are_clusters_of_their_own():
     centres, spreads = [(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)], [0.15] + [0.27] * 4
     points, truth = make_blobs(
@@ -259,6 +266,12 @@ def test_random_graphs_are_one_cluster_unless_tiny():
     model = LTMRounding(similarity="precomputed")
     cut = [name for name, links in random_graphs(7).items() if model.fit(links).n_clusters_ > 1]
     assert len(cut) <= 1 and all(name.endswith("_60") for name in cut)
+
+
+def test_an_isolated_vertex_gives_a_grid_no_clusters():
+    path = np.eye(20, k=1) + np.eye(20, k=-1)
+    lattice = np.kron(path + np.eye(20), path + np.eye(20))
+    assert LTMRounding(similarity="precomputed").fit(np.pad(lattice, (0, 1))).n_clusters_ == 2
 
 
 def test_handwritten_digits_come_apart():

@@ -158,7 +158,7 @@ def test_an_impossible_count_is_refused(model, k):
 
 
 def test_clarity_follows_the_data():
-    close = make_blobs(600, centers=[(0, 0), (4, 0), (2, 3.5)], random_state=0)[0]
+    close = make_blobs(600, 10, centers=3 * np.eye(3, 10), random_state=0)[0]
     assert LTMRounding().fit(close).levels_[2].clarity == "touching"
     apart = LTMRounding().fit(make_moons(400, noise=0.04, random_state=0)[0])
     assert apart.levels_[1].clarity == "well separated"

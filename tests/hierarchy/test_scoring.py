@@ -1,12 +1,19 @@
-"""`score_levels` on made-up measurements: four equal leaves, in two pairs."""
+"""The choice of level on made-up measurements, four equal leaves in two pairs; and the test."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
+from sklearn.datasets import make_blobs, make_circles
 
-from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS
-from ltmr_core.hierarchy.scoring import Cuts, score_levels, terms_of
+from ltmr_core.graph import build_graph
+from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
+from ltmr_core.hierarchy.leaves import degree_corrected
+from ltmr_core.hierarchy.method import grow_hierarchy
+from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS, Parameters
+from ltmr_core.hierarchy.scoring import Cuts, best_count, measure_cuts, score_levels, terms_of
+from ltmr_core.hierarchy.structure import signs_of
 
 PAIRS = slice(4, 6)
 LEVELS = [[6], [4, 5], [2, 3, 4], [0, 1, 2, 3]]
@@ -24,14 +31,17 @@ def cuts_of(within_leaves=0.3, between_leaves=0.2, between_pairs=0.01, size=250.
         thickness=np.full(7, 10.0),
         sharpness=np.zeros(7),
         valley=np.zeros(7),
+        own_valley=np.zeros(7),
         mean_degree=np.ones(7),
         n_components=1,
-        links_per_node=16.0,
         dimension=8.0,
         flatness=0.0,
-        curve_length=0.0,
     )
     return replace(cuts, **others)
+
+
+def count_of(cuts):
+    return best_count(cuts, score_levels(cuts, LEVEL_WEIGHTS))
 
 
 def at(groups, value):
@@ -43,11 +53,10 @@ def at(groups, value):
 @pytest.mark.parametrize("flatness", [0, 0.5, 1])
 def test_the_best_level_is_where_borders_are_thin_and_insides_are_not(flatness):
     def best(*conductances):
-        return score_levels(cuts_of(*conductances, flatness=flatness)).argmax() + 1
+        return count_of(cuts_of(*conductances, flatness=flatness))
 
     assert best(0.3, 0.2, 0.005) == 2
     assert best(0.3, 0.006, 0.005) == 4
-    assert best(0.1, 0.1, 0.5) == 1
 
 
 def test_terms_are_sums_over_the_clusters_of_each_level():
@@ -70,29 +79,45 @@ def test_terms_are_sums_over_the_clusters_of_each_level():
         ({}, {"valley": at(PAIRS, -0.5)}),
         ({"flatness": 1}, {"valley": at(PAIRS, -0.5)}),
         ({}, {"sharpness": at(PAIRS, -0.2)}),
-        ({"sharpness": at(PAIRS, -0.2)}, {"links_per_node": 4}),
         ({}, {"dimension": 4}),
-        ({}, {"size": 10.0}),
-        ({"flatness": 1}, {"mean_degree": 1 - at(4, 0.9)}),
-        ({"flatness": 1}, {"size": 10.0}),
-        ({"flatness": 1}, {"curve_length": 5}),
-        ({"flatness": 1, "curve_length": 10}, {"curve_length": 100}),
     ],
 )
 def test_what_makes_a_border_less_credible_lowers_its_score(given, worse):
-    assert score_levels(cuts_of(**given | worse))[1] < score_levels(cuts_of(**given))[1]
+    low, high = (score_levels(cuts_of(**each), LEVEL_WEIGHTS) for each in (given | worse, given))
+    assert low[1] < high[1]
 
 
-def test_one_cluster_scores_zero_and_components_are_never_joined():
-    assert score_levels(cuts_of())[0] == 0
-    hopeless = cuts_of(0.1, 0.1, 0.5)
-    assert score_levels(hopeless).max() == 0
-    assert score_levels(replace(hopeless, n_components=3)).argmax() == 2
-    assert score_levels(cuts_of(n_components=3)).argmax() >= 2
+def test_components_are_never_joined():
+    assert count_of(cuts_of()) == 2 and count_of(cuts_of(n_components=3)) >= 3
 
 
-def test_borders_that_all_run_through_the_crowd_do_not_beat_chance():
-    sliced = cuts_of(0.3, 0.2, 0.05, valley=at(slice(0, 6), -0.6))
-    terms = terms_of(sliced)
-    assert sum(weight * terms[name] for name, weight in LEVEL_WEIGHTS.items()).max() > 0
-    assert score_levels(sliced).max() == 0
+def signs_of_halves(points, is_second, **settings):
+    """Of two leaves, whose own halves are told by the second column."""
+    graph = build_graph(cdist(points, points) if settings else points, **settings)
+    coarse, nodes = coarse_graph_of(graph, 6000), graph.point_of_node()
+    leaves, matrix = is_second[nodes].astype(int), degree_corrected(coarse.matrix, coarse.sizes, 0)
+    cuts = measure_cuts(graph, coarse, matrix, leaves, points[nodes, 1] > 0, np.array([[0, 1]]))
+    return signs_of(graph, cuts, leaves, 2)
+
+
+@pytest.mark.parametrize(("apart", "has_dip"), [(0, False), (2, False), (5, True)])
+def test_only_two_peaks_have_a_dip_between_them_whether_points_or_distances_are_given(
+    apart, has_dip
+):
+    points = make_blobs(600, centers=[(-apart / 2, 0), (apart / 2, 0)], random_state=0)[0]
+    signs = signs_of_halves(points, points[:, 0] > 0)
+    assert (signs["dip"] > 3) if has_dip else (signs["dip"] < 1)
+    assert signs["overlap"] < 0.05
+    assert signs_of_halves(points, points[:, 0] > 0, metric="precomputed") == pytest.approx(signs)
+
+
+def test_rings_overlap_along_every_line():
+    points, ring = make_circles(400, noise=0.1, factor=0.5, random_state=0)
+    assert signs_of_halves(points, ring)["overlap"] > 0.6
+
+
+@pytest.mark.parametrize("prior", [-1, 1])
+def test_the_test_alone_says_whether_there_is_more_than_one_cluster(prior):
+    graph = build_graph(make_blobs(300, centers=[(0, 0), (5, 0)], random_state=0)[0])
+    tree = grow_hierarchy(graph, Parameters(test_weights={"flat points": {"prior": prior}}))
+    assert tree.has_structure == (prior > 0) and tree.scores[0] == 0 and tree.settled_count == 2
