@@ -243,7 +243,9 @@ def _guess_n_clusters(dataset: Prepared) -> int:
 def _choose_rare_settings(dataset: Prepared, settings: Settings, used: set[str]) -> None:
     def menu(label: str, name: str, titles: dict[str, str], **look: Any) -> None:
         if name in used:
-            st.selectbox(label, titles, format_func=titles.__getitem__, **setting(name, settings, **look))
+            st.selectbox(
+                label, titles, format_func=titles.__getitem__, **setting(name, settings, **look)
+            )
 
     def number(label: str, name: str, *limits: int, **look: Any) -> None:
         if name in used:

@@ -204,7 +204,9 @@ def choose_settings(view: Shown | None) -> None:
         if "n_eigenvectors" in acting:
             choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
         if is_folded and view.task != "subject":
-            st.selectbox("Show segments as", STYLES, format_func=STYLES.__getitem__, **_looking("style"))
+            st.selectbox(
+                "Show segments as", STYLES, format_func=STYLES.__getitem__, **_looking("style")
+            )
         if is_folded and state.workspace().current not in IMAGE_SAMPLES:
             _choose_stretch(view)
         used = SCENE_SIMILARITIES[view.result.similarity]
