@@ -20,10 +20,6 @@ def flag_value(names: Sequence[str]) -> str:
     return shlex.quote(",".join(cells))
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(names: Sequence[object], most: int = 8) -> str:
     shown = ", ".join(map(quoted, names[:most]))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"

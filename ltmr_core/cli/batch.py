@@ -36,7 +36,7 @@ from ltmr_core.readers.unpacking import load_bytes
 from ltmr_core.readers.writing import table_bytes
 from ltmr_core.settings import SIMILARITIES, Settings
 from ltmr_core.study.study import Study, new_study
-from ltmr_core.wording import counted, quoted
+from ltmr_core.wording import count_of, quoted
 
 _DEFAULTS = asdict(Settings())
 SUMMARY_NAME = "summary.csv"
@@ -106,7 +106,7 @@ class Results:
                 raise
             return self.fail(item, f"Cannot write its result: {error.strerror}. Rename the file.")
         noun = "segment" if item.output.endswith(".png") else "cluster"
-        self._finish(item, facts, counted(facts["clusters"], noun))
+        self._finish(item, facts, count_of(facts["clusters"], noun))
 
     def fail(self, item: Item, message: str) -> None:
         self._finish(item, {"error": message}, "failed")

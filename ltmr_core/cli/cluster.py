@@ -28,7 +28,7 @@ from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.project_file import read_project
 from ltmr_core.study.saving import study_of
 from ltmr_core.study.study import Study
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 
 def cluster(arguments: Namespace) -> int:
@@ -78,9 +78,11 @@ def _next_best(clustering: Clustering, count: int) -> list[Level]:
 
 def _describe_alternatives(levels: list[Level], asked: int) -> None:
     for rank, level in enumerate(levels, 1):
-        say(f"alternative_{rank}: {counted(level.n_clusters, 'cluster')}, score {level.score:.2f}.")
+        say(
+            f"alternative_{rank}: {count_of(level.n_clusters, 'cluster')}, score {level.score:.2f}."
+        )
     if len(levels) < asked:
-        say(f"Note: The hierarchy has only {counted(len(levels), 'other level')}.")
+        say(f"Note: The hierarchy has only {count_of(len(levels), 'other level')}.")
 
 
 def assign(arguments: Namespace) -> int:

@@ -9,7 +9,7 @@ from ltmr_core.present.answer import cluster_rows, count_text, stability_text, v
 from ltmr_core.present.outliers import oddest_rows, outliers_text
 from ltmr_core.study.labelled_rows import shares
 from ltmr_core.study.study import Study
-from ltmr_core.wording import counted, number_text, quoted
+from ltmr_core.wording import count_of, number_text, quoted
 
 _MOST_SCORED_UNASKED = 10_000
 _MOST_SIZES_SHOWN = 10
@@ -64,7 +64,7 @@ def describe_clusters(study: Study, *, quiet: bool) -> None:
 
 
 def describe_shares(study: Study, new_sizes: Ints) -> None:
-    rows = counted(int(new_sizes.sum()), "row")
+    rows = count_of(int(new_sizes.sum()), "row")
     some = f"{new_sizes[:-1].sum():,} of " if new_sizes[-1] else ""
     say(f"Assigned {some}{rows}. Each cluster's share, fitted and new:")
     table = shares(study, new_sizes)

@@ -48,7 +48,7 @@ from ltmr_core.study.labelled_rows import (
     earlier_names,
 )
 from ltmr_core.study.study import Study
-from ltmr_core.wording import counted, quoted
+from ltmr_core.wording import count_of, quoted
 
 USUAL_SAMPLE = 100_000
 _MOST_REMARKS = 5
@@ -162,10 +162,10 @@ def _check_sampling(arguments: Namespace) -> None:
 
 
 def _about_sample(size: int, sample: Sample, n_parts: int) -> str:
-    n_seen, parts = sample.n_seen, counted(n_parts, "part")
+    n_seen, parts = sample.n_seen, count_of(n_parts, "part")
     if sample.left_out:
         parts = f"only {n_parts - len(sample.left_out):,} of the {parts}"
-    whole = f"{counted(n_seen, 'row')} in {parts}"
+    whole = f"{count_of(n_seen, 'row')} in {parts}"
     if n_seen <= size:
         return f"Fitting on {'the' if sample.left_out else 'all'} {whole}."
     rarest = -(-_FEWEST_MEMBERS * n_seen // size)
@@ -181,18 +181,18 @@ def _describe(study: Study, labelled: Labelled, output: Path) -> None:
     for remark in remarks[:_MOST_REMARKS]:
         say(f"Note: {remark}")
     if len(remarks) > _MOST_REMARKS:
-        say(f"... and {counted(len(remarks) - _MOST_REMARKS, 'more note')}.")
+        say(f"... and {count_of(len(remarks) - _MOST_REMARKS, 'more note')}.")
     sizes = np.sum([tally.sizes for tally in tallies.values()], axis=0)
     if n_rows := int(sizes.sum()):
         describe_shares(study, sizes)
         n_unlike = sum(tally.n_unlike for tally in tallies.values())
         say(
-            f"{n_unlike:,} of {counted(n_rows, 'row')} ({n_unlike / n_rows:.2%}) are unlike the "
+            f"{n_unlike:,} of {count_of(n_rows, 'row')} ({n_unlike / n_rows:.2%}) are unlike the "
             "fitted sample: their outlier_score is above 1. Look among them for a missed cluster."
         )
     n_parts = len(tallies) + len(labelled.failures)
     earlier = f" ({labelled.n_resumed:,} from an earlier run)" if labelled.n_resumed else ""
-    say(f"{len(tallies):,} of {counted(n_parts, 'part')} done{earlier}. See {output}")
+    say(f"{len(tallies):,} of {count_of(n_parts, 'part')} done{earlier}. See {output}")
 
 
 def require_rows(study: Study) -> None:
@@ -231,7 +231,7 @@ def label_parts(
         except InputError as error:
             return failed(part, str(error))
         tallies[part.name] = tally
-        note(part, counted(sum(tallies[part.name].sizes), "row"))
+        note(part, count_of(sum(tallies[part.name].sizes), "row"))
 
     def failed(part: Part, message: str) -> None:
         failures[part.name] = message

@@ -25,7 +25,7 @@ from ltmr_core.readers.options import ReadOptions
 from ltmr_core.readers.pieces import Piece, is_parquet, is_part, parquet_bytes, pieces_of
 from ltmr_core.readers.reading import read_file
 from ltmr_core.readers.unpacking import cell_ranger_files
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 SAMPLE_NAME = ".ltmr-sample"
 
@@ -158,7 +158,7 @@ def draw_sample(
     def succeeded(part: Part, found: Drawn | None) -> None:
         if found is not None:
             drawn[:] = [_smallest([*drawn, found], size)]
-        note(part, counted(found.n_seen if found else 0, "row"))
+        note(part, count_of(found.n_seen if found else 0, "row"))
 
     def failed(part: Part, message: str) -> None:
         failures[part.name] = message

@@ -18,7 +18,7 @@ from typing import Any
 
 from ltmr_core.cli.console import say
 from ltmr_core.errors import InputError
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 _LOST = "The Dask scheduler was lost. Run the same command again to go on."
 _CONNECT_SECONDS = 10
@@ -58,7 +58,7 @@ class Workers:
         return 1
 
     def describe(self) -> str:
-        return f"Running on {counted(self.capacity(), 'local worker')}."
+        return f"Running on {count_of(self.capacity(), 'local worker')}."
 
     def submit(self, job: Job) -> Future[Any]:
         future: Future[Any] = Future()
@@ -158,7 +158,7 @@ class DaskWorkers(Workers):
 
     def describe(self) -> str:
         if n_threads := self._n_threads():
-            return f"Running on {counted(n_threads, 'thread')} of the Dask cluster."
+            return f"Running on {count_of(n_threads, 'thread')} of the Dask cluster."
         self._deserted_since = time.monotonic()
         return f"The Dask cluster has no workers yet. Waiting up to {self._patience:g} s for one."
 

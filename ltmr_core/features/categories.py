@@ -19,7 +19,7 @@ from ltmr_core.features.counts import Composition
 from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import UnitLength
 from ltmr_core.features.units import axes_of
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 MOST_LEVELS = 50  # of a column of text that counts as categories
 _MOST_LEVELS_ASKED = 1000
@@ -58,12 +58,12 @@ class CategoryEncoder(Encoder, stored_as="category"):
         if len(unseen := written[(levels < 0) & ~is_gap]):
             notes.remark(
                 f"The column {quoted(self.column)} holds {listed(list(unseen), 5)}, which the "
-                f"fitted rows did not ({counted(int(((codes < 0) & ~is_gap[cells]).sum()), 'row')})"
-                ". Such a value counts as equally far from every known one."
+                f"fitted rows did not ({count_of(int(((codes < 0) & ~is_gap[cells]).sum()), 'row')}"
+                "). Such a value counts as equally far from every known one."
             )
         if n_empty := int(((codes < 0) & is_gap[cells]).sum()):
             notes.remark(
-                f"The column {quoted(self.column)} is empty in {counted(n_empty, 'row')}. "
+                f"The column {quoted(self.column)} is empty in {count_of(n_empty, 'row')}. "
                 "A gap counts as equally far from every known value."
             )
         return Encoded(_indicators(codes, len(self.keys)), np.zeros(len(codes), bool), codes >= 0)
@@ -339,7 +339,7 @@ def fit_tags(job: Fitting, names: Names) -> Part:
     marks = encoder.indicators(table, Notes())[job.rows]
     return Part.of(
         Treatment(
-            names, "tags", f"lists of {counted(len(encoder.tags), 'tag')}, an indicator each"
+            names, "tags", f"lists of {count_of(len(encoder.tags), 'tag')}, an indicator each"
         ),
         encoder.feature_names,
         encoder,

@@ -12,7 +12,7 @@ import pandas as pd
 from ltmr_core.arrays import Ints
 from ltmr_core.data import Notes
 from ltmr_core.readers.lines import count_words
-from ltmr_core.wording import counted, listed
+from ltmr_core.wording import count_of, listed
 
 _MOST_FITTED = 20_000
 _FEWEST_TEXTS, _LEAST_SHARE = 8, 0.01  # that a sentence is in, to recur
@@ -52,12 +52,12 @@ class Content:
         """`texts` are in a random order."""
         plain = list(map(without_markup, texts[:_MOST_FITTED]))
         if n_marked := sum(map(str.__ne__, plain, texts)):
-            count = "some texts" if len(texts) > len(plain) else counted(n_marked, "text")
+            count = "some texts" if len(texts) > len(plain) else count_of(n_marked, "text")
             notes.remark(f"Markup and links were taken out of {count}.")
         recurring = _boilerplate(plain)
         if recurring:
             notes.remark(
-                f"Passed over {counted(len(recurring), 'sentence')} that many texts have, as they "
+                f"Passed over {count_of(len(recurring), 'sentence')} that many texts have, as they "
                 f"have a footer: {listed(list(recurring.values()), 2)}."
             )
         content = cls(stop_words, frozenset(recurring))

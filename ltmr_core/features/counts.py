@@ -17,7 +17,7 @@ from ltmr_core.features.series import are_times, is_smooth
 from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import UnitLength
 from ltmr_core.features.units import stem
-from ltmr_core.wording import counted, quoted
+from ltmr_core.wording import count_of, quoted
 
 FEWEST_COUNTED = 10  # columns, for a table to be taken for counts
 DEPTH_RATIO = 2  # of the 90th to the 10th percentile of the rows' totals, likewise
@@ -209,10 +209,10 @@ def fit_counts(job: Fitting, columns: Names) -> Part:
     encoder = CountEncoder(found.names, Composition.fit(found.matrix, table.row_order))
     n_components = encoder.composition.components.shape[1]
     what = "sparse numbers" if encoder.composition.idf is None else "counts"
-    text = f"{what}, normalised by row and reduced to {counted(n_components, 'component')}"
-    name = None if columns else counted(len(found.names), found.noun)
+    text = f"{what}, normalised by row and reduced to {count_of(n_components, 'component')}"
+    name = None if columns else count_of(len(found.names), found.noun)
     remark = (
-        f"The {counted(len(found.names), found.noun)} hold {what}, so rows are compared by their "
+        f"The {count_of(len(found.names), found.noun)} hold {what}, so rows are compared by their "
         "make-up and not by their totals."
     )
     if found.can_be_filled_in:

@@ -1,18 +1,18 @@
 """Say in plain text what was understood about a file."""
 
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 
 def describe(dataset: Prepared) -> list[str]:
     """A few lines: how the file was read, and which columns are used or left out, and why."""
     table = dataset.source
     how = ", ".join(guess.text for guess in dataset.origin.guesses)
-    size = counted(len(dataset.frame), "row" if dataset.kind == "points" else "node")
+    size = count_of(len(dataset.frame), "row" if dataset.kind == "points" else "node")
     lines = [f"Read {size} from {quoted(table.name or 'the input', 80)}: {how}."]
     used = [name for treatment in dataset.treatments for name in treatment.names]
     if used := used or list(dataset.features):
-        what = f"{counted(len(used), 'column')}: {listed(used)}"
+        what = f"{count_of(len(used), 'column')}: {listed(used)}"
         lines.append(f"Using {' and '.join(used) if table.sparse else what}.")
     if any(treatment.how != "none" for treatment in dataset.treatments):
         lines += [f"  {listed(names, 4)}: {text}" for text, names in prepared(dataset).items()]

@@ -21,7 +21,7 @@ from ltmr_core.features.edge_weights import (
 )
 from ltmr_core.readers.header import edge_ends
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted, flag_value, quoted
+from ltmr_core.wording import count_of, flag_value, quoted
 
 _SUFFIXES = (".edges", ".edgelist", ".edge", ".el", ".ncol")
 _WEIGHT_WORDS = {"weight", "weights", "w", "value", "similarity", "strength", "score", "count"}
@@ -267,7 +267,7 @@ def _report_incomplete(table: Data, whole: Bools, notes: Notes) -> None:
         raise InputError("No row holds a whole edge. Each needs the names of two nodes.")
     if len(rows := np.flatnonzero(~whole)):
         notes.remark(
-            f"A node's name or a numeric weight is missing in {counted(len(rows), 'row')}, first "
+            f"A node's name or a numeric weight is missing in {count_of(len(rows), 'row')}, first "
             f"in {table.place(rows[0])}. The nodes there were kept, without the edge."
         )
 

@@ -11,7 +11,7 @@ from ltmr_core.data import UNASSIGNED, Column, Data, Notes, Numbers
 from ltmr_core.errors import InputError
 from ltmr_core.features.steps import Encoded, Recoding, Step
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 MOST_SKIPPED = 0.05  # of the rows; if more have a gap, `missing="auto"` fills the gaps
 _MOST_SHOWN = 5
@@ -80,7 +80,7 @@ def report_new_gaps(
 
 def _rows_have(table: Data, rows: Ints, what: str) -> str:
     return (
-        f"{counted(len(rows), 'row')} of {len(table.frame):,} "
+        f"{count_of(len(rows), 'row')} of {len(table.frame):,} "
         f"{'has' if len(rows) == 1 else 'have'} {what}, first in {table.place(rows[0])}."
     )
 
@@ -169,7 +169,7 @@ class MissingCodes(Recoding, stored_as="missing codes"):
             notes.offer(
                 f"{' or '.join(map(str, sorted(seen)))} lies off the scale of "
                 f"{listed(list(changed), 3)}, and was taken for no answer "
-                f"({counted(n_cells, 'cell')}). To use it as a number: --treat COLUMN=standard.",
+                f"({count_of(n_cells, 'cell')}). To use it as a number: --treat COLUMN=standard.",
                 "Use the codes as numbers",
                 treat=dict.fromkeys(changed, "standard"),
             )

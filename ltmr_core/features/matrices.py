@@ -23,7 +23,7 @@ from ltmr_core.features.edge_weights import as_similarities, without_negatives
 from ltmr_core.features.prose import prose_columns
 from ltmr_core.features.selection import choose_label_column
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted, quoted
+from ltmr_core.wording import count_of, quoted
 
 KIND_NAMES = {
     "points": "points",
@@ -207,7 +207,7 @@ def _chosen_columns(table: Data, options: ReadOptions) -> list[str]:
     if len(names) != len(table.frame):
         raise InputError(
             f"A precomputed matrix must be square, but this table has "
-            f"{counted(len(table.frame), 'row')} and {counted(len(names), 'column')} of numbers. "
+            f"{count_of(len(table.frame), 'row')} and {count_of(len(names), 'column')} of numbers. "
             "If its rows are points, read it as points, with a similarity such as 'local'."
         )
     return names

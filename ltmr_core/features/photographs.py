@@ -17,7 +17,7 @@ from ltmr_core.models.loading import without_downloads
 from ltmr_core.models.vision import PATCH, WIDTH, class_token, load_vision
 from ltmr_core.readers.albums import FILE_COLUMN, decoded
 from ltmr_core.threads import in_parallel
-from ltmr_core.wording import counted, listed
+from ltmr_core.wording import count_of, listed
 
 N_PATCHES = 64  # in the picture's own proportions: as many as in 112 × 112 pixels
 
@@ -84,7 +84,7 @@ def _readable(album: Album, vectors: Floats, notes: Notes) -> Bools:
     usable = np.count_nonzero(vectors, axis=1) > 0
     if names := [album.names[row] for row in np.flatnonzero(~usable)]:
         notes.remark(
-            f"{counted(len(names), 'picture')} could not be read: {listed(names, 20)}. "
+            f"{count_of(len(names), 'picture')} could not be read: {listed(names, 20)}. "
             f"Such files stay in the output, unassigned (cluster {UNASSIGNED})."
         )
     return usable

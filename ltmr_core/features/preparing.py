@@ -39,7 +39,7 @@ from ltmr_core.limits import MAX_CELLS
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.readers.options import SCALES, ReadOptions
 from ltmr_core.readers.reading import Source, read_file
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 _GUESS_ALL = ReadOptions()
 
@@ -238,10 +238,10 @@ def _fit_points(
     fills_gaps, n_incomplete = judge_gaps(table, steps, encoded, options, notes)
     for block in table.blocks:
         if not block.is_written:
-            size = counted(block.stop - block.start, "column")
+            size = count_of(block.stop - block.start, "column")
             notes.remark(f"The output has every row, in order, but not the {size} of the array.")
     if sparse := table.sparse:
-        size = counted(len(sparse.names), sparse.noun)
+        size = count_of(len(sparse.names), sparse.noun)
         notes.remark(f"The output has every row, in order, but not the {size}.")
     used = [name for step in steps for name in step.treatment.columns]
     if options.scale == "auto":

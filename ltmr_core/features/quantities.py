@@ -16,7 +16,7 @@ from ltmr_core.features.amounts import as_amount, encoded, number_part, serial_d
 from ltmr_core.features.categories import MOST_LEVELS
 from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import Interpolate, OnCircle, OnSphere, Rescale
-from ltmr_core.wording import counted, quoted
+from ltmr_core.wording import count_of, quoted
 
 _SAMPLE_ROWS = 300
 _MOSTLY = 0.8  # of the cells must be in a notation. The others are gaps.
@@ -76,7 +76,7 @@ class NotationEncoder(Encoder, stored_as="notation"):
             notes.remark(
                 f"In the column {quoted(self.column)}, {quoted(cells[codes[rows[0]]])} in "
                 f"{table.place(rows[0])} is not written like the rest. Such cells "
-                f"({counted(len(rows), 'row')}) count as missing."
+                f"({count_of(len(rows), 'row')}) count as missing."
             )
         return found[codes]
 

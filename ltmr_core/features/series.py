@@ -10,7 +10,7 @@ from ltmr_core.data import Data, Notes, Numbers
 from ltmr_core.errors import InputError
 from ltmr_core.features.steps import Recoding
 from ltmr_core.features.units import stem
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 _SHORTEST = 6
 _SAMPLE_ROWS, _LONGEST_JUDGED = 300, 2000
@@ -49,7 +49,7 @@ class Stretch(Recoding, stored_as="stretch"):
             values[row] = np.interp(np.linspace(0, known[-1], width), known, values[row, known])
         if len(short):
             notes.remark(
-                f"Stretched {counted(len(short), 'row')} to the full length of {width:,} values, "
+                f"Stretched {count_of(len(short), 'row')} to the full length of {width:,} values, "
                 "by linear interpolation."
             )
         changed = {n: Numbers(v, np.isnan(v)) for n, v in zip(self.columns, values.T, strict=True)}

@@ -16,7 +16,7 @@ from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
 from ltmr_core.models.embeddings import Embeddings, embed_once, key_of
 from ltmr_core.models.sentences import load_encoder
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 STOCK_DISTANCE = 5  # of a stock answer from the other texts, which have length 1
 
@@ -130,7 +130,7 @@ def report_unusable(table: Data, usable: Bools, options: ReadOptions, notes: Not
     lack = "no text" if options.by_meaning else "no word in common with another"
     if len(unused := np.flatnonzero(~usable)):
         notes.remark(
-            f"{counted(len(unused), 'row')} of {len(usable):,} "
+            f"{count_of(len(unused), 'row')} of {len(usable):,} "
             f"{'has' if len(unused) == 1 else 'have'} {lack}, first in {table.place(unused[0])}. "
             f"Such rows stay in the output, unassigned (cluster {UNASSIGNED})."
         )

@@ -16,7 +16,7 @@ from ltmr_core.images.things.field import Field
 from ltmr_core.images.things.glance import look_at_middle, planes_at, zoom_for
 from ltmr_core.limits import MAX_THINGS
 from ltmr_core.settings import METHODS
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 FINE = 0.03  # of the picture's side; a photograph's superpixels are about 0.045 wide
 MANY = 60  # cores; a line of print has about as many
@@ -47,7 +47,7 @@ def found_by(scene: Scene, settings: ImageSettings, *, is_exact: bool) -> str:
     if scene.subject is not None:
         guide = "a rough guess"
         if settings.clicks:
-            guide += f" and your {counted(len(settings.clicks), 'click')}"
+            guide += f" and your {count_of(len(settings.clicks), 'click')}"
         return f"One eigenvector lifts it out of a graph that links {links}, steered by {guide}."
     if settings.method != "refined":
         title = METHODS[settings.method].title
@@ -72,7 +72,7 @@ def explain(scene: Scene, hierarchy: Hierarchy, count: int, *, is_asked: bool) -
         return _explain_field(scene.field, hierarchy, count)
     if hierarchy.n_leaves == count == 1:
         return "The latent class model found nothing to cut."
-    pieces = counted(hierarchy.n_leaves, "piece")
+    pieces = count_of(hierarchy.n_leaves, "piece")
     cut = f"The latent classes of {hierarchy.q} eigenvectors (half of K) make {pieces}."
     if scene.drawing is not None:
         cut = f"The drawing has {hierarchy.n_leaves:,} patches of one colour."
@@ -91,14 +91,14 @@ def _explain_field(field: Field, hierarchy: Hierarchy, count: int) -> str:
         return "Nothing stands out from the ground."
     n_pieces, n_things = hierarchy.n_leaves - n_others, count - n_others
     found = (
-        f"The contrast with the ground shows {counted(n_clumps, 'clump')} of things about "
+        f"The contrast with the ground shows {count_of(n_clumps, 'clump')} of things about "
         f"{field.thing_size:,.0f} pixels wide."
     )
     if n_things < n_clumps:
         return f"{found} The least were given to the ground, until {max(n_things, 0):,} remained."
     if n_pieces == n_things == n_clumps:
         return f"{found} Their Fiedler vectors find no narrow place to cut, so each is one thing."
-    cut = f"{found} Their Fiedler vectors cut them into {counted(n_pieces, 'piece')}."
+    cut = f"{found} Their Fiedler vectors cut them into {count_of(n_pieces, 'piece')}."
     if n_things > n_pieces:
         return f"{cut} The largest were halved until there were {n_things:,}."
     if n_things == n_pieces:
@@ -170,7 +170,7 @@ def _on_its_area(scene: Scene, settings: ImageSettings) -> tuple[str, ...]:
 def _on_a_field(field: Field, settings: ImageSettings, n_segments: int) -> tuple[str, ...]:
     remarks = []
     if field.n_taught:
-        more = counted(field.n_taught, "missed spot")
+        more = count_of(field.n_taught, "missed spot")
         remarks.append(f"Your marks added {more}: what you marked, and any that look like it.")
     if field.figures.width < 4:
         remarks.append(

@@ -33,7 +33,7 @@ from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,10 +110,10 @@ class Segmentation:
             )
             return f"The subject, {share:.0%} of the picture" if share else "No subject"
         if self.scene.field is not None:
-            return counted(len(self.things), "thing")
-        count = counted(self.n_segments, "segment")
+            return count_of(len(self.things), "thing")
+        count = count_of(self.n_segments, "segment")
         if isinstance(self.picture, Mosaic):
-            return f"{count} in {counted(len(self.picture.parts), 'picture')}"
+            return f"{count} in {count_of(len(self.picture.parts), 'picture')}"
         return count
 
     @property

@@ -16,7 +16,7 @@ from ltmr_core.files import files_below
 from ltmr_core.limits import MAX_FILE_BYTES
 from ltmr_core.readers.options import IMAGE_SUFFIXES
 from ltmr_core.threads import in_parallel
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 if TYPE_CHECKING:
     from ltmr_core.data.picture import Picture
@@ -40,7 +40,7 @@ def read_album(content: bytes, members: list[str], notes: Notes) -> Data:
     names = pictures_among(members)
     if others := sorted(set(members).difference(names)):
         notes.remark(
-            f"Left out {counted(len(others), 'file')} without the suffix of a picture: "
+            f"Left out {count_of(len(others), 'file')} without the suffix of a picture: "
             f"{listed(others)}."
         )
     notes.guess("columns", None, "a picture in each row")

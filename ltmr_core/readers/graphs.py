@@ -16,7 +16,7 @@ from ltmr_core.data.building import Edge, from_network
 from ltmr_core.data.numbers import is_number
 from ltmr_core.errors import InputError
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted, listed, quoted
+from ltmr_core.wording import count_of, listed, quoted
 
 Attributes = dict[str, Any]
 
@@ -195,7 +195,7 @@ def read_graphml(text: str, options: ReadOptions, notes: Notes) -> Data:
         for group in groups:
             network.nodes.pop(group, None)
         notes.remark(
-            f"Read the nodes within {counted(len(groups), 'group')} ({listed(groups)}). "
+            f"Read the nodes within {count_of(len(groups), 'group')} ({listed(groups)}). "
             "A group with no edge of its own is not a node."
         )
     return network.cells(notes)

@@ -19,7 +19,7 @@ from ltmr_core.data.true_types import plain_numbers
 from ltmr_core.errors import InputError
 from ltmr_core.readers.header import Top, could_name_a_row, find_top
 from ltmr_core.readers.options import ReadOptions
-from ltmr_core.wording import counted, quoted
+from ltmr_core.wording import count_of, quoted
 
 COMMENT = r"^\s*(?:#|%|//|```)"
 HEAD_ROWS = 400  # how far to look for the start of the table
@@ -126,15 +126,15 @@ def _with_empty_rows(body: Grid, whole: Grid, usual: int, is_text: bool, notes: 
     is_blank = (whole.n_filled == 0) & (whole.lines > body.lines[0])
     is_inside = whole.lines < body.lines[-1]
     if usual == 1 and (gaps := whole.lines[is_blank & is_inside]).size:
-        notes.remark(f"Passed over {counted(len(gaps), 'empty line')}, from line {gaps[0]}.")
+        notes.remark(f"Passed over {count_of(len(gaps), 'empty line')}, from line {gaps[0]}.")
     is_record = is_blank & (whole.widths >= max(2, usual))
     if is_text and (ends := whole.lines[is_record & ~is_inside]).size:
         notes.remark(
-            f"Passed over {counted(len(ends), 'row')} of empty cells, from line {ends[0]}."
+            f"Passed over {count_of(len(ends), 'row')} of empty cells, from line {ends[0]}."
         )
     kept = is_record & is_inside
     if kept.sum() > len(body) / 2:  # spacing, then
-        notes.remark(f"Passed over {counted(int(kept.sum()), 'row')} of empty cells between rows.")
+        notes.remark(f"Passed over {count_of(int(kept.sum()), 'row')} of empty cells between rows.")
     elif kept.any():
         return whole[kept | np.isin(whole.lines, body.lines)]
     return body
@@ -169,7 +169,7 @@ def _describe_top(grid: Grid, top: Top, named: bool, options: ReadOptions, notes
         n_lines = int(grid.lines[start]) - 1
         notes.guess("skip_rows", n_lines, f"starting at line {n_lines + 1}")
         title = quoted(" ".join(grid.row(0, 8)).strip())
-        notes.remark(f"Passed over {counted(start, 'row')} above the table, from {title}.")
+        notes.remark(f"Passed over {count_of(start, 'row')} above the table, from {title}.")
     if top.header is not None and top.first > top.header + 1:
         notes.remark(f"Line {grid.lines[top.header + 1]} was taken for units and passed over.")
     if top.doubtful and options.header is None:
@@ -236,14 +236,14 @@ def _check_widths(body: Grid, width: int, usual: int, notes: Notes) -> None:
     if len(long := np.flatnonzero(body.reach > width)):
         raise InputError(
             f"Line {body.lines[long[0]]} has {body.reach[long[0]]:,} cells, but the table has "
-            f"{counted(width, 'column')}. Put quotes around any cell that holds the separator, "
+            f"{count_of(width, 'column')}. Put quotes around any cell that holds the separator, "
             "or choose another separator."
         )
     short = np.flatnonzero(body.widths < min(usual, body.reach.max()))
     if len(short):
         notes.remark(
             f"Line {body.lines[short[0]]} has fewer cells than the others "
-            f"({counted(len(short), 'such line')} in all). The last cells count as missing."
+            f"({count_of(len(short), 'such line')} in all). The last cells count as missing."
         )
 
 
@@ -316,7 +316,7 @@ def report_comments(comments: Grid, notes: Notes) -> None:
     if len(comments):
         first = quoted(" ".join(comments.row(0, 8)))
         notes.remark(
-            f"Passed over {counted(len(comments), 'comment line')}, "
+            f"Passed over {count_of(len(comments), 'comment line')}, "
             f"from {first} on line {comments.lines[0]}."
         )
 

@@ -23,7 +23,7 @@ from ltmr_core.readers.options import File, ReadOptions, is_picture
 from ltmr_core.readers.reading import album_of, as_data
 from ltmr_core.study.outliers import OUTLYING, SCORE_COLUMN, NodeScorer, Scorer
 from ltmr_core.study.study import Study
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Screening:
             outcome = "set aside (-1)" if self.sets_aside else "still given the nearest cluster"
             flagged.append(
                 f"Unlike the fitted rows, with an {SCORE_COLUMN} above {OUTLYING:g}: "
-                f"{count:,} of {counted(len(labels), 'row')}. Such rows are {outcome}."
+                f"{count:,} of {count_of(len(labels), 'row')}. Such rows are {outcome}."
             )
         labels = np.where(is_odd & self.sets_aside, -1, labels)
         table = new if isinstance(new, Data) else new.source
@@ -183,8 +183,8 @@ class NodeLabeller:
             )
             labels[rows], is_open[rows] = (links[rows][:, voters] @ ballots).argmax(axis=1), False
         remarks = (
-            f"No path leads from {counted(int(is_open.sum()), 'new node')} to a node of the study, "
-            "so they have no cluster (-1). Nodes are matched by name.",
+            f"No path leads from {count_of(int(is_open.sum()), 'new node')} to a node of the study,"
+            " so they have no cluster (-1). Nodes are matched by name.",
         )
         scores = self._scores(new, links, labels >= 0)
         return self.screening.of(new, labels, scores, remarks * bool(is_open.any()))

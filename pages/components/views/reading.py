@@ -8,7 +8,7 @@ import streamlit as st
 
 from ltmr_core.data import Alternative, Data, Notes
 from ltmr_core.readers.options import KINDS, SCALES, SEPARATORS, File, ReadOptions
-from ltmr_core.wording import counted
+from ltmr_core.wording import count_of
 from pages.components import state
 from pages.components.files import OpenFile, change_reading, current_file
 from pages.components.text import literal, show_remarks
@@ -38,9 +38,9 @@ def show_cells(file: OpenFile) -> None:
     st.dataframe(preview.set_axis(range(1, len(preview) + 1)), height=215)
     beside = ""
     if found := file.table.sparse:
-        size = counted(len(found.names), found.noun)
+        size = count_of(len(found.names), found.noun)
         beside = f" Beside them lie {size} with {found.matrix.nnz:,} entries that are not 0."
-    columns = counted(frame.shape[1], "column")
+    columns = count_of(frame.shape[1], "column")
     st.caption(f"The start of {len(frame):,} rows and {columns}, as they were written.{beside}")
 
 
