@@ -63,6 +63,13 @@ summary.csv. Run the same command again to go on after an interruption.
 example:
   ltmr sweep data.csv -o results --delta 0.05,0.1,0.2 --n-neighbors 10,20"""
 
+_SITE = """\
+Write the lessons, the glossary and the samples' boards as web pages, which work from the
+folder or on any web host. Only pages of an earlier run are replaced.
+
+example:
+  ltmr site -o course"""
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -310,6 +317,12 @@ def _add_sweep(command: argparse.ArgumentParser) -> None:
     add_reading_options(command)
 
 
+def _add_site(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="DIR", help="a folder for the pages"
+    )
+
+
 def _add_confidence(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--confidence", action="store_true", help="add a column with each row's certainty, 0 to 1"
@@ -362,4 +375,5 @@ _COMMANDS = {
     "segment": ("segment", "IMAGE -o LABELS.png", "segment a picture", _SEGMENT, _add_segment),
     "batch": ("batch", "FOLDER -o RESULTS", "treat every file in a folder", _BATCH, _add_batch),
     "sweep": ("batch", "FILE -o RESULTS", "try a grid of settings on a file", _SWEEP, _add_sweep),
+    "site": ("site", "-o DIR", "write the lessons as web pages", _SITE, _add_site),
 }
