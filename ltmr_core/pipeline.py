@@ -22,9 +22,8 @@ from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.hierarchy.method import choose_level, grow_hierarchy
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.binarize import BinaryVectors, binarize
-from ltmr_core.ltm.candidates import Candidate, paper_candidates
+from ltmr_core.ltm.candidates import Candidate, PaperAnswer, adopt, choose_by_bic, paper_candidates
 from ltmr_core.ltm.containment import containment_terms, scores_of, why_they_differ
-from ltmr_core.ltm.paper import PaperAnswer, adopt, choose_by_bic
 from ltmr_core.progress import report
 from ltmr_core.rivals import run_rival
 from ltmr_core.settings import Settings

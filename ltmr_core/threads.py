@@ -22,7 +22,6 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 8
-_ROWS_IN_A_BLOCK = 30_000
 _lock, _limit, _n_holders = Lock(), ExitStack(), 0
 
 
@@ -74,13 +73,6 @@ def in_parallel(
         for done, result in enumerate(results, start=1):
             report(stage, done / n_items)
             yield result
-
-
-def in_row_blocks(function: Callable[[slice], Result], n_rows: int, stage: str) -> list[Result]:
-    """`function` of each block of a graph's rows. A block's arrays fit the processor's cache."""
-    starts = range(0, n_rows, _ROWS_IN_A_BLOCK)
-    blocks = [slice(start, min(start + _ROWS_IN_A_BLOCK, n_rows)) for start in starts]
-    return list(in_parallel(function, blocks, stage))
 
 
 @cache

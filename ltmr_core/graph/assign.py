@@ -10,6 +10,7 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.graph.checks import DISTANCE_REMEDY, SIMILARITY_REMEDY, as_non_negative, as_points
 from ltmr_core.graph.neighbours import Space
 from ltmr_core.graph.similarity_graph import SimilarityGraph
+from ltmr_core.graph.tallies import best_in_rows, directed, membership
 
 _VOTERS = 10
 _FARTHEST = 1e6  # times the size of the fitted data
@@ -20,18 +21,16 @@ class Assigner:
     space: Space | None
     point_of_node: Ints
     label_of_node: Ints
-    fitted_rows: Floats  # after a fit on similarities, a fingerprint of each row as it was given
+    fitted_rows: Floats | None = None  # after a fit on similarities, a fingerprint of each
 
     @classmethod
     def of(cls, graph: SimilarityGraph, labels: Ints, data: Any) -> "Assigner":
         if graph.similarity == "function":
-            return cls(
-                Space(as_points(data), "euclidean"), np.arange(len(labels)), labels, np.zeros(0)
-            )
+            return cls(Space(as_points(data), "euclidean"), np.arange(len(labels)), labels)
         if graph.space is None:
             return cls(None, np.arange(len(labels)), labels, _fingerprints(_similarities(data)))
         points = graph.point_of_node()
-        return cls(graph.space, points, labels[points], np.zeros(0))
+        return cls(graph.space, points, labels[points])
 
     def detached(self) -> "Assigner":
         """With points of its own, since the graph's may be the caller's very array."""
@@ -49,6 +48,7 @@ class Assigner:
     def assign(self, rows: Any) -> Ints:
         """Labels for `checked` rows. A fitted point gets its own label back."""
         if self.space is None:
+            assert self.fitted_rows is not None
             # No similarity says "this very point", as a distance of 0 does; but its whole row does.
             prints, order = _fingerprints(rows), np.argsort(self.fitted_rows, kind="stable")
             match = order[np.searchsorted(self.fitted_rows[order], prints).clip(max=len(order) - 1)]
@@ -60,25 +60,16 @@ class Assigner:
             rows = _within(rows, _FARTHEST * self.space.unit)
         n_nodes = len(self.label_of_node)
         distances, voters = self.space.nearest(rows, min(_VOTERS, n_nodes))
-        starts = np.arange(len(rows) + 1) * voters.shape[1]
-        weights = (_vote_weights(distances).ravel(), voters.ravel(), starts)
-        return self._vote(sparse.csr_array(weights, shape=(len(rows), n_nodes)))
+        distances = np.clip(distances, 1e-150, 1e150)
+        return self._vote(directed(voters, (distances[:, :1] / distances) ** 2, n_nodes))
 
     def _vote(self, weights: sparse.csr_array) -> Ints:
-        labels = self.label_of_node
-        votes = weights @ sparse.csr_array(
-            (np.ones(len(labels)), labels, np.arange(len(labels) + 1))
-        )
-        return _winners(votes)
-
-
-def _winners(votes: sparse.csr_array) -> Ints:
-    """Each row's first largest column, or -1 without a vote. SciPy's `argmax` loops in Python."""
-    voter = np.repeat(np.arange(votes.shape[0]), np.diff(votes.indptr))
-    is_top = (votes.data > 0) & (votes.data == votes.max(axis=1).toarray()[voter])
-    winners = np.full(votes.shape[0], votes.shape[1])
-    np.minimum.at(winners, voter[is_top], votes.indices[is_top])
-    return np.where(winners < votes.shape[1], winners, -1)
+        """The cluster with the most weight, or -1 without any."""
+        votes = weights @ membership(self.label_of_node)
+        # Of equal votes the last wins, so the clusters are put from the smallest to the largest.
+        votes = votes[:, ::-1].sorted_indices()
+        winner, most = best_in_rows(votes, votes.data)
+        return np.where(most > 0, votes.shape[1] - 1 - winner, -1)
 
 
 def _within(rows: Floats, limit: float) -> Floats:
@@ -96,8 +87,3 @@ def _similarities(data: Any) -> sparse.csr_array:
 
 def _fingerprints(rows: sparse.csr_array) -> Floats:
     return rows @ (np.random.default_rng(0).uniform(0.5, 1, rows.shape[1]) / rows.shape[1])
-
-
-def _vote_weights(distances: Floats) -> Floats:
-    distances = np.clip(distances, 1e-150, 1e150)
-    return (distances[:, :1] / distances) ** 2

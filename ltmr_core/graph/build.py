@@ -14,9 +14,10 @@ from ltmr_core.graph.checks import SIMILARITY_REMEDY, as_points, as_symmetric
 from ltmr_core.graph.dimension import is_flat_graph
 from ltmr_core.graph.local import local_graph
 from ltmr_core.graph.neighbours import Space
-from ltmr_core.graph.nodes import USUAL_NEIGHBOURS, directed, either_way, locate
+from ltmr_core.graph.nodes import USUAL_NEIGHBOURS, locate
 from ltmr_core.graph.order import link_order
 from ltmr_core.graph.similarity_graph import SimilarityGraph
+from ltmr_core.graph.tallies import directed, either_way
 from ltmr_core.settings import Settings
 
 NEGLIGIBLE = 1e-12

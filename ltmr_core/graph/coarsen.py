@@ -1,14 +1,14 @@
 """Coarsen a large graph: each node joins its strongest neighbour in a supernode, round by round."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ltmr_core.arrays import Floats, Ints
-from ltmr_core.threads import in_row_blocks
+from ltmr_core.arrays import Ints
+from ltmr_core.graph.tallies import best_in_rows, membership, rows_of
+from ltmr_core.progress import report
 
 EXACT_SPECTRUM_UP_TO = 5000  # nodes
 COARSEST_NODES = (700, 6000)  # a twelfth of the nodes, within these bounds
@@ -16,7 +16,6 @@ DENSE_DEGREE = 20  # links for each supernode; a plane has 7, and space has 14
 COARSEST_DENSE_NODES = 600  # of a graph with more links than that
 FINISHED_CONDUCTANCE = 0.1  # of the median: a supernode with less is a cluster, and stays alone
 _LEAST_SHRINKAGE = 0.9
-_STAGE = "Coarsening the graph"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,46 +56,22 @@ def coarsest(matrix: sparse.csr_array, most_nodes: int) -> tuple[sparse.csr_arra
     return matrix, supernode
 
 
-def contract(
-    matrix: sparse.csr_array, group: Ints, n_groups: int, stage: str = _STAGE
-) -> sparse.csr_array:
+def contract(matrix: sparse.csr_array, group: Ints, n_groups: int) -> sparse.csr_array:
     """The total weight between each two groups of nodes."""
-    group = group.astype(matrix.indices.dtype)
-    n_nodes = len(group)
-    to_groups = sparse.csr_array(
-        (matrix.data, group[matrix.indices], matrix.indptr), shape=(n_nodes, n_groups)
-    )
-    starts = np.arange(n_nodes + 1, dtype=group.dtype)
-    members = sparse.csc_array((np.ones(n_nodes), group, starts), shape=(n_groups, n_nodes))
-    by_group = members.tocsr()
-    blocks = in_row_blocks(lambda rows: by_group[rows] @ to_groups, n_groups, stage)
-    return blocks[0] if len(blocks) == 1 else sparse.vstack(blocks)
+    columns = group.astype(matrix.indices.dtype)[matrix.indices]
+    to_groups = sparse.csr_array((matrix.data, columns, matrix.indptr), (len(group), n_groups))
+    return membership(group, n_groups).T.tocsr() @ to_groups
 
 
 def _join_strongest(matrix: sparse.csr_array) -> tuple[int, Ints]:
-    n_nodes, volume = matrix.shape[0], np.maximum(matrix.sum(axis=1), 1e-300)
+    report("Coarsening the graph")
+    nodes, volume = np.arange(matrix.shape[0]), np.maximum(matrix.sum(axis=1), 1e-300)
     # Dividing by the neighbour's volume keeps hubs from swallowing everything around them. The
     # jitter breaks ties, which would otherwise chain all the nodes of a lattice into one group.
-    jitter = 1 + 1e-12 * np.random.default_rng(0).random(n_nodes)
-    strongest = partial(_strongest_neighbours, matrix, jitter / np.sqrt(volume))
-    partner = np.concatenate(in_row_blocks(strongest, n_nodes, _STAGE))
+    appeal = (1 + 1e-12 * np.random.default_rng(0).random(len(nodes))) / np.sqrt(volume)
+    strength = matrix.data * appeal[matrix.indices] * (matrix.indices != rows_of(matrix))
+    partner, best = best_in_rows(matrix, strength)
     conductance = 1 - matrix.diagonal() / volume
-    is_finished = conductance < FINISHED_CONDUCTANCE * np.median(conductance)
-    partner[is_finished] = np.flatnonzero(is_finished)
-    joins = sparse.csr_array((np.ones(n_nodes), partner, np.arange(n_nodes + 1)), matrix.shape)
+    stays = (best <= 0) | (conductance < FINISHED_CONDUCTANCE * np.median(conductance))
+    joins = membership(np.where(stays, nodes, partner), len(nodes))
     return connected_components(joins, directed=False)
-
-
-def _strongest_neighbours(matrix: sparse.csr_array, appeal: Floats, rows: slice) -> Ints:
-    """For each of these nodes, the highest weight × appeal; itself if it has no link."""
-    starts = matrix.indptr[rows.start : rows.stop + 1]
-    links, n_links = slice(starts[0], starts[-1]), np.diff(starts)
-    partner, target = np.arange(rows.start, rows.stop), matrix.indices[links]
-    source = np.repeat(partner, n_links)
-    strength = matrix.data[links] * appeal[target]
-    strength[target == source] = 0
-    linked = n_links > 0
-    best = np.maximum.reduceat(strength, starts[:-1][linked] - starts[0])
-    chosen = np.flatnonzero(strength == np.repeat(best, n_links[linked]))
-    partner[source[chosen] - rows.start] = target[chosen]
-    return partner

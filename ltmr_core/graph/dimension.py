@@ -53,10 +53,6 @@ def curved_flatness(distances: Floats) -> float:
     return float(np.interp(highest, FLATNESS_FADES, [1, 0]))
 
 
-def spacing_of(distances: Floats) -> Floats:
-    return np.log(np.maximum(distances[:, :DENSITY_RANK][:, -1], 1e-150), dtype=float)
-
-
 def is_flat_space(space: Space) -> bool:
     """Whether three directions hold all but a trace of the variance, or two nearly all of it."""
     n_nodes, n_features = len(space), space.n_features
@@ -85,14 +81,8 @@ def is_flat_space(space: Space) -> bool:
     products -= np.outer(products @ shared, shared)
     products -= np.outer(shared, shared @ products)
     variances = np.sort(np.abs(np.linalg.eigvalsh(products)))
-    beyond_space, beyond_plane = variances[:-FLAT_DIMENSIONS].sum(), variances[:-2].sum()
-    return bool(
-        min(
-            beyond_space / VARIANCE_BEYOND_SPACE,
-            beyond_plane / VARIANCE_BEYOND_A_PLANE,
-        )
-        <= variances.sum()
-    )
+    is_in_space = variances[:-FLAT_DIMENSIONS].sum() <= VARIANCE_BEYOND_SPACE * variances.sum()
+    return bool(is_in_space or variances[:-2].sum() <= VARIANCE_BEYOND_A_PLANE * variances.sum())
 
 
 def is_flat_graph(matrix: sparse.csr_array) -> bool:
@@ -103,11 +93,7 @@ def is_flat_graph(matrix: sparse.csr_array) -> bool:
     def strongest(node: int) -> set[int]:
         links = slice(*matrix.indptr[node : node + 2])
         weights, others = matrix.data[links], matrix.indices[links]
-        least = (
-            np.partition(weights, -DENSITY_RANK)[-DENSITY_RANK]
-            if len(weights) > DENSITY_RANK
-            else 0
-        )
+        least = np.sort(weights)[-DENSITY_RANK:].min(initial=np.inf)
         return {node, *others[weights >= least].tolist()}
 
     counts = []

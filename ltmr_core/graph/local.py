@@ -10,20 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.graph.dimension import intrinsic_dimension, is_straight, is_unbroken
-from ltmr_core.graph.nodes import (
-    FEWEST_NEAR_COPIES,
-    USUAL_NEIGHBOURS,
-    Nodes,
-    directed,
-    either_way,
-    locate,
-    merge_near_copies,
-)
-from ltmr_core.graph.search import STAGE
+from ltmr_core.graph.dimension import is_straight, is_unbroken
+from ltmr_core.graph.nodes import USUAL_NEIGHBOURS, Nodes, locate
 from ltmr_core.graph.similarity_graph import SimilarityGraph
+from ltmr_core.graph.tallies import directed, either_way
 from ltmr_core.limits import MAX_EDGES
-from ltmr_core.threads import in_row_blocks
 
 WIDENING_ON_A_CURVE = 5  # times the usual neighbours, up to a quarter of the nodes
 FEWER_ON_A_CURVE = (6, 4)
@@ -38,18 +29,14 @@ GAP_ALONE = 2  # if nothing lies within so many times the longest reach of any o
 def local_graph(data: Any, *, n_neighbors: int | None, metric: str, solver: str) -> SimilarityGraph:
     nodes, asked = locate(data, metric, solver), n_neighbors or USUAL_NEIGHBOURS
     if not nodes.are_few(asked):
-        fewest = max(nodes.around[1].shape[1] // 2 * nodes.is_flat, FEWEST_NEAR_COPIES)
-        if (group := merge_near_copies(nodes.space, *nodes.around, fewest=fewest)) is not None:
-            nodes = nodes.merged(group)
+        nodes = nodes.without_near_copies()
     k, remarks = nodes.usable_neighbours(n_neighbors)
     if nodes.are_few(asked):
         return nodes.graph_of_copies("local", asked, n_neighbors=k)
     along = 0
     if nodes.flatness < 1:
         k = k if n_neighbors else nodes.around[1].shape[1]
-        matrix = _high_dimensional_matrix(
-            *nodes.neighbours(k), intrinsic_dimension(nodes.around[0])
-        )
+        matrix = _high_dimensional_matrix(*nodes.neighbours(k), nodes.dimension)
     else:
         along = _neighbours_on_a_curve(nodes)
         if along and not n_neighbors:
@@ -66,7 +53,7 @@ def _neighbours_on_a_curve(nodes: Nodes) -> int:
     and may take fewer than usual, where another strand runs close by.
     """
     distances, usual = nodes.around[0], USUAL_NEIGHBOURS
-    if nodes.space.n_features > 1 and intrinsic_dimension(distances) > CURVE_DIMENSION:
+    if nodes.space.n_features > 1 and nodes.dimension > CURVE_DIMENSION:
         return 0
     most = min(WIDENING_ON_A_CURVE * usual, len(nodes) // 4, MAX_EDGES // len(nodes))
     for k in (most, most // 2):
@@ -110,16 +97,8 @@ def _flat_matrix(distances: Floats, neighbours: Ints, of_copies: Floats) -> spar
     scale = np.maximum(distances[:, -1], 1e-150)
     crowding = np.log(np.median(scale) / scale) + of_copies
     crowding = np.clip(crowding, -LOG_WEIGHT_RANGE, LOG_WEIGHT_RANGE)
-    weights = np.empty(neighbours.shape)
-
-    def weigh(rows: slice) -> None:
-        logs = crowding[neighbours[rows]]
-        logs += crowding[rows, None]
-        logs -= _scaled_length(distances[rows], scale[rows], scale[neighbours[rows]])
-        np.exp(logs, out=weights[rows])
-
-    in_row_blocks(weigh, len(scale), STAGE)
-    return either_way(neighbours, weights)
+    logs = crowding[neighbours] + crowding[:, None] - _scaled_length(distances, neighbours, scale)
+    return either_way(neighbours, np.exp(logs))
 
 
 def _high_dimensional_matrix(
@@ -133,16 +112,15 @@ def _high_dimensional_matrix(
     """
     k = distances.shape[1]
     scale = np.maximum(distances[:, min(-(-3 * k // 10), max(SCALE_RANK, k // 10)) - 1], 1e-150)
-    listed = directed(neighbours, np.exp(-_scaled_length(distances, scale, scale[neighbours])))
+    listed = directed(neighbours, np.exp(-_scaled_length(distances, neighbours, scale)))
     one_sided = 2 / max(dimension - 1, 2)
     reverse = listed.T.tocsr()
     either, both = listed.maximum(reverse), listed.minimum(reverse)
     return (one_sided * either + (1 - one_sided) * both).tocsr()
 
 
-def _scaled_length(distances: Floats, scale: Floats, there: Floats) -> Floats:
-    """d²/σᵢσⱼ. `there` holds each neighbour's σ, and is overwritten."""
-    here = distances / scale[:, None]
-    np.minimum(here, 1e100, out=here)
-    here *= np.minimum(np.divide(distances, there, out=there), 1e100, out=there)
-    return np.minimum(here, LOG_WEIGHT_RANGE, out=here)
+def _scaled_length(distances: Floats, neighbours: Ints, scale: Floats) -> Floats:
+    """d²/σᵢσⱼ, as two factors that cannot overflow."""
+    length = np.minimum(distances / scale[:, None], 1e100)
+    length *= np.minimum(distances / scale[neighbours], 1e100)
+    return np.minimum(length, LOG_WEIGHT_RANGE)

@@ -8,15 +8,8 @@ from scipy.spatial.distance import cdist
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.graph.search import (
-    Rows,
-    by_brute_force,
-    by_cells,
-    by_tree,
-    in_steps,
-    row_squares,
-    smallest,
-)
+from ltmr_core.graph import search
+from ltmr_core.graph.search import Rows, in_steps, row_squares, smallest
 from ltmr_core.settings import METRICS
 
 EXACT_NEIGHBOURS_UP_TO = 6000  # nodes, of more than ten features
@@ -51,7 +44,7 @@ class Space:
 
     @cached_property
     def unit(self) -> float:
-        if self.metric in _ANGULAR:
+        if self.is_angular:
             return 1.0
         # A power of two changes no digit, so that equal distances stay equal.
         peak = max(self.table.max(), -self.table.min())
@@ -85,11 +78,11 @@ class Space:
         """The distance from each source node to its own target."""
         if self.metric == "precomputed":
             return self.table[sources, targets] / self.unit
-        distances, power = np.zeros(len(sources)), _MINKOWSKI_POWER.get(self.metric, 2.0)
+        distances = np.zeros(len(sources))
         for part in in_steps(np.arange(len(sources)), 1_000_000 // self.n_features):
-            one, other = (self._rows(self.at(n[part])).take() for n in (sources, targets))
-            distances[part] = np.linalg.norm(one - other, power, axis=1)
-        return distances**2 / 2 if self.metric in _ANGULAR else distances
+            gaps = self._nodes.take(sources[part]) - self._nodes.take(targets[part])
+            distances[part] = np.linalg.norm(gaps, self._power, axis=1)
+        return distances**2 / 2 if self.is_angular else distances
 
     def subset(self, nodes: Ints) -> "Space":
         if self.metric == "precomputed":
@@ -100,13 +93,12 @@ class Space:
         """The distance between each two of these nodes."""
         if self.metric == "precomputed":
             return self.table[np.ix_(nodes, nodes)] / self.unit
-        points = self._rows(self.at(nodes)).take()
-        if (power := _MINKOWSKI_POWER.get(self.metric, 2.0)) != 2:
-            return cdist(points, points, "minkowski", p=power)
-        points -= np.median(points[:: 1 + len(points) // 100], axis=0)
+        points = self._centred(nodes)
+        if self._power != 2:
+            return cdist(points, points, "minkowski", p=self._power)
         lengths = row_squares(points)
         squares = np.maximum(lengths + lengths[:, None] - 2 * (points @ points.T), 0)
-        return squares / 2 if self.metric in _ANGULAR else np.sqrt(squares)
+        return squares / 2 if self.is_angular else np.sqrt(squares)
 
     def squares_to_centres(self, nodes: Ints, groups: Bools) -> Floats:
         """(n_groups, n_nodes): squared distances to the mean of each group, a mask of `nodes`."""
@@ -114,8 +106,7 @@ class Space:
         if self.metric == "precomputed":
             means = shares @ self.among(nodes) ** 2
             return means - (means * shares).sum(axis=1, keepdims=True) / 2
-        points = self._rows(self.at(nodes)).take()
-        points -= np.median(points[:: 1 + len(points) // 100], axis=0)
+        points = self._centred(nodes)
         centres = shares @ points
         return row_squares(centres)[:, None] - 2 * centres @ points.T + row_squares(points)
 
@@ -132,19 +123,27 @@ class Space:
         is_self[~is_self.any(axis=1), -1] = True
         return distances[~is_self].reshape(-1, k), found[~is_self].reshape(-1, k)
 
+    @property
+    def _power(self) -> float:
+        return _MINKOWSKI_POWER.get(self.metric, 2.0)
+
     @cached_property
     def _nodes(self) -> Rows:
         return replace(self._rows(self.table), kept=self.kept)
 
+    def _centred(self, nodes: Ints) -> Floats:
+        """Dot products lose digits far from the origin."""
+        points = self._nodes.take(nodes)
+        return points - np.median(points[:: 1 + len(points) // 100], axis=0)
+
     def _measure(self, stored: Rows, asked: Rows, k: int) -> tuple[Floats, Ints]:
-        power = _MINKOWSKI_POWER.get(self.metric, 2.0)
         if self.n_features <= _TREE_MAX_FEATURES and k <= max(100, len(stored) // 10):
-            distances, found = by_tree(stored.take(), asked.take(), k, power)
+            distances, found = search.by_tree(stored.take(), asked.take(), k, self._power)
         elif self.is_approximate and _is_costly(min(len(stored), len(asked)), self.n_features):
-            distances, found = by_cells(stored, asked, k)
+            distances, found = search.by_cells(stored, asked, k)
         else:
-            distances, found = by_brute_force(stored, asked, k, power)
-        return (distances**2 / 2 if self.metric in _ANGULAR else distances), found
+            distances, found = search.by_brute_force(stored, asked, k, self._power)
+        return (distances**2 / 2 if self.is_angular else distances), found
 
     def _rows(self, points: Floats) -> Rows:
         """For an angle, the rows at unit length, between which distances are Euclidean."""
@@ -165,11 +164,8 @@ class Space:
 
     def _refuse_vanished(self, distances: Floats) -> None:
         """Beside a value some 1e160 times as large, the squares of all differences are zero."""
-        if (
-            self.metric == "euclidean"
-            and distances.shape[1] > 1
-            and np.median(distances[:, -1]) == 0
-        ):
+        has_others = distances.shape[1] > 1
+        if self.metric == "euclidean" and has_others and np.median(distances[:, -1]) == 0:
             row, column = divmod(int(np.abs(self.table).argmax()), self.n_features)
             raise InputError(
                 f"The value {self.table[row, column]:g} is so large that beside it most "

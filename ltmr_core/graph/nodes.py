@@ -14,17 +14,11 @@ from scipy.sparse.csgraph import connected_components
 from ltmr_core.arrays import Floats, Ints, first_of_each, renumber
 from ltmr_core.errors import InputError
 from ltmr_core.graph.checks import DISTANCE_REMEDY, as_points, as_symmetric
-from ltmr_core.graph.dimension import (
-    FLAT_DIMENSIONS,
-    curved_flatness,
-    intrinsic_dimension,
-    is_flat_space,
-    spacing_of,
-)
+from ltmr_core.graph.dimension import curved_flatness, intrinsic_dimension, is_flat_space
 from ltmr_core.graph.neighbours import Space, known_metric
 from ltmr_core.graph.order import link_order, row_ranks
 from ltmr_core.graph.similarity_graph import SimilarityGraph
-from ltmr_core.graph.tallies import components_of, cuts_and_volumes
+from ltmr_core.graph.tallies import components_of, cuts_and_volumes, either_way
 from ltmr_core.limits import MAX_EDGES
 
 USUAL_NEIGHBOURS = 10
@@ -67,9 +61,9 @@ class Nodes:
     def is_rounded(self) -> bool:
         """Whether most points are copies because a measurement was rounded, as to whole minutes."""
         is_repeated = LONGEST_RATING < len(self) <= len(self.node_of_point) / 2
-        if not is_repeated or self.space.n_features > FLAT_DIMENSIONS:
+        if not is_repeated or self.space.n_features > 3:
             return False
-        return lie_on_a_lattice(self.space.at())
+        return _lie_on_a_lattice(self.space.at())
 
     @cached_property
     def sizes(self) -> Floats:
@@ -99,13 +93,20 @@ class Nodes:
     def flatness(self) -> float:
         return 1.0 if self.is_flat else curved_flatness(self.around[0])
 
+    @cached_property
+    def dimension(self) -> float:
+        return intrinsic_dimension(self.around[0])
+
     @property
     def _usual(self) -> int:
         return self.usable_neighbours(None)[0]
 
-    def merged(self, group: Ints) -> "Nodes":
-        """With each group of near-copies as one node."""
+    def without_near_copies(self) -> "Nodes":
+        """With each group of them as one node, if some group is large enough to do harm."""
+        group = _near_copies(self.space, *self.around)
         sizes, kept = np.bincount(group), first_of_each(group)
+        if sizes.max() <= max(self.around[1].shape[1] // 2 * self.is_flat, FEWEST_NEAR_COPIES):
+            return self
         remark = (
             f"{sizes[sizes > 1].sum():,} points are near-copies of each other, "
             f"and count as {np.count_nonzero(sizes > 1):,}."
@@ -116,10 +117,8 @@ class Nodes:
         if space.metric == "precomputed" or len(kept) < 10 * found.shape[1]:
             return nodes
         # Only the nodes that lost a neighbour need a new search.
-        stale, found = (
-            np.flatnonzero((kept[group] != np.arange(len(self)))[found].any(axis=1)),
-            group[found],
-        )
+        is_gone = kept[group] != np.arange(len(self))
+        stale, found = np.flatnonzero(is_gone[found].any(axis=1)), group[found]
         if len(stale):
             again = space.nearest(space.at(stale), found.shape[1] + 1)
             distances[stale], found[stale] = (each[:, 1:] for each in again)
@@ -152,6 +151,7 @@ class Nodes:
         """`as_used` holds other fields of the graph."""
         matrix.eliminate_zeros()
         distances = self.around[0]
+        reach = np.maximum(distances[:, :USUAL_NEIGHBOURS][:, -1], 1e-150)
         graph = SimilarityGraph(
             matrix,
             self.node_of_point,
@@ -159,10 +159,10 @@ class Nodes:
             self.space,
             remarks=self.remarks + remarks,
             flatness=self.flatness,
-            spacing=spacing_of(distances) - self.crowding,
+            spacing=np.log(reach, dtype=float) - self.crowding,
             sizes=self.sizes,
             step=float(np.median(distances[:, 0])) if self.is_rounded else 0.0,
-            dimension=intrinsic_dimension(distances),
+            dimension=self.dimension,
             **as_used,
         )
         is_usual = similarity in ("local", "knn") and as_used["n_neighbors"] >= self._usual
@@ -247,69 +247,37 @@ def merge_at_no_distance(distances: Floats) -> tuple[Ints, Ints]:
     return first, np.argsort(group[first])[group]
 
 
-def lie_on_a_lattice(places: Floats) -> bool:
+def _lie_on_a_lattice(places: Floats) -> bool:
     """Whether some columns have five values or more, and in each most are one step apart."""
     steps = (np.diff(np.unique(column / (np.abs(column).max() or 1))) for column in places.T)
     are_even = [np.median(each) < 1.1 * each.min() for each in steps if len(each) >= 4]
     return bool(are_even) and all(are_even)
 
 
-def merge_near_copies(
-    space: Space, distances: Floats, neighbours: Ints, *, fewest: int
-) -> Ints | None:
-    """Each node's group, if some nodes lie so close that they are each other's only neighbours.
+def _near_copies(space: Space, distances: Floats, neighbours: Ints) -> Ints:
+    """Each node's group, of those that lie so close that they are each other's only neighbours.
 
     Such a group is far narrower than the usual reach of a node's neighbours. Where nearly every
     node is in one, that reach tells nothing, and the extent of the data stands in for it.
-    Nothing is merged unless some group has more than `fewest` nodes.
     """
-    n_nodes, k = distances.shape
+    (n_nodes, k), alone = distances.shape, np.arange(len(distances))
     if k < FEWEST_NEAR_COPIES:
-        return None
-    squared = 2 if space.is_angular else 1
+        return alone
+    squared, sample = 1 + space.is_angular, alone[:: max(1, n_nodes // 200)]
     reach = np.quantile(distances[:, -1], 0.75)
-    sample = np.arange(0, n_nodes, max(1, n_nodes // 200))
-    extent = np.median(space.between(sample, sample, len(sample))[0][:, len(sample) // 2])
-    is_all_copies = reach < extent * NEAR_COPY_OF_EXTENT**squared / 3
-    width = (
-        extent * NEAR_COPY_OF_EXTENT**squared
-        if is_all_copies
-        else reach * NEAR_COPY_OF_REACH**squared
-    )
+    extent = np.median(space.between(sample, sample, len(sample) // 2 + 1)[0][:, -1])
+    width = extent * NEAR_COPY_OF_EXTENT**squared
+    if not (is_all_copies := reach < width / 3):
+        width = reach * NEAR_COPY_OF_REACH**squared
     crowded = np.flatnonzero(distances[:, FEWEST_NEAR_COPIES - 1] < width)
-    if not len(crowded):
-        return None
     row, rank = np.nonzero(distances[crowded] < width)
     pairs = crowded[row], neighbours[crowded[row], rank]
     links = sparse.coo_array((np.ones(len(row)), pairs), shape=(n_nodes, n_nodes))
     group = connected_components(links, directed=False)[1]
     first = first_of_each(group)[group]
-    joined = np.flatnonzero(first != np.arange(n_nodes))
+    joined = np.flatnonzero(first != alone)
     # A chain of close points, as in a dense cluster, is no group of copies.
-    is_wide = np.zeros(n_nodes, dtype=bool)
-    is_wide[first[joined[space.paired(joined, first[joined]) > width]]] = True
-    first = np.where(is_wide[first], np.arange(n_nodes), first)
-    sizes = np.bincount(first)
+    wide = first[joined[space.paired(joined, first[joined]) > width]]
+    group = renumber(np.where(np.isin(first, wide), alone, first))
     # A few far groups are clusters with an inside of their own, however small it looks.
-    if sizes.max() <= fewest or (is_all_copies and np.count_nonzero(sizes) <= FEW_GROUPS_OF_COPIES):
-        return None
-    return renumber(first)
-
-
-# Sparse matrices from lists of neighbours and their weights, both (n_nodes, k)
-
-
-def either_way(neighbours: Ints, weights: Floats) -> sparse.csr_array:
-    """A symmetric matrix with an edge wherever either end lists the other. It uses up `weights`."""
-    listed = directed(neighbours, weights)
-    return listed.maximum(listed.T).tocsr()
-
-
-def directed(neighbours: Ints, weights: Floats) -> sparse.csr_array:
-    n_nodes, k = neighbours.shape
-    starts = np.arange(n_nodes + 1, dtype=np.int32) * np.int32(k)
-    matrix = sparse.csr_array(
-        (weights.ravel(), neighbours.astype(np.int32).ravel(), starts), shape=(n_nodes, n_nodes)
-    )
-    matrix.sort_indices()
-    return matrix
+    return alone if is_all_copies and group.max() < FEW_GROUPS_OF_COPIES else group

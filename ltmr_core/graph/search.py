@@ -6,7 +6,7 @@ runtimes in one process can crash it, and scikit-learn already brings one.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -56,8 +56,7 @@ class Rows:
         return np.sort(np.random.default_rng(0).choice(len(self), count, replace=False))
 
 
-@dataclass(frozen=True, eq=False)
-class Tile:
+class Tile(NamedTuple):
     """A part of the matrix of distances: some queries by some nodes."""
 
     queries: Ints
@@ -92,10 +91,7 @@ class Nearest:
     def _nearer(self, tile: Tile) -> tuple[Ints, Floats, Ints]:
         """The queries that gain a neighbour from this tile, and their nearest in it."""
         dtype = self.squares.dtype
-        nodes, queries = (
-            self.nodes.take(tile.nodes, dtype),
-            self.queries.take(tile.queries, dtype),
-        )
+        nodes, queries = self.nodes.take(tile.nodes, dtype), self.queries.take(tile.queries, dtype)
         nodes -= tile.centre
         queries -= tile.centre
         node_squares, query_squares = row_squares(nodes), row_squares(queries)
@@ -147,36 +143,20 @@ def by_brute_force(nodes: Rows, queries: Rows, k: int, power: float = 2) -> tupl
 
 
 def smallest(table: Floats, k: int) -> tuple[Floats, Ints]:
-    """The k smallest entries of each row, ascending, and their columns."""
+    """The k smallest entries of each row, ascending, and their columns.
+
+    They are at most the k-th least of the minima of groups of columns, and few others are. That
+    bound is found several times faster than `argpartition` finds the entries.
+    """
     n_rows, n_columns = table.shape
-    depth = int((n_columns / k) ** 0.5 / 1.5)
-    if depth >= 3:
-        # They lie in the k groups of columns whose minima are least, and minima are quick to find.
-        width = n_columns // depth
-        minima = table[:, : depth * width].reshape(n_rows, depth, width).min(axis=1)
-        if table.dtype == np.float32:
-            return _smallest_within(table, k, np.partition(minima, k - 1, axis=1)[:, k - 1 : k])
-        groups = np.argpartition(minima, k - 1, axis=1)[:, :k]
-        rest = np.arange(depth * width, n_columns)
-        columns = np.hstack(
-            [*(groups + width * i for i in range(depth)), np.tile(rest, (n_rows, 1))]
-        )
-        found = _pick(columns, np.argpartition(_pick(table, columns), k - 1, axis=1)[:, :k])
-    else:
-        found = np.argpartition(table, k - 1, axis=1)[:, :k]
-    near = _pick(table, found)
-    order = np.argsort(near, axis=1, kind="stable")
-    return _pick(near, order), _pick(found, order)
-
-
-def _smallest_within(table: Floats, k: int, bounds: Floats) -> tuple[Floats, Ints]:
-    """`smallest`, given a bound for each row that k of its entries, and few more, are within."""
-    places = np.flatnonzero(table <= bounds)
-    values, (rows, columns) = table.take(places), np.divmod(places, table.shape[1])
-    # Row, then value, in one key. A float's bits sort as it does, but in reverse below zero.
-    bits = values.view(np.int32)
-    order = np.argsort((rows << 32) + np.where(bits < 0, bits ^ 0x7FFFFFFF, bits))
-    kept = order[np.searchsorted(rows, np.arange(len(table)))[:, None] + np.arange(k)]
+    depth = max(1, int((n_columns / k) ** 0.5 / 1.5))
+    width = n_columns // depth
+    minima = table[:, : depth * width].reshape(n_rows, depth, width).min(axis=1)
+    places = np.flatnonzero(table <= np.partition(minima, k - 1, axis=1)[:, k - 1 : k])
+    values, (rows, columns) = table.take(places), np.divmod(places, n_columns)
+    order = np.argsort(values)
+    order = order[np.argsort(rows.astype(np.min_scalar_type(n_rows))[order], kind="stable")]
+    kept = order[np.searchsorted(rows, np.arange(n_rows))[:, None] + np.arange(k)]
     return values[kept], columns[kept]
 
 

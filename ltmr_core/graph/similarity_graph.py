@@ -51,11 +51,8 @@ class SimilarityGraph:
 
     def affinity_matrix(self) -> sparse.csr_array:
         """The links between the points, (n_points, n_points). Copies share their node's weight."""
-        copies, nodes, links = (
-            np.bincount(self.node_of_point),
-            self.node_of_point,
-            self.matrix.copy(),
-        )
+        nodes, links = self.node_of_point, self.matrix.copy()
+        copies = np.bincount(nodes)
         here, there = copies[rows_of(links)], copies[links.indices]
         if here @ there > MAX_EDGES:
             raise InputError(
@@ -68,18 +65,12 @@ class SimilarityGraph:
         to_itself = sparse.diags_array((links.diagonal() * (copies > 1))[nodes])
         return sparse.csr_array(links[nodes][:, nodes] - to_itself)
 
-    # The costs of a partition of the points, as in von Luxburg (2007), but without his factor ½
-
-    def cut(self, labels: Ints) -> float:
-        """The weight of the links between clusters."""
-        return float(cuts_and_volumes(self.matrix, labels[self.point_of_node()])[0].sum() / 2)
-
-    def ratio_cut(self, labels: Ints) -> float:
-        """Σ cut(C, the rest) / |C|."""
-        leaving = cuts_and_volumes(self.matrix, labels[self.point_of_node()])[0]
-        return float(leaving @ (1 / np.maximum(np.bincount(labels), 1))[: len(leaving)])
+    def cut_share(self, labels: Ints) -> float:
+        """The share of the link weight that runs between the clusters of the points."""
+        leaving, volumes = cuts_and_volumes(self.matrix, labels[self.point_of_node()])
+        return float(leaving.sum() / (volumes.sum() or 1))
 
     def normalised_cut(self, labels: Ints) -> float:
-        """Σ cut(C, the rest) / the sum of C's degrees."""
+        """Σ cut(C, the rest) / the sum of C's degrees: von Luxburg's (2007), without her ½."""
         leaving, volumes = cuts_and_volumes(self.matrix, labels[self.point_of_node()])
         return float((leaving / np.maximum(volumes, 1e-300)).sum())

@@ -1,4 +1,4 @@
-"""Sums over a sparse graph: its components, and how much link weight goes to each group."""
+"""Sparse graphs: making them from lists, and how much link weight goes to each group."""
 
 import numpy as np
 from scipy import sparse
@@ -12,11 +12,25 @@ def components_of(matrix: sparse.csr_array) -> Ints:
     return connected_components(matrix, connection="strong")[1]
 
 
+def directed(columns: Ints, weights: Floats, n_columns: int = 0) -> sparse.csr_array:
+    """From each row's k columns and their weights, which it uses up. By default it is square."""
+    n_rows, k = columns.shape
+    starts = np.arange(n_rows + 1, dtype=np.int32) * np.int32(k)
+    entries = weights.ravel(), columns.astype(np.int32).ravel(), starts
+    matrix = sparse.csr_array(entries, shape=(n_rows, n_columns or n_rows))
+    matrix.sort_indices()
+    return matrix
+
+
+def either_way(neighbours: Ints, weights: Floats) -> sparse.csr_array:
+    """A symmetric matrix with a link wherever either end lists the other."""
+    listed = directed(neighbours, weights)
+    return listed.maximum(listed.T).tocsr()
+
+
 def membership(labels: Ints, n_groups: int = 0) -> sparse.csr_array:
     """(n_nodes, n_groups), with a 1 for each node's group."""
-    starts = np.arange(len(labels) + 1, dtype=np.int32)
-    shape = len(labels), n_groups or int(labels.max()) + 1
-    return sparse.csr_array((np.ones(len(labels)), labels.astype(np.int32), starts), shape=shape)
+    return directed(labels[:, None], np.ones(len(labels)), n_groups or int(labels.max()) + 1)
 
 
 def rows_of(table: sparse.csr_array) -> Ints:
@@ -27,10 +41,10 @@ def rows_of(table: sparse.csr_array) -> Ints:
 def best_in_rows(table: sparse.csr_array, values: Floats) -> tuple[Ints, Floats]:
     """Each row's column with the highest of `values`, and that value; −∞ for an empty row."""
     column, best = np.zeros(table.shape[0], dtype=np.intp), np.full(table.shape[0], -np.inf)
-    row = rows_of(table)
-    np.maximum.at(best, row, values)
-    winners = np.flatnonzero(values == best[row])
-    column[row[winners]] = table.indices[winners]
+    counts = np.diff(table.indptr)
+    best[counts > 0] = np.maximum.reduceat(values, table.indptr[:-1][counts > 0])
+    winners = np.flatnonzero(values == np.repeat(best, counts))
+    column[rows_of(table)[winners]] = table.indices[winners]
     return column, best
 
 

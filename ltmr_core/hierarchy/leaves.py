@@ -133,7 +133,7 @@ def fiedler_vectors(matrix: sparse.csr_array, labels: Ints, n_steps: int) -> Flo
 
     basis = np.zeros((n_steps + 1, len(labels)))
     tridiagonal = np.zeros((n_groups, n_steps + 1, n_steps))
-    basis[0], length = unit(_end_to_end(links, labels, np.log(degrees)))
+    basis[0], length = unit(_end_to_end(links, labels, degrees))
     for step in range(n_steps):
         # I + D⁻¹W has no negative eigenvalue, so the zeros of an exhausted space rank last.
         image = basis[step] + links @ basis[step] / degrees
@@ -149,7 +149,7 @@ def fiedler_vectors(matrix: sparse.csr_array, labels: Ints, n_steps: int) -> Flo
     return np.einsum("sn,ns->n", basis[:-1], mixture[labels])
 
 
-def _end_to_end(links: sparse.csr_array, labels: Ints, log_degrees: Floats) -> Floats:
+def _end_to_end(links: sparse.csr_array, labels: Ints, degrees: Floats) -> Floats:
     """A start that is close to the Fiedler vector: steps from a group's one end, less the other's.
 
     The one end is its least linked node, and the other the node that lies farthest from that.
@@ -163,9 +163,11 @@ def _end_to_end(links: sparse.csr_array, labels: Ints, log_degrees: Floats) -> F
         steps = dijkstra(links, indices=ends, min_only=True, unweighted=True)
         return np.where(np.isfinite(steps), steps, -1)
 
-    nudge = 1e-3 * log_degrees.round(9)  # breaks ties by the graph, and not by rounding errors
+    nudge = 1e-3 * np.log(degrees).round(9)  # breaks ties by the graph, and not by rounding errors
     from_one = steps_from(nudge)
-    return from_one - steps_from(nudge - from_one) + nudge
+    # In a full matrix every node is one step away, and the least linked of them is the farthest.
+    pull = links @ (from_one == 0) / degrees
+    return from_one - steps_from(nudge - from_one + pull / 2) + nudge
 
 
 def degree_corrected(matrix: sparse.csr_array, sizes: Floats, power: float) -> sparse.csr_array:

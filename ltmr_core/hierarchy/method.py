@@ -56,7 +56,7 @@ def grow(graph: SimilarityGraph, parameters: Parameters) -> Growth:
     for further in range(_MOST_FURTHER_HALVINGS, -1, -1):
         leaves = rounds[-1].pieces
         n_leaves, component = int(leaves.max()) + 1, coarse.component[first_of_each(leaves)]
-        links = contract(matrix, leaves, n_leaves, "Merging the leaves")
+        links = contract(matrix, leaves, n_leaves)
         sizes = total_by_group(coarse.sizes, leaves)
         merges = merge_leaves(links, sizes, component, coarse.component_merges)
         fiedler = fiedler_vectors(matrix, leaves, parameters.lanczos_steps)
@@ -140,7 +140,7 @@ def _reason(level: Level) -> str:
         else f"{k:,} clusters were asked for, though {instead}"
     )
     doubt = f" These stand out {CHANCE}." if not level.score > 0 and best > 1 else ""
-    cut = 2 * tree.graph.cut(level.labels) / (tree.graph.matrix.data.sum() or 1)
+    cut = tree.graph.cut_share(level.labels)
     share = f"{cut:.1%}" if cut >= 0.001 else "Under 0.1%"
     crossing = f"{share} of the links, by weight, run" if cut else "No link runs"
     return f"{method} {choice}.{doubt} {crossing} between them."

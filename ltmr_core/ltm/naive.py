@@ -44,15 +44,10 @@ def naive_rounding1(bits: BinaryVectors, q: int) -> Ints:
 
 
 def straddling_vectors(bits: BinaryVectors, labels: Ints, q: int) -> Ints:
-    """The columns of eigenvectors q + 1 … K whose support meets more than one cluster."""
+    """cTest: the columns of eigenvectors q + 1 … K whose support meets more than one cluster."""
     later = bits.matrix[:, 2 * q :]
     first_cluster_met = labels[later.argmax(axis=0)]
     return 2 * q + np.flatnonzero((later & (labels[:, None] != first_cluster_met)).any(axis=0))
-
-
-def containment_test(bits: BinaryVectors, labels: Ints, q: int) -> bool:
-    """cTest: whether some cluster contains the support of each later binary vector."""
-    return len(straddling_vectors(bits, labels, q)) == 0
 
 
 def naive_steps(bits: BinaryVectors) -> Iterator[NaiveStep]:

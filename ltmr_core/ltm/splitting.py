@@ -7,10 +7,10 @@ classes there are, and draws no random numbers.
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import entr
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.ltm.latent_class import (
-    FLOOR,
     STAGE,
     Fit,
     LatentClassModel,
@@ -57,21 +57,12 @@ def _split_all_that_pay(patterns: Patterns, posterior: Floats, options: Ints) ->
 
 
 def _refit(patterns: Patterns, tallies: Floats) -> Fit:
-    [fit] = run_em(
-        patterns,
-        *maximize(tallies[None]),
-        tolerance=EM_TOLERANCE,
-        max_steps=EM_STEPS,
-    )
-    return fit
+    return run_em(patterns, *maximize(tallies[None]), tolerance=EM_TOLERANCE, max_steps=EM_STEPS)[0]
 
 
 def _log_likelihood(tallies: Floats) -> Floats:
     """Each class's n log n − n Σ H(bit): its complete-data log-likelihood, but for a constant."""
-    ones, sizes = tallies[..., :-1].astype(float), tallies[..., -1].astype(float)
-    bits = _x_log_x(ones) + _x_log_x(sizes[..., None] - ones)
-    return bits.sum(axis=-1) - (ones.shape[-1] - 1) * _x_log_x(sizes)
-
-
-def _x_log_x(values: Floats) -> Floats:
-    return values * np.log(np.maximum(values, FLOOR))
+    tallies = np.maximum(tallies, 0, dtype=float)
+    ones, sizes = tallies[..., :-1], tallies[..., -1]
+    bits = entr(ones) + entr(np.maximum(sizes[..., None] - ones, 0))
+    return (ones.shape[-1] - 1) * entr(sizes) - bits.sum(axis=-1)

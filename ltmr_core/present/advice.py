@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.limits import MAX_EIGENVECTORS
-from ltmr_core.ltm.paper import PaperAnswer
+from ltmr_core.ltm.candidates import PaperAnswer
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
 from ltmr_core.pipeline import Analysis
 from ltmr_core.readers.options import ReadOptions

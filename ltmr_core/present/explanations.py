@@ -9,10 +9,9 @@ import plotly.graph_objects as go
 from ltmr_core.arrays import Bools, Floats, Ints, members_of, total_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import binary_vector_name
-from ltmr_core.ltm.candidates import Candidate
+from ltmr_core.ltm.candidates import Candidate, PaperAnswer
 from ltmr_core.ltm.containment import TERMS
 from ltmr_core.ltm.latent_class import keep_from_certainty
-from ltmr_core.ltm.paper import PaperAnswer
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.plots.candidates import tree_figure

@@ -6,17 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ltmr_core.clustering import Clustering
-from ltmr_core.errors import InputError
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import BinaryVectors, binary_vector_name
 from ltmr_core.ltm.naive import naive_rounding1, naive_rounding2
-from ltmr_core.rivals.on_spectrum import (
-    round_by_discretization,
-    round_by_eigengap,
-    round_by_kmeans,
-    round_by_mixture,
-    round_by_rotation,
-)
+from ltmr_core.rivals import on_spectrum
 from ltmr_core.rivals.sd_crp import round_by_restaurant
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
@@ -31,8 +24,8 @@ def run_rival(
     n_clusters: int | None = None,
     random_state: int = 0,
 ) -> Clustering:
-    """Round with any of `METHODS` other than "paper" and "refined"."""
-    k, seed = n_clusters or 0, random_state
+    """Round with any of `METHODS` but the first three. `Settings` has checked the choices."""
+    k, seed = n_clusters or METHODS[method].assumed_n_clusters or 0, random_state
     # Samples and starts are drawn by position, so the points are put in the order of their nodes.
     order = np.argsort(graph.node_of_point, kind="stable")
     graph = replace(graph, node_of_point=graph.node_of_point[order])
@@ -40,20 +33,15 @@ def run_rival(
     spectrum = replace(spectrum, vectors=spectrum.vectors[order], component_of_point=components)
     bits = replace(bits, matrix=bits.matrix[order])
     rivals: dict[str, Callable[[], Clustering]] = {
-        "rotation": lambda: round_by_rotation(spectrum, n_clusters, random_state=seed),
-        "eigengap": lambda: round_by_eigengap(spectrum, random_state=seed),
+        "rotation": lambda: on_spectrum.round_by_rotation(spectrum, n_clusters, seed),
+        "eigengap": lambda: on_spectrum.round_by_eigengap(spectrum, seed),
         "naive2": lambda: round_by_straddling(bits),
-        "kmeans": lambda: round_by_kmeans(spectrum, k, random_state=seed),
-        "discretize": lambda: round_by_discretization(spectrum, k, random_state=seed),
-        "gmm": lambda: round_by_mixture(spectrum, k, random_state=seed),
-        "sd-crp": lambda: round_by_restaurant(graph, spectrum, k, random_state=seed),
+        "kmeans": lambda: on_spectrum.round_by_kmeans(spectrum, k, seed),
+        "discretize": lambda: on_spectrum.round_by_discretization(spectrum, k, seed),
+        "gmm": lambda: on_spectrum.round_by_mixture(spectrum, k, seed),
+        "sd-crp": lambda: round_by_restaurant(graph, spectrum, k, seed),
         "naive1": lambda: round_by_overlay(bits, k),
     }
-    if method not in rivals:
-        raise InputError(f"Unknown rival {method!r}. Choose one of: {', '.join(rivals)}.")
-    k = k or METHODS[method].assumed_n_clusters or 0
-    if METHODS[method].needs_n_clusters and k < 1:
-        raise InputError(f"The method {method!r} must be told the number of clusters.")
     found, back = rivals[method](), np.argsort(order)
     remarks = tuple(_remarks(method, spectrum, found, n_clusters))
     return Clustering(found.labels[back], found.confidence[back], found.q, found.reason, remarks)

@@ -59,11 +59,11 @@ def directions(rows: Floats) -> Floats:
     return rows[reached] / lengths[reached, None]
 
 
-def sample_of(rows: Floats, random_state: int, size: int = SAMPLE_SIZE) -> Floats:
+def sample_of(rows: Floats, seed: int, size: int = SAMPLE_SIZE) -> Floats:
     """Random rows, and each column's extremes, so that no small cluster is missed altogether."""
     if len(rows) <= size:
         return rows
-    drawn = np.random.default_rng(random_state).choice(len(rows), size, replace=False)
+    drawn = np.random.default_rng(seed).choice(len(rows), size, replace=False)
     return rows[np.unique(np.r_[drawn, rows.argmax(axis=0), rows.argmin(axis=0)])]
 
 
@@ -90,25 +90,25 @@ def assign_all(rows: Floats, assign: Assigner, reason: str) -> Clustering:
 # The textbook rounding: k-means, with k given or read off the eigenvalues
 
 
-def round_by_kmeans(spectrum: Spectrum, n_clusters: int, *, random_state: int = 0) -> Clustering:
+def round_by_kmeans(spectrum: Spectrum, n_clusters: int, seed: int = 0) -> Clustering:
     """Section 2 of the paper."""
     rows = leading_rows(spectrum, n_clusters)
     reason = f"k-means was told k = {n_clusters:,}, and used q = {rows.shape[1]} eigenvectors."
-    return cluster_by_kmeans(rows, n_clusters, reason, random_state)
+    return cluster_by_kmeans(rows, n_clusters, reason, seed)
 
 
-def cluster_by_kmeans(rows: Floats, n_clusters: int, reason: str, random_state: int) -> Clustering:
+def cluster_by_kmeans(rows: Floats, n_clusters: int, reason: str, seed: int) -> Clustering:
     """For rows of a size near 1. The confidence compares the distances to two nearest centres."""
     from sklearn.cluster import KMeans
 
     report("Running k-means")
-    sample = sample_of(rows, random_state, 5 * SAMPLE_SIZE)
+    sample = sample_of(rows, seed, 5 * SAMPLE_SIZE)
     k = min(n_clusters, count_distinct(sample))
-    model = KMeans(k, n_init=10 if k <= 50 else 1, random_state=random_state).fit(sample)
+    model = KMeans(k, n_init=10 if k <= 50 else 1, random_state=seed).fit(sample)
     return assign_all(rows, lambda block: highest(1 / (model.transform(block) + 1e-12)), reason)
 
 
-def round_by_eigengap(spectrum: Spectrum, *, random_state: int = 0) -> Clustering:
+def round_by_eigengap(spectrum: Spectrum, seed: int = 0) -> Clustering:
     """k-means with the k in 2 … ⌊K/2⌋ after which the eigenvalues grow by the largest factor.
 
     Von Luxburg (2007) asks for k very small eigenvalues and then a relatively large one. Plain
@@ -127,21 +127,21 @@ def round_by_eigengap(spectrum: Spectrum, *, random_state: int = 0) -> Clusterin
             f"The largest relative gap, from {values[k - 1]:.2g} to {values[k]:.2g}, "
             f"follows eigenvalue {k}, so k-means was run with k = {k}."
         )
-    return replace(round_by_kmeans(spectrum, k, random_state=random_state), reason=reason)
+    return replace(round_by_kmeans(spectrum, k, seed), reason=reason)
 
 
 # The paper's GMM baseline: told q, it chooses the number of Gaussians by BIC
 
 
-def round_by_mixture(spectrum: Spectrum, q: int, *, random_state: int = 0) -> Clustering:
+def round_by_mixture(spectrum: Spectrum, q: int, seed: int = 0) -> Clustering:
     """Try 1 to 20 Gaussians, or for q above 10 the 20 numbers around q."""
     rows = leading_rows(spectrum, q)
-    sample = sample_of(rows, random_state)
+    sample = sample_of(rows, seed)
     most = min(max(N_SIZES, rows.shape[1] + N_SIZES // 2), count_distinct(sample))
     sizes = range(max(1, most - N_SIZES + 1), most + 1)
     if len(sample) == 1:
         sample = sample.repeat(2, axis=0)  # scikit-learn will not fit one row
-    best = min((_fit(sample, k, random_state) for k in sizes), key=lambda model: model.bic(sample))
+    best = min((_fit(sample, k, seed) for k in sizes), key=lambda model: model.bic(sample))
 
     def assign(block: Floats) -> tuple[Ints, Floats]:
         posterior = best.predict_proba(block)
@@ -154,7 +154,7 @@ def round_by_mixture(spectrum: Spectrum, q: int, *, random_state: int = 0) -> Cl
     return assign_all(rows, assign, reason)
 
 
-def _fit(rows: Floats, n_gaussians: int, random_state: int) -> Any:
+def _fit(rows: Floats, n_gaussians: int, seed: int) -> Any:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.mixture import GaussianMixture
 
@@ -164,7 +164,7 @@ def _fit(rows: Floats, n_gaussians: int, random_state: int) -> Any:
         covariance_type="full" if rows.shape[1] <= MAX_FULL_COVARIANCE else "diag",
         reg_covar=VARIANCE_FLOOR,
         max_iter=50,
-        random_state=random_state,
+        random_state=seed,
     )
     # A mixture that has not quite converged only scores a little lower than it might.
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
@@ -174,16 +174,14 @@ def _fit(rows: Floats, n_gaussians: int, random_state: int) -> Any:
 # Yu and Shi, "Multiclass Spectral Clustering"
 
 
-def round_by_discretization(
-    spectrum: Spectrum, n_clusters: int, *, random_state: int = 0
-) -> Clustering:
+def round_by_discretization(spectrum: Spectrum, n_clusters: int, seed: int = 0) -> Clustering:
     """Yu and Shi (2003): the partition that lies closest to some rotation of the eigenvectors.
 
     scikit-learn's version is private, and divides by zero on rows that no eigenvector reaches.
     """
     rows = orthonormal_rows(spectrum, n_clusters)
-    unit = directions(sample_of(rows, random_state))
-    firsts = np.random.default_rng(random_state).integers(len(unit), size=N_RESTARTS)
+    unit = directions(sample_of(rows, seed))
+    firsts = np.random.default_rng(seed).integers(len(unit), size=N_RESTARTS)
     runs = (_alternate(unit, _spread_axes(unit, first)) for first in firsts)
     rotation, _ = max(runs, key=lambda run: run[1])
     reason = (
@@ -222,7 +220,7 @@ def _alternate(unit: Floats, rotation: Floats) -> tuple[Floats, float]:
 
 
 def round_by_rotation(
-    spectrum: Spectrum, n_clusters: int | None = None, *, random_state: int = 0
+    spectrum: Spectrum, n_clusters: int | None = None, seed: int = 0
 ) -> Clustering:
     """Try q = 2 … ⌊K/2⌋, or only q = `n_clusters`. Each point goes to its largest entry."""
     if n_clusters is None:
@@ -231,7 +229,7 @@ def round_by_rotation(
         q = min(n_clusters, spectrum.n_eigenvectors)
         qs = range(q, q + 1)
     rows = orthonormal_rows(spectrum, qs[-1])
-    alignments = list(_align_each(sample_of(rows, random_state), qs))
+    alignments = list(_align_each(sample_of(rows, seed), qs))
     best = max(quality for _, quality in alignments)
     rotation, quality = [pair for pair in alignments if pair[1] >= best - QUALITY_TIE][-1]
     reason = f"With q = {len(rotation)}, a rotation aligns the points with the axes"

@@ -109,11 +109,11 @@ class Restaurant:
 
 
 def round_by_restaurant(
-    graph: SimilarityGraph, spectrum: Spectrum, q: int, *, random_state: int = 0
+    graph: SimilarityGraph, spectrum: Spectrum, q: int, seed: int = 0
 ) -> Clustering:
     """The likeliest state of the chain. Confidence is how often its other states agree."""
     q = min(q, spectrum.n_eigenvectors, MAX_EIGENVECTORS)
-    rng, nodes = np.random.default_rng(random_state), graph.point_of_node()
+    rng, nodes = np.random.default_rng(seed), graph.point_of_node()
     rows = spectrum.vectors[nodes, :q].astype(float)
     rows /= np.sqrt(graph.matrix.sum(axis=1) @ rows**2).clip(1e-12)  # as those of L_sym
     group = _groups(graph.matrix, rng)

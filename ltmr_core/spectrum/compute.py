@@ -1,7 +1,7 @@
 """Solve each connected component, and merge the results in order of eigenvalue."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.checks import check_room_for_eigenvectors
 from ltmr_core.graph.coarsen import Coarsening, coarsenings_of
 from ltmr_core.graph.tallies import components_of
-from ltmr_core.spectrum.eigenpairs import Spectrum
 from ltmr_core.spectrum.multilevel import Prolongation
 from ltmr_core.spectrum.solvers import Modes, lowest_modes
 from ltmr_core.spectrum.subspace import Piece, iterate_subspace, n_spare
@@ -20,7 +19,31 @@ from ltmr_core.threads import one_blas_thread
 
 _SPARE_PER_COMPONENT = 4  # since coarsening changes the order among the components a little
 _NODES_PER_MODE = 4
-_ROWS_AT_ONCE = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The leading eigenpairs of a Laplacian, by default L_rw = I − D⁻¹S.
+
+    The components' indicators come first, largest component first. Every later vector lives in one
+    component. Each has unit length, and its entry of largest magnitude is positive.
+    """
+
+    values: Floats  # (K,), ascending
+    vectors: Floats  # (n_points, K)
+    component_of_point: Ints  # (n_points,), numbered from the largest component down
+    n_components: int  # may exceed K
+    approximate: bool = False
+    remarks: tuple[str, ...] = ()
+    laplacian: str = "random-walk"
+
+    @property
+    def n_eigenvectors(self) -> int:
+        return len(self.values)
+
+    def leading(self, count: int) -> "Spectrum":
+        """The first `count` eigenpairs, without a copy."""
+        return replace(self, values=self.values[:count], vectors=self.vectors[:, :count])
 
 
 def compute_spectrum(
@@ -58,7 +81,7 @@ def compute_spectrum(
     values, vectors = _merge(members, solved, graph.n_nodes, count)
     if laplacian == "symmetric":
         vectors *= np.sqrt(np.where(degrees > 0, degrees / (degrees.max() or 1), 1))[:, None]
-    vectors = _on_points(standardize(vectors, copies), graph)
+    vectors = standardize(vectors, copies).T.take(graph.node_of_point, axis=1).T
     approximate = not all(modes.converged for modes in solved)
     remarks = []
     if count < n_eigenvectors:
@@ -74,15 +97,6 @@ def compute_spectrum(
     return Spectrum(
         values * scale, vectors, component, n_components, approximate, tuple(remarks), laplacian
     )
-
-
-def _on_points(vectors: Floats, graph: SimilarityGraph) -> Floats:
-    """From a row for each node to one for each point, in place if there are as many."""
-    if graph.n_nodes < graph.n_points:
-        return vectors[graph.node_of_point]
-    for column in vectors.T:
-        column[:] = column[graph.node_of_point]
-    return vectors
 
 
 def standardize(vectors: Floats, copies: Ints) -> Floats:
@@ -190,13 +204,6 @@ def _merge(
         for index, modes in enumerate(solved)
         for rank, value in enumerate(modes.values)
     )
-    owner = np.array([index for _, index, _ in ranked[: count - len(members)]], dtype=int)
-    values[len(members) :] = [value for value, _, _ in ranked[: len(owner)]]
-    for index, modes in enumerate(solved):
-        columns = len(members) + np.flatnonzero(owner == index)
-        nodes, rows = np.sort(members[index]), np.argsort(members[index])
-        for start in range(0, len(nodes) if len(columns) else 0, _ROWS_AT_ONCE):
-            block = slice(start, start + _ROWS_AT_ONCE)
-            where = nodes[block, None] if len(members) > 1 else block
-            vectors[where, columns] = modes.vectors[rows[block], : len(columns)]
+    for column, (value, index, rank) in zip(range(len(members), count), ranked, strict=False):
+        values[column], vectors[members[index], column] = value, solved[index].vectors[:, rank]
     return values, vectors

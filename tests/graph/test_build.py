@@ -72,8 +72,7 @@ def test_the_cuts_are_those_of_the_affinity_matrix():
     graph, labels = build_graph(points), (points[:, :2] > 0) @ [1, 2]
     links, clusters = graph.affinity_matrix().toarray(), [labels == n for n in range(4)]
     cuts = np.array([links[each][:, ~each].sum() for each in clusters])
-    assert graph.cut(labels) == pytest.approx(cuts.sum() / 2)
-    assert graph.ratio_cut(labels) == pytest.approx((cuts / np.bincount(labels)).sum())
+    assert graph.cut_share(labels) == pytest.approx(cuts.sum() / graph.matrix.sum())
     volumes = [links[each].sum() for each in clusters]
     assert graph.normalised_cut(labels) == pytest.approx((cuts / volumes).sum())
 
@@ -183,21 +182,6 @@ def test_coarsening_keeps_all_weight_and_every_component():
     assert last.shape[0] <= 100
     assert last.sum() == pytest.approx(matrix.sum())
     assert components_of(last).max() == 1
-
-
-def test_working_in_blocks_of_rows_changes_nothing(monkeypatch):
-    points = np.random.default_rng(0).normal(size=(900, 2))
-
-    def graphs():
-        lone_nodes = sparse.csr_array((20, 20))
-        matrix = sparse.block_diag([build_graph(points).matrix, lone_nodes], format="csr")
-        return [matrix, *(level.matrix for level in coarsen(matrix, 100))]
-
-    whole = graphs()
-    monkeypatch.setattr("ltmr_core.threads._ROWS_IN_A_BLOCK", 7)
-    assert len(whole) > 2
-    for one, other in zip(whole, graphs(), strict=True):
-        assert np.array_equal(one.toarray(), other.toarray())
 
 
 def test_an_unknown_similarity_is_refused():

@@ -126,7 +126,9 @@ def test_a_large_table_in_single_precision_is_not_copied(monkeypatch):
 def test_too_many_eigenvectors_are_refused_before_the_graph_is_built(monkeypatch):
     monkeypatch.setattr(pipeline, "ordered_graph", None)
     with pytest.raises(InputError, match="Use K = 250 or less"):
-        pipeline.analyse(np.broadcast_to(1.0, (2_000_000, 2)), Settings(n_eigenvectors=400))
+        pipeline.analyse(
+            np.broadcast_to(1.0, (2_000_000, 2)), Settings(method="paper", n_eigenvectors=400)
+        )
 
 
 def test_clustering_loads_no_openmp_runtime():

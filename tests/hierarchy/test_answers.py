@@ -312,6 +312,14 @@ def test_four_cliques_in_a_ring(size):
     assert adjusted_rand_score(np.arange(4 * size) // size, labels) == 1
 
 
+@pytest.mark.parametrize("k", [3, 4, 7])
+def test_equal_blocks_are_parted_though_every_pair_has_a_faint_link(k):
+    truth = np.arange(10 * k) // 10
+    matrix = np.where(truth == truth[:, None], 0.8, 1e-5) * (1 - np.eye(10 * k))
+    labels = LTMRounding(similarity="precomputed").fit_predict(matrix)
+    assert adjusted_rand_score(truth, labels) == 1
+
+
 @pytest.mark.parametrize("n_columns", [1, 2, 3])
 @pytest.mark.parametrize(("count", "size", "gap"), [(9, 15, 100), (20, 20, 30), (8, 25, 15)])
 def test_small_tight_groups_in_a_row_are_no_curve(count, size, gap, n_columns):

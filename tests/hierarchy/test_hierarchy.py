@@ -167,8 +167,8 @@ def test_clarity_follows_the_data():
 
 
 def test_the_reason_credits_the_merging_and_tells_a_choice_from_a_request(model):
-    level = model.levels_[2]
-    cut = 2 * level.hierarchy.graph.cut(model.labels_) / model.affinity_matrix_.sum()
+    links = model.affinity_matrix_.toarray()
+    cut = links[model.labels_ != model.labels_[:, None]].sum() / links.sum()
     assert f"{len(model.levels_)} small groups" in model.reason_
     assert "3 clusters stand out best" in model.reason_ and f"{cut:.1%}" in model.reason_
     asked = LTMRounding(n_clusters=2).fit(POINTS).reason_

@@ -8,7 +8,6 @@ from ltmr_core.datasets import CRESCENT_SIGMA, load_sample, noisy_crescents
 from ltmr_core.graph import build_graph
 from ltmr_core.ltm.binarize import BinaryVectors, binarize
 from ltmr_core.ltm.naive import (
-    containment_test,
     naive_rounding1,
     naive_rounding2,
     naive_steps,
@@ -41,7 +40,7 @@ def test_overlay_and_containment_match_their_definitions(signs):
         assert step.n_clusters == len(set(patterns))
         assert np.array_equal(naive_rounding1(bits, step.q), step.labels)
         assert step.straddling.tolist() == straddling
-        assert containment_test(bits, step.labels, step.q) == step.passed == (not straddling)
+        assert step.passed == (not straddling)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

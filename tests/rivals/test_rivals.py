@@ -16,7 +16,7 @@ from ltmr_core.rivals import run_rival
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum, compute_spectrum
 
-RIVALS = [method for method in METHODS if method not in ("paper", "refined")]
+RIVALS = [method for method in METHODS if method not in ("paper", "containment", "refined")]
 pytestmark = pytest.mark.filterwarnings("error")
 
 
@@ -113,7 +113,7 @@ def test_remarks_say_what_could_not_be_done(method, k, words):
     assert words in " ".join(found.remarks)
 
 
-@pytest.mark.parametrize(("method", "cause"), [("kmeans", "must be told"), ("paper", "Unknown")])
+@pytest.mark.parametrize(("method", "cause"), [("kmeans", "must be told"), ("ward", "Unknown")])
 def test_bad_requests_name_the_cause(method, cause):
     with pytest.raises(InputError, match=cause):
-        told(method, indicators(np.arange(2), 2), None)
+        LTMRounding(method=method).fit(np.eye(5))
