@@ -102,7 +102,7 @@ def weights_within(part: Part) -> Floats:
     values = part.values[:SAMPLE_ROWS].astype(float)
     varying = np.flatnonzero(np.ptp(values, axis=0))
     weights = np.ones(values.shape[1])
-    if 2 * PARTNERS < len(varying) <= MOST_JUDGED / 3:
+    if 2 * PARTNERS < len(varying) <= MOST_JUDGED:
         columns = (values[:, [index]] for index in varying)
         singles = [replace(part, values=column, cells=column) for column in columns]
         weights[varying] = weigh(singles, np.ones(len(singles), bool))
@@ -156,11 +156,12 @@ def _measure(
         best = np.quantile(borne_out[borne_out > 0], 0.9) if borne_out.any() else 0
         tells = np.maximum(peaks, np.minimum(borne_out / max(FULL_SHARE * best, LEAST_FULL), 1))
 
-    # Where a measurement says as much, it takes twice the partners.
-    by_measurements = strength[:, ~is_stepped].max(axis=1, initial=0)
-    by_steps = (strength * (1 - same))[:, is_stepped].max(axis=1, initial=0)
-    needed = np.where(by_measurements > FULL_SHARE**2 * by_steps, 2 * PARTNERS, PARTNERS)
-    return tells, n_copies, is_stepped & (votes[:, is_stepped].sum(axis=1) < needed - 0.01)
+    # Steps are gaps only if the evidence for them comes mostly from columns that are as coarse.
+    is_as_coarse = is_stepped & (~is_ordered | (n_levels <= 2 * np.maximum(n_levels, 3)[:, None]))
+    evidence = strength * votes
+    is_outweighed = (evidence * ~is_as_coarse).sum(axis=1) > (evidence * is_as_coarse).sum(axis=1)
+    has_partners = (votes * is_as_coarse).sum(axis=1) > PARTNERS - 0.01
+    return tells, n_copies, is_stepped & (is_outweighed | ~has_partners)
 
 
 def valley_depth(cells: Floats, is_stepped: bool = False) -> float:
