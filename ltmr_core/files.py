@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -50,37 +51,42 @@ def write_whole(path: Path | str, data: Content, inputs: Iterable[Path] = ()) ->
             with path.open("wb") as file:
                 file.writelines(pieces)
         else:
-            put_in_place(write_draft(path, lambda file: file.writelines(pieces)), path)
+            with draft_for(path) as draft:
+                draft.writelines(pieces)
+            put_in_place(Path(draft.name), path)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, str(path)) from None
 
 
 def write_page(path: Path | str, html: str) -> None:
+    check_page_path(Path(path))
+    write_whole(path, html.encode())
+
+
+def check_page_path(path: Path) -> None:
     """A web page replaces only a web page."""
-    path = Path(path)
     start = start_of(path).lower()
     if start and path.suffix.lower() not in (".html", ".htm") and b"<!doctype html" not in start:
         raise InputError(
             f"{quoted(path, 200)} is not a web page, and would be replaced. "
             "Choose a name that ends in .html."
         )
-    write_whole(path, html.encode())
 
 
-def write_draft(path: Path, write: Callable[[BinaryIO], object]) -> Path:
-    """A hidden file beside `path`, safely on the disk."""
+@contextmanager
+def draft_for(path: Path) -> Iterator[BinaryIO]:
+    """A hidden file beside `path`. Afterwards it is safely on the disk, or else removed."""
     draft = path.resolve().with_name(DRAFTS.replace("*", secrets.token_hex(8)))
     try:
         with draft.open("xb") as file:
             if path.exists():
                 shutil.copymode(path, draft)
-            write(file)
+            yield file
             file.flush()
             os.fsync(file.fileno())
     except BaseException:
         draft.unlink(missing_ok=True)
         raise
-    return draft
 
 
 def put_in_place(draft: Path, path: Path) -> None:

@@ -1,12 +1,13 @@
 """The `ltmr` command. Whatever goes wrong ends in one clear line and an exit status."""
 
+import io
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from pkgutil import resolve_name
 
-from ltmr_core.cli.console import prepare_streams, say
+from ltmr_core.cli.console import say
 from ltmr_core.cli.parser import parse_arguments
 from ltmr_core.errors import InputError
 
@@ -16,7 +17,8 @@ FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # a process of our own: `kill` should tidy up as Ctrl-C does
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        prepare_streams()
+        if isinstance(sys.stdout, io.TextIOWrapper):  # not every terminal has the help's δ and σ
+            sys.stdout.reconfigure(errors="replace")
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         return resolve_name(f"{__name__}.{arguments.run}")(arguments)  # loads only what it needs

@@ -1,25 +1,20 @@
 """Results go to standard output, and everything said about them to standard error."""
 
-import io
 import os
 import re
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from ltmr_core.progress import share_done, watching
 
+Tell = Callable[[str], None]
+
 _CONTROL_CODES = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _CLEAR_LINE = "\r\x1b[K"
 _LOG_SECONDS = 10
-
-
-def prepare_streams() -> None:
-    """The help has δ and σ in it, which not every terminal's encoding has."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
 
 
 def say(line: str) -> None:
@@ -27,6 +22,10 @@ def say(line: str) -> None:
     line = _CONTROL_CODES.sub(lambda code: ascii(code[0])[1:-1], line)
     with suppress(OSError):
         print(_CLEAR_LINE * sys.stderr.isatty() + line, file=sys.stderr, flush=True)
+
+
+def teller(*, quiet: bool) -> Tell:
+    return (lambda line: None) if quiet else say
 
 
 def write_output(data: bytes) -> None:
@@ -37,14 +36,9 @@ def write_output(data: bytes) -> None:
             rest = rest[sys.stdout.buffer.write(rest) :]
         sys.stdout.buffer.flush()
     except OSError:
-        _silence_output()
+        with suppress(OSError):  # or Python fails once more, when it flushes the rest at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise
-
-
-def _silence_output() -> None:
-    """Keep Python from failing once more, when it flushes standard output at exit."""
-    with suppress(OSError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

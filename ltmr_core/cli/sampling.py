@@ -1,13 +1,15 @@
-"""The parts of one table, and a uniform sample of them all in one pass.
+"""A uniform sample of all the parts of a table, in one pass.
 
 Each row draws a random key, and the rows with the smallest keys are the sample (bottom-k sampling:
 Cohen and Kaplan, 2007). A part hands back only rows whose keys are still small enough. The keys go
 by the seed and the part's name, so the sample does not depend on the workers or their order.
 """
 
+import math
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -16,196 +18,153 @@ import numpy as np
 import pyarrow as pa
 
 from ltmr_core.arrays import Floats
-from ltmr_core.cli.folders import Record, data_files
+from ltmr_core.cli.console import Tell, teller
+from ltmr_core.cli.folders import Record, job_key
 from ltmr_core.cli.workers import Job, Workers
 from ltmr_core.data import TEXT
 from ltmr_core.errors import InputError
-from ltmr_core.readers.albums import pictures_among
-from ltmr_core.readers.options import ReadOptions
-from ltmr_core.readers.pieces import Piece, is_parquet, is_part, parquet_bytes, pieces_of
+from ltmr_core.limits import MAX_ROWS
+from ltmr_core.readers.options import File, ReadOptions
+from ltmr_core.readers.pieces import Piece, is_parquet, parquet_bytes, pieces_of
 from ltmr_core.readers.reading import read_file
-from ltmr_core.readers.unpacking import cell_ranger_files
-from ltmr_core.wording import count_of, listed, quoted
+from ltmr_core.wording import count_of, listed
 
 SAMPLE_NAME = ".ltmr-sample"
+USUAL_SAMPLE = 100_000
+_FEWEST_MEMBERS = 20  # twice a point's neighbours
+
+Failures = dict[str, InputError]  # by the part's name
 
 
 class Part(NamedTuple):
     name: str  # its path within the folder, and that of its result
     path: Path
-    stamp: tuple[int, int]  # size and time of change: a digest would need a pass over all the data
+
+    @property
+    def stamp(self) -> tuple[int, int]:
+        """Its size and time of change: a digest would need a pass over all the data."""
+        if not self.path.exists():  # a broken link fails later, alone
+            return 0, 0
+        return self.path.stat().st_size, self.path.stat().st_mtime_ns
 
 
-def holds_parts(path: Path) -> bool:
-    """A folder with pictures is an album, whatever tables lie beside them.
-
-    Cell Ranger's three files are one matrix.
-    """
-    files = _part_files(path, None) if path.is_dir() else []
-    names = [file.name for file in files]
-    return any(map(is_part, files)) and not (pictures_among(names) or cell_ranger_files(names))
-
-
-def list_parts(source: Path, output: Path | None) -> list[Part]:
-    """The files below a folder, in order, or else the one file that is named."""
-    if not source.exists():
-        raise InputError(f"There is no folder or file {quoted(source, 200)}. Check its name.")
-    folder = source if source.is_dir() else source.parent
-    if output is not None and output.exists() and output.samefile(folder):
-        raise InputError("The labelled parts would replace the inputs. Choose another folder.")
-    files = _part_files(source, output) if source.is_dir() else [source]
-    parts = [Part(p.relative_to(folder).as_posix(), p.absolute(), _stamp(p)) for p in files]
-    others = [part.name for part in parts if not is_part(part.path)]
-    if len(others) == len(parts):
-        raise InputError(
-            f"{quoted(source, 200)} has no parts. Give a folder of .parquet, .csv or .tsv files."
-        )
-    if others:
-        raise InputError(
-            f"A part must be Parquet, CSV or TSV, but the folder also holds {listed(others, 4)}. "
-            "Convert what has rows of the table, and move the rest away."
-        )
-    return parts
-
-
-def output_folder(output: Path | None) -> Path:
-    if output is None or output == Path("-") or output.is_file():
-        raise InputError("Each part gets a labelled copy. Give a folder for them, with -o.")
-    if output.name.lower().endswith((".csv", ".tsv", ".xlsx", ".json", ".gz")):
-        raise InputError(f"Here -o names a folder, but {quoted(output, 200)} looks like a file.")
-    return output
-
-
-def open_record(output: Path, parts: list[Part]) -> Record:
-    """The folder is read as one table, so it may hold the results of these parts alone."""
-    record, outputs = Record(output), [SAMPLE_NAME, *(part.name for part in parts)]
-    if others := sorted(record.own.difference(outputs)):
-        raise InputError(
-            f"{quoted(output, 200)} holds the results of other parts ({listed(others, 3)}), and "
-            "the two tables would be mixed. Choose another folder, or delete those files."
-        )
-    record.begin(outputs)
-    return record
-
-
-def _part_files(folder: Path, output: Path | None) -> list[Path]:
-    """Without Spark's `_SUCCESS` and `_temporary`. To Spark too, `_year=2025` is data."""
-    return [
-        path
-        for path in data_files(folder, output)
-        if not any(name[0] == "_" and "=" not in name for name in path.relative_to(folder).parts)
-    ]
-
-
-def _stamp(path: Path) -> tuple[int, int]:
-    """A broken link fails later, alone."""
-    return (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else (0, 0)
-
-
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """That of the first part. The others must have its columns, and the sample is written in it."""
 
     part: str
-    names: tuple[str, ...]
+    names: list[str]
     options: ReadOptions
     separator: str
-    wanted: frozenset[str] | None  # --columns, in lower case; likewise --exclude
-    unwanted: frozenset[str]
 
     def check(self, names: Sequence[str]) -> None:
+        wanted = set(map(str.casefold, self.options.columns or (*names, *self.names)))
+        wanted -= set(map(str.casefold, self.options.exclude))
         for own, others, verb in ((self.names, names, "lacks"), (names, self.names, "adds")):
-            if odd := [name for name in own if name not in others and self._counts(name)]:
+            if odd := [name for name in own if name not in others and name.casefold() in wanted]:
                 raise InputError(
                     f"Beside {self.part}, it {verb} {listed(odd, 5)}. Give all parts the same "
                     "columns, or name those that differ with --exclude."
                 )
 
-    def _counts(self, column: str) -> bool:
-        name = column.casefold()
-        return name not in self.unwanted and (self.wanted is None or name in self.wanted)
-
 
 class Drawn(NamedTuple):
-    rows: pa.Table
-    keys: Floats  # ascending
-    n_seen: int
+    rows: pa.Table = pa.table({})
+    keys: Floats = np.empty(0)  # ascending
+    n_seen: int = 0
+
+    def joined(self, other: "Drawn", size: int) -> "Drawn":
+        keys = np.r_[self.keys, other.keys]
+        order = np.argsort(keys)[:size]
+        tables = [each.rows for each in (self, other) if each.n_seen]
+        return Drawn(_joined(tables).take(order), keys[order], self.n_seen + other.n_seen)
 
 
-class Sample(NamedTuple):
-    content: bytes  # a file that reads with the parts' own options
-    n_seen: int
-    left_out: dict[str, str]  # why a part could not be sampled, by its name
+def sample_of(
+    parts: list[Part],
+    arguments: Namespace,
+    options: ReadOptions,
+    workers: Workers,
+    record: Record | None,
+) -> tuple[File, Failures]:
+    """It is kept with the results, so that a resumed run need not read every part again."""
+    size = USUAL_SAMPLE if arguments.sample is None else arguments.sample
+    if not 1 <= size <= MAX_ROWS:
+        raise InputError(f"--sample must be from 1 to {MAX_ROWS:,}, but is {size:,}. Try 100000.")
+    seed, tell = arguments.random_state or 0, teller(quiet=arguments.quiet)
+    choices = size, options.parsing(), options.columns, options.exclude, seed
+    key = job_key([(part.name, part.stamp) for part in parts], *choices)
+    failures: Failures = {}
+    if record and (facts := record.facts_if_done(SAMPLE_NAME, key)):
+        content, n_seen = (record.folder / SAMPLE_NAME).read_bytes(), facts["rows"]
+    else:
+        content, n_seen, failures = draw_sample(parts, size, options, seed, workers, tell)
+        if record and not failures:
+            record.write(SAMPLE_NAME, content, key, {"rows": n_seen})
+    some = f"only {len(parts) - len(failures):,} of the " * bool(failures)
+    whole = f"{count_of(n_seen, 'row')} in {some}{count_of(len(parts), 'part')}"
+    if n_seen <= size:
+        tell(f"Fitting on {'the' if failures else 'all'} {whole}.")
+    else:
+        rarest = math.ceil(_FEWEST_MEMBERS * n_seen / size)
+        tell(
+            f"Fitting on a uniform sample of {size:,} of the {whole}. A cluster too rare for the "
+            f"sample is missed: one of {rarest:,} rows has only about {_FEWEST_MEMBERS} in it."
+        )
+    stem = Path(arguments.file).resolve().name.partition(".")[0]
+    suffix = ".parquet" if content.startswith(b"PAR1") else ".csv"
+    return File(f"{stem}-sample{suffix}", content), failures
 
 
 def draw_sample(
-    parts: list[Part],
-    size: int,
-    options: ReadOptions,
-    seed: int,
-    workers: Workers,
-    tell: Callable[[str], None],
-) -> Sample:
-    layout = _first_layout(parts, options)
-    drawn: list[Drawn] = []
-    failures: dict[str, str] = {}
-    outcomes: list[str] = []
+    parts: list[Part], size: int, options: ReadOptions, seed: int, workers: Workers, tell: Tell
+) -> tuple[bytes, int, Failures]:
+    """A file that reads with the parts' own options, the rows seen, and the parts left out."""
+    layout, drawn, failures = _first_layout(parts, options), Drawn(), {}
 
-    def note(part: Part, outcome: str) -> None:
-        outcomes.append(outcome)
-        tell(f"Sampling [{len(outcomes)}/{len(parts)}] {part.name}: {outcome}")
-
-    def succeeded(part: Part, found: Drawn | None) -> None:
-        if found is not None:
-            drawn[:] = [_smallest([*drawn, found], size)]
-        note(part, count_of(found.n_seen if found else 0, "row"))
-
-    def failed(part: Part, message: str) -> None:
-        failures[part.name] = message
-        note(part, f"left out. {message}")
-
-    def jobs() -> Iterator[Job]:
+    def jobs() -> Iterator[tuple[str, Job]]:
         for part in parts:
-            bound = drawn[0].keys[-1] if drawn and len(drawn[0].keys) == size else 1.0
-            arguments = (part, layout, size, seed, bound)
-            yield Job(sample_part, arguments, partial(succeeded, part), partial(failed, part))
+            bound = drawn.keys[-1] if len(drawn.keys) == size else 1.0
+            yield part.name, partial(_sample_part, part, layout, size, seed, bound)
 
-    workers.run(jobs())
-    if not drawn:
-        raise InputError(f"No part could be sampled. {min(failures.values())}")
-    rows = drawn[0].rows
-    further = sorted(set(rows.column_names).difference(layout.names))
-    rows = rows.select([*(name for name in layout.names if name in rows.column_names), *further])
-    content = parquet_bytes(rows) if all(is_parquet(p.path) for p in parts) else _text(rows, layout)
-    return Sample(content, drawn[0].n_seen, failures)
+    for count, (name, found) in enumerate(workers.run(jobs()), 1):
+        if isinstance(found, InputError):
+            failures[name], text = found, f"left out. {found}"
+        else:
+            drawn = drawn.joined(found, size) if found.n_seen else drawn
+            text = count_of(found.n_seen, "row")
+        tell(f"Sampling [{count}/{len(parts)}] {name}: {text}")
+    if not drawn.n_seen:
+        raise InputError(f"No part could be sampled. {failures[min(failures)]}")
+    names = drawn.rows.column_names
+    further = sorted(set(names).difference(layout.names))
+    rows = drawn.rows.select([*(name for name in layout.names if name in names), *further])
+    if all(is_parquet(part.path) for part in parts):
+        return parquet_bytes(rows), drawn.n_seen, failures
+    text = "\n" * (options.skip_rows or 0) + rows.to_pandas(ignore_metadata=True).to_csv(
+        sep=layout.separator, header=layout.options.header, index=False, lineterminator="\n"
+    )
+    return text.encode(options.encoding or "utf-8"), drawn.n_seen, failures
 
 
-def sample_part(part: Part, layout: Layout, size: int, seed: int, bound: float) -> Drawn | None:
-    """Runs on a worker. None for an empty part."""
-    rng = np.random.default_rng([seed, *os.fsencode(part.name)])
-    drawn: list[Drawn] = []
-    for piece in pieces_of(part.path, partial(read_file, options=layout.options)):
-        rows = _rows(piece)
+def _sample_part(part: Part, layout: Layout, size: int, seed: int, bound: float) -> Drawn:
+    """Runs on a worker."""
+    rng, drawn = np.random.default_rng([seed, *os.fsencode(part.name)]), Drawn()
+    for rows in map(_rows, pieces_of(part.path, partial(read_file, options=layout.options))):
         layout.check(rows.column_names)
         keys = rng.random(len(rows))
         kept = np.flatnonzero(keys < bound)
-        found = Drawn(rows.take(kept), keys[kept], len(rows))
-        drawn = [_smallest([*drawn, found], size)]
-    return drawn[0] if drawn else None
+        drawn = drawn.joined(Drawn(rows.take(kept), keys[kept], len(rows)), size)
+    return drawn
 
 
 def _first_layout(parts: list[Part], options: ReadOptions) -> Layout:
     errors = []
-    wanted = None if options.columns is None else frozenset(map(str.casefold, options.columns))
-    unwanted = frozenset(map(str.casefold, options.exclude))
     for part in parts:
         try:
-            for piece in pieces_of(part.path, partial(read_file, options=options.parsing())):
-                table, names = piece.table, tuple(_rows(piece).column_names)
-                pinned = replace(options.parsing(), header=table.headers is not None)
-                return Layout(
-                    part.name, names, pinned, table.notes.separator or ",", wanted, unwanted
-                )
+            for piece in pieces_of(part.path, partial(read_file, options=options)):
+                pinned = replace(options, header=piece.table.headers is not None)
+                separator = piece.table.notes.separator or ","
+                return Layout(part.name, _rows(piece).column_names, pinned, separator)
         except InputError as error:
             errors.append(f"{part.name}: {error}")
     raise InputError(errors[0] if errors else "The parts have no rows. Choose another folder.")
@@ -214,47 +173,23 @@ def _first_layout(parts: list[Part], options: ReadOptions) -> Layout:
 def _rows(piece: Piece) -> pa.Table:
     if piece.stored is not None:
         return piece.stored
-    frame = piece.table.frame
-    return pa.table({name: pa.array(cells).cast(TEXT) for name, cells in frame.items()})
-
-
-def _smallest(drawn: list[Drawn], size: int) -> Drawn:
-    keys = np.concatenate([each.keys for each in drawn])
-    order = np.argsort(keys)[:size]
-    rows = _joined([each.rows for each in drawn]).take(order)
-    return Drawn(rows, keys[order], sum(each.n_seen for each in drawn))
+    return pa.table({name: pa.array(cells).cast(TEXT) for name, cells in piece.table.frame.items()})
 
 
 def _joined(tables: list[pa.Table]) -> pa.Table:
     """A column that is of unlike types in two parts becomes text, as it would be in a CSV file."""
-    versions: dict[str, list[pa.Schema]] = {}
+    fields: dict[str, pa.Field] = {}
     for field in (field for table in tables for field in table.schema):
-        versions.setdefault(field.name, []).append(pa.schema([field]))
-    fields = {}
-    for name, schemas in versions.items():
+        versions = [pa.schema([fields.get(field.name, field)]), pa.schema([field])]
         try:
-            fields[name] = pa.unify_schemas(schemas, promote_options="permissive").field(0)
+            fields[field.name] = pa.unify_schemas(versions, promote_options="permissive").field(0)
         except pa.ArrowException:
-            fields[name] = pa.field(name, TEXT)
+            fields[field.name] = pa.field(field.name, TEXT)
     try:
-        alike = (
-            table.cast(pa.schema(map(fields.get, table.column_names)), safe=False)
-            for table in tables
-        )
+        alike = (t.cast(pa.schema(map(fields.get, t.column_names)), safe=False) for t in tables)
         joined = pa.concat_tables(alike, promote_options="default")
         return joined.replace_schema_metadata(tables[0].schema.metadata)
     except pa.ArrowException:
         raise InputError(
             "A column holds lists in some parts and single values in others. Make them alike."
         ) from None
-
-
-def _text(rows: pa.Table, layout: Layout) -> bytes:
-    options = layout.options
-    text = rows.to_pandas(ignore_metadata=True).to_csv(
-        sep=layout.separator,
-        header=bool(options.header),
-        index=False,
-        lineterminator="\n",
-    )
-    return ("\n" * (options.skip_rows or 0) + text).encode(options.encoding or "utf-8")

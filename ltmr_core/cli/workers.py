@@ -1,140 +1,108 @@
-"""Where jobs run: in this process, in local processes, or on a Dask cluster."""
+"""Where jobs run: in this process, in helper processes, or on a Dask cluster."""
 
 import logging
-import os
-import signal
-import threading
 import time
 import warnings
 from argparse import Namespace
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager, suppress
 from functools import partial
-from multiprocessing import get_context
-from typing import Any
+from typing import Any, TypeVar
 
-from ltmr_core.cli.console import say
+from ltmr_core.cli.console import Tell, say, teller
 from ltmr_core.errors import InputError
+from ltmr_core.readers.isolation import Helper
 from ltmr_core.wording import count_of
 
+T = TypeVar("T")
+Job = Callable[[], Any]  # a `partial`, so that it can travel to a worker
+
 _LOST = "The Dask scheduler was lost. Run the same command again to go on."
-_CONNECT_SECONDS = 10
-_CHECK_SECONDS = 1
+_CONNECT_SECONDS, _CHECK_SECONDS, _USUAL_PATIENCE = 10, 1, 60
 
 
-@dataclass(frozen=True)
-class Job:
-    """`function(*arguments)` runs on a worker; the two callbacks run here."""
-
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    succeeded: Callable[[Any], Iterable["Job"] | None]  # may give jobs that follow from it
-    failed: Callable[[str], None]
-
-
-@dataclass(frozen=True)
-class _Failure:
-    message: str
-
-
-def _attempt(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def _attempt(job: Job) -> Any:
     try:
-        return function(*arguments)
+        return job()
     except InputError as error:
-        return _Failure(str(error))
+        return InputError(str(error))
     except MemoryError:
-        return _Failure("Out of memory. Use fewer workers.")
+        return InputError("Out of memory. Use fewer workers.")
     except Exception as error:
-        return _Failure(f"A fault in ltmr itself: {error!r}.")
+        return InputError(f"A fault in ltmr itself: {error!r}.")
 
 
 class Workers:
     """Runs each job at once, in this process. The subclasses run them elsewhere."""
 
+    def run(self, jobs: Iterable[tuple[T, Job]]) -> Iterator[tuple[T, Any]]:
+        """Each job's tag, with its result or else an `InputError`, as they finish.
+
+        Jobs are drawn only as there is room, so few inputs are in memory at a time.
+        """
+        waiting = iter(jobs)
+        running: dict[Future[Any], T] = {}
+        while True:
+            while len(running) < self.capacity() and (drawn := next(waiting, None)):
+                running[self.submit(partial(_attempt, drawn[1]))] = drawn[0]
+            if not running:
+                return
+            for future in wait(running, _CHECK_SECONDS, FIRST_COMPLETED).done:
+                yield running.pop(future), self.collect(future)
+            self.check(len(running))
+
     def capacity(self) -> int:
         return 1
 
-    def describe(self) -> str:
-        return f"Running on {count_of(self.capacity(), 'local worker')}."
-
     def submit(self, job: Job) -> Future[Any]:
         future: Future[Any] = Future()
-        future.set_result(_attempt(job.function, job.arguments))
+        future.set_result(job())
         return future
 
     def collect(self, future: Future[Any]) -> Any:
         return future.result()
 
-    def check(self) -> None:
-        """Called every second while nothing finishes. Raises if nothing ever will."""
+    def check(self, n_running: int) -> None:
+        """Called at least every second. Raises if the jobs will never finish."""
 
     def close(self) -> None:
         pass
-
-    def run(self, jobs: Iterable[Job]) -> None:
-        """Jobs are drawn only as there is room, so few inputs are in memory at a time."""
-        waiting = iter(jobs)
-        following: deque[Job] = deque()
-        running: dict[Future[Any], Job] = {}
-        while True:
-            while len(running) < self.capacity():
-                job = following.popleft() if following else next(waiting, None)
-                if job is None:
-                    break
-                running[self.submit(job)] = job
-            if not running:
-                return
-            done = wait(running, timeout=_CHECK_SECONDS, return_when=FIRST_COMPLETED).done
-            if not done:
-                self.check()
-            for future in done:
-                job, outcome = running.pop(future), self.collect(future)
-                if isinstance(outcome, _Failure):
-                    job.failed(outcome.message)
-                else:
-                    following.extend(job.succeeded(outcome) or ())
 
 
 class LocalWorkers(Workers):
     """A process that dies takes only its own job along."""
 
     def __init__(self, count: int, n_threads: int) -> None:
-        from pebble import ProcessPool
-
-        self._count = count
-        self._pool = ProcessPool(count, 0, _limit_threads, [n_threads], get_context("spawn"))
+        self._helpers = [Helper(n_threads) for _ in range(count)]
+        self._idle, self._threads = self._helpers.copy(), ThreadPoolExecutor(count)
 
     def capacity(self) -> int:
-        return self._count
+        return len(self._helpers)
 
     def submit(self, job: Job) -> Future[Any]:
-        with _children_ignore_ctrl_c():
-            return self._pool.schedule(_attempt, (job.function, job.arguments))
+        return self._threads.submit(self._call, job)
 
-    def collect(self, future: Future[Any]) -> Any:
-        if future.exception() is None:
-            return future.result()
-        return _Failure("Its process died, perhaps for lack of memory. Use fewer workers.")
+    def _call(self, job: Job) -> Any:
+        helper = self._idle.pop()
+        try:
+            return helper.call(job)
+        except Exception:
+            return InputError("Its process died, perhaps for lack of memory. Use fewer workers.")
+        finally:
+            self._idle.append(helper)
 
     def close(self) -> None:
-        self._pool.stop()
-        self._pool.join()
-
-
-def _limit_threads(count: int) -> None:
-    """Before the first job loads NumPy."""
-    os.environ.update({f"{name}_NUM_THREADS": str(count) for name in ("OMP", "OPENBLAS", "MKL")})
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for helper in self._helpers:
+            helper.close()
 
 
 class DaskWorkers(Workers):
     """Inputs and results travel through the scheduler, so workers need no shared disk."""
 
-    def __init__(self, address: str, patience: float, tell: Callable[[str], None]) -> None:
-        self._patience, self._tell = patience, tell
-        self._deserted_since: float | None = None
+    def __init__(self, address: str, patience: float, tell: Tell) -> None:
+        """`patience` is the seconds for which the cluster may have no workers."""
         try:
             from distributed import Client
         except ImportError:
@@ -152,110 +120,68 @@ class DaskWorkers(Workers):
                 "and give its address, such as tcp://127.0.0.1:8786."
             ) from None
         self._executor = self._client.get_executor(pure=False)
+        self._patience, self._tell = patience, tell
+        self._deadline: float | None = None
+
+    def n_threads(self) -> int:
+        with suppress(OSError, CancelledError):
+            if self._client.status == "running":
+                return sum(self._client.nthreads().values())
+        raise InputError(_LOST)
 
     def capacity(self) -> int:
-        return 2 * max(1, self._n_threads())  # so that each thread has its next job at hand
+        return 2 * max(1, self.n_threads())  # so that each thread has its next job at hand
 
-    def describe(self) -> str:
-        if n_threads := self._n_threads():
-            return f"Running on {count_of(n_threads, 'thread')} of the Dask cluster."
-        self._deserted_since = time.monotonic()
-        return f"The Dask cluster has no workers yet. Waiting up to {self._patience:g} s for one."
+    def submit(self, job: Job) -> Future[Any]:
+        with warnings.catch_warnings():
+            # Data that is scattered instead would be lost with the worker that holds it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._executor.submit(job)
 
-    def check(self) -> None:
-        if self._n_threads():
-            return
-        if self._deserted_since is None:
-            self._deserted_since = time.monotonic()
-            self._tell(f"The Dask cluster has no workers left. Waiting up to {self._patience:g} s.")
-        if time.monotonic() - self._deserted_since >= self._patience:
+    def collect(self, future: Future[Any]) -> Any:
+        try:
+            return future.result()
+        except Exception as error:
+            self.n_threads()  # with a lost scheduler, the run ends
+            return InputError(f"The Dask cluster could not run it: {error!r}")
+
+    def check(self, n_running: int) -> None:
+        if not n_running or self.n_threads():
+            self._deadline = None
+        elif self._deadline is None:
+            self._deadline = time.monotonic() + self._patience
+            self._tell(f"The Dask cluster has no workers. Waiting up to {self._patience:g} s.")
+        elif time.monotonic() >= self._deadline:
             raise InputError(
                 f"The Dask cluster has had no workers for {self._patience:g} s. The finished "
                 "results are kept. Start one with `dask worker`, and run the same command again "
                 "to go on, with a longer --wait if workers are slow to come."
             )
 
-    def submit(self, job: Job) -> Future[Any]:
-        with warnings.catch_warnings():
-            # Data that is scattered instead would be lost with the worker that holds it.
-            warnings.filterwarnings("ignore", "Sending large graph")
-            # As one callable, because Dask would look inside the arguments for tasks of its own.
-            return self._executor.submit(partial(_attempt, job.function, job.arguments))
-
-    def collect(self, future: Future[Any]) -> Any:
-        self._check_connection()
-        if future.cancelled():
-            return _Failure("The Dask cluster cancelled it.")
-        if (error := future.exception()) is not None:
-            return _Failure(f"The Dask cluster could not run it: {error}")
-        return future.result()
-
     def close(self) -> None:
         self._client.close()
 
-    def _n_threads(self) -> int:
-        self._check_connection()
-        try:
-            n_threads = sum(self._client.nthreads().values())
-        except (OSError, CancelledError):
-            raise InputError(_LOST) from None
-        if n_threads:
-            self._deserted_since = None
-        return n_threads
-
-    def _check_connection(self) -> None:
-        if self._client.status != "running":
-            raise InputError(_LOST)
-
 
 @contextmanager
-def open_workers(
-    count: int | None,
-    scheduler: str | None,
-    *,
-    patience: float = 60,
-    tell: Callable[[str], None] = lambda line: None,
-) -> Iterator[Workers]:
-    """`patience` is the seconds for which a Dask cluster may have no workers."""
+def open_workers(arguments: Namespace) -> Iterator[Workers]:
     from joblib import cpu_count
 
+    count, tell = arguments.workers, teller(quiet=arguments.quiet)
+    patience = _USUAL_PATIENCE if arguments.wait is None else arguments.wait
     if count is not None and count < 1:
         raise InputError(f"The number of workers must be at least 1, but is {count}.")
+    if count and arguments.scheduler:
+        raise InputError("--workers is for this machine, and --scheduler for others. Choose one.")
     if not patience >= 0:
         raise InputError(f"--wait must be 0 seconds or more, but is {patience:g}. Try 60.")
-    count = count or cpu_count()
-    if scheduler:
-        workers: Workers = DaskWorkers(scheduler, patience, tell)
+    workers, count = Workers(), count or cpu_count()
+    if arguments.scheduler:
+        workers = dask = DaskWorkers(arguments.scheduler, patience, tell)
+        tell(f"Running on {count_of(dask.n_threads(), 'thread')} of the Dask cluster.")
     else:
-        workers = LocalWorkers(count, max(1, cpu_count() // count)) if count > 1 else Workers()
-    try:
-        yield workers
-    finally:
-        workers.close()
-
-
-@contextmanager
-def _children_ignore_ctrl_c() -> Iterator[None]:
-    """A process started now inherits this, and so prints no traceback. Its parent stops it."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-
-
-def teller(arguments: Namespace) -> Callable[[str], None]:
-    return (lambda line: None) if arguments.quiet else say
-
-
-@contextmanager
-def working(arguments: Namespace) -> Iterator[Workers]:
-    where, tell = (arguments.workers, arguments.scheduler), teller(arguments)
-    with open_workers(*where, patience=arguments.wait, tell=tell) as workers:
-        tell(workers.describe())
+        workers = LocalWorkers(count, max(1, cpu_count() // count)) if count > 1 else workers
+        tell(f"Running on {count_of(count, 'local worker')}.")
+    with closing(workers):
         try:
             yield workers
         except KeyboardInterrupt:

@@ -24,6 +24,7 @@ FILE_TYPES = (
     "Orange, AnnData, Cell Ranger, edge lists, GML, GraphML, GEXF, Pajek and Matrix Market, "
     "also compressed"
 )
+IMAGE_TYPES = "JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
 IMAGE_SUFFIXES = (
     *(".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff"),
     *(".bmp", ".gif", ".heic", ".heif", ".avif"),

@@ -21,8 +21,8 @@ from ltmr_core.data.picture import DAMAGED, Picture, check_size, orientation_of,
 from ltmr_core.data.tones import Stretch
 from ltmr_core.errors import InputError
 from ltmr_core.readers import tiffs
+from ltmr_core.readers.options import IMAGE_TYPES
 
-IMAGE_TYPES = "JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
 # Only these decoders see users' files: some of Pillow's others start outside programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "TIFF", "BMP", "GIF", "AVIF", "HEIF")
 _JPEG, _TIFFS = b"\xff\xd8\xff", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

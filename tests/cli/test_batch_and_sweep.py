@@ -50,10 +50,10 @@ def test_batch_equals_the_single_commands_and_lists_failures(ltmr, folder):
 def test_resumes_after_an_interruption(ltmr, folder, monkeypatch):
     cluster_file = batch.cluster_file
 
-    def interrupt_at_the_last(data, name, *rest):
-        if name == "b.csv":
+    def interrupt_at_the_last(file, *rest):
+        if file.name == "b.csv":
             raise KeyboardInterrupt
-        return cluster_file(data, name, *rest)
+        return cluster_file(file, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr(batch, "cluster_file", interrupt_at_the_last)

@@ -11,7 +11,8 @@ import pytest
 from scipy.stats import chisquare
 
 from ltmr_core import open_study
-from ltmr_core.cli.sampling import draw_sample, list_parts
+from ltmr_core.cli.parts import list_parts
+from ltmr_core.cli.sampling import draw_sample
 from ltmr_core.cli.workers import Workers
 from ltmr_core.io import ReadOptions
 from ltmr_core.metrics import adjusted_rand_index
@@ -68,7 +69,7 @@ def test_the_sample_is_uniform_whatever_the_order_of_the_parts(ltmr):
     parts = list_parts(Path("parts"), None)
 
     def drawn(parts, seed):
-        content = draw_sample(parts, 300, ReadOptions(), seed, Workers(), print).content
+        content = draw_sample(parts, 300, ReadOptions(), seed, Workers(), print)[0]
         return pd.read_csv(io.BytesIO(content))["id"]
 
     assert drawn(parts, 0).tolist() == drawn(parts[::-1], 0).tolist()

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from ltmr_core import cluster
+from ltmr_core.cli.fitting import read_options
 from ltmr_core.cli.folders import RECORD_NAME, content_digest
-from ltmr_core.cli.options import read_options
 from ltmr_core.cli.parser import build_parser
 from ltmr_core.io import ReadOptions, read_data
 

@@ -70,7 +70,7 @@ def test_every_style_is_offered(style):
     [
         ("flag.png -o flag.png", "is the input"),
         ("flag.png -o a.png --overlay flag.png", "is the input"),
-        ("flag.png -o a.png --overlay a.png", "same name"),
+        ("flag.png -o a.png --overlay a.png", "same file"),
         ("flag.png -o a.jpg", ".png"),
         ("flag.png -o a.png --n-segments 0", "at least 1"),
         ("flag.png -o a.png --table a.txt", ".csv"),
@@ -78,6 +78,7 @@ def test_every_style_is_offered(style):
         ("flag.png -o a.png --stretch 9,1", "must be lower than the white"),
         ("flag.png -o a.png --stretch bright", "auto, none"),
         ("flag.png -o a.png --marks absent.png", "absent.png"),
+        ("flag.png -o a.png --count --subject", "different tasks"),
         ("flag.png", "required"),
         ("absent.png -o a.png", "absent.png"),
     ],

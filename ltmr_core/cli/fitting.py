@@ -1,14 +1,23 @@
-"""What the commands say of the result, of each cluster, and of the rows that fit none."""
+"""A table is read, fitted and saved, with a word on each step and on what was found."""
+
+import sys
+from argparse import Namespace
 
 import numpy as np
 
 from ltmr_core.arrays import Ints
 from ltmr_core.cli.console import say, showing_stages
+from ltmr_core.cli.options import given
+from ltmr_core.features.describing import describe
+from ltmr_core.files import write_page
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.answer import cluster_rows, count_text, stability_text, verdict
 from ltmr_core.present.outliers import oddest_rows, outliers_text
+from ltmr_core.readers.options import File, ReadOptions
+from ltmr_core.readers.unpacking import read_stream
+from ltmr_core.settings import Settings
 from ltmr_core.study.labelled_rows import shares
-from ltmr_core.study.study import Study
+from ltmr_core.study.study import Study, new_study
 from ltmr_core.wording import count_of, number_text, quoted
 
 _MOST_SCORED_UNASKED = 10_000
@@ -16,7 +25,49 @@ _MOST_SIZES_SHOWN = 10
 _N_MENTIONED, _N_LISTED, _MOST_SHARES = 3, 10, 30
 
 
-def describe_result(study: Study) -> None:
+def input_file(name: str) -> File:
+    return File("Standard input", read_stream(sys.stdin.buffer)) if name == "-" else File.of(name)
+
+
+def read_options(arguments: Namespace) -> ReadOptions:
+    return ReadOptions(**given(arguments, ReadOptions))
+
+
+def read_study(file: File, arguments: Namespace, settings: dict | None = None) -> Study:
+    with showing_stages(quiet=arguments.quiet):
+        study = new_study(file, settings or given(arguments, Settings), read_options(arguments))
+        read = study.whole_dataset
+    if not arguments.quiet:
+        for line in (*describe(read), *(f"Note: {remark}" for remark in read.remarks)):
+            say(line)
+    return study
+
+
+def fit_and_save(study: Study, arguments: Namespace) -> Study:
+    study = study.with_settings(min_cluster_size=arguments.min_cluster_size)
+    if arguments.outliers:
+        study = study.without_outliers()
+    with showing_stages(quiet=arguments.quiet):
+        _ = study.result.outcome
+    if not arguments.quiet:
+        _describe_result(study)
+    if arguments.describe_clusters:
+        _describe_clusters(study, quiet=arguments.quiet)
+    elif not arguments.quiet:
+        _mention_outliers(study)
+    if arguments.report:  # first, since a column that it names may not be there
+        from ltmr_core.present.report import html_report  # Plotly is slow to load
+
+        title, columns = arguments.report_title, arguments.report_columns or ()
+        with showing_stages(quiet=arguments.quiet):
+            page = html_report(study, title=title, stages=arguments.report_stages, columns=columns)
+        write_page(arguments.report, page)
+    if arguments.save:
+        study.save(arguments.save)
+    return study
+
+
+def _describe_result(study: Study) -> None:
     dataset, analysis = study.whole_dataset, study.result.analysis
     clustering = analysis.clustering
     ari = agreement_with_labels(study, study.labels[dataset.usable])
@@ -41,7 +92,7 @@ def agreement_with_labels(study: Study, labels: Ints) -> float | None:
     return round(adjusted_rand_index(truth[known], labels[known]), 4)
 
 
-def describe_clusters(study: Study, *, quiet: bool) -> None:
+def _describe_clusters(study: Study, *, quiet: bool) -> None:
     with showing_stages(quiet=quiet):
         result, stability, _ = study.result, study.stability, study.outliers
         rows = cluster_rows(result, np.arange(result.n_clusters), stability)
@@ -74,7 +125,7 @@ def describe_shares(study: Study, new_sizes: Ints) -> None:
         say(f"... and {len(table) - _MOST_SHARES:,} more.")
 
 
-def mention_outliers(study: Study) -> None:
+def _mention_outliers(study: Study) -> None:
     """Unasked, only where looking for them takes next to no time."""
     is_quick = study.whole_dataset.n_points <= _MOST_SCORED_UNASKED
     if study.sets_outliers_aside or (is_quick and len(study.outlier_rows)):
