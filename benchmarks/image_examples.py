@@ -8,14 +8,9 @@ from benchmarks.bsds import Photograph, measures, overlaps
 from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.data.picture import as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
-from ltmr_core.images.levels import (
-    directions,
-    find_leaves,
-    leaf_sums,
-    level_scores,
-)
-from ltmr_core.images.ratings import RatedGroups, Rating
-from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.ratings import RatedGroups, Rating, directions, leaf_sums, level_scores
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.segmentation import survey
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.superpixels import Regions
 from ltmr_core.pipeline import Analysis
@@ -48,8 +43,8 @@ def make_example(photograph: Photograph, similarity: str) -> Example:
 
 
 def with_spectrum(photograph: Photograph, scene: Scene) -> Example:
-    analysis = Analysis(image_graph(scene), ImageSettings().for_pipeline(None))
-    leaves = find_leaves(scene, analysis.bits)[0]
+    analysis = Analysis(scene.links(), ImageSettings().for_pipeline(None))
+    leaves = scene.leaves(analysis.bits)[0]
     return example_of(photograph, scene, directions(analysis.spectrum), leaves)
 
 

@@ -21,7 +21,8 @@ from ltmr_core.arrays import Floats
 from ltmr_core.data.picture import as_picture
 from ltmr_core.images.affinities import CONTOUR_SCALE, LIKENESS_SCALE, unit
 from ltmr_core.images.ratings import RATINGS, Borders, Rating, by_judge
-from ltmr_core.images.scene import Scene, image_graph, survey
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.segmentation import survey
 from scripts import fit_judge
 
 SHIFTS = np.linspace(-0.9, 0.9, 61)
@@ -46,7 +47,7 @@ def by_affinity_along(borders: Borders) -> Floats:
 
 
 def object_variants(photograph: Photograph, scene: Scene) -> Iterator[tuple[str, Example, Rating]]:
-    rows, leaves = unit(image_graph(scene).matrix.toarray()), np.arange(len(scene.superpixels))
+    rows, leaves = unit(scene.links().toarray()), np.arange(len(scene.superpixels))
     yield WITHOUT, example_of(photograph, scene, rows, leaves), by_log_agreement
     assert scene.objects is not None
     regions = scene.superpixels.regions

@@ -20,8 +20,8 @@ from sklearn.linear_model import LogisticRegression
 from ltmr_core import cut_out
 from ltmr_core.arrays import Bools, Floats
 from ltmr_core.images import read_image, subject
-from ltmr_core.images.scene import Scene, survey
-from ltmr_core.images.segmentation import segment_scene
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.segmentation import segment_scene, survey
 from ltmr_core.images.settings import Click, ImageSettings
 from ltmr_core.images.superpixels import FRAME
 
@@ -74,11 +74,9 @@ def held_out_guesses(photos: list[Example]) -> list[Floats]:
     return [models[f].decision_function(features_of(p)) for f, p in zip(folds, photos, strict=True)]
 
 
-def subject_scene(example: Example, odds: Floats) -> Scene:
-    scene = example.scene
-    graph = subject.subject_graph(example.seen, scene.superpixels, *scene.contours, None)
-    graph = replace(graph, odds=odds.clip(-subject.SUREST, subject.SUREST))
-    return replace(scene, similarity="subject", subject=graph)
+def subject_scene(example: Example, odds: Floats) -> subject.Subject:
+    scene = subject.subject_of(example.scene, example.seen)
+    return replace(scene, odds=odds.clip(-subject.SUREST, subject.SUREST))
 
 
 def iou(mask: Bools, truth: Bools) -> float:
@@ -105,9 +103,8 @@ def with_clicks(scene: Scene, truth: Bools) -> list[float]:
 
 def without_each_part(example: Example, odds: Floats) -> list[float]:
     """The IoU of the guess alone, and of the eigenvector with no guess."""
-    graph = subject_scene(example, np.zeros(len(odds))).subject
-    assert graph is not None
-    side, regions = graph.solve({}).strength > 0.5, example.scene.superpixels.regions
+    graph = subject_scene(example, np.zeros(len(odds)))
+    side, regions = graph.solve(())[1] > 0.5, example.scene.superpixels.regions
     if np.average(side, weights=regions.means[:, FRAME] * regions.areas) > 0.5:
         side = ~side  # the subject has less of the picture's edge
     masks = (example.scene.on_pixels(each.astype(int)) == 1 for each in (odds > 0, side))

@@ -26,7 +26,9 @@ from ltmr_core import segment_image
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data.picture import as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
-from ltmr_core.images.scene import Scene, survey
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.segmentation import survey
+from ltmr_core.images.things.field import Field
 from ltmr_core.images.things.finding import find_field
 from ltmr_core.images.things.necks import cut_at_necks, join_pieces
 
@@ -52,12 +54,12 @@ def otsu_and_watershed(pixels: Ints) -> Ints:
 
 def without_each_part(scene: Scene) -> dict[str, Ints]:
     """The labels that the same figures and ground give by other means."""
-    assert scene.field is not None
-    links, width = scene.field.links(), scene.field.figures.width
+    assert isinstance(scene, Field)
+    links, width = scene.links(), scene.figures.width
     clumps = connected_components(links, directed=False)[1]
     merges, ratings = join_pieces(scene.superpixels.regions, width, has_void=False)
     n_judged = len(scene.superpixels) - int((ratings > 0).sum())
-    apart = max(1, round(0.35 * scene.field.thing_size))
+    apart = max(1, round(0.35 * scene.figures.thing_size))
     return {
         "No cuts: each clump is a thing": scene.on_pixels(clumps),
         "No judge: every cut stands": scene.on_pixels(cut_at_necks(links)),
@@ -72,7 +74,7 @@ def scores(specimen: Specimen) -> dict[str, float]:
     found = segment_image(specimen.pixels)
     labels = {"As it is": found.labels, "Otsu and watershed": otsu_and_watershed(specimen.pixels)}
     labels |= without_each_part(
-        found.scene if found.scene.field else survey(found.picture, "things")
+        found.scene if found.task == "count" else survey(found.picture, "things")
     )
     return {name: f1(each, specimen.things) for name, each in labels.items()} | {
         "Share taken for fields": found.similarity == "things"

@@ -15,8 +15,7 @@ import numpy as np
 from benchmarks.bsds import photographs
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data.picture import as_picture
-from ltmr_core.images import levels, ratings, together
-from ltmr_core.images.scene import mosaic_scene
+from ltmr_core.images import ratings, together
 from ltmr_core.images.segmentation import segment_scene
 from ltmr_core.images.settings import ImageSettings
 
@@ -43,7 +42,7 @@ def scores(trials: list[Trial]) -> Floats:
     """For each: the share of pixels kept, the segments that hold 1% of them, and the largest."""
     rows = []
     for mosaic, tiles in trials:
-        scene = mosaic_scene(mosaic, tiles)
+        scene = together.together_of(mosaic, tiles)
         own, copy, _ = segment_scene(scene, ImageSettings(task="together")).labels_of_parts
         shares = np.bincount(mirrored_crop(own).ravel()) / copy.size
         rows.append([(mirrored_crop(own) == copy).mean(), (shares > 0.01).sum(), shares.max()])
@@ -64,7 +63,7 @@ def main() -> None:
     for name, row in (("Mean", table.mean(axis=0)), ("Least", table.min(axis=0))):
         print(f"| {name} | {row[0]:.3f} | {row[1]:.1f} | {row[2]:.2f} |")
     for name in CONSTANTS if arguments.search else ():
-        module = next(each for each in (together, levels, ratings) if hasattr(each, name))
+        module = next(each for each in (together, ratings) if hasattr(each, name))
         value = getattr(module, name)
         for other in map(type(value), (value / 2, value * 2)):
             with patch.object(module, name, other):

@@ -20,8 +20,14 @@ from benchmarks.image_examples import Example, make_example
 from ltmr_core.arrays import Floats
 from ltmr_core.hierarchy.dendrogram import merge_groups
 from ltmr_core.images.boundaries import WEIGHTS
-from ltmr_core.images.levels import entropy_lost
-from ltmr_core.images.ratings import Borders, RatedGroups, Rating, border_features, by_judge
+from ltmr_core.images.ratings import (
+    Borders,
+    RatedGroups,
+    Rating,
+    border_features,
+    by_judge,
+    entropy_lost,
+)
 
 N_ROUNDS, N_HIDDEN, N_EPOCHS, N_DRAWN = 2, 32, 6, 150_000
 

@@ -15,10 +15,10 @@ from scipy import linalg, sparse
 from benchmarks.bsds import Photograph, overlaps, photographs
 from ltmr_core.arrays import Floats
 from ltmr_core.data.picture import as_picture
-from ltmr_core.images.affinities import nearby_pairs, object_tokens, pooled, symmetric_matrix
+from ltmr_core.images.affinities import object_tokens, pooled
 from ltmr_core.images.boundaries import WEIGHTS, find_boundaries
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.superpixels import find_superpixels
+from ltmr_core.images.superpixels import find_superpixels, symmetric_matrix
 
 N_DIRECTIONS, SHRINKAGE = 96, 0.5
 
@@ -28,7 +28,7 @@ def scatters(photograph: Photograph) -> tuple[Floats, Floats]:
     picture = as_picture(photograph.pixels)
     superpixels = find_superpixels(find_boundaries(picture, thorough=True))
     features = pooled(object_tokens(picture), superpixels.index)
-    index, pairs = resample(superpixels.index, picture.shape), nearby_pairs(superpixels)
+    index, pairs = resample(superpixels.index, picture.shape), superpixels.nearby
     tables = np.hstack([overlaps(index, reference) for reference in photograph.references])
     first, second = (tables / np.bincount(index.ravel())[:, None])[pairs.T]
     together = (first * second).sum(axis=1) / len(photograph.references)

@@ -22,9 +22,10 @@ from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves
 from ltmr_core.images.boundaries import WEIGHTS
-from ltmr_core.images.scene import survey
+from ltmr_core.images.segmentation import survey
 from ltmr_core.images.superpixels import Regions, join_cheapest
 from ltmr_core.images.things import figures, necks
+from ltmr_core.images.things.field import Field
 from ltmr_core.images.things.glance import glance_at
 
 N_FOLDS = 5
@@ -53,10 +54,10 @@ class Cut:
     @classmethod
     def of(cls, specimen: Specimen, picture: Picture, scale: float = 1) -> "Cut":
         scene = survey(picture, "things", None if scale == 1 else scale * glance_at(picture).width)
-        assert scene.field is not None
-        leaves = necks.cut_at_necks(scene.field.links())
+        assert isinstance(scene, Field)
+        leaves = necks.cut_at_necks(scene.links())
         pieces = scene.superpixels.regions.joined(leaves)
-        return cls(specimen.things, scene.on_pixels(leaves), pieces, scene.field.figures.width)
+        return cls(specimen.things, scene.on_pixels(leaves), pieces, scene.figures.width)
 
     def examples(self) -> Floats:
         """Each border met while the pieces are joined rightly: features, and 1 if it is no neck."""

@@ -16,9 +16,9 @@ import numpy as np
 
 from benchmarks.bsds import Photograph, dots, photographs, score
 from ltmr_core.data.picture import as_picture
-from ltmr_core.images import affinities, boundaries, levels, marks, ratings
-from ltmr_core.images.scene import Scene, survey
-from ltmr_core.images.segmentation import segment_scene, steer
+from ltmr_core.images import affinities, boundaries, marks, ratings
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.segmentation import segment_scene, steer, survey
 from ltmr_core.images.settings import ImageSettings
 
 # name: its module, the similarity that it is scored with, whether with marks, and the step
@@ -28,7 +28,7 @@ CONSTANTS: dict[str, tuple[ModuleType, str, bool, float]] = {
     "MOST_CONTRAST": (ratings, "gradient", False, 1.15),
     "CLEAR": (boundaries, "gradient", False, 1.2),
     "LEAST_AGREEMENT": (ratings, "objects", False, 1.05),
-    "SLOWEST": (levels, "objects", False, 3),
+    "SLOWEST": (ratings, "objects", False, 3),
     "LIKENESS_SCALE": (affinities, "objects", False, 1.4),
     "GAP_WEIGHT": (affinities, "objects", False, 10),
     "GAP_SCALE": (affinities, "objects", False, 1.5),

@@ -52,7 +52,7 @@ def segment(arguments: Namespace) -> int:
     if not arguments.quiet:
         for remark in found.remarks:
             say(f"Note: {remark}")
-        say(f"Found {found.headline[0].lower()}{found.headline[1:]}. {found.found_by}")
+        say(f"Found {found.headline[0].lower()}{found.headline[1:]}. {found.reason}")
     return 0
 
 

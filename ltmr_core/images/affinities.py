@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from ltmr_core.arrays import Floats, Ints
@@ -12,7 +11,6 @@ from ltmr_core.images.enlarging import resample
 from ltmr_core.images.superpixels import APPEARANCE, COLOUR, TEXTURE, Superpixels
 from ltmr_core.models.vision import PATCH, load_vision, patch_tokens
 
-REACH = 2.0  # superpixels are linked up to this many of their mean widths apart
 CONTOUR_SCALE = 0.1
 COLOUR_SCALE = 0.5
 WEAKEST = 1e-4  # the least link, so that an isolated speck does not use up an eigenvector
@@ -32,71 +30,41 @@ MAX_ZOOM = 3
 LAYERS = (9, 12)  # the earlier one knows more of texture, the last more of what a thing is
 
 
-def nearby_pairs(superpixels: Superpixels) -> Ints:
-    """The pairs (n, 2) that touch or are within reach, lower number first."""
-    near = KDTree(superpixels.centres).query_pairs(_reach(superpixels), output_type="ndarray")
-    codes = np.unique(np.vstack([near, superpixels.regions.pairs]) @ [len(superpixels), 1])
-    return np.column_stack(np.divmod(codes, len(superpixels)))
+def contour_links(superpixels: Superpixels, contours: Floats) -> sparse.csr_array:
+    return superpixels.linked(np.exp(-contours / CONTOUR_SCALE) + WEAKEST)
 
 
-def intervening_contours(superpixels: Superpixels, pairs: Ints, strength: Floats) -> Floats:
-    """The strongest boundary on the straight line between each pair's centres.
-
-    This is the cue that Arbeláez, Maire, Fowlkes and Malik (2011) use.
-    """
-    start, end = superpixels.centres[pairs.T].astype(np.float32)
-    along = np.linspace(0, 1, int(_reach(superpixels)) + 2, dtype=np.float32)[:, None]
-    rows, columns = (
-        (start[:, axis] + 0.5 + along * (end - start)[:, axis]).astype(np.intp) for axis in (0, 1)
-    )
-    return strength.take(rows * strength.shape[1] + columns).max(axis=0).astype(float)
+def colour_links(superpixels: Superpixels) -> sparse.csr_array:
+    """A Gaussian of the difference in mean Lab colour, times a Gaussian of the distance."""
+    colours = superpixels.regions.means[:, COLOUR] / COLOUR_SCALE
+    places = superpixels.centres / superpixels.reach
+    first, second = np.hstack([colours, places])[superpixels.nearby.T]
+    return superpixels.linked(np.exp(-((first - second) ** 2).sum(axis=1)) + WEAKEST)
 
 
-def contour_affinities(contours: Floats) -> Floats:
-    return np.exp(-contours / CONTOUR_SCALE) + WEAKEST
-
-
-def object_matrix(pairs: Ints, contours: Floats, looks: Floats) -> sparse.csr_array:
+def object_links(superpixels: Superpixels, contours: Floats, looks: Floats) -> sparse.csr_array:
     """Contour affinity times likeness nearby, and faint links between like places anywhere."""
-    unlike = 1 - np.einsum("ij,ij->i", *looks[pairs.T])
-    near = np.exp(-contours / CONTOUR_SCALE - unlike / LIKENESS_SCALE) + WEAKEST_OBJECTS
-    matrix = symmetric_matrix(len(looks), pairs, near)
+    unlike = 1 - np.einsum("ij,ij->i", *looks[superpixels.nearby.T])
+    near = np.exp(-contours / CONTOUR_SCALE - unlike / LIKENESS_SCALE)
+    matrix = superpixels.linked(near + WEAKEST_OBJECTS)
     if len(looks) > MAX_ALL_PAIRS:
         return matrix
     return matrix + _all_pairs(GAP_WEIGHT * np.exp(-pdist(looks, "sqeuclidean") / 2 / GAP_SCALE))
 
 
-def walk_matrix(
-    superpixels: Superpixels, pairs: Ints, contours: Floats, looks: Floats
-) -> sparse.csr_array:
+def walk_links(superpixels: Superpixels, contours: Floats, looks: Floats) -> sparse.csr_array:
     """Steps to nearby superpixels, and jumps to those that look alike, so that a dot suffices."""
-    unlike = np.linalg.norm(np.subtract(*looks[pairs.T]), axis=1)
+    unlike = np.linalg.norm(np.subtract(*looks[superpixels.nearby.T]), axis=1)
     steps = np.exp(-contours / WALK_CONTOUR_SCALE - unlike / WALK_LIKENESS_SCALE)
-    matrix = symmetric_matrix(len(looks), pairs, steps + 1e-11)
+    matrix = superpixels.linked(steps + 1e-11)
     if len(looks) > MAX_ALL_PAIRS:
         return matrix
     apart = pdist(superpixels.centres) / superpixels.index.size**0.5
     return matrix + _all_pairs(JUMP_WEIGHT * np.exp(-pdist(looks) - apart / JUMP_REACH))
 
 
-def colour_affinities(superpixels: Superpixels, pairs: Ints) -> Floats:
-    """A Gaussian of the difference in mean Lab colour, times a Gaussian of the distance."""
-    colours = superpixels.regions.means[:, COLOUR] / COLOUR_SCALE
-    first, second = np.hstack([colours, superpixels.centres / _reach(superpixels)])[pairs.T]
-    return np.exp(-((first - second) ** 2).sum(axis=1)) + WEAKEST
-
-
-def symmetric_matrix(n_nodes: int, pairs: Ints, affinities: Floats) -> sparse.csr_array:
-    upper = sparse.coo_array((affinities.astype(float), pairs.T.astype(np.int32)), (n_nodes,) * 2)
-    return (upper + upper.T).tocsr()
-
-
 def _all_pairs(weights: Floats) -> sparse.csr_array:
     return sparse.csr_array(squareform(np.where(weights > 1e-11, weights, 0)))
-
-
-def _reach(superpixels: Superpixels) -> float:
-    return REACH * float(superpixels.regions.areas.mean()) ** 0.5
 
 
 # How a superpixel looks, whatever lies around it
@@ -137,7 +105,7 @@ def plain_looks(superpixels: Superpixels, *, learned: bool) -> Floats:
     """Mean colour and texture and, if `learned`, the boundary network's appearance vectors."""
     means = superpixels.regions.means.astype(float)
     parts = [1.5 * means[:, COLOUR], means[:, TEXTURE]]
-    return np.hstack([*parts, 0.5 * means[:, APPEARANCE]] if learned else parts)
+    return np.hstack([*parts, 0.5 * means[:, APPEARANCE]] if learned else parts) / PLAIN_UNIT
 
 
 def unit(vectors: Floats) -> Floats:

@@ -5,9 +5,9 @@ colour and texture, as in Martin, Fowlkes and Malik (2004). They weighed the cue
 every cue and scale counts the same.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -47,8 +47,7 @@ CLEAR = 2.5  # a gradient this many times the picture's mean is a clear boundary
 _FAINT = 0.02  # keeps rare values, and the grain of a blank picture, from counting as gradients
 
 
-@dataclass(frozen=True, eq=False)
-class BoundaryMap:
+class BoundaryMap(NamedTuple):
     """Planes on a grid of about 240 × 160 cells, and never finer than the picture's pixels."""
 
     strength: Floats  # (rows, columns), from 0 to 1

@@ -15,7 +15,7 @@ from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.data.tones import Stretch
 from ltmr_core.errors import InputError
 from ltmr_core.images.marks import as_marks
-from ltmr_core.images.segmentation import Segmentation, segment
+from ltmr_core.images.segmentation import Segmentation, segment, steer
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.together import MAX_PICTURES, Mosaic, mosaic_of
 from ltmr_core.readers.pictures import read_image
@@ -96,8 +96,10 @@ def segment_image(
         region=region,
     )
     picture = as_picture(image, stretch)
-    marks = None if marks is None else as_marks(marks, picture.shape)
-    return segment(picture, settings, marks, spread=spread)
+    if marks is None:
+        return segment(picture, settings)
+    marks = as_marks(marks, picture.shape)
+    return steer(segment(picture, settings), marks, spread=spread)
 
 
 def cut_out(picture: Any, clicks: Any = (), *, threshold: float = ImageSettings.threshold) -> Bools:

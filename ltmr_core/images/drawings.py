@@ -1,10 +1,24 @@
-"""Recognise a flat drawing, whose regions are known exactly: its patches of one colour."""
+"""A flat drawing, whose regions are known exactly: its patches of one colour."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
-from ltmr_core.arrays import Bools, Ints, renumber
-from ltmr_core.images.superpixels import connected_groups
+from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, number_by_size, renumber
+from ltmr_core.clustering import Clustering
+from ltmr_core.data.picture import Picture
+from ltmr_core.hierarchy.hierarchy import Hierarchy
+from ltmr_core.images.boundaries import BoundaryMap
+from ltmr_core.images.enlarging import resample
+from ltmr_core.images.ratings import level_scores
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.superpixels import connected_groups, describe_superpixels
+from ltmr_core.ltm.binarize import BinaryVectors
+from ltmr_core.pipeline import Analysis
 
+FLAT = "The picture is made of flat colours, so each patch of one colour is a segment."
+MANY_REGIONS = 300  # a drawing with more gets a hierarchy only if fewer segments are asked for
 MAX_REGIONS = 4096
 ICON_AREA = 64 * 64  # pixels; drawings this small may change colour more often
 MAX_INKS = 8  # thin marks in more colours than this are taken for smoothed edges
@@ -13,18 +27,76 @@ _SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0))
 _CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
+@dataclass(frozen=True, eq=False)
+class Drawing(Scene):
+    """Every contour is certain, which is the paper's ideal case."""
+
+    region_of_pixel: Ints  # (height, width)
+    region_of_superpixel: Ints
+
+    lets_marks_spread = False
+
+    @property
+    def n_regions(self) -> int:
+        return int(self.region_of_pixel.max()) + 1
+
+    @property
+    def contours(self) -> Floats:
+        return np.not_equal(*self.region_of_superpixel[self.superpixels.nearby.T]).astype(float)
+
+    def links(self) -> sparse.csr_array:
+        is_by_colour = self.similarity == "colour"
+        return super().links() if is_by_colour else self.superpixels.linked(1 - self.contours)
+
+    def leaves(self, bits: BinaryVectors) -> tuple[Ints, int]:
+        return renumber(self.region_of_superpixel), 0
+
+    def grow(self, analysis: Analysis) -> Hierarchy:
+        """The ratings give an order, but no border is in doubt."""
+        tree = super().grow(analysis)
+        areas = np.bincount(tree.leaf_of_node, self.superpixels.regions.areas)
+        return replace(tree, scores=level_scores(tree.merges, -np.ones(len(tree.merges)), areas))
+
+    def choose(self, analysis: Analysis, n_clusters: int | None) -> Clustering:
+        if n_clusters not in (None, self.n_regions):
+            reason = "The patches of one colour were joined or halved until there were so many."
+            return replace(super().choose(analysis, n_clusters), reason=reason)
+        tree = analysis.hierarchy if self.n_regions <= MANY_REGIONS else None
+        regions = self.region_of_superpixel
+        return Clustering(regions, np.ones(len(regions)), 0, FLAT, hierarchy=tree)
+
+    def superpixel_sheet(self, shape: tuple[int, ...]) -> Ints:
+        """A pixel whose cell lies in another region goes to a superpixel of its own region."""
+        sheet, regions = super().superpixel_sheet(shape), resample(self.region_of_pixel, shape)
+        member = np.full(self.n_regions, -1)
+        member[self.region_of_superpixel] = np.arange(len(self.superpixels))
+        astray = self.region_of_superpixel[sheet] != regions
+        own = member[regions[astray]]
+        sheet[astray] = np.where(own < 0, sheet[astray], own)
+        return sheet
+
+    def on_pixels(self, labels: Ints, picture: Picture | None = None) -> Ints:
+        return labels[self.superpixel_sheet((picture or self.picture).shape)]
+
+
+def drawing_of(scene: Scene, boundaries: BoundaryMap, regions: Ints) -> Drawing:
+    """With the superpixels cut along the regions. One that is thinner than a cell gets a cell."""
+    regions = number_by_size(regions.ravel()).astype(np.int16).reshape(regions.shape)
+    index, count = scene.superpixels.index, len(scene.superpixels)
+    coarse = resample(regions, index.shape).astype(np.intp)
+    if len(missed := np.setdiff1d(np.arange(regions.max() + 1), coarse)):
+        places = np.divmod(first_of_each(regions.ravel())[missed], regions.shape[1])
+        coarse[*(places[n] * index.shape[n] // regions.shape[n] for n in (0, 1))] = missed
+    codes, index = np.unique(coarse * count + index, return_inverse=True)
+    superpixels = describe_superpixels(index, boundaries)
+    return Drawing(scene.picture, scene.similarity, superpixels, regions, codes // count)
+
+
 def flat_regions(pixels: Ints, void: Bools | None = None) -> Ints | None:
     """Each pixel's region, or None if the picture is not made of flat colours.
 
     The pixels of `void` are one region, whatever their colour.
     """
-    patches = _flat_patches(pixels, void)
-    if patches is None or void is None:
-        return patches
-    return renumber(np.where(void, 0, patches + 1).ravel()).reshape(patches.shape)
-
-
-def _flat_patches(pixels: Ints, void: Bools | None) -> Ints | None:
     if not _looks_flat(pixels):
         return None
     from skimage.measure import label
@@ -42,7 +114,11 @@ def _flat_patches(pixels: Ints, void: Bools | None) -> Ints | None:
             patches = (np.cumsum(is_solid) - 1)[patches]
         else:
             return None
-    return None if _is_speckled(patches) else patches
+    if _is_speckled(patches):
+        return None
+    if void is None:
+        return patches
+    return renumber(np.where(void, 0, patches + 1).ravel()).reshape(patches.shape)
 
 
 def _are_blends(pixels: Ints, colours: Ints, thin: tuple[Ints, ...]) -> bool:

@@ -13,7 +13,6 @@ from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.settings import Click
-from ltmr_core.images.things.field import GROUND
 
 MAX_MARKS = 4096
 DOT = 0.007  # the radius of a click's mark, as a share of the picture's longer side
@@ -108,7 +107,7 @@ def follow_marks(scene: Scene, segments: Ints, marks: Ints, *, spread: bool) -> 
     votes = _shares(_shares(arrivals) / (_shares(arrivals).mean(axis=0) + 1e-9) ** BALANCE)
     votes += segment_means(votes)
     joins = np.isin(segments, segments[is_seed])
-    if spread and len(values) > 1 and scene.drawing is None and scene.field is None:
+    if spread and len(values) > 1 and scene.lets_marks_spread:
         joins |= segment_means(arrivals).sum(axis=1) > 0.5
     else:
         votes[~holds[segments]] = -1
@@ -148,11 +147,11 @@ def _seeds(scene: Scene, shape: tuple[int, ...], places: tuple[Ints, Ints], mark
     touched[cells] = True
     strokes = ndimage.label(touched, np.ones((3, 3)))[0][cells].astype(np.intp)
     stroke = np.unique(strokes * MAX_MARKS + mark, return_inverse=True)[1]
-    on_ground = np.zeros(len(owner), dtype=bool) if scene.field is None else owner == GROUND
+    on_ground = owner == scene.ground
     is_bare = (np.bincount(stroke, on_ground) > ON_GROUND * np.bincount(stroke))[stroke]
     seeds = np.full(n_superpixels, -1)
     if is_bare.any():  # the ground goes to its lowest mark, and any other keeps its own pixels
-        seeds[GROUND] = mark[is_bare].min()
+        seeds[scene.ground] = mark[is_bare].min()
     stroke, owner, mark = stroke[~on_ground], owner[~on_ground], mark[~on_ground]
     codes, first, counts = np.unique(
         stroke * n_superpixels + owner, return_index=True, return_counts=True

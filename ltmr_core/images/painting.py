@@ -21,13 +21,18 @@ THIN_BELOW = 450  # pixels
 _WHITE, _YELLOW, _SHADOW = (255, 255, 255), (255, 230, 0), (20, 20, 20)
 
 
-def paint(picture: Picture, labels: Ints, style: str = "tint") -> Ints:
-    """The picture with its segments shown in one of `STYLES`, as (height, width, 3) bytes."""
+def paint(picture: Picture, labels: Ints, style: str = "tint", ground: int | None = None) -> Ints:
+    """The picture with its segments shown in one of `STYLES`, as (height, width, 3) bytes.
+
+    The segment `ground` gets no tint.
+    """
     if style not in STYLES:
         raise InputError(f"Unknown style {style!r}. Choose one of: {', '.join(STYLES)}.")
     if style == "mean":
         return mean_colours(picture, labels).take(labels, axis=0)
     painted = tinted(picture, labels) if style == "tint" else picture.pixels.copy()
+    if ground is not None:
+        np.copyto(painted, picture.pixels, where=(labels == ground)[..., None])
     if min(labels.shape) >= 16:  # outlines would cover the whole of a smaller picture
         _draw_outlines(painted, labels, bold=style == "outlines")
     return painted

@@ -1,4 +1,4 @@
-"""How each similarity rates a border: from −1 to 1, and above 0 if its sides are one thing.
+"""How each similarity rates a border, and the score of the levels that merging by it gives.
 
 `scripts/tune_images.py` finds the three thresholds, and `scripts/fit_judge.py` fits the judge.
 """
@@ -7,13 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, xlogy
 
 from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.images import superpixels as column
 from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.superpixels import Regions
 from ltmr_core.progress import report
+from ltmr_core.spectrum import Spectrum
 
 LEAST_CHANCE = 0.48
 LEAST_AGREEMENT = 0.82
@@ -21,6 +22,7 @@ LEAST_SHARED_AGREEMENT = 0.18  # of several pictures; `benchmarks/together.py --
 MOST_UNMARKED = 0.3  # likewise
 MOST_CONTRAST = 0.14
 CAUTION = 0.2
+SLOWEST = 1e-4  # eigenvalues below this all count as 0
 SPECK_CELLS = 8  # smaller regions are rarer than the judge could learn from, and always merge
 
 
@@ -45,7 +47,7 @@ Rating = Callable[[Borders], Floats]  # from −1 to 1; above 0, the two sides a
 
 
 class RatedGroups:
-    """What `hierarchy.merging.merge_groups` needs to merge a picture's leaves."""
+    """What `merge_groups` needs to merge a picture's leaves."""
 
     def __init__(
         self,
@@ -68,33 +70,18 @@ class RatedGroups:
             leaves.border_totals[:, :2].repeat(2, axis=0), leaves.pairs.ravel(), len(leaves)
         )
         self._picture_area = float(leaves.areas.sum())
-        # Rating all the leaves' borders at once is many times faster than leaf by leaf.
-        self._at_first = None
-        if len(self._pairs) and not across_gaps:
-            first, second = self._pairs.T
-            self._at_first = rate(self._between(first, second, self._border_totals))
 
     def __len__(self) -> int:
         return len(self._totals)
 
     def attraction(self, one: int) -> Floats:
-        pulls = self._ratings(one)
-        return np.where(self._is_void | self._is_void[one], np.minimum(pulls, -1), pulls)
-
-    def _ratings(self, one: int) -> Floats:
-        pulls = np.full(len(self), -np.inf)
-        if self._at_first is not None:
-            rows, side = np.nonzero(self._pairs == one)
-            pulls[self._pairs[rows, 1 - side]] = self._at_first[rows]
-            return pulls
-        others, borders = self.borders_of(one)
+        pulls, (others, borders) = np.full(len(self), -np.inf), self.borders_of(one)
         if len(others):
             pulls[others] = self._rate(borders)
-        return pulls
+        return np.where(self._is_void | self._is_void[one], np.minimum(pulls, -1), pulls)
 
     def join(self, kept: int, gone: int) -> None:
         report("Merging across weak boundaries")
-        self._at_first = None
         self._is_void[kept] |= self._is_void[gone]
         self._pairs[self._pairs == gone] = kept
         is_inside = self._pairs[:, 0] == self._pairs[:, 1]
@@ -112,13 +99,10 @@ class RatedGroups:
         np.add.at(shared, self._pairs[rows, 1 - side], self._border_totals[rows])
         others = np.flatnonzero(areas if self._across_gaps else shared[:, 0])
         others = others[others != one]
-        return others, self._between(np.full(len(others), one), others, shared[others])
-
-    def _between(self, first: Ints, second: Ints, shared: Floats) -> Borders:
-        is_smaller = self._totals[second, 0] < self._totals[first, 0]
-        sides = np.where([is_smaller, ~is_smaller], second, first)
+        is_smaller, shared = areas[others] < areas[one], shared[others]
+        sides = np.where([is_smaller, ~is_smaller], others, one)
         totals = self._totals[sides]
-        return Borders(
+        return others, Borders(
             areas=totals[..., 0],
             means=totals[..., 1:] / totals[..., :1],
             outlines=self._outlines[sides],
@@ -133,8 +117,11 @@ class RatedGroups:
 
 
 def by_judge(borders: Borders, weights: dict[str, Floats] | None = None) -> Floats:
-    """The fitted chance, lowered where both sides are large: a mistake there loses an object."""
-    chance = chance_of_one_thing(border_features(borders), weights or load_weights("judge"))
+    """The chance that people would put both sides in one segment, by a network with one hidden
+    layer. It is lowered where both sides are large: a mistake there loses an object."""
+    weights = weights or load_weights("judge")
+    hidden = np.maximum(border_features(borders) @ weights["hidden"] + weights["hidden_bias"], 0)
+    chance = expit(hidden @ weights["output"] + weights["output_bias"])
     cautious = chance - CAUTION * np.sqrt(borders.shares[0])
     return np.where(borders.areas[0] < SPECK_CELLS, 0.9 + 0.1 * chance, cautious) - LEAST_CHANCE
 
@@ -146,12 +133,10 @@ def by_eigenvectors(borders: Borders) -> Floats:
 
 def by_shared_eigenvectors(borders: Borders) -> Floats:
     """That too, but a piece with much of its outline on no boundary is only a halo or a shade."""
-    unmarked = (
-        borders.lengths * (1 - borders.along[:, 2]) / np.maximum(borders.outlines[0, :, 0], 1)
-    )
-    return (borders.agreement - LEAST_SHARED_AGREEMENT + (unmarked - MOST_UNMARKED).clip(0)).clip(
-        -1, 1
-    )
+    outline = np.maximum(borders.outlines[0, :, 0], 1)
+    unmarked = borders.lengths * (1 - borders.along[:, 2]) / outline
+    halo = np.maximum(unmarked - MOST_UNMARKED, 0)
+    return np.clip(borders.agreement - LEAST_SHARED_AGREEMENT + halo, -1, 1)
 
 
 def by_contrast(borders: Borders) -> Floats:
@@ -171,17 +156,8 @@ RATINGS: dict[str, Rating] = {
 }
 
 
-# The judge: the chance that people would put both sides in one segment
-
-
-def chance_of_one_thing(features: Floats, weights: dict[str, Floats]) -> Floats:
-    """A network with one hidden layer; `scripts/fit_judge.py` fits it."""
-    hidden = np.maximum(features @ weights["hidden"] + weights["hidden_bias"], 0)
-    return expit(hidden @ weights["output"] + weights["output_bias"])
-
-
 def border_features(borders: Borders) -> Floats:
-    """A row per border: the evidence along it, how its two sides differ, and what each is like."""
+    """What the judge sees: the evidence along a border, how its sides differ, and each side."""
     areas, means, outline = borders.areas, borders.means, borders.outlines[..., 0]
     frame = means[..., column.FRAME] * areas
     spread = means[..., column.COLOUR_SQUARED] - (means[..., column.COLOUR] ** 2).sum(axis=2)
@@ -209,3 +185,41 @@ def border_features(borders: Borders) -> Floats:
             np.sqrt(np.maximum(1 - borders.agreement, 0)),
         ]
     )
+
+
+# From eigenvectors to levels
+
+
+def directions(spectrum: Spectrum, first: int = 0) -> Floats:
+    """Each superpixel's row of the eigenvectors from `first` on, at unit length.
+
+    As in gPb, an eigenvector is divided by the root of its eigenvalue: the smoothest count most.
+    """
+    rows = (spectrum.vectors / np.sqrt(np.maximum(spectrum.values, 0) + SLOWEST))[:, first:]
+    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+
+
+def leaf_sums(superpixels: Regions, rows: Floats, leaves: Ints) -> tuple[Regions, Floats]:
+    """The leaves as regions, with the step in `rows` along each border, and their summed rows."""
+    first, second = rows[superpixels.pairs.T]
+    regions = superpixels.with_border_quantity(np.linalg.norm(first - second, axis=1))
+    regions = regions.joined(leaves)
+    return regions, sum_by_group(rows * superpixels.areas[:, None], leaves, len(regions))
+
+
+def level_scores(merges: Ints, ratings: Floats, areas: Floats) -> Floats:
+    """For 1, 2, … segments: the sum, over the borders kept, of −rating × the bits that each holds.
+
+    >>> level_scores(np.array([[0, 1], [2, 3]]), np.array([0.5, -1]), np.array([1, 1, 2])).round(2)
+    array([0.  , 1.  , 0.75])
+    """
+    shares = np.r_[areas / areas.sum(), np.zeros(len(merges))]
+    for node, pair in enumerate(merges, len(areas)):
+        shares[node] = shares[pair].sum()
+    bits = entropy_lost(*shares[merges.T]) / np.log(2)
+    return np.r_[0, np.cumsum((-ratings * bits)[::-1])]
+
+
+def entropy_lost(first: Floats, second: Floats) -> Floats:
+    """By no longer telling apart two regions that hold these shares of the picture."""
+    return xlogy(first + second, first + second) - xlogy(first, first) - xlogy(second, second)

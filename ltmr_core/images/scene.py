@@ -1,131 +1,138 @@
-"""What is known of a picture once its similarity is chosen, and the graph that is built on it."""
+"""A picture as a graph of superpixels: its links, its hierarchy, and the way back to pixels.
 
-import math
-from dataclasses import dataclass, replace
+`Scene` is a photograph's. Drawings, fields, subjects and mosaics each override what differs.
+"""
+
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar
 
 import numpy as np
 from scipy import ndimage, sparse
 
-from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, number_by_size, renumber
+from ltmr_core.arrays import Bools, Floats, Ints, renumber
+from ltmr_core.clustering import Clustering
 from ltmr_core.data.picture import Picture
-from ltmr_core.errors import InputError
-from ltmr_core.graph import SimilarityGraph, build_graph
+from ltmr_core.hierarchy.dendrogram import merge_groups
+from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images import affinities
-from ltmr_core.images.affinities import object_looks, plain_looks
-from ltmr_core.images.boundaries import BoundaryMap, find_boundaries, find_gradients, grid_shape
-from ltmr_core.images.drawings import flat_regions
+from ltmr_core.images.boundaries import BoundaryMap
 from ltmr_core.images.enlarging import enlarge, resample
-from ltmr_core.images.settings import SCENE_SIMILARITIES, ImageSettings, ImageSimilarity, Polygon
-from ltmr_core.images.subject import SubjectGraph, recognise, subject_graph
-from ltmr_core.images.superpixels import (
-    Superpixels,
-    describe_superpixels,
-    find_superpixels,
-    usual_count,
-)
-from ltmr_core.images.things.field import Field, field_of
-from ltmr_core.images.things.figures import find_figures, taught
-from ltmr_core.images.things.finding import find_field
+from ltmr_core.images.ratings import RATINGS, RatedGroups, directions, leaf_sums, level_scores
+from ltmr_core.images.settings import SCENE_SIMILARITIES, ImageSimilarity
+from ltmr_core.images.superpixels import Superpixels, connected_groups, describe_superpixels
 from ltmr_core.images.things.glance import Glance
-from ltmr_core.images.together import Mosaic, Tile, joined_tiles, shared_links, survey_tiles
-from ltmr_core.limits import MAX_THINGS
-from ltmr_core.progress import report
+from ltmr_core.ltm.binarize import BinaryVectors
+from ltmr_core.ltm.candidates import q_range
+from ltmr_core.ltm.latent_class import log_joint
+from ltmr_core.ltm.patterns import design_matrix, find_patterns
+from ltmr_core.ltm.splitting import grow_classes
+from ltmr_core.pipeline import Analysis, Refiner
+from ltmr_core.spectrum import Spectrum
+from ltmr_core.threads import one_blas_thread
+
+# A superpixel stands for hundreds of pixels. As one point, BIC would deny small things a class.
+POINTS_PER_SUPERPIXEL = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
-    """The exact regions of a flat drawing."""
-
-    region_of_pixel: Ints  # (height, width)
-    region_of_superpixel: Ints
-
-    @property
-    def n_regions(self) -> int:
-        return int(self.region_of_pixel.max()) + 1
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
+class Scene(Refiner):
     picture: Picture
     similarity: str  # as chosen: never "auto"
-    boundaries: BoundaryMap
     superpixels: Superpixels
-    drawing: Drawing | None = None
-    objects: Floats | None = None  # each superpixel as the vision model sees it, at unit length
-    field: Field | None = None  # of the similarity "things"
-    glance: Glance | None = None  # of any picture but a flat drawing
+    _: KW_ONLY
     void: int | None = None  # the superpixel that is transparent or holds no data
-    subject: SubjectGraph | None = None  # of the task "subject"
-    links: sparse.csr_array | None = None  # the graph of a field, or of several pictures
-    is_subject: Floats | None = None  # of several pictures: the guess, for each superpixel
+    objects: Floats | None = None  # each superpixel as the vision model sees it, at unit length
+    glance: Glance | None = None  # the look for a field, if there was one
+
+    task: ClassVar[str] = "regions"
+    ground: ClassVar[int | None] = None  # the superpixel that is a field's ground
+    lets_marks_spread: ClassVar[bool] = True
+    reads = ("n_eigenvectors", "delta")
 
     @property
     def about(self) -> ImageSimilarity:
         return SCENE_SIMILARITIES[self.similarity]
 
-    @cached_property
-    def contours(self) -> tuple[Ints, Floats]:
-        """The pairs of nearby superpixels, and the strongest boundary between each."""
-        pairs = affinities.nearby_pairs(self.superpixels)
-        if self.drawing is not None:
-            return pairs, np.not_equal(*self.drawing.region_of_superpixel[pairs.T]).astype(float)
-        strength = self.boundaries.strength
-        contours = affinities.intervening_contours(self.superpixels, pairs, strength)
-        return pairs, np.where((pairs == self.void).any(axis=1), 1, contours)
+    # The graph
+
+    @property
+    def contours(self) -> Floats:
+        """The strongest boundary between each pair of nearby superpixels."""
+        is_at_void = (self.superpixels.nearby == self.void).any(axis=1)
+        return np.where(is_at_void, 1, self.superpixels.contours)
+
+    def links(self) -> sparse.csr_array:
+        if self.objects is not None:
+            return affinities.object_links(self.superpixels, self.contours, self.objects)
+        if self.similarity == "colour":
+            return affinities.colour_links(self.superpixels)
+        return affinities.contour_links(self.superpixels, self.contours)
 
     @cached_property
     def walk(self) -> sparse.csr_array:
         """The links along which marks spread."""
-        if self.links is not None:
-            return self.links
+        if self.task != "regions":
+            return self.links()
         if self.objects is None:
-            learned = self.similarity != "gradient"
-            looks = plain_looks(self.superpixels, learned=learned) / affinities.PLAIN_UNIT
+            looks = affinities.plain_looks(self.superpixels, learned=self.similarity != "gradient")
         else:
             looks = self.objects / affinities.OBJECT_UNIT
-        return affinities.walk_matrix(self.superpixels, *self.contours, looks)
+        return affinities.walk_links(self.superpixels, self.contours, looks)
 
-    def is_exact_at(self, n_segments: int | None) -> bool:
-        """Whether a flat drawing's own regions are the answer when so many are asked for."""
-        return self.drawing is not None and n_segments in (None, self.drawing.n_regions)
+    # The refined method
+
+    def leaves(self, bits: BinaryVectors) -> tuple[Ints, int]:
+        """Each superpixel's connected piece of a latent class, and the q of those classes."""
+        classes, q = finest_classes(bits, POINTS_PER_SUPERPIXEL)
+        pairs = self.superpixels.regions.pairs
+        is_inside = np.equal(*classes[pairs.T]) & (pairs != self.void).all(axis=1)
+        return connected_groups(len(self.superpixels), pairs[is_inside]), q
+
+    def directions(self, spectrum: Spectrum) -> Floats:
+        return directions(spectrum)
+
+    def grow(self, analysis: Analysis) -> Hierarchy:
+        """Merge the leaves in the order in which the similarity rates their borders."""
+        leaves, q = self.leaves(analysis.bits)
+        rows = self.directions(analysis.spectrum)
+        regions, sums = leaf_sums(self.superpixels.regions, rows, leaves)
+        groups = RatedGroups(
+            regions,
+            sums,
+            RATINGS[self.similarity],
+            across_gaps=self.similarity in ("objects", "together"),
+            void=None if self.void is None else int(leaves[self.void]),
+        )
+        merges, ratings = merge_groups(groups)
+        return hierarchy_of(
+            analysis, leaves, merges, level_scores(merges, ratings, regions.areas), q
+        )
+
+    def choose(self, analysis: Analysis, n_clusters: int | None) -> Clustering:
+        """The level with so many segments, or with None the best one."""
+        tree = analysis.hierarchy
+        level = tree.level_at(min(n_clusters or tree.best + 1, len(self.superpixels)))
+        labels = self.number_by_area(level.labels)
+        return Clustering(labels, level.confidence, tree.q, self.about.found_by, hierarchy=tree)
 
     def number_by_area(self, labels: Ints) -> Ints:
         areas = np.bincount(labels, self.superpixels.regions.areas)
         return np.argsort(np.argsort(-areas, kind="stable"))[labels]
 
-    def superpixel_sheet(self, shape: tuple[int, ...]) -> Ints:
-        """Each pixel's superpixel, on a sheet of any size that covers the picture."""
-        if self.drawing is not None:
-            return self._on_drawing(self.drawing, np.arange(len(self.superpixels)), shape)
-        if self.field is not None:
-            return self._with_void(self.field.sheet(shape), np.arange(len(self.superpixels)))
-        return resample(self.superpixels.index.astype(np.int32), shape)
-
-    def superpixel_at(self, row: int, column: int) -> int:
-        index, (height, width) = self.superpixels.index, self.picture.shape
-        return int(
-            index[
-                (2 * row + 1) * len(index) // (2 * height),
-                (2 * column + 1) * index.shape[1] // (2 * width),
-            ]
-        )
+    # Back to pixels
 
     def on_grid(self, values: np.ndarray) -> np.ndarray:
         """A value per superpixel, such as an eigenvector, as a small image."""
         return values[self.superpixels.index]
 
+    def superpixel_sheet(self, shape: tuple[int, ...]) -> Ints:
+        """Each pixel's superpixel, on a sheet of any size that covers the picture."""
+        return resample(self.superpixels.index.astype(np.int32), shape)
+
     def on_pixels(self, labels: Ints, picture: Picture | None = None) -> Ints:
         """A label per superpixel as labels of the picture's pixels, or of a reduced copy's."""
-        picture = picture or self.picture
-        if self.drawing is not None:
-            return self._on_drawing(self.drawing, labels, picture.shape)
-        if self.field is not None:
-            if self.picture.void is not None and self.picture.is_cut_out:
-                return labels[self.field.within(~resample(self.picture.void, picture.shape))]
-            return self._with_void(self.field.on_pixels(labels, picture), labels)
-        coarse = self.on_grid(labels)
+        picture, coarse = picture or self.picture, self.on_grid(labels)
         if picture.shape[0] < coarse.shape[0] or picture.shape[1] < coarse.shape[1]:
             return resample(coarse, picture.shape)
         if self.void is not None:  # its outline is known, so the others grow up to it
@@ -139,130 +146,25 @@ class Scene:
             return sheet
         return np.where(resample(self.picture.void, sheet.shape), labels[self.void], sheet)
 
-    def _on_drawing(self, drawing: Drawing, labels: Ints, shape: tuple[int, ...]) -> Ints:
-        """A pixel whose cell lies in another region takes the label of part of its own."""
-        regions = resample(drawing.region_of_pixel, shape)
-        superpixel = resample(self.superpixels.index, shape)
-        result = labels[superpixel]
-        label_of_region = np.full(drawing.n_regions, -1)
-        label_of_region[drawing.region_of_superpixel] = labels
-        astray = drawing.region_of_superpixel[superpixel] != regions
-        own = label_of_region[regions[astray]]
-        result[astray] = np.where(own < 0, result[astray], own)
-        return result
 
-
-class SceneSettings(NamedTuple):
-    """All that a scene and its graph depend on, besides the picture: `survey`'s other arguments."""
-
-    similarity: str
-    thing_size: float | None
-    min_superpixels: int
-    region: Polygon | None
-
-
-def scene_settings(picture: Picture, settings: ImageSettings) -> SceneSettings:
-    """Settings that give equal values here share a scene, so this serves as a cache key."""
-    wanted = settings.n_segments or 1
-    has_enough = wanted <= usual_count(math.prod(grid_shape(picture.shape)))
-    similarity = settings.graph_choice
-    size, region = (
-        (settings.thing_size, settings.region) if similarity == "things" else (None, None)
-    )
-    is_usual = has_enough or similarity in ("subject", "together")
-    return SceneSettings(similarity, size, 1 if is_usual else wanted, region)
-
-
-def survey(
-    picture: Picture,
-    similarity: str = "auto",
-    thing_size: float | None = None,
-    min_superpixels: int = 1,
-    region: Polygon | None = None,
-) -> Scene:
-    """Find the picture's boundaries and superpixels."""
-    report("Finding boundaries")
-    if similarity == "subject":
-        return _subject_scene(picture)
-    if similarity == "together":
-        if not isinstance(picture, Mosaic):
-            raise InputError("The task 'together' is for several pictures. Call segment_together.")
-        return mosaic_scene(picture, survey_tiles(picture))
-    is_told = similarity == "things"
-    regions = None if is_told else flat_regions(picture.pixels, picture.void)
-    glance = find_field(picture, region, is_told=is_told) if regions is None else None
-    if glance and (is_told or (similarity == "auto" and glance.is_field)):
-        size = thing_size or glance.width or math.sqrt(math.prod(picture.shape)) / 10
-        figures = find_figures(picture, glance, size, is_given=thing_size is not None)
-        if (n_clumps := ndimage.label(figures.mask)[1]) <= MAX_THINGS:
-            report("Making superpixels")
-            return _field_scene(picture, field_of(figures, size), glance)
-        if is_told:
-            raise InputError(
-                f"The picture holds {n_clumps:,} things of that size, and the limit is "
-                f"{MAX_THINGS:,}. Crop it, or give a larger size of things."
-            )
-    similarity = "contour" if similarity == "auto" else similarity
-    if similarity == "gradient":
-        boundaries = find_gradients(picture)
-    else:  # beside the vision model, a third look costs next to nothing
-        boundaries = find_boundaries(picture, thorough=similarity == "objects")
-    report("Making superpixels")
-    superpixels = find_superpixels(boundaries, at_least=min_superpixels)
-    if regions is None:
-        superpixels, void = _with_void_apart(superpixels, boundaries, picture.void)
-        objects = object_looks(picture, superpixels) if similarity == "objects" else None
-        return Scene(
-            picture, similarity, boundaries, superpixels, objects=objects, void=void, glance=glance
-        )
-    regions = number_by_size(regions.ravel()).astype(np.int16).reshape(regions.shape)
-    coarse = _with_every_region(regions, superpixels.index.shape)
-    codes, index = np.unique(coarse * len(superpixels) + superpixels.index, return_inverse=True)
-    drawing = Drawing(regions, codes // len(superpixels))
-    return Scene(picture, similarity, boundaries, describe_superpixels(index, boundaries), drawing)
-
-
-def _subject_scene(picture: Picture) -> Scene:
-    boundaries = find_boundaries(picture)
-    superpixels, void = _with_void_apart(find_superpixels(boundaries), boundaries, picture.void)
-    scene = Scene(picture, "subject", boundaries, superpixels, void=void)
-    seen = recognise(picture, superpixels.index)
-    return replace(scene, subject=subject_graph(seen, superpixels, *scene.contours, void))
-
-
-def mosaic_scene(mosaic: Mosaic, tiles: list[Tile]) -> Scene:
-    report("Linking similar superpixels")
-    grid, links = joined_tiles(mosaic, tiles), shared_links(tiles)
-    is_subject = np.concatenate([tile.is_subject for tile in tiles])
-    return Scene(mosaic, "together", *grid, links=links, is_subject=is_subject)
-
-
-def _field_scene(picture: Picture, field: Field, glance: Glance) -> Scene:
-    void = len(field.superpixels) - 1 if field.has_void else None
-    return Scene(
-        picture,
-        "things",
-        field.boundaries(),
-        field.superpixels,
-        field=field,
-        void=void,
-        glance=glance,
-        links=field.links(),
+def hierarchy_of(
+    analysis: Analysis, leaves: Ints, merges: Ints, scores: Floats, q: int
+) -> Hierarchy:
+    return Hierarchy(
+        graph=analysis.graph, leaf_of_node=leaves, q=q, merges=merges, scores=scores, settles=False
     )
 
 
-def taught_scene(scene: Scene, marks: Ints) -> Scene | None:
-    """The field with the missed things that marks point out, or None if they point out none."""
-    if scene.field is None or scene.glance is None:
-        return None
-    figures, n_taught = taught(scene.field.figures, marks)
-    if not n_taught:
-        return None
-    field = field_of(figures, scene.field.thing_size, n_taught)
-    return _field_scene(scene.picture, field, scene.glance)
+def finest_classes(bits: BinaryVectors, n_copies: int) -> tuple[Ints, int]:
+    """The latent classes of the largest q, and that q: what they cut too finely, merging mends."""
+    patterns, q = find_patterns(bits.matrix, dtype=np.float32), q_range(bits.n_eigenvectors)[-1]
+    with one_blas_thread():
+        *_, model = grow_classes(replace(patterns, counts=n_copies * patterns.counts), q)
+    odds = log_joint(model.priors, model.probabilities, design_matrix(patterns.rows[:, : 2 * q]))
+    return odds.argmax(axis=0)[patterns.pattern_of_row], q
 
 
-def _with_void_apart(
+def with_void_apart(
     superpixels: Superpixels, boundaries: BoundaryMap, void: Bools | None
 ) -> tuple[Superpixels, int | None]:
     """The void as the last superpixel, and the others in the pieces that it leaves of them."""
@@ -273,33 +175,3 @@ def _with_void_apart(
     pieces = label((superpixels.index + 1) * ~void, connectivity=1)
     index = renumber(np.where(void, pieces.max() + 1, pieces).ravel()).reshape(void.shape)
     return describe_superpixels(index, boundaries), int(index.max())
-
-
-def _with_every_region(regions: Ints, grid: tuple[int, ...]) -> Ints:
-    """The regions on the grid, where one that is thinner than a cell takes a cell for itself."""
-    coarse = resample(regions, grid).astype(np.intp)
-    missed = np.flatnonzero(np.bincount(coarse.ravel(), minlength=regions.max() + 1) == 0)
-    if len(missed):
-        rows, columns = np.divmod(first_of_each(regions.ravel())[missed], regions.shape[1])
-        coarse[rows * grid[0] // regions.shape[0], columns * grid[1] // regions.shape[1]] = missed
-    return coarse
-
-
-def image_graph(scene: Scene) -> SimilarityGraph:
-    """Link the superpixels by the scene's similarity."""
-    report("Linking similar superpixels")
-    if scene.links is not None:
-        return build_graph(scene.links, similarity="precomputed")
-    pairs, contours = scene.contours
-    if scene.objects is not None:
-        matrix = affinities.object_matrix(pairs, contours, scene.objects)
-        return build_graph(matrix, similarity="precomputed")
-    if scene.similarity == "colour":
-        weights = affinities.colour_affinities(scene.superpixels, pairs)
-    elif scene.drawing is None:
-        weights = affinities.contour_affinities(contours)
-    else:  # every contour is certain, which is the paper's ideal case
-        pairs = pairs[contours == 0]
-        weights = np.ones(len(pairs))
-    matrix = affinities.symmetric_matrix(len(scene.superpixels), pairs, weights)
-    return build_graph(matrix, similarity="precomputed")

@@ -1,36 +1,37 @@
 """A picture's way through the pipeline. `segment_image` and the study both call `segment`."""
 
 import hashlib
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.cache import Cache
 from ltmr_core.clustering import Clustering
 from ltmr_core.data.picture import Picture
-from ltmr_core.graph import SimilarityGraph
-from ltmr_core.hierarchy.hierarchy import Hierarchy
+from ltmr_core.errors import InputError
+from ltmr_core.graph import build_graph
+from ltmr_core.images.affinities import object_looks
+from ltmr_core.images.boundaries import find_boundaries, find_gradients, grid_shape
+from ltmr_core.images.drawings import FLAT, Drawing, drawing_of, flat_regions
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.levels import PictureRefiner, drawing_regions
 from ltmr_core.images.marks import Marked, check_clicks, follow_marks, with_clicks
-from ltmr_core.images.remarks import FLAT, found_by, remarks_on
-from ltmr_core.images.scene import (
-    Scene,
-    image_graph,
-    scene_settings,
-    survey,
-    taught_scene,
-)
-from ltmr_core.images.settings import TASKS, ImageSettings
-from ltmr_core.images.subject import Subject, SubjectGraph
-from ltmr_core.images.things.field import GROUND
-from ltmr_core.images.together import Mosaic
-from ltmr_core.ltm.binarize import BinaryVectors
-from ltmr_core.ltm.candidates import Candidate
+from ltmr_core.images.remarks import remarks_on
+from ltmr_core.images.scene import Scene, with_void_apart
+from ltmr_core.images.settings import TASKS, ImageSettings, Polygon
+from ltmr_core.images.subject import Subject, recognise, subject_of
+from ltmr_core.images.superpixels import find_superpixels, usual_count
+from ltmr_core.images.things.field import Field, field_of
+from ltmr_core.images.things.figures import find_figures, taught
+from ltmr_core.images.things.finding import find_field
+from ltmr_core.images.together import Mosaic, survey_tiles, together_of
+from ltmr_core.limits import MAX_THINGS
 from ltmr_core.pipeline import Analysis, analyse
+from ltmr_core.progress import report
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.wording import count_of
@@ -44,8 +45,25 @@ class Segmentation:
     scene: Scene
     analysis: Analysis  # before any marks, but for the things that they taught it to find
     marked: Marked | None = None
-    count_before_marks: str = ""
-    subject: Subject | None = None  # of the task "subject", whose labels are 1 there and else 0
+    eigenvector: Floats | None = None  # that found a subject, whose labels are 1 there and else 0
+
+    @property
+    def picture(self) -> Picture:
+        return self.scene.picture
+
+    @property
+    def task(self) -> str:
+        """The one that was done: never "auto"."""
+        return self.scene.task
+
+    @property
+    def similarity(self) -> str:
+        """The one that was used: never "auto"."""
+        return self.scene.similarity
+
+    @property
+    def spectrum(self) -> Spectrum:
+        return self.analysis.spectrum
 
     @cached_property
     def labels(self) -> Ints:
@@ -54,18 +72,17 @@ class Segmentation:
 
     def labels_for(self, picture: Picture) -> Ints:
         """The labels at the size of `picture`, a reduced copy of the one that was segmented."""
-        if self.is_exact and self.scene.drawing is not None:
-            return resample(self.scene.drawing.region_of_pixel, picture.shape)
+        if (regions := self._flat_regions) is not None and self.marked is None:
+            return resample(regions, picture.shape)
         labels = self.scene.on_pixels(self.segment_of_superpixel, picture)
-        if self.subject is not None:
+        if self.task == "subject":
             return with_clicks(labels, self.settings.clicks, self.picture.shape)
         return labels if self.marked is None else self.marked.imposed_on(labels)
 
     @property
     def labels_of_parts(self) -> list[Ints]:
-        """Of several pictures, each one's labels at its own size. Otherwise just `labels`."""
-        if not isinstance(self.picture, Mosaic):
-            return [self.labels]
+        """Of several pictures, each one's labels at its own size."""
+        assert isinstance(self.picture, Mosaic)
         on_grid = self.scene.on_grid(self.segment_of_superpixel)
         marked = on_grid if self.marked is None else self.marked.imposed_on(on_grid)
         return self.picture.labels_of_parts(marked)
@@ -77,39 +94,40 @@ class Segmentation:
     @property
     def is_exact(self) -> bool:
         """Whether the segments are a flat drawing's own regions."""
-        return self.marked is None and self.analysis.clustering.reason == FLAT
+        return self.marked is None and self._flat_regions is not None
+
+    @property
+    def _flat_regions(self) -> Ints | None:
+        if isinstance(self.scene, Drawing) and self.analysis.clustering.reason == FLAT:
+            return self.scene.region_of_pixel
+        return None
 
     @property
     def n_segments(self) -> int:
-        return self.marked.n_segments if self.marked else self._n_unmarked
+        if self.marked:
+            return self.marked.n_segments
+        regions = self._flat_regions
+        return self.analysis.clustering.n_clusters if regions is None else int(regions.max()) + 1
 
     @property
-    def _n_unmarked(self) -> int:
-        clustering, drawing = self.analysis.clustering, self.scene.drawing
-        if drawing is not None and clustering.reason == FLAT:
-            return drawing.n_regions
-        return clustering.n_clusters
+    def ground(self) -> int | None:
+        """The segment that is the ground of a field of things. None for other pictures."""
+        ground = self.scene.ground
+        return None if ground is None else int(self.segment_of_superpixel[ground])
 
     @property
-    def reason(self) -> str:
-        """Why this answer, in a sentence or two of plain text."""
-        if self.marked is None:
-            return self.analysis.clustering.reason
-        return f"With your marks: {self.headline}. Before any marks: {self.count_before_marks}."
-
-    @property
-    def task(self) -> str:
-        """The one that was done: never "auto"."""
-        return self.scene.about.task
+    def things(self) -> Ints:
+        """The segments that are neither the ground nor a void."""
+        others = [n for n in (self.scene.ground, self.scene.void) if n is not None]
+        return np.setdiff1d(np.arange(self.n_segments), self.segment_of_superpixel[others])
 
     @property
     def headline(self) -> str:
-        if self.subject is not None:
-            share = np.average(
-                self.segment_of_superpixel, weights=self.scene.superpixels.regions.areas
-            )
+        if self.task == "subject":
+            areas = self.scene.superpixels.regions.areas
+            share = np.average(self.segment_of_superpixel, weights=areas)
             return f"The subject, {share:.0%} of the picture" if share else "No subject"
-        if self.scene.field is not None:
+        if self.task == "count":
             return count_of(len(self.things), "thing")
         count = count_of(self.n_segments, "segment")
         if isinstance(self.picture, Mosaic):
@@ -117,96 +135,102 @@ class Segmentation:
         return count
 
     @property
-    def found_by(self) -> str:
-        """What found the result, in one plain sentence."""
-        is_flat = self.analysis.clustering.reason == FLAT
-        sentence = found_by(self.scene, self.settings, is_exact=is_flat)
-        return sentence if self.marked is None else f"{sentence[:-1]}; then your marks were obeyed."
-
-    @property
-    def acting(self) -> frozenset[str]:
-        """The settings that can change this result, and "marks" if those can."""
-        acts, method = set(TASKS[self.task].acts), METHODS[self.settings.method]
-        if not method.accepts_n_clusters:
-            acts -= {"n_segments"}
-        if self.settings.method != "refined":
-            acts -= {"delta", "n_eigenvectors"} - set(method.reads)
-        elif self.scene.field or self.analysis.clustering.reason == FLAT:
-            acts -= {"delta", "n_eigenvectors", "similarity"}
-        return frozenset(acts)
+    def reason(self) -> str:
+        """What found the result, in plain words."""
+        found, method = self.analysis.clustering, self.settings.method
+        if self.task == "subject":
+            clicks = count_of(len(self.settings.clicks), "click")
+            return found.reason + f" Your {clicks} corrected the guess." * bool(
+                self.settings.clicks
+            )
+        reason = found.reason
+        if method != "refined" and reason != FLAT:
+            used = count_of(found.q, "eigenvector") if found.q else "the eigenvectors"
+            graph = f"a graph that links {self.scene.about.links}"
+            reason = f"{METHODS[method].title} rounded {used} of {graph}."
+        return reason + " Then your marks were obeyed." * bool(self.marked)
 
     @property
     def remarks(self) -> tuple[str, ...]:
         remarks = self.picture.remarks + self.analysis.clustering.remarks
-        wanted, found = self.settings.n_segments, self._n_unmarked
-        is_free = self.subject is not None or (self.scene.field and self.scene.field.n_taught)
-        if wanted not in (None, found) and not is_free:
+        wanted, found = self.settings.n_segments, replace(self, marked=None).n_segments
+        is_taught = isinstance(self.scene, Field) and self.scene.n_taught
+        if wanted not in (None, found) and self.task != "subject" and not is_taught:
             remarks += (f"{wanted:,} segments were asked for, and {found:,} found.",)
-        return remarks + remarks_on(self.scene, self.settings, found, self.segment_of_superpixel)
+        return (*remarks, *remarks_on(self.scene, self.settings, self.segment_of_superpixel))
 
     @property
-    def similarity(self) -> str:
-        """The one that was used: never "auto"."""
-        return self.scene.similarity
-
-    @property
-    def ground(self) -> int | None:
-        """The segment that is the ground of a field of things. None for other pictures."""
-        return int(self.segment_of_superpixel[GROUND]) if self.scene.field else None
-
-    @property
-    def things(self) -> Ints:
-        """The segments that are neither the ground nor a void."""
-        void = None if self.scene.void is None else self.segment_of_superpixel[self.scene.void]
-        return np.array([n for n in range(self.n_segments) if n not in (self.ground, void)], int)
-
-    @property
-    def picture(self) -> Picture:
-        return self.scene.picture
-
-    @property
-    def graph(self) -> SimilarityGraph:
-        return self.analysis.graph
-
-    @property
-    def spectrum(self) -> Spectrum:
-        return self.analysis.spectrum
-
-    @property
-    def bits(self) -> BinaryVectors:
-        return self.analysis.bits
-
-    @property
-    def candidates(self) -> dict[int, Candidate]:
-        return self.analysis.candidates
-
-    @property
-    def q(self) -> int:
-        """The number of eigenvectors that were rounded."""
-        return self.analysis.q
-
-    @property
-    def hierarchy(self) -> Hierarchy | None:
-        return self.analysis.clustering.hierarchy
+    def acting(self) -> frozenset[str]:
+        """The settings that can change this result, and "marks" if those can."""
+        acts, method = set(TASKS[self.task]), METHODS[self.settings.method]
+        if not method.accepts_n_clusters:
+            acts -= {"n_segments"}
+        if self.settings.method != "refined":
+            acts -= {"delta", "n_eigenvectors"} - set(method.reads)
+        elif self.task == "count" or self._flat_regions is not None:
+            acts -= {"delta", "n_eigenvectors", "similarity"}
+        return frozenset(acts)
 
 
 def segment(
-    picture: Picture,
-    settings: ImageSettings,
-    marks: Ints | None = None,
-    *,
-    spread: bool = False,
-    cache: Cache | None = None,
-    key: Hashable = None,
+    picture: Picture, settings: ImageSettings, cache: Cache | None = None, key: Hashable = None
 ) -> Segmentation:
     """Calls with one `cache` and one `key`, which stands for the pixels, share their stages."""
     check_clicks(settings.clicks, picture.shape)
-    cache, wanted = cache or Cache(), scene_settings(picture, settings)
-    scene = cache.get(("scene", key, wanted), lambda: survey(picture, *wanted))
-    found = segment_scene(
-        scene, settings, cache, (key, wanted._replace(similarity=scene.similarity))
+    cache, similarity, n_wanted = cache or Cache(), settings.graph_choice, settings.n_segments or 1
+    has_enough = n_wanted <= usual_count(math.prod(grid_shape(picture.shape)))
+    n_least = 1 if has_enough or similarity in ("subject", "together") else n_wanted
+    size, region = (
+        (settings.thing_size, settings.region) if similarity == "things" else (None, None)
     )
-    return found if marks is None else steer(found, marks, spread=spread)
+    options = size, region, n_least
+    scene = cache.get(
+        ("scene", key, similarity, options), lambda: survey(picture, similarity, *options)
+    )
+    return segment_scene(scene, settings, cache, (key, scene.similarity, options))
+
+
+def survey(
+    picture: Picture,
+    similarity: str = "auto",
+    thing_size: float | None = None,
+    region: Polygon | None = None,
+    min_superpixels: int = 1,
+) -> Scene:
+    """Find out what kind of picture this is, and make its superpixels."""
+    report("Finding boundaries")
+    if similarity == "together":
+        if not isinstance(picture, Mosaic):
+            raise InputError("The task 'together' is for several pictures. Call segment_together.")
+        return together_of(picture, survey_tiles(picture))
+    is_told, regions, glance = similarity == "things", None, None
+    if similarity != "subject":
+        regions = None if is_told else flat_regions(picture.pixels, picture.void)
+        glance = find_field(picture, region, is_told=is_told) if regions is None else None
+    if glance and (is_told or (similarity == "auto" and glance.is_field)):
+        figures = find_figures(picture, glance, thing_size)
+        if (n_clumps := ndimage.label(figures.mask)[1]) <= MAX_THINGS:
+            return field_of(picture, glance, figures)
+        if is_told:
+            raise InputError(
+                f"The picture holds {n_clumps:,} things of that size, and the limit is "
+                f"{MAX_THINGS:,}. Crop it, or give a larger size of things."
+            )
+    similarity = "contour" if similarity == "auto" else similarity
+    if similarity == "gradient":
+        boundaries = find_gradients(picture)
+    else:  # beside the vision model, a third look costs next to nothing
+        boundaries = find_boundaries(picture, thorough=similarity == "objects")
+    report("Making superpixels")
+    superpixels = find_superpixels(boundaries, at_least=min_superpixels)
+    if regions is not None:
+        return drawing_of(Scene(picture, similarity, superpixels), boundaries, regions)
+    superpixels, void = with_void_apart(superpixels, boundaries, picture.void)
+    objects = object_looks(picture, superpixels) if similarity == "objects" else None
+    scene = Scene(picture, similarity, superpixels, void=void, objects=objects, glance=glance)
+    if similarity == "subject":
+        return subject_of(scene, recognise(picture, superpixels.index))
+    return scene
 
 
 def segment_scene(
@@ -214,38 +238,35 @@ def segment_scene(
 ) -> Segmentation:
     """Hand the scene's graph to the pipeline. `key` stands for the scene."""
     cache, count = cache or Cache(), settings.n_segments
-    if scene.subject is not None:
-        return _cut_at_threshold(scene, scene.subject, settings, cache, key)
-    graph = cache.get(("scene graph", key), lambda: image_graph(scene))
+    if isinstance(scene, Subject):
+        return _cut_at_threshold(scene, settings, cache, (key, settings.clicks))
+    report("Linking similar superpixels")
+    graph = cache.get(
+        ("scene graph", key), lambda: build_graph(scene.links(), similarity="precomputed")
+    )
     if count and settings.method != "refined":
         count = min(count, graph.n_nodes)
-    refiner = PictureRefiner(scene)
-    analysis = analyse(graph, settings.for_pipeline(count), cache=cache, key=key, refiner=refiner)
+    analysis = analyse(graph, settings.for_pipeline(count), cache=cache, key=key, refiner=scene)
     if settings.method != "refined":
         found = analysis.clustering
         found = replace(found, labels=scene.number_by_area(found.labels))
-        if scene.drawing is not None and scene.drawing.n_regions == 1 and not count:
-            found = drawing_regions(scene.drawing, found.q)  # published methods cannot say "one"
+        if isinstance(scene, Drawing) and scene.n_regions == 1 and not count:
+            found = replace(scene.choose(analysis, None), q=found.q)  # the others cannot say "one"
         analysis = analysis.with_clustering(found)
     return Segmentation(settings, scene, analysis)
 
 
 def _cut_at_threshold(
-    scene: Scene, graph: SubjectGraph, settings: ImageSettings, cache: Cache, key: Hashable
+    scene: Subject, settings: ImageSettings, cache: Cache, key: Hashable
 ) -> Segmentation:
     """The subject needs one eigenvector. Its analysis computes the others if they are read."""
-    clicked = {scene.superpixel_at(row, column): inside for row, column, inside in settings.clicks}
-    key = key, *clicked.items()
-    subject = cache.get(("subject", key), lambda: graph.solve(clicked))
-    labels = (subject.strength > settings.threshold).astype(np.intp)
+    matrix, vector = cache.get(("subject", key), lambda: scene.solve(settings.clicks))
+    labels = (vector > settings.threshold).astype(np.intp)
     if scene.void is not None:
         labels[scene.void] = 0
-    reason = f"The subject is where the second eigenvector is above {settings.threshold:.2f}."
-    clustering = Clustering(labels, np.abs(2 * subject.strength - 1), 2, reason)
-    analysis = Analysis(
-        subject.matrix, settings.for_pipeline(settings.n_segments), cache=cache, key=key
-    )
-    return Segmentation(settings, scene, analysis.with_clustering(clustering), subject=subject)
+    found = Clustering(labels, np.abs(2 * vector - 1), 2, scene.about.found_by)
+    analysis = Analysis(matrix, settings.for_pipeline(settings.n_segments), cache=cache, key=key)
+    return Segmentation(settings, scene, analysis.with_clustering(found), eigenvector=vector)
 
 
 def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentation:
@@ -253,24 +274,23 @@ def steer(found: Segmentation, marks: Ints, *, spread: bool = True) -> Segmentat
 
     Every stage is reused, unless the marks show a field things that it had missed.
     """
-    if found.subject is not None or not marks.any():
+    if found.task == "subject" or not marks.any():
         return found
     sheet = marks.shape, marks.dtype.str, hashlib.sha256(marks.tobytes()).digest()
-    before, found = found.headline, _with_missed_things(found, marks, sheet)
+    if isinstance(scene := found.scene, Field):
+        settings, analysis = found.settings, found.analysis
+        if more := analysis.remember(("taught", sheet), lambda: _taught(scene, marks)):
+            count = settings.n_segments and settings.n_segments + more.n_taught
+            wider, key = replace(settings, n_segments=count), (analysis.key, sheet)
+            found = replace(segment_scene(more, wider, analysis.cache, key), settings=settings)
     marked = found.analysis.remember(
         ("marks", found.settings, sheet, spread),
         lambda: follow_marks(found.scene, found.segment_of_superpixel, marks, spread=spread),
     )
-    return replace(found, marked=marked, count_before_marks=before)
+    return replace(found, marked=marked)
 
 
-def _with_missed_things(found: Segmentation, marks: Ints, sheet: Hashable) -> Segmentation:
-    settings, analysis = found.settings, found.analysis
-    scene = analysis.remember(("taught", sheet), lambda: taught_scene(found.scene, marks))
-    if scene is None or scene.field is None:
-        return found
-    count = settings.n_segments and settings.n_segments + scene.field.n_taught
-    more = segment_scene(
-        scene, replace(settings, n_segments=count), analysis.cache, (analysis.key, sheet)
-    )
-    return replace(more, settings=settings)
+def _taught(field: Field, marks: Ints) -> Field | None:
+    """With the missed things that marks point out, or None if they point out none."""
+    figures, n_taught = taught(field.figures, marks)
+    return field_of(field.picture, field.glance, figures, n_taught) if n_taught else None

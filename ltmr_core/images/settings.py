@@ -1,106 +1,83 @@
 """Every choice that decides a segmentation, checked once."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ltmr_core.errors import InputError
 from ltmr_core.settings import METHODS, Settings
 
-
-@dataclass(frozen=True)
-class Task:
-    title: str
-    summary: str
-    acts: tuple[str, ...]  # the settings that can change its result; `Segmentation.acting` is exact
-    needs_model: bool = False
-
-
 _ROUNDING = ("method", "n_segments", "delta", "n_eigenvectors", "marks")
-TASKS = {
-    "regions": Task(
-        "Regions", "Divide the picture along its outlines.", ("similarity", *_ROUNDING)
-    ),
-    "subject": Task("Subject", "Cut out the main subject.", ("threshold", "clicks"), True),
-    "count": Task(
-        "Count", "Count and measure cells, seeds or coins.", ("thing_size", "region", *_ROUNDING)
-    ),
-    "together": Task("Together", "Find the same parts in several pictures.", _ROUNDING, True),
+TASKS = {  # and the settings that can change each one's result; `Segmentation.acting` is exact
+    "regions": ("similarity", *_ROUNDING),
+    "subject": ("threshold", "clicks"),
+    "count": ("thing_size", "region", *_ROUNDING),
+    "together": _ROUNDING,
 }
 
 
-@dataclass(frozen=True)
-class ImageSimilarity:
+class ImageSimilarity(NamedTuple):
     title: str
-    summary: str
+    links: str  # completes "The graph links …"
+    found_by: str  # what finds the result under the refined method
     learned: str  # what was fitted, and on what
-    merging: str = ""  # completes "Pieces were merged …"
-    task: str = "regions"
 
 
-_BY_JUDGE = "where a trained model finds the border weak"
+_FROM_BSDS = "from people's outlines in BSDS500, a research-only data set"
+_WITH_GUESS = (
+    f"Meta's DINOv2 learned from pictures without labels, the superpixels {_FROM_BSDS}, and the "
+    "guess at the subject from 100 masks of ECSSD."
+)
 IMAGE_SIMILARITIES = {
-    "auto": ImageSimilarity(
-        "Automatic", "Things on a plain ground are counted. Any other picture gets Contour.", ""
-    ),
     "things": ImageSimilarity(
         "Things",
-        "Places are alike if no neck or dark seam lies between them.",
-        "Contrast with the ground finds the clumps, Fiedler vectors cut them, and a small judge, "
-        "fitted on nuclei and drawn shapes, checks the cuts.",
-        "where they look like parts of one thing",
-        task="count",
+        "places with no neck or dark seam between them",
+        "Contrast found the clumps, eigenvectors cut them, and a trained judge checked each cut.",
+        "The judge learned from nuclei and drawn shapes.",
     ),
     "contour": ImageSimilarity(
         "Contour",
-        "Places are alike if no outline lies between them.",
-        "A small network finds the outlines, and a judge rates the borders. Both learned from "
-        "people's outlines in BSDS500, a research-only data set, and they do most of the work.",
-        _BY_JUDGE,
+        "places with no outline between them",
+        "A trained network found outlines, eigenvectors cut along them, and a trained judge "
+        "joined the pieces.",
+        f"The network and the judge learned {_FROM_BSDS}, and do most of the work.",
     ),
     "objects": ImageSimilarity(
         "Objects",
-        "Places are alike if no outline parts them and a vision model sees one thing in both.",
+        "places where a vision model sees one thing",
+        "A vision model linked the parts of each thing, and eigenvectors divided that graph.",
         "Meta's DINOv2 learned from pictures without labels. The outlines, and which of its "
-        "features count, were learned from BSDS500, a research-only data set. There is no judge.",
-        "where the eigenvectors agree",
+        f"features count, were learned {_FROM_BSDS}.",
     ),
     "gradient": ImageSimilarity(
         "Gradient",
-        "Places are alike if brightness, colour and texture change little between them.",
-        "Nothing is learned: no stage has fitted weights. This is the classical setting.",
-        "where the contrast is low",
+        "places with little change in colour or texture between them",
+        "Eigenvectors cut where colour or texture changes, and the faint borders were dropped.",
+        "Nothing is learned: this is the classical setting.",
     ),
     "colour": ImageSimilarity(
         "Colour",
-        "Places are alike if they are near and of one colour.",
-        "The graph learned nothing, but the superpixels and the judge are those of Contour, "
-        "learned from BSDS500.",
-        _BY_JUDGE,
+        "nearby places of one colour",
+        "Eigenvectors cut out patches of like colour, and a trained judge joined them.",
+        f"The superpixels and the judge were learned {_FROM_BSDS}.",
     ),
 }
-_GUESS = (
-    "Meta's DINOv2 learned from pictures without labels. The outlines were learned from BSDS500, "
-    "and a rough guess at the subject from ECSSD, both research data sets."
-)
 # Every graph that a scene can have: those that can be chosen, and those that a task brings.
 SCENE_SIMILARITIES = IMAGE_SIMILARITIES | {
     "subject": ImageSimilarity(
         "Subject",
-        "Places are alike if a vision model sees like things in them, and a rough guess takes "
-        "both for the subject, or both for its ground.",
-        _GUESS,
-        task="subject",
+        "places that a vision model finds alike, and those that a guess puts on the same side",
+        "A trained model guessed where it is, and one eigenvector, led by that guess, cut it out.",
+        _WITH_GUESS,
     ),
     "together": ImageSimilarity(
         "Together",
-        "Places in any of the pictures are alike if a vision model sees like things in them.",
-        _GUESS,
-        "where the eigenvectors agree",
-        task="together",
+        "what a vision model finds alike in all the pictures",
+        "A vision model linked like places in all of them, and eigenvectors divided that graph.",
+        _WITH_GUESS,
     ),
 }
 PAGE_SETTINGS = ("n_segments", "clicks", "threshold", "region")  # each page of a stack has its own
@@ -130,20 +107,17 @@ class ImageSettings:
     def __post_init__(self) -> None:
         object.__setattr__(self, "clicks", _as_clicks(self.clicks))
         object.__setattr__(self, "region", _as_polygon(self.region))
-        if not (isinstance(self.task, str) and self.task in ("auto", *TASKS)):
-            raise InputError(
-                f"Unknown task {self.task!r}. Choose one of: auto, {', '.join(TASKS)}."
-            )
+        for name, choices in (("task", TASKS), ("similarity", IMAGE_SIMILARITIES)):
+            if not (isinstance(value := getattr(self, name), str) and value in ("auto", *choices)):
+                raise InputError(
+                    f"Unknown {name} {value!r} for an image. "
+                    f"Choose one of: auto, {', '.join(choices)}."
+                )
         if not (isinstance(self.threshold, Real) and 0 <= float(self.threshold) <= 1):
             raise InputError(
                 f"The threshold must be from 0 to 1, but is {self.threshold!r}. Try 0.5."
             )
         object.__setattr__(self, "threshold", float(self.threshold))
-        if not (isinstance(self.similarity, str) and self.similarity in IMAGE_SIMILARITIES):
-            raise InputError(
-                f"Unknown similarity {self.similarity!r} for an image. "
-                f"Choose one of: {', '.join(IMAGE_SIMILARITIES)}."
-            )
         count = self.n_segments
         if count is not None and not (isinstance(count, Integral) and int(count) >= 1):
             raise InputError(
@@ -163,10 +137,6 @@ class ImageSettings:
                 "Give n_segments, or use 'refined', which finds it."
             )
 
-    def carried(self) -> "ImageSettings":
-        """For another picture: the choices that do not depend on what this one shows."""
-        return replace(self, task="auto", similarity="auto", thing_size=None)
-
     @property
     def graph_choice(self) -> str:
         """The key in `SCENE_SIMILARITIES` that the task and the similarity come to."""
@@ -181,6 +151,11 @@ class ImageSettings:
         # The latent classes have no class to spare for each thing of a dozen superpixels.
         return "contour" if self.method in ("paper", "containment") else "auto"
 
+    @property
+    def needs_model(self) -> bool:
+        """Whether the vision model will run, and so be downloaded unless it is here."""
+        return self.graph_choice in ("objects", "subject", "together")
+
     def for_pipeline(self, n_clusters: int | None) -> Settings:
         """The settings of the stages that follow the graph."""
         return Settings(
@@ -191,11 +166,6 @@ class ImageSettings:
             n_clusters=n_clusters,
             random_state=self.random_state,
         )
-
-
-def needs_model(settings: ImageSettings) -> bool:
-    """Whether the vision model will run, and so be downloaded unless it is here."""
-    return settings.graph_choice in ("objects", "subject", "together")
 
 
 def _as_clicks(clicks: Any) -> tuple[Click, ...]:

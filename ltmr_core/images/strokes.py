@@ -14,6 +14,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.marks import DOT, ON_GROUND, random_walker
 from ltmr_core.images.segmentation import Segmentation, steer
+from ltmr_core.images.things.field import Field
 
 CRUMB = 0.2  # a part narrower than this share of the usual thing is no thing
 _REST = 0.65  # the share of a segment, farthest from a stroke, that stands for the rest of it
@@ -133,8 +134,10 @@ def _crumbs(gesture: Gesture, drawn: Ints | list[int]) -> Bools:
     """For each segment, whether it is tiny for a thing, or only a mark that was not `drawn`."""
     found = gesture.steered
     is_crumb = ~np.isin(range(found.n_segments), np.r_[found.segment_of_superpixel, drawn])
-    if (field := found.scene.field) is not None:
-        width = CRUMB * field.thing_size * gesture.sheet.shape[0] / found.picture.shape[0]
+    if isinstance(found.scene, Field):
+        width = (
+            CRUMB * found.scene.figures.thing_size * len(gesture.labels) / found.picture.shape[0]
+        )
         areas = np.bincount(gesture.labels.ravel(), minlength=found.n_segments)
         is_crumb |= areas < np.pi / 4 * width**2
     return is_crumb
@@ -145,9 +148,9 @@ def _with_stroke_and_rests(gesture: Gesture, stroke: Bools) -> Ints:
     marks, labels = gesture.marks.copy(), gesture.labels
     scene, ground = gesture.steered.scene, gesture.steered.ground
     is_on_ground = ground is not None and ground in labels[stroke] and not gesture.mark_of(ground)
-    if scene.field and is_on_ground:
+    if isinstance(scene, Field) and is_on_ground:
         # The ground goes to its lowest mark, so its dot comes first, where nothing stands out.
-        figures = scene.field.figures
+        figures = scene.figures
         is_bare = resample(np.abs(figures.contrast) < 3 * figures.unevenness, marks.shape)
         marks[_deepest_dot((labels == ground) & is_bare & ~stroke)] = marks.max() + 1
     marks[stroke] = marks.max() + 1

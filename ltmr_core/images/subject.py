@@ -5,7 +5,7 @@ alone often parts sky from land, so a rough guess at the subject also ties its l
 other, and the likely ground to itself. A click changes the guess, and so the eigenvector.
 """
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +17,8 @@ from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data.picture import Picture
 from ltmr_core.images.affinities import patch_pixels, unit
 from ltmr_core.images.boundaries import load_weights
+from ltmr_core.images.scene import Scene
+from ltmr_core.images.settings import Click
 from ltmr_core.images.superpixels import FRAME, POSITION, Superpixels
 from ltmr_core.models.vision import last_layer, load_vision
 
@@ -90,36 +92,40 @@ def guess_subject(seen: Recognition, superpixels: Superpixels) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
-    matrix: Floats  # (n, n), the graph
-    strength: Floats  # its second eigenvector: 0 at the ground's mean and 1 at the subject's
-
-
-@dataclass(frozen=True, eq=False)
-class SubjectGraph:
+class Subject(Scene):
     """All that clicks do not change."""
 
-    links: Floats  # (n, n)
-    sizes: Floats  # areas, over their mean
+    likeness: Floats  # (n, n), the links before the guess adds its own
     odds: Floats  # the guess
 
-    def solve(self, clicked: Mapping[int, bool]) -> Subject:
-        """`clicked` says of some superpixels whether they are part of the subject."""
+    task = "subject"
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return self.superpixels.regions.areas / self.superpixels.regions.areas.mean()
+
+    def solve(self, clicks: Sequence[Click]) -> tuple[Floats, Floats]:
+        """The graph, and its second eigenvector: 0 at the ground's mean and 1 at the subject's."""
+        index, shape = self.superpixels.index, np.array(self.picture.shape)
+        clicked = {
+            index[*((2 * np.array(place) + 1) * index.shape // (2 * shape))]: is_inside
+            for *place, is_inside in clicks
+        }
         nodes, is_inside = np.array(list(clicked), int), np.array(list(clicked.values()), bool)
         chance = expit(SHARPNESS * self._corrected(nodes, is_inside))
         sizes = self.sizes.copy()
         sizes[nodes] += CLICK_TIES
         sides = np.column_stack([sizes * chance, sizes * (1 - chance)])
         sides = (sides / np.sqrt(sides.sum(axis=0))).astype(np.float32)
-        matrix = self.links + sides @ sides.T
+        matrix = self.likeness + sides @ sides.T
         np.fill_diagonal(matrix, 0)
         if len(matrix) < 3:
-            return Subject(matrix, chance)
+            return matrix, chance
         vector = _second_eigenvector(matrix)
         subject, ground = vector @ sides / sides.sum(axis=0)
         strength = _between_its_sides(vector if subject > ground else -vector, self.sizes)
         strength[nodes] = is_inside
-        return Subject(matrix, strength)
+        return matrix, strength
 
     def _corrected(self, nodes: Ints, is_inside: np.ndarray) -> Floats:
         """The guess given the clicks: a Gaussian process whose covariance follows the links."""
@@ -131,16 +137,14 @@ class SubjectGraph:
 
     @cached_property
     def _correlations(self) -> Floats:
-        diagonal = self.links.sum(axis=1) + (CLICK_FADING * self.sizes).astype(np.float32)
-        covariances = linalg.inv(np.diag(diagonal) - self.links)
+        diagonal = self.likeness.sum(axis=1) + (CLICK_FADING * self.sizes).astype(np.float32)
+        covariances = linalg.inv(np.diag(diagonal) - self.likeness)
         spread = np.sqrt(np.diag(covariances))
         return covariances / np.outer(spread, spread)
 
 
-def subject_graph(
-    seen: Recognition, superpixels: Superpixels, pairs: Ints, contours: Floats, void: int | None
-) -> SubjectGraph:
-    """`contours` is the strongest boundary between each of the nearby `pairs`."""
+def subject_of(scene: Scene, seen: Recognition) -> Subject:
+    superpixels, pairs = scene.superpixels, scene.superpixels.nearby
     areas = superpixels.regions.areas
     sizes = areas / areas.mean()
     centred = (unit(each - areas @ each / areas.sum()) for each in (seen.tokens, seen.keys))
@@ -150,12 +154,12 @@ def subject_graph(
     np.fill_diagonal(like, 0)
     roots = np.sqrt(like.sum(axis=1) + 0.1)  # so that a wide, plain area is no more firmly knit
     near = np.zeros(like.shape)
-    near[*pairs.T] = np.exp(-contours / NEAR_SCALE - unlike[*pairs.T])
+    near[*pairs.T] = np.exp(-scene.contours / NEAR_SCALE - unlike[*pairs.T])
     links = LIKE_WEIGHT * like / np.outer(roots, roots) + NEAR_WEIGHT * (near + near.T)
     odds = guess_subject(seen, superpixels)
-    if void is not None:
-        odds[void] = -SUREST
-    return SubjectGraph(links.astype(np.float32), sizes, odds)
+    if scene.void is not None:
+        odds[scene.void] = -SUREST
+    return Subject(scene.picture, "subject", superpixels, links.astype("f4"), odds, void=scene.void)
 
 
 def _second_eigenvector(matrix: Floats) -> Floats:

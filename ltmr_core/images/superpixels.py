@@ -4,18 +4,22 @@ Regions and their borders are described by sums, so that joining regions is only
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
-from ltmr_core.arrays import Floats, Ints, sum_by_group
+from ltmr_core.arrays import Floats, Ints, first_of_each, sum_by_group
 from ltmr_core.images.boundaries import BoundaryMap
 from ltmr_core.images.enlarging import resample
 
 N_SUPERPIXELS = 500
 MIN_CELLS = 9  # in the average superpixel of a small picture
 SEED_SPACING = 7
+REACH = 2.0  # superpixels are linked up to this many of their mean widths apart
 STRENGTH_FLOOR = 0.03  # where boundaries are fainter than this, size decides what is joined
 
 # The columns of `Regions.means`.
@@ -94,11 +98,13 @@ def join_cheapest(regions: Regions, costs: Floats, n_joins: int) -> tuple[Ints, 
 
 def connected_groups(n_regions: int, pairs: Ints) -> Ints:
     """Number the groups of regions that `pairs` link."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    links = sparse.coo_array((np.ones(len(pairs), dtype=bool), pairs.T), (n_regions, n_regions))
+    links = symmetric_matrix(n_regions, pairs, np.ones(len(pairs)))
     return connected_components(links, directed=False)[1]
+
+
+def symmetric_matrix(n_nodes: int, pairs: Ints, weights: Floats) -> sparse.csr_array:
+    upper = sparse.coo_array((weights.astype(float), pairs.T.astype(np.int32)), (n_nodes,) * 2)
+    return (upper + upper.T).tocsr()
 
 
 # Shapes from moments
@@ -139,9 +145,33 @@ class Superpixels:
     index: Ints  # (rows, columns), the superpixel of each cell of the boundary map
     regions: Regions  # the first of `border_means` is the boundary strength
     centres: Floats  # (n_superpixels, 2), a cell near the middle that is on no boundary
+    strength: Floats  # (rows, columns), of the boundary map
 
     def __len__(self) -> int:
         return len(self.regions)
+
+    @property
+    def reach(self) -> float:
+        return REACH * float(self.regions.areas.mean()) ** 0.5
+
+    @cached_property
+    def nearby(self) -> Ints:
+        """The pairs (n, 2) that touch or are within reach, lower number first."""
+        near = KDTree(self.centres).query_pairs(self.reach, output_type="ndarray")
+        codes = np.unique(np.vstack([near, self.regions.pairs]) @ [len(self), 1])
+        return np.column_stack(np.divmod(codes, len(self)))
+
+    @cached_property
+    def contours(self) -> Floats:
+        """The strongest boundary on the line between each `nearby` pair (Arbeláez et al., 2011)."""
+        start, end = self.centres[self.nearby.T].astype(np.float32)
+        along = np.linspace(0, 1, int(self.reach) + 2, dtype=np.float32)[:, None]
+        line = ((start[:, n] + 0.5 + along * (end - start)[:, n]).astype(np.intp) for n in (0, 1))
+        return self.strength[*line].max(axis=0).astype(float)
+
+    def linked(self, weights: Floats) -> sparse.csr_array:
+        """The graph with these weights between the `nearby` pairs."""
+        return symmetric_matrix(len(self), self.nearby, weights)
 
 
 def usual_count(n_cells: int) -> int:
@@ -178,7 +208,8 @@ def describe_superpixels(index: Ints, boundaries: BoundaryMap) -> Superpixels:
     regions = Regions(
         _cell_quantities(boundaries), cells, _border_quantities(boundaries, cells)
     ).joined(index.ravel())
-    return Superpixels(index, regions, _centres_off_boundaries(index, regions, boundaries.strength))
+    centres = _centres_off_boundaries(index, regions, boundaries.strength)
+    return Superpixels(index, regions, centres, boundaries.strength)
 
 
 def _flood(strength: Floats, spacing: int) -> Ints:
@@ -235,4 +266,4 @@ def _centres_off_boundaries(index: Ints, regions: Regions, strength: Floats) -> 
     least = np.full(len(regions), np.inf)
     np.minimum.at(least, flat, costs)
     best = np.flatnonzero(costs == least[flat])
-    return places.T[best[np.unique(flat[best], return_index=True)[1]]].astype(float)
+    return places.T[best[first_of_each(flat[best])]].astype(float)

@@ -13,15 +13,19 @@ from numpy.polynomial.legendre import legvander2d
 from scipy import sparse
 from scipy.special import expit
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Floats, Ints, renumber
 from ltmr_core.data.picture import Picture
-from ltmr_core.images.affinities import intervening_contours, nearby_pairs, symmetric_matrix, unit
+from ltmr_core.images.affinities import unit
 from ltmr_core.images.boundaries import WORKING_AREA, BoundaryMap, find_boundaries
 from ltmr_core.images.enlarging import enlarge, resample
+from ltmr_core.images.ratings import directions
+from ltmr_core.images.scene import Scene, finest_classes
 from ltmr_core.images.subject import guess_subject, recognise
 from ltmr_core.images.superpixels import Superpixels, describe_superpixels, find_superpixels
+from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.models.vision import PATCH, last_layer, load_vision
 from ltmr_core.progress import report
+from ltmr_core.spectrum import Spectrum
 
 MAX_PICTURES = 12
 N_PATCHES = 600  # of each picture
@@ -37,6 +41,7 @@ MUTUAL_SCALE = 0.2  # of how far a match falls short of the other end's best one
 WITHIN_WEIGHT, NEAR_WEIGHT = 0.3, 0.25
 ON_SUBJECT = 0.15  # links within a subject count this much, so that eigenvectors find its parts
 NEAR_SCALE, BLENDING_SCALE = 0.1, 0.07  # of the boundary between neighbours
+SUBJECT_APART = 0.5  # a subject's parts must agree more than the ground's to be joined
 N_PLACE_DIRECTIONS = 12
 
 Box = tuple[slice, slice]
@@ -100,8 +105,6 @@ class Tile:
 
     boundaries: BoundaryMap
     superpixels: Superpixels
-    pairs: Ints  # of nearby superpixels
-    contours: Floats  # the strongest boundary between each pair
     features: tuple[Floats, Floats]  # each superpixel's token and key
     is_subject: Floats  # the chance of it
 
@@ -112,22 +115,36 @@ def survey_tiles(mosaic: Mosaic) -> list[Tile]:
         report("Looking at each picture", len(tiles) / len(mosaic.parts))
         height, width = mosaic.pixels[box].shape[:2]
         picture, grid = Picture(part.resized((height, width))), (height // 2, width // 2)
-        found = find_boundaries(picture)
-        planes = (resample(each, grid) for each in (found.strength, found.cues, found.appearance))
-        boundaries = BoundaryMap(*planes)
+        boundaries = BoundaryMap(*(resample(each, grid) for each in find_boundaries(picture)))
         superpixels = find_superpixels(boundaries, at_most=MOST_SUPERPIXELS // len(mosaic.parts))
-        pairs = nearby_pairs(superpixels)
-        contours = intervening_contours(superpixels, pairs, boundaries.strength)
         seen = recognise(picture, superpixels.index, N_PATCHES)
         chance = expit(guess_subject(seen, superpixels))
-        tiles.append(
-            Tile(boundaries, superpixels, pairs, contours, (seen.tokens, seen.keys), chance)
-        )
+        tiles.append(Tile(boundaries, superpixels, (seen.tokens, seen.keys), chance))
     return tiles
 
 
-def joined_tiles(mosaic: Mosaic, tiles: Sequence[Tile]) -> tuple[BoundaryMap, Superpixels]:
-    """The tiles on one grid, their superpixels numbered one picture after another."""
+@dataclass(frozen=True, eq=False)
+class Together(Scene):
+    shared_links: sparse.csr_array
+    is_subject: Floats  # each superpixel's chance of it
+
+    task = "together"
+
+    def links(self) -> sparse.csr_array:
+        return self.shared_links
+
+    def leaves(self, bits: BinaryVectors) -> tuple[Ints, int]:
+        """Whole latent classes, so that they span the pictures."""
+        classes, q = finest_classes(bits, 1)
+        return renumber(classes), q
+
+    def directions(self, spectrum: Spectrum) -> Floats:
+        """This graph is so well knit that its constant vector would drown the others."""
+        return directions(spectrum, first=1) * (1 - SUBJECT_APART * self.is_subject[:, None])
+
+
+def together_of(mosaic: Mosaic, tiles: Sequence[Tile]) -> Together:
+    """The tiles on one grid. A superpixel is linked to its neighbours, and to its like in each."""
 
     def pasted(planes: Sequence[np.ndarray]) -> np.ndarray:
         height, width = mosaic.shape
@@ -136,20 +153,12 @@ def joined_tiles(mosaic: Mosaic, tiles: Sequence[Tile]) -> tuple[BoundaryMap, Su
             whole[..., *_halved(box)] = plane
         return whole
 
-    maps = [tile.boundaries for tile in tiles]
-    boundaries = BoundaryMap(
-        pasted([each.strength for each in maps]),
-        pasted([each.cues for each in maps]),
-        pasted([each.appearance for each in maps]),
-    )
+    report("Linking similar superpixels")
+    boundaries = BoundaryMap(*map(pasted, zip(*(tile.boundaries for tile in tiles), strict=True)))
     starts = np.cumsum([0, *(len(tile.superpixels) for tile in tiles[:-1])])
     index = pasted([t.superpixels.index + n for t, n in zip(tiles, starts, strict=True)])
-    return boundaries, describe_superpixels(index, boundaries)
-
-
-def shared_links(tiles: Sequence[Tile]) -> sparse.csr_array:
-    """Each superpixel is linked to its neighbours, and to the likest ones in every picture."""
-    looks = _looks(tiles)
+    is_subject = np.concatenate([tile.is_subject for tile in tiles])
+    looks = np.split(_looks(tiles, is_subject), starts[1:])
     blocks = [
         [
             _within(tile, own @ own.T) if own is other else _across(own @ other.T, len(tiles) - 1)
@@ -157,16 +166,17 @@ def shared_links(tiles: Sequence[Tile]) -> sparse.csr_array:
         ]
         for tile, own in zip(tiles, looks, strict=True)
     ]
-    matrix = sparse.block_array(blocks, format="csr")
-    return matrix + matrix.T
+    links = sparse.block_array(blocks, format="csr")
+    superpixels = describe_superpixels(index, boundaries)
+    return Together(mosaic, "together", superpixels, links + links.T, is_subject)
 
 
 def _within(tile: Tile, cosines: Floats) -> sparse.csr_array:
-    unlike = 1 - cosines[*tile.pairs.T]
-    near = NEAR_WEIGHT * np.exp(-tile.contours / NEAR_SCALE - unlike / (1.5 * LIKE_SCALE)) + 1e-5
+    contours, unlike = tile.superpixels.contours, 1 - cosines[*tile.superpixels.nearby.T]
+    near = NEAR_WEIGHT * np.exp(-contours / NEAR_SCALE - unlike / (1.5 * LIKE_SCALE)) + 1e-5
     np.fill_diagonal(cosines, -np.inf)
     like = _strongest(np.exp((cosines - 1) / LIKE_SCALE), cosines, N_WITHIN)
-    links = WITHIN_WEIGHT * like + symmetric_matrix(len(cosines), tile.pairs, near / 2)
+    links = WITHIN_WEIGHT * like + tile.superpixels.linked(near / 2)
     return sparse.csr_array(links * (1 - (1 - ON_SUBJECT) * tile.is_subject)[:, None])
 
 
@@ -181,27 +191,26 @@ def _strongest(weights: Floats, cosines: Floats, count: int) -> sparse.csr_array
     return sparse.csr_array(weights * (cosines >= least) / count)
 
 
-def _looks(tiles: Sequence[Tile]) -> list[Floats]:
+def _looks(tiles: Sequence[Tile], is_subject: Floats) -> Floats:
     """Unit vectors that say what each superpixel shows, and little of where it is.
 
     A patch at an outline shows both sides, so each is blended with its neighbours on its own side;
     the ground more widely, or it would form a halo round the subject.
     """
-    blends = []
-    for tile in tiles:
-        n = len(tile.superpixels)
-        blend = symmetric_matrix(n, tile.pairs, np.exp(-tile.contours / BLENDING_SCALE))
-        blend += sparse.eye_array(n)
-        blends.append(blend / blend.sum(axis=1)[:, None])
-    is_ground = 1 - np.concatenate([tile.is_subject for tile in tiles])[:, None]
-    blend, parts = sparse.block_diag(blends, format="csr"), []
+    grids = [tile.superpixels for tile in tiles]
+    blend = sparse.block_diag([one.linked(np.exp(-one.contours / BLENDING_SCALE)) for one in grids])
+    blend += sparse.eye_array(len(is_subject))
+    blend, is_ground, parts = (
+        (blend / blend.sum(axis=1)[:, None]).tocsr(),
+        1 - is_subject[:, None],
+        [],
+    )
     for kind, places in enumerate(_place_directions()):
         features = blend @ np.vstack([tile.features[kind] for tile in tiles])
         features += is_ground * (blend @ (blend @ (blend @ features)) - features)
         features -= features @ places.T @ places
         parts.append(unit(features - features.mean(axis=0)))
-    ends = np.cumsum([len(tile.superpixels) for tile in tiles])
-    return np.split(unit(np.hstack(parts)).astype(np.float32), ends[:-1])
+    return unit(np.hstack(parts)).astype(np.float32)
 
 
 @cache

@@ -120,7 +120,7 @@ class Segmenting:
 
     def carried(self) -> "Segmenting":
         """For another picture: the choices that do not depend on what it shows."""
-        return Segmenting(self.settings.carried(), spread=self.spread)
+        return Segmenting(spread=self.spread)
 
 
 def with_shared(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -192,7 +192,7 @@ class Segments:
 
     def segmentation(self, settings: ImageSettings) -> Segmentation:
         """Of this picture, under any settings and without the marks."""
-        return segment(self.picture, settings, cache=self.cache, key=self.key)
+        return segment(self.picture, settings, self.cache, self.key)
 
     @cached_property
     def unsteered(self) -> Segmentation:

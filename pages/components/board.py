@@ -41,9 +41,6 @@ _PICTURE_VIEWS = {
     "graph": "graph",
     "eigenvectors": "eigenvectors",
     "bits": "eigenvectors",
-    "choice": "bic",
-    "dendrogram": "levels",
-    "levels": "levels",
     "clusters": "segments",
 }
 

@@ -14,7 +14,6 @@ from ltmr_core.models.loading import is_at_hand
 from scripts.browser import (
     chart,
     choose,
-    click_chart,
     open_view,
     settle,
     type_into,
@@ -113,10 +112,9 @@ def test_the_board_follows_delta_and_opens_its_stages(visit):
     paper = segment_image(load_image_sample("coffee"), "paper", delta=0.11, n_eigenvectors=16)
     expect(page.locator(".ltmr-board .clusters")).to_contain_text(f"{paper.n_segments} segments")
 
-    open_view(page, "Why this q?")
-    click_chart(chart(page, "image-bic"), 3, paper.candidates[3].bic)
-    expect(page.get_by_text(f"q = 3: {paper.candidates[3].n_clusters} latent")).to_be_visible()
-    page.wait_for_url("**view=bic*")
+    open_view(page, "Eigenvectors")
+    expect(page.get_by_alt_text("e10⁺")).to_be_visible()
+    page.wait_for_url("**view=eigenvectors*")
     assert np.array_equal(download(page, "Labels")[1], paper.labels)
 
 
@@ -269,7 +267,7 @@ def test_a_field_has_one_count_and_stays_under_the_pointer(visit):
 
 def test_drawing_the_ground_limits_the_count(visit):
     page = visit("/images?picture=coins")
-    use(page, "Draw the ground", "region")
+    use(page, "Draw where to count", "region")
     page.mouse.move(*place(page, 0.01, 0.3))
     page.mouse.down()
     for corner in ((0.99, 0.3), (0.99, 0.99), (0.01, 0.99)):

@@ -7,8 +7,8 @@ from PIL import Image
 
 from ltmr_core import InputError, LTMRounding, segment_image
 from ltmr_core.images.boundaries import load_weights
-from ltmr_core.images.levels import POINTS_PER_SUPERPIXEL, finest_classes
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
+from ltmr_core.images.scene import POINTS_PER_SUPERPIXEL, finest_classes
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.progress import watching
 from ltmr_core.settings import METHODS
@@ -38,7 +38,7 @@ def test_edges_follow_the_picture_at_its_own_size(shape):
 
 def test_merging_mends_the_sky_that_latent_classes_cut():
     result, sky = segmented("landscape"), np.s_[:30]
-    assert len(np.unique(result.scene.on_pixels(result.hierarchy.leaf_of_point)[sky])) > 1
+    assert len(np.unique(result.scene.on_pixels(result.analysis.hierarchy.leaf_of_point)[sky])) > 1
     assert len(np.unique(result.labels[sky])) == 1
     places = [10, 85, 200, 300, 345], [10, 450, 170, 50, 400]
     assert len(set(result.labels[places])) == 5
@@ -52,22 +52,22 @@ def test_paper_is_the_estimator_on_the_same_affinities():
     result = segmented("landscape", "paper")
     model = LTMRounding(
         method="paper", similarity="precomputed", n_eigenvectors=result.settings.n_eigenvectors
-    ).fit(result.graph.matrix)
-    assert result.q == model.q_
+    ).fit(result.analysis.graph.matrix)
+    assert result.analysis.q == model.q_
     assert adjusted_rand_index(model.labels_, result.segment_of_superpixel) == 1
 
 
 def test_refined_is_the_best_level_over_the_classes_of_its_q():
     result = segmented("coffee")
     first, second = result.scene.superpixels.regions.pairs.T
-    classes = finest_classes(result.bits, POINTS_PER_SUPERPIXEL)[0]
+    classes = finest_classes(result.analysis.bits, POINTS_PER_SUPERPIXEL)[0]
     cut = classes[first] != classes[second]
     kept = result.segment_of_superpixel[first] != result.segment_of_superpixel[second]
     assert 0 < kept.sum() < cut.sum()
     assert cut[kept].all()
-    level = result.hierarchy.levels[result.hierarchy.best]
+    level = result.analysis.hierarchy.levels[result.analysis.hierarchy.best]
     assert adjusted_rand_index(level.labels, result.segment_of_superpixel) == 1
-    links = result.graph.matrix.toarray()
+    links = result.analysis.graph.matrix.toarray()
     crossing = links[level.labels[:, None] != level.labels].sum()
     assert level.cut == pytest.approx(crossing / links.sum())
 
@@ -196,7 +196,12 @@ def test_each_sample_shows_a_handful_of_segments(key):
 def test_containment_takes_its_own_peak_among_the_papers_candidates():
     pixels = load_image_sample("landscape").pixels[::4, ::4]
     found = segment_image(pixels, "containment", n_eigenvectors=16)
-    assert found.q == max(found.analysis.containment, key=found.analysis.containment.get)
-    assert adjusted_rand_index(found.candidates[found.q].labels, found.segment_of_superpixel) == 1
+    assert found.analysis.q == max(found.analysis.containment, key=found.analysis.containment.get)
+    assert (
+        adjusted_rand_index(
+            found.analysis.candidates[found.analysis.q].labels, found.segment_of_superpixel
+        )
+        == 1
+    )
     assert len(set(found.labels[[2, 21, 50, 75], [2, 112, 42, 12]])) >= 3
     assert {"delta", "n_eigenvectors"} <= found.acting

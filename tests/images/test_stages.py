@@ -9,7 +9,6 @@ from skimage.color import rgb2lab
 
 from ltmr_core.data.picture import Picture
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_groups
-from ltmr_core.images.affinities import intervening_contours
 from ltmr_core.images.boundaries import (
     STRIDE,
     WORKING_AREA,
@@ -20,9 +19,9 @@ from ltmr_core.images.boundaries import (
     working_shape,
 )
 from ltmr_core.images.enlarging import enlarge
-from ltmr_core.images.levels import POINTS_PER_SUPERPIXEL, finest_classes, level_scores
 from ltmr_core.images.network import NumpyOperations
-from ltmr_core.images.ratings import RatedGroups
+from ltmr_core.images.ratings import RatedGroups, level_scores
+from ltmr_core.images.scene import POINTS_PER_SUPERPIXEL, finest_classes
 from ltmr_core.images.superpixels import (
     Regions,
     describe_superpixels,
@@ -140,8 +139,8 @@ def test_the_strongest_contour_in_between_is_found():
     strength[:, 20], strength[:, 30] = 0.2, 0.5
     index = np.broadcast_to(np.arange(40) // 10, (10, 40))
     superpixels = describe_superpixels(index, boundary_map(strength))
-    found = intervening_contours(superpixels, np.array([[0, 1], [0, 2], [1, 3]]), strength)
-    assert found == pytest.approx([0, 0.2, 0.5])
+    found = dict(zip(map(tuple, superpixels.nearby.tolist()), superpixels.contours, strict=True))
+    assert [found[0, 1], found[1, 2], found[2, 3]] == pytest.approx([0, 0.2, 0.5])
 
 
 @seeded

@@ -39,10 +39,10 @@ def test_the_subject_is_found_and_clicks_correct_it_without_the_model(monkeypatc
 
 def test_what_is_cut_is_the_second_eigenvector_that_the_pipeline_finds():
     found = study().with_settings(clicks=[(*GRASS, True)]).segments.result
-    strength, vector = found.subject.strength, found.spectrum.vectors[:, 1]
+    strength, vector = found.eigenvector, found.spectrum.vectors[:, 1]
     is_unclipped = (strength > 0) & (strength < 1)
     assert abs(np.corrcoef(strength[is_unclipped], vector[is_unclipped])[0, 1]) > 0.999
-    assert found.acting == {"threshold", "clicks"} and "your 1 click" in found.found_by
+    assert found.acting == {"threshold", "clicks"} and "Your 1 click" in found.reason
 
 
 def test_a_project_keeps_the_clicks(tmp_path):

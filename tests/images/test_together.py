@@ -42,9 +42,9 @@ def test_the_heads_share_a_segment_and_the_bodies_another():
 
 
 def test_levels_delta_and_k_act_on_all_and_a_project_keeps_the_pictures(tmp_path):
-    leaves = cats().segments.result.hierarchy.leaf_of_node
+    leaves = cats().segments.result.analysis.hierarchy.leaf_of_node
     for change in ({"delta": 0.4}, {"n_eigenvectors": 12}):
-        other = cats().with_settings(**change).segments.result.hierarchy
+        other = cats().with_settings(**change).segments.result.analysis.hierarchy
         assert not np.array_equal(other.leaf_of_node, leaves)
     three = cats().at_level(3)
     assert three.segments.result.headline == "3 segments in 4 pictures"

@@ -65,6 +65,18 @@ def controls(app):
     return [slider["label"] for slider in sliders] + [menu.label for menu in menus]
 
 
+@pytest.fixture
+def shown(monkeypatch):
+    """What each picture of the page was last given, by its key."""
+    pictures = {}
+
+    def show(pixels, key, title, note, labels, **_):
+        pictures[key] = {"pixels": pixels, "note": note, "labels": labels}
+
+    monkeypatch.setattr(segments, "show_picture", show)
+    return pictures
+
+
 def test_only_a_larger_k_computes_eigenvectors_again(monkeypatch):
     solved, solve = [], pipeline.compute_spectrum
 
@@ -164,11 +176,10 @@ def test_a_bad_project_leaves_the_open_picture(damage):
 
 
 @pytest.mark.parametrize("similarity", ["contour", "objects"])
-def test_a_project_reopens_with_its_stored_labels(monkeypatch, similarity):
-    files, pictures = {}, {}
+def test_a_project_reopens_with_its_stored_labels(monkeypatch, shown, similarity):
+    files = {}
     monkeypatch.setattr(answer, "is_at_hand", lambda _: False)
     monkeypatch.setattr(st, "download_button", lambda name, f, *_, **__: files.update({name: f}))
-    monkeypatch.setattr(segments, "show_picture", lambda _, key, **of: pictures.update({key: of}))
     app = open_with(THUMBNAIL)
 
     def reopen(project):
@@ -181,9 +192,9 @@ def test_a_project_reopens_with_its_stored_labels(monkeypatch, similarity):
     settings = {**project.settings, "similarity": similarity}
     altered = replace(project, labels=labels, settings=settings)
     assert "3 segments, as saved" in reopen(altered)
-    shown = pictures["image-result"]["labels"]
-    zoom = len(shown) // len(labels)
-    assert np.array_equal(shown[::zoom, ::zoom], labels)
+    drawn = shown["image-result"]["labels"]
+    zoom = len(drawn) // len(labels)
+    assert np.array_equal(drawn[::zoom, ::zoom], labels)
     assert np.array_equal(Image.open(io.BytesIO(files["Labels"]())), labels)
     assert [row[:1] for row in files["Table"]().split()[1:]] == [b"0", b"2", b"4"]
     assert files["Save project"]() == project_bytes(altered)
@@ -208,13 +219,11 @@ def test_a_field_can_be_shown_in_every_way(choices):
     assert "<h1" in headline(open_with(CELLS, n_eigenvectors=8, **choices))
 
 
-def test_a_tint_does_not_depend_on_what_was_shown_before(monkeypatch):
-    shown = {}
-    monkeypatch.setattr(segments, "show_picture", lambda rgb, key, **_: shown.update({key: rgb}))
+def test_a_tint_does_not_depend_on_what_was_shown_before(shown):
     app = open_with(THUMBNAIL, n_segments=3)
-    fresh = shown["image-result"]
+    fresh = shown["image-result"]["pixels"]
     rerun(rerun(app, n_segments=12), n_segments=3)
-    assert np.array_equal(shown["image-result"], fresh)
+    assert np.array_equal(shown["image-result"]["pixels"], fresh)
 
 
 def test_tables_and_pictures_share_one_workspace_and_each_page_keeps_its_place():
@@ -244,9 +253,7 @@ def test_a_control_shows_only_where_it_acts_and_once():
     assert "Size of things" in field and not {"Threshold δ", "Similarity"} & set(field)
 
 
-def test_a_project_keeps_the_selection(monkeypatch):
-    shown = {}
-    monkeypatch.setattr(segments, "show_picture", lambda _, key, **of: shown.update({key: of}))
+def test_a_project_keeps_the_selection(shown):
     app = open_with(THUMBNAIL)
     study = app.session_state["workspace"].study
     saved = project_bytes(study.with_selection(study.labels < 2).to_project())

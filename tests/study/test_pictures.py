@@ -25,7 +25,7 @@ def test_the_size_of_things_is_saved(tmp_path):
     study.save(tmp_path / "coins.ltmr")
     opened = ltmr_core.open_study(tmp_path / "coins.ltmr")
     assert (
-        opened.segments.settings.thing_size == opened.segments.result.scene.field.thing_size == 40
+        opened.segments.settings.thing_size == opened.segments.result.scene.figures.thing_size == 40
     )
     assert np.array_equal(opened.segments.result.labels, study.labels)
     assert len(opened.clusters) == 24

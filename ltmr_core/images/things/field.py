@@ -11,89 +11,87 @@ from scipy import ndimage, sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints, renumber
 from ltmr_core.data.picture import Picture
-from ltmr_core.images.affinities import symmetric_matrix
-from ltmr_core.images.boundaries import BoundaryMap
+from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import edges, enlarge, resample
+from ltmr_core.images.scene import Scene, hierarchy_of
 from ltmr_core.images.superpixels import (
     POSITION,
     Regions,
     Superpixels,
     moments,
     region_sums,
+    symmetric_matrix,
     touching_cells,
 )
 from ltmr_core.images.things.figures import Figures
+from ltmr_core.images.things.glance import Glance
+from ltmr_core.images.things.necks import DEEPEST, LINK, cut_at_necks, join_pieces
+from ltmr_core.pipeline import Analysis
+from ltmr_core.progress import report
 
 GROUND = 0  # its superpixel
 SPACING = 0.25  # of the superpixels, in widths of the usual thing
 MAX_SUPERPIXELS = 60_000  # beyond about this many, they are spaced more widely
-DEEPEST = 6  # the mean of the depth to this power stands in for its maximum, and adds up
-
-# The columns of `Regions.totals`, after the six of `moments`; and of `Regions.border_totals`.
-CONTRAST, CONTRAST_SQUARED, DEPTH = 6, 7, 8
-BORDER_CONTRAST, BORDER_DEPTH, LINK = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Field(Scene):
+    """No border with the ground is listed among its regions."""
+
     figures: Figures
-    superpixels: Superpixels  # no border with the ground is listed
-    thing_size: float  # the usual width, in the picture's pixels
-    n_taught: int = 0  # clumps that were found by their likeness to marked ones
+    n_taught: int  # clumps that were found by their likeness to marked ones
 
-    @property
-    def has_void(self) -> bool:
-        return bool(self.figures.void.any())
-
-    @property
-    def region(self) -> Bools | None:
-        """Where things were looked for, on the working grid; None if that was everywhere."""
-        region = self.figures.seen | self.figures.void
-        return None if region.all() else region
+    task, ground, lets_marks_spread = "count", GROUND, False
+    reads = ()  # there are more clumps than eigenvectors, so each has a Fiedler vector of its own
 
     def links(self) -> sparse.csr_array:
         regions = self.superpixels.regions
         return symmetric_matrix(len(regions), regions.pairs, regions.border_totals[:, LINK])
 
-    def boundaries(self) -> BoundaryMap:
-        """For showing: the outlines in full, and inside them how far the contrast dips."""
-        figures = self.figures
-        dip = (1 - figures.contrast / figures.height).clip(0, 1) * figures.mask
-        strength = np.maximum(dip, edges(figures.mask.view(np.uint8)) & figures.mask)
-        return BoundaryMap(strength, figures.contrast[None], figures.offsets)
+    def grow(self, analysis: Analysis) -> Hierarchy:
+        leaves = cut_at_necks(analysis.graph.matrix)
+        pieces = self.superpixels.regions.joined(leaves)
+        merges, ratings = join_pieces(pieces, self.figures.width, has_void=self.void is not None)
+        scores = np.r_[0, np.cumsum(-ratings[::-1])]  # every thing counts alike, large or small
+        return hierarchy_of(analysis, leaves, merges, scores, 0)
 
-    def on_pixels(self, labels: Ints, picture: Picture) -> Ints:
-        """Where a cell is many pixels wide, the outlines are then moved onto the picture's own."""
-        grid = self.superpixels.index.shape
-        if picture.shape[0] < 1.5 * grid[0]:
-            return labels[self.sheet(picture.shape)]
-        start = [level for level in picture.pyramid if len(level) >= grid[0]][-1]
-        return enlarge(labels[self.sheet(start.shape[:2])], picture)
+    def superpixel_sheet(self, shape: tuple[int, ...]) -> Ints:
+        return self._with_void(self._smooth_sheet(shape), np.arange(len(self.superpixels)))
 
-    def sheet(self, shape: tuple[int, ...]) -> Ints:
-        """Each pixel's superpixel at any size. A void is left as ground."""
-        index, mask = self.superpixels.index * self.figures.mask, self.figures.mask
-        if shape[0] <= index.shape[0] or shape[1] <= index.shape[1]:
-            return resample(index, shape)
-        margin = (128 + 250 * self.figures.margin).clip(
-            np.where(mask, 140, 0), np.where(mask, 255, 116)
-        )
-        smooth = Image.fromarray(margin.astype(np.uint8)).resize(
-            (shape[1], shape[0]), Image.Resampling.BILINEAR
-        )
-        return self.within(np.asarray(smooth) >= 128)
+    def on_pixels(self, labels: Ints, picture: Picture | None = None) -> Ints:
+        """Where a cell is many pixels wide, the outlines are moved onto the picture's own."""
+        picture, n_rows = picture or self.picture, len(self.superpixels.index)
+        if self.picture.void is not None and self.picture.is_cut_out:
+            return labels[self._within(~resample(self.picture.void, picture.shape))]
+        if picture.shape[0] < 1.5 * n_rows:
+            return labels[self.superpixel_sheet(picture.shape)]
+        start = [level for level in picture.pyramid if len(level) >= n_rows][-1]
+        coarse = labels[self._smooth_sheet(start.shape[:2])]
+        return self._with_void(enlarge(coarse, picture), labels)
 
-    def within(self, outlines: Bools) -> Ints:
+    def _smooth_sheet(self, shape: tuple[int, ...]) -> Ints:
+        """Each pixel's superpixel, with outlines finer than the cells. A void is left as ground."""
+        mask = self.figures.mask
+        if shape[0] <= mask.shape[0] or shape[1] <= mask.shape[1]:
+            return resample(self.superpixels.index * mask, shape)
+        margin = 128 + 250 * self.figures.margin
+        margin = np.where(mask, margin.clip(140, 255), margin.clip(0, 116)).astype(np.uint8)
+        smooth = Image.fromarray(margin).resize((shape[1], shape[0]), Image.Resampling.BILINEAR)
+        return self._within(np.asarray(smooth) >= 128)
+
+    def _within(self, outlines: Bools) -> Ints:
         """Each pixel's superpixel, where a mask of any size says exactly which are not ground."""
         index = self.superpixels.index * self.figures.mask
         nearest = np.where(self.figures.mask, index, ndimage.maximum_filter(index, 3))
         return resample(nearest, outlines.shape) * outlines
 
 
-def field_of(figures: Figures, thing_size: float, n_taught: int = 0) -> Field:
+def field_of(picture: Picture, glance: Glance | None, figures: Figures, n_taught: int = 0) -> Field:
     """The ground is the first superpixel, and any void the last."""
+    report("Making superpixels")
     mask, width = figures.mask, figures.width
-    depth = ndimage.gaussian_filter(_depth(mask), 0.7) / (width / 2)
+    depth = np.ones(mask.shape) if mask.all() else ndimage.distance_transform_edt(mask)
+    depth = ndimage.gaussian_filter(depth.astype(np.float32), 0.7) / (width / 2)
     fullness = figures.contrast / figures.height
     index = _flood(depth + fullness, mask, width)
     cells = touching_cells(index)
@@ -111,14 +109,11 @@ def field_of(figures: Figures, thing_size: float, n_taught: int = 0) -> Field:
     link = thickness**2 * fullness.ravel()[cells].min(axis=1).clip(0.05, 1.2) ** 3
     along = [np.ones(len(cells)), contrast[cells].min(axis=1), thickness**DEEPEST, link + 1e-6]
     regions = Regions(totals, flat[cells], np.column_stack(along)).joined(np.arange(len(totals)))
-    superpixels = Superpixels(index, regions, regions.means[:, POSITION])
-    return Field(figures, superpixels, thing_size, n_taught)
-
-
-def _depth(mask: Bools) -> Floats:
-    if mask.all():
-        return np.ones(mask.shape, dtype=np.float32)
-    return ndimage.distance_transform_edt(mask).astype(np.float32)
+    dips = (1 - fullness).clip(0, 1) * mask  # shown as the boundary map, with the outlines
+    strength = np.maximum(dips, edges(mask.view(np.uint8)) & mask)
+    superpixels = Superpixels(index, regions, regions.means[:, POSITION], strength)
+    void = len(regions) - 1 if figures.void.any() else None
+    return Field(picture, "things", superpixels, figures, n_taught, void=void, glance=glance)
 
 
 def _flood(relief: Floats, mask: Bools, width: float) -> Ints:

@@ -1,5 +1,6 @@
 """Figure and ground: which pixels belong to things, at a scale that the things set."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,7 +43,8 @@ MOST_BESIDE = 0.2  # a patch with more of its area right beside known things is 
 class Figures:
     """Planes (rows, columns) on the working grid. Contrasts are shares of the usual thing's."""
 
-    width: float  # of the usual thing, in cells
+    thing_size: float  # the usual thing's width, in the picture's pixels
+    width: float  # and in cells
     offsets: Floats  # (channels, rows, columns): each cell's colour, less the ground's there
     unevenness: float  # of the ground
     contrast: Floats
@@ -53,10 +55,11 @@ class Figures:
     seen: Bools  # where things were looked for
 
 
-def find_figures(picture: Picture, glance: Glance, width: float, *, is_given: bool) -> Figures:
-    """`width` is that of the usual thing, in the picture's pixels."""
-    zoom = min(WORKING_WIDTH / width, zoom_for(picture, MAX_AREA))
-    width = max(width * zoom, 2)
+def find_figures(picture: Picture, glance: Glance, given_size: float | None) -> Figures:
+    """`given_size` is the usual thing's width in the picture's pixels, if a person gave it."""
+    size = given_size or glance.width or math.sqrt(math.prod(picture.shape)) / 10
+    zoom = min(WORKING_WIDTH / size, zoom_for(picture, MAX_AREA))
+    width = max(size * zoom, 2)
     (planes, seen), ground = planes_at(picture, zoom, glance.area), glance.ground
     blur = max(0.6, width / 25)
     if glance.walls:  # cells are whatever lies between the walls, bright or dark
@@ -80,17 +83,15 @@ def find_figures(picture: Picture, glance: Glance, width: float, *, is_given: bo
         floor = 1.5 * ABOVE_NOISE * unevenness
     outline = np.maximum(OUTLINE * np.maximum(height, 0) ** OWN_SHARE, floor)
     mask = _without_holes(contrast > outline, contrast / outline, width)
-    narrowest = min(SMALLEST * width, np.inf if is_given else max(NO_SPECK * zoom, 3))
+    narrowest = min(SMALLEST * width, np.inf if given_size else max(NO_SPECK * zoom, 3))
     mask = at_least(mask & seen, np.pi / 4 * max(narrowest, 2) ** 2)
     if glance.area.polygons:
         mask = _without_rim(mask, seen, width)
-    height = np.maximum(height, outline)
+    height, margin = np.maximum(height, outline), contrast - outline
     void = np.zeros(seen.shape, dtype=bool)
     if picture.void is not None and not picture.is_cut_out:
         void = resample(picture.void, seen.shape)
-    return Figures(
-        width, offsets, unevenness, contrast, height, contrast - outline, mask, void, seen
-    )
+    return Figures(size, width, offsets, unevenness, contrast, height, margin, mask, void, seen)
 
 
 def _without_holes(mask: Bools, nearness: Floats, width: float) -> Bools:

@@ -10,14 +10,17 @@ from scipy.special import expit
 from ltmr_core.arrays import Bools, Floats, Ints, members_of, renumber
 from ltmr_core.images.boundaries import load_weights
 from ltmr_core.images.superpixels import Regions, ellipses, join_cheapest
-from ltmr_core.images.things import field as column
 from ltmr_core.progress import report
 from ltmr_core.spectrum.solvers import lowest_modes
 
 MOST_CUT = 0.45  # a piece whose best normalised cut is above this is left whole
 _BATCHES = (4, 8, 16, 32, 64)  # pieces of up to so many nodes are solved together
-
 SURE = 0.9  # joins at least this likely are all made in one round
+DEEPEST = 6  # the mean of the depth to this power stands in for its maximum, and adds up
+
+# The columns of `Regions.totals`, after the six of `moments`; and of `Regions.border_totals`.
+CONTRAST, CONTRAST_SQUARED, DEPTH = 6, 7, 8
+BORDER_CONTRAST, BORDER_DEPTH, LINK = 1, 2, 3
 
 
 def cut_at_necks(matrix: sparse.csr_array) -> Ints:
@@ -103,17 +106,17 @@ def neck_features(pieces: Regions, width: float) -> Floats:
     sums = np.concatenate([sides, sides.sum(axis=0)[None]])  # the smaller, the larger, and both
     means, along = sums / sums[..., :1], pieces.border_totals / pieces.lengths[:, None]
     fill, elongation = ellipses(sums)
-    contrast = np.maximum(means[..., column.CONTRAST], 0.02)
-    mottle = np.sqrt(np.maximum(means[2, :, column.CONTRAST_SQUARED] / contrast[2] ** 2 - 1, 0))
-    narrowing = (along[:, column.BORDER_DEPTH] + 1e-9) / (means[:2, :, column.DEPTH] + 1e-9)
+    contrast = np.maximum(means[..., CONTRAST], 0.02)
+    mottle = np.sqrt(np.maximum(means[2, :, CONTRAST_SQUARED] / contrast[2] ** 2 - 1, 0))
+    narrowing = (along[:, BORDER_DEPTH] + 1e-9) / (means[:2, :, DEPTH] + 1e-9)
     ratios = [
         *sums[..., 0] / width**2,
         *np.maximum(1 / fill - 1, 0) + 0.01,
         *elongation,
-        *narrowing ** (1 / column.DEEPEST),
-        *np.maximum(along[:, column.BORDER_CONTRAST], 0.02) / contrast[:2],
+        *narrowing ** (1 / DEEPEST),
+        *np.maximum(along[:, BORDER_CONTRAST], 0.02) / contrast[:2],
         pieces.lengths / np.sqrt(sums[0, :, 0]),
-        pieces.border_totals[:, column.LINK] / np.sqrt(sums[0, :, 0]),
+        pieces.border_totals[:, LINK] / np.sqrt(sums[0, :, 0]),
         np.full(len(along), width),
     ]
     return np.column_stack([*np.log(ratios), mottle])
@@ -147,7 +150,7 @@ def join_pieces(pieces: Regions, width: float, *, has_void: bool) -> tuple[Ints,
         node[group] = earlier
         node[group[ends[:, 0]]] = n_nodes + np.arange(len(ends))
         n_nodes += len(ends)
-    weight = pieces.totals[1:, column.CONTRAST].copy()
+    weight = pieces.totals[1:, CONTRAST].copy()
     weight[len(weight) - has_void :] = np.inf
     ground = int(node[0])
     for clump in node[1:][np.argsort(weight, kind="stable")].tolist():

@@ -192,7 +192,7 @@ class PictureGround:
     def counting(self) -> tuple[str, int]:
         """A field's ground is no thing."""
         found = self.found
-        if found.scene.field is None:
+        if found.task != "count":
             return self.group, 0
         return "thing", found.n_segments - len(found.things)
 

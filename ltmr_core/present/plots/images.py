@@ -13,15 +13,13 @@ from scipy import ndimage
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data.picture import Picture
 from ltmr_core.graph import SimilarityGraph
-from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import edges, resample
-from ltmr_core.images.levels import directions
 from ltmr_core.images.painting import thin_outlines, tinted, tints
+from ltmr_core.images.ratings import directions
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.settings import Click
 from ltmr_core.images.things.field import GROUND
 from ltmr_core.images.things.necks import clump_fiedler_vectors
-from ltmr_core.present.plots.levels import levels_figure
 from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.present.plots.style import ZERO, diverging_rgb, make_figure, to_rgb
 from ltmr_core.spectrum import Spectrum
@@ -39,7 +37,7 @@ def enlarged(picture: Picture, longest_side: int) -> Picture:
 
 def boundary_image(scene: Scene, shape: tuple[int, int]) -> Pixels:
     """Dark where a boundary is likely."""
-    grey = Image.fromarray(np.rint(255 * (1 - scene.boundaries.strength)).astype(np.uint8))
+    grey = Image.fromarray(np.rint(255 * (1 - scene.superpixels.strength)).astype(np.uint8))
     return np.asarray(grey.resize(shape[::-1], Image.Resampling.BILINEAR).convert("RGB"))
 
 
@@ -94,15 +92,6 @@ def with_marks(pixels: Ints, segments: Ints) -> Ints:
     return drawn
 
 
-def segment_levels_figure(hierarchy: Hierarchy, shown: int) -> go.Figure:
-    """The curve of levels. A picture's scores are against one segment, not against chance."""
-    figure = levels_figure(hierarchy, shown)
-    figure.data[0].update(text=None, hovertemplate="%{x} segments: score %{y:.2f}<extra></extra>")
-    figure.layout.xaxis.title.text = "Number of segments"
-    figure.layout.yaxis.title.text = "Score (0 is one segment)"
-    return figure
-
-
 def eigenvector_image(scene: Scene, vector: Floats) -> Pixels:
     """Red where the eigenvector is positive, and blue where it is negative."""
     return scene.on_grid(diverging_rgb(vector))
@@ -116,6 +105,8 @@ def support_image(scene: Scene, support: Bools, colour: str) -> Pixels:
 
 def highlighted(pixels: Ints, chosen: Bools) -> Ints:
     """Darken all but the chosen pixels, and ring them, so that even a speck is easy to find."""
+    if chosen.all():
+        return pixels
     lit = np.where(chosen[..., None], pixels, pixels // 3)
     lit[ndimage.binary_dilation(chosen, iterations=1 + max(chosen.shape) // 250) & ~chosen] = _RING
     return lit

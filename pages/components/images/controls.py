@@ -1,6 +1,5 @@
 """The sidebar of the Images page: which picture, how its values are read, and the settings."""
 
-from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -11,14 +10,15 @@ from PIL import Image
 from ltmr_core import InputError
 from ltmr_core.images.painting import STYLES
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
-from ltmr_core.images.settings import IMAGE_SIMILARITIES, SCENE_SIMILARITIES, TASKS
+from ltmr_core.images.settings import IMAGE_SIMILARITIES, TASKS
+from ltmr_core.images.things.field import Field
 from ltmr_core.present.plots.images import jpeg_address
 from ltmr_core.readers.options import File
 from ltmr_core.settings import METHODS
 from ltmr_core.study.study import Study
 from pages.components import state
 from pages.components.files import close_button, open_file, uploader
-from pages.components.images.shown import Shown, View
+from pages.components.images.shown import Shown
 from pages.components.link import MAX_PICTURE_EIGENVECTORS, THING_SIZES, update_address
 from pages.components.shell import PICTURE_VIEWS, choose_view
 from pages.components.sidebar import choose_delta, choose_eigenvectors, choose_study, setting
@@ -32,12 +32,13 @@ _TOOLS = {
     "merge": "Merge",
     "split": "Split",
     "erase": "Erase marks",
-    "region": "Draw the ground",
+    "region": "Draw where to count",
 }
-_SIMILARITIES = {
-    key: each.title
-    for key, each in IMAGE_SIMILARITIES.items()
-    if each.task == "regions" and key != "auto"
+_SIMILARITIES = {key: one.title for key, one in IMAGE_SIMILARITIES.items() if key != "things"}
+AS_BUTTONS: dict[str, Any] = {
+    "widget": st.segmented_control,
+    "required": True,
+    "label_visibility": "collapsed",
 }
 _STRETCHES = {"auto": "Automatic", "none": "None", "own": "By hand"}
 
@@ -59,10 +60,11 @@ def choose_picture() -> None:
             on_choose=lambda index: state.use_sample(keys[index]),
             tile_width=48,
         )
-        if not state.absent_work():
-            _choose_page()
-            if current not in keys:
-                close_button()
+        segments, n_pages = state.current_study().segments, _count_pages()
+        if n_pages > 1 and segments.settings.task != "together":  # even if this one is unreadable
+            st.number_input(f"Page, of {n_pages:,}", 1, n_pages, **setting("page", segments))
+        if current not in keys and not state.absent_work():
+            close_button()
     update_address()
 
 
@@ -87,41 +89,30 @@ def _tiles() -> list[Tile]:
     return tiles
 
 
-def _choose_page() -> None:
-    """It comes before the page is read, so that one that cannot be read can be left again."""
-    segments, n_pages = state.current_study().segments, _count_pages()
-    if n_pages > 1 and segments.settings.task != "together":
-        st.number_input(f"Page, of {n_pages:,}", 1, n_pages, **setting("page", segments))
-
-
 def _count_pages() -> int:
     try:
-        return len(state.current_study().segments.pages)
+        return 0 if state.absent_work() else len(state.current_study().segments.pages)
     except InputError:  # the page says what is wrong
         return 0
 
 
 def choose_task(view: Shown | None) -> None:
     """The row over the pictures. `view` is None if there is no result."""
-    if state.absent_work() or not (n_pages := _count_pages()):
+    if not (n_pages := _count_pages()):
         return
-    asked = state.current_study().segments.settings.task
-    tasks = {key: task.title for key, task in TASKS.items() if key != "together" or n_pages > 1}
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="image-task"):
         choose_one(
             "Task",
-            tasks,
-            view.result.task if isinstance(view, View) else asked,
+            {task: task.capitalize() for task in TASKS if task != "together" or n_pages > 1},
+            (view.result if view and view.result else state.current_study().segments.settings).task,
             lambda task: state.change_settings(task=task, n_segments=None),
             key="task",
-            widget=st.segmented_control,
-            required=True,
-            label_visibility="collapsed",
+            **AS_BUTTONS,
         )
-        if isinstance(view, View):
+        if view and view.result:
             if state.current_view() == "segments":
                 _choose_tool(view)
-                if state.is_presenting() and "similarity" in view.result.acting:  # with no sidebar
+                if state.is_presenting():  # with no sidebar
                     _choose_similarity(view, label_visibility="collapsed", width=130)
             st.space("stretch")
             choose_view(PICTURE_VIEWS)
@@ -134,29 +125,26 @@ def tool_of(view: Shown) -> str:
     return state.focus().tool if state.focus().tool in _tools(view) else "select"
 
 
-def _tools(view: Shown) -> dict[str, str]:
-    acting = view.result.acting if isinstance(view, View) else ()
-    usable = ["select", *_TOOLS.keys() - {"region"}] if "marks" in acting else ["select"]
-    return {key: title for key, title in _TOOLS.items() if key in usable or key in acting}
+def _tools(view: Shown) -> list[str]:
+    needs = {"region": "region"}
+    return [tool for tool in _TOOLS if tool == "select" or needs.get(tool, "marks") in view.acting]
 
 
-def _choose_tool(view: View) -> None:
-    def offer(label: str, change: Callable[[Study], Study]) -> None:
-        st.button(
-            label, type="tertiary", on_click=lambda: state.commit(change(state.current_study()))
-        )
+def _choose_tool(view: Shown) -> None:
+    def offer(label: str, changed: Study) -> None:
+        st.button(label, type="tertiary", on_click=state.commit, args=(changed,))
 
-    focus, segments, tool = state.focus(), view.segments, tool_of(view)
+    study, segments, tool = view.study, view.segments, tool_of(view)
     if tool == "click":
         if segments.settings.clicks:
-            offer("Remove your clicks", lambda study: study.with_settings(clicks=()))
+            offer("Remove your clicks", study.with_settings(clicks=()))
         return
-    titles = {key: f"Tool: {title}" for key, title in _tools(view).items()}
-    use = partial(setattr, focus, "tool")
-    choose_one("Tool", titles, tool, use, key="tool", label_visibility="collapsed", width=195)
+    titles = {key: f"Tool: {_TOOLS[key]}" for key in _tools(view)}
+    use = partial(setattr, state.focus(), "tool")
+    choose_one("Tool", titles, tool, use, key="tool", label_visibility="collapsed", width=230)
     if tool == "region":
         if segments.settings.region:
-            offer("Find it automatically", lambda study: study.with_settings(region=None))
+            offer("Find it automatically", study.with_settings(region=None))
     elif tool != "select":
         with st.popover("Marks", icon=":material/brush:"):
             st.slider("Brush size", 1, 10, **_looking("brush"))
@@ -167,7 +155,7 @@ def _choose_tool(view: View) -> None:
                 **setting("spread", segments),
             )
             if segments.on_page.marks:
-                offer("Remove all marks", lambda study: study.with_page(marks=b""))
+                offer("Remove all marks", study.with_page(marks=b""))
 
 
 def _looking(name: str) -> dict[str, Any]:
@@ -178,55 +166,47 @@ def _looking(name: str) -> dict[str, Any]:
 
 def choose_settings(view: Shown | None) -> None:
     """Only those that act on this result. They are folded away, but for the board."""
-    if not isinstance(view, View):
-        if _count_pages() and not state.absent_work():
+    if not (view and view.result):
+        if _count_pages():
             st.button("Reset the settings", on_click=state.reset, width="stretch")
         return
-    settings, acting = view.segments.settings, view.result.acting
-    if "thing_size" in acting:
-        _choose_size(view)
+    settings, acting, scene = view.segments.settings, view.acting, view.result.scene
+    if isinstance(scene, Field):
+        _choose_size(settings.thing_size or round(scene.figures.thing_size))
     is_folded = state.current_view() == "segments"
     with (
         st.expander("More settings", key="more", on_change="rerun") if is_folded else st.container()
     ):
-        if "similarity" in acting and not state.is_presenting():
+        if not state.is_presenting():
             _choose_similarity(view)
         if "method" in acting:
-            st.selectbox(
-                "Method",
-                METHODS,
-                format_func=lambda key: METHODS[key].title,
-                help=literal(METHODS[settings.method].summary),
-                **setting("method", settings),
-            )
+            titles = {key: method.title for key, method in METHODS.items()}
+            chosen = setting("method", settings)
+            hint = literal(METHODS[settings.method].summary)
+            st.selectbox("Method", titles, format_func=titles.__getitem__, help=hint, **chosen)
         if "delta" in acting:
             choose_delta(settings.delta)
         if "n_eigenvectors" in acting:
             choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
         if is_folded and view.task != "subject":
-            st.selectbox(
-                "Show segments as", STYLES, format_func=STYLES.__getitem__, **_looking("style")
-            )
+            st.selectbox("Show segments as", STYLES, format_func=STYLES.get, **_looking("style"))
         if is_folded and state.workspace().current not in IMAGE_SAMPLES:
             _choose_stretch(view)
-        used = SCENE_SIMILARITIES[view.result.similarity]
-        st.caption(f"{used.summary} {used.learned}")
+        st.caption(f"The graph links {scene.about.links}. {scene.about.learned}")
 
 
-def _choose_similarity(view: View, **look: Any) -> None:
-    choose_one(
-        "Similarity",
-        _SIMILARITIES,
-        view.result.similarity,
-        lambda name: state.change_settings(task="regions", similarity=name),
-        key="image-similarity",
-        **look,
-    )
+def _choose_similarity(view: Shown, **look: Any) -> None:
+    def use(name: str) -> None:
+        state.change_settings(task="regions", similarity=name)
+
+    if view.result and "similarity" in view.acting:
+        choose_one("Similarity", _SIMILARITIES, view.result.similarity, use, key="links", **look)
 
 
-def _choose_size(view: View) -> None:
-    field = view.result.scene.field
-    size = view.segments.settings.thing_size or (field and round(field.thing_size))
+def _choose_size(size: float) -> None:
+    def use(new: float | None) -> None:
+        state.change_settings(thing_size=new)
+
     st.number_input(
         "Size of things",
         *THING_SIZES,
@@ -235,12 +215,7 @@ def _choose_size(view: View) -> None:
         format="%g",
         help="The usual width of the cells, seeds or grains, in pixels. Lower it if small ones "
         "are missed, and empty it to have it measured.",
-        **bound(
-            "set-thing_size",
-            size and float(np.clip(size, *THING_SIZES)),
-            lambda new: state.change_settings(thing_size=new),
-            is_optional=True,
-        ),
+        **bound("set-thing_size", float(np.clip(size, *THING_SIZES)), use, is_optional=True),
     )
 
 
@@ -250,21 +225,17 @@ def _choose_stretch(view: Shown) -> None:
 
     black, white = map(float, view.segments.picture.black_and_white)
     kind = stretch if isinstance(stretch := view.segments.stretch, str) else "own"
-    st.selectbox(
-        "Contrast stretch",
-        _STRETCHES,
-        format_func=_STRETCHES.__getitem__,
-        help="Automatic stretches a dim picture between the percentiles 0.1 and 99.9.",
-        **bound(
-            "image-stretch-kind", kind, lambda new: store((black, white) if new == "own" else new)
-        ),
+    chosen = bound(
+        "image-stretch-kind", kind, lambda new: store((black, white) if new == "own" else new)
     )
+    hint = "Automatic stretches a dim picture between the percentiles 0.1 and 99.9."
+    st.selectbox("Contrast stretch", _STRETCHES, format_func=_STRETCHES.get, help=hint, **chosen)
     if kind == "own":
         left, right = st.columns(2)
         look: dict[str, Any] = {"format": "%g", "step": float(f"{(white - black) / 20:.1g}")}
         left.number_input(
-            "Black", **look, **bound("image-black", black, lambda new: store((new, white)))
+            "Black", **look, **bound("image-black", black, lambda x: store((x, white)))
         )
         right.number_input(
-            "White", **look, **bound("image-white", white, lambda new: store((black, new)))
+            "White", **look, **bound("image-white", white, lambda x: store((black, x)))
         )

@@ -10,11 +10,12 @@ import streamlit as st
 
 from ltmr_core import InputError
 from ltmr_core.arrays import Ints
-from ltmr_core.images import Segmentation, paint
-from ltmr_core.images.boundaries import resample
+from ltmr_core.images import Segmentation
+from ltmr_core.images.drawings import Drawing
+from ltmr_core.images.enlarging import resample
 from ltmr_core.images.samples import IMAGE_SAMPLES
-from ltmr_core.images.settings import SCENE_SIMILARITIES
 from ltmr_core.images.strokes import DOT, TOOLS, Gesture
+from ltmr_core.images.things.field import Field
 from ltmr_core.present.plots.bars import size_bins, sizes_figure
 from ltmr_core.present.plots.images import (
     fiedler_image,
@@ -25,12 +26,13 @@ from ltmr_core.present.plots.images import (
     with_clicks,
     with_marks,
 )
+from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import METHODS
 from ltmr_core.wording import count_of
 from pages.components import state
 from pages.components.chart import show_chart
-from pages.components.images.controls import tool_of
-from pages.components.images.shown import Shown, View, pixel_at, sheet_of, show_picture
+from pages.components.images.controls import AS_BUTTONS, tool_of
+from pages.components.images.shown import Shown, pixel_at, show_picture
 from pages.components.link import BESIDE
 from pages.components.text import tell
 from pages.components.widgets import choose_one, live_slider
@@ -61,7 +63,7 @@ _BESIDE = {
 _OUTLINE_RADIUS, _MOST_CORNERS = 0.002, 100
 _BRUSH_STEP = 0.004  # of the picture's longer side
 _SLIDER_SEGMENTS = 60
-_TABLE = "image-table"
+_TABLE, _BESIDE_KEY = "image-table", "image-beside"
 _FIRST_COLUMNS = ["diameter", "roundness", "area", "mean_intensity"]
 _FORMATS = {"diameter": "%.1f", "roundness": "%.2f", "area": "%d", "centre": "%.0f", "mean": "%.5g"}
 
@@ -73,12 +75,13 @@ def show_segments(view: Shown) -> None:
     with right:
         _show_result(view)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if isinstance(view, View):
+        if view.result:
             _choose_beside(view)
-            if "threshold" in view.result.acting:
-                _choose_threshold(view)
-            elif "n_segments" in view.result.acting:
-                _choose_count(view)
+            with st.container(key="image-count-row"):
+                if "threshold" in view.acting:
+                    _choose_threshold(view)
+                elif "n_segments" in view.acting:
+                    _choose_count(view)
         if view.task != "subject" and (selected := view.selected):
             others = set(np.unique(view.labels).tolist()) - selected
             st.button("Invert selection", on_click=view.select, args=(others,), type="tertiary")
@@ -90,7 +93,7 @@ def show_segments(view: Shown) -> None:
 
 def _show_result(view: Shown) -> None:
     tool = tool_of(view)
-    can_teach = tool in ("apart", "split") and view.things is not None
+    can_teach = tool in ("apart", "split") and view.task == "count"
     hint = _HINTS[tool] + " A dot on a missed thing finds its like." * can_teach
     if view.task == "together" and tool == "select":
         hint = "Point at a part, and it lights up in every picture."
@@ -99,7 +102,7 @@ def _show_result(view: Shown) -> None:
         _painted(view),
         _TITLES[view.task] if view.found else "As saved",
         hint,
-        key="image-result",
+        "image-result",
         identity=repr((view.segments.key, view.task)),
         tool=tool,
         radius=_OUTLINE_RADIUS if tool == "region" else state.focus().brush * _BRUSH_STEP,
@@ -107,47 +110,46 @@ def _show_result(view: Shown) -> None:
     )
 
 
-def _show(view: Shown, pixels: Ints, title: str, note: str, **more: Any) -> None:
-    names = ("Ground", "Subject") if view.task == "subject" else ()
-    more = {"key": "image-beside", "labels": view.labels, "names": names} | more
-    show_picture(pixels, title=title, note=note, **more)
+def _show(
+    view: Shown, pixels: Ints, title: str, note: str, key: str = _BESIDE_KEY, **more: Any
+) -> None:
+    ground = 0 if view.task == "subject" else view.found and view.found.ground
+    show_picture(pixels, key, title, note, view.labels, task=view.task, ground=ground, **more)
 
 
 def _painted(view: Shown) -> Ints:
-    found, segments = view.found, view.segments
+    found, segments, labels = view.found, view.segments, view.labels
     if view.task == "subject":
-        lit = highlighted(view.preview.pixels, view.labels == 1)
+        lit = highlighted(view.preview.pixels, labels == 1)
         return with_clicks(lit, segments.settings.clicks, segments.picture.shape)
-    painted = paint(view.preview, view.labels, state.focus().style)
-    if found and found.scene.field and (region := found.scene.field.region) is not None:
-        painted = highlighted(painted, resample(region, view.labels.shape))
+    painted = view.painted(view.preview, labels, state.focus().style)
+    if found and isinstance(found.scene, Field):  # dark where nothing is counted
+        figures = found.scene.figures
+        painted = highlighted(painted, resample(figures.seen | figures.void, labels.shape))
     if view.selected:
-        painted = highlighted(painted, np.isin(view.labels, list(view.selected)))
-    if found is None:
-        marks = resample(segments.on_page.marks_array(), view.labels.shape)
-        return with_marks(painted, np.where(marks > 0, view.labels, -1))
-    return painted if found.marked is None else with_marks(painted, found.marked.segments)
+        painted = highlighted(painted, np.isin(labels, list(view.selected)))
+    marks = resample(segments.on_page.marks_array(), labels.shape)
+    return with_marks(painted, np.where(marks > 0, labels, -1))
 
 
 def _act(view: Shown, tool: str, points: Sequence[Sequence[float]], radius: float = DOT) -> None:
     study = state.current_study()  # with any stroke or click just before
     if not study.is_picture or study.segments.key != view.segments.key:
         return
-    segments, place = study.segments, points[0]
-    if tool == "select" or not isinstance(view, View):
-        now = replace(view, study=study)
-        now.select(now.selected ^ {view.segment_at(*place)})
-        return
+    segments, seen = study.segments, int(view.labels[pixel_at(view.labels.shape, *points[0])])
     try:
-        if tool == "click":
-            click = *pixel_at(segments.picture.shape, *place), view.segment_at(*place) == 0
+        if tool == "select":
+            view.select(view.selected_in(study) ^ {seen})
+        elif tool == "click":
+            click = *pixel_at(segments.picture.shape, *points[0]), seen == 0
             state.commit(study.with_settings(clicks=(*segments.settings.clicks, click)))
         elif tool == "region":
             state.commit(study.with_settings(region=_corners(points, segments.picture.shape)))
         else:
-            sheet = sheet_of(study)
-            marks = resample(segments.on_page.marks_array(), sheet.shape)
-            gesture = Gesture(view.unsteered, sheet, marks, segments.spread, points, radius)
+            marks = resample(segments.on_page.marks_array(), view.sheet.shape)
+            gesture = Gesture(
+                segments.unsteered, view.sheet, marks, segments.spread, points, radius
+            )
             state.commit(study.with_marks(TOOLS[tool](gesture)))
     except InputError as error:
         tell(str(error), icon="info", duration="long")
@@ -160,48 +162,43 @@ def _corners(stroke: Sequence[Sequence[float]], shape: tuple[int, int]) -> list[
     return corners
 
 
-def _choose_threshold(view: View) -> None:
-    with st.container(key="image-count-row"):
-        live_slider(
-            "Threshold on the eigenvector",
-            0.0,
-            1.0,
-            view.segments.settings.threshold,
-            0.01,
-            key="image-threshold",
-            on_change=lambda value: state.change_settings(threshold=value),
-        )
+def _choose_threshold(view: Shown) -> None:
+    def store(threshold: float) -> None:
+        state.change_settings(threshold=threshold)
+
+    label, value = "Threshold on the eigenvector", view.segments.settings.threshold
+    live_slider(label, 0.0, 1.0, value, 0.01, key="image-threshold", on_change=store)
 
 
-def _choose_count(view: View) -> None:
+def _choose_count(view: Shown) -> None:
     """The fewer-to-more control. It rests at the number found until it is moved."""
 
     def store(count: int | None) -> None:
         state.change_settings(n_segments=None if count is None else count + n_others)
 
-    found = view.unsteered
-    noun = "segments" if view.things is None else "things"
-    n_others = 0 if view.things is None else 1 + (found.scene.void is not None)  # the ground
+    found, is_marked = view.segments.unsteered, bool(view.segments.on_page.marks)
+    noun = "things" if found.task == "count" else "segments"
+    n_others = 1 + (found.scene.void is not None) if found.task == "count" else 0  # the ground
     method, asked = METHODS[found.settings.method], found.settings.n_segments
-    count = asked or (view.n_segments if found is view.result else found.n_segments)
-    with st.container(key="image-count-row"):
-        live_slider(
-            f"Fewer to more {noun}" + " (before marks)" * (found is not view.result),
-            0 if n_others else 1,
-            max(_SLIDER_SEGMENTS, count, 2 * _own_count(found)),
-            max(count - n_others, 0),
-            1,
-            key="image-segments",
-            on_change=store,
-            on_automatic=partial(store, None) if asked and not method.needs_n_clusters else None,
-        )
+    count = asked or found.n_segments
+    live_slider(
+        f"Fewer to more {noun}" + " (before marks)" * is_marked,
+        0 if n_others else 1,
+        max(_SLIDER_SEGMENTS, count, 2 * _own_count(found)),
+        max(count - n_others, 0),
+        1,
+        key="image-segments",
+        on_change=store,
+        on_automatic=partial(store, None) if asked and not method.needs_n_clusters else None,
+    )
 
 
 def _own_count(found: Segmentation) -> int:
     """How many the picture holds by itself. It must not move with the slider that it bounds."""
-    if found.scene.drawing is not None:
-        return found.scene.drawing.n_regions
-    return found.hierarchy.best + 1 if found.hierarchy else found.spectrum.n_components
+    if isinstance(found.scene, Drawing):
+        return found.scene.n_regions
+    tree = found.analysis.clustering.hierarchy
+    return tree.best + 1 if tree else found.spectrum.n_components
 
 
 # What stands beside it
@@ -212,95 +209,70 @@ def _beside_of(view: Shown) -> str:
     return chosen if (chosen := state.focus().beside) in offered else offered[0]
 
 
-def _choose_beside(view: View) -> None:
+def _choose_beside(view: Shown) -> None:
     titles = {key: BESIDE[key] for key in _BESIDE[view.task]}
     if view.task == "subject":
         titles["eigenvectors"] = "Eigenvector"
-    elif "paper" in titles and view.result.settings.method == "paper":
+    elif "paper" in titles and view.segments.settings.method == "paper":
         titles["paper"] = "Our method"
-    choose_one(
-        "Beside it",
-        titles,
-        _beside_of(view),
-        partial(setattr, state.focus(), "beside"),
-        key="look-beside",
-        widget=st.segmented_control,
-        required=True,
-        label_visibility="collapsed",
-    )
+    use = partial(setattr, state.focus(), "beside")
+    choose_one("Beside it", titles, _beside_of(view), use, key="look-beside", **AS_BUTTONS)
 
 
 def _show_beside(view: Shown) -> None:
-    beside = _beside_of(view)
+    beside, pixels = _beside_of(view), view.preview.pixels
     if beside == "sizes":
         _show_sizes(view)
-    elif isinstance(view, View) and beside == "paper":
-        _show_other_method(view)
-    elif isinstance(view, View) and beside == "eigenvectors":
-        _show_eigenvectors(view)
+    elif view.result and beside == "paper":
+        _show_other_method(view, view.result)
+    elif view.result and beside == "eigenvectors":
+        _show(view, *_eigenvectors(view, view.result))
     elif beside == "cutout":
-        _show_cutout(view, [1], "The download is at full size, and has a soft edge.")
-    elif view.task != "subject" and (selected := view.selected):
-        _show_cutout(view, list(selected), f"{count_of(len(selected), 'segment')} selected.")
+        note = "The download is at full size, and has a soft edge."
+        _show(view, on_chequers(pixels, view.labels == 1), "Cut-out", note)
+    elif view.task != "subject" and (selected := list(view.selected)):
+        note = f"{count_of(len(selected), 'segment')} selected."
+        _show(view, on_chequers(pixels, np.isin(view.labels, selected)), "Cut-out", note)
     else:
-        _show_original(view)
+        picture, sample = view.segments.picture, IMAGE_SAMPLES.get(state.workspace().current)
+        title = "Original, {1:,} × {0:,}".format(*picture.shape)
+        title += f", page {view.segments.page:,}" * (picture.n_pages > 1)
+        title = "The pictures" if view.task == "together" else title
+        _show(view, pixels, title, sample.credit if sample else view.study.name)
 
 
-def _show_cutout(view: Shown, segments: list[int], note: str) -> None:
-    _show(view, on_chequers(view.preview.pixels, np.isin(view.labels, segments)), "Cut-out", note)
-
-
-def _show_original(view: Shown) -> None:
-    picture, sample = view.segments.picture, IMAGE_SAMPLES.get(state.workspace().current)
-    title = "Original, {1:,} × {0:,}".format(*picture.shape)
-    note = sample.credit if sample else view.study.name
-    if view.task == "together":
-        title = "The pictures"
-    elif picture.n_pages > 1:
-        title += f", page {view.segments.page:,}"
-    _show(view, view.preview.pixels, title, note)
-
-
-def _show_eigenvectors(view: View) -> None:
-    found, preview = view.result, view.preview
-    if found.subject is not None:
-        pixels = subject_image(found.scene, found.subject.strength, view.labels, preview)
-        title = "The second eigenvector"
+def _eigenvectors(view: Shown, found: Segmentation) -> tuple[Ints, str, str]:
+    """Those that decide the result, with a title and a note."""
+    if found.eigenvector is not None:
+        pixels = subject_image(found.scene, found.eigenvector, view.labels, view.preview)
         note = "High in red and low in blue. The line is where it passes the threshold."
-    elif found.scene.field is not None and found.settings.method == "refined":
-        pixels = fiedler_image(found.scene, found.graph, preview)
-        title = "Each clump's Fiedler vector"
+        return pixels, "The second eigenvector", note
+    if found.task == "count" and found.settings.method == "refined":
+        pixels = fiedler_image(found.scene, found.analysis.graph, view.preview)
         note = "It steps across a neck, and only drifts within one thing."
-    else:
-        pixels = spectral_colours(found.scene, found.spectrum, preview)
-        title = f"{count_of(found.spectrum.n_eigenvectors, 'eigenvector')} as colours"
-        note = "Like colours are close in the eigenvectors. The first count most."
-        if view.task == "together":
-            note = "One graph spans the pictures, so a colour means the same in each."
-    _show(view, pixels, title, note)
+        return pixels, "Each clump's second eigenvector", note
+    note = "Like colours are close in the eigenvectors. The first count most."
+    if found.task == "together":
+        note = "One graph spans the pictures, so a colour means the same in each."
+    title = f"{count_of(found.spectrum.n_eigenvectors, 'eigenvector')} as colours"
+    return spectral_colours(found.scene, found.spectrum, view.preview), title, note
 
 
-def _show_other_method(view: View) -> None:
-    settings, preview = view.result.settings, view.preview
-    method = "refined" if settings.method == "paper" else "paper"
-    other = view.segments.segmentation(replace(settings, method=method, n_segments=None))
-    labels, note = other.labels_for(preview), "From the same eigenvectors, left to itself."
-    if other.similarity != view.result.similarity:
-        note = f"With the similarity {SCENE_SIMILARITIES[other.similarity].title}, left to itself."
-    show_picture(
-        paint(preview, view.slots_of(labels)[labels], state.focus().style),
-        key="image-beside",
-        title=f"{METHODS[method].title}: {count_of(other.n_segments, 'segment')}",
-        note=note,
-        labels=labels,
-    )
+def _show_other_method(view: Shown, found: Segmentation) -> None:
+    method = "refined" if found.settings.method == "paper" else "paper"
+    other = view.segments.segmentation(replace(found.settings, method=method, n_segments=None))
+    labels, note = other.labels_for(view.preview), "From the same eigenvectors, left to itself."
+    if other.similarity != found.similarity:
+        note = f"With the similarity {other.scene.about.title}, left to itself."
+    slots = match_slots(labels.ravel(), view.labels.ravel())  # a like segment has the same tint
+    pixels = view.painted(view.preview, slots[labels], state.focus().style)
+    title = f"{METHODS[method].title}: {count_of(other.n_segments, 'segment')}"
+    show_picture(pixels, _BESIDE_KEY, title, note, labels)
 
 
 def _show_sizes(view: Shown) -> None:
     """Of a field, only the things are listed. Its rows and the picture share one selection."""
-    table, noun = view.segments.table, "segment"
-    if view.things is not None:
-        table, noun = table[table.index.isin(view.things)], "thing"
+    table, noun = view.segments.table, "segment" if view.segments.things is None else "thing"
     if table.empty:
         st.caption("There is nothing but the ground to measure.")
         return
@@ -323,6 +295,10 @@ def _show_sizes(view: Shown) -> None:
 
     ticked = is_selected.nonzero()[0].tolist()
     st.session_state[_TABLE] = {"selection": {"rows": ticked, "cells": []}}
+    columns = {"_index": st.column_config.NumberColumn(noun.capitalize())}
+    for name in table:
+        title, style = name.replace("_", " ").capitalize(), _FORMATS[name.split("_")[0]]
+        columns[name] = st.column_config.NumberColumn(title, format=style)
     st.dataframe(
         table,
         key=_TABLE,
@@ -330,13 +306,7 @@ def _show_sizes(view: Shown) -> None:
         row_height=28,
         hide_index=False,
         column_order=[*_FIRST_COLUMNS, *table.columns.drop(_FIRST_COLUMNS)],
-        column_config={"_index": st.column_config.NumberColumn(noun.capitalize())}
-        | {
-            name: st.column_config.NumberColumn(
-                name.replace("_", " ").capitalize(), format=_FORMATS[name.split("_")[0]]
-            )
-            for name in table
-        },
+        column_config=columns,
         on_select=picked,
         selection_mode=["multi-row", "single-cell"],
         placeholder="",

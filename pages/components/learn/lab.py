@@ -9,7 +9,6 @@ from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
 from ltmr_core.present.maps import Projection, kinds_for, map_of
 from pages.components import state
-from pages.components.images.shown import sheet_of
 from pages.components.learn.place import LEARN_PAGE, place
 
 # Apart from the shared cache, so that a long drag cannot push a visitor's results out of that.
@@ -22,7 +21,7 @@ def own_lab(lesson: Lesson) -> tuple[Lab, str]:
     if lesson.takes == "a picture":
         own_picture = state.own_studies(True)[_own_picture_work()]
         note = f"Showing {own_picture.name}, from the Images page."
-        return Lab(_CACHE, own_picture=sheet_of(own_picture)), note
+        return Lab(_CACHE, own_picture=own_picture.segments.picture.reduced(800)), note
     study = state.workspace().histories[_own_work()].present
     dataset, settings = study.dataset, study.settings
     if dataset.is_graph and lesson.takes == "points":

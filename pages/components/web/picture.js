@@ -1,5 +1,8 @@
 // A picture that highlights the segment under the pointer, and reports strokes and clicks.
 // Gestures are numbered and sent again until the server has them, so a quick hand loses none.
+// Options: `tool` and its `radius`; `identity`, which goes back with each gesture; `noun`, for a
+// label other than "Segment"; `ground`, the label of that name; and `task`, which decides how the
+// segment under the pointer is lit.
 
 const BRUSHES = ["together", "apart", "erase", "region"];
 const HTML = `
@@ -22,17 +25,17 @@ function segmentAt({ width, height, values }, place) {
   return values[Math.min(Math.floor(y * height), height - 1) * width + Math.min(Math.floor(x * width), width - 1)];
 }
 
-// A light veil over one segment, and its share of the picture. The last few are remembered.
-function veilOf(labels, segment) {
+// A light veil over one segment or, for a spotlight, a dark one over the rest; and the segment's
+// share of the picture. The last few are remembered.
+function veilOf(labels, segment, isSpotlight) {
   if (!labels.veils.has(segment)) {
     const { width, height, values, veils } = labels,
       pixels = new ImageData(width, height);
     const packed = new Uint32Array(pixels.data.buffer);
     let count = 0;
     values.forEach((value, at) => {
-      if (value !== segment) return;
-      packed[at] = 0x60ffffff;
-      count++;
+      if (value === segment) count++;
+      if ((value === segment) !== isSpotlight) packed[at] = isSpotlight ? 0xa8000000 : 0x60ffffff;
     });
     const canvas = Object.assign(document.createElement("canvas"), { width, height });
     canvas.getContext("2d").putImageData(pixels, 0, 0);
@@ -58,12 +61,16 @@ function paint(view) {
   pen.clearRect(0, 0, canvas.width, canvas.height);
   view.output.textContent = "";
   if (!labels) return;
-  const lit = [view.first, view.stroke ? null : (hand ?? view.echo)].filter(Boolean).map((point) => segmentAt(labels, point));
-  const isWhole = 0 in data.names; // a subject or its ground, which a veil would only wash out
-  for (const segment of new Set(isWhole ? [] : lit)) pen.drawImage(veilOf(labels, segment).canvas, 0, 0);
+  const lit = [view.first, view.stroke ? null : (hand ?? view.echo)]
+    .filter(Boolean)
+    .map((point) => segmentAt(labels, point));
+  const isSubject = data.task === "subject"; // which is lit already
+  const veil = (segment) => veilOf(labels, segment, data.task === "together" && (data.tool ?? "select") === "select");
+  for (const segment of new Set(isSubject ? [] : lit)) pen.drawImage(veil(segment).canvas, 0, 0);
   if (hand && !view.stroke) {
-    const percent = 100 * veilOf(labels, lit.at(-1)).share;
-    const name = data.names[lit.at(-1)] ?? `${data.noun} ${lit.at(-1)}`;
+    const segment = lit.at(-1),
+      percent = 100 * veil(segment).share;
+    const name = segment === data.ground ? "Ground" : isSubject ? "Subject" : `${data.noun ?? "Segment"} ${segment}`;
     const next = view.first ? " · now click the one to merge it with" : "";
     view.output.textContent = `${name} · ${percent.toFixed(percent < 10 ? 1 : 0)}%${next}`;
   }
@@ -139,10 +146,13 @@ export default function ({ parentElement, data, setStateValue }) {
   Object.assign(view, { data, report: setStateValue });
   root.querySelector("b").textContent = image.alt = data.title;
   root.querySelector("span").textContent = data.note;
-  root.style.setProperty("--shape", data.width / data.height);
+  root.style.setProperty("--shape", data.shape);
   root.dataset.tool = data.tool ?? "";
   if (data.image !== before?.image) image.src = data.image;
-  if (data.tool !== before?.tool || data.identity !== before?.identity) view.first = null;
+  if (data.tool !== before?.tool || data.identity !== before?.identity) {
+    view.first = null;
+    view.labels?.veils.clear();
+  }
   view.unanswered = view.unanswered.filter(({ number }) => number > data.answered);
   root.ariaBusy = view.unanswered.length > 0;
   if (data.labels !== before?.labels) {

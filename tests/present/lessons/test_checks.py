@@ -9,7 +9,7 @@ from scipy import linalg
 
 from ltmr_core import LTMRounding
 from ltmr_core.images.samples import load_image_sample
-from ltmr_core.images.scene import survey
+from ltmr_core.images.segmentation import survey
 from ltmr_core.ltm.naive import naive_rounding1
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.present.lessons.catalogue import LESSONS

@@ -33,7 +33,7 @@ def cut_and_plain(scene: Scene, marks: Ints) -> tuple[Bools, Bools]:
 
     cut = edges(scene.on_grid(marks))
     return cut, cut & (
-        maximum_filter(scene.boundaries.strength, 5) < CLEAR_OUTLINE[scene.similarity]
+        maximum_filter(scene.superpixels.strength, 5) < CLEAR_OUTLINE[scene.similarity]
     )
 
 
@@ -81,7 +81,7 @@ def show(lab: Lab, picture: str, vector: int, similarity: str) -> Display:
     values = eigenvalues_figure(spectrum.values, opened=column)
     credit = "" if lab.has_own else IMAGE_SAMPLES[picture].credit
     legend = "White follows an outline, and pink does not."
-    darkness = (255 * (1 - scene.boundaries.strength)).astype(np.uint8)
+    darkness = (255 * (1 - scene.superpixels.strength)).astype(np.uint8)
     outlines = image_figure(np.dstack([darkness] * 3))
     columns = [
         [
