@@ -10,7 +10,7 @@ from ltmr_core.hierarchy.clarity import CHANCE, TOUCHING, WELL_SEPARATED
 from ltmr_core.hierarchy.clarity import standings as by_links
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.explanations import CRITERIA, gives_clusters, runner_up
+from ltmr_core.present.explanations import CRITERIA, runner_up
 from ltmr_core.present.plots.style import colour_of
 from ltmr_core.profiles.outcomes import Outcome
 from ltmr_core.settings import METHODS
@@ -179,9 +179,7 @@ def cluster_rows(
             "apart": words[cluster],
             "kept": share_text(profile.kept),
             "border": border_text(result, cluster),
-            "stability": score_text(stability.overlaps[cluster])
-            if stability and stable[cluster]
-            else "",
+            "stability": stable[cluster] and stability and score_text(stability.overlaps[cluster]),
             "stable": stable[cluster],
             "description": profile.description,
             "rule": profile.rule,
@@ -249,24 +247,20 @@ def edit_text(edit: Edit) -> str:
 
 def plain_reason(result: Result) -> str:
     """Why these clusters, in words that need no glossary."""
-    analysis, clustering = result.analysis, result.analysis.clustering
-    if result.is_as_saved or result.is_taught:
-        return result.reason
+    analysis, q = result.analysis, result.analysis.clustering.q
     criterion = CRITERIA.get(analysis.settings.method)
-    if result.chosen_q is not None and criterion:
+    if result.is_as_saved or result.is_taught or not criterion:
+        return result.reason
+    if result.chosen_q is not None:
         best = analysis.at_q(None).clustering
-        own = (
-            f"By {criterion} the best is q = {best.q}, with {count_of(best.n_clusters, 'cluster')}."
-        )
-        return f"{clustering.reason} {own}"
-    rival = runner_up(analysis.candidates, clustering.q) if criterion == "BIC" else None
-    if rival is None:
-        return clustering.reason
-    opening = f"The paper's rule takes the q with the highest BIC, here q = {clustering.q}."
-    if gives_clusters(rival, clustering.labels):
-        return f"{opening} The next best, q = {rival.q}, gives much the same clusters."
-    clusters = count_of(rival.n_clusters, "cluster")
-    return f"{opening} The next best, q = {rival.q} with {clusters}, fits less well."
+        own = f"q = {best.q}, with {count_of(best.n_clusters, 'cluster')}"
+        return f"{result.reason} By {criterion} the best is {own}."
+    if criterion != "BIC" or (rival := runner_up(analysis.candidates, q)) is None:
+        return result.reason
+    return (
+        f"The paper's rule takes the q with the highest BIC, here q = {q}. The best with other "
+        f"clusters, q = {rival.q} with {rival.n_clusters:,}, fits less well."
+    )
 
 
 def standings(result: Result) -> list[str]:

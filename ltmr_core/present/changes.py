@@ -2,29 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ltmr_core.arrays import Bools, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.features.prepared import Prepared
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.present.plots.style import (
-    INK,
-    MUTED,
-    colour_of,
-    make_figure,
-    match_slots,
-    plain,
-    to_rgb,
-)
+from ltmr_core.present.plots.style import MUTED, colour_of, make_figure, match_slots, plain, to_rgb
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, score_text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_DRAWN = 30  # clusters on each side; the smaller ones are drawn as one
 
@@ -59,15 +46,12 @@ class Comparison:
         right, right_names = _nodes(self.after.ravel(), self.names[1])
         pairs, counts = np.unique(left * len(right_names) + right, return_counts=True)
         sources, targets = np.divmod(pairs, len(right_names))
-        slots = [
-            *left_names,
-            *(self._partners[c] if c in self._paired else -1 for c in right_names),
-        ]
+        paired = set(np.unique(self.after[self._in_both & ~self.moved]).tolist())
+        slots = [*left_names, *(self._partners[c] if c in paired else -1 for c in right_names)]
         colours = [colour_of(slot) if slot >= 0 else MUTED for slot in slots]
         hover = f"%{{value:,}} {self.noun}s<extra></extra>"
         flows = {
             "type": "sankey",
-            "textfont": {"color": INK, "size": 12},
             "node": {
                 "label": [plain(name) for name in (*left_names.values(), *right_names.values())],
                 "color": colours,
@@ -106,10 +90,6 @@ class Comparison:
         """For each new cluster, its old one; or else a number that none of its members had."""
         return match_slots(self.after[self._in_both], self.before[self._in_both])
 
-    @cached_property
-    def _paired(self) -> set[int]:
-        return set(np.unique(self.after[self._in_both & ~self.moved]).tolist())
-
 
 def compare(study: Study, other: Study) -> Comparison:
     if not isinstance(other, Study):
@@ -132,15 +112,14 @@ def _same_rows(study: Study, other: Study) -> Ints | slice:
     """Where the other has each row, if its index or its nodes are the same in another order."""
     if study.dataset.is_generated or other.dataset.is_generated:
         return slice(None)
-    own, others = (_keys(each.whole_dataset) for each in (study, other))
+    own, others = (
+        one.frame.set_index(one.name_column).index
+        if one.is_graph and one.name_column in one.frame
+        else one.source.index
+        for one in (study.whole_dataset, other.whole_dataset)
+    )
     are_keys = len(own) == len(others) == len(study.labels) and own.is_unique and others.is_unique
     return others.get_indexer(own) if are_keys and own.isin(others).all() else slice(None)
-
-
-def _keys(dataset: Prepared) -> "pd.Index":
-    if dataset.is_graph and dataset.name_column in dataset.frame:
-        return dataset.frame.set_index(dataset.name_column).index
-    return dataset.source.index
 
 
 def _names(study: Study) -> list[str]:

@@ -15,7 +15,8 @@ from ltmr_core.arrays import thin
 from ltmr_core.clustering import Clustering
 from ltmr_core.metrics import Agreement, adjusted_rand_index, agreement
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.plots.style import LEGEND_AT_RIGHT, axis, colour_of, make_figure, symbol_of
+from ltmr_core.present.plots import style
+from ltmr_core.present.plots.style import axis, colour_of, curve, symbol_of
 from ltmr_core.rivals.on_data import NOISE, hdbscan_on_data, kmeans_on_data
 from ltmr_core.settings import METHODS, Method, Settings
 from ltmr_core.wording import count_of, score_text
@@ -90,23 +91,20 @@ def _timed(method: str, run: Callable[[], Clustering]) -> Trial:
 
 def comparison_rows(trials: Iterable[Trial], reference: ArrayLike) -> list[dict[str, Any]]:
     """One row of a table for each trial, scored against the `reference` labels."""
-    rows = []
-    for trial in trials:
-        scores = trial.against(reference)
-        rows.append(
-            {
-                "Method": trial.title,
-                "Told k": trial.is_told,
-                "Clusters": trial.clustering.n_clusters,
-                "q": trial.clustering.q or None,
-                "RI": scores.ri,
-                "ARI": scores.ari,
-                "VI": scores.vi,
-                "Seconds": trial.seconds,
-                "Why": " ".join((trial.clustering.reason, *trial.clustering.remarks)),
-            }
-        )
-    return rows
+    return [
+        {
+            "Method": trial.title,
+            "Told k": trial.is_told,
+            "Clusters": trial.clustering.n_clusters,
+            "q": trial.clustering.q or None,
+            "RI": (scores := trial.against(reference)).ri,
+            "ARI": scores.ari,
+            "VI": scores.vi,
+            "Seconds": trial.seconds,
+            "Why": " ".join((trial.clustering.reason, *trial.clustering.remarks)),
+        }
+        for trial in trials
+    ]
 
 
 def agreeing_groups(trials: Sequence[Trial]) -> list[list[Trial]]:
@@ -156,18 +154,12 @@ def who_agrees(trials: Sequence[Trial], groups: Sequence[Sequence[Trial]]) -> li
         lines.append((answer, ", ".join(trial.title for trial in group)))
     if alone := [f"{t.title} ({t.clustering.n_clusters:,})" for t, *others in groups if not others]:
         lines.append(("Each on its own", ", ".join(alone)))
-    if told := [trial for trial in trials if trial.is_told]:
-        lines.append(("Told k, not counted", _likenesses(told, groups)))
-    return lines
-
-
-def _likenesses(told: Sequence[Trial], groups: Sequence[Sequence[Trial]]) -> str:
-    """Each beside the first method that found the same clusters unaided."""
-    titles: dict[str, list[str]] = {}
-    for trial in told:
+    told: dict[str, list[str]] = {}  # under the first method that found the same clusters unaided
+    for trial in (trial for trial in trials if trial.is_told):
         alike = (other.title for group in groups for other in group if _agree(trial, other))
-        titles.setdefault(next(alike, "none above"), []).append(trial.title)
-    return " ".join(f"Like {whom}: {', '.join(who)}." for whom, who in titles.items())
+        told.setdefault(next(alike, "none above"), []).append(trial.title)
+    likenesses = " ".join(f"Like {whom}: {', '.join(who)}." for whom, who in told.items())
+    return lines + [("Told k, not counted", likenesses)] * bool(told)
 
 
 def _clusters_of(group: Sequence[Trial]) -> str:
@@ -197,23 +189,8 @@ def noise_figure(noises: Sequence[float], scores: Mapping[Method, Sequence[float
     """A line of Rand indices for each method, dotted for those that were told k."""
     traces = []
     for slot, (method, values) in enumerate(scores.items()):
-        told = method.needs_n_clusters
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers",
-                "name": method.title,
-                "x": list(noises),
-                "y": list(values),
-                "line": {"color": colour_of(slot), "dash": "dot" if told else "solid"},
-                "marker": {"symbol": symbol_of(slot), "size": 7},
-                "hovertemplate": "%{y:.3f}",
-            }
-        )
-    return make_figure(
-        traces,
-        xaxis=axis("Noise", showgrid=False),
-        yaxis=axis("Rand index"),
-        hovermode="x unified",
-        legend=LEGEND_AT_RIGHT,
-    )
+        points, hover = dict(zip(noises, values, strict=True)), f"{method.title}: %{{y:.3f}}"
+        traces.append(curve(points, hover, colour_of(slot), symbol_of(slot), name=method.title))
+        traces[-1]["line"]["dash"] = "dot" if method.needs_n_clusters else "solid"
+    axes = {"xaxis": axis("Noise", showgrid=False), "yaxis": axis("Rand index")}
+    return style.make_figure(traces, hovermode="x unified", legend=style.LEGEND_AT_RIGHT, **axes)

@@ -1,12 +1,11 @@
 """Why this q, and why this point? In numbers and in words."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import plotly.graph_objects as go
 
-from ltmr_core.arrays import Bools, Floats, Ints, members_of, total_by_group
+from ltmr_core.arrays import Bools, Floats, Ints, thin, total_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.candidates import Candidate, PaperAnswer
@@ -14,45 +13,26 @@ from ltmr_core.ltm.containment import TERMS
 from ltmr_core.ltm.latent_class import keep_from_certainty
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.plots.candidates import tree_figure
-from ltmr_core.present.plots.style import match_slots
+from ltmr_core.present.plots.style import commonest, match_slots
 from ltmr_core.settings import METHODS
 from ltmr_core.spectrum import Spectrum
 from ltmr_core.study.edits import EXAMPLES, LEAST_SIZE, USER
 from ltmr_core.study.result import Result
 from ltmr_core.wording import count_of, share_text
 
-_MAX_COMPARED = 20_000
-_NEARLY_EQUAL = 0.95
-_MORE_EIGENVECTORS = 10
-CRITERIA = {
-    "paper": "BIC",
-    "containment": "containment",
-}  # the methods that choose a q, and by what
-
+CRITERIA = {"paper": "BIC", "containment": "containment"}  # how each method that has a q finds it
 MAX_NEIGHBOURS = 15
 NO_HOME = -1  # of a class that won no point
-_MOST = 0.8
+_MAX_COMPARED = 20_000
+_NEARLY_EQUAL, _MOST = 0.95, 0.8  # an ARI, and a share of a class or a cluster
+_MORE_EIGENVECTORS = 10
 
-
-@dataclass(frozen=True)
-class Objection:
-    """A secondary vector that the runner-up's tree explains worse than the chosen tree does."""
-
-    column: int
-    cost: float  # in log-likelihood
-    support: int
-    spill: int  # in the runner-up's tree
-
-
-def nearest_candidate(candidates: Mapping[int, Candidate], q: int) -> Candidate:
-    """Some methods use a q outside the candidates' range."""
-    return candidates[min(candidates, key=lambda other: abs(other - q))]
+# Why this q?
 
 
 def gives_clusters(candidate: Candidate, labels: Ints) -> bool:
     """Whether a candidate's partition is `labels`, but for a few points."""
-    rows = slice(None, None, 1 + len(labels) // _MAX_COMPARED)
+    rows = thin(len(labels), _MAX_COMPARED)
     classes = candidate.label_of_pattern[candidate.pattern_of_point[rows]]
     return adjusted_rand_index(classes, labels[rows]) > _NEARLY_EQUAL
 
@@ -66,25 +46,13 @@ def result_numbers(candidate: Candidate, labels: Ints) -> Ints | None:
 
 def home_clusters(candidate: Candidate, labels: Ints) -> Ints:
     """For each of a candidate's classes, the cluster that holds most of it."""
-    return np.array([np.bincount(labels[rows]).argmax() for rows in members_of(candidate.labels)])
-
-
-def classes_tree(analysis: Analysis, q: int, labels: Ints, slots: Ints | None = None) -> go.Figure:
-    """The latent tree of q. A class has the colour of the cluster that holds most of it."""
-    candidate = nearest_candidate(analysis.candidates, q)
-    numbers, homes = result_numbers(candidate, labels), home_clusters(candidate, labels)
-    word = "class" if numbers is None else "cluster"
-    slots = homes if slots is None else slots[homes]
-    return tree_figure(candidate, slots=slots, numbers=numbers, word=word)
+    return commonest(labels, candidate.labels)
 
 
 def tree_role(result: Result, candidate: Candidate) -> str:
     """What the classes of one of the paper's candidates have to do with the clusters on screen."""
-    is_match = result_numbers(candidate, result.labels) is not None
-    if result.analysis.settings.method in CRITERIA and is_match:
-        return "Each class is one cluster."
-    if is_match:
-        return "The classes match the clusters in use."
+    if result_numbers(candidate, result.labels) is not None:
+        return "Each class is one of the clusters in use."
     return (
         "The clusters in use are not these classes. "
         "A class has the colour of the cluster that holds most of it."
@@ -125,35 +93,48 @@ def search_role(analysis: Analysis) -> str:
 
 
 def against_runner_up(analysis: Analysis, q: int) -> str:
-    """Why this q beats the best of the others, or loses to it, by the criterion in use."""
-    if analysis.settings.method != "containment":
-        return compare_by_bic(analysis.candidates, q)
-    scores, terms, candidates = (
-        analysis.containment,
-        analysis.containment_terms,
-        analysis.candidates,
-    )
+    """Why this q beats the best rival, or loses to it, by the criterion in use."""
+    candidates, is_bic = analysis.candidates, analysis.settings.method != "containment"
+    scores = analysis.bic if is_bic else analysis.containment
     if q not in scores:
         return ""
-    # Neighbouring values of q often give the same classes, and those are no rivals.
-    rivals = (r for r in sorted(scores, key=scores.__getitem__, reverse=True) if r != q)
-    rival = next((r for r in rivals if not gives_clusters(candidates[r], candidates[q].labels)), 0)
-    if not rival:
+    if (rival := runner_up(candidates, q, scores)) is None:
         return "Every q gives much the same classes."
-    better, worse = sorted((q, rival), key=scores.__getitem__, reverse=True)
-    term = max(terms[q], key=lambda name: terms[better][name] - terms[worse][name])
-    return (
-        f"The best rival, q = {rival} with {count_of(candidates[rival].n_clusters, 'class')}, "
-        "scores "
-        f"{abs(scores[q] - scores[rival]):.2f} {'lower' if better == q else 'higher'}, above all "
-        f"for “{TERMS[term].title}”."
+    lead = scores[q] - scores[rival.q]
+    better, worse = (candidates[q], rival) if lead >= 0 else (rival, candidates[q])
+    opening = (
+        f"The best rival, q = {rival.q} with {count_of(rival.n_clusters, 'class')}, scores "
+        f"{abs(lead):,.{0 if abs(lead) >= 10 else 2}f} {'lower' if lead >= 0 else 'higher'}"
     )
+    if not is_bic:
+        own, other = (analysis.containment_terms[each.q] for each in (better, worse))
+        term = max(own, key=lambda name: own[name] - other[name])
+        return f"{opening}, above all for “{TERMS[term].title}”."
+    if not (worst := objections(better, worse)[:3]):
+        return f"{opening}, for the penalty on the parameters of q = {worse.q}."
+    support, spill = sum(o.support for o in worst), sum(o.spill for o in worst)
+    cause = f"{spill:,} of the {support:,} marks there spill over its cuts"
+    cause = cause if spill else "its classes are too coarse to say where the marks lie"
+    names = ", ".join(binary_vector_name(objection.column) for objection in worst)
+    return f"{opening}. The case against q = {worse.q} rests most on {names}: {cause}."
 
 
-def runner_up(candidates: Mapping[int, Candidate], q: int) -> Candidate | None:
-    """By BIC."""
-    others = (candidate for candidate in candidates.values() if candidate.q != q)
-    return max(others, key=lambda candidate: candidate.bic, default=None)
+def runner_up(
+    candidates: Mapping[int, Candidate], q: int, scores: Mapping[int, float] | None = None
+) -> Candidate | None:
+    """The best with other classes than q's, by these scores or by BIC."""
+    ranked = sorted(candidates.values(), key=lambda c: -(scores[c.q] if scores else c.bic))
+    labels = candidates[q].labels
+    return next((c for c in ranked if c.q != q and not gives_clusters(c, labels)), None)
+
+
+class Objection(NamedTuple):
+    """A secondary vector that the rival's tree explains worse than the chosen tree does."""
+
+    column: int
+    cost: float  # in log-likelihood
+    support: int
+    spill: int  # in the rival's tree
 
 
 def objections(chosen: Candidate, rival: Candidate) -> list[Objection]:
@@ -170,60 +151,22 @@ def objections(chosen: Candidate, rival: Candidate) -> list[Objection]:
 
 def fit_by_vector(candidate: Candidate) -> Floats:
     """Each binary vector's log-likelihood in the tree, given the clusters. (2K,)"""
+
+    def fit(probability: Floats) -> Floats:
+        p = keep_from_certainty(probability)
+        return p * np.log(p) + (1 - p) * np.log1p(-p)
+
     model, tree = candidate.model, candidate.tree
     sizes = model.priors * model.n_points
     home = sizes[tree.attached_to]
-    secondary = home * _fit(tree.inside) + (model.n_points - home) * _fit(tree.outside)
-    return np.concatenate([sizes @ _fit(model.probabilities), secondary])
+    secondary = home * fit(tree.inside) + (model.n_points - home) * fit(tree.outside)
+    return np.concatenate([sizes @ fit(model.probabilities), secondary])
 
 
-def compare_by_bic(candidates: Mapping[int, Candidate], q: int) -> str:
-    """One or two sentences; none if there is nothing to compare."""
-    rival = runner_up(candidates, q)
-    if rival is None or q not in candidates:
-        return ""
-    lead = candidates[q].bic - rival.bic
-    clusters = count_of(rival.n_clusters, "class")
-    if lead < 1 and gives_clusters(rival, candidates[q].labels):
-        rank = "highest" if lead < 0 else "next highest"
-        return f"The {rank} BIC, at q = {rival.q}, gives nearly the same classes."
-    margin = f"{abs(lead):,.0f}" if abs(lead) >= 1 else "under 1"
-    if lead < 0:
-        opening = (
-            f"BIC would choose q = {rival.q} with {clusters}, and is {margin} lower at q = {q}."
-        )
-        return f"{opening} {_case_against(rival, candidates[q])}".strip()
-    opening = f"The runner-up, q = {rival.q} with {clusters}, is {margin} lower in BIC."
-    return f"{opening} {_case_against(candidates[q], rival)}".strip()
+# Why this point?
 
 
-def _case_against(chosen: Candidate, rival: Candidate) -> str:
-    worst = objections(chosen, rival)[:3]
-    if not worst:
-        extra = rival.tree.penalty - chosen.tree.penalty
-        return (
-            f"Its extra parameters cost it {extra:,.0f}."
-            if chosen.bic >= rival.bic and extra > 0
-            else ""
-        )
-    *others, last = [binary_vector_name(objection.column) for objection in worst]
-    subject = f"{', '.join(others)} and {last} count" if others else f"{last} counts"
-    support, spill = sum(o.support for o in worst), sum(o.spill for o in worst)
-    if spill:
-        cause = f"{spill:,} of the {support:,} marks there spill over its cuts"
-    else:
-        cause = "its clusters are too coarse to say where the marks lie"
-    return f"{subject} most against it: {cause}."
-
-
-def _fit(probability: Floats) -> Floats:
-    """The mean log-likelihood of bits that are 1 with this probability."""
-    p = keep_from_certainty(probability)
-    return p * np.log(p) + (1 - p) * np.log1p(-p)
-
-
-@dataclass(frozen=True, eq=False)
-class Decision:
+class Decision(NamedTuple):
     """How a latent class model placed one point."""
 
     posterior: Floats  # (n_classes,)
@@ -232,14 +175,15 @@ class Decision:
     evidence: Floats  # (2q,), each primary bit's log-odds for the best class over the rival
 
 
-def neighbours_of(graph: SimilarityGraph, row: int) -> tuple[Ints, Floats]:
+def neighbours_of(
+    graph: SimilarityGraph, row: int, most: int | None = MAX_NEIGHBOURS
+) -> tuple[Ints, Floats]:
     """The rows most similar to `row`, most similar first, and their similarities."""
     node = int(graph.node_of_point[row])
-    links = slice(*graph.matrix.indptr[node : node + 2])
-    nodes, weights = graph.matrix.indices[links], graph.matrix.data[links]
-    order = np.argsort(-weights, kind="stable")
-    order = order[nodes[order] != node][:MAX_NEIGHBOURS]
-    return graph.point_of_node()[nodes[order]], weights[order]
+    links = graph.matrix[[node]]
+    order = np.argsort(-links.data, kind="stable")
+    order = order[links.indices[order] != node][:most]
+    return graph.point_of_node()[links.indices[order]], links.data[order]
 
 
 def decide(candidate: Candidate, bits: Bools, homes: Ints) -> Decision:
@@ -271,12 +215,8 @@ def match_classes(candidate: Candidate, labels: Ints) -> tuple[Ints, list[str]]:
 
 def link_shares(graph: SimilarityGraph, labels: Ints, row: int) -> Floats:
     """How a point's link weight divides among the clusters. All 0 if it has no link."""
-    node = int(graph.node_of_point[row])
-    links = slice(*graph.matrix.indptr[node : node + 2])
-    nodes = graph.matrix.indices[links]
-    weights = np.where(nodes == node, 0, graph.matrix.data[links])
-    totals = total_by_group(weights, labels[graph.point_of_node()[nodes]], labels.max() + 1)
-    return totals / (totals.sum() or 1)
+    rows, weights = neighbours_of(graph, row, None)
+    return total_by_group(weights, labels[rows], labels.max() + 1) / (weights.sum() or 1)
 
 
 def path_to_cluster(result: Result, row: int) -> str:

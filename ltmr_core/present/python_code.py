@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ltmr_core.arrays import Ints
+from ltmr_core.arrays import renumber
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.present.answer import settings_used
 from ltmr_core.readers.options import File
 from ltmr_core.readers.writing import table_bytes
-from ltmr_core.settings import Settings
+from ltmr_core.settings import Settings, usual_similarity
 from ltmr_core.study.edits import Edit
 from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.study import Study
@@ -33,9 +34,7 @@ def python_code(study: Study) -> str:
     loading, data, options = _data(study)
     keywords = (f"    {line}," for line in _keywords(options | _settings(study)))
     used = settings_used(study.result.analysis).items()
-    automatic = [
-        f"# {name} is {value}" for name, value in used if str(value).endswith("(automatic)")
-    ]
+    automatic = [f"# {name} is {value}" for name, value in used if "(automatic)" in str(value)]
     making = [*automatic, "study = ltmr_core.cluster(", f"    {data},", *keywords, ")"]
     steps = (f"study = study.{call}" for call in _calls(study))
     return "\n".join(["import ltmr_core", *loading, *making, *steps, *_ENDING])
@@ -44,22 +43,19 @@ def python_code(study: Study) -> str:
 def needs_project(study: Study) -> bool:
     """Whether no file and no settings would give these clusters again."""
     is_unnamed = study.origin == "memory" and not isinstance(study.source, SampleChoice)
-    return is_unnamed or (study.result.is_as_saved and study.before_keeping() is None)
+    return is_unnamed or (study.result.is_as_saved and _before_keeping(study) is None)
 
 
 def script_holds_data(study: Study) -> bool:
     """Pasted and drawn data have no file to name, so all their cells are written into it."""
-    if isinstance(study.source, SampleChoice) or needs_project(study):
-        return False
-    return study.origin == "pasted"
+    return study.origin == "pasted" and not needs_project(study)
 
 
 def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
     """The lines that load the data, what stands for it, and its reading options."""
     if isinstance(choice := study.source, SampleChoice):
-        chosen = {
-            k: v for k, v in asdict(choice).items() if k != "key" and v != getattr(SampleChoice, k)
-        }
+        chosen = {k: v for k, v in asdict(choice).items() if v != getattr(SampleChoice, k)}
+        chosen.pop("key", None)
         arguments = ", ".join([repr(choice.key), *_keywords(chosen)])
         return ["from ltmr_core.datasets import load_sample", ""], f"load_sample({arguments})", {}
     options = study.options if study.is_preparable else study.dataset.options
@@ -72,10 +68,7 @@ def _data(study: Study) -> tuple[list[str], str, dict[str, Any]]:
 
 
 def _settings(study: Study) -> dict[str, Any]:
-    usual = asdict(Settings(method=study.own_settings.method, n_clusters=1)) | {
-        "method": Settings.method,
-        "n_clusters": None,
-    }
+    usual = asdict(Settings()) | {"similarity": usual_similarity(study.own_settings.method)}
     named = set(_SHOWN_IF_USED).intersection(study.settings.in_use())
     named |= {"similarity"} if study.is_similarity_named else set()
     own = asdict(study.own_settings).items()
@@ -94,81 +87,61 @@ def _preparation(dataset: Prepared) -> list[str]:
     return [" ".join(f"# {listed(names, 6)}: {text}".split()) for text, names in rows.items()]
 
 
+def _before_keeping(study: Study) -> Study | None:
+    """The study from which setting more rows aside gives these kept clusters, if any does."""
+    kept, is_in_use = study.kept, study.labels >= 0
+    if kept is None or not np.isin(np.flatnonzero(is_in_use), kept.rows).all():
+        return None
+    aside = np.setdiff1d(study.whole_dataset.row_numbers - 1, kept.rows)
+    corrections = replace(study.valid_corrections, set_aside=aside)
+    earlier = replace(study, corrections=corrections, sets_outliers_aside=False, saved=None)
+    is_same = np.array_equal(renumber(earlier.labels[is_in_use]), study.labels[is_in_use])
+    named, named_before = study.result.edited.names, earlier.result.edited.names
+    return earlier if is_same and set(named.values()) <= set(named_before.values()) else None
+
+
 def _calls(study: Study) -> Iterator[str]:
     """Edits name clusters by their members, so each is replayed to learn their numbers."""
-    if study.result.is_as_saved and (earlier := study.before_keeping()):
-        yield from _calls(earlier)
-        yield from _aside_calls(study)  # after the edits, so that the clusters stay
-        return
     result, corrections = study.result, study.valid_corrections
-    yield from _aside_calls(study)
+    aside = ["without_outliers()"] * study.sets_outliers_aside
+    aside += [f"set_aside({corrections.set_aside.tolist()})"] * bool(len(corrections.set_aside))
+    if result.is_as_saved and (earlier := _before_keeping(study)):
+        yield from (*_calls(earlier), *aside)  # after the edits, so that the clusters stay
+        return
+    yield from aside
     if result.chosen_q is not None:
         yield f"at_q({result.chosen_q})"
     if result.chosen_level is not None:
         yield f"at_level({result.chosen_level})"
-    before = replace(study, corrections=replace(corrections, edits=()))
-    for count, edit in enumerate(corrections.edits, start=1):
-        after = replace(study, corrections=replace(corrections, edits=corrections.edits[:count]))
+    steps = (corrections.edits[:count] for count in range(len(corrections.edits) + 1))
+    studies = (replace(study, corrections=replace(corrections, edits=edits)) for edits in steps)
+    for edit, (before, after) in zip(corrections.edits, pairwise(studies), strict=True):
         if edit not in after.result.edited.passed_over:
             yield from _calls_for(edit, before, after)
-        before = after
 
 
-def _aside_calls(study: Study) -> Iterator[str]:
-    if study.sets_outliers_aside:
-        yield "without_outliers()"
-    if len(rows := study.valid_corrections.set_aside):
-        yield f"set_aside({_rows(rows)})"
-
-
-def _calls_for(edit: Edit, before: Study, after: Study) -> Iterator[str]:
-    labels = before.labels
-    groups = [group[labels[group] >= 0] for group in edit.groups]
-
-    def home(rows: Ints) -> int:
-        return int(np.bincount(labels[rows]).argmax())
-
-    if edit.kind == "rename":
-        yield f"rename({home(groups[0])}, {edit.name!r})"
-    elif edit.kind == "merge":
-        if len(homes := dict.fromkeys(map(home, groups))) > 1:
-            yield f"merge({', '.join(map(str, homes))})"
-    elif edit.kind == "move":
-        if len(groups[0]):
-            yield f"move({_rows(groups[0])}{f', to={home(groups[1])}' if groups[1:] else ''})"
-    elif edit.kind in ("examples", "follow"):
-        yield from _following_calls(edit, before, after)
-    else:
-        yield from _split_calls(home(np.concatenate(groups)), groups, before, after)
-
-
-def _following_calls(edit: Edit, before: Study, after: Study) -> Iterator[str]:
-    examples = {name: rows.tolist() for name, rows in zip(edit.names, edit.chosen, strict=False)}
-    with suppress(InputError):
-        again = before.with_examples(examples) if examples else before.let_others_follow()
-        if np.array_equal(again.labels, after.labels):
-            yield f"with_examples({examples!r})" if examples else "let_others_follow()"
-            return
-    # They followed under other settings, or among other rows, so only the rows can say how.
-    yield from (f"move({_rows(after.result.rows_of(n))})" for n in range(after.n_clusters))
-    yield from (f"rename({n}, {name!r})" for n, name in after.result.edited.names.items())
-
-
-def _split_calls(cluster: int, parts: list[Ints], before: Study, after: Study) -> Iterator[str]:
-    for alone, call in ((False, f"split({cluster})"), (True, f"split({cluster}, alone=True)")):
-        try:
-            if np.array_equal(before.split(cluster, alone=alone).labels, after.labels):
-                yield call
-                return
-        except InputError:
-            break
-    # It was split under other settings, so only its rows can say how.
-    members = (part[before.labels[part] == cluster] for part in parts[1:])
-    yield from (f"move({_rows(rows)})" for rows in members if len(rows))
-
-
-def _rows(rows: Ints) -> str:
-    return repr(rows.tolist())
+def _calls_for(edit: Edit, before: Study, after: Study) -> list[str]:
+    """The call that made the edit, if it still gives the same clusters."""
+    groups = [group[before.labels[group] >= 0] for group in edit.groups]
+    homes = [int(np.bincount(before.labels[rows]).argmax()) for rows in groups if len(rows)]
+    examples = {name: rows.tolist() for name, rows in zip(edit.names, groups, strict=False)}
+    method, *arguments = {
+        "rename": ("rename", *homes, edit.name),
+        "merge": ("merge", *dict.fromkeys(homes)),
+        "split": ("split", *homes[:1]),
+        "move": ("move", groups[0].tolist(), *homes[1:]),
+        "follow": ("let_others_follow",),
+        "examples": ("with_examples", examples),
+    }[edit.kind]
+    for keywords in ({}, {"alone": True}) if edit.kind == "split" else ({},):
+        with suppress(InputError):
+            if np.array_equal(getattr(before, method)(*arguments, **keywords).labels, after.labels):
+                return [f"{method}({', '.join([*map(repr, arguments), *_keywords(keywords)])})"]
+    if np.array_equal(before.labels, after.labels) and not edit.names:
+        return []
+    # It was made under other settings, or among other rows, so only the rows can say how.
+    moves = [f"move({after.result.rows_of(n).tolist()})" for n in range(after.n_clusters)]
+    return moves + [f"rename({n}, {name!r})" for n, name in after.result.edited.names.items()]
 
 
 def _keywords(options: Mapping[str, Any]) -> list[str]:

@@ -1,6 +1,6 @@
 """How the result depends on its settings: the sweep, its maps, and the paper's Figure 6."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,8 +12,8 @@ from ltmr_core.arrays import Floats, Ints, digest
 from ltmr_core.errors import InputError
 from ltmr_core.metrics import adjusted_rand_index
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.plots.style import ACCENT, INK, Trace, axis, make_figure
-from ltmr_core.settings import SIMILARITIES, Settings
+from ltmr_core.present.plots.style import INK, RING, Trace, axis, curve, dots, make_figure
+from ltmr_core.settings import Settings
 from ltmr_core.wording import SCORE_NAMES, count_of, score_text
 
 NEIGHBOUR_COUNTS = (5, 7, 10, 15, 20, 30, 50)
@@ -22,10 +22,12 @@ WIDTH_FACTORS = (0.5, 0.7, 0.85, 1.2, 1.5, 2)  # of the current σ or ε
 DELTAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8, 0.95)
 EIGENVECTOR_COUNTS = (5, 10, 20, 40, 60, 100)
 NEARLY_EQUAL_ARI = 0.95
-_GRAPH_AXES = {
-    "n_neighbors": ("Neighbours", "Neighbours"),
-    "sigma": ("Width σ", "σ"),
-    "epsilon": ("Radius ε", "ε"),
+_TITLES = {
+    "n_neighbors": "Neighbours",
+    "sigma": "Width σ",
+    "epsilon": "Radius ε",
+    "delta": "Threshold δ",
+    "n_eigenvectors": "Eigenvectors K",
 }
 
 # Light enough for dark text, which then reads the same in both themes.
@@ -39,10 +41,16 @@ Scores = Mapping[Settings, float]
 @dataclass(frozen=True)
 class Axis:
     name: str  # a field of `Settings`
-    title: str
-    symbol: str
     values: tuple[float, ...]
     automatic: float | None = None  # the value that stands for None
+
+    @property
+    def title(self) -> str:
+        return _TITLES[self.name]
+
+    @property
+    def symbol(self) -> str:
+        return self.title.split()[-1]
 
     def at(self, settings: Settings) -> float:
         return getattr(settings, self.name) or self.automatic or 0
@@ -60,11 +68,8 @@ def axes_for(analysis: Analysis) -> list[Axis]:
     # Up to the first K that takes in every eigenvector the data has.
     counts = EIGENVECTOR_COUNTS[: sum(count < n_nodes for count in EIGENVECTOR_COUNTS) + 1]
     axes = [
-        Axis(name, title, symbol, tuple(sorted({*values, getattr(settings, name)})))
-        for name, title, symbol, values in (
-            ("delta", "Threshold δ", "δ", DELTAS),
-            ("n_eigenvectors", "Eigenvectors K", "K", counts),
-        )
+        Axis(name, tuple(sorted({*values, getattr(settings, name)})))
+        for name, values in (("delta", DELTAS), ("n_eigenvectors", counts))
         if name in settings.in_use()
     ]
     return [axis for axis in (_graph_axis(analysis), *axes) if axis and len(axis.values) > 1]
@@ -73,13 +78,12 @@ def axes_for(analysis: Analysis) -> list[Axis]:
 def _graph_axis(analysis: Analysis) -> Axis | None:
     """The similarity's own number. Values that give one and the same graph count once."""
     settings, graph = analysis.settings, analysis.graph
-    similarity = SIMILARITIES.get(settings.similarity_name)
-    name = similarity.parameters[0] if similarity and similarity.parameters else ""
-    if name not in _GRAPH_AXES or getattr(graph, name) is None:
+    name = next((name for name in settings.graph_parameters() if name in _TITLES), "")
+    if not (used := getattr(graph, name, None)):
         return None
-    given, used = getattr(settings, name), getattr(graph, name)
+    given = getattr(settings, name)
     current = given or (used if name == "n_neighbors" else _rounded(used))
-    axis = Axis(name, *_GRAPH_AXES[name], (), automatic=None if given else current)
+    axis = Axis(name, (), automatic=None if given else current)
     tried: Sequence[float] = [count for count in NEIGHBOUR_COUNTS if count < graph.n_nodes]
     if name != "n_neighbors":
         tried = [_rounded(factor * current) for factor in WIDTH_FACTORS]
@@ -179,98 +183,65 @@ class Sweep:
 
 def cluster_count_map(sweep: Sweep, expected: int) -> go.Figure:
     """Blue for fewer clusters than `expected` and orange for more, fully so at a factor of 4."""
-    counts = sweep.on_map(sweep.cluster_counts())
-    ratio = np.log2(counts / expected)
+    counts = sweep.cluster_counts()
+    ratio = np.log2(sweep.on_map(counts) / expected)
     shades = np.sign(ratio) * (0.6 + 0.7 * np.abs(ratio))  # one cluster too many must show
-    colours = {"colorscale": [[0, FEWER], [0.5, SAME], [1, MORE]], "zmin": -2, "zmax": 2}
-    return _map(sweep, shades, _texts(counts, "{:.0f}".format), "Clusters", colours)
+    colours = {"z": shades, "colorscale": [[0, FEWER], [0.5, SAME], [1, MORE]]}
+    return _map(sweep, {cell: str(n) for cell, n in counts.items()}, colours, -2, 2)
 
 
 def agreement_map(sweep: Sweep, scores: Scores, score: str) -> go.Figure:
     """Green is good, whichever way the score runs."""
-    low, high = _score_range(scores, score)
     ends = (GOOD, POOR) if score == "vi" else (POOR, GOOD)
-    colours = {"colorscale": [[0, ends[0]], [1, ends[1]]], "zmin": low, "zmax": high}
-    cells = sweep.on_map(scores)
-    texts = _texts(cells, "{:.2f}".format if score == "vi" else score_text)
-    return _map(sweep, cells, texts, SCORE_NAMES[score], colours)
+    colours = {"z": sweep.on_map(scores), "colorscale": list(enumerate(ends))}
+    texts = {cell: f"{x:.2f}" if score == "vi" else score_text(x) for cell, x in scores.items()}
+    return _map(sweep, texts, colours, *_score_range(scores, score))
 
 
 def score_curve(sweep: Sweep, along: Axis, scores: Scores, score: str) -> go.Figure:
     """The score against one setting, while the others stay as they are."""
-    is_current = [value == along.at(sweep.current) for value in along.values]
-    counts = _texts(sweep.on_line(along, sweep.cluster_counts())[None], "{:.0f}".format)
-    trace = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": list(along.values),
-        "y": sweep.on_line(along, scores),
-        "text": counts[0],
-        "line": {"color": ACCENT},
-        "marker": {
-            "size": [12 if here else 7 for here in is_current],
-            "line": {"color": INK, "width": [2 * here for here in is_current]},
-            "opacity": 1,
-        },
-        "hovertemplate": along.symbol + " = %{x}: %{y:.3f}<br>Clusters: %{text}<extra></extra>",
-    }
-    return make_figure([trace], xaxis=axis(along.title), yaxis=_score_axis(scores, score))
+    line, here = dict(zip(along.values, sweep.on_line(along, scores), strict=True)), sweep.current
+    hover = along.symbol + " = %{x}: %{y:.3f}<br>Clusters: %{text}"
+    traces = [
+        curve(line, hover, text=sweep.on_line(along, sweep.cluster_counts())),
+        dots([along.at(here)], [scores[here]], RING | {"size": 14}),
+    ]
+    low, high = _score_range(scores, score)
+    yaxis = axis(SCORE_NAMES[score], range=[low - 0.08 * (high - low), high + 0.08 * (high - low)])
+    return make_figure(traces, xaxis=axis(along.title), yaxis=yaxis, showlegend=False)
 
 
 def _map(
-    sweep: Sweep, shades: Floats, texts: list[list[str]], name: str, colours: Trace
+    sweep: Sweep, texts: Mapping[Settings, str], colours: Trace, low: float, high: float
 ) -> go.Figure:
-    across, up = sweep.plane
-    cells = [[f"{_named(across, c)}, {_named(up, c)}" for c in row] for row in sweep.rows]
+    """The cell of the current settings is framed, in both a light and a dark line."""
     trace = colours | {
         "type": "heatmap",
-        "z": shades,
-        "text": texts,
+        "text": [[texts.get(cell, "") for cell in row] for row in sweep.rows],
         "texttemplate": "%{text}",
         "textfont": {"color": CELL_TEXT, "size": 12},
-        "customdata": cells,
-        "hovertemplate": f"%{{customdata}}<br>{name}: %{{text}}<extra></extra>",
+        "hovertemplate": "%{x}, %{y}: %{text}<extra></extra>",
         "hoverongaps": False,
         "showscale": False,
-        "xgap": 3,
-        "ygap": 3,
     }
-    x, y = (each.values.index(each.at(sweep.current)) for each in (across, up))
-    return make_figure(
-        [trace],
-        xaxis=_cell_axis(across),
-        yaxis=_cell_axis(up),
-        shapes=[_frame(x, y, 0.5, INK), _frame(x, y, 0.45, CELL_TEXT)],
-    )
-
-
-def _frame(x: int, y: int, reach: float, colour: str) -> dict[str, Any]:
-    corners = {"x0": x - reach, "x1": x + reach, "y0": y - reach, "y1": y + reach}
-    return {"type": "rect", "line": {"color": colour, "width": 2.5}, **corners}
-
-
-def _named(along: Axis, cell: Settings) -> str:
-    return f"{along.symbol} = {along.at(cell):g}"
+    trace |= {"zmin": low, "zmax": high, "xgap": 3, "ygap": 3}
+    x, y = (each.values.index(each.at(sweep.current)) for each in sweep.plane)
+    frames = [
+        {"type": "rect", "line": {"color": colour, "width": 2.5}}
+        | {"x0": x - reach, "x1": x + reach, "y0": y - reach, "y1": y + reach}
+        for reach, colour in ((0.5, INK), (0.45, CELL_TEXT))
+    ]
+    across, up = map(_cell_axis, sweep.plane)
+    return make_figure([trace], xaxis=across, yaxis=up, shapes=frames)
 
 
 def _cell_axis(along: Axis) -> dict[str, Any]:
-    values = along.values
-    ticks = {"tickvals": list(range(len(values))), "ticktext": [f"{v:g}" for v in values]}
-    span = [-0.55, len(values) - 0.45]
-    return axis(along.title, range=span, showgrid=False, fixedrange=True, **ticks)
-
-
-def _score_axis(scores: Scores, score: str) -> dict[str, Any]:
-    low, high = _score_range(scores, score)
-    margin = 0.08 * (high - low)
-    return axis(SCORE_NAMES[score], range=[low - margin, high + margin])
+    texts = [f"{value:g}" for value in along.values]
+    ticks = {"tickvals": list(range(len(texts))), "ticktext": texts, "showgrid": False}
+    return axis(along.title, range=[-0.55, len(texts) - 0.45], fixedrange=True, **ticks)
 
 
 def _score_range(scores: Scores, score: str) -> tuple[float, float]:
     """From the worst score to a perfect one, but never so narrow as to make a trifle look large."""
     done = np.array(list(scores.values()))
     return (0, float(done.max(initial=1))) if score == "vi" else (float(done.min(initial=0.7)), 1)
-
-
-def _texts(values: Floats, write: Callable[[float], str]) -> list[list[str]]:
-    return [["" if np.isnan(value) else write(value) for value in row] for row in values]

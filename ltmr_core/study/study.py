@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints, digest, renumber
+from ltmr_core.arrays import Floats, Ints, digest
 from ltmr_core.cache import Cache
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.errors import InputError
@@ -457,17 +457,6 @@ class Study:
 
     def as_kept(self) -> Kept:
         return self.kept or Kept.of(self.result, self.choices_for_any_rows)
-
-    def before_keeping(self) -> "Study | None":
-        """The study from which setting more rows aside gives these kept clusters, if any does."""
-        kept, is_in_use = self.kept, self.labels >= 0
-        if kept is None or not np.isin(np.flatnonzero(is_in_use), kept.rows).all():
-            return None
-        aside = np.setdiff1d(self.whole_dataset.row_numbers - 1, kept.rows)
-        earlier = replace(self._corrected(set_aside=aside), sets_outliers_aside=False, saved=None)
-        is_same = np.array_equal(renumber(earlier.labels[is_in_use]), self.labels[is_in_use])
-        named, named_before = self.result.edited.names, earlier.result.edited.names
-        return earlier if is_same and set(named.values()) <= set(named_before.values()) else None
 
     def with_marks(self, marks: Any) -> Self:
         """Of a picture: whole numbers on a sheet that covers it, as for `segment_image`."""

@@ -119,7 +119,7 @@ def test_a_points_path_under_refined_credits_the_links_and_not_the_classes(cresc
         assert f"linked group of {(leaves == leaves[row]).sum()} point" in path
         assert "100% end there" in path
     candidate = crescents.analysis.candidates[5]
-    assert tree_role(crescents, candidate) == "The classes match the clusters in use."
+    assert tree_role(crescents, candidate) == "Each class is one of the clusters in use."
     assert tree_role(whole, candidate).startswith("The clusters in use are not these classes.")
 
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.metrics import adjusted_rand_score as ari
 
 from ltmr_core.datasets import load_sample
 from ltmr_core.ltm.binarize import binary_vector_name
@@ -21,10 +22,10 @@ def analysis(points):
     return analyse(points, Settings(method="paper", n_eigenvectors=30))
 
 
-def test_a_runner_up_with_the_same_clusters_is_not_argued_against(analysis):
-    best = analysis.candidates[5]
-    text = explanations.compare_by_bic({5: best, 6: replace(best, q=6)}, analysis.q)
-    assert text == "The next highest BIC, at q = 6, gives nearly the same classes."
+def test_a_q_with_the_same_classes_is_no_rival(analysis):
+    best, other = analysis.candidates[5], analysis.candidates[2]
+    assert explanations.runner_up({5: best, 6: replace(best, q=6)}, 5) is None
+    assert explanations.runner_up({5: best, 6: replace(best, q=6), 2: other}, 5) is other
 
 
 def test_the_tree_numbers_its_clusters_as_the_result_does(analysis):
@@ -56,17 +57,17 @@ def test_the_vectors_against_a_needless_cut_straddle_it(analysis):
 
 
 def test_the_sentence_holds_the_real_numbers(analysis):
-    second, best = sorted(analysis.candidates.values(), key=lambda c: c.bic)[-2:]
-    text = explanations.compare_by_bic(analysis.candidates, analysis.q)
-    assert f"q = {second.q} " in text
+    best, text = analysis.candidates[5], explanations.against_runner_up(analysis, 5)
+    others = (c for c in analysis.candidates.values() if ari(c.labels, best.labels) <= 0.95)
+    second = max(others, key=lambda candidate: candidate.bic)
+    assert f"q = {second.q} with {second.n_clusters} classes" in text
     assert f"{best.bic - second.bic:,.0f} lower" in text
-    pair = {5: best, 6: analysis.candidates[6]}
-    worst = binary_vector_name(explanations.objections(*pair.values())[0].column)
-    assert f"BIC. {worst}, " in explanations.compare_by_bic(pair, analysis.q)
+    assert f"most on {binary_vector_name(explanations.objections(best, second)[0].column)}" in text
 
 
 def test_a_result_away_from_the_highest_bic_is_set_against_it(analysis):
-    assert "would choose q = 5 " in explanations.against_runner_up(analysis, 2)
+    text = explanations.against_runner_up(analysis, 2)
+    assert "q = 5 with 5 classes" in text and "higher. The case against q = 2" in text
     assert explanations.against_runner_up(analysis, 1) == ""
 
 

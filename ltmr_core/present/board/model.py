@@ -7,7 +7,7 @@ its parts to web/board.js, and grant what the reader asks for.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ltmr_core.present.advice import graph_remedy
 from ltmr_core.present.board import steps
 from ltmr_core.present.board.grounds import MAX_POINTS, Ground, PictureGround, PointGround
 from ltmr_core.present.board.packing import Fields, Part, compact, part_of, version_of
-from ltmr_core.present.explanations import larger_k
+from ltmr_core.present.explanations import CRITERIA, larger_k
 from ltmr_core.present.glossary import GLOSSARY
 from ltmr_core.present.maps import map_of
 from ltmr_core.present.plots.point_map import PointMap
@@ -28,7 +28,6 @@ from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of
 
 MAIN_METHODS = {"paper": "The paper's", "containment": "Containment", "refined": "Refined"}
-SEARCHING = ("paper", "containment")  # the methods that choose a q among the paper's candidates
 
 _LABELS = {
     "method": "Method",
@@ -57,8 +56,7 @@ _HINTS = {  # shown on pointing at a panel's words
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
 
-@dataclass(frozen=True, eq=False)
-class Pin:
+class Pin(NamedTuple):
     """A result that is held for comparison. It keeps no study alive."""
 
     subject: str  # of its ground
@@ -97,7 +95,7 @@ class Board:
     def steps(self) -> list[str]:
         """The panels, in order: only what decides this method's answer."""
         tree, acting = self.analysis.clustering.hierarchy, self.ground.acting
-        if self.analysis.held_q or (self.method in SEARCHING and "method" in acting):
+        if self.analysis.held_q or (self.method in CRITERIA and "method" in acting):
             own = ["eigenvectors", "bits", "choice"]
         elif tree is not None and tree.n_leaves > 1:
             first = ["eigenvectors"] if self.study.is_picture else ["cuts"] * bool(tree.halvings)
@@ -111,14 +109,15 @@ class Board:
     def parts(self) -> dict[str, Part]:
         """All that is drawn, but for the `page`."""
         ground, analysis = self.ground, self.analysis
-        settings = analysis.settings
-        graph = version_of(ground.part.version, analysis.graph_key)
+        settings, graph = analysis.settings, version_of(ground.part.version, analysis.graph_key)
+        selected = np.array([], np.intp) if self.selection is None else self.selection
+        drawn = np.flatnonzero(np.isin(ground.rows, selected))
         parts = {
             "ground": ground.part,
             "graph": Part(graph, partial(steps.graph_fields, ground)),
             "answer": part_of(self._answer),
-            "beside": part_of(self._pinned() or self._other_answer()),
-            "selection": part_of(self._selected()),
+            "beside": part_of(self._pinned() if self.is_pinned else self._other_answer()),
+            "selection": part_of({"points": compact(drawn), "count": len(selected)}),
         }
         if "eigenvectors" in self.steps:
             version = version_of(graph, settings.n_eigenvectors, settings.laplacian)
@@ -171,7 +170,7 @@ class Board:
         found, curves, basis = analysis.clustering, [], ground.basis
         if "choice" in self.steps:
             curves = steps.search_curves(analysis)
-            chooser = "You" if analysis.held_q else curves[SEARCHING.index(self.method)]["title"]
+            chooser = "You" if analysis.held_q else curves[self.method != "paper"]["title"]
             basis = basis or f"{chooser} chose q = {found.q} eigenvectors."
         elif "levels" in self.steps:
             curves = steps.level_curves(analysis)
@@ -219,21 +218,12 @@ class Board:
         """A pin of other data is ignored."""
         return self.pinned is not None and self.pinned.subject == self.ground.subject
 
-    def _pinned(self) -> Fields | None:
-        pin, ground = self.pinned, self.ground
-        if pin is None or not self.is_pinned:
-            return None
-        labels = renumber(ground.gather(pin.labels)[ground.rows] + 1)  # −1 is a group of its own
-        return pin.fields | {
-            "labels": compact(labels),
-            "nLabels": labels.max() + 1,
-            "isPinned": True,
-        }
-
-    def _selected(self) -> Fields:
-        points = np.array([], np.intp) if self.selection is None else self.selection
-        drawn = np.flatnonzero(np.isin(self.ground.rows, points))
-        return {"points": compact(drawn), "count": len(points)}
+    def _pinned(self) -> Fields:
+        assert self.pinned is not None
+        drawn = self.ground.gather(self.pinned.labels)[self.ground.rows]
+        labels = compact(renumber(drawn + 1))  # −1 is a group of its own
+        own = {"labels": labels, "nLabels": int(labels.max()) + 1, "isPinned": True}
+        return self.pinned.fields | own
 
     def _title(self, method: str) -> str:
         if method not in MAIN_METHODS:
@@ -253,17 +243,16 @@ class Board:
         if "laplacian" in acting and settings.laplacian != Settings.laplacian:
             words.append(f"{LAPLACIANS[settings.laplacian]} Laplacian")
         if self._held:
-            words.append(
-                f"q = {self._held}" if "choice" in self.steps else f"level of {self.ground.count}"
-            )
+            is_q = "choice" in self.steps
+            words.append(f"q = {self._held}" if is_q else f"level of {self.ground.count}")
         return words
 
     # Choosing q
 
     def _search_note(self) -> str:
-        analysis, n_pieces = self.analysis, self.analysis.spectrum.n_components
-        paper = analysis.paper
-        if self._remedy():
+        analysis, paper = self.analysis, self.analysis.paper
+        n_pieces = analysis.spectrum.n_components
+        if graph_remedy(analysis, paper):
             note = f"The graph is in {n_pieces:,} pieces, too many for any q to tell apart."
         elif n_pieces > max(paper.candidates):
             note = f"K is too small for {n_pieces:,} pieces: each takes an eigenvector."
@@ -272,20 +261,14 @@ class Board:
         else:
             note = f"Two scores for each q's classes. Both choose the same {self.ground.group}s."
             note += " BIC is still rising at the last q." * paper.is_still_rising
-        return note + (
-            f" Fitted on a sample of {paper.sample_size:,}." if paper.sample_size else ""
-        )
-
-    def _remedy(self) -> Fields | None:
-        """For a graph in fragments, which no K mends."""
-        advice = graph_remedy(self.analysis, self.analysis.paper)
-        return {"label": advice.remedy, "values": dict(advice.settings)} if advice else None
+        sample = paper.sample_size
+        return f"{note} Fitted on a sample of {sample:,}." if sample else note
 
     def _offers(self) -> list[Fields]:
         """What one click changes."""
         analysis, ground = self.analysis, self.ground
-        if remedy := self._remedy():
-            return [remedy]
+        if advice := graph_remedy(analysis, analysis.paper):  # for fragments, which no K mends
+            return [{"label": advice.remedy, "values": dict(advice.settings)}]
         offers: list[Fields] = []
         if analysis.disagreement:
             is_papers = self.method == "paper"
@@ -308,29 +291,24 @@ class Board:
         return values | {"similarity": self.ground.similarity}
 
     def _controls(self, offered: Mapping[str, Sequence[Any]] | None) -> list[Fields]:
-        ground, values = self.ground, self.values
+        ground, values, controls = self.ground, self.values, []
         if offered is None:
             offered = {"method": [*MAIN_METHODS], "similarity": [*ground.similarities], **_NUMBERS}
-        controls = []
         for name in (name for name in _LABELS if name in ground.acting and name in offered):
-            choices = {one: _text_of(name, one) for one in (*offered[name], values[name])}
-            if name == "similarity":
-                choices = {one: ground.similarities.get(one, one) for one in choices}
+            titles, own = ground.similarities, values[name]
+            choices = {v: titles.get(v) or _text_of(name, v) for v in (*offered[name], own)}
+            usual = 0
+            if None in choices:  # the automatic number of neighbours stands in its place
+                usual = self.analysis.with_settings(n_neighbors=None).graph.n_neighbors or 0
+                choices[None] = f"auto ({usual})"
+                choices.pop(usual, None)
             pairs = list(choices.items())
             if name in _NUMBERS:
-                pairs = self._in_order(choices)
+                pairs.sort(key=lambda pair: pair[0] or usual)
             if len(pairs) > 1:
                 control = {"name": name, "label": _LABELS[name], "isMenu": name not in _NUMBERS}
                 controls.append(control | {"choices": pairs})
         return controls
-
-    def _in_order(self, choices: dict[Any, str]) -> list[tuple[Any, str]]:
-        """The automatic number of neighbours stands in its place among the others."""
-        if None not in choices:
-            return sorted(choices.items())
-        usual = self.analysis.with_settings(n_neighbors=None).graph.n_neighbors or 0
-        pairs = (choices | {None: f"auto ({usual})"}).items()
-        return sorted((pair for pair in pairs if pair[0] != usual), key=lambda p: p[0] or usual)
 
     def with_values(self, values: Mapping[str, Any]) -> "Board":
         """After the wish to set these. Points keep their places, and if they can their colours."""

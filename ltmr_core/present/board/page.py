@@ -10,8 +10,9 @@ from typing import Any
 
 from ltmr_core.present.board.grounds import PointGround
 from ltmr_core.present.board.linking import WEB_FOLDER, linked
-from ltmr_core.present.board.model import MAIN_METHODS, SEARCHING, Board
+from ltmr_core.present.board.model import MAIN_METHODS, Board
 from ltmr_core.present.board.packing import Fields, pack
+from ltmr_core.present.explanations import CRITERIA
 from ltmr_core.progress import report
 from ltmr_core.study.study import Study
 
@@ -92,7 +93,7 @@ def _first_board(board: Board, names: bool) -> Board:
     board = replace(board, selection=None, is_presenting=False, most_drawn=MOST_SAVED)
     if not isinstance(ground, PointGround):
         return board
-    if study.result.chosen_q and board.method not in SEARCHING:  # a q's classes are the paper's
+    if study.result.chosen_q and board.method not in CRITERIA:  # a q's classes are the paper's
         study = replace(study, own_settings=replace(study.own_settings, method="paper"))
     view = ground.view if names else replace(ground.view, names=None)
     return replace(

@@ -8,10 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, members_of
-from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.tallies import components_of
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.board.grounds import Ground, PointGround
+from ltmr_core.present.board.grounds import Ground
 from ltmr_core.present.board.packing import Fields, compact
 from ltmr_core.present.plots.candidates import telling_range
 from ltmr_core.present.plots.points import links_to_draw
@@ -25,36 +24,25 @@ _FULL_STRENGTH = 0.75  # links above this quantile of the weights are drawn at f
 
 def graph_fields(ground: Ground) -> Fields:
     graph = ground.analysis.graph
-    links, n_pieces = links_to_draw(graph), int(components_of(graph.matrix).max()) + 1
+    (ends, n_links), n_pieces = links_to_draw(graph), int(components_of(graph.matrix).max()) + 1
     pieces = "one piece" if n_pieces == 1 else count_of(n_pieces, "separate piece")
-    name = ", ".join(ground.graph_words)
-    note, ends = f"{name}: {count_of(links.n_in_graph, 'link')}, in {pieces}.", links.ends
-    if (
-        not isinstance(ground, PointGround)
-        and links.n_in_graph > _MOST_ON_A_PICTURE * graph.n_nodes
-    ):
-        note, ends = f"{note} Only each superpixel's strongest is drawn.", _strongest_links(graph)
-    nodes = graph.node_of_point[ends]
-    weights = graph.matrix[*nodes.T] if len(nodes) else np.ones(1)
-    shares = np.minimum(weights / np.quantile(weights, _FULL_STRENGTH), 1)[: len(nodes)]
+    note = f"{', '.join(ground.graph_words)}: {count_of(n_links, 'link')}, in {pieces}."
+    if ground.study.is_picture and n_links > _MOST_ON_A_PICTURE * graph.n_nodes:
+        links = graph.matrix - sparse.diags_array(graph.matrix.diagonal())
+        linked = np.flatnonzero(links.sum(axis=1))
+        ends = graph.point_of_node()[np.column_stack([linked, links[linked].argmax(axis=1)])]
+        note += " Only each superpixel's strongest is drawn."
+    weights = graph.matrix[*graph.node_of_point[ends].T] if len(ends) else np.ones(1)
+    shares = np.minimum(weights / np.quantile(weights, _FULL_STRENGTH), 1)[: len(ends)]
     strengths = (255 * shares).astype(np.uint8)
     return {"note": note, "ends": ground.places(ends.ravel()), "strengths": strengths}
 
 
-def _strongest_links(graph: SimilarityGraph) -> Ints:
-    """One for each node, as the points at its ends."""
-    links = graph.matrix - sparse.diags_array(graph.matrix.diagonal())
-    nodes = np.flatnonzero(links.sum(axis=1))
-    return graph.point_of_node()[np.column_stack([nodes, links[nodes].argmax(axis=1)])]
-
-
 def spectrum_fields(ground: Ground) -> Fields:
-    analysis, rows = ground.analysis, ground.rows
-    spectrum = analysis.spectrum
-    vectors = spectrum.vectors
+    analysis, rows, groups = ground.analysis, ground.rows, ground.labels
+    spectrum, vectors = analysis.spectrum, analysis.spectrum.vectors
     peaks = np.array([vectors.max(axis=0, initial=0), -vectors.min(axis=0, initial=0)])
-    groups = ground.labels
-    if isinstance(ground, PointGround):  # these stay as they are while δ moves
+    if not ground.study.is_picture:  # these stay as they are while δ moves
         groups = analysis.with_settings(method="refined", n_clusters=None).clustering.labels
     return {
         "values": spectrum.values.tolist(),
@@ -116,28 +104,24 @@ def level_curves(analysis: Analysis) -> list[Fields]:
 
 def _curve(name: str, title: str, scores: dict[int, float], best: int, is_in_use: bool) -> Fields:
     finite = {choice: score for choice, score in scores.items() if np.isfinite(score)}
+    low, high = telling_range(finite, [best, 1])[0], max(finite.values())
     return {
         "name": name,
         "title": title,
         "first": min(scores),
         "values": [finite.get(choice) for choice in scores],
-        "range": [telling_range(finite, [best, 1])[0], _top_of(list(finite.values()))],
+        "range": [low, high if high > min(finite.values()) else high + 0.1],
         "best": best,
         "isInUse": is_in_use,
     }
-
-
-def _top_of(scores: list[float]) -> float:
-    return max(scores) + (0 if max(scores) > min(scores) else 0.1)
 
 
 def cuts_fields(ground: Ground) -> Fields:
     rounds, rows = ground.analysis.hierarchy.halvings, ground.rows
     fiedlers = np.array([one.fiedler[rows] for one in rounds])
     # Most of a Fiedler vector is far below its peak, and its sign is what should show.
-    shares = np.minimum(
-        np.abs(fiedlers) / (np.abs(fiedlers).mean(axis=1, keepdims=True) + 1e-300), 1
-    )
+    usual = np.abs(fiedlers).mean(axis=1, keepdims=True) + 1e-300
+    shares = np.minimum(np.abs(fiedlers) / usual, 1)
     return {
         "peak": _FIEDLER_PEAK,
         "fiedlers": (np.sign(fiedlers) * np.ceil(_FIEDLER_PEAK * shares)).astype(np.int8),
@@ -148,7 +132,7 @@ def cuts_fields(ground: Ground) -> Fields:
 
 def tree_fields(ground: Ground) -> Fields:
     tree = ground.analysis.hierarchy
-    has_chance = isinstance(ground, PointGround)  # a picture's levels are scored by their borders
+    has_chance = not ground.study.is_picture  # a picture's levels are scored by their borders
     note = "Above the dashed line, a level beats chance."
     if not has_chance:
         note = "The highest is taken, unless you hold another."
@@ -159,8 +143,8 @@ def tree_fields(ground: Ground) -> Fields:
         "merges": compact(tree.merges),
         "leaves": compact(tree.leaf_of_point[ground.rows]),
         "sizes": compact(np.bincount(tree.leaf_of_point, minlength=tree.n_leaves)),
-        "unit": ground.counting[0],
-        "uncounted": ground.counting[1],
+        "unit": ground.unit,
+        "uncounted": ground.n_uncounted,
         "hasChance": has_chance,
         "note": note,
     }

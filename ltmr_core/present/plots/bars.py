@@ -1,6 +1,6 @@
 """Bar charts and tables that back up an explanation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,30 +8,16 @@ import plotly.graph_objects as go
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.metrics import ConfusionTable
-from ltmr_core.present.plots.style import (
-    ACCENT,
-    FAINT,
-    INK,
-    MUTED,
-    PAPER,
-    POSITIVE,
-    Trace,
-    axis,
-    colour_of,
-    make_figure,
-    plain,
-    wrapped,
-)
-
-MAX_IN_CONFUSION = 40
-_LEAST_ROWS = 5  # so that a lone bar is no thicker than the usual ones
+from ltmr_core.present.plots import style
+from ltmr_core.present.plots.style import ACCENT, INK, POSITIVE, Trace, axis, make_figure, plain
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_SHOWN = 30
+MAX_IN_CONFUSION, MOST_SHOWN = 40, 30
+_LEAST_ROWS = 5  # so that a lone bar is no thicker than the usual ones
 _LETTERS_IN_A_LINE = 32
-
+_NAMES_AXIS = {"tickfont": {"color": INK}, "ticklabelstandoff": 6, "showgrid": False}
 _WIDTHS = np.outer(10.0 ** np.arange(7), [0.5, 1, 2]).ravel()  # of a bin, in pixels
 
 
@@ -45,35 +31,29 @@ def bar_figure(
     ids: Sequence[int] | None = None,
 ) -> go.Figure:
     """Horizontal bars, the first on top, each with its value written beside it."""
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": list(values),
-        "y": [plain(name) for name in names],
-        "customdata": list(range(len(names)) if ids is None else ids),
-        "marker": {"color": colours, "line": {"width": 0}},
-        "texttemplate": f"%{{x:{number_format}}}",
-        "textposition": "outside",
-        "cliponaxis": False,
-        "constraintext": "none",
-        "hovertemplate": f"%{{y}}: %{{x:{number_format}}}<extra></extra>",
-    }
+    bars = _bars([plain(name) for name in names], values, colours, f"%{{x:{number_format}}}")
+    bars["customdata"] = list(range(len(names)) if ids is None else ids)
     low, high = min([0, *values]), max([0, *values])
     room = 0.22 * (high - low) or 1
     span = [low - room if low < 0 else 0, high + room]
-    return make_figure(
-        [bars],
-        xaxis=axis(title, showticklabels=False, showgrid=False, range=span),
-        yaxis={
-            "type": "category",
-            "range": [max(len(names), _LEAST_ROWS) - 0.5, -0.5],
-            "tickfont": {"color": INK},
-            "ticklabelstandoff": 6,
-            "showgrid": False,
-        },
-        bargap=0.3,
-        margin={"t": 8},
-    )
+    xaxis = axis(title, showticklabels=False, showgrid=False, range=span)
+    yaxis = _NAMES_AXIS | {"type": "category", "range": [max(len(names), _LEAST_ROWS) - 0.5, -0.5]}
+    return make_figure([bars], xaxis=xaxis, yaxis=yaxis, bargap=0.3, margin={"t": 8})
+
+
+def _bars(places: Sequence[object], values: Iterable[float], colours: object, text: str) -> Trace:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(values),
+        "y": places,
+        "marker": {"color": colours, "line": {"width": 0}},
+        "texttemplate": text,
+        "textposition": "outside",
+        "cliponaxis": False,
+        "constraintext": "none",
+        "hovertemplate": f"%{{y}}: {text}<extra></extra>",
+    }
 
 
 def confusion_figure(confusion: ConfusionTable) -> go.Figure:
@@ -89,7 +69,7 @@ def confusion_figure(confusion: ConfusionTable) -> go.Figure:
         "text": [[f"{count:,}" if count else "" for count in row] for row in counts.tolist()],
         "texttemplate": "%{text}",
         "textfont": {"size": 12 if max(counts.shape) <= 14 else 8},
-        "colorscale": [[0, PAPER], [1, ACCENT]],
+        "colorscale": [[0, style.PAPER], [1, ACCENT]],
         "zmin": 0,
         "showscale": False,
         "xgap": 2,
@@ -108,42 +88,18 @@ def shares_figure(shares: "pd.DataFrame", slots: Ints) -> go.Figure:
     change = (shares.new_share - shares.fitted_share).abs()
     shown = shares.loc[change.nlargest(MOST_SHOWN).index.sort_values()]
     places = list(range(len(shown)))
-    colours = [colour_of(slots[row]) if row < len(slots) else MUTED for row in shown.index]
-
-    def bars(column: str, colour: str | list[str], ink: str) -> Trace:
-        return {
-            "type": "bar",
-            "orientation": "h",
-            "name": column,
-            "y": places,
-            "x": shown[f"{column}_share"].tolist(),
-            "customdata": shown[column].tolist(),
-            "marker": {"color": colour},
-            "texttemplate": f"%{{x:.1%}} {column}",
-            "textposition": "outside",
-            "textfont": {"color": ink, "size": 12},
-            "constraintext": "none",
-            "cliponaxis": False,
-            "hovertemplate": f"%{{customdata:,}} {column}<extra></extra>",
-        }
-
-    names = [wrapped(name, _LETTERS_IN_A_LINE) for name in shown.name]
-    return make_figure(
-        [bars("fitted", FAINT, MUTED), bars("new", colours, INK)],
-        xaxis=axis("Share of the rows", tickformat=".0%"),
-        yaxis={
-            "tickvals": places,
-            "ticktext": names,
-            "tickfont": {"color": INK},
-            "ticklabelstandoff": 6,
-            "autorange": "reversed",
-            "showgrid": False,
-        },
-        margin={"r": 72, "t": 8},
-        bargap=0.25,
-        showlegend=False,
-        height=70 + 44 * len(shown),
-    )
+    colours = [style.colour_of(slots[n]) if n < len(slots) else style.MUTED for n in shown.index]
+    traces = [
+        _bars(places, shown[f"{side}_share"], colour, f"%{{x:.1%}} {side}")
+        | {"name": side, "customdata": shown[side].tolist()}
+        | {"hovertemplate": f"%{{customdata:,}} {side}<extra></extra>"}
+        for side, colour in (("fitted", style.FAINT), ("new", colours))
+    ]
+    names = [style.wrapped(name, _LETTERS_IN_A_LINE) for name in shown.name]
+    yaxis = _NAMES_AXIS | {"tickvals": places, "ticktext": names, "autorange": "reversed"}
+    look = {"margin": {"r": 72, "t": 8}, "bargap": 0.25, "height": 70 + 44 * len(shown)}
+    xaxis = axis("Share of the rows", tickformat=".0%")
+    return make_figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False, **look)
 
 
 def size_bins(diameters: Floats) -> tuple[Floats, Ints]:

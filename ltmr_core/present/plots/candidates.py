@@ -1,6 +1,6 @@
 """The candidates for q: their scores, and the latent tree as in the paper's Figure 4(b)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,26 +11,14 @@ from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.ltm.containment import TERMS
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.plots.style import (
-    ACCENT,
-    FAINT,
-    INK,
-    MUTED,
-    PAPER,
-    POSITIVE,
-    Trace,
-    axis,
-    colour_of,
-    make_figure,
-    panels,
-)
-
-_Q_TITLE = "q, the number of eigenvectors used"
+from ltmr_core.present.plots import style
+from ltmr_core.present.plots.style import Trace, axis, curve, dots, make_figure
 
 NOTABLE_SPILL = 0.05
+_Q_TITLE = "q, the number of eigenvectors used"
 
 # The tree's leaves hang in stacks, side by side. When a tier is full, the next begins under it.
-_STACKS_IN_A_TIER, _USUAL_DEPTH = 8, 14
+_STACKS_IN_A_TIER, _USUAL_DEPTHS = 8, range(6, 15)
 _TWIG, _TRUNK = 0.2, -0.45  # in stacks
 _ROW_PIXELS, _ROWS_ABOVE_LEAVES = 17, 3.6
 
@@ -46,23 +34,18 @@ def bic_figure(
 ) -> go.Figure:
     """BIC against q, with the chosen and the highest marked. `customdata` is q."""
     bic = {q: candidate.bic for q, candidate in candidates.items()}
-    return _criterion_figure("BIC", ",.0f", bic, candidates, chosen, opened, word)
+    figure = _criterion_figure("BIC", ",.0f", bic, candidates, chosen, word)
+    if opened in bic:
+        figure.add_trace(dots([opened], [bic[opened]], style.RING, name="Shown"))
+    return figure
 
 
 def containment_figure(
     analysis: Analysis, chosen: int | None = None, *, word: str = "chosen"
 ) -> go.Figure:
     """Likewise."""
-    scores, candidates = analysis.containment, analysis.candidates
-    return _criterion_figure("containment", ".2f", scores, candidates, chosen, None, word)
-
-
-def criteria_figure(analysis: Analysis, shown: int | None = None) -> go.Figure:
-    """The paper's BIC beside containment. The q that gave the clusters is marked, or `shown`."""
-    word = "shown" if shown else "in use"
-    q = shown or analysis.clustering.q or None
-    both = bic_figure(analysis.candidates, q, word=word), containment_figure(analysis, q, word=word)
-    return panels(both, 2)
+    scores = analysis.containment
+    return _criterion_figure("Containment", ".2f", scores, analysis.candidates, chosen, word)
 
 
 def _criterion_figure(
@@ -71,134 +54,78 @@ def _criterion_figure(
     scores: Mapping[int, float],
     candidates: Mapping[int, Candidate],
     chosen: int | None,
-    opened: int | None,
     word: str,
 ) -> go.Figure:
-    title, hover = name[0].upper() + name[1:], "q = %{x}: %{text} classes<br>"
-    curve = _curve(scores, ACCENT, f"{hover}{title} %{{y:{number_format}}}")
-    curve |= {"name": title, "text": [candidates[q].n_clusters for q in scores]}
-    highest = max(scores, key=scores.__getitem__)
-    span = telling_range(scores, [chosen, opened])
-    # Arrows at the foot of the chart, so that the lowest scores can still be read and clicked.
-    low = {q: span[0] + 0.025 * (span[1] - span[0]) for q in scores if scores[q] < span[0]}
-    arrows = _curve(low, ACCENT, f"q = %{{x}}: {title} %{{text}}", symbol="triangle-down", size=10)
-    arrows |= {"mode": "markers", "text": [format(scores[q], number_format) for q in low]}
-    traces, notes = [curve, arrows], []
-    if chosen != highest:
-        look = {"color": MUTED, "symbol": "diamond", "size": 13}
-        traces.append(_mark(highest, scores, f"Highest {name}", **look))
-        notes.append(_note(highest, scores, f"highest: q = {highest}", above=True))
-    if chosen and chosen in scores:
-        traces.append(_mark(chosen, scores, "Chosen", color=POSITIVE, size=14))
-        note = _note(chosen, scores, f"<b>{word}: q = {chosen}</b>", above=chosen == highest)
-        notes.append(note | _beside_rising_curve(chosen, highest, scores))
-    if opened and opened in scores:
-        traces.append(_mark(opened, scores, "Shown", color=INK, symbol="circle-open", size=22))
-    ticks = "," if span[0] > -1e6 else ""
-    return make_figure(
-        traces,
-        xaxis=_whole_axis(_Q_TITLE, list(scores)),
-        yaxis=axis(f"{title} (higher is better)", range=span, tickformat=ticks),
-        annotations=notes,
-        showlegend=False,
-        hoverdistance=40,
-    )
+    highest, (low, high) = max(scores, key=scores.__getitem__), telling_range(scores, [chosen])
+    texts = {q: f"{candidates[q].n_clusters} classes, {scores[q]:{number_format}}" for q in scores}
+    # A score below the scale has an arrow at the foot, so that it can still be read and clicked.
+    below = {q: low + 0.025 * (high - low) for q in scores if scores[q] < low}
+    hover = "q = %{x}: %{text}"
+    traces = [
+        curve(scores, hover, name=name, text=list(texts.values())),
+        curve(below, hover, symbol="triangle-down", mode="markers", text=[texts[q] for q in below]),
+    ]
+    marks = {highest: (f"Highest {name}", f"highest: q = {highest}", style.PEAK)}
+    if chosen in scores:
+        marks[chosen] = "Chosen", f"<b>{word}: q = {chosen}</b>", style.CHOSEN
+    notes = []
+    for q, (title, text, marker) in marks.items():
+        traces.append(dots([q], [scores[q]], marker, name=title))
+        side = "right" if q > (min(scores) + max(scores)) / 2 else "left"
+        place = {"x": q, "y": scores[q], "xanchor": side, "yshift": 20 if q == highest else -20}
+        notes.append(place | {"text": text, "showarrow": False, "bgcolor": style.PAPER})
+    ticks = "," if low > -1e6 else ""
+    yaxis = axis(f"{name} (higher is better)", range=[low, high], tickformat=ticks)
+    xaxis = _whole_axis(_Q_TITLE, scores)
+    return make_figure(traces, xaxis=xaxis, yaxis=yaxis, annotations=notes, showlegend=False)
+
+
+def telling_range(scores: Mapping[int, float], keep: list[int | None]) -> list[float]:
+    """Leave out the few scores so low that they would flatten the differences at the top."""
+    lowest, quartile, top = np.quantile(list(scores.values()), [0, 0.25, 1]).tolist()
+    floor = max(lowest, top - 4 * (top - quartile)) if top > quartile else lowest
+    floor = min([floor, *(scores[q] for q in keep if q in scores)])
+    span = (top - floor) or 1.0
+    return [floor - 0.12 * span, top + 0.14 * span]
 
 
 def containment_terms_figure(terms: Mapping[int, Mapping[str, float]]) -> go.Figure:
-    """Each term of containment against q, as a change from the first candidate."""
-    first, looks = terms[min(terms)], [(ACCENT, "circle"), (POSITIVE, "square"), (MUTED, "diamond")]
-    curves = [
-        _curve(
-            {q: each[name] - first[name] for q, each in terms.items()},
-            colour,
-            "q = %{x}: %{y:+.2f}",
-            symbol=symbol,
-        )
-        | {"name": TERMS[name].title}
-        for name, (colour, symbol) in zip(first, looks, strict=False)
-    ]
-    change = axis(f"Change from q = {min(terms)}")
-    return make_figure(curves, xaxis=_whole_axis(_Q_TITLE, list(terms)), yaxis=change)
+    titled = {q: {TERMS[name].title: value for name, value in terms[q].items()} for q in terms}
+    return _parts_figure(titled, "+.2f")
 
 
 def score_parts_figure(candidates: Mapping[int, Candidate]) -> go.Figure:
-    """BIC is fit less penalty: each part against q, as a change from the first candidate."""
-    first = next(iter(candidates.values())).tree
-    fit = {q: c.tree.log_likelihood - first.log_likelihood for q, c in candidates.items()}
-    cost = {q: c.tree.penalty - first.penalty for q, c in candidates.items()}
-    hover = "q = %{x}: %{y:+,.0f}"
-    return make_figure(
-        [
-            _curve(fit, ACCENT, hover) | {"name": "Log-likelihood"},
-            _curve(cost, POSITIVE, hover, symbol="square") | {"name": "Penalty"},
-        ],
-        xaxis=_whole_axis(_Q_TITLE, list(candidates)),
-        yaxis=axis(f"Change from q = {min(candidates)}"),
-    )
+    """BIC is fit less penalty."""
+    parts = {
+        q: {"Log-likelihood": candidate.tree.log_likelihood, "Penalty": candidate.tree.penalty}
+        for q, candidate in candidates.items()
+    }
+    return _parts_figure(parts, "+,.0f")
+
+
+def _parts_figure(parts: Mapping[int, Mapping[str, float]], number_format: str) -> go.Figure:
+    """Each part of a score against q, as a change from the first candidate."""
+    first, hover, traces = min(parts), f"q = %{{x}}: %{{y:{number_format}}}", []
+    for slot, name in enumerate(parts[first]):
+        changes = {q: parts[q][name] - parts[first][name] for q in parts}
+        traces.append(curve(changes, hover, style.COLOURS[slot], style.SYMBOLS[slot], name=name))
+    yaxis = axis(f"Change from q = {first}")
+    return make_figure(traces, xaxis=_whole_axis(_Q_TITLE, parts), yaxis=yaxis)
 
 
 def bic_by_k_figure(bic_by_k: Mapping[int, float], chosen: int) -> go.Figure:
     """The BIC of the latent class models of one q, against their number of classes."""
-    bic = dict(sorted(bic_by_k.items()))
-    traces = [_curve(bic, ACCENT, "k = %{x}: BIC %{y:,.0f}")]
-    if chosen in bic:
-        traces.append(_mark(chosen, bic, "Chosen", color=POSITIVE, size=13))
-    xaxis = _whole_axis("k, the number of classes", list(bic))
+    traces = [curve(dict(sorted(bic_by_k.items())), "k = %{x}: BIC %{y:,.0f}")]
+    if chosen in bic_by_k:
+        traces.append(dots([chosen], [bic_by_k[chosen]], style.CHOSEN, name="Chosen"))
+    xaxis = _whole_axis("k, the number of classes", bic_by_k)
     return make_figure(traces, xaxis=xaxis, yaxis=axis("BIC", tickformat=","), showlegend=False)
 
 
-def _curve(scores: Mapping[int, float], colour: str, hover: str, **marker: Any) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": list(scores),
-        "y": list(scores.values()),
-        "customdata": list(scores),
-        "line": {"color": colour, "width": 2},
-        "marker": {"size": 8, "line": {"color": PAPER, "width": 1}, **marker},
-        "hovertemplate": f"{hover}<extra></extra>",
-    }
-
-
-def _mark(at: int, scores: Mapping[int, float], name: str, **marker: Any) -> Trace:
-    place = {"x": [at], "y": [scores[at]], "hoverinfo": "skip"}
-    return {"type": "scatter", "mode": "markers", "name": name, "marker": marker, **place}
-
-
-def _note(at: int, scores: Mapping[int, float], text: str, *, above: bool) -> dict[str, Any]:
-    share = (at - min(scores)) / max(max(scores) - min(scores), 1)
-    return {
-        "x": at,
-        "y": scores[at],
-        "text": text,
-        "showarrow": False,
-        "bgcolor": PAPER,
-        "yshift": 22 if above else -22,
-        "xanchor": "left" if share < 0.2 else "right" if share > 0.8 else "center",
-    }
-
-
-def _beside_rising_curve(at: int, highest: int, scores: Mapping[int, float]) -> dict[str, Any]:
-    """Moves a note down and to the right of its point, where a rising curve leaves space."""
-    has_room = at - min(scores) < 0.6 * (max(scores) - min(scores))
-    return {"xanchor": "left", "xshift": 8, "yshift": -13} if at < highest and has_room else {}
-
-
-def _whole_axis(title: str, values: list[int]) -> dict[str, Any]:
+def _whole_axis(title: str, values: Mapping[int, Any]) -> dict[str, Any]:
     low, high = min(values), max(values)
     step = 1 + (high - low) // 12
     return axis(title, showgrid=False, tick0=low, dtick=step, range=[low - 0.7, high + 0.7])
-
-
-def telling_range(bic: Mapping[int, float], keep: list[int | None]) -> list[float]:
-    """Leave out the few scores so low that they would flatten the differences at the top."""
-    scores = np.array(list(bic.values()))
-    top, quartile = scores.max(), np.quantile(scores, 0.25)
-    floor = max(scores.min(), top - 4 * (top - quartile)) if top > quartile else scores.min()
-    floor = min([floor] + [bic[q] for q in keep if q is not None and q in bic])
-    span = (top - floor) or 1.0
-    return [float(floor - 0.12 * span), float(top + 0.14 * span)]
 
 
 def tree_figure(
@@ -213,34 +140,57 @@ def tree_figure(
 
     `slots` and `numbers` give each of the candidate's clusters its colour and its name.
     """
-    n_primary, tree = 2 * candidate.q, candidate.tree
-    slots = np.arange(candidate.n_clusters) if slots is None else slots
-    numbers = np.arange(candidate.n_clusters) if numbers is None else numbers
+    n_primary, tree, count = 2 * candidate.q, candidate.tree, candidate.n_clusters
+    colours = [style.colour_of(slot) for slot in (range(count) if slots is None else slots)]
+    numbers = np.arange(count) if numbers is None else numbers
     order = np.argsort(numbers)
-    families = [np.arange(n_primary)]
-    families += [n_primary + np.flatnonzero(tree.attached_to == r) for r in order]
-    hubs, leaves, edges, n_rows = _lay_out_tree(families)
+    secondary = (n_primary + np.flatnonzero(tree.attached_to == r) for r in order)
+    hubs, leaves, edges, n_rows = _lay_out_tree([np.arange(n_primary), *secondary])
 
-    def scaled(places: Iterable[Place]) -> list[Place]:
-        return [(x, 1 - row / n_rows) for x, row in places]
+    def leaf_look(index: int) -> tuple[str, str, str]:
+        """Its colour, shape and hover text, from its place among the secondary vectors."""
+        if index < 0:
+            return style.MUTED, "square", "primary"
+        support, spill, home = tree.support[index], tree.spill[index], tree.attached_to[index]
+        if not support:
+            return style.FAINT, "circle", "marks no point"
+        story = f"{support:,.0f} points, {spill:,.0f} outside {word} {numbers[home]}"
+        return colours[home], "x" if spill > NOTABLE_SPILL * support else "circle", story
 
-    colours = [colour_of(slot) for slot in slots.tolist()]
-    homes = [f"{word} {number}" for number in numbers]
-    leaves = dict(zip(leaves, scaled(leaves.values()), strict=True))
+    def marks(places: Sequence[Place], marker: Trace, **options: Any) -> Trace:
+        x, rows = np.array(places).T
+        return dots(x.tolist(), (1 - rows / n_rows).tolist(), marker, **options)
+
+    fills, symbols, stories = zip(*(leaf_look(c - n_primary) for c in leaves), strict=True)
+    path = [place for edge in edges for place in (*edge, (np.nan, np.nan))]
+    rims = {"color": [style.MUTED, *(colours[r] for r in order)], "width": 2.5}
     traces = [
-        _edge_trace(list(map(scaled, edges))),
-        _latent_trace(scaled(hubs), [MUTED, *(colours[r] for r in order)], word),
-        _leaf_trace(candidate, leaves, colours, homes),
+        marks(path, {}, mode="lines", line={"color": style.MUTED, "width": 1}),
+        marks(
+            hubs,
+            {"size": 28, "color": style.PAPER, "line": rims, "opacity": 1},
+            mode="markers+text",
+            text=["Y", *(f"Y<sub>{r}</sub>" for r in range(count))],
+            hovertext=[f"Which {word}?", *(f"In {word} {r}?" for r in range(count))],
+            hoverinfo="text",
+        ),
+        marks(
+            list(leaves.values()),
+            {"size": 10, "color": fills, "symbol": symbols, "line": {"width": 0}, "opacity": 1},
+            mode="markers+text",
+            text=[binary_vector_name(column) for column in leaves],
+            textposition="middle right",
+            textfont={"size": 11},
+            customdata=list(leaves),
+            hovertext=stories,
+            hoverinfo="text",
+        ),
     ]
     if opened in leaves:
-        ring = {"symbol": "circle-open", "size": 19, "color": INK, "line": {"width": 2}}
-        traces.append(_marks([leaves[opened]], ring, hoverinfo="skip"))
+        traces.append(marks([leaves[opened]], style.RING))
     return make_figure(
         traces,
-        xaxis={
-            "visible": False,
-            "range": [-0.55, max(x for x, _ in (*hubs, *leaves.values())) + 1],
-        },
+        xaxis={"visible": False, "range": [-0.55, max(*hubs, *leaves.values())[0] + 1]},
         yaxis={"visible": False, "range": [0, 1 + 1.2 / n_rows]},
         height=max(360, round(_ROW_PIXELS * n_rows) + 55),
         showlegend=False,
@@ -252,99 +202,29 @@ def _lay_out_tree(
 ) -> tuple[list[Place], dict[int, Place], list[list[Place]], float]:
     """The latent nodes, the leaves, the edges and the height, in stacks across and rows down.
 
-    The first family's leaves are the root's own.
+    The first family's leaves are the root's own. Stacks are as short as leaves one tier.
     """
-    tiers: list[list[tuple[int, list[Ints]]]] = [[]]  # each family's first stack, and its stacks
-    depth, used = _depth([len(family) for family in families]), 0
-    for family in families:
-        stacks = np.array_split(family, max(1, -(-len(family) // depth)))
-        if used + len(stacks) > _STACKS_IN_A_TIER:
-            tiers, used = [*tiers, []], 0
-        tiers[-1].append((used, stacks))
-        used += len(stacks)
-    root = ((sum(len(stacks) for _, stacks in tiers[0]) - 1) / 2, 0.0)
+    sizes = np.array([max(len(family), 1) for family in families])
+    fitting = (depth for depth in _USUAL_DEPTHS if sum(-(-sizes // depth)) <= _STACKS_IN_A_TIER)
+    depth = next(fitting, max(_USUAL_DEPTHS[0], -(-sizes.max() // _STACKS_IN_A_TIER)))
+    widths = -(-sizes // depth)
+    root = ((min(widths.sum(), _STACKS_IN_A_TIER) - 1) / 2, 0.0)
     hubs: list[Place] = []
     leaves: dict[int, Place] = {}
     edges: list[list[Place]] = []
-    top = 0.5
-    for tier in tiers:
-        for start, stacks in tier:
-            hub = (start + (len(stacks) - 1) / 2, top + 1.6) if hubs else root
-            if hubs:
-                way = [] if tier is tiers[0] else [(_TRUNK, 0), (_TRUNK, top), (hub[0], top)]
-                edges.append([root, *way, hub])
-            for x, stack in enumerate(stacks, start):
-                rows = (top + _ROWS_ABOVE_LEAVES + np.arange(len(stack))).tolist()
-                leaves |= {int(c): (x + _TWIG, row) for c, row in zip(stack, rows, strict=True)}
-                edges += [[(x, row), (x + _TWIG, row)] for row in rows]
-                edges += [[hub, (x, hub[1] + 1.3), (x, row)] for row in rows[-1:]]
-            hubs.append(hub)
-        top += _ROWS_ABOVE_LEAVES + max(len(stacks[0]) for _, stacks in tier)
-    return hubs, leaves, edges, top
-
-
-def _depth(sizes: list[int]) -> int:
-    """How many leaves to stack: as few as leave the tree one tier, but not very many."""
-    for depth in range(6, _USUAL_DEPTH + 1):
-        if sum(max(1, -(-size // depth)) for size in sizes) <= _STACKS_IN_A_TIER:
-            return depth
-    return max(6, -(-max(sizes) // _STACKS_IN_A_TIER))
-
-
-def _marks(places: list[Place], marker: dict[str, Any], **options: Any) -> Trace:
-    x, y = zip(*places, strict=True)
-    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, **options}
-
-
-def _edge_trace(edges: list[list[Any]]) -> Trace:
-    path: list[Any] = [place for edge in edges for place in (*edge, (None, None))]
-    return _marks(path, {}, mode="lines", line={"color": MUTED, "width": 1}, hoverinfo="skip")
-
-
-def _latent_trace(places: list[Place], colours: list[str], word: str) -> Trace:
-    clusters = range(len(places) - 1)
-    outline = {"color": colours, "width": 2.5}
-    return _marks(
-        places,
-        {"size": 28, "color": PAPER, "line": outline, "opacity": 1},
-        mode="markers+text",
-        text=["Y", *(f"Y<sub>{r}</sub>" for r in clusters)],
-        hovertext=[f"Y: which {word}?", *(f"Y<sub>{r}</sub>: in {word} {r}?" for r in clusters)],
-        hoverinfo="text",
-    )
-
-
-def _leaf_trace(
-    candidate: Candidate,
-    leaves: dict[int, Place],
-    colours: list[str],
-    homes: list[str],
-) -> Trace:
-    looks = [_leaf_look(candidate, column, colours, homes) for column in leaves]
-    fills, symbols, stories = zip(*looks, strict=True)
-    names = [binary_vector_name(column) for column in leaves]
-    return _marks(
-        list(leaves.values()),
-        {"size": 10, "color": fills, "symbol": symbols, "line": {"width": 0}, "opacity": 1},
-        mode="markers+text",
-        text=names,
-        textposition="middle right",
-        textfont={"size": 11},
-        customdata=list(leaves),
-        hovertext=[f"{name}: {story}" for name, story in zip(names, stories, strict=True)],
-        hoverinfo="text",
-    )
-
-
-def _leaf_look(
-    candidate: Candidate, column: int, colours: list[str], homes: list[str]
-) -> tuple[str, str, str]:
-    """A leaf's colour, shape and hover text."""
-    tree, index = candidate.tree, column - 2 * candidate.q
-    if index < 0:
-        return MUTED, "square", "primary"
-    support, spill, home = tree.support[index], tree.spill[index], tree.attached_to[index]
-    if not support:
-        return FAINT, "circle", "marks no point"
-    story = f"{support:,.0f} points, {spill:,.0f} outside {homes[home]}"
-    return colours[home], "x" if spill > NOTABLE_SPILL * support else "circle", story
+    left, top, bottom = 0, 0.5, 0.0
+    for family, width in zip(families, widths.tolist(), strict=True):
+        if left + width > _STACKS_IN_A_TIER:
+            left, top = 0, bottom
+        hub = (left + (width - 1) / 2, top + 1.6) if hubs else root
+        detour = [(_TRUNK, 0.0), (_TRUNK, top), (hub[0], top)] if top > 0.5 else []
+        hubs.append(hub)
+        edges.append([root, *detour, hub])
+        for x, stack in enumerate(np.array_split(family, width), left):
+            rows = (top + _ROWS_ABOVE_LEAVES + np.arange(len(stack))).tolist()
+            leaves |= {int(c): (x + _TWIG, row) for c, row in zip(stack, rows, strict=True)}
+            edges += [[(x, row), (x + _TWIG, row)] for row in rows]
+            edges += [[hub, (x, hub[1] + 1.3), (x, row)] for row in rows[-1:]]
+            bottom = max(bottom, top + _ROWS_ABOVE_LEAVES + len(stack))
+        left += width
+    return hubs, leaves, edges, bottom

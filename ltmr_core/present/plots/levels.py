@@ -7,20 +7,10 @@ from itertools import pairwise
 import numpy as np
 import plotly.graph_objects as go
 
-from ltmr_core.arrays import Floats, Ints, members_of
+from ltmr_core.arrays import Floats, Ints
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
-from ltmr_core.present.plots.style import (
-    ACCENT,
-    INK,
-    LEGEND_AT_RIGHT,
-    MUTED,
-    POSITIVE,
-    axis,
-    colour_of,
-    make_figure,
-    next_shade,
-    wrapped,
-)
+from ltmr_core.present.plots import style
+from ltmr_core.present.plots.style import ACCENT, MUTED, POSITIVE, axis, colour_of, curve, dots
 
 _TICKS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100, 150, 200, 300, 500, 1000)
 _CURVE_TOP, _CURVE_FOOT, _ICICLE_TOP, _ICICLE_HEIGHT, _HEIGHT = 8, 56, 64, 48, 128
@@ -48,7 +38,7 @@ class Nesting:
         lines = slots[anchor.cluster_of_leaf[self.leaf_of_line[: anchor.n_clusters]]].tolist()
         taken = set(lines)
         for parent in self.parent_of_line[len(lines) :]:
-            lines.append(next_shade(lines[parent], taken))
+            lines.append(style.next_shade(lines[parent], taken))
         return np.array(lines)
 
     def level_slots(self, level: Level, line_slots: Ints) -> Ints:
@@ -81,46 +71,31 @@ def nest(hierarchy: Hierarchy) -> Nesting:
     return Nesting(bands, np.array(leaf_of_line), parent_of_line)
 
 
-def levels_figure(hierarchy: Hierarchy, shown: int | None = None) -> go.Figure:
+def levels_figure(
+    hierarchy: Hierarchy, shown: int | None = None, *, of_picture: bool = False
+) -> go.Figure:
     """Score against number of clusters, with the best marked. `customdata` is that number."""
-    counts, scores = list(range(1, hierarchy.n_leaves + 1)), hierarchy.scores.tolist()
-    curve = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": counts,
-        "y": scores,
-        "customdata": counts,
-        "text": [f"{level.cut:.1%} of the link weight is cut" for level in hierarchy.levels],
-        "line": {"color": ACCENT, "width": 2},
-        "marker": {"size": 7 if len(counts) <= 40 else 4},
-        "hovertemplate": "%{x} clusters: score %{y:.2f}<br>%{text}<extra></extra>",
-    }
-    marks = [(hierarchy.best + 1, {"color": POSITIVE, "size": 14})]
-    if shown in counts and shown != hierarchy.best + 1:
-        marks.append((shown or 1, {"color": INK, "symbol": "circle-open", "size": 20}))
-    dot = {"type": "scatter", "mode": "markers", "hoverinfo": "skip"}
-    return make_figure(
-        [curve, *(dot | {"x": [k], "y": [scores[k - 1]], "marker": look} for k, look in marks)],
-        xaxis=axis("Number of clusters", type="log", tickvals=_ticks(len(counts)), showgrid=False),
-        yaxis=axis("Score (0 is chance)", zeroline=True, zerolinecolor=MUTED),
-        showlegend=False,
-        hoverdistance=40,
-    )
+    scores, best = dict(enumerate(hierarchy.scores.tolist(), 1)), hierarchy.best + 1
+    noun, zero = ("segments", "one segment") if of_picture else ("clusters", "chance")
+    hover = f"%{{x}} {noun}: score %{{y:.2f}}<br>%{{text:.1%}} of the link weight is cut"
+    traces = [curve(scores, hover, text=hierarchy.cuts), dots([best], [scores[best]], style.CHOSEN)]
+    if shown in scores and shown != best:
+        traces.append(dots([shown], [scores[shown]], style.RING))
+    xaxis = axis(f"Number of {noun}", type="log", tickvals=_ticks(len(scores)), showgrid=False)
+    yaxis = axis(f"Score (0 is {zero})", zeroline=True, zerolinecolor=MUTED)
+    return style.make_figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False)
 
 
 def dendrogram_figure(
-    hierarchy: Hierarchy, labels: Ints, names: Sequence[str], slots: Ints | None = None
+    hierarchy: Hierarchy, labels: Ints, names: Sequence[str], slots: Ints
 ) -> go.Figure:
     """The merges, from the leaves up. A branch within one of these clusters has its colour."""
     from scipy.cluster.hierarchy import leaves_list
 
-    slots = np.arange(len(names)) if slots is None else slots
     n_leaves, linkage = hierarchy.n_leaves, hierarchy.linkage
     order = leaves_list(linkage) if n_leaves > 1 else np.zeros(1, int)
     places = [(float(x), 0.0) for x in np.argsort(order)]
-    homes = [
-        int(np.bincount(labels[rows]).argmax()) for rows in members_of(hierarchy.leaf_of_point)
-    ]
+    homes = style.commonest(labels, hierarchy.leaf_of_point, n_leaves).tolist()
     paths: dict[int, list[tuple[float, float]]] = {home: [] for home in (-1, *sorted(set(homes)))}
     for (one, other), height in zip(hierarchy.merges.tolist(), linkage[:, 2].tolist(), strict=True):
         middle = (places[one][0] + places[other][0]) / 2
@@ -130,24 +105,19 @@ def dendrogram_figure(
             paths[homes[part]] += [places[part], corner, gap]
             paths[homes[-1]] += [corner, (middle, height), gap]
         places.append((middle, height))
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": wrapped(names[home], 30) if home >= 0 else "Between clusters",
-            **dict(zip("xy", np.reshape(path, (-1, 2)).T.tolist(), strict=True)),
-            "line": {"color": colour_of(slots[home]) if home >= 0 else MUTED, "width": 1.6},
-            "hoverinfo": "name",
-        }
-        for home, path in paths.items()
-    ]
+    traces = []
+    for home, path in paths.items():
+        name = style.wrapped(names[home], 30) if home >= 0 else "Between clusters"
+        line = {"color": colour_of(slots[home]) if home >= 0 else MUTED, "width": 1.6}
+        x, y = np.reshape(path, (-1, 2)).T.tolist()
+        traces.append(dots(x, y, {}, mode="lines", line=line, name=name, hoverinfo="name"))
     counts = _ticks(n_leaves)
     ticks = {"tickvals": np.log(n_leaves / np.array(counts)), "ticktext": list(map(str, counts))}
-    return make_figure(
+    return style.make_figure(
         traces,
         xaxis=axis(f"The {n_leaves:,} leaves", showticklabels=False, showgrid=False),
         yaxis=axis("Clusters left after the merge", **ticks),
-        legend=LEGEND_AT_RIGHT,
+        legend=style.LEGEND_AT_RIGHT,
     )
 
 

@@ -12,21 +12,11 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ltmr_core.arrays import Floats, Ints, thin
-from ltmr_core.present.plots.style import (
-    FAINT,
-    INK,
-    MUTED,
-    Trace,
-    axis,
-    diverging_rgb,
-    make_figure,
-    plain,
-    plain_each,
-)
+from ltmr_core.present.plots import style
+from ltmr_core.present.plots.style import Trace, axis, diverging_rgb, make_figure, plain
 
 MAX_DRAWN = 20_000
 MAX_AS_SVG = 1_500
-
 MAX_IN_THUMBNAIL = 4_000
 
 
@@ -58,6 +48,12 @@ class PointMap:
         return thin(self.n_points, MAX_DRAWN)
 
     @property
+    def flat(self) -> Floats:
+        """x and y, stretched to one span unless they have a common unit."""
+        places = self.coordinates[:, :2]
+        return places if self.keep_aspect else places / np.maximum(np.ptp(places, axis=0), 1e-300)
+
+    @property
     def mark_size(self) -> float:
         size = float(np.clip(70 / len(self.drawn) ** 0.36, 3, 10))
         return round(size / 2 + 1 if self.is_3d or self.small else size, 1)
@@ -71,7 +67,7 @@ class PointMap:
             "hovertemplate": f"{label}<extra></extra>",
         }
         if self.names is not None:
-            trace["text"] = plain_each(self.names[rows].tolist())
+            trace["text"] = list(map(plain, self.names[rows].tolist()))
             trace["hovertemplate"] = f"%{{text}}<br>{label}<extra></extra>"
         return trace | options
 
@@ -82,49 +78,32 @@ class PointMap:
 
     def figure(self, traces: list[Trace], **layout: Any) -> go.Figure:
         """`traces` on this map's axes, with rings around the selected points."""
-        # The zoom is kept for as long as the points stay where they are.
-        revision = f"{self.coordinates.shape}{self.coordinates[:50].sum()}"
-        shared = {"uirevision": revision, "selectionrevision": self._selection_id(), **self._axes()}
-        # Many rings would hide the colours of their points, so they go underneath.
-        is_one = self.selected is not None and len(self.selected) == 1
-        layers = traces + self._rings() if is_one else self._rings() + traces
-        return make_figure(layers, **({"legend": {"itemsizing": "constant"}} | shared | layout))
-
-    def _selection_id(self) -> str:
-        return "none" if self.selected is None else f"{len(self.selected)} {self.selected.sum()}"
+        # The zoom is kept for as long as the points stay where they are, and likewise a lasso.
+        kept = {"uirevision": f"{self.coordinates.shape}{self.coordinates[:50].sum()}"}
+        kept["selectionrevision"] = "none"
+        if (rows := self.selected) is not None:
+            kept["selectionrevision"], is_one = f"{len(rows)} {rows.sum()}", len(rows) == 1
+            ring = {"size": self.mark_size + (12 if is_one else 3), "line": {"width": 1 + is_one}}
+            rings = self.positions(self.coordinates[rows[thin(len(rows), MAX_DRAWN // 4)]])
+            rings |= {"mode": "markers", "marker": style.RING | ring, "name": "Selected"}
+            rings |= {"showlegend": False, "hoverinfo": "skip"}
+            # Many rings would hide their points, so they go underneath.
+            traces = [*traces, rings] if is_one else [rings, *traces]
+        legend = {"legend": {"itemsizing": "constant"}}
+        return make_figure(traces, **(legend | kept | self._axes() | layout))
 
     def _axes(self) -> dict[str, Any]:
-        axes = [
-            axis(
-                "" if self.small else plain(name),
-                showgrid=False,
-                nticks=6,
-                showticklabels=self.numbered and not self.small,
-            )
-            for name in self.axis_names
-        ]
+        ticks = {"showgrid": False, "nticks": 6, "showticklabels": self.numbered and not self.small}
+        axes = [axis("" if self.small else plain(name), **ticks) for name in self.axis_names]
         if self.is_3d:
-            grid = {"showgrid": True, "gridcolor": FAINT, "tickfont": {"color": MUTED, "size": 10}}
+            grid = {"showgrid": True, "gridcolor": style.FAINT}
+            grid["tickfont"] = {"color": style.MUTED, "size": 10}
             scene = {f"{name}axis": axes[index] | grid for index, name in enumerate("xyz")}
             scene["camera"] = {"eye": {"x": 1.5, "y": 1.5, "z": 0.8}, "center": {"z": -0.15}}
             return {"scene": scene | {"aspectmode": "data" if self.keep_aspect else "cube"}}
         frame = {"showline": True, "mirror": True} if self.numbered else {"visible": False}
         aspect = {"scaleanchor": "x"} if self.keep_aspect else {}
         return {"xaxis": axes[0] | frame, "yaxis": axes[1] | frame | aspect, "dragmode": "lasso"}
-
-    def _rings(self) -> list[Trace]:
-        if self.selected is None:
-            return []
-        rows = self.selected[thin(len(self.selected), MAX_DRAWN // 4)]
-        alone = len(rows) == 1
-        ring = {
-            "symbol": "circle-open",
-            "color": INK,
-            "size": self.mark_size + (12 if alone else 3),
-            "line": {"width": 2.5 if alone else 1},
-        }
-        rings = self.positions(self.coordinates[rows]) | {"mode": "markers", "marker": ring}
-        return [rings | {"name": "Selected", "showlegend": False, "hoverinfo": "skip"}]
 
 
 def as_map(points: "PointMap | Floats") -> PointMap:
@@ -163,10 +142,7 @@ def thumbnail(
 def eigenvector_thumbnails(view: PointMap, vectors: Floats) -> list[str]:
     """A picture of each column of `vectors`, as PNG addresses."""
     rows = thin(view.n_points, MAX_IN_THUMBNAIL)
-    places = view.coordinates[rows]
-    if not view.keep_aspect:
-        places = places / np.maximum(np.ptp(places, axis=0), 1e-300)
-    pictures = []
+    places, pictures = view.flat[rows], []
     for values in vectors[rows].T:
         order = np.argsort(np.abs(values), kind="stable")
         opacity = np.minimum(255, 120 + 400 * np.abs(values) / (np.abs(values).max() or 1))

@@ -1,7 +1,7 @@
 """The points and their links, coloured by cluster, by an eigenvector or by a binary vector."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,21 +9,9 @@ import plotly.graph_objects as go
 from ltmr_core.arrays import Bools, Floats, Ints, number_by_size, thin
 from ltmr_core.features.prepared import Variable
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.plots import style
 from ltmr_core.present.plots.point_map import PointMap, as_map
-from ltmr_core.present.plots.style import (
-    FAINT,
-    INK,
-    LEGEND_AT_RIGHT,
-    MUTED,
-    NEGATIVE,
-    POSITIVE,
-    SEQUENTIAL,
-    Trace,
-    colour_of,
-    plain,
-    symbol_of,
-    wrapped,
-)
+from ltmr_core.present.plots.style import FAINT, INK, MUTED, POSITIVE, Trace, colour_of, plain
 from ltmr_core.present.plots.tags import thumbnail_layout
 
 MAX_IN_LEGEND = 12
@@ -79,17 +67,15 @@ def cluster_traces(
     for cluster in np.flatnonzero(sizes[:MAX_TRACES]).tolist():
         name = str(cluster) if names is None else plain(names[cluster])
         label = f"{word if names is None else ''} {name} ({sizes[cluster]:,} points)".strip()
-        in_legend = name if names is None else wrapped(names[cluster], 30)
-        symbol = symbol_of(slots[cluster])
+        in_legend = name if names is None else style.wrapped(names[cluster], 30)
+        symbol = style.symbol_of(slots[cluster])
         symbol = _SYMBOLS_IN_3D.get(symbol, symbol) if view.is_3d else symbol
         marker = {"color": colour_of(slots[cluster]), "symbol": symbol}
         traces.append(view.trace(rows[drawn_labels == cluster], marker, label, name=in_legend))
     if len(sizes) > MAX_TRACES:  # a trace each would take the browser seconds
         rest = rows[drawn_labels >= MAX_TRACES]
         colours = [colour_of(slot) for slot in slots[labels[rest]]]
-        traces.append(
-            view.trace(rest, {"color": colours}, f"A small {word.lower()}", name="others")
-        )
+        traces.append(view.trace(rest, {"color": colours}, "One of the smallest", name="others"))
     return traces
 
 
@@ -100,7 +86,7 @@ def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = Tru
     peak = float(np.abs(values).max()) or 1.0
     marker = {
         "color": values[rows].astype(np.float32),
-        "colorscale": [[0, NEGATIVE], [0.5, _ZERO_FADED], [1, POSITIVE]],
+        "colorscale": [[0, style.NEGATIVE], [0.5, _ZERO_FADED], [1, POSITIVE]],
         "cmin": -peak,
         "cmax": peak,
         "showscale": scale,
@@ -111,17 +97,17 @@ def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = Tru
 
 def column_figure(view: PointMap, column: Variable) -> go.Figure:
     """A column's levels, or its numbers from blue to yellow, on a scale that ignores extremes."""
-    values, name, title = column.values, column.name, {"text": wrapped(column.name, 20)}
+    values, name, title = column.values, column.name, {"text": style.wrapped(column.name, 20)}
     if column.role != "number":
         levels, codes = np.unique(values, return_inverse=True)
         order = np.argsort(-np.bincount(codes), kind="stable")
         names = [str(level) or "missing" for level in levels[order]]
         figure = cluster_figure(view, number_by_size(codes), names=names)
-        return figure.update_layout(legend=LEGEND_AT_RIGHT | {"title": title})
+        return figure.update_layout(legend=style.LEGEND_AT_RIGHT | {"title": title})
     is_known = np.isfinite(values[view.drawn])
     rows = view.drawn[is_known]
     low, high = np.quantile(values[rows], [0.02, 0.98]).tolist() if len(rows) else (0, 1)
-    marker = {"color": values[rows], "colorscale": SEQUENTIAL, "showscale": True}
+    marker = {"color": values[rows], "colorscale": style.SEQUENTIAL, "showscale": True}
     marker["colorbar"] = _BAR | {"title": title}
     marker |= {"cmin": low, "cmax": high} if low < high else {}
     traces = [
@@ -181,8 +167,7 @@ def _with_small_clusters(view: PointMap, labels: Ints, sizes: Ints) -> Ints:
     return np.union1d(view.drawn, extra[rank < LEAST_DRAWN_PER_CLUSTER][: len(view.drawn)])
 
 
-@dataclass(frozen=True, eq=False)
-class Links:
+class Links(NamedTuple):
     ends: Ints  # (n_drawn, 2), rows of the points
     n_in_graph: int
 
@@ -217,11 +202,10 @@ def graph_figure(
     clusters = groups if clusters is None else clusters
     is_cut = clusters[ends[:, 0]] != clusters[ends[:, 1]]
     marks = cluster_traces(view, groups, slots=slots, names=names, word=group_word)
+    has_legend = group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
     for trace in marks:
         trace["marker"]["size"] = max(view.mark_size * (0.7 if len(ends) > 1_000 else 1), 2.5)
-        trace["showlegend"] = (
-            group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
-        )
+        trace["showlegend"] = has_legend
     inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
     cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
     cut["opacity"] = max(0.25, min(1.0, _BOLD_CUTS / max(int(is_cut.sum()), 1)))

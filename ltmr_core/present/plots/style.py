@@ -3,15 +3,16 @@
 import colorsys
 import html
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
+from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints, members_of
+from ltmr_core.arrays import Floats, Ints
 
 # Each of the last twenty is the mid-tone farthest from all before it, by CIEDE2000.
 COLOURS = (
@@ -34,7 +35,6 @@ ZERO = "#b4b7bd"
 MUTED = "#8a909c"
 FAINT = "rgba(138,144,156,0.3)"
 SEQUENTIAL = ((0.0, "#5a4fcf"), (0.35, "#2a8fbd"), (0.7, "#43b877"), (1.0, "#e8c61c"))
-DIVERGING = ((0.0, NEGATIVE), (0.5, ZERO), (1.0, POSITIVE))
 
 # The app swaps these two for its theme's text and background, so one figure serves both themes.
 INK = "#1f2431"
@@ -42,13 +42,13 @@ PAPER = "#fffffe"
 
 Trace = dict[str, Any]
 
-LEGEND_AT_RIGHT = {
-    "orientation": "v",
-    "x": 1.02,
-    "y": 1,
-    "yanchor": "top",
-    "itemsizing": "constant",
-}
+# Markers: for the choice in use, for a better one, and round what is open
+CHOSEN = {"color": POSITIVE, "size": 14}
+PEAK = {"color": MUTED, "symbol": "diamond", "size": 13}
+RING = {"color": INK, "symbol": "circle-open", "size": 20, "line": {"width": 2}}
+
+LEGEND_AT_RIGHT = {"orientation": "v", "x": 1.02, "yanchor": "top", "itemsizing": "constant"}
+_CLEAR = "rgba(0,0,0,0)"
 _AXIS = {
     "gridcolor": "rgba(138,144,156,0.16)",
     "linecolor": FAINT,
@@ -69,13 +69,8 @@ TEMPLATE = {
         "yaxis": _AXIS,
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": PAPER, "bordercolor": MUTED, "font": {"color": INK}},
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "y": 1,
-            "yanchor": "bottom",
-            "bgcolor": "rgba(0,0,0,0)",
-        },
+        "hoverdistance": 30,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": _CLEAR},
         "modebar": {"bgcolor": PAPER, "color": MUTED, "activecolor": ACCENT},
     }
 }
@@ -102,16 +97,25 @@ def next_shade(slot: int, taken: set[int]) -> int:
     return free
 
 
+def commonest(values: Ints, groups: Ints, n_groups: int = 0) -> Ints:
+    """Each group's commonest value, of whole numbers from 0. Of equals, the least.
+
+    >>> commonest(np.array([5, 2, 2, 7]), np.array([0, 0, 0, 1])).tolist()
+    [2, 7]
+    """
+    shape = max(n_groups, groups.max() + 1), values.max() + 1
+    return sparse.csr_array((np.ones(len(values)), (groups, values)), shape).argmax(axis=1)
+
+
 def inherit_slots(labels: Ints, slot_of_point: Ints) -> Ints:
     """Each cluster gets the slot of most of its points; of two such, the smaller gets a shade.
 
     >>> inherit_slots(np.array([0, 1, 1, 2]), np.array([3, 3, 3, 0])).tolist()
     [10003, 3, 0]
     """
-    groups = members_of(labels)
-    slots = np.array([np.bincount(slot_of_point[g], minlength=1).argmax() for g in groups])
+    slots = commonest(slot_of_point, labels)
     taken, given = set(slots.tolist()), set()
-    for cluster in np.argsort([-len(group) for group in groups], kind="stable").tolist():
+    for cluster in np.argsort(-np.bincount(labels), kind="stable").tolist():
         if slots[cluster] in given:
             slots[cluster] = next_shade(int(slots[cluster]), taken)
         given.add(slots[cluster])
@@ -122,12 +126,8 @@ def symbol_of(slot: int) -> str:
     return SYMBOLS[slot % len(SYMBOLS)]
 
 
-def to_rgb(colour: str) -> tuple[int, int, int]:
-    """
-    >>> to_rgb("#ff8000")
-    (255, 128, 0)
-    """
-    return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)
+def to_rgb(colour: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(colour.removeprefix("#")))
 
 
 def slot_rgb(slots: Ints) -> NDArray[np.uint8]:
@@ -138,10 +138,9 @@ def slot_rgb(slots: Ints) -> NDArray[np.uint8]:
 
 def diverging_rgb(values: Floats) -> NDArray[np.uint8]:
     """Blue through grey at zero to red, scaled to the largest magnitude."""
-    position = 0.5 + values / (2 * (np.abs(values).max() or 1))
-    stops = [stop for stop, _ in DIVERGING]
-    channels = np.array([to_rgb(colour) for _, colour in DIVERGING]).T
-    return np.stack([np.interp(position, stops, c) for c in channels], axis=-1).astype(np.uint8)
+    shares = values / (np.abs(values).max() or 1)
+    channels = zip(to_rgb(NEGATIVE), to_rgb(ZERO), to_rgb(POSITIVE), strict=True)
+    return np.stack([np.interp(shares, (-1, 0, 1), c) for c in channels], axis=-1).astype(np.uint8)
 
 
 def match_slots(labels: Ints, earlier_slot_of_point: Ints) -> Ints:
@@ -174,6 +173,27 @@ def make_figure(traces: Iterable[Trace], **layout: Any) -> go.Figure:
     """
     spec = {"data": list(traces), "layout": {"template": TEMPLATE, **layout}}
     return go.Figure(spec, _validate=False)
+
+
+def dots(x: Any, y: Any, marker: Trace, **options: Any) -> Trace:
+    """Marks that the pointer passes over, unless the options give them a hover text."""
+    quiet = {} if "hovertemplate" in options else {"hoverinfo": "skip"}
+    trace = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
+    return trace | quiet | options
+
+
+def curve(
+    values: Mapping[Any, float],
+    hover: str,
+    colour: str = ACCENT,
+    symbol: str = "circle",
+    **options: Any,
+) -> Trace:
+    """Values against their keys. A click on one gives its key, as `customdata`."""
+    keys, marker = list(values), {"size": 8 if len(values) <= 40 else 4, "symbol": symbol}
+    line = {"mode": "lines+markers", "line": {"color": colour, "width": 2}, "customdata": keys}
+    line["hovertemplate"] = f"{hover}<extra></extra>"
+    return dots(keys, list(values.values()), marker, **(line | options))
 
 
 def panels(figures: Sequence[go.Figure], n_columns: int, titles: Sequence[str] = ()) -> go.Figure:
@@ -217,9 +237,3 @@ def wrapped(text: object, width: int) -> str:
     'high Assets, Debt<br>under 1,200'
     """
     return "<br>".join(map(plain, textwrap.wrap(str(text), width)))
-
-
-def plain_each(texts: list[object]) -> list[str]:
-    """`plain` for thousands of texts, as one."""
-    parts = plain("\0".join(map(str, texts))).split("\0")
-    return parts if len(parts) == len(texts) else [plain(text) for text in texts]
