@@ -23,7 +23,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "`none`": ("none", {}),
     "`standard`": ("standard", {}),
     "No logarithms": ("auto", {"amounts.SKEWED": np.inf}),
-    "No shared units": ("auto", {"units._RULES": ()}),
+    "No shared units": ("auto", {"amounts._share_a_unit": lambda *_: False}),
     "Every column in full": ("auto", {"weights.FEWEST_ROWS": np.inf}),
     "Repeated amounts in full": ("auto", {"weights.SAME_AMOUNT": (2, 3)}),
     "Lone steps in full": ("auto", {"weights.LONE_STEP": np.inf}),

@@ -21,7 +21,7 @@ import pandas as pd
 from sklearn.preprocessing import normalize
 
 from ltmr_core import LTMRounding
-from ltmr_core.features import vectors, words
+from ltmr_core.features import transforms, words
 from ltmr_core.features.texts import embed_texts
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
@@ -120,7 +120,7 @@ def main() -> int:
             with patch.multiple(words, **changes):
                 print(f"{title}: {mean_score(texts, embed=False):.3f}", flush=True)
         for exponent in (0, 1 / 8, 1 / 4):
-            with patch.object(vectors, "EXPONENT", exponent):
+            with patch.object(transforms, "EXPONENT", exponent):
                 meaning, pictures = (mean_score(paths, embed=True) for paths in (texts, albums))
             print(f"whitening {exponent}: texts {meaning:.3f}, pictures {pictures:.3f}", flush=True)
         return 0

@@ -1,8 +1,8 @@
 """Read data as people have it, and write results safely. The app and the command share this."""
 
 from ltmr_core.data import Data
+from ltmr_core.features.preparation import prepare, read_data
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.features.preparing import prepare, read_data
 from ltmr_core.features.transforms import scale_features
 from ltmr_core.files import write_whole
 from ltmr_core.readers.options import FILE_TYPES, KINDS, SCALES, SEPARATORS, ReadOptions

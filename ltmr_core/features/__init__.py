@@ -1,1 +1,1 @@
-"""Each column's role, and how it becomes features."""
+"""From `Data` to numbers. Start at `kinds.KINDS`, `weights.weigh` and `preparation.Preparation`."""

@@ -4,21 +4,20 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment, check_size
-from ltmr_core.data.numbers import MISSING_WORDS, is_missing, name_words
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, check_size
+from ltmr_core.data.numbers import MISSING_WORDS, is_missing
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import unit_groups
+from ltmr_core.features.amounts import axes_of, unit_groups
 from ltmr_core.features.counts import Composition
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
 from ltmr_core.features.transforms import UnitLength
-from ltmr_core.features.units import axes_of
 from ltmr_core.wording import count_of, listed, quoted
 
 MOST_LEVELS = 50  # of a column of text that counts as categories
@@ -30,7 +29,7 @@ _NOT_A_CATEGORY = re.compile(
     r"|file|filename|path|date|datetime|timestamp)"
 )
 _MOST_WORDS = {";": 10, "|": 10, "\n": 10, ",": 4}  # in a tag, on average, by separator
-_FLAGS = {"1": 1, "true": 1, "yes": 1, "0": 0, "false": 0, "no": 0}
+_FLAGS = {"1": 1, "true": 1, "yes": 1, "y": 1, "0": 0, "false": 0, "no": 0, "n": 0}
 _MOST_FLAGS = 2000
 _SAMPLE_ROWS = 2000
 _MOST_INDICATORS = 100  # more are reduced, as counts are
@@ -40,7 +39,7 @@ _WRAPPING = "[]{}'\" "  # of a list as Python or JSON prints it
 @dataclass(frozen=True, eq=False)
 class CategoryEncoder(Encoder, stored_as="category"):
     column: str
-    keys: tuple[str, ...]  # of the levels, as `_keys` spells them; "" is a box left empty
+    keys: Names  # of the levels, as `_keys` spells them; "" is a box left empty
     gaps: frozenset[str]  # the keys that mean no answer
 
     def absent(self, table: Data) -> list[str]:
@@ -66,11 +65,10 @@ class CategoryEncoder(Encoder, stored_as="category"):
                 f"The column {quoted(self.column)} is empty in {count_of(n_empty, 'row')}. "
                 "A gap counts as equally far from every known value."
             )
-        return Encoded(_indicators(codes, len(self.keys)), np.zeros(len(codes), bool), codes >= 0)
+        return Encoded(_indicators(codes, len(self.keys)), codes >= 0)
 
 
-@dataclass(frozen=True, eq=False)
-class Category:
+class Category(NamedTuple):
     levels: list[str]
     codes: Ints  # -1 where missing
     encoder: CategoryEncoder
@@ -111,7 +109,7 @@ def as_category(table: Data, name: str) -> Category:
 
 def find_category(table: Data, name: str) -> Category | None:
     """A column of a few short texts that recur, unless its name says that it is something else."""
-    if _NOT_A_CATEGORY.fullmatch(" ".join(name_words(name))):
+    if _NOT_A_CATEGORY.fullmatch(words_of(name)):
         return None
     if table.frame[name].iloc[table.some_rows(2000)].nunique() > 4 * MOST_LEVELS:
         return None
@@ -131,11 +129,8 @@ def find_category(table: Data, name: str) -> Category | None:
 class OneHotEncoder(Encoder, stored_as="one-hot"):
     """A column for each level; or for all but one, whose rows have no mark."""
 
-    columns: tuple[str, ...]
+    columns: Names
     n_levels: int
-
-    def absent(self, table: Data) -> list[str]:
-        return [name for name in self.columns if name not in table.frame]
 
     def codes(self, table: Data) -> Ints:
         marks = np.column_stack([_flags(table, name) for name in self.columns])
@@ -145,7 +140,7 @@ class OneHotEncoder(Encoder, stored_as="one-hot"):
 
     def encode(self, table: Data, notes: Notes) -> Encoded:
         codes = self.codes(table)
-        return Encoded(_indicators(codes, self.n_levels), np.zeros(len(codes), bool), codes >= 0)
+        return Encoded(_indicators(codes, self.n_levels), codes >= 0)
 
 
 def _flags(table: Data, name: str) -> Floats:
@@ -156,7 +151,7 @@ def _flags(table: Data, name: str) -> Floats:
 
 
 def _one_hot_runs(job: Fitting, names: Names) -> Iterator[Names]:
-    """Neighbouring flags of which each row has one; or at most one, if they are named alike."""
+    """Neighbouring flags of which no row has two, unless chance would explain that."""
     table, rows = job.table, job.rows[:_SAMPLE_ROWS]
     likely = (n for n in names if n in table.numbers or table.frame[n].iloc[rows].nunique() <= 2)
     flags = {name: _flags(table, name)[rows] for name in likely}
@@ -166,9 +161,9 @@ def _one_hot_runs(job: Fitting, names: Names) -> Iterator[Names]:
         for count, name in enumerate(waiting, start=1):
             if (n_marks := n_marks + flags[name]).max() > 1:
                 break
-            prefix = re.match(r".+?[\W_]", waiting[0])
-            is_named_alike = prefix and all(n.startswith(prefix[0]) for n in waiting[:count])
-            if n_marks.min() == 1 or (is_named_alike and n_marks.mean() >= 0.2):
+            is_named_alike = len({n[:3] for n in waiting[:count]}) == 1 and n_marks.mean() >= 0.2
+            is_telling = count >= 3 and n_marks.mean() >= 0.5 and len(rows) >= 200
+            if n_marks.min() == 1 or is_named_alike or is_telling:
                 length = count
         if length > 1:
             yield tuple(waiting[:length])
@@ -181,10 +176,8 @@ def find_categories(job: Fitting, names: Names) -> Iterator[Names]:
     if len(names) <= _MOST_FLAGS:
         yield from _one_hot_runs(job, names)
     for name in names:
-        role = job.role(name)
-        is_text = role in ("text", "category", "mixed") or (
-            name in job.asked and name not in numeric
-        )
+        role, is_chosen = job.roles[name], name in job.asked and name not in numeric
+        is_text = role in ("text", "category", "mixed") or is_chosen
         if (role == "category" and name in job.asked) or (is_text and find_category(table, name)):
             yield (name,)
     if len(job.rows) >= 8 and (pairs := [n for n in numeric if _has_two_values(job, n)]):
@@ -219,64 +212,38 @@ def fit_category(job: Fitting, names: Names) -> Part:
             f"The column {quoted(name)} has {len(levels):,} different values, and categories "
             f"need from 1 to {_MOST_LEVELS_ASKED:,}. Leave it out."
         )
-    codes = codes[job.rows]
-    return Part.of(
-        Treatment(names, "category", text),
-        levels[len(levels) == 2 :],
-        encoder,
-        _indicators(codes, len(levels)),
-        cells=np.where(codes < 0, np.nan, codes)[:, None],
-        is_ordered=False,
-        spacing=np.sqrt(2),
-    )
+    part = job.part(encoder, "category", text, levels[len(levels) == 2 :])
+    part.judge_by(codes[job.rows, None])
+    part.is_ordered, part.spacing = False, np.sqrt(2)
+    return part
+
+
+# Tags
 
 
 @dataclass(frozen=True, eq=False)
 class TagEncoder(Encoder, stored_as="tags"):
-    column: str
+    columns: Names  # one
     separator: str
-    tags: tuple[str, ...]  # the commonest first
+    tags: Names  # the commonest first
     composition: Composition | None = None
 
-    @classmethod
-    def fit(cls, table: Data, column: str, separator: str) -> "TagEncoder":
-        lists = [split_tags(cell, separator) for cell in table.text(column).iloc[table.row_order]]
-        counts = Counter(key for tags in lists for key in tags)
-        spelled = {key: tag for tags in reversed(lists) for key, tag in tags.items()}
-        encoder = cls(column, separator, tuple(spelled[key] for key, _ in counts.most_common()))
-        if len(counts) <= _MOST_INDICATORS:
-            return encoder
-        composition = Composition.fit(encoder.indicators(table, Notes()), table.row_order)
-        return cls(column, separator, encoder.tags, composition)
-
-    @property
-    def feature_names(self) -> list[str]:
-        if self.composition is None:
-            return [f"{self.column}={tag}" for tag in self.tags]
-        return [f"{self.column} {i + 1}" for i in range(self.composition.components.shape[1])]
-
-    def absent(self, table: Data) -> list[str]:
-        return [] if self.column in table.frame else [self.column]
-
     def encode(self, table: Data, notes: Notes) -> Encoded:
-        marks = self.indicators(table, notes)
-        has_tag = np.diff(marks.indptr) > 0
-        return Encoded(self.of_marks(marks), np.zeros(len(has_tag), dtype=bool), has_tag)
-
-    def of_marks(self, marks: Any) -> Floats:
         """Rows get length 1, or those with many ticks would be far from everyone."""
-        return self.composition(marks) if self.composition else UnitLength()(marks.toarray())
+        marks = self.indicators(table, notes)
+        values = self.composition(marks) if self.composition else UnitLength()(marks.toarray())
+        return Encoded(values, np.diff(marks.indptr) > 0)
 
     def indicators(self, table: Data, notes: Notes) -> Any:
         """Sparse, with a column for each tag."""
         from sklearn.preprocessing import MultiLabelBinarizer
 
-        codes, cells = pd.factorize(table.text(self.column))
+        codes, cells = pd.factorize(table.text(self.columns[0]))
         lists = [split_tags(cell, self.separator) for cell in cells]
         known = dict.fromkeys(tag.casefold() for tag in self.tags)
         if unseen := {key: tag for tags in lists for key, tag in tags.items() if key not in known}:
             notes.remark(
-                f"The column {quoted(self.column)} lists {listed(list(unseen.values()), 5)}, "
+                f"The column {quoted(self.columns[0])} lists {listed(list(unseen.values()), 5)}, "
                 "which the fitted rows did not. Such a tag is passed over."
             )
         binarizer = MultiLabelBinarizer(classes=list(known), sparse_output=True)
@@ -309,12 +276,6 @@ def tag_separator(table: Data, name: str) -> str | None:
     return None
 
 
-def commonest_separator(table: Data, name: str) -> str:
-    """For a column that the user says holds tags. With none of the usual, spaces part them."""
-    text = "".join(table.text(name).iloc[table.some_rows(_SAMPLE_ROWS)])
-    return max(_MOST_WORDS, key=text.count) if set(text) & _MOST_WORDS.keys() else " "
-
-
 def _are_fields(lists: list[list[str]]) -> bool:
     """As in "Smith, Anna" or "Austin, TX": nearly always as many, and each in its own place."""
     n_usual, n_such = Counter(map(len, lists)).most_common(1)[0]
@@ -331,21 +292,22 @@ def find_tags(job: Fitting, names: Names) -> Iterator[Names]:
 
 def fit_tags(job: Fitting, names: Names) -> Part:
     table, (name,) = job.table, names
-    encoder = TagEncoder.fit(
-        table, name, tag_separator(table, name) or commonest_separator(table, name)
-    )
-    if not encoder.tags:
+    cells = table.text(name).iloc[table.row_order]
+    if not (separator := tag_separator(table, name)):  # the user says so: the commonest, or spaces
+        text = "".join(cells[:_SAMPLE_ROWS])
+        separator = max(_MOST_WORDS, key=text.count) if set(text) & _MOST_WORDS.keys() else " "
+    lists = [split_tags(cell, separator) for cell in cells]
+    spelled = {key: tag for found in reversed(lists) for key, tag in found.items()}
+    tags = [spelled[key] for key, _ in Counter(k for found in lists for k in found).most_common()]
+    if not tags:
         raise InputError(f"The column {quoted(name)} lists no tags. Leave it out.")
-    marks = encoder.indicators(table, Notes())[job.rows]
-    return Part.of(
-        Treatment(
-            names, "tags", f"lists of {count_of(len(encoder.tags), 'tag')}, an indicator each"
-        ),
-        encoder.feature_names,
-        encoder,
-        encoder.of_marks(marks),
-        cells=marks[:, :20].toarray(),
-        is_ordered=False,
-        worth=min(len(encoder.tags), MANY_COLUMNS) / 2,
-        spacing=1,
-    )
+    encoder = TagEncoder(names, separator, tuple(tags))
+    marks = encoder.indicators(table, Notes())
+    if len(tags) > _MOST_INDICATORS:
+        encoder = replace(encoder, composition=Composition.fit(marks, table.row_order))
+    features = f"{name} " if encoder.composition else [f"{name}={tag}" for tag in tags]
+    text = f"lists of {count_of(len(tags), 'tag')}, an indicator each"
+    part = job.part(encoder, "tags", text, features)
+    part.cells, part.is_ordered = marks[job.rows][:, :20].toarray(), False
+    part.spacing, part.worth = 1, min(len(tags), MANY_COLUMNS) / 2
+    return part

@@ -3,7 +3,7 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,18 +15,14 @@ from ltmr_core.readers.lines import count_words
 from ltmr_core.wording import count_of, listed
 
 _MOST_FITTED = 20_000
-_FEWEST_TEXTS, _LEAST_SHARE = 8, 0.01  # that a sentence is in, to recur
+_MOST_SEARCHED = 1_500_000  # characters, for footers
+_RUN = 7  # words. A longer sentence is looked for in runs, since a footer may lack its full stop.
+_FEWEST_TEXTS, _LEAST_SHARE = 8, 0.01  # that a run is in, to recur
 _OWN_WORDS = 3  # that its texts usually have beside it; with fewer, it is what they say
 _STOCK_SHARE = 0.02  # of the rows give a stock answer,
 _STOCK_FACTOR = 8  # and so many times as many as give the usual text
 
-_TAGS = (
-    "a|b|i|u|p|br|hr|em|h[1-6]|ul|ol|li|td|th|tr|div|img|pre|sub|sup|big|span|font|code|html|head"
-    "|body|meta|link|small|table|tbody|thead|center|strong|section|article|figure|blockquote|o:p"
-)
-_TAG = re.compile(
-    rf"(?is)<(style|script)\b.*?</\1>|<!--.*?-->|</?(?:{_TAGS}|!doctype)(?:\s[^<>]*)?/?>"
-)
+_TAG = re.compile(r"(?is)<(style|script)\b.*?</\1>|<!--.*?-->|<[/!]?[a-z][\w:-]*(?:\s[^<>]*)?/?>")
 _BLOCK = re.compile(r"(?i)</?(?:p|br|hr|div|li|tr|h\d)\b")
 _IS_HTML = re.compile(r"""(?i)</\w[\w:]*>|<br ?/?>|<\w+ [\w-]+=["'\w]""")  # not only about <div>
 _ENTITY = re.compile(r"&#?\w{2,8};")
@@ -36,7 +32,7 @@ _OTHER_MARKUP = re.compile(
     r"|(?:https?://|www\.)[^\s<>]*[^\s<>.,;:!?)]|(?<![\w.+-])[\w.+-]++@[\w-]+(?:\.[\w-]+)+"
 )
 _MAY_HAVE_MARKUP = re.compile(r"[<&\[@]|://|www\.")
-_SENTENCE_END = re.compile(r"(?<=[.!?])\s+|(?<=[。！？])|\s*\n\s*")
+_SENTENCE_END = re.compile(r"(?<=[.!?])\s+|(?<=[。！？])|\s*\n\s*|\s(?:--+|\|)\s")
 
 
 @dataclass(frozen=True)
@@ -44,8 +40,8 @@ class Content:
     """What is taken out of each text, and the answers that many rows give word for word."""
 
     stop_words: tuple[str, ...] = ()  # the user's
-    boilerplate: frozenset[str] = frozenset()  # sentences, as `_gist` gives them
-    stock_answers: tuple[str, ...] = ()  # whole texts, likewise
+    boilerplate: frozenset[str] = frozenset()  # runs of words, as `_runs` gives them
+    stock_answers: tuple[str, ...] = ()  # whole texts, as `_gist` gives them
 
     @classmethod
     def fit(cls, texts: Sequence[str], stop_words: tuple[str, ...], notes: Notes) -> "Content":
@@ -56,10 +52,8 @@ class Content:
             notes.remark(f"Markup and links were taken out of {count}.")
         recurring = _boilerplate(plain)
         if recurring:
-            notes.remark(
-                f"Passed over {count_of(len(recurring), 'sentence')} that many texts have, as they "
-                f"have a footer: {listed(list(recurring.values()), 2)}."
-            )
+            examples = listed(list(dict.fromkeys(recurring.values())), 2)
+            notes.remark(f"Passed over what many texts have, as they have a footer: {examples}.")
         content = cls(stop_words, frozenset(recurring))
         answers = _stock_answers(replace(content, stop_words=()).of(plain))
         if answers:
@@ -73,7 +67,7 @@ class Content:
         """A text with nothing to take out stays as it is, and so does one with nothing else."""
         kept = [without_markup(text) or text for text in texts]
         if self.boilerplate:
-            kept = [self._without_boilerplate(text) or text for text in kept]
+            kept = [_without(self.boilerplate, text) or text for text in kept]
         if phrases := sorted(filter(None, map(str.strip, self.stop_words)), key=len, reverse=True):
             words = "|".join(map(re.escape, phrases))
             pattern = re.compile(rf"(?i)(?<!\w)(?:{words})(?!\w) ?")
@@ -86,11 +80,6 @@ class Content:
             return np.full(len(texts), -1)
         gists = list(map(_gist, replace(self, stop_words=()).of(texts)))
         return pd.Index(self.stock_answers).get_indexer(gists)
-
-    def _without_boilerplate(self, text: str) -> str:
-        sentences = _SENTENCE_END.split(text)
-        kept = [sentence for sentence in sentences if _gist(sentence) not in self.boilerplate]
-        return text if len(kept) == len(sentences) else " ".join(kept).strip()
 
 
 def without_markup(text: str) -> str:
@@ -108,20 +97,38 @@ def _gist(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+", text.casefold())) or text.strip()
 
 
+def _runs(text: str) -> Iterator[tuple[list[str], list[str]]]:
+    """Each sentence's words, and the gist of the run that begins at each word."""
+    for words in map(str.split, _SENTENCE_END.split(text)):
+        starts = range(max(len(words) - _RUN, 0) + bool(words))
+        yield words, [_gist(" ".join(words[start : start + _RUN])) for start in starts]
+
+
+def _without(runs: Set[str], text: str) -> str:
+    kept, is_changed = [], False
+    for words, found in _runs(text):
+        gone = {start + i for start, run in enumerate(found) if run in runs for i in range(_RUN)}
+        kept += [word for index, word in enumerate(words) if index not in gone]
+        is_changed |= bool(gone)
+    return " ".join(kept) if is_changed else text
+
+
 def _boilerplate(texts: Sequence[str]) -> dict[str, str]:
-    """Sentences that recur in texts which have something else to say, each with an example."""
-    split = [{_gist(s): s for s in _SENTENCE_END.split(text) if s} for text in dict.fromkeys(texts)]
-    counts = Counter(gist for sentences in split for gist in sentences)
-    least = max(_FEWEST_TEXTS, _LEAST_SHARE * len(split))
-    own_words: dict[str, list[float]] = {g: [] for g, n in counts.most_common() if n >= least}
+    """Runs that recur in texts which have something else to say, each with its sentence."""
+    texts = list(dict.fromkeys(texts))
+    texts = texts[: max(200, np.searchsorted(np.cumsum(list(map(len, texts))), _MOST_SEARCHED))]
+    found = [{run: words for words, runs in _runs(text) for run in runs} for text in texts]
+    counts = Counter(run for runs in found for run in runs)
+    least = max(_FEWEST_TEXTS, _LEAST_SHARE * len(texts))
+    own_words: dict[str, list[float]] = {run: [] for run, n in counts.most_common() if n >= least}
     examples = {}
-    for sentences in split:
-        if recurring := sentences.keys() & own_words:
-            n_words = sum(count_words(s) for gist, s in sentences.items() if gist not in recurring)
-            for gist in recurring:
-                own_words[gist].append(n_words)
-                examples[gist] = sentences[gist]
-    return {gist: examples[gist] for gist, n in own_words.items() if np.median(n) >= _OWN_WORDS}
+    for text, runs in zip(texts, found, strict=True):
+        if recurring := runs.keys() & own_words:
+            n_words = count_words(_without(recurring, text))
+            for run in recurring:
+                own_words[run].append(n_words)
+                examples[run] = " ".join(runs[run])
+    return {run: examples[run] for run, n in own_words.items() if np.median(n) >= _OWN_WORDS}
 
 
 def _stock_answers(texts: Sequence[str]) -> dict[str, str]:

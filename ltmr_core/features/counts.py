@@ -10,13 +10,12 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.data import MANY_COLUMNS, Data, NamedMatrix, Notes, Treatment
-from ltmr_core.data.numbers import name_words
+from ltmr_core.data import MANY_COLUMNS, Data, NamedMatrix, Notes
 from ltmr_core.errors import InputError
+from ltmr_core.features.amounts import stem
 from ltmr_core.features.series import are_times, is_smooth
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
 from ltmr_core.features.transforms import UnitLength
-from ltmr_core.features.units import stem
 from ltmr_core.wording import count_of, quoted
 
 FEWEST_COUNTED = 10  # columns, for a table to be taken for counts
@@ -72,7 +71,7 @@ class Composition:
 
 @dataclass(frozen=True, eq=False)
 class CountEncoder(Encoder, stored_as="counts"):
-    names: tuple[str, ...]
+    names: Names
     composition: Composition
 
     def absent(self, table: Data) -> list[str]:
@@ -89,11 +88,10 @@ class CountEncoder(Encoder, stored_as="counts"):
                     f"rows had {len(self.names):,}. Give them the same columns, in the same order."
                 )
             matrix = matrix[:, pd.Index(found.names).get_indexer(self.names)].sorted_indices()
-        values = self.composition(matrix)
-        return Encoded(values, np.zeros(len(values), dtype=bool), np.diff(matrix.indptr) > 0)
+        return Encoded(self.composition(matrix), np.diff(matrix.indptr) > 0)
 
 
-def as_counts(table: Data, names: tuple[str, ...], notes: Notes) -> NamedMatrix:
+def as_counts(table: Data, names: Names, notes: Notes) -> NamedMatrix:
     """Columns of a table as a sparse matrix, in which an empty cell is a count of 0."""
     values = table.stack(names)
     if (is_gap := ~np.isfinite(values)).any():
@@ -113,7 +111,7 @@ def find_counts(job: Fitting, names: Names) -> Iterator[Names]:
         yield ()
         return
     numeric = set(job.numeric(names))
-    likely = [name for name in names if name in numeric or job.role(name) == "sparse"]
+    likely = [name for name in names if name in numeric or job.roles[name] == "sparse"]
     if job.options.scale != "counts":
         likely = count_columns(job.table, likely) if job.options.columns is None else []
     if likely:
@@ -152,16 +150,13 @@ def count_columns(table: Data, names: list[str]) -> list[str]:
     if not ((has_depths and is_alike) or (is_many and zeros >= 0.5)):
         return []
     shares = np.median(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1), axis=0)
-    is_named_so = [bool(_OTHER_UNIT.search(" ".join(name_words(name)))) for name in some]
-    is_amount = (shares > 0.6) | (
-        np.array(is_named_so)[is_count] & ((counts > 0).mean(axis=0) > 0.9)
-    )
+    is_named_so = np.array([bool(_OTHER_UNIT.search(words_of(name))) for name in some])
+    is_amount = (shares > 0.6) | (is_named_so[is_count] & ((counts > 0).mean(axis=0) > 0.9))
     if len(names) < _WIDE and (np.abs(together[is_amount]) > 0.3).any():
         return []
     if len(some) == len(names):  # a site's altitude, say, is never 0 and ignores the total
-        is_count[is_count] = ~(
-            is_amount | ((counts > 0).all(axis=0) & (together < 0.2) & has_depths)
-        )
+        is_amount |= (counts > 0).all(axis=0) & (together < 0.2) & has_depths
+        is_count[is_count] = ~is_amount
         names = [name for name, keep in zip(names, is_count, strict=True) if keep]
     return _without_negatives(table, names)
 
@@ -210,18 +205,13 @@ def fit_counts(job: Fitting, columns: Names) -> Part:
     n_components = encoder.composition.components.shape[1]
     what = "sparse numbers" if encoder.composition.idf is None else "counts"
     text = f"{what}, normalised by row and reduced to {count_of(n_components, 'component')}"
-    name = None if columns else count_of(len(found.names), found.noun)
-    remark = (
-        f"The {count_of(len(found.names), found.noun)} hold {what}, so rows are compared by their "
-        "make-up and not by their totals."
-    )
+    size = count_of(len(found.names), found.noun)
+    remark = f"The {size} hold {what}, so rows are compared by their make-up, not by their totals."
     if found.can_be_filled_in:
         remark += " To use the numbers as they are: --scale none."
         notes.offer(remark, "Use the numbers as they are", scale="none")
     else:
         notes.remark(remark)
-    names = [f"component {index + 1}" for index in range(n_components)]
-    values = encoder.composition(found.matrix[job.rows])
-    return Part.of(
-        Treatment(columns, "counts", text, name), names, encoder, values, worth=MANY_COLUMNS
-    )
+    part = job.part(encoder, "counts", text, "component ")
+    part.vector, part.worth = None if columns else size, MANY_COLUMNS
+    return part

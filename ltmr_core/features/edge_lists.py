@@ -1,30 +1,25 @@
 """Tables with an edge in each row: how to tell one, and its graph, of one kind of node or two."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data import Data, Notes
-from ltmr_core.data.numbers import name_words
 from ltmr_core.errors import InputError
-from ltmr_core.features.edge_weights import (
-    as_similarities,
-    by_nearness,
-    holds_distances,
-    is_distance,
-    is_length,
-)
+from ltmr_core.features import edge_weights
+from ltmr_core.features.quantities import notation_of
+from ltmr_core.features.steps import words_of
 from ltmr_core.readers.header import edge_ends
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import count_of, flag_value, quoted
 
 _SUFFIXES = (".edges", ".edgelist", ".edge", ".el", ".ncol")
-_WEIGHT_WORDS = {"weight", "weights", "w", "value", "similarity", "strength", "score", "count"}
 _SAMPLE = 100_000
 _MOST_ATTRIBUTES = 6  # of an edge whose ends are not side by side
 _MOST_ANSWERS = 7
@@ -36,7 +31,6 @@ _WHAT = re.compile(
     r"\b(item|product|sku|article|club|movie|film|book|song|track|artist|course|paper|page|event"
     r"|tag|game|team|project|venue|stock ?code)s?(id)?\b"
 )
-_STRENGTH = re.compile(r"\b(weights?|rating|stars|count|plays|times|visits|strength)\b")
 _VARIABLE = re.compile(r"\b(variable|measure(ment)?|metric|parameter|question|gene|time|day)\b")
 _WIDEST_LONG_TABLE = 8
 _PAIRS_SAMPLE = 20_000
@@ -45,13 +39,10 @@ _FEWEST_OF_EITHER, _FEWEST_OF_ONE = 4, 20  # names; fewer are the levels of a ca
 _LONGEST_NAME = 8  # words, on average
 
 
-@dataclass(frozen=True, eq=False)
-class Graph:
-    kind: str
+class Graph(NamedTuple):
     frame: pd.DataFrame  # a row for each node: the data's own frame, unless that lists edges
     values: Any  # square: similarities, or for some kinds distances
     options: ReadOptions  # with each guess filled in, so that these give the same graph again
-    columns: tuple[str, ...] = ()  # of the data, that `values` came from
     name_column: str | None = None
     label_column: str | None = None
     bipartite_keys: pd.Index | None = None  # each node's side and name, the same in any file
@@ -64,12 +55,14 @@ def why_edges(table: Data) -> str | None:
         return None
     if table.name.lower().removesuffix(".gz").endswith(_SUFFIXES):
         return "by the name of the file"
-    ends, is_narrow = edge_ends(names), len(names) <= 3 or all(map(is_length, names[2:]))
+    is_narrow = len(names) <= 3 or all(map(edge_weights.is_length, names[2:]))
+    ends = edge_ends(names)
     if ends and all(_could_be_nodes(table, names[end]) for end in ends):
         if _are_ends(table, names[ends[0]], names[ends[1]]):
             return "by the names of its columns"
     elif is_narrow and all(column.role == "text" for column in table.columns[:2]):
-        if _share_nodes(table, *names[:2]) and not _are_answers(table, *names[:2]):
+        are_nodes = _could_be_nodes(table, names[0]) and not _are_answers(table, *names[:2])
+        if are_nodes and _share_nodes(table, *names[:2]):
             return "because its first two columns name the same things"
     elif len(names) <= 3 and "x" not in map(str.lower, names) and _are_numbered_pairs(table, names):
         return "because its rows are distinct pairs of nodes, numbered without gaps"
@@ -81,16 +74,12 @@ def might_be_edges(table: Data) -> bool:
     names = list(table.frame.columns)
     if table.headers is not None or len(names) not in (2, 3) or len(table.frame) < 10:
         return False
-    if not all(_could_be_nodes(table, name) for name in names[:2]):
-        return False
-    return table.frame[names[0]].nunique() < len(table.frame) / 2 and _share_nodes(
-        table, *names[:2]
-    )
+    are_nodes = all(_could_be_nodes(table, name) for name in names[:2])
+    recur = table.frame[names[0]].nunique() < len(table.frame) / 2
+    return are_nodes and recur and _share_nodes(table, *names[:2])
 
 
 def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
-    from scipy import sparse
-
     used = _choose_columns(table, options)
     names = [_node_names(table, name) for name in used[:2]]
     is_bipartite = _are_two_kinds(table, used[:2], options)
@@ -104,13 +93,12 @@ def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
     whole = (pairs >= 0).all(axis=1) & ~np.isnan(weights)
     _report_incomplete(table, whole, notes)
     _report_lookalikes(nodes, notes)
-    shape = (len(nodes), len(nodes))
     settled = replace(options, kind="edges", columns=tuple(used), bipartite=is_bipartite)
     pairs, weights = pairs[whole], weights[whole]
-    are_distances = len(used) == 3 and holds_distances(used[2], pairs, weights, settled, notes)
+    are_distances = bool(used[2:]) and edge_weights.holds_distances(pairs, weights, settled, notes)
     if are_distances:
-        pairs, weights = by_nearness(pairs, weights, used[2])
-    directed = sparse.csr_array((weights, tuple(pairs.T)), shape=shape)
+        pairs, weights = edge_weights.by_nearness(pairs, weights, used[2])
+    directed = sparse.csr_array((weights, tuple(pairs.T)), shape=(len(nodes), len(nodes)))
     frame, keys = pd.DataFrame({"node": nodes}), None
     if is_bipartite:
         frame["kind"] = np.where(frame["node"].isin(starts), *used[:2])
@@ -122,9 +110,8 @@ def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
         )
     if are_distances and not options.directed:
         directed = directed.maximum(directed.T)
-    values = as_similarities(directed, options, notes)
-    settled = replace(settled, distances=are_distances)
-    return Graph("edges", frame, values, settled, tuple(used), "node", bipartite_keys=keys)
+    values = edge_weights.as_similarities(directed, options, notes)
+    return Graph(frame, values, replace(settled, distances=are_distances), "node", None, keys)
 
 
 def _are_two_kinds(table: Data, ends: list[str], options: ReadOptions) -> bool:
@@ -165,8 +152,10 @@ def _report_lookalikes(nodes: pd.Index, notes: Notes) -> None:
 
 
 def _could_be_nodes(table: Data, name: str) -> bool:
+    """Not fractions, nor bands or times of day, which two columns of a table may share too."""
     if name not in table.numbers:
-        return True
+        found = (notation_of(table, (name,), kind) for kind in ("band", "cycle"))
+        return {"bands", "clock"}.isdisjoint(found)
     values = table.numbers[name].values
     return not (values != np.round(values))[~np.isnan(values)].any()
 
@@ -224,13 +213,9 @@ def _choose_columns(table: Data, options: ReadOptions) -> list[str]:
         ends = edge_ends(names)
         if not ends and len(names) > 2 and table.headers and not table.headers[0]:
             names = names[1:]  # a saved index
-        used = [names[end] for end in ends] if ends else names[:2]
-        if not ends:
-            used = _unnamed_ends(table, names)
+        used = [names[end] for end in ends] if ends else _unnamed_ends(table, names)
         others = [name for name in names if name in table.numbers and name not in used]
-        weights = [name for name in others if _WEIGHT_WORDS.intersection(name_words(name))]
-        weights = weights or list(filter(is_strength, others))
-        weights = weights or list(filter(is_distance, others))
+        weights = [n for said in edge_weights.NAMED for n in others if said.search(words_of(n))]
         roles = {column.name: column.role for column in table.columns}
         if table.headers is None or (len(others) == 1 and roles[others[0]] == "feature"):
             weights = others
@@ -274,7 +259,7 @@ def _report_incomplete(table: Data, whole: Bools, notes: Notes) -> None:
 
 def are_named_as_two_kinds(first: str, second: str) -> bool:
     """Then user 7 is not item 7. The 7 of `follower` and of `followed` is one node."""
-    one, other = (" ".join(name_words(name)) for name in (first, second))
+    one, other = map(words_of, (first, second))
     kinds = [(bool(_WHO.search(words)), bool(_WHAT.search(words))) for words in (one, other)]
     return sorted(kinds) == [(False, True), (True, False)]
 
@@ -309,13 +294,9 @@ def holds_only_pairs(table: Data) -> bool:
     others = [column for column in table.columns if column.name not in pair]
     return all(
         column.role in ("date", "index", "id", "constant", "empty")
-        or (column.is_numeric and is_strength(column.name))
+        or (column.is_numeric and edge_weights.STRENGTH.search(words_of(column.name)))
         for column in others
     )
-
-
-def is_strength(name: str) -> bool:
-    return bool(_STRENGTH.search(" ".join(name_words(name))))
 
 
 def remark_on_long_table(table: Data, notes: Notes) -> bool:
@@ -345,7 +326,7 @@ def remark_on_long_table(table: Data, notes: Notes) -> bool:
 
 def _is_variable(table: Data, name: str) -> bool:
     is_date = any(column.role == "date" for column in table.columns if column.name == name)
-    return is_date or bool(_VARIABLE.search(" ".join(name_words(name))))
+    return is_date or bool(_VARIABLE.search(words_of(name)))
 
 
 def offer_pairs(table: Data, notes: Notes) -> None:
@@ -355,7 +336,7 @@ def offer_pairs(table: Data, notes: Notes) -> None:
         return
     head, roles = table.frame.head(_PAIRS_SAMPLE), {c.name: c.role for c in table.columns}
     are_many = min(head[name].nunique() for name in pair) >= _FEWEST_OF_ONE
-    is_named_id = any("id" in name_words(name) for name in pair)
+    is_named_id = any("id" in words_of(name).split() for name in pair)
     has_text = not all(name in table.numbers for name in pair)  # 007 may be an amount, padded
     are_names = has_text and (are_many or any(roles[name] == "id" for name in pair))
     if are_named_as_two_kinds(*pair) or is_named_id or are_names:

@@ -5,21 +5,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import Notes
-from ltmr_core.data.numbers import name_words
 from ltmr_core.errors import InputError
+from ltmr_core.features.steps import words_of
 from ltmr_core.limits import MAX_EDGES
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import quoted
 
 N_NEAREST = 8, 20  # the nearest fifth of a node's distances become edges, within these bounds
 
+_WEIGHT = re.compile(r"\b(weights?|w|value|similarity|strength|score|count)\b")
+STRENGTH = re.compile(r"\b(weights?|rating|stars|count|plays|times|visits|strength)\b")
 _DISTANCE = re.compile(
     r"\b(dist|distances?|dissimilarity|divergence|km|kilomet(er|re)s|miles|met(er|re)s|latency|rtt"
     r"|rmsd|(travel|drive|driving|walk|walking) (time|minutes)|entfernung|distanz|distancia)\b"
 )
+NAMED = _WEIGHT, STRENGTH, _DISTANCE  # what an edge's number may be called, the likeliest first
 # The minutes of a journey part two towns, and the minutes of their calls join two people.
 _EITHER = re.compile(r"\b(mins?|minutes|secs?|seconds|hours|duration|time|cost|length)\b")
 _FEWEST_TRIANGLES = 20
@@ -27,22 +31,30 @@ _MOST_SHORTCUTS = 0.1  # of the triangles; random numbers make half of them so
 _WEAKEST = 1e-6  # so that the longest edge still links its ends
 
 
-def is_distance(name: str) -> bool:
-    return bool(_DISTANCE.search(" ".join(name_words(name))))
-
-
 def is_length(name: str) -> bool:
     """Whether the name could be a distance's."""
-    return is_distance(name) or bool(_EITHER.search(" ".join(name_words(name))))
+    return any(said.search(words_of(name)) for said in (_DISTANCE, _EITHER))
 
 
-def holds_distances(
-    name: str, pairs: Ints, values: Floats, options: ReadOptions, notes: Notes
-) -> bool:
-    """Whether a larger number in this column means farther apart, and not more strongly linked."""
-    if options.distances is not None or not is_length(name):
-        return bool(options.distances)
-    is_likely = is_distance(name) or not (options.bipartite or _has_shortcuts(pairs, values))
+def holds_distances(pairs: Ints, values: Floats, options: ReadOptions, notes: Notes) -> bool:
+    """Whether a larger number in the third column means farther apart, not more strongly linked.
+
+    If its name does not say, the triangles do: no side is longer than the other two together.
+    """
+    if options.distances is not None:
+        return options.distances
+    words = words_of(name := (options.columns or ())[2])
+    if is_length(name):
+        shortcuts = _shortcuts(pairs, values)
+        are_many = len(shortcuts) >= _FEWEST_TRIANGLES and shortcuts.mean() > _MOST_SHORTCUTS
+        is_likely = _DISTANCE.search(words) or not (options.bipartite or are_many)
+    else:
+        low, high = np.quantile(values, [0.1, 0.9])  # numbers of one size make no shortcuts either
+        if any(said.search(words) for said in NAMED) or not 0 < 3 * low < high:
+            return False
+        shortcuts = _shortcuts(pairs, values)
+        if not (is_likely := len(shortcuts) >= 5 * _FEWEST_TRIANGLES and shortcuts.mean() < 0.01):
+            return False
     if is_likely and values.min() >= 0:
         notes.offer(
             f"{quoted(name)} was read as a distance, so near nodes are linked most strongly. "
@@ -60,16 +72,15 @@ def holds_distances(
     return False
 
 
-def _has_shortcuts(pairs: Ints, values: Floats) -> bool:
-    """Whether many triangles have one side longer than the others together, as distances do not."""
+def _shortcuts(pairs: Ints, values: Floats) -> Bools:
+    """Of some triangles, whether one side is longer than the others together."""
     edges = pd.DataFrame({"a": pairs.min(axis=1), "b": pairs.max(axis=1), "ab": values})
     edges = edges[edges.a < edges.b].groupby(["a", "b"], as_index=False).ab.mean()
     # Each edge with the next of the same node, closed by a third edge if there is one.
     corners = edges.assign(c=edges.b.shift(-1), ac=edges.ab.shift(-1))[edges.a == edges.a.shift(-1)]
     closing = edges.set_axis(["b", "c", "bc"], axis=1)
     sides = corners.astype({"c": int}).merge(closing)[["ab", "ac", "bc"]].to_numpy()
-    is_cut_short = 2 * sides.max(axis=1, initial=0) > 1.05 * sides.sum(axis=1)
-    return len(sides) >= _FEWEST_TRIANGLES and bool(is_cut_short.mean() > _MOST_SHORTCUTS)
+    return 2 * sides.max(axis=1, initial=0) > 1.05 * sides.sum(axis=1)
 
 
 def by_nearness(pairs: Ints, distances: Floats, name: str) -> tuple[Ints, Floats]:
@@ -135,8 +146,6 @@ def without_negatives(matrix: Any, what: str, notes: Notes) -> Any:
 
 def _undirected(listed: Any, notes: Notes) -> Any:
     """An edge that is listed in both directions is one edge, with the mean of the two weights."""
-    from scipy import sparse
-
     listings = (listed > 0).astype(float)
     matrix = (listed + listed.T).multiply((listings + listings.T).power(-1))
     if (listed.multiply(listings.T) != listed.T.multiply(listings)).nnz:
@@ -168,8 +177,6 @@ def _shared_ends(listed: Any, notes: Notes) -> Any:
 
     After the degree-discounted symmetrisation of Satuluri and Parthasarathy (2011).
     """
-    from scipy import sparse
-
     degrees = np.concatenate([np.diff(listed.indptr), np.bincount(listed.indices)])
     if (n_pairs := int((degrees.astype(float) ** 2).sum())) > MAX_EDGES:
         raise InputError(

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import UNASSIGNED, Column, Data, Notes, Numbers
 from ltmr_core.errors import InputError
-from ltmr_core.features.steps import Encoded, Recoding, Step
+from ltmr_core.features.steps import Encoded, Fitting, Recoding, Step
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import count_of, listed, quoted
 
@@ -25,57 +26,59 @@ _FEWEST_SHARING = 3  # columns with one near code
 _MOST_COLUMNS = 2000  # of a questionnaire
 
 
-def judge_gaps(
-    table: Data, steps: Sequence[Step], encoded: list[Encoded], options: ReadOptions, notes: Notes
-) -> tuple[bool, int]:
+def judge_gaps(job: Fitting, steps: Sequence[Step], encoded: Sequence[Encoded]) -> tuple[bool, int]:
     """Whether gaps are filled, and how many rows are incomplete. The user is told."""
-    has_value = np.logical_or.reduce([found.has_value for found in encoded])
-    has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
-    incomplete, missing = np.flatnonzero(has_gap | ~has_value), options.missing
+    table, missing, notes = job.table, job.options.missing, job.notes
+    has_value, has_gap = _values_and_gaps(encoded)
+    incomplete = np.flatnonzero(has_gap | ~has_value)
     if not has_gap.any():
-        is_told = steps[0].treatment.how in ("text", "picture") and len(steps) == 1
-        if len(incomplete) and not is_told and missing != "keep":
-            what = _rows_have(table, incomplete, "no answer and no count at all")
-            notes.remark(f"{what} Such rows {_STAY}")
+        if len(incomplete) and missing != "keep" and (lack := steps[0].encoder.lack):
+            notes.remark(f"{_rows_have(table, incomplete, lack)} Such rows {_STAY}")
         return missing != "skip", len(incomplete)
     gappy = (step for step, found in zip(steps, encoded, strict=True) if found.has_gap.any())
     names = [name for step in gappy for name in step.treatment.columns]
-    numeric = [name for name in names if name in table.numbers]
-    n_known = {name: np.isfinite(table.numbers[name].values).sum() for name in numeric}
-    numeric = [name for name in numeric if n_known[name] < len(has_gap)]
+    n_known = {n: np.isfinite(table.numbers[n].values).sum() for n in names if n in table.numbers}
+    numeric = [name for name, count in n_known.items() if count < len(has_gap)]
     if missing == "auto":
         _refuse_infinity(table, numeric)
     report_strays(table, numeric, notes)
-    is_costly = (has_value & has_gap).mean() > MOST_SKIPPED
-    fills = is_costly if missing == "auto" else missing != "skip"
-    usable = has_value & all(n_known.values()) if fills else has_value & ~has_gap
-    if not usable.any():
+    would_go = (has_value & has_gap).mean()
+    fills = would_go > MOST_SKIPPED if missing == "auto" else missing != "skip"
+    if not (has_value & all(n_known.values()) if fills else has_value & ~has_gap).any():
         worst = min(n_known, key=n_known.__getitem__, default=names[0])
         raise InputError(
             f"Every row has a missing value (empty or NaN), most often in {quoted(worst)}. "
             "Leave that column out, or fill in the missing values."
         )
-    found = _rows_have(table, incomplete, "a missing value (empty or NaN)")
+    fate = f"Such rows {_STAY} Fill in missing values to cluster them too."
     if fills:
-        n_empty = 0 if missing == "keep" else int((~usable).sum())
-        empty = f" Rows with no value at all ({n_empty:,}) {_STAY}" if n_empty else ""
-        why = " Leaving those rows out would lose too many; --missing skip does that."
-        why *= missing == "auto"
-        notes.remark(f"{found} Each gap was filled with the median of its column.{empty}{why}")
-    else:
-        notes.remark(f"{found} Such rows {_STAY} Fill in missing values to cluster them too.")
-    return bool(fills or (missing == "auto" and not (has_value & has_gap).any())), len(incomplete)
+        fate = "Each gap was filled with the median of its column."
+        if missing != "keep" and not has_value.all():
+            fate += f" Rows with no value at all ({(~has_value).sum():,}) {_STAY}"
+        if missing == "auto":
+            fate += " Leaving those rows out would lose too many; --missing skip does that."
+    notes.remark(f"{_rows_have(table, incomplete, 'a missing value (empty or NaN)')} {fate}")
+    return bool(fills or (missing == "auto" and not would_go)), len(incomplete)
 
 
-def report_new_gaps(
-    table: Data, has_gap: Bools, has_value: Bools, fills: bool, notes: Notes
-) -> None:
+def usable_rows(
+    table: Data, encoded: Sequence[Encoded], options: ReadOptions, fills: bool, notes: Notes
+) -> Bools:
+    """Once `judge_gaps` has decided. The remarks are worded for new rows."""
+    has_value, has_gap = _values_and_gaps(encoded)
+    has_value = has_value | (options.missing == "keep")
     if len(rows := np.flatnonzero(has_gap & has_value)):
         filled = "Each gap was filled with the median of the fitted rows."
-        outcome = filled if fills else f"As in the fit, such rows {_STAY}"
-        notes.remark(f"{_rows_have(table, rows, 'a missing value')} {outcome}")
+        fate = filled if fills else f"As in the fit, such rows {_STAY}"
+        notes.remark(f"{_rows_have(table, rows, 'a missing value')} {fate}")
     if len(rows := np.flatnonzero(~has_value)):
         notes.remark(f"{_rows_have(table, rows, 'no known value')} Such rows {_STAY}")
+    return has_value if fills else has_value & ~has_gap
+
+
+def _values_and_gaps(encoded: Sequence[Encoded]) -> tuple[Bools, Bools]:
+    _, has_value, has_gap = zip(*encoded, strict=True)
+    return reduce(np.logical_or, has_value), reduce(np.logical_or, has_gap)
 
 
 def _rows_have(table: Data, rows: Ints, what: str) -> str:
@@ -117,11 +120,8 @@ def _refuse_infinity(table: Data, features: list[str]) -> None:
 def report_strays(table: Data, features: Sequence[str], notes: Notes) -> None:
     found = []
     for name in features:
-        infinite = np.flatnonzero(np.isinf(table.numbers[name].values))
-        for rows, what in (
-            (infinite, "is infinity"),
-            (_stray_rows(table, name), "is not a number"),
-        ):
+        infinite, strays = np.isinf(table.numbers[name].values), _stray_rows(table, name)
+        for rows, what in ((np.flatnonzero(infinite), "is infinity"), (strays, "is not a number")):
             if len(rows):
                 more = f", like {len(rows) - 1:,} more there" if len(rows) > 1 else ""
                 found.append(
@@ -135,7 +135,7 @@ def report_strays(table: Data, features: Sequence[str], notes: Notes) -> None:
 
 @dataclass(frozen=True, eq=False)
 class MissingCodes(Recoding, stored_as="missing codes"):
-    codes: dict[str, tuple[int, ...]]  # by column
+    codes: dict[str, tuple[float, ...]]  # by column
 
     @classmethod
     def find(cls, table: Data, names: list[str]) -> "MissingCodes":
@@ -150,9 +150,11 @@ class MissingCodes(Recoding, stored_as="missing codes"):
         n_off = Counter(code for found in near.values() for code in found)
         n_on = Counter(code for name, scale in scales.items() for code in scale - near[name])
         shared = {code for code, n in n_off.items() if n >= max(_FEWEST_SHARING, 2 * n_on[code])}
-        codes = {name: (levels[name] & _FAR_CODES) | (near[name] & shared) for name in scales}
-        codes |= {
-            name: far_codes(table.numbers[name].values) for name in names if name not in scales
+        codes = {
+            name: (levels[name] & _FAR_CODES) | (near[name] & shared)
+            if name in scales
+            else far_codes(table.numbers[name].values)
+            for name in names
         }
         return cls({name: tuple(sorted(found)) for name, found in codes.items() if found})
 
@@ -164,10 +166,10 @@ class MissingCodes(Recoding, stored_as="missing codes"):
                 values = np.where(is_code, np.nan, numbers.values)
                 changed[name] = Numbers(values, numbers.missing | is_code)
                 n_cells += int(is_code.sum())
-                seen.update(numbers.values[is_code].astype(int).tolist())
+                seen.update(numbers.values[is_code].tolist())
         if changed:
             notes.offer(
-                f"{' or '.join(map(str, sorted(seen)))} lies off the scale of "
+                f"{' or '.join(f'{code:g}' for code in sorted(seen))} lies off the scale of "
                 f"{listed(list(changed), 3)}, and was taken for no answer "
                 f"({count_of(n_cells, 'cell')}). To use it as a number: --treat COLUMN=standard.",
                 "Use the codes as numbers",
@@ -176,9 +178,11 @@ class MissingCodes(Recoding, stored_as="missing codes"):
         return table.with_numbers(changed)
 
 
-def far_codes(values: Floats) -> frozenset[int]:
+def far_codes(values: Floats) -> frozenset[float]:
     """A usual code that lies further beyond a column's other values than those are wide."""
-    ends = {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))} & _BEYOND_AMOUNTS
+    ends = {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}
+    ends = {end for end in ends if np.trunc(end) in _BEYOND_AMOUNTS}
+    ends = {end for end in ends if not end % 1 or (values == end).sum() > 2}  # as -999.25 recurs
     rest = np.unique(values[np.isfinite(values) & ~np.isin(values, list(ends))] if ends else ())
     if len(rest) < 2:
         return frozenset()
@@ -186,7 +190,7 @@ def far_codes(values: Floats) -> frozenset[int]:
     # 999 may be a true price, so it takes more.
     is_varied = len(rest) >= _HIGHEST_ANSWER
     above = {end for end in ends if is_varied and end > max(0, rest[-1] + 3 * np.ptp(rest))}
-    return frozenset(map(int, below | above))
+    return frozenset(below | above)
 
 
 def _few_whole_values(values: Floats) -> frozenset[int]:

@@ -10,18 +10,11 @@ from ltmr_core.arrays import Floats
 from ltmr_core.data import Data, Notes
 from ltmr_core.data.building import WIDE
 from ltmr_core.errors import InputError
-from ltmr_core.features.edge_lists import (
-    Graph,
-    as_edges,
-    holds_only_pairs,
-    might_be_edges,
-    offer_pairs,
-    remark_on_long_table,
-    why_edges,
-)
+from ltmr_core.features import edge_lists
+from ltmr_core.features.edge_lists import Graph
 from ltmr_core.features.edge_weights import as_similarities, without_negatives
-from ltmr_core.features.prose import prose_columns
-from ltmr_core.features.selection import choose_label_column
+from ltmr_core.features.kinds import choose_label_column
+from ltmr_core.features.texts import prose_columns
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import count_of, quoted
 
@@ -45,15 +38,15 @@ def guess_kind(table: Data, options: ReadOptions, notes: Notes) -> str:
         return "points"  # sentences are no names of nodes
     if found := guess_matrix(table, options):
         kind, why = found
-    elif evidence := why_edges(table):
+    elif evidence := edge_lists.why_edges(table):
         kind, why = "edges", evidence
-    elif len(options.columns or ()) != 1 and holds_only_pairs(table):
+    elif len(options.columns or ()) != 1 and edge_lists.holds_only_pairs(table):
         kind, why = "edges", "because its rows pair the names in two columns"
     else:
-        if might_be_edges(table):
+        if edge_lists.might_be_edges(table):
             notes.remark("The rows were read as points. If they are edges, choose that kind.")
-        elif options.columns is None and not remark_on_long_table(table, notes):
-            offer_pairs(table, notes)
+        elif options.columns is None and not edge_lists.remark_on_long_table(table, notes):
+            edge_lists.offer_pairs(table, notes)
         return "points"
     if kind != "edges" and options.columns and len(options.columns) != len(table.frame):
         return "points"
@@ -68,7 +61,7 @@ def as_graph(table: Data, kind: str, options: ReadOptions, notes: Notes) -> Grap
     if table.lists_edges:
         return _as_network(table, kind, options, notes)
     if kind == "edges" and table.matrix is None:
-        return as_edges(table, options, notes)
+        return edge_lists.as_edges(table, options, notes)
     return _as_matrix(table, kind, options, notes)
 
 
@@ -96,7 +89,7 @@ def _of_rows(
         name_column=names or "",
         label_column=labels or "",
     )
-    return Graph(kind, table.frame, values, settled, tuple(used), names, labels)
+    return Graph(table.frame, values, settled, names, labels)
 
 
 def guess_matrix(table: Data, options: ReadOptions) -> tuple[str, str] | None:

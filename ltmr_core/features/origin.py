@@ -1,15 +1,13 @@
 """Where prepared numbers came from, and the way back to the user's own rows and columns."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
-from scipy import sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import (
@@ -18,28 +16,24 @@ from ltmr_core.data import (
     UNASSIGNED,
     WRITTEN_NAMES,
     Column,
-    ColumnGroup,
     Data,
     Guess,
     NamedMatrix,
     Notes,
-    Treatment,
 )
-from ltmr_core.data.building import as_column, from_memory
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import NumberEncoder
 from ltmr_core.features.categories import MOST_LEVELS, TagEncoder, as_category, find_category
 from ltmr_core.features.counts import as_counts
+from ltmr_core.features.edge_lists import Graph
 from ltmr_core.features.matrices import KIND_NAMES
-from ltmr_core.features.preparation import Preparation
-from ltmr_core.features.quantities import NotationEncoder
-from ltmr_core.features.schema import Schema
-from ltmr_core.features.steps import Step
+from ltmr_core.features.prepared import Prepared, Variable
+from ltmr_core.features.quantities import NOTATIONS, NotationEncoder
+from ltmr_core.features.steps import Names, vector_names
 from ltmr_core.features.texts import TextColumns
-from ltmr_core.features.vectors import read_vector, vector_names
-from ltmr_core.readers.options import SCALES, ReadOptions
+from ltmr_core.features.vectors import read_vector
 
-Described = tuple[str, str, NDArray[Any], bool]  # the fields of a `Variable`
+if TYPE_CHECKING:
+    from ltmr_core.features.preparation import Preparation
 
 _NO_YES = np.array(["no", "yes"], dtype=object)
 _NOT_AMOUNTS = ("id", "index", "date", "text", "vector", "empty")
@@ -48,43 +42,40 @@ _NOT_AMOUNTS = ("id", "index", "date", "text", "vector", "empty")
 @dataclass(frozen=True, eq=False)
 class Origin:
     source: Data
-    preparation: Preparation
+    preparation: "Preparation"
     frame: pd.DataFrame  # a row for each row or node: the source's own, unless that lists edges
     bipartite_keys: pd.Index | None = None  # each node's side and name, the same in any file
 
     @classmethod
-    def of(
-        cls,
-        kind: str,
-        values: Any,
-        features: tuple[str, ...],
-        truth: NDArray[Any] | None,
-        names: NDArray[Any] | None,
-    ) -> "Origin":
-        """Of numbers that are taken as they are."""
-        source = _as_data(values, features, truth, names)
-        options = ReadOptions(
-            kind=kind,
-            scale="none",
-            columns=features or None,
-            name_column="" if names is None else "name",
-            label_column="" if truth is None else "label",
-        )
-        steps = []
-        if kind == "points":
-            medians = np.median(source.stack(features), axis=0)
-            treatment = Treatment(features, "none", SCALES["none"].lower())
-            steps.append(Step(treatment, features, NumberEncoder(features, medians)))
-        preparation = Preparation(
-            kind=kind,
-            options=options,
-            schema=Schema.of(source, options, features),
-            columns=source.columns,
-            name_column=options.name_column or None,
-            label_column=options.label_column or None,
-            steps=tuple(steps),
-        )
-        return cls(source, preparation, source.frame)
+    def of_graph(cls, source: Data, fitted: "Preparation", graph: Graph) -> Prepared:
+        origin, every = cls(source, fitted, graph.frame, graph.bipartite_keys), len(graph.frame)
+        columns = graph.options.columns or ()
+        return origin.prepared(graph.values, columns, np.ones(every, bool), graph.values)
+
+    def prepared(self, values: Any, features: Names, usable: Bools, unclipped: Any) -> Prepared:
+        fitted = self.preparation
+
+        def text(column: str | None) -> NDArray[Any] | None:
+            if column is None or column not in self.frame:
+                return None
+            is_source = self.frame is self.source.frame
+            cells = self.source.text(column) if is_source else self.frame[column]
+            return cells.to_numpy(object)[usable]
+
+        return Prepared(
+            name=self.source.name,
+            kind=fitted.kind,
+            read=self,
+            usable=usable,
+            values=values,
+            unclipped=unclipped,
+            features=features,
+            names=text(fitted.name_column),
+            truth=text(fitted.label_column),
+            name_column=fitted.name_column,
+            label_column=fitted.label_column,
+            remarks=(*self.source.notes.remarks, *fitted.remarks),
+        ).hiding(fitted.excluded)
 
     @property
     def guesses(self) -> tuple[Guess, ...]:
@@ -92,17 +83,38 @@ class Origin:
         what = "a graph" if self.source.lists_edges else KIND_NAMES[kind]
         return *self.source.notes.guesses, Guess("kind", kind, f"read as {what}")
 
-    def variables(self, usable: Bools, skipped: Collection[str]) -> list[Described]:
+    def variables(self, usable: Bools, skipped: Collection[str]) -> list[Variable]:
+        """The user's columns, in their order. A list of tags is a column for each tag."""
         if self.frame is not self.source.frame:
             return []
-        fitted = self.preparation
+        fitted, rows = self.preparation, slice(None) if usable.all() else usable
         table = fitted.recoded(self.source, Notes())
-        return _variables(table, fitted.columns, fitted.steps, usable, skipped)
-
-    def contents(self) -> dict[str, Callable[[Any], list[str]]]:
-        """For each clustered column of texts, what takes out their markup, footers and the like."""
-        encoders = [s.encoder for s in self.preparation.steps if isinstance(s.encoder, TextColumns)]
-        return {name: e.content.of for e in encoders if e.content for name in e.columns}
+        used = {name: done.how for done in fitted.treatments for name in done.columns}
+        found: dict[str, list[Variable]] = {name: [] for name in skipped}
+        for name, members in vector_names(table).items():
+            if not 1 < len(members) < MANY_COLUMNS and found.keys().isdisjoint(members):
+                with suppress(InputError):  # then it is shown as the text that it is
+                    values = read_vector(table, members)[rows]
+                    found |= {member: [] for member in members}
+                    found[members[0]] = [Variable(name, "vector", values, members[0] in used)]
+        for column in table.columns:
+            if (name := column.name) not in found:
+                role, values = _read(table, column, used.get(name))
+                found[name] = [Variable(name, role, values[rows], name in used)]
+        for encoder in (step.encoder for step in fitted.steps):
+            if isinstance(encoder, TextColumns) and encoder.content:
+                for name in encoder.columns:
+                    found[name] = [found[name][0]._replace(content_of=encoder.content.of)]
+            elif isinstance(encoder, TagEncoder):
+                name, marks = encoder.columns[0], encoder.indicators(table, Notes())[rows]
+                ticks = _NO_YES[marks[:, :MOST_LEVELS].toarray().astype(int).T]
+                pairs = zip(encoder.tags, ticks, strict=False)
+                found[name] = [Variable(f"{name}: {tag}", "category", x) for tag, x in pairs]
+            elif isinstance(encoder, NotationEncoder):
+                name, numbers = encoder.columns[0], encoder.read(table, Notes())[rows].T
+                units = zip(NOTATIONS[encoder.notation].units, numbers, strict=False)
+                found[name] += [Variable(f"{name} ({unit})", "number", x) for unit, x in units]
+        return [variable for column in table.columns for variable in found[column.name]]
 
     def counts(self, usable: Bools) -> NamedMatrix | None:
         found = self.source.sparse or self.source.genes
@@ -139,59 +151,6 @@ class Origin:
             number += 1
             free = f"previous_{name}_{number}"
         return free
-
-
-def _as_data(
-    values: Any, features: tuple[str, ...], truth: NDArray[Any] | None, names: NDArray[Any] | None
-) -> Data:
-    roles = dict.fromkeys(features, ("feature", "numbers"))
-    if sparse.issparse(values):
-        roles["node"] = "index", "row numbers"
-        data = Data(None, [pa.array(np.arange(values.shape[0]))], matrix=sparse.csr_array(values))
-    else:
-        values = values if values.dtype.kind == "f" else values.astype(float)
-        data = Data(None, list(values.T), blocks=(ColumnGroup(None, 0, len(features), values),))
-    cells = list(data.cells)
-    for header, column, role in (("name", names, "text"), ("label", truth, "label")):
-        if column is not None:
-            roles[header] = role, f"{header}s"
-            cells.append(as_column(column))
-    declared = dict(enumerate(roles.values()))
-    return from_memory(replace(data, headers=list(roles), cells=cells, declared=declared), Notes())
-
-
-def _variables(
-    table: Data,
-    columns: Sequence[Column],
-    steps: Sequence[Step],
-    usable: Bools,
-    skipped: Collection[str] = (),
-) -> list[Described]:
-    rows = slice(None) if usable.all() else usable
-    used = {name: step.treatment.how for step in steps for name in step.treatment.columns}
-    found: dict[str, list[Described]] = {}
-    for encoder in (step.encoder for step in steps if isinstance(step.encoder, TagEncoder)):
-        marks = encoder.indicators(table, Notes())[rows][:, :MOST_LEVELS].toarray().astype(int)
-        found[encoder.column] = [
-            (f"{encoder.column}: {tag}", "category", _NO_YES[ticked], True)
-            for tag, ticked in zip(encoder.tags, marks.T, strict=False)
-        ]
-    done = {*skipped, *found}
-    for name, members in vector_names(table).items():
-        if not 1 < len(members) < MANY_COLUMNS and done.isdisjoint(members):
-            with suppress(InputError):  # then it is shown as the text that it is
-                values = read_vector(table, members)[rows]
-                found[members[0]] = [(name, "vector", values, members[0] in used)]
-                done.update(members)
-    for column in table.columns:
-        if column.name not in done:
-            role, values = _read(table, column, used.get(column.name))
-            found[column.name] = [(column.name, role, values[rows], column.name in used)]
-    for notated in (step.encoder for step in steps if isinstance(step.encoder, NotationEncoder)):
-        name, numbers = notated.column, notated.read(table, Notes())[rows].T
-        units = zip(notated.units, numbers, strict=False)
-        found[name] += [(f"{name} ({unit})", "number", values, True) for unit, values in units]
-    return [variable for column in columns for variable in found.get(column.name, ())]
 
 
 def _read(table: Data, column: Column, how: str | None) -> tuple[str, NDArray[Any]]:

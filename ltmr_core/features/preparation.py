@@ -1,36 +1,49 @@
-"""A fitted preparation: all that was decided about some data, as plain data itself."""
+"""A preparation: all that was decided about some data, fitted once and kept as plain data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import is_
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
 
-from ltmr_core.arrays import Bools, Floats
-from ltmr_core.data import Alternative, Column, Data, Notes, Treatment
+from ltmr_core.arrays import Floats
+from ltmr_core.data import Alternative, Column, ColumnGroup, Data, Notes, Treatment
+from ltmr_core.data.building import as_column, from_memory, sparse_as_points, with_dense_columns
+from ltmr_core.data.roles import final_roles
 from ltmr_core.errors import InputError
-from ltmr_core.features import stored
-from ltmr_core.features.gaps import report_new_gaps
-from ltmr_core.features.schema import Schema
-from ltmr_core.features.steps import Encoded, Recoding, Step
-from ltmr_core.features.transforms import Transform, Winsorize
+from ltmr_core.features import gaps, stored
+from ltmr_core.features.counts import count_columns
+from ltmr_core.features.kinds import choose_label_column, choose_name_column, fit_steps
+from ltmr_core.features.matrices import as_graph, guess_kind
+from ltmr_core.features.new_rows import Schema
+from ltmr_core.features.origin import Origin
+from ltmr_core.features.prepared import Prepared
+from ltmr_core.features.series import Stretch, offer_other_readings
+from ltmr_core.features.steps import (
+    Encoded,
+    Fitting,
+    Recoding,
+    Step,
+    asked_treatments,
+    vector_names,
+)
+from ltmr_core.features.transforms import Winsorize
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.readers.options import ReadOptions
+from ltmr_core.readers.reading import Source, read_file
+from ltmr_core.wording import count_of, listed
 
 VERSION = 1  # of the stored form
-DAMAGED = "The stored preparation is damaged. Cluster the data again."
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    values: Floats  # (n_usable, n_features)
-    unclipped: Floats  # as if no cell had been winsorized; `values` itself if none was
-    usable: Bools  # the rows of the table that they hold
+_DAMAGED = "The stored preparation is damaged. Cluster the data again."
+_GUESS_ALL = ReadOptions()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Preparation:
-    kind: str  # a key of KINDS. Only points have steps: `options` say all about a graph.
+    kind: str  # of data. Only points have steps: `options` say all about a graph.
     options: ReadOptions
     schema: Schema
     columns: tuple[Column, ...]  # with their final roles
@@ -54,16 +67,12 @@ class Preparation:
             if record["version"] == VERSION:
                 return stored.from_record(record["preparation"], cls)
         except (TypeError, ValueError, KeyError, RecursionError):
-            raise InputError(DAMAGED) from None
+            raise InputError(_DAMAGED) from None
         raise InputError("The preparation was stored by a newer ltmr. Upgrade to open it.")
 
     @property
     def treatments(self) -> tuple[Treatment, ...]:
         return tuple(step.treatment for step in self.steps)
-
-    @property
-    def features(self) -> tuple[str, ...]:
-        return tuple(name for step in self.steps for name in step.names)
 
     @property
     def embeddings(self) -> Embeddings | None:
@@ -80,36 +89,235 @@ class Preparation:
             table = recoding(table, notes)
         return table
 
-    def encoded(self, table: Data, notes: Notes) -> list[Encoded]:
-        """Of a conformed table. Nothing is fitted, so no row's numbers depend on the others."""
-        table = self.recoded(table, notes)
-        return [step.encoder.encode(table, notes) for step in self.steps]
-
-    def points(self, table: Data, encoded: list[Encoded], notes: Notes) -> Points:
-        has_gap = np.logical_or.reduce([found.has_gap for found in encoded])
-        has_value = np.logical_or.reduce([found.has_value for found in encoded])
-        has_value |= self.options.missing == "keep"
-        report_new_gaps(table, has_gap, has_value, self.fills_gaps, notes)
-        usable = has_value if self.fills_gaps else has_value & ~has_gap
-        blocks = [
-            _transformed(found.values if usable.all() else found.values[usable], step.transforms)
-            for step, found in zip(self.steps, encoded, strict=True)
-        ]
-        if len(blocks) == 1:
-            return Points(*blocks[0], usable)
-        values = np.hstack([block for block, _ in blocks])
-        if all(block is unclipped for block, unclipped in blocks):
-            return Points(values, values, usable)
-        return Points(values, np.hstack([unclipped for _, unclipped in blocks]), usable)
+    def apply(self, table: Data, notes: Notes, encoded: Sequence[Encoded] = ()) -> Prepared:
+        """To a conformed table. Nothing is fitted, so no row's numbers depend on the others."""
+        if not encoded:
+            recoded = self.recoded(table, notes)
+            encoded = [step.encoder.encode(recoded, notes) for step in self.steps]
+        usable = gaps.usable_rows(table, encoded, self.options, self.fills_gaps, notes)
+        rows = slice(None) if usable.all() else usable
+        inputs = zip(encoded, self.steps, strict=True)
+        blocks, wholes = zip(*(_transformed(e.values[rows], s) for e, s in inputs), strict=True)
+        values = np.hstack(blocks) if len(blocks) > 1 else blocks[0]
+        unclipped = values if all(map(is_, blocks, wholes)) else np.hstack(wholes)
+        features = tuple(name for step in self.steps for name in step.names)
+        return Origin(table, self, table.frame).prepared(values, features, usable, unclipped)
 
 
-def _transformed(values: Floats, transforms: Sequence[Transform]) -> tuple[Floats, Floats]:
-    """With the winsorizing, and without it."""
+def _transformed(values: Floats, step: Step) -> tuple[Floats, Floats]:
+    """With the winsorizing, and without it. They are one array if it changed nothing."""
     unclipped = values
-    for transform in transforms:
+    for transform in step.transforms:
         before, values = values, transform(values)
         if not isinstance(transform, Winsorize):
             unclipped = values if unclipped is before else transform(unclipped)
         elif np.array_equal(values, before):
             values = before
     return values, unclipped
+
+
+def read_data(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL) -> Prepared:
+    """Read a file as points or as a graph.
+
+    Parameters
+    ----------
+    source
+        The file's path, or its bytes.
+    name
+        Its name, if `source` is bytes.
+    options
+        What to do in place of the guesses.
+    """
+    return prepare(read_file(source, name, options), options)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def prepare(
+    data: Data, options: ReadOptions = _GUESS_ALL, *, embeddings: Embeddings | None = None
+) -> Prepared:
+    """Fit a preparation. Texts and pictures that are among `embeddings` need no model."""
+    notes = Notes()
+    options = _without_outcome(data, options, notes)
+    if options.kind == "points" and data.matrix is not None and not data.lists_edges:
+        data = sparse_as_points(data)
+    if _needs_dense_columns(data, options):
+        data = with_dense_columns(data)
+    kind = options.kind or guess_kind(data, options, notes)
+    if kind == "points" and data.matrix is None:
+        return _prepare_points(data, options, notes, embeddings)
+    if options.by_meaning:
+        raise InputError("Only texts and pictures can be embedded. Leave out --embed and --model.")
+    graph = as_graph(data, kind, options, notes)
+    fitted = Preparation(
+        kind=str(graph.options.kind),
+        options=graph.options,
+        schema=Schema.of(data, options, ()),
+        columns=final_roles(data, graph.options.columns or ()),
+        name_column=graph.name_column,
+        label_column=graph.label_column,
+        excluded=_excluded(data, options) if graph.frame is data.frame else frozenset(),
+        remarks=tuple(notes.remarks),
+        alternatives=tuple(notes.alternatives),
+    )
+    return Origin.of_graph(data, fitted, graph)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def restore(data: Data, fitted: Preparation) -> Prepared:
+    """The fitted rows once more, with nothing guessed or fitted."""
+    try:
+        if fitted.kind != "points":
+            graph = as_graph(data, fitted.kind, fitted.options, Notes())
+            return Origin.of_graph(data, fitted, graph)
+        found = fitted.apply(data := fitted.schema.laid_out(data), Notes())
+    except InputError:
+        raise
+    except (TypeError, ValueError, LookupError):  # its parts do not fit each other, or the data
+        raise InputError(_DAMAGED) from None
+    is_whole = found.values.shape[1:] == (len(found.features),)
+    if not is_whole or [column.name for column in fitted.columns] != list(data.frame.columns):
+        raise InputError(_DAMAGED)
+    return found
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def prepare_new(data: Data, fitted: Preparation) -> Prepared:
+    """Other rows of a table of points. The remarks are about these rows alone."""
+    notes = Notes()
+    data = fitted.schema.conform(fitted.schema.laid_out(data), notes)
+    if absent := fitted.absent(data):
+        raise InputError(
+            f"The new rows lack {'a column' if len(absent) == 1 else 'columns'} that the "
+            f"clusters were found from: {listed(absent)}. They have "
+            f"{listed(list(data.frame.columns), 12)}. Add what is missing, or rename it."
+        )
+    return replace(fitted.apply(data, notes), remarks=tuple(notes.remarks))
+
+
+def as_given(given: Prepared) -> Origin:
+    """The table and the preparation of numbers that are taken as they are, such as a sample's."""
+    values, roles = given.values, dict.fromkeys(given.features, ("feature", "numbers"))
+    if sparse.issparse(values):
+        roles["node"] = "index", "row numbers"
+        data = Data(None, [as_column(np.arange(given.n_rows))], matrix=sparse.csr_array(values))
+    else:
+        values = values if values.dtype.kind == "f" else values.astype(float)
+        data = Data(None, list(values.T), blocks=(ColumnGroup(None, 0, len(roles), values),))
+    for header, column, role in (("name", given.names, "text"), ("label", given.truth, "label")):
+        if column is not None:
+            roles[header] = role, f"{header}s"
+            data.cells.append(as_column(column))
+    declared = dict(enumerate(roles.values()))
+    data = from_memory(replace(data, headers=list(roles), declared=declared), Notes())
+    options = ReadOptions(
+        kind=given.kind,
+        scale="none",
+        columns=given.features or None,
+        name_column="name" * (given.names is not None),
+        label_column="label" * (given.truth is not None),
+    )
+    return Origin(data, replace(prepare(data, options).preparation, remarks=()), data.frame)
+
+
+def _prepare_points(
+    data: Data, options: ReadOptions, notes: Notes, embeddings: Embeddings | None
+) -> Prepared:
+    job = Fitting(data, options, notes, embeddings)
+    if recoding := _recoding(job):
+        job = Fitting(recoding(data, notes), options, notes, embeddings)
+    job.labels = choose_label_column(table := job.table, options)
+    steps, encoded = zip(*fit_steps(job), strict=True)
+    fills_gaps, n_incomplete = gaps.judge_gaps(job, steps, encoded)
+    for block in table.blocks:
+        if not block.is_written:
+            size = count_of(block.stop - block.start, "column")
+            notes.remark(f"The output has every row, in order, but not the {size} of the array.")
+    if table.sparse:
+        size = count_of(len(table.sparse.names), table.sparse.noun)
+        notes.remark(f"The output has every row, in order, but not the {size}.")
+    used = {name: step.treatment.how for step in steps for name in step.treatment.columns}
+    if options.scale == "auto":
+        offer_other_readings(table, {name for name, how in used.items() if how != "counts"}, notes)
+    fitted = Preparation(
+        kind="points",
+        options=options,
+        schema=Schema.of(data, options, used),
+        columns=final_roles(table, used, job.left_out),
+        name_column=choose_name_column(table, options, job.labels),
+        label_column=job.labels,
+        excluded=_excluded(data, options),
+        recodings=(recoding,) if recoding else (),
+        steps=steps,
+        fills_gaps=fills_gaps,
+        n_incomplete=n_incomplete,
+        remarks=tuple(notes.remarks),
+        alternatives=tuple(notes.alternatives),
+    )
+    return fitted.apply(data, Notes(), encoded)
+
+
+def _recoding(job: Fitting) -> Recoding | None:
+    """Series are stretched if asked. Codes for no answer become gaps, but not among counts."""
+    table, options = job.table, job.options
+    if options.missing == "stretch":
+        return Stretch.fit(table)
+    if options.scale != "auto":
+        return None
+    in_vectors = {name for members in vector_names(table).values() for name in members}
+    names = [name for name, role in job.roles.items() if role == "feature"]
+    unasked = "auto" if options.columns is None else "off"
+    names = [n for n in names if job.asked.get(n, unasked) == "auto" and n not in in_vectors]
+    codes = gaps.MissingCodes.find(table, names)
+    return codes if codes.codes and not count_columns(table, names) else None
+
+
+def _without_outcome(table: Data, options: ReadOptions, notes: Notes) -> ReadOptions:
+    """It is excluded even if it was named among the columns, and so is any that only repeats it."""
+    if not options.outcome:
+        return options
+    name = table.find(options.outcome)
+    if twins := _twins_of(table.frame, name):
+        notes.remark(f"Left out, for saying the same as the outcome: {listed(twins)}.")
+    folded = {column.casefold() for column in (name, *twins)}
+
+    def is_other(given: str) -> bool:
+        return given.strip().casefold() not in folded
+
+    return replace(
+        options,
+        columns=options.columns and tuple(filter(is_other, options.columns)),
+        treat=[pair for pair in options.treat if is_other(pair[0])],
+        weights=[pair for pair in options.weights if is_other(pair[0])],
+        exclude=(*filter(is_other, options.exclude), name, *twins),
+    )
+
+
+def _twins_of(frame: pd.DataFrame, name: str) -> list[str]:
+    """The columns that part the rows into the same few sets, as `alive` does for `survived`."""
+    codes, levels = pd.factorize(frame[name])
+    if not 1 < len(levels) <= len(frame) / 10:
+        return []
+    return [
+        other
+        for other in frame.columns.drop(name)
+        if all(np.array_equal(pd.factorize(frame[other][:n])[0], codes[:n]) for n in (99, None))
+    ]
+
+
+def _needs_dense_columns(table: Data, options: ReadOptions) -> bool:
+    """Only counts are prepared sparse, and then as a whole."""
+    if table.sparse is None:
+        return False
+    named = {*options.exclude, *dict(options.treat + options.weights)}
+    named |= {options.label_column, options.name_column}
+    is_whole = options.columns is None and named.isdisjoint(table.sparse.names)
+    are_counts = options.scale in ("auto", "counts")
+    return not (is_whole and are_counts and options.kind in (None, "points"))
+
+
+def _excluded(table: Data, options: ReadOptions) -> frozenset[str]:
+    """What the user left out by name, unless they also chose it to name or label the rows."""
+    off = {name for name, how in asked_treatments(table, options).items() if how == "off"}
+    off |= {name for name, parts in vector_names(table).items() if off.intersection(parts)}
+    chosen = {table.find(name) for name in (options.name_column, options.label_column) if name}
+    return frozenset(off - chosen)

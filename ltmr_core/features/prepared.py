@@ -54,7 +54,7 @@ class Prepared:
     """Data that is ready to cluster. A point is a row, or a graph's node, that takes part."""
 
     name: str  # may be a user's text
-    kind: str  # a key of KINDS
+    kind: str  # points, or one of the kinds of graph
     read: "Origin | None" = None  # None for a sample or a drawing
     usable: Bools  # the rows of `frame` that are points
     values: Any  # (n_points, n_features), or a square matrix that may be sparse
@@ -106,11 +106,9 @@ class Prepared:
     @cached_property
     def origin(self) -> "Origin":
         """A sample gets one when asked: it takes pandas, which the first screen does without."""
-        from ltmr_core.features.origin import Origin
+        from ltmr_core.features.preparation import as_given
 
-        if self.whole is not None:
-            return self.whole.origin
-        return self.read or Origin.of(self.kind, self.values, self.features, self.truth, self.names)
+        return self.whole.origin if self.whole else self.read or as_given(self)
 
     @property
     def source(self) -> "Data":
@@ -232,10 +230,7 @@ class Prepared:
             whole = self.whole.all_variables
             return tuple(found._replace(values=self.of_points(found.values)) for found in whole)
         if self.read is not None:
-            skipped = self.features if self.is_graph else ()
-            found = (Variable(*each) for each in self.read.variables(self.usable, skipped))
-            contents = self.read.contents()
-            return tuple(v._replace(content_of=contents.get(v.name, list)) for v in found)
+            return tuple(self.read.variables(self.usable, self.features if self.is_graph else ()))
         numbers = () if self.is_graph else zip(self.features, self.values.T, strict=True)
         truth = [] if self.truth is None else [self.truth.astype(str).astype(object)]
         return (

@@ -8,8 +8,8 @@ import numpy as np
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data import Data, Notes, Numbers
 from ltmr_core.errors import InputError
+from ltmr_core.features.amounts import stem
 from ltmr_core.features.steps import Recoding
-from ltmr_core.features.units import stem
 from ltmr_core.wording import count_of
 
 _SHORTEST = 6

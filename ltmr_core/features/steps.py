@@ -1,39 +1,67 @@
 """A step turns some columns into features: an encoder reads them, and transforms follow."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data import Data, Notes, Treatment
+from ltmr_core.data.numbers import name_words
 from ltmr_core.features.stored import Stored
-from ltmr_core.features.transforms import Shrink, Transform, Weights, Winsorize, spread
+from ltmr_core.features.transforms import Transform
 from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.readers.options import ReadOptions
 
-MOST_FITTED_CELLS = 4_000_000
+_MOST_FITTED_CELLS = 4_000_000
 
 Names = tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Encoded:
+def words_of(name: str) -> str:
+    """For matching: "customerID" and "Customer id" both give "customer id"."""
+    return " ".join(name_words(name))
+
+
+def vector_names(table: Data) -> dict[str, Names]:
+    """Each vector of a table, and the columns that hold it."""
+    found: dict[str, Names] = {c.name: (c.name,) for c in table.columns if c.role == "vector"}
+    for block in table.blocks:
+        members = tuple(table.frame.columns[block.start : block.stop])
+        if block.name is not None and all(name in table.numbers for name in members):
+            found[block.name] = members
+    return found
+
+
+def asked_treatments(table: Data, options: ReadOptions) -> dict[str, str]:
+    """What the user has said about columns and vectors; "auto" for one that was merely chosen."""
+    chosen = dict.fromkeys((*(options.columns or ()), *dict(options.weights)), "auto")
+    said = [*chosen.items(), *options.treat, *((name, "off") for name in options.exclude)]
+    return {_exact_name(table, name): how for name, how in said}
+
+
+def _exact_name(table: Data, name: str) -> str:
+    return name if any(block.name == name for block in table.blocks) else table.find(name)
+
+
+class Encoded(NamedTuple):
     """Some columns as numbers, with a row for each row of the table."""
 
     values: Floats  # (n_rows, n_features), with any gap filled in
-    has_gap: Bools  # a number was missing: such a row is used only if gaps are filled
     has_value: Bools  # anything was known: a row for which no step says so is never used
+    has_gap: Any = np.False_  # a number was missing: such a row is used only if gaps are filled
 
 
 class Encoder(Stored):
     """Reads one kind of column, in the fitted rows and in any others."""
 
+    columns: Names
+    lack = "no answer and no count at all"  # what is said of a row without a value
+
     def absent(self, table: Data) -> list[str]:
         """The columns that it needs and `table` lacks."""
-        raise NotImplementedError
+        return [name for name in self.columns if name not in table.frame]
 
     def encode(self, table: Data, notes: Notes) -> Encoded:
         raise NotImplementedError
@@ -51,104 +79,84 @@ class Step:
     """How one column, or one group of columns, becomes features."""
 
     treatment: Treatment
-    names: tuple[str, ...]  # of the features
+    names: Names  # of the features
     encoder: Encoder
     transforms: tuple[Transform, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
+class Part:
+    """A step in the making, beside what it gives so far."""
+
+    how: str  # as in `Treatment`
+    text: str
+    names: Names  # of the features
+    encoder: Encoder
+    encoded: Encoded
+    values: Floats  # of the fitted rows, after the transforms
+    is_known: Bools  # likewise
+    transforms: list[Transform] = field(default_factory=list)
+    vector: str | None = None  # what the user calls its columns, if they have one name
+    # What `weights.weigh` goes by.
+    cells: Floats | None = None  # with NaN for a gap; None if it always counts in full
+    is_ordered: bool = True  # False if `cells` are codes
+    spacing: float = 0  # between neighbouring values, if it has few
+    worth: float | None = None  # as many columns beside others; None if it needs no more scaling
+
+    def then(self, transform: Transform, addition: str = "") -> None:
+        """The fit changes values only through here, so the step repeats exactly what it did."""
+        self.transforms.append(transform)
+        self.values = transform(self.values)
+        self.text += addition
+
+    def judge_by(self, cells: Floats) -> None:
+        self.cells = np.where(self.is_known[:, None], cells, np.nan)
+
+
 class Fitting:
-    """What the test and the encoder of every kind are handed."""
+    """The table and the user's wishes, as the test and the encoder of every kind get them."""
 
-    table: Data
-    options: ReadOptions
-    notes: Notes
-    labels: str | None  # the column of known classes
-    asked: dict[str, str]  # the user's treatments, under exact names; "auto" if merely chosen
-    weights: dict[str, float]  # likewise
-    vectors: dict[str, Names]  # each vector, and the columns that hold it
-    embeddings: Embeddings | None = None  # that need not be made again
-    found: set[str] = field(default_factory=set)  # the kinds that some column has so far
-    is_alone: bool = False  # nothing stands beside what is being fitted
+    def __init__(
+        self, table: Data, options: ReadOptions, notes: Notes, embeddings: Embeddings | None
+    ) -> None:
+        self.table, self.options, self.notes = table, options, notes
+        self.embeddings = embeddings  # those that need not be made again
+        self.roles = {column.name: column.role for column in table.columns}
+        self.asked = asked_treatments(table, options)
+        self.weights = {_exact_name(table, name): weight for name, weight in options.weights}
+        # A vector is taken apart if the user speaks of its columns one by one.
+        self.vectors = {
+            name: members
+            for name, members in vector_names(table).items()
+            if members == (name,) or self.asked.keys().isdisjoint(members)
+        }
+        # The rows to fit to, in the table's own random order. Some scales are a promise about all.
+        most = max(1000, _MOST_FITTED_CELLS // max(len(table.columns), 1))
+        self.rows = table.row_order[: most if options.scale in ("auto", "counts", "none") else None]
+        # These are filled in as the fit goes on.
+        self.labels: str | None = None  # the column of known classes
+        self.kinds: set[str] = set()  # those that some column has so far
+        self.left_out: dict[str, str] = {}  # the reason for each column that a rule left out
+        self.is_alone = False  # only one thing is fitted
+        self.n_dimensions = 1.0  # of the measurements, where those that say the same are one
 
-    @cached_property
-    def rows(self) -> Ints:
-        """Those to fit to: all, in the table's own random order, or the first of very many."""
-        if self.options.scale in ("standard", "range", "robust"):  # a promise about every row
-            return self.table.row_order
-        return self.table.some_rows(max(1000, MOST_FITTED_CELLS // len(self.table.columns)))
-
-    @cached_property
-    def _roles(self) -> dict[str, str]:
-        return {column.name: column.role for column in self.table.columns}
-
-    @cached_property
-    def n_measured(self) -> int:
-        return max(1, list(self._roles.values()).count("feature"))
-
-    def role(self, name: str) -> str:
-        return self._roles[name]
-
-    def numeric(self, names: Names) -> list[str]:
+    def numeric(self, names: Iterable[str]) -> list[str]:
         """Those that hold measurements, or any numbers if the user chose them."""
-        return [
-            name
-            for name in names
-            if self.role(name) == "feature"
-            or (name in self.asked and name in self.table.numbers and self.role(name) != "category")
-        ]
+        chosen = self.asked.keys() & self.table.numbers
+        roles = ((name, self.roles[name]) for name in names)
+        return [n for n, role in roles if role == "feature" or (n in chosen and role != "category")]
 
     def vector_of(self, columns: Names) -> str:
         """The name of the vector in these columns, or ""."""
         return next((name for name, members in self.vectors.items() if members == columns), "")
 
+    def is_asked(self, columns: Names) -> bool:
+        return not self.asked.keys().isdisjoint((*columns, self.vector_of(columns)))
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A step in the making, beside what it gives so far."""
-
-    step: Step
-    values: Floats  # of the fitted rows
-    cells: Floats | None = None  # what its weight is judged by, with NaN for a gap; None for 1
-    is_ordered: bool = True  # False if `cells` are codes
-    worth: float | None = None  # as many columns beside others; None if it needs no more scaling
-    spacing: float = 0  # between neighbouring values, if it has few
-
-    @classmethod
-    def of(
-        cls,
-        treatment: Treatment,
-        names: Sequence[str],
-        encoder: Encoder,
-        values: Floats,
-        **fields: Any,
-    ) -> "Part":
-        """`values` is what `encoder` gives for the fitted rows."""
-        return cls(Step(treatment, tuple(names), encoder), values, **fields)
-
-    def treated(self, **changes: Any) -> "Part":
-        treatment = replace(self.step.treatment, **changes)
-        return replace(self, step=replace(self.step, treatment=treatment))
-
-    def then(self, transform: Transform, addition: str = "") -> "Part":
-        """The fit changes values only through here, so the step repeats exactly what it did."""
-        step = replace(self.step, transforms=(*self.step.transforms, transform))
-        part = replace(self, step=step, values=transform(self.values))
-        return part.treated(text=step.treatment.text + addition)
-
-    def judged_as_it_is(self) -> "Part":
-        """By its values so far, and not by its cells as they came."""
-        assert self.cells is not None
-        return replace(self, cells=np.where(np.isfinite(self.cells), self.values, np.nan))
-
-    def beside_others(self) -> "Part":
-        """Scaled as a whole, which keeps its geometry, to a total variance of `worth`."""
-        if self.worth is None:
-            return self
-        part = self.then(Winsorize.fit(self.values))
-        spreads = spread(part.values)
-        if not spreads.any():
-            return part.then(Weights(np.zeros(1)))
-        size = spreads.max() * np.sqrt(((spreads / spreads.max()) ** 2).sum() / self.worth)
-        part = part.then(Shrink(float(size), (part.values / size).mean(axis=0)))
-        return replace(part, spacing=self.spacing / size)
+    def part(self, encoder: Encoder, how: str, text: str, names: Iterable[str] | str) -> Part:
+        """`names` are those of the features, or a beginning to which their numbers are added."""
+        encoded = encoder.encode(self.table, Notes())
+        if isinstance(names, str):
+            names = [f"{names}{index + 1}" for index in range(encoded.values.shape[1])]
+        values, is_known = encoded.values[self.rows], encoded.has_value[self.rows]
+        return Part(how, text, tuple(names), encoder, encoded, values, is_known)

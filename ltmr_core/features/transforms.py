@@ -15,7 +15,10 @@ SKEWED = 0.2  # nats a row that a logarithm must gain; for a log-normal amount i
 KNEE_QUANTILE = 0.1  # of the sizes that are not zero: below it asinh is linear
 SIGNED_KNEE = 3  # times the median size on the rarer side of zero: the knee is at least that
 EARTH_RADIUS = 6371.0  # km
+# Of whitening. 1/2 would lose the broad subjects. benchmarks/raw.py --parts tries others.
+EXPONENT = 1 / 8
 _NEARLY_UNIT = 1e-3
+_MOST_FITTED, _BLOCK = 20_000, 10_000  # rows
 
 
 class Transform(Stored):
@@ -50,17 +53,6 @@ class OnCircle(Transform, stored_as="on a circle"):
 
 
 @dataclass(frozen=True, eq=False)
-class Shrink(Transform, stored_as="shrink"):
-    """One divisor for all columns, which keeps their geometry."""
-
-    size: float
-    centre: Floats
-
-    def __call__(self, values: Floats) -> Floats:
-        return values / self.size - self.centre
-
-
-@dataclass(frozen=True, eq=False)
 class Rescale(Transform, stored_as="rescale"):
     """(x / 2^exponent − centre) / spread for each column, or 0 where the spread is 0.
 
@@ -86,6 +78,14 @@ class Rescale(Transform, stored_as="rescale"):
             lower, centre, upper = np.percentile(points, [25, 50, 75], axis=0)
             spread = np.where(upper - lower > 1e-100, upper - lower, extent)
         return cls(exponent, centre, np.where(extent > 0, spread, 0))
+
+    @classmethod
+    def together(cls, points: Floats, variance: float) -> "Rescale":
+        """One divisor for all columns, which keeps their geometry, to this total variance."""
+        exponent = np.frexp(np.abs(points).max(axis=1).max(keepdims=True))[1]
+        points = np.ldexp(points.astype(float), -exponent)
+        variances = points.var(axis=0) * (np.ptp(points, axis=0) > 0)
+        return cls(exponent, points.mean(axis=0), np.sqrt(variances.sum(keepdims=True) / variance))
 
     def __call__(self, points: Floats) -> Floats:
         shifted = np.ldexp(np.asarray(points, dtype=float), -self.exponent) - self.centre
@@ -231,3 +231,33 @@ def gain_of_logarithm(values: Floats, knee: float | None = None) -> float:
         return 0.0
     log_slope = -np.log(np.hypot(values, logarithm.knee)).mean()
     return float(np.log(before) - np.log(after) + log_slope)
+
+
+@dataclass(frozen=True, eq=False)
+class Whitening(Transform, stored_as="whiten"):
+    """Scales a principal direction of variance v by (v / mean v) ^ -EXPONENT, if that is below 1.
+
+    Much of an embedding is what the whole collection shares, or a few strong directions such as
+    style. Shrinking those lets finer differences choose the neighbours. Weak directions stay as
+    they are, since few rows say little about them. Rows get length 1.
+    """
+
+    centre: Floats
+    matrix: Floats
+
+    @classmethod
+    def fit(cls, vectors: Floats) -> "Whitening":
+        some = vectors[:: 1 + len(vectors) // _MOST_FITTED].astype(float)
+        centre = some.mean(axis=0)
+        variances, directions = np.linalg.eigh((some - centre).T @ (some - centre))
+        scales = np.maximum(variances / max(variances.mean(), 1e-12), 1) ** -EXPONENT
+        return cls(centre, (directions * scales) @ directions.T)
+
+    def __call__(self, vectors: Floats) -> Floats:
+        """In double precision, so that a row gets the same float32 alone as among others."""
+        result = np.empty(vectors.shape, np.float32)
+        for start in range(0, len(vectors), _BLOCK):
+            rows = (vectors[start : start + _BLOCK] - self.centre) @ self.matrix
+            lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+            result[start : start + _BLOCK] = rows / np.maximum(lengths, 1e-6)
+        return result

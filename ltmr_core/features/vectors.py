@@ -1,6 +1,7 @@
-"""Vectors, such as embeddings: those in a table, and those that a model makes."""
+"""Vectors, such as embeddings: those in a table, and those that a model makes of photographs."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,21 +9,24 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ltmr_core.arrays import Floats
-from ltmr_core.data import MANY_COLUMNS, Data, Notes, Treatment, check_size
+from ltmr_core.arrays import Bools, Floats
+from ltmr_core.data import MANY_COLUMNS, UNASSIGNED, Album, Data, Notes, check_size
 from ltmr_core.data.numbers import as_mask, without_missing
 from ltmr_core.data.roles import VECTOR_ENTRY
 from ltmr_core.errors import InputError
-from ltmr_core.features.amounts import encoded, filled
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
-from ltmr_core.features.transforms import Rescale, Transform, UnitLength
-from ltmr_core.wording import quoted
+from ltmr_core.features.amounts import filled, medians_of
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, vector_names
+from ltmr_core.features.transforms import Rescale, UnitLength, Whitening
+from ltmr_core.models.catalogue import Model, vision_model
+from ltmr_core.models.embeddings import Embeddings, embed_once
+from ltmr_core.models.loading import without_downloads
+from ltmr_core.models.vision import PATCH, WIDTH, class_token, load_vision
+from ltmr_core.readers.albums import decoded
+from ltmr_core.threads import in_parallel
+from ltmr_core.wording import count_of, listed, quoted
 
+N_PATCHES = 64  # of a photograph, in its own proportions: as many as in 112 × 112 pixels
 _WRAPPING = r"^(?:array|tensor)?[\[({\s]+|(?:,\s*dtype=[\w.]+)?[\])}\s]+(?:,\s*dtype=[\w.]+\))?$"
-# 1/2 would whiten fully, and lose the broad subjects. benchmarks/raw.py --parts tries others.
-EXPONENT = 1 / 8
-_MOST_FITTED = 20_000
-_BLOCK = 10_000
 
 
 def find_vectors(job: Fitting, names: Names) -> Iterator[Names]:
@@ -45,26 +49,23 @@ def main_vector(job: Fitting, found: list[Names]) -> Names | None:
 
 
 def fit_vector(job: Fitting, members: Names) -> Part:
-    name = job.vector_of(members)
-    values, medians = filled(read_vector(job.table, members, job.rows))
-    how, length = job.asked.get(name, "auto"), values.shape[1]
+    name, cells = job.vector_of(members), read_vector(job.table, members, job.rows)
+    how, length = job.asked.get(name, "auto"), cells.shape[1]
     if how in ("auto", "vector"):
         # An embedding means its direction. Counts, pixels and coordinates do not.
-        is_signed = (values[:1000] < 0).any() and (values[:1000] % 1).any()
+        is_signed = (cells[:1000] < 0).any() and (cells[:1000] % 1 > 0).any()
         is_embedding = is_signed and length >= MANY_COLUMNS and not _is_space(job.table, name)
         how = "cosine" if is_embedding else "as-is"
-    if how not in ("as-is", "standard", "cosine"):
-        raise InputError(
-            f"{quoted(name)} holds vectors. Treat it as as-is, standard, cosine or off."
-        )
     names = members if len(members) == length else tuple(f"{name}_{i}" for i in range(length))
-    treatment = Treatment(members, how, f"vectors of {length:,} numbers", name)
-    encoder = VectorEncoder(name, names, medians)
-    part = Part.of(treatment, names, encoder, values, worth=min(length, MANY_COLUMNS))
+    encoder = VectorEncoder(name, names, medians_of(cells))
+    part = job.part(encoder, how, f"vectors of {length:,} numbers", names)
+    part.vector, part.worth = name, min(length, MANY_COLUMNS)
     if how == "cosine":
-        return part.then(UnitLength.fit(values), ", compared by cosine")
-    if how == "standard":
-        return part.then(Rescale.fit(values, how), ", each position standardised")
+        part.then(UnitLength.fit(part.values), ", compared by cosine")
+    elif how == "standard":
+        part.then(Rescale.fit(part.values, how), ", each position standardised")
+    elif how != "as-is":
+        raise InputError(f"{quoted(name)} holds vectors. Choose as-is, standard, cosine or off.")
     return part
 
 
@@ -72,22 +73,10 @@ def _is_space(table: Data, name: str) -> bool:
     return any(block.is_space for block in table.blocks if block.name == name)
 
 
-def vector_names(table: Data) -> dict[str, tuple[str, ...]]:
-    """Each vector of a table, and the columns that hold it."""
-    names = [column.name for column in table.columns]
-    found: dict[str, tuple[str, ...]]
-    found = {column.name: (column.name,) for column in table.columns if column.role == "vector"}
-    for block in table.blocks:
-        members = tuple(names[block.start : block.stop])
-        if block.name is not None and all(name in table.numbers for name in members):
-            found[block.name] = members
-    return found
-
-
 def read_vector(table: Data, columns: Names, rows: Any = slice(None)) -> Floats:
     """(n_rows, length), with NaN where it is missing."""
     if columns[0] in table.numbers:
-        return table.stack(columns)[rows] if isinstance(rows, np.ndarray) else table.stack(columns)
+        return table.stack(columns)[rows]
     return _parse(table, columns[0])[rows]
 
 
@@ -96,7 +85,7 @@ class VectorEncoder(Encoder, stored_as="vector"):
     """Finds its vector as one column of lists, or as a column for each position."""
 
     name: str
-    parts: tuple[str, ...]  # the names of its positions
+    parts: Names  # the names of its positions
     medians: Floats
 
     def absent(self, table: Data) -> list[str]:
@@ -105,16 +94,16 @@ class VectorEncoder(Encoder, stored_as="vector"):
     def encode(self, table: Data, notes: Notes) -> Encoded:
         columns = self._columns(table)
         if len(columns) == 1 and not (table.text(columns[0]) != "").any():
-            return encoded(np.full((len(table.frame), len(self.parts)), np.nan), self.medians)
+            return filled(np.full((len(table.frame), len(self.parts)), np.nan), self.medians)
         values = read_vector(table, columns)
         if values.shape[1] != len(self.parts):
             raise InputError(
                 f"The vectors in {quoted(self.name)} have {values.shape[1]:,} numbers, and the "
                 f"fitted ones had {len(self.parts):,}. Make both in the same way."
             )
-        return encoded(values, self.medians)
+        return filled(values, self.medians)
 
-    def _columns(self, table: Data) -> tuple[str, ...]:
+    def _columns(self, table: Data) -> Names:
         if stored := vector_names(table).get(self.name):
             return stored
         if all(name in table.numbers for name in self.parts):
@@ -154,31 +143,67 @@ def _parse(table: Data, name: str) -> Floats:
     return values
 
 
+# Photographs
+
+
 @dataclass(frozen=True, eq=False)
-class Whitening(Transform, stored_as="whiten"):
-    """Scales a principal direction of variance v by (v / mean v) ^ -EXPONENT, if that is below 1.
+class PhotographEncoder(Encoder, stored_as="photographs"):
+    model: str
+    embeddings: Embeddings  # of the fitted rows
+    lack = ""  # such pictures are named in a remark of their own
 
-    Much of an embedding is what the whole collection shares, or a few strong directions such as
-    style. Shrinking those lets finer differences choose the neighbours. Weak directions stay as
-    they are, since few rows say little about them. Rows get length 1.
-    """
+    def absent(self, table: Data) -> list[str]:
+        if table.album is None:
+            raise InputError("The clusters are of pictures. Give a folder or a zip of pictures.")
+        return []
 
-    centre: Floats
-    matrix: Floats
+    def encode(self, table: Data, notes: Notes) -> Encoded:
+        assert table.album is not None
+        values = _embed(table.album, vision_model(self.model), self.embeddings).vectors
+        return Encoded(values, _readable(table.album, values, notes))
 
-    @classmethod
-    def fit(cls, vectors: Floats) -> "Whitening":
-        some = vectors[:: 1 + len(vectors) // _MOST_FITTED].astype(float)
-        centre = some.mean(axis=0)
-        variances, directions = np.linalg.eigh((some - centre).T @ (some - centre))
-        scales = np.maximum(variances / max(variances.mean(), 1e-12), 1) ** -EXPONENT
-        return cls(centre, (directions * scales) @ directions.T)
 
-    def __call__(self, vectors: Floats) -> Floats:
-        """In double precision, so that a row gets the same float32 alone as among others."""
-        result = np.empty(vectors.shape, np.float32)
-        for start in range(0, len(vectors), _BLOCK):
-            rows = (vectors[start : start + _BLOCK] - self.centre) @ self.matrix
-            lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-            result[start : start + _BLOCK] = rows / np.maximum(lengths, 1e-6)
-        return result
+def fit_photographs(job: Fitting) -> Part:
+    """Each is the vision model's summary of it."""
+    album, model = job.table.album, vision_model(job.options.model)
+    assert album is not None
+    with nullcontext() if job.options.by_meaning else without_downloads():
+        embeddings = _embed(album, model, job.embeddings)
+    if not _readable(album, embeddings.vectors, job.notes).any():
+        raise InputError(
+            f"None of the pictures can be read: {listed(album.names, 4)}. "
+            "They may be damaged. Copy them again."
+        )
+    text = f"pictures, as {model.short_name} sees them"
+    part = job.part(PhotographEncoder(model.name, embeddings), "picture", text, "look_")
+    part.then(Whitening.fit(part.values[part.is_known]))
+    return part
+
+
+def _embed(album: Album, model: Model, known: Embeddings | None) -> Embeddings:
+    def compute(items: list[bytes]) -> Iterator[tuple[int, Floats]]:
+        weights = load_vision(model)
+
+        def look_at(content: bytes) -> Floats:
+            picture = decoded(content, 2 * PATCH * round(N_PATCHES**0.5))
+            if picture is None:
+                return np.zeros(WIDTH, np.float32)
+            zoom = (N_PATCHES / np.prod(picture.shape)) ** 0.5
+            height, width = (PATCH * np.clip(round(zoom * n), 1, N_PATCHES) for n in picture.shape)
+            token = class_token(picture.resized((height, width)), weights)
+            return token / np.linalg.norm(token)
+
+        return enumerate(in_parallel(look_at, items, "Looking at the pictures"))
+
+    return embed_once(model, list(map(album.content, range(len(album.names)))), compute, known)
+
+
+def _readable(album: Album, vectors: Floats, notes: Notes) -> Bools:
+    """The others are named in a remark."""
+    usable = np.count_nonzero(vectors, axis=1) > 0
+    if names := [album.names[row] for row in np.flatnonzero(~usable)]:
+        notes.remark(
+            f"{count_of(len(names), 'picture')} could not be read: {listed(names, 20)}. "
+            f"Such files stay in the output, unassigned (cluster {UNASSIGNED})."
+        )
+    return usable

@@ -5,13 +5,14 @@ A column with neither is noise. Columns that say the same share one column's wei
 bear each other out. `benchmarks/preparation.py` varies the constants, which are all set.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.features.steps import Part
+from ltmr_core.features.transforms import Rescale, Winsorize
 
 FEWEST_ROWS = 30  # to judge a column at all
 BINS = 5  # of a measurement, in the χ² test
@@ -68,10 +69,19 @@ class Relations:
 
 
 def weigh(parts: list[Part], kept: Bools) -> Floats:
-    """Each part's weight, from 0 to 1. Those that are `kept` get more than 0."""
+    """Bring the parts to one scale, and give each a weight from 0 to 1; more than 0 if `kept`."""
+    if len(parts) == 1:
+        return np.ones(1)
+    for part in parts:
+        _scale_beside_others(part)
+    if text := next((part for part in parts if part.how == "text"), None):
+        # All that stands beside texts was asked for, and they weigh as much as it does.
+        text.worth = sum(part.values.var(axis=0).sum() for part in parts if part is not text) or 1
+        _scale_beside_others(text)
+        return np.ones(len(parts))
     samples = [_cells_of(part)[:SAMPLE_ROWS] for part in parts]
     owner = np.repeat(np.arange(len(parts)), [cells.shape[1] for cells in samples])
-    if len(parts) < 2 or len(owner) > MOST_JUDGED or len(samples[0]) < FEWEST_ROWS:
+    if len(owner) > MOST_JUDGED or len(samples[0]) < FEWEST_ROWS:
         return np.ones(len(parts))
     cells = np.hstack(samples)
     is_ordered = np.array([part.is_ordered for part in parts])[owner]
@@ -94,19 +104,39 @@ def weigh(parts: list[Part], kept: Bools) -> Floats:
         longest = _longest_steps(parts, weights, is_lone) / np.sqrt(n_copies[firsts])
         spacings = np.array([part.spacing for part in parts])
         weights[is_lone] = np.minimum(weights[is_lone], longest[is_lone] / spacings[is_lone])
-    return np.array([float(f"{weight:.2g}") for weight in weights / weights.max()])
+    return _rounded(weights)
 
 
-def weights_within(part: Part) -> Floats:
+def weights_within(values: Floats) -> Floats:
     """For columns in one unit, which stay as they are unless a good part of them tell little."""
-    values = part.values[:SAMPLE_ROWS].astype(float)
-    varying = np.flatnonzero(np.ptp(values, axis=0))
+    values = values[:SAMPLE_ROWS]
+    varying = np.flatnonzero(values.min(axis=0) < values.max(axis=0))
     weights = np.ones(values.shape[1])
-    if 2 * PARTNERS < len(varying) <= MOST_JUDGED:
-        columns = (values[:, [index]] for index in varying)
-        singles = [replace(part, values=column, cells=column) for column in columns]
-        weights[varying] = weigh(singles, np.ones(len(singles), bool))
+    if 2 * PARTNERS < len(varying) <= MOST_JUDGED and len(values) >= FEWEST_ROWS:
+        every = np.ones(len(varying), bool)
+        tells, n_copies, _ = _measure(values[:, varying].astype(float), every, ~every, varying)
+        found = np.maximum(tells, _weight_of_noise(tells, len(values))) / np.sqrt(n_copies)
+        weights[varying] = _rounded(found) if tells.any() else 1
     return weights if (weights < 0.4).mean() >= 0.5 else np.ones(len(weights))
+
+
+def count_dimensions(cells: Floats) -> float:
+    """How many these columns are, if those that say the same count as one."""
+    if not 1 < cells.shape[1] <= MOST_JUDGED or len(cells) < FEWEST_ROWS:
+        return max(1, cells.shape[1])
+    same = np.interp(_correlations(cells[:SAMPLE_ROWS].astype(float)) ** 2, SAME_AMOUNT, (0, 1))
+    return float((1 / same.sum(axis=1).clip(1)).sum())
+
+
+def _scale_beside_others(part: Part) -> None:
+    if part.worth is not None:
+        part.then(Winsorize.fit(part.values))
+        part.then(rescale := Rescale.together(part.values, part.worth))
+        part.spacing /= np.ldexp(rescale.spread, rescale.exponent)[0] or 1
+
+
+def _rounded(weights: Floats) -> Floats:
+    return np.array([float(f"{weight:.2g}") for weight in weights / weights.max()])
 
 
 def _weight_of_noise(measurements: Floats, n_rows: int) -> float:
@@ -185,7 +215,10 @@ def _longest_steps(parts: list[Part], weights: Floats, is_lone: Bools) -> Floats
 
     others = np.flatnonzero((weights > 0) & ~is_lone)
     points = np.hstack([parts[index].values * weights[index] for index in others])
-    distances = np.array([np.sort(cdist([point], points)[0])[:1000] for point in points[:60]])
+    # From the middle outwards, so that the order of the rows has no say in which are measured.
+    outwards = np.argsort(np.linalg.norm(points - points.mean(axis=0), axis=1))
+    some = points[outwards[np.linspace(0, len(points) - 1, 60).astype(int)]]
+    distances = np.array([np.sort(cdist([point], points)[0])[:1000] for point in some])
     reach = np.median(distances, axis=0)
     # A step leads to one other slice of an ordered column, and each slice has fewer points.
     ranks = [
@@ -198,7 +231,7 @@ def _longest_steps(parts: list[Part], weights: Floats, is_lone: Bools) -> Floats
 
 def _coded(cells: Floats, is_ordered: bool) -> Ints:
     """From 0, and -1 for a gap: groups of about equal size, or the commonest categories."""
-    known, codes = ~np.isnan(cells), np.full(len(cells), -1)
+    known, codes = np.isfinite(cells), np.full(len(cells), -1)
     levels, codes[known], counts = np.unique(cells[known], return_inverse=True, return_counts=True)
     if is_ordered and len(levels) > BINS:  # a value that fills several groups gets one to itself
         edges = np.quantile(cells[known], np.arange(1, BINS + 1) / BINS, method="lower")
@@ -210,7 +243,7 @@ def _coded(cells: Floats, is_ordered: bool) -> Ints:
 
 
 def _correlations(cells: Floats) -> Floats:
-    known = ~np.isnan(cells)
+    known = np.isfinite(cells)
     filled = np.where(known, cells, 0)
     filled = filled / np.maximum(np.abs(filled).max(axis=0), 1e-300)  # so that no square overflows
     centred = known * (filled - filled.sum(axis=0) / np.maximum(known.sum(axis=0), 1))

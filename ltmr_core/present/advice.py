@@ -112,8 +112,7 @@ def text_use(read: Prepared) -> TextUse | None:
     if read.is_generated:
         return None
     # These bring pandas, which the app's first screen does without.
-    from ltmr_core.features.prose import other_columns, prose_columns
-    from ltmr_core.features.texts import TextColumns
+    from ltmr_core.features.texts import TextColumns, other_columns, prose_columns
     from ltmr_core.features.words import is_english
 
     options = read.options

@@ -15,9 +15,8 @@ from ltmr_core.errors import InputError
 from ltmr_core.features.edge_weights import without_negatives
 from ltmr_core.features.matrices import correlation_distances
 from ltmr_core.features.new_rows import read_new_rows
-from ltmr_core.features.preparation import Preparation
+from ltmr_core.features.preparation import Preparation, prepare, prepare_new
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.features.preparing import prepare, prepare_new
 from ltmr_core.graph.assign import Assigner
 from ltmr_core.readers.options import File, ReadOptions, is_picture
 from ltmr_core.readers.reading import album_of, as_data

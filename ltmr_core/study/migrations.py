@@ -19,8 +19,8 @@ from ltmr_core.data import Data, Notes
 from ltmr_core.data.building import understood
 from ltmr_core.errors import InputError
 from ltmr_core.features.edge_lists import why_edges
+from ltmr_core.features.preparation import prepare
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.features.preparing import prepare
 from ltmr_core.models.catalogue import vision_model
 from ltmr_core.models.embeddings import Embeddings, key_of
 from ltmr_core.readers.delimited import guess_separator, read_delimited, sample_lines

@@ -87,7 +87,7 @@ def dataset_of(
         return source
     if isinstance(source, SampleChoice):
         return cache.get(("sample", source), lambda: sample_dataset(source))
-    from ltmr_core.features.preparing import prepare, restore
+    from ltmr_core.features.preparation import prepare, restore
 
     wanted = options or ReadOptions()
 

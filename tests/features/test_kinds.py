@@ -8,8 +8,7 @@ from scipy.spatial.distance import pdist
 from ltmr_core import InputError, cluster
 from ltmr_core.cli import main
 from ltmr_core.features.kinds import KINDS
-from ltmr_core.features.preparation import Preparation
-from ltmr_core.features.preparing import prepare_new
+from ltmr_core.features.preparation import Preparation, prepare_new
 from ltmr_core.features.weights import VALLEY, valley_depth
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
@@ -115,7 +114,7 @@ def test_times_count_only_if_there_is_nothing_else_or_one_asks(rng):
     table = TABLES["timestamps"](rng, GROUP).assign(size=rng.normal(size=400))
     assert kinds(read(table)) == {"size": "amount"}
     assert kinds(read(table, treat={"taken": "time"})) == {"taken": "time", "size": "amount"}
-    with pytest.raises(InputError, match="No cell of 'file' is written as a time"):
+    with pytest.raises(InputError, match="Too few cells of 'file' are written as a time"):
         read(table, treat={"file": "time"})
 
 

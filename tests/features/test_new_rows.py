@@ -8,8 +8,7 @@ import pytest
 
 from ltmr_core import InputError
 from ltmr_core.features.new_rows import read_new_rows
-from ltmr_core.features.preparation import Preparation
-from ltmr_core.features.preparing import prepare_new
+from ltmr_core.features.preparation import Preparation, prepare_new
 from ltmr_core.io import ReadOptions, read_data
 from tests.unprepared import read_raw
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from ltmr_core import InputError
 from ltmr_core.features.new_rows import read_new_rows
-from ltmr_core.features.preparing import prepare_new
+from ltmr_core.features.preparation import prepare_new
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.io import ReadOptions, read_data, read_file
 from ltmr_core.readers.albums import pack, thumbnail

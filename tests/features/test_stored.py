@@ -9,9 +9,8 @@ import pytest
 from scipy import sparse
 
 from ltmr_core import InputError
-from ltmr_core.features.preparation import Preparation
+from ltmr_core.features.preparation import Preparation, prepare, restore
 from ltmr_core.features.prepared import Prepared
-from ltmr_core.features.preparing import prepare, restore
 from ltmr_core.features.stored import Stored
 from ltmr_core.io import ReadOptions
 from ltmr_core.readers.reading import as_data
@@ -27,16 +26,15 @@ FORMAT = {
     "logarithm": "knee least",
     "meaning": "columns model embeddings",
     "missing codes": "codes",
-    "notation": "column notation medians words",
+    "notation": "columns notation medians words",
     "numbers": "columns medians",
     "on a circle": "period",
     "one-hot": "columns n_levels",
     "on a sphere": "axes",
     "photographs": "model embeddings",
     "rescale": "exponent centre spread",
-    "shrink": "size centre",
     "stretch": "columns",
-    "tags": "column separator tags composition",
+    "tags": "columns separator tags composition",
     "unit length": "tolerance",
     "vector": "name parts medians",
     "weights": "factors",
@@ -110,7 +108,7 @@ def test_the_stored_names_stay():
         {"encoder": {"is": "os.system"}},
         {"encoder": {"is": "unit length"}},
         {"encoder": {"is": "numbers", "columns": ["nowhere"], "medians": np.zeros(1)}},
-        {"transforms": [{"is": "shrink", "size": 1.0, "centre": np.zeros(7)}]},
+        {"transforms": [{"is": "weights", "factors": np.zeros(7)}]},
         {"transforms": [{"is": "unit length", "tolerance": "2"}]},
         {"names": None},
     ],

@@ -8,7 +8,7 @@ import pytest
 
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.features.new_rows import read_new_rows
-from ltmr_core.features.preparing import prepare_new
+from ltmr_core.features.preparation import prepare_new
 from ltmr_core.features.words import is_english, split_words
 from ltmr_core.io import ReadOptions, read_data, read_file
 from ltmr_core.metrics import adjusted_rand_index

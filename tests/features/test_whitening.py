@@ -3,7 +3,7 @@ import pytest
 from sklearn.decomposition import PCA
 from sklearn.metrics.pairwise import cosine_similarity
 
-from ltmr_core.features.vectors import Whitening
+from ltmr_core.features.transforms import Whitening
 
 VECTORS = np.random.default_rng(0).normal(3, [9, 6, 1, 1, 0.5, 0.1], (200, 6)).astype(np.float32)
 

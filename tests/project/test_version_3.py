@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from ltmr_core import InputError, cluster, open_study
-from ltmr_core.features import preparing
+from ltmr_core.features import preparation
 from ltmr_core.project import read_project, write_project
 from ltmr_core.readers import reading
 from ltmr_core.study.project_file import project_bytes
@@ -38,7 +38,7 @@ def test_nothing_is_read_or_fitted_to_open_it_or_to_assign(tmp_path, monkeypatch
     FRAME.to_csv(tmp_path / "a.csv", sep=";", decimal=",", index=False)
     study = cluster(tmp_path / "a.csv")
     content = project_bytes(study.to_project())
-    monkeypatch.setattr(preparing, "prepare", None)
+    monkeypatch.setattr(preparation, "prepare", None)
     monkeypatch.setattr(reading, "read_file", None)
     again = open_study(content)
     assert np.array_equal(again.dataset.values, study.dataset.values)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ltmr_core.data import Data
 from ltmr_core.features.kinds import suited_treatments
-from ltmr_core.features.vectors import vector_names
+from ltmr_core.features.steps import vector_names
 from ltmr_core.readers.options import TREATMENTS, ReadOptions
 from pages.components import state
 from pages.components.files import OpenFile, change_reading
