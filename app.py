@@ -1,27 +1,18 @@
 """The LTM Rounding Explorer. Start it with `ltmr`, or with `streamlit run app.py`."""
 
-import streamlit as st
-
 if __name__ == "__main__":  # a visitor's run
     from pages.components.router import run_app
 
     run_app()
 else:  # Streamlit sees the `st.App`, and so imports this file once, before it listens
-    from starlette.middleware import Middleware
+    import streamlit as st
 
-    from pages.components.server import (
-        OwnNamesOnly,
-        WarmUp,
-        check_streamlit,
-        keep_private,
-        lose_no_download,
-        lose_no_input,
-        opening_browser,
+    from pages.components import server
+
+    server.adapt_streamlit()
+    app = st.App(
+        __file__,
+        lifespan=server.opening_browser,
+        routes=server.ROUTES,
+        middleware=server.MIDDLEWARE,
     )
-
-    check_streamlit()
-    keep_private()
-    lose_no_input()
-    lose_no_download()
-    middleware = [Middleware(OwnNamesOnly), Middleware(WarmUp)]
-    app = st.App(__file__, lifespan=opening_browser, middleware=middleware)

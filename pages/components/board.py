@@ -16,15 +16,14 @@ from ltmr_core.present.board.page import HOLDS, web_page
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.wording import file_stem
 from pages.components import state
-from pages.components.keeping import keep_through_reload
+from pages.components.downloads import offer_download
 from pages.components.web import answered, mount, on_each_action
+from pages.components.widgets import quiet_button, row
 
 _KEY = "board"
 _SENT = "board-sent"  # the versions of the parts that the browser holds
-_PINS = "board-pins"  # one for the table and one for the picture
+_PINS = "pins"  # one for the table and one for the picture
 _SAVING = "board-saving"
-
-keep_through_reload(_PINS)
 
 # The view that each panel's title opens
 _ROW_VIEWS = {
@@ -76,7 +75,7 @@ def show_board(view: PointMap | None = None, slots: Ints | None = None) -> None:
         on_actions_change=on_each_action(_KEY, lambda **wish: _grant(board, views, wish)),
     )
     st.session_state[_SENT] = sent | versions
-    if st.session_state.pop(_SAVING, False):
+    if st.session_state.get(_SAVING) == state.workspace().current:
         _ask_for_web_page(board)
 
 
@@ -92,7 +91,8 @@ def _grant(board: Board, views: Mapping[str, str], wish: Mapping[str, Any]) -> N
         case {"select": what} if isinstance(board.ground, PointGround):
             state.focus().select(board.ground.picked(**what))
         case {"open": "web-page"}:
-            st.session_state[_SAVING] = True
+            st.session_state[_SAVING] = state.workspace().current
+            state.present(False)  # or the board would cover the question
         case {"open": name} if name in views:
             state.open_view(views[name])
         case {"resend": True}:
@@ -110,28 +110,21 @@ def _set(values: dict[str, Any]) -> None:
             state.commit(changed, gesture=tuple(values))
 
 
-@st.dialog("Save as a web page")
 def _ask_for_web_page(board: Board) -> None:
-    st.write(
-        "One file, which opens by a double click and fits an iframe. It needs no server and no "
-        "network: its answers for a grid of δ, K and neighbours are worked out beforehand."
-    )
-    has_names = board.view is not None and board.view.names is not None
-    with st.form("board-page", border=False):
+    def make() -> str:
+        return web_page(board, title=title, question=question, names=names)
+
+    with st.container(key="web-page", gap="small"):
+        st.markdown(
+            "**Save as a web page.** One file, which opens by a double click and fits an iframe. "
+            "It needs no server: its answers for a grid of δ, K and neighbours are worked out now."
+        )
         title = st.text_input("Title", board.study.name)
         question = st.text_area("A question for the reader")
+        has_names = board.view is not None and board.view.names is not None
         names = has_names and st.checkbox("Include the points' names, to show on pointing")
         st.caption(HOLDS)
-        is_asked = st.form_submit_button("Make the page")
-    if is_asked:
-        with st.spinner("Working out its answers", show_time=True):
-            page = web_page(board, title=title, question=question, names=names).encode()
-        st.download_button(
-            f"Save the page ({len(page) / 1e6:.1f} MB)",
-            page,
-            f"{file_stem(board.study.name)}-board.html",
-            "text/html",
-            icon=":material/download:",
-            type="primary",
-            on_click="ignore",
-        )
+        with row():
+            name = f"{file_stem(board.study.name)}-board.html"
+            offer_download("Save the page", name, make, type="primary")
+            quiet_button("Close", st.session_state.pop, _SAVING, None)

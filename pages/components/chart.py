@@ -5,10 +5,9 @@ zoom, and cannot take both a click and a lasso.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import plotly
 import plotly.graph_objects as go
@@ -19,8 +18,7 @@ from ltmr_core.present.plots.style import INK, PAPER, figure_json
 from pages.components.web import mount
 
 
-@dataclass(frozen=True)
-class Pick:
+class Pick(NamedTuple):
     """A click on a chart, or a lasso."""
 
     ids: list[Any]  # the `customdata` of the marks; one entry for a click
@@ -30,18 +28,18 @@ class Pick:
 
 
 def show_chart(
-    figure: go.Figure | str,
-    *,
+    figure: go.Figure,
     key: str,
     title: str = "",
     note: str = "",
     height: int | None = None,
+    *,
     grow: bool = False,
     aspect: float | None = None,
     on_click: Callable[[Pick], None] | None = None,
     on_lasso: Callable[[Pick], None] | None = None,
 ) -> None:
-    """Draw `figure`, or its JSON, under a literal title and note. Callbacks run before the page.
+    """Draw `figure` under a literal title and note. Callbacks run before the page.
 
     With `grow`, `height` is for a laptop's screen, and the chart is taller on a taller one.
     With `aspect`, a picture's height over its width, the chart is no taller than the picture.
@@ -54,8 +52,8 @@ def show_chart(
                 callback(pick)
 
     data = {
-        "figure": figure if isinstance(figure, str) else figure_json(figure),
-        "height": height or (not isinstance(figure, str) and figure.layout.height) or 380,
+        "figure": figure_json(figure),
+        "height": height or figure.layout.height or 380,
         "grow": grow,
         "aspect": aspect,
         "name": key,

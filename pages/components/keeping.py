@@ -20,16 +20,13 @@ from ltmr_core.study.workspace import Workspace
 from pages.components.web import mount
 
 MARK = "own"  # the parameter of an address that shows what a link cannot hold
-EDITS_ELSEWHERE = (
-    "This is the sample without your edits. They stay in the tab where you made them while the app "
-    "runs, and in any project that you saved."
-)
 MAX_IDLE_SECONDS = 12 * 3600
 MAX_VISITS = 500
 MAX_BYTES = 2_000_000_000
 _SECONDS_BETWEEN_SWEEPS = 30
 
-_kept_keys: set[str] = set()
+# The entries of the session's state that a reload brings back
+_KEPT = ("workspace", "focus", "view", "places", "pins", "new_rows")
 
 Work = dict[str, Any]
 
@@ -40,7 +37,7 @@ class Arrival(NamedTuple):
     finds_work: bool = False  # whether the session holds what this tab did before
 
 
-def arrive(query: object, *, is_return: bool, finds_work: bool) -> None:
+def _arrive(query: object, *, is_return: bool, finds_work: bool) -> None:
     parameters = dict(parse_qsl(str(query).removeprefix("?")))
     st.session_state["arrival"] = Arrival(parameters, is_return, finds_work)
 
@@ -57,7 +54,7 @@ def write_address(parameters: Mapping[str, object], place: str = "") -> None:
         move = st.session_state["address"].get("went")
         if move and move["at"] > st.session_state.get("went_at", 0):
             st.session_state["went_at"] = move["at"]
-            arrive(move["query"], is_return=True, finds_work=True)
+            _arrive(move["query"], is_return=True, finds_work=True)
 
     data = {
         "query": urlencode(parameters),
@@ -85,12 +82,12 @@ class Shelf:
     def get(self, secret: str) -> Work | None:
         """A copy, since a duplicated tab brings the same secret."""
         _, work = self._visits.get(secret, (0.0, None))
-        return None if work is None else {key: _own_copy(value) for key, value in work.items()}
+        return None if work is None else {key: copy.copy(value) for key, value in work.items()}
 
     def holds_study(self, key: str) -> bool:
         with self._lock:
-            kept = [value for _, work in self._visits.values() for value in work.values()]
-        return any(isinstance(value, Workspace) and key in value.histories for value in kept)
+            kept = [work.get("workspace", Workspace()) for _, work in self._visits.values()]
+        return any(key in workspace.histories for workspace in kept)
 
     def _sweep(self, now: float) -> None:
         self._swept_at, blocks = now, set()
@@ -101,18 +98,7 @@ class Shelf:
                 del self._visits[secret]
 
 
-def _own_copy(value: Any) -> Any:
-    """What is frozen stays the same object, since other entries may refer to it."""
-    is_frozen = getattr(getattr(value, "__dataclass_params__", None), "frozen", False)
-    return value if is_frozen else copy.copy(value)
-
-
 _SHELF = Shelf()
-
-
-def keep_through_reload(*keys: str) -> None:
-    """Name entries of the session's state that a reload brings back. Not those of widgets."""
-    _kept_keys.update(keys)
 
 
 def whereabouts(key: str) -> str:
@@ -144,7 +130,7 @@ def resume_work() -> bool:
 
 def shelve_work() -> None:
     state = st.session_state
-    work = {key: state[key] for key in tuple(_kept_keys) if key in state}
+    work = {key: state[key] for key in _KEPT if key in state}
     _SHELF.put(state["secret"], work, time.monotonic())
 
 
@@ -155,10 +141,9 @@ def _restore() -> None:
         return
     work = _SHELF.get(str(answer["secret"]))
     if work or state["awaits_tab"] or answer["isReturn"]:
-        arrive(answer["query"], is_return=bool(answer["isReturn"]), finds_work=bool(work))
+        _arrive(answer["query"], is_return=bool(answer["isReturn"]), finds_work=bool(work))
     state.update(tab_answered=True, awaits_tab=False)
-    for key, value in (work or {}).items():
-        _kept_keys.add(key)
-        if isinstance(value, Workspace) and key in state:  # with whatever was opened meanwhile
-            value = Workspace({**state[key].histories, **value.histories}, value.current)
-        state[key] = value
+    if work and "workspace" in work and "workspace" in state:  # keep what was opened meanwhile
+        histories = {**state["workspace"].histories, **work["workspace"].histories}
+        work["workspace"] = Workspace(histories, work["workspace"].current)
+    state.update(work or {})

@@ -8,6 +8,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
+import streamlit as st
+
 from ltmr_core import InputError
 from ltmr_core.datasets import SAMPLES
 from ltmr_core.features.prepared import SampleChoice
@@ -16,13 +18,13 @@ from ltmr_core.settings import MAX_SEED, POINT_SIMILARITIES
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import fresh_study
 from pages.components import state
-from pages.components.keeping import EDITS_ELSEWHERE, MARK, take_arrival, write_address
+from pages.components.keeping import MARK, take_arrival, write_address
 from pages.components.shell import PICTURE_VIEWS, ROW_VIEWS
 from pages.components.text import tell
 
 # The ranges of the controls, to which a link is held too.
 METRICS = ("euclidean", "manhattan", "chebyshev", "cosine", "correlation")
-MIN_SAMPLE_POINTS, MAX_SAMPLE_POINTS = 50, 1_000_000
+SAMPLE_SIZES = 50, 1_000_000
 MAX_NEIGHBOURS = 200
 MAX_CLUSTERS = 1_000
 MAX_SEGMENTS = 5_000
@@ -38,16 +40,18 @@ BESIDE = {
 
 _MAX_LENGTH = 30  # of a value: a remark may repeat it
 _EDITS = "edits"  # the mark of a sample that was edited; other work is marked with its key
+_EDITS_ELSEWHERE = (
+    "This is the sample without your edits. They stay in the tab where you made them while the app "
+    "runs, and in any project that you saved."
+)
 _OF_SAMPLE = ("key", "n_points", "noise", "seed")  # fields of `SampleChoice`
-_OF_STUDY = ("q", "level")
 _OF_LOOK = ("view", "vector", "style", "beside", "present")
 
+# What a parameter sets, where that has another name
+_FIELDS = {"sample": "key", "picture": "key", "sample_seed": "seed", "least": "min_cluster_size"}
+_FIELDS |= {"size": "thing_size", "K": "n_eigenvectors", "segments": "n_segments"}
+
 Parser = Callable[[str], Any]
-
-
-class Parameter(NamedTuple):
-    parse: Parser
-    field: str = ""  # what it sets, if that has another name
 
 
 class Link(NamedTuple):
@@ -67,18 +71,19 @@ def follow_link() -> None:
     is_held = arrival.finds_work and key in state.studies()
     if is_held and (mark or arrival.is_return):
         state.show_work(key)
-        state.open_view(link.look.get("view", state.first_view()))
-        state.present(bool(link.look.get("present")))
     elif key != sample.key:
-        state.miss_work(key)
+        st.session_state["absent_work"] = key
+        state.open_view(state.first_view() if is_picture else "data")
+        return
     else:
-        _open_sample(key, link.study)
-        _take_look(link.look)
+        _open_sample(key, link)
         if mark:
-            tell(EDITS_ELSEWHERE, icon="info", duration="infinite")
+            tell(_EDITS_ELSEWHERE, icon="info", duration="infinite")
         if remarks:  # as one toast, since a stack of them would hide the chart
             count = [f"{len(remarks)} values in the link are unusable."] if remarks[1:] else []
             tell(*count, *remarks, icon="link_off", duration="infinite")
+    state.open_view(link.look.get("view", state.first_view()))
+    state.present(bool(link.look.get("present")))
 
 
 def update_address() -> None:
@@ -112,8 +117,8 @@ def write_link(link: Link) -> dict[str, str]:
     values = usual | _values(study) | dict(link.look)
     return {
         name: "auto" if values[field] is None else str(values[field])
-        for name, parameter in _parameters(study.is_picture).items()
-        if values.get(field := parameter.field or name) != usual.get(field)
+        for name in _parameters(study.is_picture)
+        if values.get(field := _FIELDS.get(name, name)) != usual.get(field)
     }
 
 
@@ -121,7 +126,7 @@ def read_link(address: Mapping[str, str], *, is_picture: bool = False) -> tuple[
     """The link, and a remark for each parameter that was unusable and left at its default."""
     study = fresh_study(SampleChoice(state.first_sample(is_picture)), state.CACHE)
     look, remarks = {}, []
-    for name, (parse, field) in _parameters(is_picture).items():
+    for name, parse in _parameters(is_picture).items():
         if name not in address:
             continue
         try:
@@ -129,7 +134,7 @@ def read_link(address: Mapping[str, str], *, is_picture: bool = False) -> tuple[
             if name in _OF_LOOK:
                 look[name] = value
             else:
-                study = _with_value(study, field or name, value)
+                study = _with_value(study, _FIELDS.get(name, name), value)
         except InputError as error:
             remarks.append(f"The link's {name} was left at its default. {error}")
     return Link(study, look), remarks
@@ -154,14 +159,14 @@ def _with_value(study: Study, field: str, value: Any) -> Study:
         if field == "noise":
             _number(float, 0, most)(str(value))
         return replace(study, source=replace(source, **{field: value}))
-    if field in _OF_STUDY:
+    if field in ("q", "level"):
         return replace(study, **{field: value})
     return study.with_settings(**{field: value})
 
 
-def _open_sample(key: str, study: Study) -> None:
+def _open_sample(key: str, link: Link) -> None:
     """Any edits of that sample stay."""
-    workspace = state.workspace()
+    workspace, (study, look) = state.workspace(), link
     earlier = workspace.histories.get(key)
     if not (earlier and (earlier.past or earlier.future)):  # there is nothing to undo
         workspace = workspace.close(key)
@@ -170,44 +175,39 @@ def _open_sample(key: str, study: Study) -> None:
     else:
         study = replace(study, corrections=earlier.present.corrections)
     state.use_workspace(workspace.open(study, key))
-
-
-def _take_look(look: Mapping[str, Any]) -> None:
     bit = 2 * look["vector"] - 2 if "vector" in look else None
     style = look.get("style", state.Focus.style)
     state.use_focus(state.Focus(bit=bit, style=style, beside=look.get("beside")))
-    state.open_view(look.get("view", state.first_view()))
-    state.present(bool(look.get("present")))
 
 
-def _parameters(is_picture: bool) -> dict[str, Parameter]:
+def _parameters(is_picture: bool) -> dict[str, Parser]:
     """In the order in which they are applied. The settings check each value too."""
     views = PICTURE_VIEWS if is_picture else ROW_VIEWS
     return (_picture_parameters() if is_picture else _ROW_PARAMETERS) | {
-        "view": Parameter(_one_of([*views.tabs, *views.stages])),
-        "vector": Parameter(_number(int, 1, MAX_EIGENVECTORS)),
-        "present": Parameter(_number(int, 0, 1)),
+        "view": _one_of([*views.tabs, *views.stages]),
+        "vector": _number(int, 1, MAX_EIGENVECTORS),
+        "present": _number(int, 0, 1),
     }
 
 
-def _picture_parameters() -> dict[str, Parameter]:
+def _picture_parameters() -> dict[str, Parser]:
     # Imported here, so that the first page of a table does not wait for them.
     from ltmr_core.images.painting import STYLES
     from ltmr_core.images.samples import IMAGE_SAMPLES
 
     count = _number(int, MIN_EIGENVECTORS, MAX_PICTURE_EIGENVECTORS)
     return {
-        "picture": Parameter(_one_of(IMAGE_SAMPLES), "key"),
-        "task": Parameter(str),
-        "threshold": Parameter(_number(float)),
-        "method": Parameter(str),
-        "similarity": Parameter(str),
-        "delta": Parameter(_number(float)),
-        "size": Parameter(_number(float, *THING_SIZES), "thing_size"),
-        "K": Parameter(count, "n_eigenvectors"),
-        "segments": Parameter(_number(int, 1, MAX_SEGMENTS), "n_segments"),
-        "style": Parameter(_one_of(STYLES)),
-        "beside": Parameter(_one_of(BESIDE)),
+        "picture": _one_of(IMAGE_SAMPLES),
+        "task": str,
+        "threshold": _number(float),
+        "method": str,
+        "similarity": str,
+        "delta": _number(float),
+        "size": _number(float, *THING_SIZES),
+        "K": count,
+        "segments": _number(int, 1, MAX_SEGMENTS),
+        "style": _one_of(STYLES),
+        "beside": _one_of(BESIDE),
     }
 
 
@@ -238,23 +238,23 @@ def _or_automatic(parse: Parser) -> Parser:
 
 
 _ROW_PARAMETERS = {
-    "sample": Parameter(_one_of(SAMPLES), "key"),
-    "n_points": Parameter(_number(int, MIN_SAMPLE_POINTS, MAX_SAMPLE_POINTS)),
-    "noise": Parameter(_number(float)),
-    "sample_seed": Parameter(_number(int, 0, MAX_SEED), "seed"),
-    "n_clusters": Parameter(_number(int, 1, MAX_CLUSTERS)),  # before a method that demands it
-    "method": Parameter(str),
-    "similarity": Parameter(_one_of(("auto", *POINT_SIMILARITIES))),
-    "n_neighbors": Parameter(_or_automatic(_number(int, 1, MAX_NEIGHBOURS))),
-    "sigma": Parameter(_or_automatic(_number(float))),
-    "epsilon": Parameter(_number(float)),
-    "laplacian": Parameter(str),
-    "metric": Parameter(_one_of(METRICS)),
-    "n_eigenvectors": Parameter(_number(int)),
-    "delta": Parameter(_number(float)),
-    "solver": Parameter(str),
-    "random_state": Parameter(_number(int)),
-    "q": Parameter(_number(int, 2, MAX_EIGENVECTORS // 2)),
-    "level": Parameter(_number(int, 1, MAX_CLUSTERS)),
-    "least": Parameter(_number(int, 1, MAX_SAMPLE_POINTS), "min_cluster_size"),
+    "sample": _one_of(SAMPLES),
+    "n_points": _number(int, *SAMPLE_SIZES),
+    "noise": _number(float),
+    "sample_seed": _number(int, 0, MAX_SEED),
+    "n_clusters": _number(int, 1, MAX_CLUSTERS),  # before a method that demands it
+    "method": str,
+    "similarity": _one_of(("auto", *POINT_SIMILARITIES)),
+    "n_neighbors": _or_automatic(_number(int, 1, MAX_NEIGHBOURS)),
+    "sigma": _or_automatic(_number(float)),
+    "epsilon": _number(float),
+    "laplacian": str,
+    "metric": _one_of(METRICS),
+    "n_eigenvectors": _number(int),
+    "delta": _number(float),
+    "solver": str,
+    "random_state": _number(int),
+    "q": _number(int, 2, MAX_EIGENVECTORS // 2),
+    "level": _number(int, 1, MAX_CLUSTERS),
+    "least": _number(int, 1, SAMPLE_SIZES[1]),
 }

@@ -45,7 +45,7 @@ def showing_progress() -> Iterator[None]:
         line = f"{stage}: {int(share * 20) * 5}%" if share else f"{stage}…"
         if line != shown and time.monotonic() >= _quiet_until.get():
             shown = line
-            slot.html(progress_html(line))
+            slot.html(_progress_html(line))
         _on_report.get()()
 
     try:
@@ -76,7 +76,7 @@ def cancellable(give_up: Callable[[], Any]) -> Iterator[None]:
             slot.empty()
 
 
-def progress_html(text: str) -> str:
+def _progress_html(text: str) -> str:
     return f'<div class="ltmr-progress" role="status">{html.escape(text)}</div>'
 
 
@@ -122,7 +122,7 @@ def in_background(
     if has_failed(key):
         return
     if say:
-        st.html(progress_html(say()))
+        st.html(_progress_html(say()))
     data = {"step": time.monotonic(), "pause": _WATCHED_PAUSE_MS if say else _PAUSE_MS}
     with st.container(key="waiting-for-work"):
         if not mount("again", key="ask-again", data=data, on_shown_change=lambda: None).shown:

@@ -4,7 +4,6 @@ import gc
 from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
@@ -12,14 +11,14 @@ from threadpoolctl import threadpool_limits
 from ltmr_core import InputError
 from ltmr_core.models.loading import without_downloads
 from pages.components.chart import preload_plotly
+from pages.components.downloads import files_to_fetch
 from pages.components.files import go_to_opened
 from pages.components.keeping import resume_work, shelve_work, take_arrival
 from pages.components.progress import showing_progress, stop_background_work
 from pages.components.server import uninterrupted
+from pages.components.state import PAGES_FOLDER
 from pages.components.text import show_error, show_messages
 from pages.components.web import WEB_FOLDER, mount, read_asset
-
-PAGES_FOLDER = Path(__file__).parents[1]
 
 # Script, title and icon. A page's address is its script's name; the first is the home page.
 PAGES = (
@@ -59,7 +58,9 @@ def run_app() -> None:
             shelve_work()
     take_arrival()  # it was this page's, and must not reach another
     show_messages()
-    _finish()
+    # The slider that moved may now send its next value.
+    data = {"at": st.session_state.get("last_move"), "files": files_to_fetch()}
+    mount("finished", key="finished", data=data, on_asked_change=lambda: None)
 
 
 def ensure_routed() -> None:
@@ -67,13 +68,6 @@ def ensure_routed() -> None:
     if not _routed.get():
         run_app()
         st.stop()
-
-
-def _finish() -> None:
-    """Let the slider that moved send its next value, and a download that waited go ahead."""
-    asked = st.session_state.get("finished", {}).get("asked")
-    data = {"at": st.session_state.get("last_move"), "answered": asked}
-    mount("finished", key="finished", data=data, on_asked_change=lambda: None)
 
 
 def _navigate() -> st.Page:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from pages.components import state
-from pages.components.text import headline_html
-from pages.components.widgets import bound
+from pages.components.text import show_headline
+from pages.components.widgets import choose_button, quiet_button, row
 
 
 class Views(NamedTuple):
@@ -51,64 +51,32 @@ PICTURE_VIEWS = Views(
 
 def answer_bar(answer: str, detail: str) -> Any:
     """The headline, with Undo and Redo. A page adds its own buttons to what this returns."""
-    bar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer")
-    bar.html(headline_html(answer, detail))
-    history = state.workspace().history
+    bar, history = show_headline(answer, detail), state.workspace().history
     if history.past or history.future:
-        for label, steps, step in (
-            ("Undo", history.past, state.undo),
-            ("Redo", history.future, state.redo),
-        ):
-            name = label.lower()
-            bar.button(
-                label,
-                icon=f":material/{name}:",
-                key=f"edits-{name}",
-                type="tertiary",
-                disabled=not steps,
-                on_click=step,
-            )
+        with bar:
+            quiet_button("Undo", state.undo, icon=":material/undo:", disabled=not history.past)
+            quiet_button("Redo", state.redo, icon=":material/redo:", disabled=not history.future)
     return bar
 
 
 def choose_view(views: Views, **look: Any) -> None:
-    view = state.current_view()
-    st.segmented_control(
-        "View",
-        views.tabs,
-        format_func=views.tabs.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **look,
-        **bound("view-choice", "board" if view in views.stages else view, state.open_view),
-    )
+    tab = "board" if state.current_view() in views.stages else state.current_view()
+    choose_button("View", views.tabs, tab, state.open_view, "view-choice", **look)
 
 
 def show_way_on(titles: Mapping[str, str], *, can_leave: bool = False) -> None:
     """Over a stage's own view: back to the board, on to the next of `titles`, or out of Present."""
     view = state.current_view()
-    with st.container(horizontal=True, vertical_alignment="center", key="stage-way"):
-        st.button(
-            "The board",
-            icon=":material/arrow_back:",
-            type="tertiary",
-            on_click=state.open_view,
-            args=("board",),
-        )
+    with row("stage-way"):
+        quiet_button("The board", state.open_view, "board", icon=":material/arrow_back:")
         st.markdown(f"**{titles[view]}**", width="stretch")
         if following := dict(pairwise(titles)).get(view):
-            st.button(
-                f"Next: {titles[following]}",
-                icon=":material/arrow_forward:",
-                icon_position="right",
-                type="tertiary",
-                on_click=state.open_view,
-                args=(following,),
-            )
+            arrow = {"icon": ":material/arrow_forward:", "icon_position": "right"}
+            quiet_button(f"Next: {titles[following]}", state.open_view, following, **arrow)
         if can_leave:
             leave_button()
 
 
 def leave_button() -> None:
     """app.css makes a presentation of any page that has this button."""
-    st.button("Leave", key="leave-present", shortcut="Esc", on_click=state.leave_presentation)
+    st.button("Leave", key="leave-present", shortcut="Esc", on_click=state.present, args=(False,))

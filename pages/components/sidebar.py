@@ -1,6 +1,7 @@
 """The sidebar: which data, and the settings that cluster it."""
 
-from functools import partial
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -19,14 +20,15 @@ from ltmr_core.settings import (
     Settings,
     usual_similarity,
 )
+from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem
 from pages.components import link, state
-from pages.components.files import reading_error, take_opened, uploader
+from pages.components.files import reading_failure, take_opened, uploader
 from pages.components.link import follow_link, update_address
 from pages.components.progress import expect_long_work
 from pages.components.server import uninterrupted
 from pages.components.shell import PAPERS_STAGES
-from pages.components.widgets import bound, choose_one, distinct_titles, live_slider
+from pages.components.widgets import Store, bound, choose_button, choose_one, live_slider
 
 PURPOSE = "Finds the groups in a table, embeddings or a graph, and shows why."
 _NOISE_STEP = 0.005
@@ -38,14 +40,14 @@ _OF_EIGENVECTORS = ("delta", "n_eigenvectors", "laplacian", "random_state", "sol
 _REACHES = {"sigma": "Width σ", "epsilon": "Radius ε"}
 
 
-def choose_data_and_settings(*, hide: tuple[str, ...] = ()) -> Prepared:
-    """Draw the sidebar, and return the data. Raises `InputError` for an unusable upload."""
+def choose_study_and_settings(*, hide: tuple[str, ...] = ()) -> Study:
+    """Draw the sidebar, and return the study. Raises `InputError` for an unusable upload."""
     show_sidebar(hide=hide)
     if state.absent_work():
         state.open_explorer(view="data")
-    if message := reading_error():
-        raise InputError(message)
-    return state.current_dataset()
+    if failure := reading_failure():
+        raise InputError(str(failure.error))
+    return state.current_study()
 
 
 def begin_page(*, pictures: bool) -> None:
@@ -59,7 +61,7 @@ def begin_page(*, pictures: bool) -> None:
 def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
     """`hide` names the fields of `Settings` whose controls a page has no use for."""
     begin_page(pictures=False)
-    dataset = None if reading_error() else state.current_dataset()
+    dataset = None if state.absent_work() or reading_failure() else state.current_dataset()
     if dataset is not None:
         state.settle_focus(dataset)
         st.session_state["download_stem"] = file_stem(dataset.name)
@@ -73,18 +75,18 @@ def show_sidebar(*, hide: tuple[str, ...] = ()) -> None:
             if dataset is not None and dataset.sample is not None:
                 _choose_noise(dataset.sample)
         if dataset is not None:
-            show_settings(dataset, state.current_study().settings, hide)
+            _show_settings(dataset, state.current_study().settings, hide)
         update_address()
 
 
 def choose_study(label: str, samples: dict[str, str]) -> None:
     """A menu of the visitor's own, and then of `samples`, which are titles by key."""
     origins = {state.DRAWING: "Points", state.LESSON: "Lesson"}
-    own = {
-        key: f"{origins.get(key, 'Yours')}: {study.name}"
-        for key, study in state.own_studies().items()
-    }
-    titles, current = distinct_titles(own) | samples, state.workspace().current
+    seen, own = Counter[str](), {}
+    for key, study in state.own_studies().items():  # no two titles may be the same
+        seen[title := f"{origins.get(key, 'Yours')}: {study.name}"] += 1
+        own[key] = title + f" ({seen[title]})" * (seen[title] > 1)
+    titles, current = dict(reversed(own.items())) | samples, state.workspace().current
     choose_one(
         label,
         titles,
@@ -99,7 +101,7 @@ def _offer_other_data() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="other-data"):
         uploader("sidebar-upload", "Use your own data")
         if st.button("Paste", icon=":material/content_paste:", width="stretch"):
-            st.session_state["source"] = state.workspace().current, "paste"
+            state.show_source("paste")
             state.open_explorer(view="data")
 
 
@@ -108,21 +110,36 @@ def _choose_noise(choice: SampleChoice) -> None:
     if sample.max_noise is None or sample.default_noise is None:
         return
     noise = sample.default_noise if choice.noise is None else choice.noise
-
-    def shake(noise: float) -> None:
-        state.change_sample(noise=noise)
-
+    shake = _sample_setter("noise")
     live_slider("Noise", 0.0, sample.max_noise, noise, _NOISE_STEP, key="noise", on_change=shake)
 
 
-def show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
+def _sample_setter(name: str) -> Store:
+    """For the size, the noise or the seed of the sample shown."""
+
+    def store(value: Any) -> None:
+        study = state.current_study()
+        if isinstance(study.source, SampleChoice):
+            state.commit(replace(study, source=replace(study.source, **{name: value})), name)
+
+    return store
+
+
+def _setter(name: str) -> Store:
+    return lambda value: state.change_settings(**{name: value})
+
+
+def _show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) -> None:
     """Only those that the method responds to, or else the page or the stage that is shown."""
     used = set(settings.in_use())
     if "method" in hide or state.current_view() in PAPERS_STAGES:
         used |= set(_OF_EIGENVECTORS)
     used -= set(hide)
     if "method" in used:
-        _choose_main_method(dataset, settings)
+        shown = settings.method if settings.method in _MAIN_METHODS else None
+        help = "\n\n".join(f"**{t}.** {METHODS[name].summary}" for name, t in _MAIN_METHODS.items())
+        look = {"help": help, "width": "stretch", "label_visibility": "visible"}
+        choose_button("Method", _MAIN_METHODS, shown, _use_method, "main-method", **look)
     if "delta" in used:
         choose_delta(settings.delta)
     if "n_eigenvectors" in used:
@@ -138,35 +155,21 @@ def show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...]) 
             _choose_similarity(settings)
 
 
-def setting(name: str, settings: object, **more: Any) -> dict[str, Any]:
+def setting(name: str, settings: object) -> dict[str, Any]:
     """The `key` and `on_change` of a widget that shows and sets one of `settings`."""
-    return more | bound(
-        f"set-{name}",
-        getattr(settings, name),
-        lambda v: state.change_settings(**{name: v}),
-        is_optional=name in ("n_neighbors", "n_clusters", *_REACHES),
-    )
+    is_optional = name in ("n_neighbors", "n_clusters", *_REACHES)
+    return bound(f"set-{name}", getattr(settings, name), _setter(name), is_optional=is_optional)
 
 
 def choose_delta(delta: float) -> None:
-    def store(value: float) -> None:
-        state.change_settings(delta=value)
-
-    help = GLOSSARY["delta"].short
+    help, store = GLOSSARY["delta"].short, _setter("delta")
     live_slider("Threshold δ", 0.01, 0.99, delta, 0.01, key="delta", help=help, on_change=store)
 
 
 def choose_eigenvectors(count: int, most: int = _SLIDER_EIGENVECTORS) -> None:
-    live_slider(
-        "Eigenvectors K",
-        MIN_EIGENVECTORS,
-        max(most, count),
-        count,
-        1,
-        key="eigenvectors",
-        help="How many to examine.",
-        on_change=lambda value: state.change_settings(n_eigenvectors=value),
-    )
+    limits, store = (MIN_EIGENVECTORS, max(most, count)), _setter("n_eigenvectors")
+    help = "How many to examine."
+    live_slider("Eigenvectors K", *limits, count, 1, key="eigenvectors", help=help, on_change=store)
 
 
 def _choose_similarity(settings: Settings) -> None:
@@ -176,14 +179,8 @@ def _choose_similarity(settings: Settings) -> None:
     shown = settings.similarity if study.is_similarity_named else "auto"
     usual = SIMILARITIES[usual_similarity(settings.method)].title
     with row:
-        choose_one(
-            "Similarity",
-            {"auto": f"Automatic: {usual}"} | _SIMILARITIES,
-            shown,
-            lambda name: state.change_settings(similarity=name),
-            key="set-similarity",
-            help=explain("similarity"),
-        )
+        titles, help = {"auto": f"Automatic: {usual}"} | _SIMILARITIES, explain("similarity")
+        choose_one("Similarity", titles, shown, _setter("similarity"), "set-similarity", help=help)
     name = SIMILARITIES[settings.similarity].parameters[0]
     try:
         in_use = getattr(study.analysis.graph, name)
@@ -191,9 +188,9 @@ def _choose_similarity(settings: Settings) -> None:
         in_use = getattr(settings, name)
     if name in _REACHES:
         hint = "auto" if in_use is None else f"{in_use:.3g}"
-        reach = setting(name, settings, help=f"Left empty, it is automatic: now {hint}.")
+        look = setting(name, settings) | {"help": f"Left empty, it is automatic: now {hint}."}
         row.number_input(
-            _REACHES[name], value=None, width=85, format="%g", placeholder=hint, **reach
+            _REACHES[name], value=None, width=85, format="%g", placeholder=hint, **look
         )
         return
     count, is_automatic = settings.n_neighbors or in_use or 1, settings.n_neighbors is None
@@ -205,55 +202,33 @@ def _choose_similarity(settings: Settings) -> None:
         1,
         key="neighbours",
         text=f"automatic ({count})" * is_automatic,
-        on_change=lambda new: state.change_settings(n_neighbors=new),
+        on_change=_setter("n_neighbors"),
         on_automatic=None if is_automatic else lambda: state.change_settings(n_neighbors=None),
     )
 
 
-def _choose_main_method(dataset: Prepared, settings: Settings) -> None:
-    shown = settings.method if settings.method in _MAIN_METHODS else None
-    st.segmented_control(
-        "Method",
-        _MAIN_METHODS,
-        format_func=_MAIN_METHODS.__getitem__,
-        required=True,
-        width="stretch",
-        help="\n\n".join(
-            f"**{title}.** {METHODS[name].summary}" for name, title in _MAIN_METHODS.items()
-        ),
-        **bound("main-method", shown, partial(_use_method, dataset)),
-    )
-
-
-def _use_method(dataset: Prepared, name: str) -> None:
-    settings = state.current_study().settings
+def _use_method(name: str) -> None:
+    """One that must be told the number of clusters starts at the true one, or at 2."""
+    settings, codes = state.current_study().settings, state.current_dataset().truth_codes
     told = settings.n_clusters if METHODS[name].accepts_n_clusters else None
     if METHODS[name].needs_n_clusters:
-        told = told or _guess_n_clusters(dataset)
+        told = told or (2 if codes is None else min(int(codes.max()) + 1, link.MAX_CLUSTERS))
     elif METHODS[settings.method].needs_n_clusters:
         told = None
     state.change_settings(method=name, n_clusters=told)
 
 
-def _guess_n_clusters(dataset: Prepared) -> int:
-    codes = dataset.truth_codes
-    return 2 if codes is None else min(int(codes.max()) + 1, link.MAX_CLUSTERS)
-
-
 def _choose_rare_settings(dataset: Prepared, settings: Settings, used: set[str]) -> None:
     def menu(label: str, name: str, titles: dict[str, str], **look: Any) -> None:
         if name in used:
-            st.selectbox(
-                label, titles, format_func=titles.__getitem__, **setting(name, settings, **look)
-            )
+            store = _use_method if name == "method" else _setter(name)
+            choose_one(label, titles, getattr(settings, name), store, f"set-{name}", **look)
 
     def number(label: str, name: str, *limits: int, **look: Any) -> None:
         if name in used:
-            st.number_input(label, *limits, **setting(name, settings, **look))
+            st.number_input(label, *limits, **setting(name, settings), **look)
 
-    if "method" in used:
-        choice = bound("set-method", settings.method, partial(_use_method, dataset))
-        st.selectbox("Any method", METHODS, format_func=lambda name: METHODS[name].title, **choice)
+    menu("Any method", "method", {name: method.title for name, method in METHODS.items()})
     menu("Laplacian", "laplacian", LAPLACIANS)
     automatic: dict[str, Any] = {"value": None, "placeholder": "auto"}
     with st.grid(2, min_column_width=80, gap="xsmall"):
@@ -268,11 +243,7 @@ def _choose_rare_settings(dataset: Prepared, settings: Settings, used: set[str])
         help = "Auto takes short cuts on very large data, and says when it does."
         menu("Solver", "solver", {"auto": "Auto", "exact": "Exact"}, help=help)
         if dataset.sample is not None and SAMPLES[dataset.sample.key].adjustable:
-            _choose_sample_size(dataset.sample, dataset.n_rows)
-
-
-def _choose_sample_size(choice: SampleChoice, n_points: int) -> None:
-    size = bound("sample-size", n_points, lambda n: state.change_sample(n_points=n))
-    seed = bound("sample-seed", choice.seed, lambda seed: state.change_sample(seed=seed))
-    st.number_input("Sample size", link.MIN_SAMPLE_POINTS, link.MAX_SAMPLE_POINTS, step=500, **size)
-    st.number_input("Sample seed", 0, MAX_SEED, **seed)
+            size = bound("sample-size", dataset.n_rows, _sample_setter("n_points"))
+            st.number_input("Sample size", *link.SAMPLE_SIZES, step=500, **size)
+            seed = bound("sample-seed", dataset.sample.seed, _sample_setter("seed"))
+            st.number_input("Sample seed", 0, MAX_SEED, **seed)

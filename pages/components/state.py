@@ -1,6 +1,6 @@
 """This visitor's studies, and what they are looking at. All pages share it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,29 +9,23 @@ import numpy as np
 import streamlit as st
 
 from ltmr_core.arrays import Ints
-from ltmr_core.cache import Cache, Value
+from ltmr_core.cache import Cache
 from ltmr_core.datasets.catalogue import OPENING_SAMPLE
 from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.present.maps import Projection
 from ltmr_core.present.plots.style import match_slots
 from ltmr_core.settings import Settings, usual_similarity
-from ltmr_core.study.result import Result
 from ltmr_core.study.sources import Source
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, carried_over, fresh_study, with_defaults
-from pages.components.keeping import keep_through_reload
 
+PAGES_FOLDER = Path(__file__).parents[1]
 # One for the whole server. Keys are digests, so visitors reach only what their own data gives.
 CACHE = Cache()
-keep_through_reload("workspace", "focus", "view", "places")
+cached = CACHE.get  # callers must not change what it returns
 
 # A sample's study stands under the sample's key, a file's under a random one, and these two here.
 DRAWING, LESSON = "drawing", "lesson"
-
-
-def cached(key: Hashable, compute: Callable[[], Value]) -> Value:
-    """`compute()`, or what it gave before for this key. Callers must not change the result."""
-    return CACHE.get(key, compute)
 
 
 def workspace() -> Workspace:
@@ -101,11 +95,6 @@ def close_work(key: str) -> None:
     use_workspace(workspace().close(key))
 
 
-def miss_work(key: str) -> None:
-    st.session_state["absent_work"] = key
-    open_view(first_view() if current_study().is_picture else "data")
-
-
 def absent_work() -> str:
     """The key of the study that the address names, if this tab does not hold it."""
     return st.session_state.get("absent_work", "")
@@ -167,13 +156,6 @@ def use_sample(key: str) -> None:
         open_source(SampleChoice(key), key)
 
 
-def change_sample(**changes: Any) -> None:
-    """The size, the noise or the seed of the sample shown."""
-    study = current_study()
-    if isinstance(study.source, SampleChoice):
-        commit(replace(study, source=replace(study.source, **changes)), ("sample", *changes))
-
-
 def open_explorer(
     dataset: Prepared | None = None, settings: Settings | None = None, *, view: str = "clusters"
 ) -> None:
@@ -189,7 +171,7 @@ def open_explorer(
         study = current_study().using(settings, is_similarity_named=is_named)
         commit(replace(study, q=None, level=None))
     open_view(view)
-    st.switch_page(Path(__file__).parents[1] / "explore.py")
+    st.switch_page(PAGES_FOLDER / "explore.py")
 
 
 def first_view() -> str:
@@ -212,8 +194,17 @@ def present(is_on: bool) -> None:
     st.session_state["presenting"] = is_on
 
 
-def leave_presentation() -> None:
-    present(False)
+def show_source(source: str) -> None:
+    """Which part of the Data view is open, for as long as the same data is shown."""
+    st.session_state["source"] = workspace().current, source
+
+
+def open_profile(cluster: int) -> None:
+    """It is remembered by its firmest point, since edits and settings renumber the clusters."""
+    result = current_study().result
+    members = result.members(cluster)
+    focus().profiled = int(members[result.analysis.clustering.confidence[members].argmax()])
+    open_view("profile")
 
 
 @dataclass
@@ -224,11 +215,11 @@ class Focus:
     listed: Ints | None = None  # the points that the table of rows is narrowed to
     profiled: int | None = None  # a point of the cluster to profile; None for the selection
     bit: int | None = None  # a column of the binary vectors; its eigenvector is the open one
-    q: int | None = None  # the candidate that the stages show, under a method that uses none
     projection: Projection | None = None
     colour_by: str = ""  # a column's name; empty for the clusters
     slot_of_point: Ints | None = field(default=None, repr=False)  # the colours last shown
     # Of a picture
+    q: int | None = None  # the candidate that its stages show
     style: str = "tint"
     beside: str | None = None  # until it is chosen, what suits the result
     tool: str = "select"
@@ -241,11 +232,6 @@ class Focus:
         self.selection = self.listed = points if points is not None and len(points) else None
         if self.selection is not None:
             self.profiled = int(self.selection[0]) if len(self.selection) == 1 else None
-
-    def profile(self, result: Result, cluster: int) -> None:
-        """Remembered by its firmest point, since edits and settings renumber the clusters."""
-        members = result.members(cluster)
-        self.profiled = int(members[result.analysis.clustering.confidence[members].argmax()])
 
 
 def focus() -> Focus:

@@ -20,19 +20,30 @@ def literal(text: object) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", line)
 
 
+def as_prose(text: str) -> str:
+    """Likewise, but "q = 5" is not broken over two lines."""
+    return literal(text).replace(" \\= ", "\u00a0=\u00a0")
+
+
 def glossary_help(*keys: str) -> str:
     """A tooltip with the glossary's entries for some terms."""
     return "\n\n".join(f"**{GLOSSARY[key].name}.** {literal(explain(key))}" for key in keys)
 
 
-def headline_html(answer: str, detail: str) -> str:
-    """For `st.html`, inside a container with the key "answer"."""
-    return f'<h1 aria-live="polite">{escape(answer)}</h1><p>{escape(detail)}</p>'
+def show_headline(answer: str, detail: str) -> Any:
+    """What this returns takes buttons, which stand beside it."""
+    bar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer")
+    bar.html(f'<h1 aria-live="polite">{escape(answer)}</h1><p>{escape(detail)}</p>')
+    return bar
 
 
-def notice(key: str, markdown: str) -> Any:
+def show_heading(title: str, note: str = "") -> None:
+    st.html(f'<div class="ltmr-heading"><b>{escape(title)}</b><span>{escape(note)}</span></div>')
+
+
+def notice(key: str, markdown: str, **look: Any) -> Any:
     """A line in a tinted box. What this returns takes buttons that answer it."""
-    box = st.container(horizontal=True, vertical_alignment="center", key=f"notice-{key}")
+    box = st.container(horizontal=True, vertical_alignment="center", key=f"notice-{key}", **look)
     box.markdown(markdown, width="stretch")
     return box
 
@@ -44,10 +55,6 @@ def show_error(message: str) -> None:
 def show_remarks(remarks: Iterable[str]) -> None:
     if lines := [f":material/info: {literal(remark)}" for remark in remarks]:
         st.caption("  \n".join(lines))
-
-
-def show_headline(answer: str, detail: str) -> None:
-    st.container(key="answer").html(headline_html(answer, detail))
 
 
 def tell(

@@ -1,11 +1,10 @@
 """Controls that show a value kept elsewhere, so that links, Undo and other pages can set it."""
 
 import json
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
 from decimal import Decimal
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 from zlib import crc32
 
 import streamlit as st
@@ -16,11 +15,10 @@ from pages.components.text import tell_error
 from pages.components.web import mount
 
 Number = TypeVar("Number", int, float)
+Store = Callable[[Any], object]
 
 
-def bound(
-    key: str, value: Any, store: Callable[[Any], object], *, is_optional: bool = False
-) -> dict[str, Any]:
+def bound(key: str, value: Any, store: Store, *, is_optional: bool = False) -> dict[str, Any]:
     """A widget's `key` and `on_change`, such that it shows `value` and passes changes to `store`.
 
     If `store` refuses a change, the visitor is told why, and the widget goes back to `value`.
@@ -45,36 +43,53 @@ def bound(
 
 
 def choose_one(
-    label: str,
-    titles: Mapping[Any, str],
-    value: Any,
-    store: Callable[[Any], object],
-    *,
-    key: str,
-    widget: Callable[..., Any] = st.selectbox,
-    **look: Any,
+    label: str, titles: Mapping[Any, str], value: Any, store: Store, key: str, **look: Any
 ) -> None:
     """A bound menu whose choices can change from run to run.
 
     The browser answers with a choice's title, and one left over from an earlier menu would come
-    back as text. So other titles make another widget.
+    back as text. So other titles make another widget. With `widget=`, it need not be a select box.
     """
     key = f"{key}-{crc32(ascii(list(titles.items())).encode()):x}"
-    choice = bound(
-        key, value if value in titles else None, lambda new: new in titles and store(new)
-    )
+    widget, shown = look.pop("widget", st.selectbox), value if value in titles else None
+    choice = bound(key, shown, lambda new: new in titles and store(new))
     if value is None:  # only a menu that starts empty can be emptied
         look["index"] = None
     widget(label, titles, format_func=titles.__getitem__, **choice, **look)
 
 
-def distinct_titles(titles: Mapping[str, str]) -> dict[str, str]:
-    """For a menu, in which no two may be the same: the newest first, and repeats numbered."""
-    seen, distinct = Counter[str](), {}
-    for key, title in titles.items():
-        seen[title] += 1
-        distinct[key] = title + f" ({seen[title]})" * (seen[title] > 1)
-    return dict(reversed(distinct.items()))
+def choose_button(
+    label: str, titles: Mapping[Any, str], value: Any, store: Store, key: str, **look: Any
+) -> None:
+    """A bound row of buttons, of which one is down. Its choices never change."""
+    look = {"label_visibility": "collapsed"} | look | bound(key, value, store)
+    st.segmented_control(label, titles, format_func=titles.__getitem__, required=True, **look)
+
+
+def quiet_button(label: str, do: Callable[..., object], *args: Any, **look: Any) -> None:
+    """It looks like a link, and calls `do(*args)` before the next run."""
+    st.button(label, on_click=partial(do, *args), type="tertiary", **look)
+
+
+def row(key: str | None = None, **look: Any) -> Any:
+    return st.container(horizontal=True, vertical_alignment="center", key=key, **look)
+
+
+def side_by_side(least_width: int = 330) -> tuple[Any, Any]:
+    """Two cells, which stack on a narrow screen."""
+    grid = st.grid(2, min_column_width=least_width, gap="medium")
+    return grid.container(gap="xsmall"), grid.container(gap="xsmall")
+
+
+def on_move(key: str, low: Number, high: Number, store: Store) -> Callable[[], None]:
+    """The callback of a component that is dragged. It sends more once the page has answered."""
+
+    def moved() -> None:
+        if event := st.session_state[key].get("moved"):
+            st.session_state["last_move"] = event["at"]
+            store(type(low)(min(max(event["value"], low), high)))
+
+    return moved
 
 
 def live_slider(
@@ -96,13 +111,6 @@ def live_slider(
     `readings`, one for each position, are shown in place of the numbers, and `text` in place of
     `value`. With `on_automatic`, a button hands the choice back.
     """
-    widget_key = f"{key}-slider"
-
-    def moved() -> None:
-        if event := st.session_state[widget_key].get("moved"):
-            st.session_state["last_move"] = event["at"]
-            on_change(type(step)(min(max(event["value"], low), high)))
-
     decimals = max(0, -int(Decimal(str(step)).as_tuple().exponent))
     data = {
         "label": label,
@@ -117,15 +125,13 @@ def live_slider(
         or (f"{value:.{decimals}f}" if round(value, decimals) == value else f"{value:g}"),
     }
     with st.container(key=f"sliding-{key}"):
-        mount("slider", key=widget_key, data=data, on_moved_change=moved)
+        moved = on_move(f"{key}-slider", low, high, on_change)
+        mount("slider", key=f"{key}-slider", data=data, on_moved_change=moved)
         if on_automatic:
-            st.button(
-                "Make automatic", key=f"automatic-{key}", type="tertiary", on_click=on_automatic
-            )
+            quiet_button("Make automatic", on_automatic, key=f"automatic-{key}")
 
 
-@dataclass(frozen=True)
-class Tile:
+class Tile(NamedTuple):
     label: str
     image: str  # a `data:` address
     hint: str = ""
@@ -146,7 +152,7 @@ def show_gallery(
             on_choose(index)
 
     data = {
-        "tiles": [asdict(tile) for tile in tiles],
+        "tiles": [tile._asdict() for tile in tiles],
         "chosen": chosen,
         "tileWidth": tile_width,
         "maxHeight": max_height,

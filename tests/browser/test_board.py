@@ -163,10 +163,11 @@ def test_one_click_takes_the_other_peak_and_the_board_is_saved_as_a_page(visit):
 
     part(page, "footer").get_by_role("button", name="Save").click()
     page.get_by_role("button", name="Save as a web page").click()
-    expect(page.get_by_role("dialog")).to_contain_text("holds only what it draws")
+    expect(page.locator(".st-key-web-page")).to_contain_text("holds only what it draws")
     type_into(page.get_by_role("textbox", name="Title"), "Week <3>", last_key=None)
-    page.get_by_role("button", name="Make the page").click()
-    assert "<title>Week &lt;3&gt;</title>" in download(page, "Save the page").path().read_text()
+    type_into(page.get_by_role("textbox", name="A question"), "Why two?", last_key=None)
+    saved = download(page, "Save the page").path().read_text()
+    assert "<title>Week &lt;3&gt;</title>" in saved and "Why two?" in saved
 
 
 def test_the_refined_board_of_a_real_table_holds_a_level_and_its_titles_change_nothing(visit):

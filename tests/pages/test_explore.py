@@ -95,7 +95,7 @@ def test_every_view_of_awkward_data(kind):
 def test_every_method_can_be_chosen_and_explained(method):
     app = start(**SMALL, view="why-q")
     app.session_state["more"] = True
-    run(run(app).selectbox("set-method").set_value(method))
+    run(menu(run(app).selectbox, "Any method").set_value(method))
     assert study(app).settings.method == method
     assert {"bic", "parts", "classes"} <= set(charts(app))
 
@@ -136,14 +136,14 @@ def test_the_readers_guesses_can_be_overridden():
     run(app.slider("weight-2").set_value(0))
     assert "b" not in study(app).dataset.features
     run(next(box for box in app.selectbox if box.label == "True labels").set_value("kind"))
-    run(app.selectbox("read-scale").set_value("range"))
+    run(menu(app.selectbox, "Scaling").set_value("range"))
     dataset = study(app).dataset
     chosen = _RANDOM[:, [0, 2]]
     np.testing.assert_allclose(dataset.values, (chosen - chosen.min(0)) / np.ptp(chosen, axis=0))
     assert dataset.truth.tolist() == list("pq" * 12)
-    run(app.selectbox("read-separator").set_value("semicolon"))
+    run(menu(app.selectbox, "Separator").set_value("semicolon"))
     assert app.error
-    assert not run(app.selectbox("read-separator").set_value("")).error
+    assert not run(menu(app.selectbox, "Separator").set_value("")).error
 
 
 def test_advice_is_followed_in_one_click_and_reset_undoes_it():
@@ -325,7 +325,7 @@ def test_the_textbooks_graphs_and_laplacians_can_be_chosen():
     assert app.number_input("set-epsilon").placeholder == f"{study(app).analysis.graph.epsilon:.3g}"
     run(menu(app.selectbox, "Similarity").set_value("mutual"))
     app.session_state["more"] = True
-    run(run(app).selectbox("set-laplacian").set_value("unnormalized"))
+    run(menu(run(app).selectbox, "Laplacian").set_value("unnormalized"))
     settings = study(app).settings
     assert (settings.similarity, settings.laplacian) == ("mutual", "unnormalized")
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import streamlit as st
 from PIL import Image
 from streamlit.testing.v1 import AppTest
 
@@ -18,7 +17,7 @@ from ltmr_core.readers.options import File
 from ltmr_core.study.project_file import Project, project_bytes, read_project
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace
-from pages.components import progress
+from pages.components import downloads, progress
 from pages.components.images import answer, segments
 from pages.components.router import PAGES_FOLDER
 from pages.components.shell import PICTURE_VIEWS
@@ -179,7 +178,8 @@ def test_a_bad_project_leaves_the_open_picture(damage):
 def test_a_project_reopens_with_its_stored_labels(monkeypatch, shown, similarity):
     files = {}
     monkeypatch.setattr(answer, "is_at_hand", lambda _: False)
-    monkeypatch.setattr(st, "download_button", lambda name, f, *_, **__: files.update({name: f}))
+    for module in (answer, downloads):
+        monkeypatch.setattr(module, "offer_download", lambda at, _, f, **__: files.update({at: f}))
     app = open_with(THUMBNAIL)
 
     def reopen(project):

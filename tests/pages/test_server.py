@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import pkgutil
 import queue
 import re
 import runpy
@@ -35,7 +34,7 @@ asked = net_util.get_external_ip = net_util.get_internal_ip = Mock(return_value=
 
 def meet_a_stranger(*arguments, **options):
     is_allowed = is_url_from_allowed_origins("http://stranger.invalid")
-    print("allowed:", is_allowed, "asked:", asked.called)
+    sys.stdout.write(f"allowed: {is_allowed} asked: {asked.called}")  # in one piece
     sys.exit()
 
 uvicorn.Server.run = lambda self, sockets: (self.config.load(), meet_a_stranger())
@@ -67,9 +66,9 @@ def test_a_streamlit_without_a_part_that_we_need_is_refused(monkeypatch):
 
 
 def test_every_private_name_in_the_source_is_checked():
-    used = set(re.findall(r"\.(_[a-z]\w+)", Path(server.__file__).read_text()))
-    checked = {name for names in server._PRIVATE_PARTS.values() for name in names}
-    assert used - checked == {"_app", "_imports"}  # our own
+    source = Path(server.__file__).read_text()
+    used = set(re.findall(r"(?:\.(?=_[a-z])|_this_run\(\)\.)(\w+)", source))
+    assert {"session_id", "_yield_callback"} <= used <= set().union(*server.PRIVATE_PARTS.values())
 
 
 def test_a_browser_opens_unless_headless(run_async, monkeypatch):
@@ -95,23 +94,6 @@ def test_no_other_file_imports_a_private_part_of_streamlit():
     assert [path.name for path in sources if private.search(path.read_text())] == []
 
 
-def test_a_download_outlasts_the_runs_that_end_meanwhile_but_not_for_ever(monkeypatch):
-    media = pkgutil.resolve_name(server._MEDIA)
-    storage = "streamlit.runtime.memory_media_file_storage:MemoryMediaFileStorage"
-    monkeypatch.setattr(media, "remove_orphaned_files", media.remove_orphaned_files)
-    server.lose_no_download()
-    manager = media(pkgutil.resolve_name(storage)("/media"))
-    button = manager.add_deferred(lambda: b"rows", "text/csv", "place", "a.csv")
-    manager.clear_session_refs()
-    manager.remove_orphaned_files()
-    manager.execute_deferred(button)
-    for seconds, n_kept in ((60, 1), (0, 0)):
-        monkeypatch.setattr(server, "_SECONDS_OF_GRACE", seconds)
-        for _ in range(3):
-            manager.remove_orphaned_files()
-        assert len(manager._file_metadata) == len(manager._deferred_callables) == n_kept
-
-
 @pytest.mark.parametrize(
     ("address", "allowed", "host", "is_served"),
     [
@@ -128,7 +110,7 @@ def test_a_private_server_answers_to_other_names_only_when_told(
 ):
     options = {"server.address": address, "server.allowedHosts": allowed}
     monkeypatch.setattr(st, "get_option", options.get)
-    guarded, sent = server.OwnNamesOnly(PlainTextResponse("The app")), []
+    guarded, sent = server._own_names_only(PlainTextResponse("The app")), []
 
     async def send(message):
         sent.append(message)
@@ -163,7 +145,7 @@ def test_sessions_wait_for_the_imports_and_files_do_not(run_async, error, monkey
         served.append(scope["type"])
 
     async def visit():
-        held = server.WarmUp(app)
+        held = server._warm_up(app)
         session = asyncio.create_task(held({"type": "websocket"}, None, None))
         await asyncio.sleep(0)
         await held({"type": "http"}, None, None)

@@ -22,13 +22,12 @@ from ltmr_core.models.loading import is_at_hand
 from ltmr_core.models.vision import load_vision
 from ltmr_core.wording import count_of, file_stem
 from pages.components import state
-from pages.components.files import save_button
+from pages.components.downloads import offer_download, offer_project
 from pages.components.images.shown import Shown
 from pages.components.keeping import whereabouts
 from pages.components.progress import offer_model
 from pages.components.shell import answer_bar, leave_button
 from pages.components.text import literal, show_error
-from pages.components.views.downloads import offer_download
 from pages.components.web import mount
 
 
@@ -138,7 +137,7 @@ def _offer_downloads(view: Shown) -> None:
             flags = "--marks FILE" + " --no-spread" * (not segments.spread)
             offer("Marks", f"Your marks, for `ltmr segment {flags}`.", marks_png)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        save_button(study.name, study.to_project, width=135)
+        offer_project(width=135)
         st.caption("The whole picture, with your settings, marks and selection.")
     if not kept:
         st.caption("For a cut-out or a mask, first click the segments that you want.")

@@ -1,5 +1,7 @@
 """Put another file's rows into the clusters as they stand."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -15,14 +17,12 @@ from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, shares
 from ltmr_core.wording import count_of, file_stem
 from pages.components import state
 from pages.components.chart import show_chart
+from pages.components.downloads import offer_download
 from pages.components.files import file_uploader
-from pages.components.keeping import keep_through_reload
 from pages.components.progress import cancellable, expect_long_work, offer_model
 from pages.components.text import literal, show_error, show_remarks
-from pages.components.views.downloads import offer_download
-from pages.components.views.scene import Scene, side_by_side
-
-keep_through_reload("new_rows")
+from pages.components.views.scene import Scene
+from pages.components.widgets import row, side_by_side
 
 _MAX_LISTED = 10_000
 
@@ -32,12 +32,8 @@ def show(scene: Scene) -> None:
     files: dict[str, File] = st.session_state.setdefault("new_rows", {})
     left, right = side_by_side(400)
     with left:
-        file_uploader(
-            _invitation(scene),
-            "new-rows",
-            lambda file: files.update({work: file}),
-            accept_multiple_files=bool(photographs_of(scene.dataset)),
-        )
+        take, several = partial(files.__setitem__, work), bool(photographs_of(scene.dataset))
+        file_uploader(_invitation(scene), "new-rows", take, accept_multiple_files=several)
         if (file := files.get(work)) is None:
             st.caption(
                 "The clusters stay as they are, with your names and edits. To do this another "
@@ -56,7 +52,10 @@ def show(scene: Scene) -> None:
             return
         _show_outcome(scene, file, new)
     with right:
-        _show_shares(scene, new)
+        table = shares(scene.study, cluster_sizes(new.labels, scene.result.n_clusters))
+        note = "Grey is the fitted rows, and colour the new ones."
+        note += f" The {MOST_SHOWN} that changed most." * (len(table) > MOST_SHOWN)
+        show_chart(shares_figure(table, scene.slots), "shares", "Shares before and after", note)
 
 
 def _invitation(scene: Scene) -> str:
@@ -84,7 +83,7 @@ def _show_outcome(scene: Scene, file: File, new: Assignment) -> None:
     names, n_placed = scene.result.names, int(np.sum(new.labels >= 0))
     count = count_of(len(new.labels), scene.dataset.noun if scene.dataset.is_graph else "row")
     some = "" if n_placed == len(new.labels) else f"{n_placed:,} of "
-    with st.container(horizontal=True, vertical_alignment="center", key="assigned"):
+    with row("assigned"):
         st.markdown(f"Assigned **{some}{count}** of {literal(file.name)}", width="stretch")
         offer_download(
             "Assigned rows",
@@ -97,14 +96,3 @@ def _show_outcome(scene: Scene, file: File, new: Assignment) -> None:
     st.dataframe(assigned_table(new, names, _MAX_LISTED), height=300, placeholder="")
     if len(new.labels) > _MAX_LISTED:
         st.caption(f"The first {_MAX_LISTED:,} are listed. The download has all.")
-
-
-def _show_shares(scene: Scene, new: Assignment) -> None:
-    table = shares(scene.study, cluster_sizes(new.labels, scene.result.n_clusters))
-    some = f" The {MOST_SHOWN} that changed most." if len(table) > MOST_SHOWN else ""
-    show_chart(
-        shares_figure(table, scene.slots),
-        key="shares",
-        title="Shares before and after",
-        note=f"Grey is the fitted rows, and colour the new ones.{some}",
-    )

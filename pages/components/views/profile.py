@@ -1,5 +1,7 @@
 """One cluster, or the selection, against the rest or against one other cluster."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -7,9 +9,11 @@ from ltmr_core.present.answer import border_text
 from ltmr_core.present.cards import overview_html, profile_css, profile_html
 from ltmr_core.present.plots.style import ACCENT, colour_of
 from ltmr_core.profiles.profile import Profile
+from pages.components.state import open_profile
+from pages.components.text import show_heading
 from pages.components.views.clusters import show_cluster_table
-from pages.components.views.scene import Scene, show_clusters, side_by_side
-from pages.components.widgets import choose_one
+from pages.components.views.scene import Scene, show_clusters
+from pages.components.widgets import choose_one, side_by_side
 
 _NO_CLUSTER = -1  # the selection, or the rest
 _MAX_COLUMNS = 60
@@ -43,8 +47,8 @@ def show(scene: Scene) -> None:
             st.toggle("More columns", key="more-columns")
     colours = [colour_of(slot) for slot in scene.slots]
     if overview := overview_html(result.profiles, result.names, colours):
-        heading = '<div class="ltmr-heading"><b>All the clusters, column by column</b></div>'
-        st.html(heading + overview)
+        show_heading("All the clusters, column by column")
+        st.html(overview)
 
 
 def _choose_sides(scene: Scene, cluster: int) -> int:
@@ -54,7 +58,7 @@ def _choose_sides(scene: Scene, cluster: int) -> int:
         if chosen == _NO_CLUSTER:
             scene.focus.profiled = None
         else:
-            scene.focus.profile(scene.result, chosen)
+            open_profile(chosen)
 
     titles = scene.cluster_titles
     subjects = titles if scene.focus.selection is None else {_NO_CLUSTER: "The selection"} | titles
@@ -63,15 +67,7 @@ def _choose_sides(scene: Scene, cluster: int) -> int:
     chosen = st.session_state.get("against")
     other = chosen if chosen in rivals else _NO_CLUSTER
     with st.container(horizontal=True, gap="xsmall", wrap=False):
-        choose_one(
-            "Profile of", subjects, cluster, use, key="profile-of", label_visibility="collapsed"
-        )
-        choose_one(
-            "Against",
-            rivals,
-            other,
-            lambda to: st.session_state.update(against=to),
-            key="profile-against",
-            label_visibility="collapsed",
-        )
+        choose_one("Profile of", subjects, cluster, use, "profile-of", label_visibility="collapsed")
+        store = partial(st.session_state.__setitem__, "against")
+        choose_one("Against", rivals, other, store, "profile-against", label_visibility="collapsed")
     return other

@@ -13,25 +13,24 @@ from ltmr_core.present.rows import meaning_encoder, rows_table, search_by_meanin
 from ltmr_core.profiles.pictures import photographs_of
 from ltmr_core.wording import count_of
 from pages.components.progress import model_button
-from pages.components.state import open_view
+from pages.components.state import open_profile
 from pages.components.text import literal, show_error
 from pages.components.views.scene import Scene, show_clusters
+from pages.components.widgets import quiet_button, row
 
 _MAX_LISTED = 50_000
 _MAX_PICTURED = 500
 
 
 def show(scene: Scene) -> None:
-    focus = scene.focus
+    focus, by_meaning = scene.focus, meaning_encoder(scene.dataset)
     with st.container(key="rows-layout"):
         table, beside = st.container(gap="xsmall"), st.container()
     with table:
         query = st.text_input(
             "Search",
             key=f"search-{scene.dataset.key}",
-            placeholder="Search by words or by meaning"
-            if meaning_encoder(scene.dataset)
-            else "Search every cell, and the clusters' names",
+            placeholder="Search by words or by meaning" if by_meaning else "Search every cell",
             icon=":material/search:",
             label_visibility="collapsed",
             on_change=focus.select,
@@ -68,33 +67,22 @@ def _search(scene: Scene, query: str) -> tuple[Ints, dict[str, Any]]:
 
 
 def _say_what_is_listed(scene: Scene, rows: Ints, is_search: bool) -> None:
-    def open_profile(cluster: int) -> None:
-        scene.focus.profile(scene.result, cluster)
-        open_view("profile")
-
     count = count_of(len(rows), "row")
-    with st.container(horizontal=True, vertical_alignment="center", gap="small", key="listed"):
+    with row("listed"):
         if not is_search:
-            first = (
-                f", of which the first {_MAX_LISTED:,} are listed"
-                if len(rows) > _MAX_LISTED
-                else ""
-            )
-            st.caption(
-                f"{count}{first}. Click a heading to sort, or tick rows to see them on the map."
-            )
+            count += f", of which the first {_MAX_LISTED:,} are listed" * (len(rows) > _MAX_LISTED)
+            st.caption(f"{count}. Click a heading to sort, or tick rows to see them on the map.")
         elif not len(rows):
             st.caption("No row has those words.")
         else:
             sizes = np.bincount(scene.labels[rows])
             home = int(sizes.argmax())
-            share = "" if sizes[home] == len(rows) else f", {sizes[home]:,} of them"
+            count += f", {sizes[home]:,} of them" * bool(sizes[home] < len(rows))
             st.markdown(
-                f"Found {count}{share} in **{literal(scene.cluster_titles[home])}**",
-                width="content",
+                f"Found {count} in **{literal(scene.cluster_titles[home])}**", width="content"
             )
-            st.button("Open its profile", type="tertiary", on_click=open_profile, args=(home,))
-            st.button("Select them", type="tertiary", on_click=scene.focus.select, args=(rows,))
+            quiet_button("Open its profile", open_profile, home)
+            quiet_button("Select them", scene.focus.select, rows)
 
 
 def _list(scene: Scene, rows: Ints, leading: dict[str, Any]) -> None:
@@ -111,7 +99,7 @@ def _list(scene: Scene, rows: Ints, leading: dict[str, Any]) -> None:
 
     columns = {}
     if len(rows) <= _MAX_PICTURED and (photographs := photographs_of(scene.dataset)):
-        leading = {"Picture": [photographs.address(row) for row in rows.tolist()]}
+        leading = {"Picture": [photographs.address(point) for point in rows.tolist()]}
         columns["Picture"] = st.column_config.ImageColumn(width=70)
     table = rows_table(scene.result, rows, scene.outlier_scores, **leading)
     st.dataframe(

@@ -5,31 +5,17 @@ import streamlit as st
 
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.binarize import binary_vector_name
+from ltmr_core.present import explanations
 from ltmr_core.present.advice import graph_remedy
-from ltmr_core.present.explanations import (
-    CRITERIA,
-    against_runner_up,
-    larger_k,
-    objections,
-    runner_up,
-    search_role,
-)
+from ltmr_core.present.explanations import CRITERIA
+from ltmr_core.present.plots import candidates as plots
 from ltmr_core.present.plots.bars import bar_figure
-from ltmr_core.present.plots.candidates import (
-    bic_by_k_figure,
-    bic_figure,
-    containment_figure,
-    containment_terms_figure,
-    score_parts_figure,
-)
-from ltmr_core.present.plots.levels import levels_figure
-from ltmr_core.present.tables import score_table
+from pages.components import state
 from pages.components.chart import Pick, show_chart
-from pages.components.results import choose_level, choose_q
-from pages.components.state import change_settings, open_view
-from pages.components.text import glossary_help
-from pages.components.views.clusters import as_prose, offer_own_q
-from pages.components.views.scene import Scene, open_bit
+from pages.components.edits import choose_q
+from pages.components.state import change_settings
+from pages.components.text import as_prose, glossary_help, notice
+from pages.components.views.scene import Scene
 
 _HEIGHT = 290
 _MAX_OBJECTIONS = 8
@@ -37,112 +23,88 @@ _MAX_OBJECTIONS = 8
 
 def show(scene: Scene) -> None:
     analysis = scene.analysis
-    by_containment = analysis.settings.method == "containment"
-    top = st.container(horizontal=True, key="stage-text")
-    role, comparison = search_role(analysis), against_runner_up(analysis, scene.q)
-    top.markdown(
-        f"**Step 4 of 5.** {as_prose(role)}\n\n{as_prose(comparison)}",
-        help=glossary_help("q", "bic", "binary-vector", "spill"),
-        width="stretch",
-    )
-    most = min(MAX_EIGENVECTORS, analysis.graph.n_nodes)
-    if advice := graph_remedy(analysis, analysis.paper):
-        top.button(
-            advice.remedy, help=advice.problem, on_click=change_settings, kwargs={**advice.settings}
-        )
-    elif not by_containment and (count := larger_k(analysis.paper, analysis.spectrum, most)):
-        top.button(f"Try K = {count}", on_click=change_settings, kwargs={"n_eigenvectors": count})
-    _offer_other_criterion(scene)
+    _explain(scene)
     with st.grid(2, min_column_width=330, gap="medium"):
-        _show_levels(scene)
-        if by_containment:
-            _show_containment(scene)
-            figure = containment_terms_figure(analysis.containment_terms)
-            _show_by_q(scene, figure, "parts", "Its terms", "Containment is their sum.")
-            show_bic(scene)
+        if analysis.settings.method == "containment":
+            show_criterion(scene, "containment")
+            figure = plots.containment_terms_figure(analysis.containment_terms)
+            _show_by_q(figure, "parts", "Its terms", "Containment is their sum.")
+            show_criterion(scene, "paper")
         else:
-            show_bic(scene)
+            show_criterion(scene, "paper")
             _show_objections(scene)
+            figure = plots.score_parts_figure(analysis.candidates)
             note = "More eigenvectors mean more parameters, and each adds to the penalty."
-            figure = score_parts_figure(analysis.candidates)
-            _show_by_q(scene, figure, "parts", "BIC is fit less penalty", note)
-            _show_containment(scene)
-        _show_classes(scene)
-    with st.container():
-        if analysis.settings.method not in CRITERIA and scene.q != scene.result.chosen_q:
-            st.button(f"Use the classes of q = {scene.q}", on_click=choose_q, args=(scene.q,))
-        offer_own_q(scene)
+            _show_by_q(figure, "parts", "BIC is fit less penalty", note)
+            show_criterion(scene, "containment")
+        candidate = analysis.candidates[analysis.q]
+        figure = plots.bic_by_k_figure(candidate.bic_by_k, candidate.model.n_classes)
+        title = f"How many classes, within q = {candidate.q}"
+        show_chart(figure, "classes", title, "k is raised from 2 until BIC falls.", _HEIGHT)
+    offer_own_q(scene)
     table = st.expander("Every candidate's scores", key="scores-open", on_change="rerun")
     if table.open:
+        from ltmr_core.present.tables import score_table  # pandas would delay the first chart
+
         table.dataframe(score_table(analysis).round(3), hide_index=True)
 
 
-def _offer_other_criterion(scene: Scene) -> None:
-    """On the same graph, so that it gives the q that its curve shows here."""
-    settings = scene.analysis.settings
-    if settings.method not in CRITERIA or not (why := scene.analysis.disagreement):
-        return
-    other = next(method for method in CRITERIA if method != settings.method)
-    with st.container(horizontal=True, vertical_alignment="center", key="notice-criterion"):
-        st.markdown(as_prose(why), width="stretch")
+def _explain(scene: Scene) -> None:
+    """With buttons for a better graph, a larger K, or the other criterion."""
+    analysis, settings = scene.analysis, scene.analysis.settings
+    role = explanations.search_role(analysis)
+    comparison = explanations.against_runner_up(analysis, analysis.q)
+    top = st.container(horizontal=True, key="stage-text")
+    words = f"**Choosing q.** {as_prose(role)}\n\n{as_prose(comparison)}"
+    top.markdown(words, help=glossary_help("q", "bic", "binary-vector", "spill"), width="stretch")
+    most = min(MAX_EIGENVECTORS, analysis.graph.n_nodes)
+    count = explanations.larger_k(analysis.paper, analysis.spectrum, most)
+    if advice := graph_remedy(analysis, analysis.paper):
+        changes = dict(advice.settings)
+        top.button(advice.remedy, help=advice.problem, on_click=change_settings, kwargs=changes)
+    elif count and settings.method != "containment":
+        top.button(f"Try K = {count}", on_click=change_settings, kwargs={"n_eigenvectors": count})
+    if settings.method in CRITERIA and analysis.disagreement:
+        other = next(method for method in CRITERIA if method != settings.method)
+        # On the same graph, so that it gives the q that its curve shows here.
         changes = {"method": other, "similarity": settings.similarity}
-        st.button(f"Choose q by {CRITERIA[other]}", on_click=change_settings, kwargs=changes)
+        box = notice("criterion", as_prose(analysis.disagreement))
+        box.button(f"Choose q by {CRITERIA[other]}", on_click=change_settings, kwargs=changes)
 
 
-def show_bic(scene: Scene, height: int = _HEIGHT) -> None:
-    figure = bic_figure(scene.analysis.candidates, scene.q, word=_role_of_q(scene))
-    _show_by_q(scene, figure, "bic", "BIC, the paper's criterion", height=height)
+def offer_own_q(scene: Scene) -> None:
+    if (q := scene.result.chosen_q) is not None:
+        box = notice("chosen", f"The result comes from your choice, **q = {q}**.")
+        box.button("Let the method choose", on_click=choose_q, args=(None,))
 
 
-def _show_containment(scene: Scene) -> None:
-    figure = containment_figure(scene.analysis, scene.q, word=_role_of_q(scene))
-    _show_by_q(scene, figure, "containment", "Containment, this project's criterion")
+def show_criterion(scene: Scene, method: str, height: int = _HEIGHT) -> None:
+    """The score of each q, by the criterion of this method."""
+    analysis, note = scene.analysis, "Click another q to use its clusters."
+    word = "in use" if analysis.q == analysis.clustering.q else "shown"
+    if method == "paper":
+        figure = plots.bic_figure(analysis.candidates, analysis.q, word=word)
+        _show_by_q(figure, "bic", "BIC, the paper's criterion", note, height)
+    else:
+        figure = plots.containment_figure(analysis, analysis.q, word=word)
+        _show_by_q(figure, "containment", "Containment, this project's criterion", note, height)
 
 
-def _role_of_q(scene: Scene) -> str:
-    return "in use" if scene.q == scene.analysis.clustering.q else "shown"
-
-
-def _show_by_q(
-    scene: Scene, figure: go.Figure, key: str, title: str, note: str = "", height: int = _HEIGHT
-) -> None:
-    does = "use its clusters" if scene.analysis.settings.method in CRITERIA else "see its scores"
-    show_chart(
-        figure,
-        key=key,
-        title=title,
-        note=note or f"Click another q to {does}.",
-        height=height,
-        grow=True,
-        on_click=lambda pick: scene.go_to_q(pick.ids[0]),
-    )
-
-
-def _show_levels(scene: Scene) -> None:
-    if tree := scene.result.hierarchy:
-        show_chart(
-            levels_figure(tree, scene.analysis.clustering.n_clusters),
-            key="level-scores",
-            title="How the refined method chooses the number of clusters",
-            note="Good clusters are easier to cut out than to cut in two. Click a level to use it.",
-            height=_HEIGHT,
-            grow=True,
-            on_click=lambda pick: choose_level(pick.ids[0]),
-        )
+def _show_by_q(figure: go.Figure, key: str, title: str, note: str, height: int = _HEIGHT) -> None:
+    show_chart(figure, key, title, note, height, grow=True, on_click=lambda p: choose_q(p.ids[0]))
 
 
 def _show_objections(scene: Scene) -> None:
-    candidates = scene.analysis.candidates
-    other = runner_up(candidates, scene.q)
-    if other is None:
+    candidates, q = scene.analysis.candidates, scene.analysis.q
+    if (other := explanations.runner_up(candidates, q)) is None:
         return
-    better, rival = sorted((candidates[scene.q], other), key=lambda candidate: -candidate.bic)
-    worst = objections(better, rival)[:_MAX_OBJECTIONS]
+    better, rival = sorted((candidates[q], other), key=lambda candidate: -candidate.bic)
+    worst = explanations.objections(better, rival)[:_MAX_OBJECTIONS]
 
     def show_in_tree(pick: Pick) -> None:
-        scene.go_to_q(rival.q)
-        open_bit(pick.ids[0])
-        open_view("tree")
+        choose_q(rival.q)
+        state.focus().bit = pick.ids[0]
+        state.open_view("tree")
 
     figure = bar_figure(
         [f"{binary_vector_name(o.column)}: {o.spill:,} of {o.support:,} spill" for o in worst],
@@ -151,23 +113,6 @@ def _show_objections(scene: Scene) -> None:
         ids=[objection.column for objection in worst],
     )
     note = "The secondary vectors that its tree explains worse. Click one to see it."
-    show_chart(
-        figure,
-        key="objections",
-        title=f"What counts against q = {rival.q}",
-        note=note if worst else "No secondary vector does.",
-        height=_HEIGHT,
-        grow=True,
-        on_click=show_in_tree,
-    )
-
-
-def _show_classes(scene: Scene) -> None:
-    candidate = scene.candidate
-    show_chart(
-        bic_by_k_figure(candidate.bic_by_k, candidate.model.n_classes),
-        key="classes",
-        title=f"How many classes, within q = {candidate.q}",
-        note="k is raised from 2 until BIC falls.",
-        height=_HEIGHT,
-    )
+    note = note if worst else "No secondary vector does."
+    title = f"What counts against q = {rival.q}"
+    show_chart(figure, "objections", title, note, _HEIGHT, grow=True, on_click=show_in_tree)

@@ -5,7 +5,7 @@ interface Window {
   ltmrPlotly?: Promise<any>;
   ltmrWebGL?: boolean;
   ltmrBar?: { wentAt: number; path?: string; place?: string; waiting?: number; flush?: () => void };
-  ltmrPage?: { held: object[]; ticket?: number; ask(): void; report(name: string, value: unknown): void };
+  ltmrPage?: { fetched: Set<string>; ask(): void; report(name: string, value: unknown): void };
   ltmrSecret?: string;
   ltmrVisitor?: { actedAt: number; isPressing: boolean };
 }
