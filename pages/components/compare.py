@@ -204,9 +204,8 @@ def _show_noise_sweep(study: Study, k: int, methods: list[str]) -> None:
     noises = np.linspace(0.1 * most, 0.8 * most, 8).round(4).tolist()
     key = ("noise sweep", replace(choice, noise=None), k, *variants.items())
     levels = state.cached(key, lambda: [scores_at(noise) for noise in noises])
-    figure = comparison.noise_figure(
-        noises, {COMPARED[m]: [at[m] for at in levels] for m in methods}
-    )
+    lines = {COMPARED[method]: [level[method] for level in levels] for method in methods}
+    figure = comparison.noise_figure(noises, lines)
     note = "One run per level. Dotted methods were told k. Click a name to hide its line."
     show_chart(figure, "noise-sweep", "Agreement with the truth as the noise grows", note)
     st.caption(

@@ -27,7 +27,8 @@ ALL_COLUMNS = "all your columns, the excluded ones too"
 def offer_download(label: str, name: str, make: Callable[[], str | bytes], **look: Any) -> None:
     """The wish outlasts a run that is cut off before it gets here."""
     wanted, wish = st.session_state.setdefault("wanted_files", set()), (label, name)
-    st.button(label, on_click=wanted.add, args=(wish,), **{"icon": ":material/download:"} | look)
+    look.setdefault("icon", ":material/download:")
+    st.button(label, on_click=wanted.add, args=(wish,), **look)
     if wish in wanted:
         try:
             content = make()
@@ -35,7 +36,7 @@ def offer_download(label: str, name: str, make: Callable[[], str | bytes], **loo
             tell_error(error, "infinite")
             return
         with uninterrupted():
-            send_file(name, content)
+            _send_file(name, content)
             wanted.remove(wish)
 
 
@@ -69,7 +70,7 @@ def offer_project(**look: Any) -> None:
     )
 
 
-def send_file(name: str, content: str | bytes) -> None:
+def _send_file(name: str, content: str | bytes) -> None:
     """The browser fetches it at the end of the run."""
     data = content.encode() if isinstance(content, str) else content
     if name.endswith(".csv") and not data.startswith(BOM_UTF8):

@@ -1,6 +1,7 @@
 """The list of pages, and what every page runs inside."""
 
 import gc
+import json
 from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
@@ -59,7 +60,7 @@ def run_app() -> None:
     take_arrival()  # it was this page's, and must not reach another
     show_messages()
     # The slider that moved may now send its next value.
-    data = {"at": st.session_state.get("last_move"), "files": files_to_fetch()}
+    data = {"at": st.session_state.get("last_move"), "files": json.dumps(files_to_fetch())}
     mount("finished", key="finished", data=data, on_asked_change=lambda: None)
 
 

@@ -188,10 +188,9 @@ def _choose_similarity(settings: Settings) -> None:
         in_use = getattr(settings, name)
     if name in _REACHES:
         hint = "auto" if in_use is None else f"{in_use:.3g}"
-        look = setting(name, settings) | {"help": f"Left empty, it is automatic: now {hint}."}
-        row.number_input(
-            _REACHES[name], value=None, width=85, format="%g", placeholder=hint, **look
-        )
+        look: Any = setting(name, settings) | {"placeholder": hint, "format": "%g", "width": 85}
+        look["help"] = f"Left empty, it is automatic: now {hint}."
+        row.number_input(_REACHES[name], value=None, **look)
         return
     count, is_automatic = settings.n_neighbors or in_use or 1, settings.n_neighbors is None
     live_slider(
@@ -224,7 +223,7 @@ def _choose_rare_settings(dataset: Prepared, settings: Settings, used: set[str])
             store = _use_method if name == "method" else _setter(name)
             choose_one(label, titles, getattr(settings, name), store, f"set-{name}", **look)
 
-    def number(label: str, name: str, *limits: int, **look: Any) -> None:
+    def number(label: str, name: str, *limits: Any, **look: Any) -> None:
         if name in used:
             st.number_input(label, *limits, **setting(name, settings), **look)
 

@@ -15,7 +15,7 @@ from pages.components.text import tell_error
 from pages.components.web import mount
 
 Number = TypeVar("Number", int, float)
-Store = Callable[[Any], object]
+Store = Callable[[Any], Any]
 
 
 def bound(key: str, value: Any, store: Store, *, is_optional: bool = False) -> dict[str, Any]:
@@ -66,7 +66,7 @@ def choose_button(
     st.segmented_control(label, titles, format_func=titles.__getitem__, required=True, **look)
 
 
-def quiet_button(label: str, do: Callable[..., object], *args: Any, **look: Any) -> None:
+def quiet_button(label: str, do: Callable[..., Any], *args: Any, **look: Any) -> None:
     """It looks like a link, and calls `do(*args)` before the next run."""
     st.button(label, on_click=partial(do, *args), type="tertiary", **look)
 
@@ -101,7 +101,7 @@ def live_slider(
     *,
     key: str,
     help: str = "",
-    on_change: Callable[[Number], None],
+    on_change: Store,
     on_automatic: Callable[[], None] | None = None,
     readings: Sequence[str] = (),
     text: str = "",

@@ -79,13 +79,6 @@ def test_the_first_screen_is_whole_and_follows_a_delta_line_before_the_server_do
     assert len(set(pairs[0])) == len(set(pairs[1])) == pairs.shape[1] > 1
 
 
-def test_a_delta_line_can_be_dragged_before_the_first_frame_has_measured_the_panels(visit):
-    page = visit(PLANET.replace("board", "export"))
-    page.evaluate("window.ResizeObserver = class { observe() {} unobserve() {} disconnect() {} };0")
-    open_view(page, "How it works")
-    assert 0.3 < take_the_upper_line(page, 20) < 0.6
-
-
 def test_pointing_links_the_panels_and_a_held_q_opens_its_own_tree(visit):
     page, paper = visit(), paper_at()
     last = paper.candidates[20]
@@ -189,10 +182,13 @@ def test_the_refined_board_of_a_real_table_holds_a_level_and_its_titles_change_n
     expect(page.locator(".st-key-answer")).to_contain_text("refined")
 
 
-def test_a_shattered_graph_is_offered_more_neighbours_and_not_a_larger_k(visit):
-    page = visit(f"{PLANET}&n_neighbors=1")
+def test_a_shattered_graph_is_offered_more_neighbours_and_a_line_drags_before_any_resize(visit):
+    page = visit(PLANET.replace("board", "export&n_neighbors=1"))
+    page.evaluate("window.ResizeObserver = class { observe() {} unobserve() {} disconnect() {} };0")
+    open_view(page, "How it works")
     expect(part(page, ".choice")).to_contain_text("The graph is in 200 pieces")
     expect(page.locator(".offers button")).to_have_text(["Link 10 neighbours"])
     part(page, ".offers button").click()
     expect(part(page, ".clusters")).to_contain_text("4 clusters.")
     expect(page.locator(".offers button")).to_have_count(0)
+    assert 0.3 < take_the_upper_line(page, 20) < 0.6

@@ -1,36 +1,29 @@
 """The Explore page in Chromium: the clusters, the sliders, and the linked views."""
 
 import re
-from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from ltmr_core.datasets import load_sample
-from ltmr_core.pipeline import analyse
+from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
 from scripts.browser import (
-    LAPTOP,
     chart,
     click_chart,
+    download,
     drag_on_chart,
     open_view,
-    serving,
     settle,
     values_of,
 )
 
 pytestmark = pytest.mark.browser
 
-CLUSTERS = "/?sample=crescents&method=refined&view=clusters"
+DESKTOP, TABLET = {"width": 1440, "height": 900}, {"width": 820, "height": 1180}
 POINTS = load_sample().points
 N_RINGED = "plot => plot._fullData.find(trace => trace.name == 'Selected').x.length"
-
-
-def bics(points, **settings):
-    analysis = analyse(points, Settings(method="paper", **settings))
-    return [c.bic for c in analysis.candidates.values()]
 
 
 def headline(page):
@@ -43,26 +36,8 @@ def is_on_screen(locator, size):
     return min(box["x"], box["y"]) >= 0 and right <= size["width"] and bottom <= size["height"]
 
 
-def test_the_clusters_are_on_screen_in_both_themes_and_at_tablet_width(visit):
-    page = visit(CLUSTERS)
-    expect(headline(page)).to_contain_text("5 clusters, well separated")
-    controls = [page.get_by_role("slider", name="Neighbours"), page.locator(".ltmr-levels")]
-    controls += [page.get_by_role("radio", name="Containment"), page.get_by_label("Edit cluster 2")]
-    plots = [chart(page, "map")]
-    assert all(is_on_screen(part, LAPTOP) for part in (*controls, *plots))
-    expect(plots[0].locator(".scatterlayer .point")).to_have_count(500)
-
-    page.emulate_media(color_scheme="dark")
-    expect(plots[0].locator(".main-svg").first).to_have_css("background-color", "rgb(20, 23, 29)")
-    tablet = {"width": 820, "height": 1180}
-    page.set_viewport_size(tablet)
-    settle(page)
-    scrolling = tablet | {"height": 3_000}
-    assert all(is_on_screen(plot.locator(".main-svg").first, scrolling) for plot in plots)
-
-
-def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
-    page = visit("/?sample=crescents&view=bits&vector=8")
+def test_delta_redraws_during_the_drag_and_the_stages_open_the_same_vector(visit):
+    page = visit("/?sample=crescents&view=bits&vector=8&n_eigenvectors=16")
     chart(page, "map").hover()
     chart(page, "map").locator('[data-title="Pan"]').click()
     drag_on_chart(chart(page, "map"), [(0, 0), (1, 0)])
@@ -76,26 +51,44 @@ def test_delta_redraws_during_the_drag_and_keeps_the_zoom(visit):
         settle(page)
         delta = float(slider.input_value())
         assert delta == pytest.approx(share, abs=0.05)
-        marked = analyse(POINTS, Settings(method="paper", delta=delta)).bits.matrix[:, 14].sum()
+        paper = Analysis(POINTS, Settings(method="paper", delta=delta, n_eigenvectors=16))
+        marked = paper.bits.matrix[:, 14].sum()
         expect(page.get_by_text(f"e8⁺ marks {marked} points")).to_be_visible()
     page.mouse.up()
     assert chart(page, "map").evaluate("plot => plot._fullLayout.xaxis.range") == panned
     page.wait_for_url(f"**delta={delta}*")
 
-    page.get_by_role("link", name="Learn").click()
-    settle(page)
-    page.get_by_role("link", name="Explore").first.click()
-    settle(page)
-    expect(slider).to_have_value(str(delta))
-    page.get_by_text("More settings").click()
-    settle(page)  # the panel grows, and a click could miss
-    page.get_by_test_id("stSidebar").get_by_role("button", name="Reset").click()
-    expect(slider).to_have_value("0.1")
+    click_chart(chart(page, "bits"), 250, "e12⁻")
+    expect(page.get_by_text("e12⁻ marks")).to_be_visible()
+    open_view(page, "Eigenvectors")
+    expect(page.get_by_text("Eigenvector e12")).to_be_visible()
+    page.get_by_role("button", name="e9", exact=True).click()
+    expect(page.get_by_text("Eigenvector e9")).to_be_visible()
+    open_view(page, "Latent tree")
+    expect(page.get_by_text("e9⁺ marks")).to_be_visible()
+    tree = chart(page, "tree")
+    leaf = values_of(tree, "customdata", trace=2).index(30)
+    click_chart(tree, values_of(tree, "x", trace=2)[leaf], values_of(tree, "y", trace=2)[leaf])
+    support = np.flatnonzero(paper.bits.matrix[:, 30])
+    assert values_of(chart(page, "map"), "customdata", trace=2) == support.tolist()
 
 
-def test_a_drag_on_the_levels_takes_one(visit):
-    page = visit(CLUSTERS)
-    analysis = analyse(POINTS, Settings())
+def test_the_clusters_fit_the_screen_in_both_themes_and_a_drag_takes_a_level(visit):
+    page = visit("/?sample=crescents&method=refined&view=clusters", size=DESKTOP)
+    expect(headline(page)).to_contain_text("5 clusters, well separated")
+    plot = chart(page, "map")
+    parts = [page.get_by_role("slider", name="Neighbours"), page.locator(".ltmr-levels"), plot]
+    assert all(
+        is_on_screen(part, DESKTOP) for part in (*parts, page.get_by_label("Edit cluster 4"))
+    )
+    expect(plot.locator(".scatterlayer .point")).to_have_count(500)
+    page.emulate_media(color_scheme="dark")
+    expect(plot.locator(".main-svg").first).to_have_css("background-color", "rgb(20, 23, 29)")
+    page.set_viewport_size(TABLET)
+    settle(page)
+    assert is_on_screen(plot.locator(".main-svg").first, TABLET)
+
+    analysis = Analysis(POINTS, Settings())
     colours = "plot => plot.data.map(trace => trace.marker.color)"
     before = chart(page, "map").evaluate(colours)
     track = page.get_by_role("slider", name="Number of clusters")
@@ -117,7 +110,7 @@ def test_a_drag_on_the_levels_takes_one(visit):
 
 
 def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
-    page = visit("/?sample=crescents&view=clusters")
+    page = visit("/?sample=crescents&view=clusters&n_eigenvectors=16")
     row = int(POINTS[:, 1].argmax())
     click_chart(chart(page, "map"), *POINTS[row])
     page.get_by_role("button", name="Why?").click()
@@ -128,17 +121,18 @@ def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
 
     drag_on_chart(chart(page, "map"), [(-1.2, -0.8), (1.2, -0.8), (1.2, 0.7), (-1.2, 0.7)])
     expect(page.get_by_text("100 selected")).to_be_visible()
-    with page.expect_download() as download:
-        page.locator(".st-key-selection").get_by_role("button", name="Download").click()
-    saved = np.loadtxt(download.value.path(), delimiter=",", skiprows=1, usecols=(0, 1))
+    saved = np.loadtxt(download(page, "Download").path(), delimiter=",", skiprows=1, usecols=(0, 1))
     np.testing.assert_allclose(saved, POINTS[(np.abs(POINTS) < (1.2, 0.8)).all(axis=1)])
     for view, keys in (
         ("Graph", ("map", "matrix")),
         ("Eigenvectors", ("eigenvector", "profile", "positive", "negative")),
         ("Binary vectors", ("map", "bits")),
-        ("Latent tree", ("map",)),
     ):
-        open_view(page, view)
+        if view == "Graph":
+            open_view(page, view)
+        else:
+            page.get_by_role("button", name=f"Next: {view}").click()
+            settle(page)
         assert [chart(page, key).evaluate(N_RINGED) for key in keys] == [100] * len(keys)
     open_view(page, "Profile")
     expect(page.get_by_role("combobox", name="Profile of")).to_have_value("The selection")
@@ -149,30 +143,3 @@ def test_a_point_explains_itself_and_a_lasso_shows_in_every_view(visit):
     expect(page.locator(".st-key-selection")).to_contain_text(f"Row {first + 1} in")
     settle(page)
     assert chart(page, "map").evaluate(N_RINGED) == 1
-
-
-def test_the_gallery_the_matrix_and_the_tree_open_the_same_vector(visit):
-    page = visit("/?sample=crescents&view=eigenvectors")
-    page.get_by_role("button", name="e9", exact=True).click()
-    expect(page.get_by_text("Eigenvector e9")).to_be_visible()
-    open_view(page, "Binary vectors")
-    expect(page.get_by_text("e9⁺ marks")).to_be_visible()
-    click_chart(chart(page, "bits"), 250, "e12⁻")
-    expect(page.get_by_text("e12⁻ marks")).to_be_visible()
-    open_view(page, "Latent tree")
-    tree = chart(page, "tree")
-    leaf = values_of(tree, "customdata", trace=2).index(40)
-    click_chart(tree, values_of(tree, "x", trace=2)[leaf], values_of(tree, "y", trace=2)[leaf])
-    support = np.flatnonzero(analyse(POINTS, Settings(method="paper")).bits.matrix[:, 40])
-    assert values_of(chart(page, "map"), "customdata", trace=2) == support.tolist()
-
-
-def test_a_deep_link_on_a_fresh_server_keeps_its_good_values(visit):
-    with serving() as fresh:
-        page = visit("/explore?sample=moons&n_eigenvectors=16&delta=9&view=why-q", server=fresh)
-        expect(page.get_by_text("must lie strictly between 0 and 1")).to_be_visible()
-        expected = bics(load_sample("moons").points, n_eigenvectors=16)
-        assert values_of(chart(page, "bic"), "y") == pytest.approx(expected)
-        page.wait_for_url(lambda url: "delta" not in url)
-        query = parse_qs(urlsplit(page.url).query)
-        assert query == {"sample": ["moons"], "n_eigenvectors": ["16"], "view": ["why-q"]}

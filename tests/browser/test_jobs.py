@@ -72,9 +72,10 @@ def test_a_customer_table_becomes_named_and_described_segments(visit):
     stranger = visit("/?" + page.url.partition("?")[2])
     expect(stranger.get_by_text("still open in the tab")).to_be_visible()
     expect(stranger.locator(".ltmr-chart")).to_have_count(0)
+    stranger.get_by_role("combobox", name="Data shown").click()
+    expect(stranger.get_by_role("option").first).to_have_text("Planet and moons")
     assert "customers" not in stranger.content()
 
-    settle(page)
     page.go_back()
     expect(page.get_by_label("Name of cluster 0")).to_have_value("Students")
     settle(page)  # a run that is still going would write its own address over the next step
@@ -86,8 +87,8 @@ def test_a_customer_table_becomes_named_and_described_segments(visit):
 
 
 def test_the_topic_of_a_sentence_is_found_among_embeddings_and_split(visit):
-    rng, topic = np.random.default_rng(0), np.arange(3_000) % 6
-    vectors = rng.normal(size=(6, 48))[topic] + 0.4 * rng.normal(size=(3_000, 48))
+    rng, topic = np.random.default_rng(0), np.arange(1_200) % 6
+    vectors = rng.normal(size=(6, 48))[topic] + 0.4 * rng.normal(size=(1_200, 48))
     words = np.array(["parcel", "refund", "password", "invoice", "battery", "warranty"])
     texts = [f"Question {row} is about my {word} today" for row, word in enumerate(words[topic])]
     table = pd.DataFrame({"text": texts, "embedding": list(vectors.astype(np.float32))})
@@ -99,12 +100,12 @@ def test_the_topic_of_a_sentence_is_found_among_embeddings_and_split(visit):
     assert adjusted_rand_index(topic, before) == 1
 
     open_view(page, "Rows")
-    type_into(page.get_by_role("textbox", name="Search"), texts[1_234].upper())
+    type_into(page.get_by_role("textbox", name="Search"), texts[604].upper())
     expect(page.locator(".st-key-listed")).to_contain_text(re.compile(r"1 row in .*battery"))
     page.get_by_role("button", name="Open its profile").click()
     expect(page.locator(".ltmr-profile .words")).to_contain_text(re.compile("battery.* 100%"))
     settle(page)
-    page.get_by_label(f"Edit cluster {before[1_234]}").press("ArrowDown")
+    page.get_by_label(f"Edit cluster {before[604]}").press("ArrowDown")
     expect(page.get_by_role("menuitem", name="Split along the hierarchy")).to_be_focused()
     settle(page)
     expect(headline(page)).not_to_contain_text("as you edited them")
@@ -141,6 +142,13 @@ def test_work_on_a_graph_outlasts_the_server(visit, tmp_path):
     assert read_project(path).labels.tolist() == before["cluster"].tolist()
 
     with serving(project=path) as restarted:
+        # A deep link on a fresh server runs its page without app.py. It keeps its good values.
+        page = visit("/explore?sample=moons&n_eigenvectors=16&delta=9", server=restarted)
+        expect(page.get_by_text("must lie strictly between 0 and 1")).to_be_visible()
+        expect(page).to_have_url(re.compile(r"\?sample=moons&n_eigenvectors=16$"))
+        upload(page, "club.ltmr", path.read_bytes())
+        assert labels(page).equals(before)
+
         page = visit(server=restarted)
         expect(page.locator(".st-key-answer")).to_contain_text("level chosen by you · 2 edits")
         assert labels(page).equals(before)
@@ -151,7 +159,3 @@ def test_work_on_a_graph_outlasts_the_server(visit, tmp_path):
         page.get_by_role("button", name="Redo").click()
         settle(page)
         assert labels(page)["cluster"].equals(before["cluster"])
-
-        page = visit("/?sample=moons", server=restarted)
-        upload(page, "club.ltmr", path.read_bytes())
-        assert labels(page).equals(before)

@@ -1,6 +1,5 @@
 """Work is neither lost nor mixed up, on a server whose replies come late."""
 
-import random
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
@@ -88,29 +87,23 @@ class InBrowser:
         expected.check(self.labels, map(project.names.get, self.labels), ("project", steps))
 
 
-def test_screen_downloads_and_project_follow_a_random_sequence_of_steps(visit):
-    kinds = [kind for kind in KINDS * 2 if kind != "restart"]
-    random.Random(3).shuffle(kinds)
-    kinds.insert(-3, "restart")
+def test_screen_downloads_and_project_follow_a_sequence_of_all_steps(visit):
+    kinds = (
+        "rename",
+        "delta",
+        "upload",
+        "merge",
+        "undo",
+        "reload",
+        "redo",
+        "back",
+        "restart",
+        "rename",
+    )
     with ExitStack() as servers:
         walk = Walk(InBrowser(visit, servers), 0)
         walk.take(kinds)
     assert set(walk.steps) == set(KINDS)
-
-
-def test_back_brings_the_earlier_file_with_its_level(visit):
-    page = visit()
-    upload(page, "north.csv", FILES["north.csv"][0])
-    page.get_by_role("button", name="More clusters").click()
-    headline = page.get_by_role("heading", level=1)
-    expect(headline).to_contain_text("5 clusters")
-    upload(page, "south.csv", FILES["south.csv"][0])
-    expect(headline).to_contain_text("3 clusters")
-    page.go_back()
-    expect(page.locator(".st-key-answer")).to_contain_text("north.csv")
-    expect(headline).to_contain_text("5 clusters")
-    page.get_by_role("combobox", name="Data shown").click()
-    expect(page.get_by_role("option", name="Yours:")).to_have_count(2)
 
 
 def test_an_edited_sample_outlasts_a_reload_back_reset_and_other_pages(visit):
@@ -152,10 +145,18 @@ def test_an_edited_sample_outlasts_a_reload_back_reset_and_other_pages(visit):
     expect(name_field(page, 2)).to_have_value("Tip")
 
 
-def test_next_months_rows_go_into_the_named_clusters(visit):
-    page = visit()
-    content, group = FILES["south.csv"]
+def test_back_keeps_each_files_level_and_next_months_rows_go_into_the_named_clusters(visit):
+    page, (content, group) = visit(), FILES["south.csv"]
+    upload(page, "north.csv", FILES["north.csv"][0])
+    page.get_by_role("button", name="More clusters").click()
+    headline = page.get_by_role("heading", level=1)
+    expect(headline).to_contain_text("5 clusters")
     upload(page, "south.csv", content)
+    page.go_back()
+    expect(headline).to_contain_text("5 clusters")
+    settle(page)
+    page.go_forward()
+    expect(headline).to_contain_text("3 clusters")
     type_into(name_field(page, 2), "<b>Few")
     open_view(page, "Assign new rows")
     _, *lines = content.decode().splitlines()

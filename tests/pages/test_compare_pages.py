@@ -65,7 +65,7 @@ def test_compare_gives_the_papers_method_its_own_graph():
 
 def test_the_noise_sweep_scores_eight_levels(monkeypatch):
     figures = []
-    monkeypatch.setattr("pages.components.compare.show_chart", lambda f, **_: figures.append(f))
+    monkeypatch.setattr("pages.components.compare.show_chart", lambda f, *_: figures.append(f))
     app = open_page("compare", sample_dataset(SampleChoice("blobs", 60)))
     app.main.toggle[0].set_value(True).run()
     lines = {line.name: line.y for line in figures[0].data}

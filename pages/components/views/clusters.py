@@ -85,7 +85,6 @@ def _show_levels(scene: Scene, tree: Hierarchy) -> None:
         "most": most,
     }
     moved = on_move("levels", 1, most, choose_level)
-    # As text, or Streamlit would load pandas to see whether a list is a table.
     mount("levels", key="levels", data={"json": json.dumps(data)}, on_moved_change=moved)
 
 
@@ -150,11 +149,8 @@ def _cluster_of(study: Study, anchor: tuple[str, int]) -> int:
 
 
 def _show_outliers(scene: Scene) -> None:
-    study, scores, chosen = (
-        scene.study,
-        scene.outlier_scores,
-        scene.study.valid_corrections.set_aside,
-    )
+    study, scores = scene.study, scene.outlier_scores
+    chosen, fate = study.valid_corrections.set_aside, answer.fate_of_the_rest(scene.result)
 
     def set_aside(is_wanted: bool) -> None:
         edit(Study.with_rows_aside, chosen, outliers=is_wanted)
@@ -187,12 +183,9 @@ def _show_scores(scene: Scene) -> None:
         return
     scores = agreement(codes, scene.labels)
     figures = f"RI {scores.ri:.3f} · ARI {scores.ari:.3f} · VI {scores.vi:.3f} bits"
-    fold = st.expander(
-        f"Against the true labels: {figures}", key="confusion-open", on_change="rerun"
-    )
+    fold = st.expander(f"Against the true labels: {figures}", key="truth", on_change="rerun")
     if fold.open:
         with fold:
             st.caption(glossary_help("ri", "ari", "vi"))
-            show_chart(
-                confusion_figure(confusion_table(truth, scene.labels)), "confusion", height=320
-            )
+            figure = confusion_figure(confusion_table(truth, scene.labels))
+            show_chart(figure, "confusion", height=320)

@@ -173,9 +173,8 @@ def _show_reading(table: Data | None, prepared: Prepared | None) -> None:
         if kind == "edges":
             reading.choose_edges(table)
         elif kind == "points" and not table.sparse:
-            (show_columns if study.options.scale == "auto" else reading.choose_features)(
-                table, prepared
-            )
+            choose = show_columns if study.options.scale == "auto" else reading.choose_features
+            choose(table, prepared)
         if kind == "points" or table.lists_edges:
             reading.choose_roles(table, prepared, with_scaling=kind == "points")
     if prepared is None:

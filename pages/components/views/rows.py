@@ -44,7 +44,7 @@ def show(scene: Scene) -> None:
         _list(scene, rows[:_MAX_LISTED], {name: c[:_MAX_LISTED] for name, c in leading.items()})
     with beside:
         if is_search and focus.selection is None and len(rows):
-            scene = replace(scene, map=replace(scene.map, selected=rows))
+            scene.map = replace(scene.map, selected=rows)
         show_clusters(scene, "Drag around points to list them.", height=420)
 
 
@@ -78,9 +78,8 @@ def _say_what_is_listed(scene: Scene, rows: Ints, is_search: bool) -> None:
             sizes = np.bincount(scene.labels[rows])
             home = int(sizes.argmax())
             count += f", {sizes[home]:,} of them" * bool(sizes[home] < len(rows))
-            st.markdown(
-                f"Found {count} in **{literal(scene.cluster_titles[home])}**", width="content"
-            )
+            where = literal(scene.cluster_titles[home])
+            st.markdown(f"Found {count} in **{where}**", width="content")
             quiet_button("Open its profile", open_profile, home)
             quiet_button("Select them", scene.focus.select, rows)
 

@@ -148,15 +148,7 @@ def show_bits(scene: Scene) -> None:
         if scene.dataset.n_points > plots.MAX_COLUMNS:
             note += f" It shows {plots.MAX_COLUMNS} points, drawn at random."
         title = f"All {len(columns)} binary vectors"
-        show_chart(
-            figure,
-            "bits",
-            title,
-            note,
-            _LARGE,
-            grow=True,
-            on_click=lambda p: _open(columns.get(p.y)),
-        )
+        show_chart(figure, "bits", title, note, _LARGE, grow=True, on_click=open_row)
     _show_words(
         scene,
         "**The bits.** Each point is now a pattern of bits. The paper's method groups the points "
@@ -200,9 +192,8 @@ def _show_support(scene: Scene) -> _Classes:
     if not spill:
         note = f"All lie in the paper's {word} {shares.argmax()}." if size else "It plays no part."
     figure = points.spill_figure(scene.map, support, labels, slots=slots, word=word)
-    show_map(
-        scene, figure, f"{binary_vector_name(scene.bit)} marks {count_of(size, 'point')}", note
-    )
+    title = f"{binary_vector_name(scene.bit)} marks {count_of(size, 'point')}"
+    show_map(scene, figure, title, note)
     return _Classes(labels, slots, word)
 
 

@@ -62,9 +62,8 @@ def _explain(scene: Scene, point: int, neighbours: Ints) -> None:
     text = f"{name} is in **{home}**. {explanations.path_to_cluster(scene.result, point)}"
     if len(neighbours):
         alike = int((scene.labels[neighbours] == cluster).sum())
-        text += (
-            f" Its cluster holds {alike} of its {count_of(len(neighbours), 'closest neighbour')}."
-        )
+        closest = count_of(len(neighbours), "closest neighbour")
+        text += f" Its cluster holds {alike} of its {closest}."
     st.markdown(text, help=glossary_help("confidence"))
 
 

@@ -18,7 +18,10 @@ def read_asset(name: str) -> str:
 
 
 def mount(name: str, *, css: str | None = None, **options: Any) -> Any:
-    """Show `name`.js, styled by app.css or `css`. Users' text may only go in `data`."""
+    """Show `name`.js, styled by app.css or `css`. Users' text may only go in `data`.
+
+    On the first screen, give lists and dicts as JSON, or Streamlit loads pandas to look at them.
+    """
     # Registered at each use, because the registry belongs to the runtime and not to this module.
     component = st.components.v2.component(
         f"ltmr_{name}", js=linked(WEB_FOLDER / f"{name}.js"), css=css, isolate_styles=False

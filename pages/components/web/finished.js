@@ -15,7 +15,7 @@ function watch() {
 export default function ({ data: { at, files }, setStateValue }) {
   const page = (window.ltmrPage ??= watch());
   page.report = setStateValue;
-  for (const [href, download] of Object.entries(files)) {
+  for (const [href, download] of Object.entries(JSON.parse(files))) {
     if (!page.fetched.has(href)) Object.assign(document.createElement("a"), { href, download }).click();
     page.fetched.add(href);
   }
