@@ -69,10 +69,10 @@ def check_table_output(arguments: Namespace, *inputs: Path) -> None:
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     if path in STANDARD_OUTPUT:
-        for piece in table_pieces(frame):
+        for piece in table_pieces([frame], ".csv"):
             write_output(piece)
     else:
-        write_whole(path, table_pieces(frame, output_format(path)))
+        write_whole(path, table_pieces([frame], output_format(path)))
 
 
 def _more_than_one_result(path: Path) -> str | None:

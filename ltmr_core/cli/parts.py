@@ -26,7 +26,7 @@ from ltmr_core.files import DRAFTS, draft_for, file_digest, write_whole
 from ltmr_core.readers.albums import pictures_among
 from ltmr_core.readers.pieces import is_parquet, is_part, pieces_of
 from ltmr_core.readers.unpacking import cell_ranger_files
-from ltmr_core.readers.writing import output_format, pieces_of_frames
+from ltmr_core.readers.writing import output_format, table_pieces
 from ltmr_core.study.assigning import Assignment, RowLabeller
 from ltmr_core.study.labelled_rows import (
     added_columns,
@@ -196,7 +196,7 @@ def label_part(part: Part, output: Path, sha256: str) -> Outcome:
                     for table in chain([first], tables):
                         writer.write_table(table)
             else:
-                file.writelines(pieces_of_frames(chain([first], tables), output_format(target)))
+                file.writelines(table_pieces(chain([first], tables), output_format(target)))
         draft = Draft(Path(file.name), file_digest(Path(file.name)))
     facts = {"sizes": sizes.tolist(), "n_unlike": sum(n_unlike), "remarks": remarks[:_MOST_REMARKS]}
     return Outcome(draft, facts, count_of(int(sizes.sum()), "row"))

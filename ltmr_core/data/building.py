@@ -1,13 +1,15 @@
 """Make `Data` from cells, arrays, sparse matrices and graphs, and one `Data` from another."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import joblib
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from PIL import Image
+from scipy import sparse
 
 from ltmr_core.data.model import (
     MANY_COLUMNS,
@@ -20,6 +22,7 @@ from ltmr_core.data.model import (
 )
 from ltmr_core.data.notes import Notes
 from ltmr_core.data.numbers import TEXT, Numbers, read_numbers
+from ltmr_core.data.pages import Page
 from ltmr_core.data.roles import assign_roles
 from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_SPARSE_COLUMNS
@@ -30,6 +33,7 @@ Edge = tuple[int, int, Any]  # the positions of its nodes, and its weight as wri
 WIDE = 100  # columns; a narrower sparse matrix is always filled in
 _MOST_FILLED_COLUMNS, _MOST_FILLED_CELLS = 1000, 2_000_000
 _ROW = "row"
+_COMPLEX = "The numbers are complex. Save their real and imaginary parts as columns."
 
 
 @np.errstate(over="ignore", invalid="ignore")  # cells may be as large as floats go
@@ -47,11 +51,10 @@ def understood(data: Data, notes: Notes, decimal: str | None = None) -> Data:
 def _numbers(data: Data, decimal: str | None, notes: Notes) -> list[Numbers | None]:
     if data.album:  # 0001.jpg is no amount with a unit
         return [None] * len(data.cells)
-    found: dict[int, Numbers | None] = {**numbers_of_blocks(data)}
-    others = [index for index in range(len(data.cells)) if index not in found]
-    read = read_numbers([data.cells[i] for i in others], decimal, notes.separator, notes)
-    found |= dict(zip(others, read, strict=True))
-    return [found[index] for index in range(len(data.cells))]
+    found = numbers_of_blocks(data)
+    others = [column for index, column in enumerate(data.cells) if index not in found]
+    read = iter(read_numbers(others, decimal, notes.separator, notes))
+    return [found.get(index) or next(read) for index in range(len(data.cells))]
 
 
 def numbers_of_blocks(data: Data) -> dict[int, Numbers]:
@@ -61,9 +64,8 @@ def numbers_of_blocks(data: Data) -> dict[int, Numbers]:
         if block.values is not None:
             for index, has_gap in enumerate(np.isnan(block.values.min(axis=0)), block.start):
                 values = data.cells[index]
-                found[index] = Numbers(
-                    values, np.isnan(values) if has_gap else no_gaps, not has_gap
-                )
+                gaps = np.isnan(values) if has_gap else no_gaps
+                found[index] = Numbers(values, gaps, is_complete=not has_gap)
     return found
 
 
@@ -86,44 +88,17 @@ def frame_of(data: Data, names: list[str]) -> pd.DataFrame:
 
 
 def digest_of(*parts: Any) -> str:
-    """Of arrays by their whole content, of lists by their items, and of the rest as printed."""
-    hasher, waiting = hashlib.sha256(), list(parts)
-    while waiting:
-        part = waiting.pop()
-        if isinstance(part, pa.DictionaryArray):
-            part = part.dictionary_decode()
-        if isinstance(part, pa.Array):
-            waiting += [str(part.type), part.offset, len(part), *part.buffers()]
-        elif isinstance(part, np.ndarray):
-            waiting += [
-                part.shape,
-                part.dtype.str,
-                np.ascontiguousarray(part).ravel().view("u1").data,
-            ]
-        elif isinstance(part, dict | list):
-            waiting += [len(part), *([*part, *part.values()] if isinstance(part, dict) else part)]
-        else:
-            is_raw = isinstance(part, bytes | memoryview | pa.Buffer)
-            hasher.update(hashlib.sha256(part if is_raw else ascii(part).encode()).digest())
-    return hasher.hexdigest()
+    """Of arrays by their whole content."""
+    return str(joblib.hash(parts, "sha1"))
 
 
 def from_memory(data: Data, notes: Notes) -> Data:
     """`understood`, with a digest of its content."""
-    arrays = [block.values for block in data.blocks]
-    parts = [
-        data.headers,
-        data.declared,
-        [c for c in data.cells if isinstance(c, pa.Array)],
-        arrays,
-    ]
-    for matrix in (data.matrix, data.sparse.matrix if data.sparse else None):
-        parts += (
-            [] if matrix is None else [matrix.shape, matrix.data, matrix.indices, matrix.indptr]
-        )
+    cells = [column for column in data.cells if isinstance(column, pa.Array)]
+    parts = [data.headers, data.declared, cells, data.blocks, data.matrix, data.sparse]
     if data.typed is not None:
         rows = pd.util.hash_pandas_object(data.typed.index).to_numpy()
-        parts += [rows, list(data.typed.columns), list(data.typed.dtypes)]
+        parts += [rows, ascii([*data.typed.dtypes.items()])]
     return replace(understood(data, notes), digest=digest_of(parts))
 
 
@@ -139,10 +114,6 @@ def from_points(values: Any) -> Data:
 
 def from_pictures(images: Sequence[Any]) -> Data:
     """A page for each Pillow image, or array of grey, RGB or RGBA values."""
-    from PIL import Image
-
-    from ltmr_core.data.pages import Page
-
     pages = tuple(
         Page.of(image) if isinstance(image, Image.Image) else Page(np.atleast_3d(image).copy())
         for image in images
@@ -173,8 +144,6 @@ def from_graph(graph: Any) -> Data:
 def from_network(
     names: Sequence[str], attributes: Sequence[Mapping[str, Any]], edges: Sequence[Edge]
 ) -> Data:
-    from scipy import sparse
-
     if not edges:
         raise InputError("The graph has no edges, so there is nothing to cluster by. Add some.")
     rows = [_flattened(found) for found in attributes]
@@ -243,7 +212,7 @@ def float_type(stored: np.dtype) -> type[np.floating]:
 def as_column(values: np.ndarray) -> pa.Array:
     kind = values.dtype.kind
     if kind == "c":
-        raise InputError("The numbers are complex. Save their real and imaginary parts as columns.")
+        raise InputError(_COMPLEX)
     if kind == "f":
         return pa.array(values.astype(float_type(values.dtype)))
     if kind in "iub":
@@ -253,8 +222,6 @@ def as_column(values: np.ndarray) -> pa.Array:
 
 def from_sparse(matrix: Any, first_node: int, notes: Notes) -> Data:
     """A square matrix is a graph. Any other holds points, and is filled in if it is small."""
-    from scipy import sparse
-
     n_rows, n_columns = matrix.shape
     if hasattr(matrix, "check_format"):
         matrix.check_format()  # compiled code trusts the indices
@@ -269,8 +236,6 @@ def from_sparse(matrix: Any, first_node: int, notes: Notes) -> Data:
 
 
 def named_matrix(matrix: Any, names: list[str] | None = None, noun: str = "column") -> NamedMatrix:
-    from scipy import sparse
-
     check_size(matrix.shape[0], 1, matrix.size)  # of a sparse matrix, that is its entries
     if matrix.shape[1] > MAX_SPARSE_COLUMNS:
         raise InputError(
@@ -278,7 +243,7 @@ def named_matrix(matrix: Any, names: list[str] | None = None, noun: str = "colum
             "Keep only the columns that you need."
         )
     if matrix.dtype.kind == "c":
-        raise InputError("The numbers are complex. Save their real and imaginary parts as columns.")
+        raise InputError(_COMPLEX)
     matrix = sparse.csr_array(matrix, dtype=float_type(matrix.dtype))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -292,14 +257,12 @@ def named_matrix(matrix: Any, names: list[str] | None = None, noun: str = "colum
     return NamedMatrix(matrix, tuple(unique), noun, has_names=names is not None)
 
 
-def with_sparse(
-    found: NamedMatrix, headers: list[str] | None = None, columns: list[pa.Array] | None = None
-) -> Data:
-    """A sparse matrix beside columns that name its rows, or else beside their numbers."""
-    if headers is None or columns is None:
+def with_sparse(found: NamedMatrix, header: str = "", names: Sequence[str] | None = None) -> Data:
+    """A sparse matrix beside a column that names its rows, or else beside their numbers."""
+    if not names:
         numbers = pa.array(np.arange(found.matrix.shape[0]) + 1)
         return Data([_ROW], [numbers], declared={0: ("index", "row numbers")}, sparse=found)
-    return Data(headers, columns, declared={0: ("meta", "names")}, sparse=found)
+    return Data([header], [pa.array(names, TEXT)], declared={0: ("meta", "names")}, sparse=found)
 
 
 def sparse_as_points(data: Data) -> Data:
@@ -309,14 +272,6 @@ def sparse_as_points(data: Data) -> Data:
 
 def with_dense_columns(data: Data) -> Data:
     """With its sparse matrix filled in, as columns like any others."""
-    return _instead_of(data, _densified(data))
-
-
-def _instead_of(data: Data, other: Data) -> Data:
-    return replace(understood(other, Notes()), name=data.name, digest=data.digest, notes=data.notes)
-
-
-def _densified(data: Data) -> Data:
     found = data.sparse
     assert found is not None
     n_rows, n_columns = found.matrix.shape
@@ -328,8 +283,13 @@ def _densified(data: Data) -> Data:
         )
     values = found.matrix.toarray()
     if data.headers == [_ROW] and not found.has_names:
-        return from_array(values if (found.matrix.data % 1).any() else values.astype(int), Notes())
-    return with_array(replace(data, sparse=None), None, found.names, values)
+        is_whole = not (found.matrix.data % 1).any()
+        return _instead_of(data, from_array(values.astype(int) if is_whole else values, Notes()))
+    return _instead_of(data, with_array(replace(data, sparse=None), None, found.names, values))
+
+
+def _instead_of(data: Data, other: Data) -> Data:
+    return replace(understood(other, Notes()), name=data.name, digest=data.digest, notes=data.notes)
 
 
 def with_array(data: Data, vector: str | None, names: Sequence[str], values: np.ndarray) -> Data:
@@ -341,7 +301,7 @@ def with_array(data: Data, vector: str | None, names: Sequence[str], values: np.
 
 
 def with_labels(data: Data, labels: np.ndarray) -> Data:
-    headers = data.headers or [f"column_{index + 1}" for index in range(len(data.cells))]
+    headers = data.headers or unique_names([""] * len(data.cells))
     return replace(
         data,
         headers=[*headers, "label"],
@@ -357,19 +317,18 @@ def transposed(data: Data, decimal: str | None, notes: Notes) -> Data:
     if found := data.sparse:
         notes.guess("transpose", True, "transposed")
         rows = None if data.declared[0][0] == "index" else data.cells[0].cast(TEXT).to_pylist()
-        turned = named_matrix(found.matrix.T, rows)
-        names = [pa.array(found.names, TEXT)] if found.has_names else None
-        return with_sparse(turned, ["sample"], names)
+        samples = found.names if found.has_names else None
+        return with_sparse(named_matrix(found.matrix.T, rows), "sample", samples)
     n_rows = len(data.cells[0])
     check_size(len(data.cells), n_rows)
-    headers = data.headers or [f"column_{index + 1}" for index in range(len(data.cells))]
+    headers = data.headers or unique_names([""] * len(data.cells))
     n_leading = _count_leading(data, headers, decimal, notes.separator)
     if n_leading > 1:
         notes.remark(f"Passed over {listed(headers[1:n_leading])}: such a column is no sample.")
-    samples = [pa.array(column) for column in data.cells[n_leading:]]
-    if len({column.type for column in samples}) > 1:
-        samples = [column.cast(TEXT).fill_null("") for column in samples]
-    end_to_end, starts = pa.concat_arrays(samples), np.arange(len(samples)) * n_rows
+    cells = [pa.array(column) for column in data.cells[n_leading:]]
+    if len({column.type for column in cells}) > 1:
+        cells = [column.cast(TEXT).fill_null("") for column in cells]
+    end_to_end, starts = pa.concat_arrays(cells), np.arange(len(cells)) * n_rows
     columns = [end_to_end.take(starts + row) for row in range(n_rows)]
     names = None
     if n_leading:

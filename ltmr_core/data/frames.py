@@ -5,7 +5,7 @@ Vectors, and long runs of like columns, go straight into one array.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -25,19 +25,9 @@ from ltmr_core.wording import quoted
 
 _LISTS = (pa.ListType, pa.LargeListType, pa.FixedSizeListType)
 _TOKENS = re.compile(r"token|ids$|mask$", re.IGNORECASE)
-_CELLS_AT_ONCE = 4_000_000
+CELLS_AT_ONCE = 4_000_000
 
-
-@dataclass(frozen=True)
-class ArrowColumns:
-    """A table whose columns are fetched by name, whole or in batches of so many rows."""
-
-    fields: list[pa.Field]
-    n_rows: int
-    whole: Callable[[list[str]], pa.Table]
-    batches: Callable[[int, list[str]], Iterable[pa.RecordBatch]]
-    n_rows_at_once: int
-    check_array: Callable[[int, int], None] = lambda width, n_bytes: None  # before it is made
+Batches = Callable[[list[str]], Iterable[pa.RecordBatch]]  # of the columns that have these names
 
 
 def from_frame(frame: pd.DataFrame) -> Data:
@@ -49,25 +39,20 @@ def from_frame(frame: pd.DataFrame) -> Data:
     if names.has_duplicates:
         raise InputError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")
     table = pa.table([arrow_column(column) for _, column in frame.items()], names=list(names))
-    columns = ArrowColumns(
-        list(table.schema),
-        len(table),
-        table.select,
-        lambda n_rows, names: table.select(names).to_batches(n_rows),
-        max(1, _CELLS_AT_ONCE // len(names)),
+    notes, at_once = Notes(), 1 + CELLS_AT_ONCE // len(names)
+    found = from_arrow(
+        list(table.schema), len(table), lambda some: table.select(some).to_batches(at_once), notes
     )
-    notes = Notes()
-    found = replace(from_arrow(columns, notes), typed=frame.copy(deep=False), is_given=True)
-    return from_memory(found, notes)
+    return from_memory(replace(found, typed=frame.copy(deep=False), is_given=True), notes)
 
 
-def from_arrow(source: ArrowColumns, notes: Notes) -> Data:
+def from_arrow(fields: list[pa.Field], n_rows: int, batches: Batches, notes: Notes) -> Data:
     headers: list[str] = []
     cells: list[Any] = []
-    declared, typed, blocks, codes = {}, {}, [], _lists_of_codes(source)
-    for is_array, run in field_runs(source.fields):
+    declared, typed, blocks, codes = {}, {}, [], _lists_of_codes(fields, batches)
+    for is_array, run in field_runs(fields):
         names = [field.name for field in run]
-        values = _one_array(source, run) if is_array else None
+        values = _one_array(run, n_rows, batches) if is_array else None
         if values is not None:
             vector, start = names[0] if len(run) == 1 else None, len(cells)
             stop = start + values.shape[1]
@@ -76,7 +61,8 @@ def from_arrow(source: ArrowColumns, notes: Notes) -> Data:
             headers += _numbered(vector, values.shape[1]) if vector else names
             cells += list(values.T)
             continue
-        for name, column in _flat_columns(source.whole(list(dict.fromkeys(names))), notes):
+        table = pa.Table.from_batches(batches(list(dict.fromkeys(names))))
+        for name, column in _flat_columns(table, notes):
             if pa.types.is_dictionary(column.type) and _is_text(column.type.value_type):
                 declared[len(cells)] = "category", "categories"
             parts = _vector_parts(column.combine_chunks())
@@ -117,43 +103,41 @@ def _loses_its_type(column: pa.Array, cells: pa.Array) -> bool:
     return bool(column.null_count or is_number.true_count)
 
 
-def _lists_of_codes(source: ArrowColumns) -> set[str]:
+def _lists_of_codes(fields: list[pa.Field], batches: Batches) -> set[str]:
     """Lists of whole numbers, such as token ids and masks, in a table that has an embedding too."""
-    lists = {f.name: f.type.value_type for f in source.fields if isinstance(f.type, _LISTS)}
+    lists = {f.name: f.type.value_type for f in fields if isinstance(f.type, _LISTS)}
     floats = [name for name, kind in lists.items() if pa.types.is_floating(kind)]
     whole = {name for name, kind in lists.items() if pa.types.is_integer(kind)}
     if not (floats and whole):
         return set()
-    some = next(iter(source.batches(100, floats)))
+    some = next(iter(batches(floats)))[:100]
     longest = max(pc.max(pc.list_value_length(column)).as_py() or 0 for column in some.columns)
     return whole if longest >= MANY_COLUMNS else set(filter(_TOKENS.search, whole))
 
 
-def field_runs(fields: list[pa.Field]) -> Iterator[tuple[bool, list[pa.Field]]]:
+def field_runs(fields: list[pa.Field]) -> list[tuple[bool, list[pa.Field]]]:
     """Neighbouring fields, and whether they may be one array of floats."""
     are_distinct = len({field.name for field in fields}) == len(fields)
-    plain: list[pa.Field] = []
+    runs: list[tuple[bool, list[pa.Field]]] = []
     for kind, group in groupby(fields, key=lambda field: field.type):
         run = list(group)
-        is_list = isinstance(kind, _LISTS) and pa.types.is_floating(kind.value_type)
-        is_many = pa.types.is_floating(kind) and len(run) >= MANY_COLUMNS
-        if are_distinct and (is_list or is_many):
-            if plain:
-                yield False, plain
-            yield from ((True, part) for part in ([[field] for field in run] if is_list else [run]))
-            plain = []
+        if are_distinct and isinstance(kind, _LISTS) and pa.types.is_floating(kind.value_type):
+            runs += [(True, [field]) for field in run]
+        elif are_distinct and pa.types.is_floating(kind) and len(run) >= MANY_COLUMNS:
+            runs.append((True, run))
+        elif runs and not runs[-1][0]:
+            runs[-1][1].extend(run)
         else:
-            plain += run
-    if plain:
-        yield False, plain
+            runs.append((False, run))
+    return runs
 
 
-def _one_array(source: ArrowColumns, run: list[pa.Field]) -> np.ndarray | None:
+def _one_array(run: list[pa.Field], n_rows: int, batches: Batches) -> np.ndarray | None:
     """None for lists that differ in length, or are short."""
     kind = run[0].type.value_type if len(run) == 1 else run[0].type
     dtype = np.dtype(np.float64 if pa.types.is_float64(kind) else np.float32)
     names, values, stop = [field.name for field in run], None, 0
-    for batch in source.batches(source.n_rows_at_once, names):
+    for batch in batches(names):
         start, stop = stop, stop + len(batch)
         if len(run) > 1:
             rows = np.arange(len(batch))
@@ -167,8 +151,8 @@ def _one_array(source: ArrowColumns, run: list[pa.Field]) -> np.ndarray | None:
                 return None
             part = lists.flatten().to_numpy(zero_copy_only=False).reshape(len(rows), -1)
         if values is None:
-            source.check_array(part.shape[1], source.n_rows * part.shape[1] * dtype.itemsize)
-            values = np.full((source.n_rows, part.shape[1]), np.nan, dtype)
+            check_size(0, part.shape[1])
+            values = np.full((n_rows, part.shape[1]), np.nan, dtype)
         if part.shape[1] != values.shape[1]:
             return None
         values[start + rows] = part

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,13 @@ from pandas.util import hash_array
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.data.notes import Notes
 from ltmr_core.data.numbers import Numbers
+from ltmr_core.data.pages import Page, picture_of
+from ltmr_core.data.picture import Picture
+from ltmr_core.data.tones import Stretch
 from ltmr_core.data.true_types import arrow_column, with_typed_numbers
 from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from ltmr_core.wording import listed, quoted
-
-if TYPE_CHECKING:  # a table has no need of Pillow and SciPy's filters
-    from ltmr_core.data.pages import Page
-    from ltmr_core.data.picture import Picture
-    from ltmr_core.data.tones import Stretch
 
 WRITTEN_NAMES = "written_names"  # in DataFrame.attrs: the columns' own names, where they differ
 MARKED = "byte_order_mark"  # likewise: the input had one, so its owner probably uses Excel
@@ -110,7 +108,7 @@ class Data:
     album: Album | None = None
     matrix: Any = None  # sparse and square; its nodes are the rows
     lists_edges: bool = False  # the matrix has each edge once, or once in each direction
-    pages: "Sequence[Page]" = ()
+    pages: Sequence[Page] = ()
 
     name: str = ""
     digest: str = ""  # equal digests mean equal data
@@ -127,9 +125,7 @@ class Data:
     def index(self) -> pd.Index:
         return (self.typed if self.is_given and self.typed is not None else self.frame).index
 
-    def picture(self, page: int | None = None, stretch: "Stretch" = "auto") -> "Picture":
-        from ltmr_core.data.pages import picture_of
-
+    def picture(self, page: int | None = None, stretch: Stretch = "auto") -> Picture:
         return picture_of(self.pages, page, stretch)
 
     def place(self, row: int) -> str:
@@ -156,25 +152,24 @@ class Data:
         """The rows in a random order that follows from their content, not from the file's order.
 
         Whatever is fitted to the rows in this order is the same, to the last bit, for a shuffled
-        file. Row numbers and earlier results have no say, since they come and go.
+        file. Row numbers and earlier results have no say, since they come and go. Nor has the order
+        of the columns, and dates, which have many spellings, only break ties.
         """
         prints = np.zeros(len(self.frame), np.uint64)
         if self.sparse:
             matrix = self.sparse.matrix
-            entries = hash_array(
-                hash_array(matrix.data.astype(float)) + matrix.indices.astype("u8")
-            )
+            entries = hash_array(hash_array(matrix.data.astype("f8")) + matrix.indices.astype("u8"))
             prints = np.diff(np.cumsum(np.r_[np.uint64(0), entries])[matrix.indptr])
-        names = [c.name for c in self.columns if c.role not in ("index", "id", "result")]
+        columns = sorted(self.columns, key=lambda column: (column.role == "date", column.name))
+        names = [c.name for c in columns if c.role not in ("index", "id", "result")]
         tied = np.arange(len(prints))
-        for count, name in enumerate(names, start=1):
+        for name in names:
+            numbers = self.numbers.get(name)
             cells = (
-                self.numbers[name].values if name in self.numbers else self.text(name).to_numpy()
+                numbers.values[tied].astype(float) if numbers else self.text(name).to_numpy()[tied]
             )
-            cells = cells[tied].astype(float) if name in self.numbers else cells[tied]
-            prints[tied] = hash_array(prints[tied] + np.uint64(count)) + hash_array(cells)
-            if count.bit_count() == 1:  # now and then: most rows differ in the first few columns
-                tied = tied[pd.Index(prints[tied]).duplicated(keep=False)]
+            prints[tied] = hash_array(prints[tied] + np.uint64(1)) + hash_array(cells)
+            tied = tied[pd.Index(prints[tied]).duplicated(keep=False)]
             if not len(tied):
                 break
         return np.random.default_rng(0).permutation(np.argsort(prints))
@@ -234,9 +229,8 @@ class Data:
     def text(self, name: str) -> pd.Series:
         """A column as trimmed text in one Unicode form, so that equal names compare equal."""
         text = self.frame[name].astype("str").fillna("").str.strip()
-        return (
-            text if text.str.isascii().all() else text.str.normalize("NFC").str.replace("\xa0", " ")
-        )
+        is_plain = text.str.isascii().all()
+        return text if is_plain else text.str.normalize("NFC").str.replace("\xa0", " ")
 
 
 def unique_names(headers: Sequence[str]) -> list[str]:

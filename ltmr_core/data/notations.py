@@ -13,6 +13,7 @@ from ltmr_core.arrays import Floats
 
 _ISO_DATE = r"\d{4}-\d\d(?:-\d\d(?:[T ]\d.*)?)?"
 _EXIF_DATE = r"^(\d{4})[:/.](\d\d?)[:/.](\d\d?)(?=$|[T ])"
+_LOG_DATE = r"^(\d\d?)/([A-Za-z]{3})/(\d{4}):?"  # as web servers write it
 _NUMBERED_DATE = r"(\d\d?)([-/.])(\d\d?)\2(?:\d{4}|\d\d)(?:$|[T ,])"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _WORDED_DATE = rf"(?i)(?:\w+,? )?(?:\d\d?\w*[- ]{_MONTH}[- ,]+\d\d|{_MONTH} (?:.* )?\d{{4}}\b)"
@@ -58,8 +59,10 @@ _SCALES = (
 
 _AMOUNT = r"[$€£¥]? ?(-?\d+(?:[,' ]\d{3})*(?:\.\d+)?)(k\b|m\b)?"
 _UNIT = r"(?: ?(?:[%$€£¥]|[a-z]{1,9}(?: old)?))?"
-_BETWEEN = re.compile(rf"{_AMOUNT}{_UNIT}? ?(?:-|–|—|to|\.\.) ?<? ?{_AMOUNT}{_UNIT}")
-_INTERVAL = re.compile(r"[(\[]([-+\d.e]+|-inf), ?([-+\d.e]+|inf)[)\]]")
+_BETWEEN = re.compile(
+    rf"{_AMOUNT}{_UNIT}? ?(?:-|–|—|\.\.|to|and|bis|tot|à|a) ?<? ?{_AMOUNT}{_UNIT}"
+)
+_INTERVAL = re.compile(r"[(\[]([-+]?[\d.]+(?:e[-+]?\d+)?|-inf)(?:, ?|-)([-+\d.e]+|inf)[)\]]")
 _BELOW = re.compile(
     rf"(?:<=?|≤|under|below|up to|(?:less|fewer|younger) than) ?{_AMOUNT}{_UNIT}"
     rf"|{_AMOUNT}{_UNIT} (?:or|and|&) (?:less|fewer|under|below|younger)"
@@ -98,9 +101,8 @@ def is_day_first(cells: pd.Series) -> bool:
 
 def timestamps(cells: pd.Series, day_first: bool) -> Floats:
     """Seconds since 1970. A time without a zone counts as UTC."""
-    cells = cells.astype(object).str.replace(
-        _EXIF_DATE, lambda m: f"{m[1]}-{m[2]:0>2}-{m[3]:0>2}", regex=True
-    )
+    cells = cells.astype(object).str.replace(_LOG_DATE, r"\1 \2 \3 ", regex=True)
+    cells = cells.str.replace(_EXIF_DATE, lambda m: f"{m[1]}-{m[2]:0>2}-{m[3]:0>2}", regex=True)
     is_iso = cells.str.fullmatch(_ISO_DATE).to_numpy(bool)
     is_other = (cells.str.match(_NUMBERED_DATE) | cells.str.match(_WORDED_DATE)).to_numpy(bool)
     seconds = np.full(len(cells), np.nan)
@@ -173,7 +175,7 @@ def band_middles(cells: pd.Series) -> Floats:
     """For 25–34, 30k-39k, $50,000 to $74,999, (10, 20], under 18 or 65+."""
 
     def read(cell: str) -> float:
-        cell = cell.lower()
+        cell = re.sub(r"^(?:age[ds]?|between|from) ", "", cell.lower())
         if match := _INTERVAL.fullmatch(cell):
             low, high = pd.to_numeric(list(match.groups()), errors="coerce")
         elif match := _BETWEEN.fullmatch(cell):

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -34,14 +34,8 @@ def _number_pattern(point: str, group: str) -> str:
 
 # By decimal mark. These patterns are read by Python's `re` and by Arrow's RE2 alike.
 NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-
-
 CURRENCY = r"(?:US|[RAC])?[$€£¥₹₩]"
-
-
 UNIT = r"[%‰$€£¥°]|°?[A-Za-zμ]{1,4}(?:/[A-Za-z]{1,3})?[23]?"
-
-
 REWRITES = (
     (r"[−–]", "-"),
     (r"’", "'"),
@@ -51,27 +45,13 @@ REWRITES = (
     (r"^\(([\d.,' ]+)\)$", r"-\1"),
     (r"^([\d.,' ]*\d)-$", r"-\1"),
 )
-
-
-_EITHER = f"(?:{NUMBER['.']}|{NUMBER[',']})"
-
-
-_BARE = re.compile(_EITHER, re.ASCII)
-
-
-_WITH_UNIT = re.compile(rf"{_EITHER} ?({UNIT})", re.ASCII)
-
-
+_WITH_UNIT = re.compile(rf"(?:{NUMBER['.']}|{NUMBER[',']})(?: ?({UNIT}))??", re.ASCII)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-
-
 _DATE = re.compile(
     r"\d{4}[-/]\d\d?(?:[-/]\d\d?)?\b|\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?:\d\d"
     rf"|\d\d?[- ]{_MONTH}[- ,]+\d\d|{_MONTH}[- ]\d",
     re.IGNORECASE,
 )
-
-
 _LONGEST = 400
 
 
@@ -95,15 +75,10 @@ def unit_of(cell: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _unit_of(cell: str) -> str | None:
-    if _BARE.fullmatch(cell):
-        return ""
     cell = unicodedata.normalize("NFKC", cell)
-    for pattern, replacement in REWRITES:
+    for pattern, replacement in () if _WITH_UNIT.fullmatch(cell) else REWRITES:
         cell = re.sub(pattern, replacement, cell)
-    if _BARE.fullmatch(cell):
-        return ""
-    match = _WITH_UNIT.fullmatch(cell)
-    return match[1] if match else None
+    return match[1] or "" if (match := _WITH_UNIT.fullmatch(cell)) else None
 
 
 def is_word(cell: str) -> bool:
@@ -132,20 +107,32 @@ class _Spelled:
     """A column whose numbers need more than a plain conversion."""
 
     text: pa.Array  # null where missing
-    fits: dict[str, Bools]  # by decimal mark, the cells that it can read
-    with_commas: Numbers | None = None  # if read already; `fits` then covers the first cells only
     unit: str = ""
+
+    @cached_property
+    def _fits(self) -> dict[str, Bools]:
+        """By decimal mark, the cells that it can read."""
+        patterns = NUMBER.items()
+        return {m: as_mask(pc.match_substring_regex(self.text, f"^(?:{p})$")) for m, p in patterns}
+
+    @cached_property
+    def _with_commas(self) -> Numbers | None:
+        """A short cut for a long column of nothing but numbers such as 1,5."""
+        if len(self.text) <= 1000 or _Spelled(self.text[:1000]).mark != ",":
+            return None
+        has_points = pc.match_substring(self.text, ".").true_count
+        return None if has_points else _plain(pc.replace_substring(self.text, ",", "."))
 
     @property
     def mark(self) -> str | None:
-        lead = int(self.fits["."].sum()) - int(self.fits[","].sum())
+        """The one that reads more cells, if either does."""
+        lead = -1 if self._with_commas else self._fits["."].sum() - self._fits[","].sum()
         return None if lead == 0 else "." if lead > 0 else ","
 
     def read(self, mark: str) -> Numbers:
-        if self.with_commas:
-            is_read = mark == ","
-            return replace(self.with_commas, mark=mark) if is_read else _spell(self.text).read(mark)
-        text = pc.if_else(self.fits[mark], self.text, None)
+        if mark == "," and self._with_commas:
+            return replace(self._with_commas, mark=mark, unit=self.unit)
+        text = pc.if_else(self._fits[mark], self.text, None)
         for character in " '_" + ("," if mark == "." else "."):
             text = pc.replace_substring(text, character, "")
         for old, new in ((",", "."), ("d", "e"), ("D", "e")):
@@ -174,7 +161,6 @@ def read_numbers(
 ) -> list[Numbers | None]:
     """Each column as numbers, or None for a column of text."""
     found = [_first_reading(column) for column in columns]
-    has_text = [column.type == TEXT for column in columns]
     is_spelled = any(isinstance(reading, _Spelled) for reading in found)
     if not is_spelled and decimal != "," and separator != ";":
         if separator:
@@ -183,17 +169,20 @@ def read_numbers(
     # A plain 1.234 may be a thousand here, but not where the format stores real numbers.
     if separator or decimal:
         for index, column in enumerate(columns):
-            if has_text[index] and isinstance(found[index], Numbers):
+            if column.type == TEXT and isinstance(found[index], Numbers):
                 text = without_missing(column)
-                if decimal == "," or _spell(text[:1000]).mark is None:
-                    found[index] = _spell(text)
+                if decimal == "," or _Spelled(text[:1000]).mark is None:
+                    found[index] = _Spelled(text)
     spelled = [reading for reading in found if isinstance(reading, _Spelled)]
-    has_points = bool(separator) and any(isinstance(reading, Numbers) for reading in found)
-    mark = decimal or _table_mark(spelled, has_points, separator, notes)
+    # A column such as 1,234, which cannot tell by itself, goes by the others.
+    marks = {column.mark for column in spelled if column.mark}
+    if separator and any(isinstance(reading, Numbers) for reading in found):
+        marks.add(".")
+    mark = decimal or (marks.pop() if len(marks) == 1 else _settle_doubt(spelled, separator, notes))
     notes.guess("decimal", mark, "decimal points" if mark == "." else "decimal commas")
     if mark == "," and not (separator or decimal):
         plain = (c for c, n in zip(columns, found, strict=True) if isinstance(n, Numbers))
-        texts = (_spell(column[:1000]) for column in plain if column.type == TEXT)
+        texts = (_Spelled(column[:1000]) for column in plain if column.type == TEXT)
         _settle_doubt(texts, None, notes)
     return [
         reading.read(decimal or reading.mark or mark) if isinstance(reading, _Spelled) else reading
@@ -205,8 +194,7 @@ def read_as_numbers(column: pa.Array, mark: str, unit: str) -> Numbers:
     """A column that is known to hold numbers. `mark` holds unless the other reads more cells."""
     if mark == "." and (plain := _plain(column)):
         return plain
-    text = _tidy(without_missing(column.cast(TEXT)))
-    spelled = _without_unit(text, unit) if unit else _spell(text)
+    spelled = _spelled(without_missing(column.cast(TEXT)), unit)
     return spelled.read(spelled.mark or mark)
 
 
@@ -223,18 +211,9 @@ def _first_reading(column: pa.Array) -> Numbers | _Spelled | None:
     n_cells, n_words = units.total(), units.pop(None, 0)
     if n_words > 0.7 * n_cells:
         return None
-    if commas := _plain_with_commas(text):
-        return commas
-    text = _tidy(text)
     unit, count = units.most_common(1)[0]
     # One unit throughout is dropped. Among several, as in 5 kg and 300 g, the rest are strays.
-    if unit and count > 0.5 * n_cells:
-        return _without_unit(text, unit)
-    return _spell(text)
-
-
-def _without_unit(text: pa.Array, unit: str) -> _Spelled:
-    return replace(_spell(pc.replace_substring_regex(text, f" ?{re.escape(unit)}$", "")), unit=unit)
+    return _spelled(text, unit if unit and count > 0.5 * n_cells else "")
 
 
 def _floats(column: pa.Array) -> Floats:
@@ -250,41 +229,15 @@ def _plain(text: pa.Array) -> Numbers | None:
     return Numbers(values, np.isnan(values))
 
 
-def _plain_with_commas(text: pa.Array) -> _Spelled | None:
-    """A short cut for a column of nothing but numbers such as 1,5."""
-    head = _spell(text[:1000])
-    if head.mark != "," or pc.any(pc.match_substring(text, ".")).as_py():
-        return None
-    numbers = _plain(pc.replace_substring(text, ",", "."))
-    return replace(head, text=text, with_commas=numbers) if numbers else None
-
-
-def _tidy(text: pa.Array) -> pa.Array:
-    """Rewrite currency signs, typographic minus signs, accountants' negatives and the like."""
-    if not pc.any(pc.match_substring_regex(text, r"[^\w.,+ -]|-$")).as_py():
-        return text
-    text = pc.utf8_normalize(text, "NFKC")
-    for pattern, replacement in REWRITES:
-        text = pc.replace_substring_regex(text, pattern, replacement)
-    return text
-
-
-def _spell(text: pa.Array) -> _Spelled:
-    fits = {
-        mark: as_mask(pc.match_substring_regex(text, f"^(?:{pattern})$"))
-        for mark, pattern in NUMBER.items()
-    }
-    return _Spelled(text, fits)
-
-
-def _table_mark(
-    spelled: list[_Spelled], has_points: bool, separator: str | None, notes: Notes
-) -> str:
-    """The mark for columns such as 1,234 that cannot tell by themselves."""
-    marks = {column.mark for column in spelled if column.mark} | ({"."} if has_points else set())
-    if len(marks) == 1:
-        return marks.pop()
-    return _settle_doubt(spelled, separator, notes)
+def _spelled(text: pa.Array, unit: str) -> _Spelled:
+    """Without the unit, currency signs, typographic minus signs, and accountants' negatives."""
+    if pc.match_substring_regex(text, r"[^\w.,+ -]|-$").true_count:
+        text = pc.utf8_normalize(text, "NFKC")
+        for pattern, replacement in REWRITES:
+            text = pc.replace_substring_regex(text, pattern, replacement)
+    if unit:
+        text = pc.replace_substring_regex(text, f" ?{re.escape(unit)}$", "")
+    return _Spelled(text, unit)
 
 
 def _settle_doubt(spelled: Iterable[_Spelled], separator: str | None, notes: Notes) -> str:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -94,16 +95,12 @@ class _Candidate:
         return bool(least <= self.values.min() and self.values.max() <= most)
 
 
-@dataclass(frozen=True)
-class _Surroundings:
+class _Surroundings(NamedTuple):
     headers: list[str]
     n_columns: int
-    candidates: list[_Candidate]
+    n_numeric: int
     n_fractional: int
-
-    @property
-    def n_numeric(self) -> int:
-        return len(self.candidates)
+    candidates: list[_Candidate]
 
 
 def assign_roles(names: list[str], data: Data, numbers: list[Numbers | None]) -> list[Column]:
@@ -129,7 +126,9 @@ def assign_roles(names: list[str], data: Data, numbers: list[Numbers | None]) ->
     for rule in (_identifiers, _dates, _row_numbers, _labels, _constant):
         n_fractional = sum(not candidate.is_whole for candidate in candidates)
         n_columns = len(names) - len(results)
-        around = _Surroundings(data.headers or [], n_columns, candidates, n_fractional)
+        around = _Surroundings(
+            data.headers or [], n_columns, len(candidates), n_fractional, candidates
+        )
         for candidate in candidates:
             if candidate.position in in_spaces and rule is not _constant:
                 continue
@@ -177,18 +176,12 @@ def _by_content(column: pa.Array, numbers: Numbers | None) -> Verdict:
             return ("sparse", "mostly empty") if 2 * n_present < len(column) else None
         if 2 * n_words <= n_present:
             return "mixed", "a mix of numbers and words"
-    if _holds_vectors(column):
-        return "vector", "vectors"
     sample = spread_sample(without_missing(column[:10_000]).drop_null(), 20)
+    are_lists = pc.match_substring_regex(cells := pa.array(sample, TEXT), f"{_BRACKETED}|{_BARE}")
+    are_bands = pc.match_substring_regex(cells, _HALF_OPEN)
+    if 2 * pc.and_not(are_lists, are_bands).true_count > len(sample):
+        return "vector", "vectors"
     return ("date", "dates") if 2 * sum(map(is_date, sample)) > len(sample) else ("text", "text")
-
-
-def _holds_vectors(cells: pa.Array) -> bool:
-    """Whether most cells of a text column are lists of numbers."""
-    sample = pa.array(spread_sample(without_missing(cells[:10_000]).drop_null(), 20), TEXT)
-    are_lists = pc.match_substring_regex(sample, f"{_BRACKETED}|{_BARE}")
-    are_bands = pc.match_substring_regex(sample, _HALF_OPEN)
-    return 2 * pc.and_not(are_lists, are_bands).true_count > len(sample)
 
 
 def _earlier_results(names: list[str], numbers: list[Numbers | None]) -> set[str]:
@@ -227,13 +220,11 @@ def _row_numbers(column: _Candidate, around: _Surroundings) -> Verdict:
     # Each number of a run once, in any order: sorting a table does not make them measurements.
     if not column.is_whole or len(values) < 4 or np.ptp(values) != len(values) - 1:
         return None
-    if not column.is_unique:
+    if not column.is_unique or around.n_columns == 1:
         return None
     # R names its row numbers X when it reads its own files back.
     is_from_r = column.header == "X" and "Y" not in around.headers and around.n_numeric > 2
     if _COORDINATE.fullmatch(column.words) and not is_from_r:
-        return None
-    if around.n_columns == 1:
         return None
     if around.n_numeric <= 2 and (column.header is None or values.min() not in (0, 1)):
         return None  # beside a single measurement, this is its x axis

@@ -6,20 +6,19 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from posixpath import dirname
-from typing import TYPE_CHECKING
 
 import pyarrow as pa
+from PIL import Image
 
 from ltmr_core.data import TEXT, Album, Data, Notes
+from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.errors import InputError
 from ltmr_core.files import files_below
 from ltmr_core.limits import MAX_FILE_BYTES
 from ltmr_core.readers.options import IMAGE_SUFFIXES
+from ltmr_core.readers.pictures import bare_jpeg, has_camera_notes, read_image
 from ltmr_core.threads import in_parallel
 from ltmr_core.wording import count_of, listed, quoted
-
-if TYPE_CHECKING:
-    from ltmr_core.data.picture import Picture
 
 FILE_COLUMN = "file"
 _LARGEST_KEPT = 250_000  # bytes. A larger picture is packed as a copy with this longest side:
@@ -110,13 +109,8 @@ def pack(names: Sequence[str], read: Callable[[int], bytes]) -> bytes:
     return stream.getvalue()
 
 
-def decoded(content: bytes, side: int) -> "Picture | None":
+def decoded(content: bytes, side: int) -> Picture | None:
     """None if it cannot be read. It may be reduced, but not below `side` pixels."""
-    from PIL import Image
-
-    from ltmr_core.data.picture import as_picture
-    from ltmr_core.readers.pictures import read_image
-
     with suppress(Exception):  # a JPEG decodes many times faster at a fraction of its size
         image = Image.open(io.BytesIO(content), formats=["JPEG"])
         image.draft(None, (side, side))
@@ -128,8 +122,6 @@ def decoded(content: bytes, side: int) -> "Picture | None":
 
 def _bare(content: bytes) -> bytes:
     """Without its camera's notes. Empty if it is no picture."""
-    from ltmr_core.readers.pictures import bare_jpeg, has_camera_notes
-
     with suppress(InputError):
         if content.startswith(b"\xff\xd8\xff"):
             return bare_jpeg(content)
@@ -138,8 +130,6 @@ def _bare(content: bytes) -> bytes:
 
 
 def _reduced(content: bytes, side: int, form: str = "JPEG") -> bytes | None:
-    from PIL import Image
-
     if (picture := decoded(content, side)) is None:
         return None
     stream = io.BytesIO()

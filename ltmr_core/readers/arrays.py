@@ -7,6 +7,7 @@ import zipfile
 from typing import IO, Any
 
 import numpy as np
+from scipy import sparse
 
 from ltmr_core.data import Data, Notes, check_size
 from ltmr_core.data.building import WIDE, float_type, from_array, from_sparse, with_labels
@@ -16,13 +17,15 @@ from ltmr_core.readers.single_cell import Counts, from_counts
 from ltmr_core.readers.unpacking import (
     cell_ranger_files,
     check_bytes,
-    choose_variable,
+    choose_part,
     is_large_array,
     unpack,
     zip_names,
 )
 
 _MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+|logical|sparse")
+_LABELS = re.compile(r"y|gt|gnd|labels?|targets?|class(es)?|truth", re.IGNORECASE)
+Shapes = dict[str, tuple[int, ...]]
 MATRIX_MARKET_START = re.compile(r"\s*%%MatrixMarket")
 _CELL_RANGERS_COMMENT = re.compile(r"(?mi)^%.*(metadata_json.*software_version|cell ?ranger)")
 _CELL_RANGERS_NAME = re.compile(r"(?i)(^|/|GSM\d+.*)matrix\.mtx$|barcode|_bc_")  # before version 3
@@ -32,13 +35,12 @@ def read_npy(data: bytes, options: ReadOptions, notes: Notes) -> Data:
     stream = io.BytesIO(data)
     shape, is_by_column, dtype = _header(stream)
     size = math.prod(shape)
-    if dtype.kind not in "fiub" or not shape:
-        return from_array(load_array(io.BytesIO(data)), notes)
     n_bytes = size * np.dtype(float_type(dtype)).itemsize
-    is_large = is_large_array(shape[0], math.prod(shape[1:]), n_bytes, len(data))
-    if not is_large:
+    is_numeric = dtype.kind in "fiub" and size > 1
+    if not (is_numeric and is_large_array(shape[0], math.prod(shape[1:]), n_bytes, len(data))):
         check_bytes(size * dtype.itemsize, " once unpacked")
-    check_size(shape[0], math.prod(shape[1:]), 0 if is_large else None)
+        return from_array(_load_array(io.BytesIO(data)), notes)
+    check_size(shape[0], math.prod(shape[1:]), 0)
     array = np.frombuffer(data, dtype, size, stream.tell())  # a view: the bytes are not copied
     return from_array(array.reshape(shape, order="F" if is_by_column else "C"), notes)
 
@@ -50,14 +52,23 @@ def read_npz(data: bytes, options: ReadOptions, notes: Notes) -> Data:
         for shape, _, dtype in headers.values():
             check_bytes(math.prod(shape) * dtype.itemsize, " once unpacked")
         if {"format", "shape", "data"} <= set(members):
-            from scipy import sparse
-
-            check_size(int(load_array(archive.open(members["shape"])).max()), 1)
+            check_size(int(_load_array(archive.open(members["shape"])).max()), 1)
             return from_sparse(sparse.load_npz(io.BytesIO(data)), 0, notes)
         shapes = {name: shape for name, (shape, _, dtype) in headers.items() if not dtype.hasobject}
-        name, labels = choose_variable(shapes or {next(iter(members)): ()}, options, notes)
-        cells = from_array(load_array(archive.open(members[name])), notes)
-        return with_labels(cells, load_array(archive.open(members[labels]))) if labels else cells
+        name, labels = _choose_variable(shapes or {next(iter(members)): ()}, options, notes)
+        cells = from_array(_load_array(archive.open(members[name])), notes)
+        return with_labels(cells, _load_array(archive.open(members[labels]))) if labels else cells
+
+
+def _choose_variable(shapes: Shapes, options: ReadOptions, notes: Notes) -> tuple[str, str]:
+    """The largest array, and a vector beside it that is named like its labels."""
+    largest = max(shapes, key=lambda name: (math.prod(shapes[name]), not _LABELS.fullmatch(name)))
+    chosen = choose_part("variable", list(shapes), largest, options, notes)
+    for name, shape in shapes.items():
+        is_vector = shape and (math.prod(shape),) == (max(shape),) == shapes[chosen][:1]
+        if name != chosen and is_vector and _LABELS.fullmatch(name):
+            return chosen, name
+    return chosen, ""
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -66,14 +77,13 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
     return (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(stream)
 
 
-def load_array(stream: IO[bytes]) -> np.ndarray:
+def _load_array(stream: IO[bytes]) -> np.ndarray:
     shape, _, dtype = _header(stream)
     if dtype.hasobject:
         raise InputError(
             "The array holds pickled Python objects, which are never loaded because they can "
             "run code. Save plain numbers: np.save(path, array.astype(float))."
         )
-    check_bytes(math.prod(shape) * dtype.itemsize, " once unpacked")
     check_size(shape[0] if shape else 1, math.prod(shape[1:]))
     stream.seek(0)
     return np.lib.format.read_array(stream, allow_pickle=False)
@@ -81,7 +91,6 @@ def load_array(stream: IO[bytes]) -> np.ndarray:
 
 def read_matlab(data: bytes, options: ReadOptions, notes: Notes) -> Data:
     from scipy import io as scipy_io
-    from scipy import sparse
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError(
@@ -95,7 +104,7 @@ def read_matlab(data: bytes, options: ReadOptions, notes: Notes) -> Data:
             "The MATLAB file holds no numeric matrix. Save one as a variable of its own, "
             "outside any struct, cell array or table."
         )
-    name, labels = choose_variable(shapes, options, notes)
+    name, labels = _choose_variable(shapes, options, notes)
     shape = shapes[name]
     check_size(shape[0], 1 if kinds[name] == "sparse" else math.prod(shape[1:]))
     found = scipy_io.loadmat(io.BytesIO(data), variable_names=[name, labels or name])

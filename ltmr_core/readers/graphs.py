@@ -6,9 +6,8 @@ label, and refuse mixed directions and many types of attribute.
 
 import html
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from ltmr_core.data import Data, Notes, check_size
@@ -19,6 +18,7 @@ from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import count_of, listed, quoted
 
 Attributes = dict[str, Any]
+Nodes = dict[str, Attributes]  # by their ids
 
 _WEIGHTS = ("weight", "value")
 GML_START = re.compile(
@@ -34,49 +34,45 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
-@dataclass
-class Network:
-    """Nodes by their ids, and the edges between them, with attributes as they were written."""
-
-    nodes: dict[str, Attributes] = field(default_factory=dict)
-    links: list[tuple[str, str, Attributes, bool]] = field(default_factory=list)
-
-    def add_node(self, node: str, attributes: Attributes) -> None:
-        self.nodes.setdefault(node, {}).update(attributes)
-
-    def add_edge(self, start: str, end: str, attributes: Attributes, *, is_directed: bool) -> None:
-        self.links.append((start, end, attributes, is_directed))
-
-    def linked(self) -> dict[str, None]:
-        """The nodes that have an edge, in the order of the edges."""
-        return dict.fromkeys(node for link in self.links for node in link[:2])
-
-    def cells(self, notes: Notes, *, by_label: bool = False) -> Data:
-        """`by_label` is for formats whose ids are only running numbers."""
-        nodes = {node: self.nodes.get(node, {}) for node in (*self.nodes, *self.linked())}
-        names, attributes = list(nodes), list(nodes.values())
-        labels = [str(found.get("label", name)) for name, found in nodes.items()]
-        if labels == names or (by_label and len(set(labels)) == len(labels)):
-            for found, name, label in zip(attributes, names, labels, strict=True):
-                found.pop("label", None)
-                if name != label:
-                    found["id"] = name
-            names = labels
-        keys = {key.lower(): key for _, _, found, _ in self.links for key in found}
-        key = next((keys[word] for word in _WEIGHTS if word in keys), None)
-        if key is not None:
-            notes.guess("columns", None, f"edges weighted by {quoted(key)}")
-        position = {node: index for index, node in enumerate(nodes)}
-        edges = []
-        for start, end, found, is_directed in self.links:
-            weight = 1 if key is None else found.get(key, 1)
-            edges.append((position[start], position[end], weight))
-            if not is_directed and start != end:
-                edges.append((position[end], position[start], weight))
-        return from_network(names, attributes, edges)
+class Link(NamedTuple):
+    start: str
+    end: str
+    attributes: Attributes
+    is_directed: bool
 
 
-def add_value(attributes: Attributes, key: str, value: Any) -> None:
+def _network(nodes: Nodes, links: list[Link], notes: Notes, *, by_label: bool = False) -> Data:
+    """`by_label` is for formats whose ids are only running numbers."""
+    nodes |= {node: {} for link in links for node in link[:2] if node not in nodes}
+    names, attributes = list(nodes), list(nodes.values())
+    labels = [str(found.get("label", name)) for name, found in nodes.items()]
+    if labels == names or (by_label and len(set(labels)) == len(labels)):
+        for found, name, label in zip(attributes, names, labels, strict=True):
+            found.pop("label", None)
+            if name != label:
+                found["id"] = name
+        names = labels
+    keys = {key.lower(): key for link in links for key in link.attributes}
+    if key := next((keys[word] for word in _WEIGHTS if word in keys), ""):
+        notes.guess("columns", None, f"edges weighted by {quoted(key)}")
+    position = {node: index for index, node in enumerate(nodes)}
+    edges = []
+    for start, end, found, is_directed in links:
+        edges.append((position[start], position[end], weight := found.get(key, 1)))
+        if not is_directed and start != end:
+            edges.append((position[end], position[start], weight))
+    return from_network(names, attributes, edges)
+
+
+def _first(graphs: list[Any], notes: Notes) -> Any:
+    if not graphs:
+        raise InputError("The file has no graph in it. Check it, or save it again.")
+    if len(graphs) > 1:
+        notes.remark("The file holds several graphs. The first was read.")
+    return graphs[0]
+
+
+def _add_value(attributes: Attributes, key: str, value: Any) -> None:
     """A key that comes again makes a list."""
     if key not in attributes:
         attributes[key] = value
@@ -99,7 +95,7 @@ def parse_xml(text: str) -> Element:
     return root
 
 
-def required(element: Element, name: str) -> str:
+def _required(element: Element, name: str) -> str:
     if name not in element.attrib:
         raise InputError(f"One <{element.tag}> in the file has no {quoted(name)}. Give it one.")
     return element.attrib[name]
@@ -111,22 +107,18 @@ def xml_root(name: str) -> str:
 
 
 def read_gml(text: str, options: ReadOptions, notes: Notes) -> Data:
-    graphs = _records(_parse_gml(text), "graph")
-    if not graphs:
-        raise InputError("The GML file has no 'graph [' in it. Check that it is GML.")
-    if len(graphs) > 1:
-        notes.remark("The file holds several graphs. The first was read.")
-    network, is_directed = Network(), graphs[0].get("directed", "0") != "0"
-    for node in _records(graphs[0], "node"):
-        if (name := _take_id(node, "id")) in network.nodes:
+    graph = _first(_records(_parse_gml(text), "graph"), notes)
+    nodes, links, is_directed = {}, [], graph.get("directed", "0") != "0"
+    for node in _records(graph, "node"):
+        if (name := _take_id(node, "id")) in nodes:
             raise _invalid(f"two nodes have the id {quoted(name)}")
-        network.add_node(name, node)
-    for edge in _records(graphs[0], "edge"):
+        nodes[name] = node
+    for edge in _records(graph, "edge"):
         start, end = _take_id(edge, "source"), _take_id(edge, "target")
-        if start not in network.nodes or end not in network.nodes:
+        if start not in nodes or end not in nodes:
             raise _invalid(f"the edge from {quoted(start)} to {quoted(end)} names an unknown node")
-        network.add_edge(start, end, edge, is_directed=is_directed)
-    return network.cells(notes, by_label=True)
+        links.append(Link(start, end, edge, is_directed))
+    return _network(nodes, links, notes, by_label=True)
 
 
 def _parse_gml(text: str) -> Attributes:
@@ -145,7 +137,7 @@ def _parse_gml(text: str) -> Attributes:
             raise _invalid(f"{quoted(token)} is out of place on line {line}")
         else:
             value: Any = {} if token == "[" else _unquoted(token)
-            add_value(opened[-1], key, value)
+            _add_value(opened[-1], key, value)
             key = None
             if token == "[":
                 opened.append(value)
@@ -180,71 +172,59 @@ def _invalid(cause: str) -> InputError:
 
 def read_graphml(text: str, options: ReadOptions, notes: Notes) -> Data:
     root = parse_xml(text)
-    graphs = root.findall("graph")
-    if not graphs:
-        raise InputError("The GraphML file has no <graph> in it. Save it again.")
-    if len(graphs) > 1:
-        notes.remark("The file holds several graphs. The first was read.")
-    if graphs[0].find(".//hyperedge") is not None:
+    outermost = _first(root.findall("graph"), notes)
+    if outermost.find(".//hyperedge") is not None:
         raise InputError("The graph has hyperedges, which are not read. Save them as plain edges.")
-    network = Network()
-    _add_graph(network, graphs[0], _Keys(root), {})
-    linked = network.linked()
-    holders = (node for node in graphs[0].iter("node") if node.find("graph/node") is not None)
+    of_node, of_edge = _graphml_values(root, "node"), _graphml_values(root, "edge")
+    nodes, links = Nodes(), []
+
+    def enter(graph: Element, within: Attributes) -> None:
+        usual = "true" if graph.get("edgedefault") == "directed" else "false"
+        for element in graph:
+            inner = within
+            if element.tag == "node":
+                nodes.setdefault(_required(element, "id"), {}).update(of_node(element) | within)
+                inner = {"parent_node": element.get("id")}
+            elif element.tag == "edge":
+                is_directed = element.get("directed", usual) in ("true", "1")
+                links.append(_link(element, of_edge(element), is_directed))
+            for nested in element.iterfind("graph"):
+                enter(nested, inner)
+
+    enter(outermost, {})
+    linked = {node for link in links for node in link[:2]}
+    holders = (node for node in outermost.iter("node") if node.find("graph/node") is not None)
     if groups := [node.attrib["id"] for node in holders if node.attrib["id"] not in linked]:
-        for group in groups:
-            network.nodes.pop(group, None)
         notes.remark(
             f"Read the nodes within {count_of(len(groups), 'group')} ({listed(groups)}). "
             "A group with no edge of its own is not a node."
         )
-    return network.cells(notes)
+    for group in groups:
+        nodes.pop(group, None)
+    return _network(nodes, links, notes)
 
 
-class _Keys:
-    """The names and defaults that the file declares for its data."""
+def _link(edge: Element, attributes: Attributes, is_directed: bool) -> Link:
+    return Link(_required(edge, "source"), _required(edge, "target"), attributes, is_directed)
 
-    def __init__(self, root: Element) -> None:
-        self._names: dict[str, str] = {}
-        self._defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
-        for key in root.iterfind("key"):
-            name = key.get("attr.name") or key.get("yfiles.type") or required(key, "id")
-            self._names[required(key, "id")] = name
-            for kind, defaults in self._defaults.items():
-                if key.get("for", "all") in (kind, "all") and key.findtext("default"):
-                    defaults[name] = key.findtext("default")
 
-    def values(self, element: Element) -> Attributes:
-        found = dict(self._defaults[element.tag])
+def _graphml_values(root: Element, kind: str) -> Callable[[Element], Attributes]:
+    """Reads a node's or an edge's attributes, by the names and defaults that the file declares."""
+    names, defaults = {}, {}
+    for key in root.iterfind("key"):
+        name = key.get("attr.name") or key.get("yfiles.type") or _required(key, "id")
+        names[_required(key, "id")] = name
+        if key.get("for", "all") in (kind, "all") and key.findtext("default"):
+            defaults[name] = key.findtext("default")
+
+    def values(element: Element) -> Attributes:
+        found = dict(defaults)
         for data in element.iterfind("data"):
-            if len(data):
-                found |= _drawn_by_yed(data)
-            else:
-                key = required(data, "key")
-                found[self._names.get(key, key)] = data.text or ""
+            key = data.get("key", "")
+            found |= _drawn_by_yed(data) if len(data) else {names.get(key, key): data.text or ""}
         return found
 
-
-def _add_graph(network: Network, graph: Element, keys: _Keys, within: Attributes) -> None:
-    for element in graph:
-        inner = within
-        if element.tag == "node":
-            network.add_node(required(element, "id"), keys.values(element) | within)
-            inner = {"parent_node": element.get("id")}
-        elif element.tag == "edge":
-            _add_edge(network, graph, element, keys)
-        for nested in element.iterfind("graph"):
-            _add_graph(network, nested, keys, inner)
-
-
-def _add_edge(network: Network, graph: Element, edge: Element, keys: _Keys) -> None:
-    usual = "true" if graph.get("edgedefault") == "directed" else "false"
-    network.add_edge(
-        required(edge, "source"),
-        required(edge, "target"),
-        keys.values(edge),
-        is_directed=edge.get("directed", usual) in ("true", "1"),
-    )
+    return values
 
 
 def _drawn_by_yed(data: Element) -> Attributes:
@@ -261,56 +241,46 @@ def _drawn_by_yed(data: Element) -> Attributes:
 
 
 def read_gexf(text: str, options: ReadOptions, notes: Notes) -> Data:
-    graph = parse_xml(text).find("graph")
-    if graph is None:
-        raise InputError("The GEXF file has no <graph> in it. Save it again.")
-    network = Network()
-    _add_nodes(network, graph, _Declared(graph, "node"))
-    declared = _Declared(graph, "edge")
-    for edge in graph.iter("edge"):
-        network.add_edge(
-            required(edge, "source"),
-            required(edge, "target"),
-            declared.values(edge, "weight"),
-            is_directed=edge.get("type", graph.get("defaultedgetype")) == "directed",
-        )
-    return network.cells(notes)
+    graph, nodes = _first(parse_xml(text).findall("graph"), notes), Nodes()
+    of_node, of_edge = _gexf_values(graph, "node"), _gexf_values(graph, "edge")
+
+    def enter(parent: Element) -> None:
+        for node in parent.iterfind("nodes/node"):
+            enter(node)
+            found = of_node(node, "start", "end", "label", "pid")
+            if parent.tag == "node":
+                found.setdefault("pid", parent.get("id"))
+            if parents := [other.get("for") for other in node.iterfind("parents/parent")]:
+                found["parents"] = parents
+            if spells := [(s.get("start"), s.get("end")) for s in node.iterfind("spells/spell")]:
+                found["spells"] = spells
+            if looks := {e.tag: e.get("value", e.attrib) for e in node if e.tag in _LOOKS}:
+                found["viz"] = looks
+            nodes.setdefault(_required(node, "id"), {}).update(found)
+
+    enter(graph)
+    usual = graph.get("defaultedgetype")
+    links = [
+        _link(edge, of_edge(edge, "weight"), edge.get("type", usual) == "directed")
+        for edge in graph.iter("edge")
+    ]
+    return _network(nodes, links, notes)
 
 
-class _Declared:
-    """The attributes that the graph declares for its nodes, or for its edges."""
+def _gexf_values(graph: Element, kind: str) -> Callable[..., Attributes]:
+    """Reads a node's or an edge's attributes, and those named that are written in its tag."""
+    declared = graph.findall(f"attributes[@class='{kind}']/attribute")
+    titles = {_required(each, "id"): each.get("title", each.attrib["id"]) for each in declared}
+    defaults = {titles[a.attrib["id"]]: d.text or "" for a in declared for d in a.iter("default")}
 
-    def __init__(self, graph: Element, kind: str) -> None:
-        self._titles: dict[str, str] = {}
-        self._defaults: Attributes = {}
-        for attribute in graph.iterfind(f"attributes[@class='{kind}']/attribute"):
-            key = required(attribute, "id")
-            self._titles[key] = attribute.get("title", key)
-            if (default := attribute.findtext("default")) is not None:
-                self._defaults[self._titles[key]] = default
-
-    def values(self, element: Element, *own: str) -> Attributes:
-        """`own` names those that are written in the element's tag."""
+    def values(element: Element, *own: str) -> Attributes:
         found: Attributes = {}
         for value in element.iterfind("attvalues/attvalue"):
-            key = value.get("for") or required(value, "id")
-            add_value(found, self._titles.get(key, key), value.get("value"))
-        return self._defaults | found | {k: element.get(k) for k in own if k in element.attrib}
+            key = value.get("for") or _required(value, "id")
+            _add_value(found, titles.get(key, key), value.get("value"))
+        return defaults | found | {key: element.get(key) for key in own if key in element.attrib}
 
-
-def _add_nodes(network: Network, parent: Element, declared: _Declared) -> None:
-    for node in parent.iterfind("nodes/node"):
-        _add_nodes(network, node, declared)
-        found = declared.values(node, "start", "end", "label", "pid")
-        if parent.tag == "node":
-            found.setdefault("pid", parent.get("id"))
-        if parents := [other.get("for") for other in node.iterfind("parents/parent")]:
-            found["parents"] = parents
-        if spells := [(s.get("start"), s.get("end")) for s in node.iterfind("spells/spell")]:
-            found["spells"] = spells
-        if looks := {e.tag: e.get("value", e.attrib) for e in node if e.tag in _LOOKS}:
-            found["viz"] = looks
-        network.add_node(required(node, "id"), found)
+    return values
 
 
 def read_pajek(text: str, options: ReadOptions, notes: Notes) -> Data:
@@ -320,8 +290,7 @@ def read_pajek(text: str, options: ReadOptions, notes: Notes) -> Data:
     check_size(n_nodes, 1)
     if n_nodes > max(100_000, len(text)):
         raise InputError(f"The network declares {n_nodes:,} vertices but lists few. Correct that.")
-    two_modes = start[0].split()[-2:] if re.search(r"\d\s+\d+\s*$", start[0]) else None
-    n_first = int(two_modes[1]) if two_modes else 0
+    n_first = int(two_modes[1]) if (two_modes := re.search(r"\d\s+(\d+)\s*$", start[0])) else 0
     names = [str(node + 1) for node in range(n_nodes)]
     attributes: list[dict[str, str]] = [{} for _ in names]
     edges: list[Edge] = []

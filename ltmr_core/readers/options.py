@@ -78,19 +78,11 @@ MOST_WEIGHT = 1000
 MISSING = ("skip", "fill", "auto", "stretch")
 _KEEP = "keep"  # for stored projects: as "fill", and even a row with no value takes part
 _PARSING = ("encoding", "separator", "decimal", "header", "skip_rows", "sheet", "transpose")
-_JSON_TYPES: dict[str, type] = {
-    "header": bool,
-    "transpose": bool,
-    "embed": bool,
-    "directed": bool,
-    "bipartite": bool,
-    "distances": bool,
-    "skip_rows": int,
-    "columns": list,
-    "exclude": list,
-    "stop_words": list,
-    "treat": dict,
-    "weights": dict,
+_JSON_TYPES = {  # the other options are strings
+    bool: ("header", "transpose", "embed", "directed", "bipartite", "distances"),
+    int: ("skip_rows",),
+    list: ("columns", "exclude", "stop_words"),
+    dict: ("treat", "weights"),
 }
 
 
@@ -149,7 +141,7 @@ class ReadOptions:
     model: str | None = None  # its name on Hugging Face, or its folder; implies `embed`
 
     def __post_init__(self) -> None:
-        for name in ("columns", "exclude", "stop_words"):
+        for name in _JSON_TYPES[list]:
             if (names := getattr(self, name)) is not None:
                 object.__setattr__(self, name, (names,) if isinstance(names, str) else tuple(names))
         object.__setattr__(self, "treat", tuple(dict(self.treat).items()))
@@ -227,12 +219,12 @@ class ReadOptions:
                 raise InputError(
                     f"The reading option {quoted(name)} is damaged, or is from a newer ltmr."
                 )
-        given = {name: value for name, value in stored.items() if value is not None}
-        return cls(**given)
+        return cls(**{name: value for name, value in stored.items() if value is not None})
 
 
 def _is_stored_well(name: str, value: Any) -> bool:
-    kinds = {each.name: str for each in fields(ReadOptions)} | _JSON_TYPES
+    words = {each.name: str for each in fields(ReadOptions)}
+    kinds = words | {name: kind for kind, names in _JSON_TYPES.items() for name in names}
     if name not in kinds or (value is not None and type(value) is not kinds[name]):
         return False
     items = value.values() if type(value) is dict else value if type(value) is list else ()

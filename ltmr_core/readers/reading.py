@@ -12,20 +12,14 @@ import pandas as pd
 from PIL import Image
 from scipy import sparse
 
-from ltmr_core.data import Data, Notes
-from ltmr_core.data.building import (
-    digest_of,
-    from_graph,
-    from_pictures,
-    from_points,
-    transposed,
-    understood,
-)
+from ltmr_core.data import Data, Notes, building
+from ltmr_core.data.building import digest_of, transposed, understood
 from ltmr_core.data.frames import from_frame
 from ltmr_core.errors import InputError
 from ltmr_core.readers.albums import pack, pictures_among
 from ltmr_core.readers.detecting import read_cells
 from ltmr_core.readers.options import File, ReadOptions, is_picture
+from ltmr_core.readers.pictures import FilePages
 from ltmr_core.readers.unpacking import load_bytes
 
 Source = bytes | str | PathLike[str]
@@ -65,18 +59,15 @@ def read_file(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL)
     if not isinstance(source, bytes):
         path = Path(source)
         source, name = load_bytes(path), name or path.name
-    notes = Notes()
-    data = read_cells(source, name, options, notes)
-    if options.transpose and not _is_turned(notes):
-        data = transposed(data, options.decimal, notes)
-    data = understood(data, notes, options.decimal)
-    return replace(data, name=name, digest=digest_of(source, name, options.parsing()))
+    data = read_cells(source, name, options)
+    if options.transpose and not _is_turned(notes := data.notes):
+        data = replace(transposed(data, options.decimal, notes), notes=notes)
+    digest = digest_of(File(name, source).digest, name, options.parsing().changed())
+    return replace(understood(data, data.notes, options.decimal), name=name, digest=digest)
 
 
 def read_pictures(files: Sequence[File]) -> Data:
     """All pages of one file, or the first page of each of several."""
-    from ltmr_core.readers.pictures import FilePages
-
     each = [FilePages(file.content) for file in files]
     pages = each[0] if len(each) == 1 and len(each[0]) else tuple(found[0] for found in each)
     name = files[0].name if len(files) == 1 else f"{len(files)} pictures"
@@ -89,16 +80,16 @@ def _is_turned(notes: Notes) -> bool:
 
 def _from_memory(source: Any) -> Data:
     if isinstance(source, Image.Image):
-        return replace(from_pictures([source]), name="Your picture")
+        return replace(building.from_pictures([source]), name="Your picture")
     if sparse.issparse(source):
-        return replace(from_points(source), name="Your matrix")
+        return replace(building.from_points(source), name="Your matrix")
     if hasattr(source, "adjacency") and hasattr(source, "nodes"):
-        return replace(from_graph(source), name="Your graph")
+        return replace(building.from_graph(source), name="Your graph")
     if isinstance(source, list | tuple) and source and all(map(_is_picture_or_path, source[:20])):
         raise InputError("These are pictures. Give the path of their folder, or of a zip of them.")
     table = _as_table(source)
     if isinstance(table, np.ndarray):
-        return replace(from_points(table), name="Your array")
+        return replace(building.from_points(table), name="Your array")
     return replace(from_frame(table), name="Your table")
 
 

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from scipy import sparse
 
 from ltmr_core.arrays import Ints
 from ltmr_core.data import MANY_COLUMNS, TEXT, Data, Notes, check_size
@@ -82,8 +83,6 @@ def chosen_features(types: Sequence[str], sheet: str | None, notes: Notes) -> In
 
 def joined_genomes(genomes: dict[str, Counts], options: ReadOptions, notes: Notes) -> Counts:
     """Before version 3, each genome has a matrix of its own, with the cells that were called."""
-    from scipy import sparse
-
     if len(genomes) > 1:
         notes.sheets = tuple(genomes)
     if len(genomes) == 1 or options.sheet in genomes:
@@ -121,9 +120,7 @@ def from_counts(counts: Counts, options: ReadOptions, notes: Notes) -> Data:
     if options.sheet == GENES_AS_ROWS and not options.transpose:
         if genes is None:
             return from_sparse(matrix, 1, notes)
-        return with_sparse(
-            named_matrix(matrix, barcodes, "cell"), ["gene"], [pa.array(genes, TEXT)]
-        )
+        return with_sparse(named_matrix(matrix, barcodes, "cell"), "gene", genes)
     notes.guess("transpose", True, "with a row for each cell")
     notes.offer(
         "Cell Ranger stores genes × cells, so the matrix was turned, and its cells are clustered. "
@@ -132,12 +129,7 @@ def from_counts(counts: Counts, options: ReadOptions, notes: Notes) -> Data:
         sheet=GENES_AS_ROWS,
         transpose=False,
     )
-    found = named_matrix(matrix.T, genes, "gene")
-    return (
-        with_sparse(found, ["barcode"], [pa.array(barcodes, TEXT)])
-        if barcodes
-        else with_sparse(found)
-    )
+    return with_sparse(named_matrix(matrix.T, genes, "gene"), "barcode", barcodes)
 
 
 def read_anndata(data: bytes, options: ReadOptions, notes: Notes) -> Data:
@@ -286,8 +278,6 @@ def _matrix(found: Any, shape: tuple[int, ...]) -> Any:
 
 
 def _sparse(group: Any, shape: tuple[int, ...], *, is_by_column: bool) -> Any:
-    from scipy import sparse
-
     check_size(max(shape), 1, group["data"].size)
     parts = tuple(_load(group[part]) for part in ("data", "indices", "indptr"))
     matrix = (sparse.csc_array if is_by_column else sparse.csr_array)(parts, shape=shape)

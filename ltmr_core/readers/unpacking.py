@@ -4,7 +4,6 @@ import bz2
 import gzip
 import io
 import lzma
-import math
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
@@ -18,7 +17,7 @@ from ltmr_core.readers.albums import pack_folder, pictures_among
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import listed, quoted
 
-FREE_BYTES = 100_000_000  # that any file may unpack to
+_FREE_BYTES = 100_000_000  # that any file may unpack to
 _MOST_GROWTH = 200  # beyond those, times its own size
 _ARRAY_FILES = (b"\x93NUMPY", b"PAR1")
 _PIECE = 1 << 22
@@ -38,8 +37,6 @@ _CELL_RANGER_PARTS = [
     for end in (r"matrix\.mtx", r"(features|genes)\.tsv", r"barcodes\.tsv")
 ]
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-Shapes = dict[str, tuple[int, ...]]
-_LABELS = re.compile(r"y|gt|gnd|labels?|targets?|class(es)?|truth", re.IGNORECASE)
 
 
 def check_bytes(size: int, state: str = "", start: bytes = b"") -> None:
@@ -54,7 +51,7 @@ def check_bytes(size: int, state: str = "", start: bytes = b"") -> None:
 
 def check_repeated(size: int, file_size: int) -> None:
     """Refuse text that is stored once and repeated in so many cells that it would fill memory."""
-    if size > min(MAX_FILE_BYTES, max(FREE_BYTES, _MOST_GROWTH * file_size)):
+    if size > min(MAX_FILE_BYTES, max(_FREE_BYTES, _MOST_GROWTH * file_size)):
         raise InputError(
             f"The file's text is too large once unpacked: {size / 1e6:,.0f} MB or more, from "
             f"{file_size / 1e6:,.2f} MB. Remove the columns that repeat a long text."
@@ -85,9 +82,7 @@ def load_bytes(path: Path) -> bytes:
 
 def _read_file(path: Path) -> bytes:
     with path.open("rb") as file:
-        if not path.is_file():
-            return read_stream(file)
-        size = path.stat().st_size
+        size = path.stat().st_size if path.is_file() else 0
         check_bytes(size, start=file.peek(8))
         return file.read(size) if size else read_stream(file)
 
@@ -121,15 +116,10 @@ def unpack(data: bytes, name: str) -> tuple[bytes, str]:
     for signatures, opener in _OPENERS.items():
         if data.startswith(signatures):
             # Measured first and kept afterwards, so that a refusal takes no memory.
-            size = 0
             with opener(io.BytesIO(data)) as stream:
-                while piece := stream.read(_PIECE):
-                    size += len(piece)
-                    check_bytes(size, " once unpacked")
-            with opener(io.BytesIO(data)) as stream:
-                data = stream.read()
-            if name.lower().endswith((".gz", ".bz2", ".xz")):
-                name = name.rpartition(".")[0]
+                check_bytes(stream.seek(MAX_FILE_BYTES + 1), " once unpacked")
+                stream.seek(0)
+                data, name = stream.read(), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
             break
     return _only_member(data, name) if data.startswith(b"PK\3\4") else (data, name)
 
@@ -138,8 +128,7 @@ def zip_names(data: bytes) -> list[str]:
     """The files in an archive, whose unpacked size is checked on the way."""
     if not data.startswith(b"PK\3\4"):
         return []
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
+    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
     check_bytes(sum(member.file_size for member in members), " once unpacked")
     return [
         member.filename
@@ -148,17 +137,20 @@ def zip_names(data: bytes) -> list[str]:
     ]
 
 
-def is_workbook(names: list[str]) -> bool:
-    return not _WORKBOOK_PARTS.isdisjoint(names)
+def is_workbook(data: bytes) -> bool:
+    return not _WORKBOOK_PARTS.isdisjoint(zip_names(data)) or data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def is_npz(names: list[str]) -> bool:
-    return bool(names) and all(name.endswith(".npy") for name in names)
+def is_npz(data: bytes) -> bool:
+    return {name.rpartition(".")[2] for name in zip_names(data)} == {"npy"}
 
 
-def is_album(names: list[str]) -> bool:
-    is_other = is_workbook(names) or cell_ranger_files(names)
-    return not is_other and bool(names) and bool(pictures_among(names))
+def is_album(data: bytes) -> bool:
+    return bool(pictures_among(zip_names(data)))
+
+
+def is_cell_ranger(data: bytes) -> bool:
+    return bool(cell_ranger_files(zip_names(data)))
 
 
 def cell_ranger_files(names: Iterable[str]) -> list[str]:
@@ -170,20 +162,19 @@ def cell_ranger_files(names: Iterable[str]) -> list[str]:
 
 def _only_member(data: bytes, name: str) -> tuple[bytes, str]:
     names = zip_names(data)
-    if is_workbook(names) or is_npz(names) or cell_ranger_files(names):
+    if is_workbook(data) or is_npz(data) or is_cell_ranger(data):
         return data, name
     for part, what in _OTHER_ZIPS.items():
         if any(member.endswith(part) for member in names):
             raise InputError(f"This file is {what}. To cluster a table, save it as CSV.")
-    if is_album(names):
+    if is_album(data):
         return data, name
     if len(names) != 1:
         raise InputError(
             f"This zip archive holds {len(names)} files ({listed(names, 4)}). "
             "Unpack it and choose one."
         )
-    with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(names[0]) as member:
-        return member.read(), names[0]
+    return zipfile.ZipFile(io.BytesIO(data)).read(names[0]), names[0]
 
 
 def choose_part(
@@ -200,14 +191,3 @@ def choose_part(
             f"Read the {noun} {quoted(chosen)}. To read {listed(others)} instead: --sheet."
         )
     return chosen
-
-
-def choose_variable(shapes: Shapes, options: ReadOptions, notes: Notes) -> tuple[str, str | None]:
-    """The largest array, and a vector beside it that is named like its labels."""
-    largest = max(shapes, key=lambda name: (math.prod(shapes[name]), not _LABELS.fullmatch(name)))
-    chosen = choose_part("variable", list(shapes), largest, options, notes)
-    for name, shape in shapes.items():
-        is_vector = shape and (math.prod(shape),) == (max(shape),) == shapes[chosen][:1]
-        if name != chosen and is_vector and _LABELS.fullmatch(name):
-            return chosen, name
-    return chosen, None

@@ -6,23 +6,16 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from functools import cache
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
-from ltmr_core.data import MARKED, TEXT, WRITTEN_NAMES
-from ltmr_core.data.true_types import (
-    arrow_column,
-    as_text,
-    cell_text,
-    holds_numbers,
-    plain_numbers,
-    with_typed_numbers,
-)
+from ltmr_core.data import MARKED, TEXT, WRITTEN_NAMES, true_types
+from ltmr_core.data.true_types import arrow_column, as_text, cell_text
 from ltmr_core.errors import InputError
 from ltmr_core.wording import quoted
 
@@ -47,13 +40,8 @@ Fills = Mapping[tuple[int, int], str]  # colours, by the row and the column of a
 
 def output_format(path: Path) -> str:
     """The suffix that `table_bytes` needs for this file."""
-    suffix = path.suffix.lower()
-    if suffix == ".gz":
+    if (suffix := path.suffix.lower()) == ".gz":
         return output_format(path.with_suffix("")) + suffix
-    return _written_as(suffix)
-
-
-def _written_as(suffix: str) -> str:
     if suffix not in _WRITTEN:
         raise InputError(
             f"Cannot write {quoted(suffix)} files. Use .csv, .tsv, .xlsx, .parquet or .json."
@@ -63,41 +51,38 @@ def _written_as(suffix: str) -> str:
 
 def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
     """The content of a .csv, .tsv, .xlsx, .parquet or .json file that holds `frame`."""
-    return b"".join(table_pieces(frame, suffix))
+    return b"".join(table_pieces([frame], output_format(Path(f"table{suffix}"))))
 
 
-def table_pieces(frame: pd.DataFrame, suffix: str = ".csv") -> Iterator[bytes]:
-    """The same content bit by bit, so that a large table is never held whole as text."""
+def table_pieces(frames: Iterable[pd.DataFrame], suffix: str) -> Iterator[bytes]:
+    """The content bit by bit, so that a large table is never held whole as text.
+
+    Only .csv and .tsv take several frames, which must have the same columns.
+    """
     if suffix.endswith(".gz"):
-        yield from _packed(table_pieces(frame, suffix.removesuffix(".gz")))
+        yield from _packed(table_pieces(frames, suffix.removesuffix(".gz")))
         return
-    suffix = _written_as(suffix.lower())
-    if suffix == ".xlsx":
-        yield workbook_bytes({"Clusters": frame})
-        return
-    written = frame.attrs.get(WRITTEN_NAMES, {})
-    mark = "\ufeff" if frame.attrs.get(MARKED) else ""
-    frame = frame.copy(deep=False)
-    frame.attrs = {}  # pandas would copy them for every column that is taken
-    names = [str(written.get(name, name)) for name in frame.columns]
-    if suffix == ".parquet":
-        yield _parquet(frame)
-    elif suffix == ".json":
-        yield from _records(frame)
-    else:
-        separator = "\t" if suffix == ".tsv" else ","
-        header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
-        yield f"{mark}{header}\n".encode()
-        yield from (_delimited(rows, separator) for rows in _in_pieces(frame))
+    separator = "\t" if suffix == ".tsv" else ","
+    for index, given in enumerate(frames):
+        frame, names = _plain(given)
+        if suffix == ".xlsx":
+            yield workbook_bytes({"Clusters": given})
+        elif suffix == ".parquet":
+            yield _parquet(frame)
+        elif suffix == ".json":
+            yield from _records(frame)
+        else:
+            if not index:
+                header = separator.join(_as_fields(pa.array(names, TEXT), separator).to_pylist())
+                yield f"{header}\n".encode("utf-8-sig" if given.attrs.get(MARKED) else "utf-8")
+            yield from (_delimited(rows, separator) for rows in _in_pieces(frame))
 
 
-def pieces_of_frames(frames: Iterable[pd.DataFrame], suffix: str) -> Iterator[bytes]:
-    """One .csv or .tsv file, or its .gz, from frames that have the same columns."""
-    if suffix.endswith(".gz"):
-        yield from _packed(pieces_of_frames(frames, suffix.removesuffix(".gz")))
-        return
-    for index, frame in enumerate(frames):
-        yield from islice(table_pieces(frame, suffix), index > 0, None)  # the first is the header
+def _plain(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Without the `attrs`, which pandas would copy for every column, and its names as written."""
+    written, frame = frame.attrs.get(WRITTEN_NAMES, {}), frame.copy(deep=False)
+    frame.attrs = {}
+    return frame, [str(written.get(name, name)) for name in frame.columns]
 
 
 def _packed(pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -112,9 +97,7 @@ def _in_pieces(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _parquet(frame: pd.DataFrame) -> bytes:
-    import pyarrow.parquet as pq
-
-    columns = [arrow_column(column) for _, column in with_typed_numbers(frame).items()]
+    columns = [arrow_column(column) for _, column in true_types.with_typed_numbers(frame).items()]
     pq.write_table(pa.table(columns, list(map(str, frame.columns))), stream := io.BytesIO())
     return stream.getvalue()
 
@@ -122,7 +105,7 @@ def _parquet(frame: pd.DataFrame) -> bytes:
 def _records(frame: pd.DataFrame) -> Iterator[bytes]:
     """JSON in which each number has the digits that it was read with."""
     keys = [json.dumps(str(name)) + ":" for name in frame.columns]
-    are_numbers = [holds_numbers(column) for _, column in frame.items()]
+    are_numbers = [true_types.holds_numbers(column) for _, column in frame.items()]
     yield b"["
     for index, rows in enumerate(_in_pieces(frame)):
         columns = (column for _, column in rows.items())
@@ -199,7 +182,7 @@ def workbook_bytes(
             sheet.set_row(0, None, heading)
             sheet.freeze_panes(1, 0)
             looks = {cell: filled(colour) for cell, colour in (fills or {}).get(title, {}).items()}
-            _fill_sheet(sheet, frame.copy(deep=False), looks, dates)
+            _fill_sheet(sheet, frame, looks, dates)
     return content.getvalue()
 
 
@@ -211,14 +194,14 @@ def _fill_sheet(
             f"An Excel sheet holds {_SHEET_ROWS - 1:,} rows and {_SHEET_COLUMNS:,} columns, and "
             "this table has more. Save it as CSV or Parquet."
         )
-    written, frame.attrs = frame.attrs.get(WRITTEN_NAMES, {}), {}
+    frame, names = _plain(frame)
     for position, (name, column) in enumerate(frame.items()):
-        sheet.write_string(0, position, str(written.get(name, name)))
+        sheet.write_string(0, position, names[position])
         texts = _as_text(column).to_pandas()
         longest = max(map(len, [str(name), *texts[:1_000]]))
         sheet.set_column(position, position, min(longest + 2, _WIDEST_COLUMN))
         is_written = isinstance(column.dtype, pd.StringDtype)  # so its type goes by its look
-        cells = zip(column.astype(object), texts, plain_numbers(texts), strict=True)
+        cells = zip(column.astype(object), texts, true_types.plain_numbers(texts), strict=True)
         for row, (cell, text, is_number) in enumerate(cells, start=1):
             look = looks.get((row - 1, position))
             if not text:

@@ -96,6 +96,12 @@ def test_data_comes_back_from_its_record(source):
     assert table_bytes(again.written_frame()) == table_bytes(data.written_frame())
 
 
+def test_the_order_of_columns_and_the_spelling_of_dates_do_not_change_the_rows_order():
+    frame = pd.DataFrame({"day": pd.date_range("2024-01-13", periods=6), "x": X, "y": X**2})
+    other = frame.assign(day=frame.day.dt.strftime("%d/%m/%Y")).iloc[:, ::-1]
+    assert as_data(frame).row_order.tolist() == as_data(other).row_order.tolist()
+
+
 def test_a_frame_keeps_its_index_and_its_bands_are_categories():
     data, _ = stored(FRAME)
     pd.testing.assert_frame_equal(data.as_frame(), FRAME)

@@ -27,7 +27,7 @@ import json, pathlib, resource, sys
 from ltmr_core.io import ReadOptions, read_data
 AS_THEY_ARE = ReadOptions(scale="none")
 from ltmr_core import InputError
-resource.setrlimit(resource.RLIMIT_DATA, (900 << 20, 900 << 20))
+resource.setrlimit(resource.RLIMIT_DATA, (1500 << 20, 1500 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 messages = {}
 for path in pathlib.Path(sys.argv[1]).iterdir():

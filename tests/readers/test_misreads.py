@@ -128,7 +128,7 @@ def test_embeddings_past_the_limit_on_cells_stay_one_float32_array(form, monkeyp
     read_raw(LARGE[form](array[:50]), options=AUTO)  # imports are not counted
     for module in ("model", "building", "frames"):
         monkeypatch.setattr(f"ltmr_core.data.{module}.MAX_CELLS", 10**6)
-    for name in ("readers.parquet._CELLS_AT_ONCE", "features.steps.MOST_FITTED_CELLS"):
+    for name in ("readers.parquet.CELLS_AT_ONCE", "features.steps._MOST_FITTED_CELLS"):
         monkeypatch.setattr(f"ltmr_core.{name}", 10**5)
     tracemalloc.start()
     data = read_raw(content, options=AUTO)

@@ -149,6 +149,13 @@ def test_a_code_page_is_told_from_a_few_words(encoding, name):
     assert read_raw(text.encode(encoding)).frame.name.iloc[-1] == name
 
 
+@pytest.mark.parametrize("name", ["Zoë", "Москва", "東京都"])
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(name):
+    content = f"name,x\n{name},1\nBo,2\nAl,4\n".encode()
+    with pytest.raises(InputError, match="line 3 has a stray byte"):
+        read_raw(content.replace(b"Bo", b"B\xf6"))
+
+
 def test_encoding_can_be_given():
     text = NAMED.replace("Zoë", "Зоя").replace("é", "e").encode("cp1251")
     assert read_raw(text, options=raw_options(encoding="cp1251")).names[0] == "Зоя"
