@@ -116,7 +116,7 @@ def _without(runs: Set[str], text: str) -> str:
 def _boilerplate(texts: Sequence[str]) -> dict[str, str]:
     """Runs that recur in texts which have something else to say, each with its sentence."""
     texts = list(dict.fromkeys(texts))
-    texts = texts[: max(200, np.searchsorted(np.cumsum(list(map(len, texts))), _MOST_SEARCHED))]
+    texts = texts[: max(200, int((np.cumsum(list(map(len, texts))) < _MOST_SEARCHED).sum()))]
     found = [{run: words for words, runs in _runs(text) for run in runs} for text in texts]
     counts = Counter(run for runs in found for run in runs)
     least = max(_FEWEST_TEXTS, _LEAST_SHARE * len(texts))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ltmr_core.arrays import Bools, Floats
+from ltmr_core.arrays import Floats
 from ltmr_core.data import Data, Notes
 from ltmr_core.errors import InputError
 from ltmr_core.features import edge_weights
@@ -91,7 +91,13 @@ def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
     codes, nodes = pd.factorize(named.where(named != ""))
     pairs = codes.reshape(-1, 2)
     whole = (pairs >= 0).all(axis=1) & ~np.isnan(weights)
-    _report_incomplete(table, whole, notes)
+    if not whole.any():
+        raise InputError("No row holds a whole edge. Each needs the names of two nodes.")
+    if len(rows := np.flatnonzero(~whole)):
+        notes.remark(
+            f"A node's name or a numeric weight is missing in {count_of(len(rows), 'row')}, first "
+            f"in {table.place(rows[0])}. The nodes there were kept, without the edge."
+        )
     _report_lookalikes(nodes, notes)
     settled = replace(options, kind="edges", columns=tuple(used), bipartite=is_bipartite)
     pairs, weights = pairs[whole], weights[whole]
@@ -117,9 +123,9 @@ def as_edges(table: Data, options: ReadOptions, notes: Notes) -> Graph:
 def _are_two_kinds(table: Data, ends: list[str], options: ReadOptions) -> bool:
     if options.bipartite is not None:
         return bool(options.bipartite)
-    if are_named_as_two_kinds(*ends):
+    if _are_named_as_two_kinds(*ends):
         return True
-    is_pair = set(find_pairs(table) or ()) == set(ends) and not edge_ends(ends)
+    is_pair = set(_find_pairs(table) or ()) == set(ends) and not edge_ends(ends)
     return is_pair and not _share_nodes(table, *ends)
 
 
@@ -127,9 +133,7 @@ def _told_apart(names: list[pd.Series], columns: list[str]) -> list[pd.Series]:
     """If a name is in both columns, every node gets its column's name in front."""
     if not (names[0].isin(names[1]) & (names[0] != "")).any():
         return names
-    return [
-        (f"{c} " + found).where(found != "", "") for found, c in zip(names, columns, strict=True)
-    ]
+    return [(f"{c} " + n).where(n != "", "") for n, c in zip(names, columns, strict=True)]
 
 
 def _node_names(table: Data, column: str) -> pd.Series:
@@ -164,9 +168,8 @@ def _are_ends(table: Data, first: str, second: str) -> bool:
     """Columns named `from` and `to` may also count those words, and `target` may be a class."""
     features = [column.name for column in table.columns if column.role == "feature"]
     if not _share_nodes(table, first, second):
-        return len(features) <= 3 and not (
-            len(table.columns) > 3 and _are_answers(table, first, second)
-        )
+        is_survey = len(table.columns) > 3 and _are_answers(table, first, second)
+        return len(features) <= 3 and not is_survey
     if first not in table.numbers or second not in table.numbers:
         return True
     others = [name for name in features if name not in (first, second)]
@@ -230,7 +233,7 @@ def _choose_columns(table: Data, options: ReadOptions) -> list[str]:
 
 def _unnamed_ends(table: Data, names: list[str]) -> list[str]:
     """The first two columns, unless they share no nodes and two others pair names."""
-    pair = find_pairs(table) if len(names) > 2 and table.headers else None
+    pair = _find_pairs(table) if len(names) > 2 and table.headers else None
     is_better = pair and set(pair) <= set(names) and not _share_nodes(table, *names[:2])
     return list(pair) if pair and is_better else names[:2]
 
@@ -247,49 +250,37 @@ def _weights(table: Data, name: str) -> Floats:
     return weights
 
 
-def _report_incomplete(table: Data, whole: Bools, notes: Notes) -> None:
-    if not whole.any():
-        raise InputError("No row holds a whole edge. Each needs the names of two nodes.")
-    if len(rows := np.flatnonzero(~whole)):
-        notes.remark(
-            f"A node's name or a numeric weight is missing in {count_of(len(rows), 'row')}, first "
-            f"in {table.place(rows[0])}. The nodes there were kept, without the edge."
-        )
-
-
-def are_named_as_two_kinds(first: str, second: str) -> bool:
+def _are_named_as_two_kinds(first: str, second: str) -> bool:
     """Then user 7 is not item 7. The 7 of `follower` and of `followed` is one node."""
     one, other = map(words_of, (first, second))
     kinds = [(bool(_WHO.search(words)), bool(_WHAT.search(words))) for words in (one, other)]
     return sorted(kinds) == [(False, True), (True, False)]
 
 
-def find_pairs(table: Data) -> tuple[str, str] | None:
+def _find_pairs(table: Data) -> tuple[str, str] | None:
     """Two columns of names in a many-to-many relation: each name meets several of the others."""
     if len(table.columns) > _MOST_COLUMNS:
         return None
     candidates = [c.name for c in table.columns if c.role in ("text", "id", "category", "label")]
     if len(table.columns) == 2:
         named = tuple(table.frame.columns)
-        candidates = list(named) if are_named_as_two_kinds(*named) else candidates
+        candidates = list(named) if _are_named_as_two_kinds(*named) else candidates
     head = table.frame.head(_PAIRS_SAMPLE)
     sizes = {name: head[name].nunique() for name in candidates}
     names = [name for name in candidates if _FEWEST_OF_EITHER <= sizes[name] <= len(head) / 1.3]
-    names = [
-        n for n in names if head[n].head(200).astype("str").str.count(" ").mean() < _LONGEST_NAME
-    ]
+    names = [n for n in names if head[n][:200].astype("str").str.count(" ").mean() < _LONGEST_NAME]
     found = {}
     for pair in combinations(names, 2):
         fewer, more = sorted(sizes[name] for name in pair)
         n_pairs = len(head[list(pair)].drop_duplicates()) if more >= _FEWEST_OF_ONE else 0
         if 1.3 * more <= n_pairs <= 0.6 * fewer * more:
-            found[pair] = are_named_as_two_kinds(*pair), fewer
+            found[pair] = _are_named_as_two_kinds(*pair), fewer
     return max(found, key=found.__getitem__, default=None)
 
 
 def holds_only_pairs(table: Data) -> bool:
     """Nothing else in the table could be clustered, but for the strength of each pair."""
-    if len(table.columns) > 5 or not (pair := find_pairs(table)):
+    if len(table.columns) > 5 or not (pair := _find_pairs(table)):
         return False
     others = [column for column in table.columns if column.name not in pair]
     return all(
@@ -306,12 +297,14 @@ def remark_on_long_table(table: Data, notes: Notes) -> bool:
         return False
     keys = [c.name for c in table.columns if c.name != values[-1] and c.role != "result"]
     sizes = table.frame[keys].nunique()
+    variables = [c.name for c in table.columns if c.role == "date"]
+    variables += [name for name in keys if _VARIABLE.search(words_of(name))]
     for pair in combinations(sizes.index[sizes > 1], 2):
         # Nearly every sample has every variable, once.
         is_full = 0.7 <= len(table.frame) / sizes[list(pair)].prod() <= 1
         is_telling = is_full and sizes[list(pair)].max() >= 10
         if is_telling and not table.frame.duplicated(list(pair)).any():
-            variable, sample = sorted(pair, key=lambda n: (not _is_variable(table, n), sizes[n]))
+            variable, sample = sorted(pair, key=lambda n: (n not in variables, sizes[n]))
             names = {"index": sample, "columns": variable, "values": values[-1]}
             arguments = ", ".join(f"{key}={quoted(name)}" for key, name in names.items())
             notes.remark(
@@ -324,22 +317,16 @@ def remark_on_long_table(table: Data, notes: Notes) -> bool:
     return False
 
 
-def _is_variable(table: Data, name: str) -> bool:
-    is_date = any(column.role == "date" for column in table.columns if column.name == name)
-    return is_date or bool(_VARIABLE.search(words_of(name)))
-
-
 def offer_pairs(table: Data, notes: Notes) -> None:
     """In order lines, say, one may want the customers clustered and not the lines."""
-    pair = find_pairs(table)
-    if pair is None:
+    if not (pair := _find_pairs(table)):
         return
     head, roles = table.frame.head(_PAIRS_SAMPLE), {c.name: c.role for c in table.columns}
     are_many = min(head[name].nunique() for name in pair) >= _FEWEST_OF_ONE
     is_named_id = any("id" in words_of(name).split() for name in pair)
     has_text = not all(name in table.numbers for name in pair)  # 007 may be an amount, padded
     are_names = has_text and (are_many or any(roles[name] == "id" for name in pair))
-    if are_named_as_two_kinds(*pair) or is_named_id or are_names:
+    if _are_named_as_two_kinds(*pair) or is_named_id or are_names:
         first, second = map(quoted, pair)
         notes.offer(
             f"Each row was read as a point, but the rows also link {first} with {second}. To "

@@ -138,7 +138,7 @@ class MissingCodes(Recoding, stored_as="missing codes"):
     codes: dict[str, tuple[float, ...]]  # by column
 
     @classmethod
-    def find(cls, table: Data, names: list[str]) -> "MissingCodes":
+    def find(cls, table: Data, names: list[str], *, in_amounts: bool) -> "MissingCodes":
         """A usual code that lies off a column's scale, or far outside its range."""
         if len(names) > _MOST_COLUMNS:
             return cls({})
@@ -154,7 +154,7 @@ class MissingCodes(Recoding, stored_as="missing codes"):
             name: (levels[name] & _FAR_CODES) | (near[name] & shared)
             if name in scales
             else far_codes(table.numbers[name].values)
-            for name in names
+            for name in (names if in_amounts else scales)
         }
         return cls({name: tuple(sorted(found)) for name, found in codes.items() if found})
 

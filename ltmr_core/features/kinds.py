@@ -58,7 +58,8 @@ def fit_steps(job: Fitting) -> list[tuple[Step, Encoded]]:
     singles = job.numeric(names[0] for kind, names in fields if kind == "amount" and not names[1:])
     job.n_dimensions = count_dimensions(job.table.stack(singles)[job.rows])
     parts = [fit(job, names) for kind, names in fields if (fit := KINDS[kind].fit)]
-    weights = weigh(parts, np.array([job.is_asked(field.columns) for field in fields]))
+    is_asked = np.array([job.is_asked(field.columns) for field in fields])
+    weights = weigh(parts, is_asked, is_plain=job.is_plain)
     kept = []
     for field, part, weight in zip(fields, parts, weights, strict=True):
         step, encoded = _finished(job, field, part, weight)
@@ -100,13 +101,19 @@ def _find_fields(job: Fitting) -> list[Field]:
     for key in ("text", "amount") if options.scale in amounts.FOR_ALL else KINDS:
         taken: set[str] = set()
         for columns in KINDS[key].find(job, names):
-            if taken.isdisjoint(columns):
+            if taken.isdisjoint(columns) and (not job.is_plain or _is_plain(table, key, columns)):
                 fields.append(Field(key, columns))
                 taken.update(columns)
                 job.kinds.add(key)
         names = tuple(name for name in names if name not in taken)
     # The encoder of amounts will say why the rest of the chosen columns cannot be used.
     return fields + [Field("amount", (name,)) for name in names if name in job.asked]
+
+
+def _is_plain(table: Data, kind: str, columns: Names) -> bool:
+    if kind in ("category", "place"):  # not one-hot columns, nor coordinates as text
+        return len(columns) == 1 if kind == "category" else columns[0] in table.numbers
+    return kind not in ("band", "cycle", "duration", "identifier")
 
 
 def _as_asked(job: Fitting) -> list[Field]:
@@ -136,7 +143,8 @@ def _taking_part(job: Fitting, fields: list[Field]) -> list[Field]:
                 job.left_out |= dict.fromkeys(field.columns, reason)
 
     leave_out(lambda field: field.kind == "identifier", "identifiers")
-    if [field.kind for field in fields if field.kind != "time"] not in ([], ["category"]):
+    others = [field.kind for field in fields if field.kind != "time"]
+    if job.is_plain or others not in ([], ["category"]):
         leave_out(lambda field: field.kind == "time", "dates")
     prose = next((field.columns for field in fields if field.kind == "text"), ())
     main = vectors.main_vector(job, [field.columns for field in fields if field.kind == "vector"])
@@ -187,8 +195,8 @@ def _finished(job: Fitting, field: Field, part: Part, weight: float) -> tuple[St
     names = (part.vector,) if part.vector else field.columns
     given = [job.weights[name] for name in names if name in job.weights]
     if part.how == "unit" and not (len(given) == len(names) and len(set(given)) == 1):
-        own = zip(names, weights_within(part.values), strict=True)
-        factors = np.array([job.weights.get(name, factor) for name, factor in own])
+        own = np.ones(len(names)) if job.is_plain else weights_within(part.values)
+        factors = np.array(list(map(job.weights.get, names, own)))
         if n_changed := np.count_nonzero(factors != 1):
             part.then(Weights(factors), f"; {n_changed:,} of them with other weights")
     elif len(set(given)) > 1:

@@ -36,7 +36,7 @@ def guess_kind(table: Data, options: ReadOptions, notes: Notes) -> str:
         return "points"
     if len(table.columns) <= 3 and prose_columns(table):
         return "points"  # sentences are no names of nodes
-    if found := guess_matrix(table, options):
+    if found := _guess_matrix(table):
         kind, why = found
     elif evidence := edge_lists.why_edges(table):
         kind, why = "edges", evidence
@@ -58,41 +58,30 @@ def guess_kind(table: Data, options: ReadOptions, notes: Notes) -> str:
 
 
 def as_graph(table: Data, kind: str, options: ReadOptions, notes: Notes) -> Graph:
+    """The table of a matrix, or of a format made for graphs, has a row for each node."""
+    used: list[str] = []
     if table.lists_edges:
-        return _as_network(table, kind, options, notes)
-    if kind == "edges" and table.matrix is None:
+        if kind not in ("edges", "similarity"):
+            raise InputError("This file holds a graph, and is read as its edges. Choose that kind.")
+        kind, values = "edges", as_similarities(table.matrix, options, notes)
+        names = [n for n in ("label", "name") if n in table.frame and table.frame[n].is_unique]
+        names.append("node")
+    elif kind == "edges" and table.matrix is None:
         return edge_lists.as_edges(table, options, notes)
-    return _as_matrix(table, kind, options, notes)
-
-
-def _as_network(table: Data, kind: str, options: ReadOptions, notes: Notes) -> Graph:
-    """From a format made for graphs, whose table has a row for each node."""
-    if kind not in ("edges", "similarity"):
-        raise InputError("This file holds a graph, and is read as its edges. Choose that kind.")
-    names = (n for n in ("label", "name") if n in table.frame and table.frame[n].is_unique)
-    values = as_similarities(table.matrix, options, notes)
-    return _of_rows(table, "edges", values, [], next(names, "node"), options)
-
-
-def _of_rows(
-    table: Data, kind: str, values: Any, used: list[str], names: str | None, options: ReadOptions
-) -> Graph:
-    """`names` is the column that names the nodes, unless the options say otherwise."""
+    else:
+        used = _chosen_columns(table, options) if table.matrix is None else []
+        values, taken = _as_matrix(table, used, kind, notes), set(used)
+        names = [c.name for c in table.columns if c.role != "result" and c.name not in taken]
     if options.name_column is not None:
-        names = table.find(options.name_column) if options.name_column else None
-    labels = choose_label_column(table, options)
+        names = [table.find(options.name_column)] if options.name_column else []
+    name, labels = next(iter(names), None), choose_label_column(table, options)
     labels = None if labels in used else labels
-    settled = replace(
-        options,
-        kind=kind,
-        columns=tuple(used) or None,
-        name_column=names or "",
-        label_column=labels or "",
-    )
-    return Graph(table.frame, values, settled, names, labels)
+    settled = replace(options, kind=kind, columns=tuple(used) or None)
+    settled = replace(settled, name_column=name or "", label_column=labels or "")
+    return Graph(table.frame, values, settled, name, labels)
 
 
-def guess_matrix(table: Data, options: ReadOptions) -> tuple[str, str] | None:
+def _guess_matrix(table: Data) -> tuple[str, str] | None:
     """The kind of matrix that a table is, and the evidence; None if it is not one."""
     if table.matrix is not None:
         return "similarity", "because it is sparse and square"
@@ -100,10 +89,8 @@ def guess_matrix(table: Data, options: ReadOptions) -> tuple[str, str] | None:
     if len(names) != len(table.frame) or len(names) < (2 if is_labelled else 3):
         return None
     matrix = _without_dust(_mirrored(_stack(table, names)))
-    with np.errstate(all="ignore"):
-        is_symmetric = np.allclose(
-            matrix, matrix.T, rtol=1e-3, atol=_DUST * _usual_size(matrix), equal_nan=True
-        )
+    dust = _DUST * _usual_size(matrix)
+    is_symmetric = np.allclose(matrix, matrix.T, rtol=1e-3, atol=dust, equal_nan=True)
     if not is_labelled and not (is_symmetric and matrix.min() < matrix.max()):
         return None
     shape = "its rows and columns have the same names" if is_labelled else "it is symmetric"
@@ -120,32 +107,29 @@ def guess_matrix(table: Data, options: ReadOptions) -> tuple[str, str] | None:
     return "similarity", f"because {shape}, and its entries do not behave like distances"
 
 
-def _as_matrix(table: Data, kind: str, options: ReadOptions, notes: Notes) -> Graph:
-    names: list[str] = []
-    if table.matrix is not None:
-        if kind != "similarity":
-            raise InputError("A sparse square matrix is read as similarities. Choose that kind.")
-        matrix = table.matrix
-        if len(table.frame) >= WIDE and ((matrix != 0) > (matrix.T != 0)).nnz > matrix.nnz / 10:
-            notes.offer(
-                "The matrix is square, but far from symmetric. If its rows are points, such as "
-                "documents that happen to be as many as their words: --kind points.",
-                "Read its rows as points",
-                kind="points",
-            )
-    else:
-        names = _chosen_columns(table, options)
+def _as_matrix(table: Data, names: list[str], kind: str, notes: Notes) -> Any:
+    if (matrix := table.matrix) is None:
         matrix = _filled(table, names, kind, notes)
-        if kind == "distance":
-            matrix = _without_dust(matrix)
-        elif kind == "correlation":
-            matrix = _from_correlations(matrix, notes)
-    if kind == "similarity" and matrix.min() < -_DUST * matrix.max():
-        matrix = without_negatives(matrix, "similarities", notes)
-    used = set(names)
-    others = (column for column in table.columns if column.role != "result")
-    name_column = next((column.name for column in others if column.name not in used), None)
-    return _of_rows(table, kind, matrix, names, name_column, options)
+    elif kind != "similarity":
+        raise InputError("A sparse square matrix is read as similarities. Choose that kind.")
+    elif len(table.frame) >= WIDE and ((matrix != 0) > (matrix.T != 0)).nnz > matrix.nnz / 10:
+        notes.offer(
+            "The matrix is square, but far from symmetric. If its rows are points, such as "
+            "documents that happen to be as many as their words: --kind points.",
+            "Read its rows as points",
+            kind="points",
+        )
+    if kind == "distance":
+        return _without_dust(matrix)
+    if kind == "correlation":
+        remark = "Each correlation r became the distance √(2 − 2r)."
+        if n_negative := int((matrix < 0).sum()):
+            remark += f" So the negative correlations ({n_negative:,}) count as the farthest apart."
+        notes.remark(remark)
+        np.fill_diagonal(distances := correlation_distances(matrix), 0)
+        return distances
+    is_signed = matrix.min() < -_DUST * matrix.max()
+    return without_negatives(matrix, "similarities", notes) if is_signed else matrix
 
 
 def correlation_distances(correlations: Floats) -> Floats:
@@ -156,16 +140,6 @@ def correlation_distances(correlations: Floats) -> Floats:
             "Correct it, or read the matrix as similarities."
         )
     return np.sqrt(np.maximum(2 - 2 * correlations, 0))
-
-
-def _from_correlations(matrix: Floats, notes: Notes) -> Floats:
-    distances = correlation_distances(matrix)
-    np.fill_diagonal(distances, 0)
-    remark = "Each correlation r became the distance √(2 − 2r)."
-    if n_negative := int((matrix < 0).sum()):
-        remark += f" So the negative correlations ({n_negative:,}) count as the farthest apart."
-    notes.remark(remark)
-    return distances
 
 
 def _are_correlations(matrix: Floats, name: str) -> bool:
@@ -208,9 +182,8 @@ def _chosen_columns(table: Data, options: ReadOptions) -> list[str]:
 
 def _stack(table: Data, names: list[str]) -> Floats:
     blank = np.full(len(table.frame), np.nan)
-    return np.column_stack(
-        [table.numbers[name].values if name in table.numbers else blank for name in names]
-    ).astype(float, copy=False)
+    columns = [table.numbers[name].values if name in table.numbers else blank for name in names]
+    return np.column_stack(columns).astype(float, copy=False)
 
 
 def _mirrored(matrix: Floats) -> Floats:

@@ -133,9 +133,17 @@ def read_data(source: Source, name: str = "", options: ReadOptions = _GUESS_ALL)
 
 @np.errstate(over="ignore", invalid="ignore")
 def prepare(
-    data: Data, options: ReadOptions = _GUESS_ALL, *, embeddings: Embeddings | None = None
+    data: Data,
+    options: ReadOptions = _GUESS_ALL,
+    *,
+    embeddings: Embeddings | None = None,
+    is_plain: bool = False,
 ) -> Prepared:
-    """Fit a preparation. Texts and pictures that are among `embeddings` need no model."""
+    """Fit a preparation. Texts and pictures that are among `embeddings` need no model.
+
+    A plain one is what projects of version 2 were clustered with, and so what their new rows
+    need: it knows fewer kinds, counts every measurement in full, and takes texts as written.
+    """
     notes = Notes()
     options = _without_outcome(data, options, notes)
     if options.kind == "points" and data.matrix is not None and not data.lists_edges:
@@ -144,7 +152,7 @@ def prepare(
         data = with_dense_columns(data)
     kind = options.kind or guess_kind(data, options, notes)
     if kind == "points" and data.matrix is None:
-        return _prepare_points(data, options, notes, embeddings)
+        return _prepare_points(Fitting(data, options, notes, embeddings, is_plain))
     if options.by_meaning:
         raise InputError("Only texts and pictures can be embedded. Leave out --embed and --model.")
     graph = as_graph(data, kind, options, notes)
@@ -219,12 +227,10 @@ def as_given(given: Prepared) -> Origin:
     return Origin(data, replace(prepare(data, options).preparation, remarks=()), data.frame)
 
 
-def _prepare_points(
-    data: Data, options: ReadOptions, notes: Notes, embeddings: Embeddings | None
-) -> Prepared:
-    job = Fitting(data, options, notes, embeddings)
+def _prepare_points(job: Fitting) -> Prepared:
+    data, options, notes = job.table, job.options, job.notes
     if recoding := _recoding(job):
-        job = Fitting(recoding(data, notes), options, notes, embeddings)
+        job = replace(job, table=recoding(data, notes))
     job.labels = choose_label_column(table := job.table, options)
     steps, encoded = zip(*fit_steps(job), strict=True)
     fills_gaps, n_incomplete = gaps.judge_gaps(job, steps, encoded)
@@ -267,7 +273,7 @@ def _recoding(job: Fitting) -> Recoding | None:
     names = [name for name, role in job.roles.items() if role == "feature"]
     unasked = "auto" if options.columns is None else "off"
     names = [n for n in names if job.asked.get(n, unasked) == "auto" and n not in in_vectors]
-    codes = gaps.MissingCodes.find(table, names)
+    codes = gaps.MissingCodes.find(table, names, in_amounts=not job.is_plain)
     return codes if codes.codes and not count_columns(table, names) else None
 
 

@@ -214,7 +214,7 @@ def _period_of(job: Fitting, name: str) -> float | None:
     Under any name, if they fill all of a day or of a turn, and a crowd lies across its seam.
     """
     words, values = words_of(name), job.table.numbers[name].values
-    named = [period for pattern, period in _PERIODS.items() if re.fullmatch(pattern, words)]
+    named = [float(n) for pattern, n in _PERIODS.items() if re.fullmatch(pattern, words)]
     if _RATE.search(words) or not (named or len(job.roles) < _MOST_TRIED):
         return None
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import Data, Notes, Treatment
 from ltmr_core.data.numbers import name_words
 from ltmr_core.features.stored import Stored
@@ -109,18 +109,22 @@ class Part:
         self.values = transform(self.values)
         self.text += addition
 
-    def judge_by(self, cells: Floats) -> None:
+    def judge_by(self, cells: Floats | Ints) -> None:
         self.cells = np.where(self.is_known[:, None], cells, np.nan)
 
 
+@dataclass(eq=False)
 class Fitting:
     """The table and the user's wishes, as the test and the encoder of every kind get them."""
 
-    def __init__(
-        self, table: Data, options: ReadOptions, notes: Notes, embeddings: Embeddings | None
-    ) -> None:
-        self.table, self.options, self.notes = table, options, notes
-        self.embeddings = embeddings  # those that need not be made again
+    table: Data
+    options: ReadOptions
+    notes: Notes
+    embeddings: Embeddings | None  # those that need not be made again
+    is_plain: bool  # see `prepare`
+
+    def __post_init__(self) -> None:
+        table, options = self.table, self.options
         self.roles = {column.name: column.role for column in table.columns}
         self.asked = asked_treatments(table, options)
         self.weights = {_exact_name(table, name): weight for name, weight in options.weights}

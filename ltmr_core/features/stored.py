@@ -12,7 +12,6 @@ from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from ltmr_core.models.embeddings import Embeddings
 from ltmr_core.readers.options import ReadOptions
 
 _hints = cache(get_type_hints)
@@ -32,8 +31,6 @@ class Stored:
 def to_record(value: Any) -> Any:
     if isinstance(value, ReadOptions):
         return value.to_json()
-    if isinstance(value, Embeddings):
-        return value.as_arrays()
     if is_dataclass(value):
         record = {field.name: to_record(getattr(value, field.name)) for field in fields(value)}
         return {"is": value.stored_as, **record} if isinstance(value, Stored) else record
@@ -54,12 +51,8 @@ def from_record(record: Any, hint: Any) -> Any:
         return from_record(record, items[0])
     if kind is ReadOptions:
         return ReadOptions.from_json(record)
-    if kind is Embeddings:
-        arrays = from_record(record, dict[str, np.ndarray])
-        return _checked(Embeddings.from_arrays(arrays), Embeddings)
     if issubclass(kind, Stored):
-        found = Stored.by_name[record["is"]]
-        return _checked(_of_fields(record, found), kind)
+        return _checked(_of_fields(record, Stored.by_name[record["is"]]), kind)
     if is_dataclass(kind):
         return _of_fields(record, kind)
     if issubclass(kind, Mapping):

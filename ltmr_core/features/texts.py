@@ -17,7 +17,7 @@ from ltmr_core.features.transforms import Whitening
 from ltmr_core.features.weights import Relations
 from ltmr_core.features.words import WordSpace, is_english
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
-from ltmr_core.models.embeddings import Embeddings, embed_once, key_of
+from ltmr_core.models.embeddings import Embeddings, embed_once
 from ltmr_core.models.sentences import load_encoder
 from ltmr_core.readers.lines import count_words
 from ltmr_core.wording import flag_value, listed
@@ -200,7 +200,7 @@ def fit_texts(job: Fitting, names: Names) -> Part:
     texts, content = TextColumns(names).texts(job.table), None
     if not any(texts):
         raise InputError("Every text is empty. Choose another column.")
-    if options.stop_words or not _are_embedded_as_written(texts, model, job.embeddings):
+    if not job.is_plain:
         content = Content.fit([texts[row] for row in rows], options.stop_words, job.notes)
         texts, rows = content.of(texts), rows[content.answer_of(texts)[rows] < 0]
     if not options.by_meaning:
@@ -216,10 +216,3 @@ def fit_texts(job: Fitting, names: Names) -> Part:
     encoder = MeaningEncoder(names, model.name, embeddings, whitening, content=content)
     text = f"texts, by their meaning, from {model.short_name}"
     return job.part(encoder, "text", text, "meaning_")
-
-
-def _are_embedded_as_written(texts: list[str], model: Model, known: Embeddings | None) -> bool:
-    """As in a project of version 2, which must open without its model."""
-    if known is None or known.weights:
-        return False
-    return known.keys.tobytes() == b"".join(key_of(model, t.encode()) for t in texts)

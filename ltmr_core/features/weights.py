@@ -5,7 +5,7 @@ A column with neither is noise. Columns that say the same share one column's wei
 bear each other out. `benchmarks/preparation.py` varies the constants, which are all set.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
@@ -35,40 +35,7 @@ _FEWEST_STEPS_FOR_PEAKS = 7
 _NEIGHBOURS = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Relations:
-    """Between each two columns."""
-
-    strength: Floats  # Cramér's V², less what chance gives; 0 if it may be chance
-    correlation: Floats
-    is_any_sure: bool  # some relation is beyond chance, even among so many pairs
-
-    @classmethod
-    def of(cls, cells: Floats, is_ordered: Bools) -> "Relations":
-        """`cells` has a column for each, with NaN for a gap. A pair's gaps are left out."""
-        codes = [
-            _coded(column, ordered) for column, ordered in zip(cells.T, is_ordered, strict=True)
-        ]
-        blocks = [column[:, None] == np.arange(max(1, column.max() + 1)) for column in codes]
-        owner = np.repeat(np.arange(len(codes)), [block.shape[1] for block in blocks])
-        by_column = (owner[:, None] == np.arange(len(codes))).astype(float)
-        marks = np.hstack(blocks).astype(np.float32)
-        counts = (marks.T @ marks).astype(float)  # every pair's table
-        margins = counts @ by_column
-        totals = np.maximum(by_column.T @ margins, 1)
-        expected = margins[:, owner] * margins[:, owner].T / totals[owner][:, owner]
-        # The floor keeps one chance meeting of two rare levels from counting as evidence.
-        chi2 = by_column.T @ ((counts - expected) ** 2 / np.maximum(expected, 2)) @ by_column
-        np.fill_diagonal(chi2, 0)
-        free = np.maximum(by_column.T @ (margins > 0) - 1, 1)
-        strength = np.maximum(chi2 - free * free.T, 0) / totals / np.minimum(free, free.T)
-        chances = chdtrc(free * free.T, chi2) * max(1, len(codes) - 1)
-        strength *= (chances < FALSE_ALARMS) & (strength >= WEAKEST_RELATION**2)
-        is_any_sure = bool((strength * (chances * len(codes) < FALSE_ALARMS)).any())
-        return cls(strength, _correlations(cells), is_any_sure)
-
-
-def weigh(parts: list[Part], kept: Bools) -> Floats:
+def weigh(parts: list[Part], kept: Bools, *, is_plain: bool) -> Floats:
     """Bring the parts to one scale, and give each a weight from 0 to 1; more than 0 if `kept`."""
     if len(parts) == 1:
         return np.ones(1)
@@ -79,14 +46,15 @@ def weigh(parts: list[Part], kept: Bools) -> Floats:
         text.worth = sum(part.values.var(axis=0).sum() for part in parts if part is not text) or 1
         _scale_beside_others(text)
         return np.ones(len(parts))
-    samples = [_cells_of(part)[:SAMPLE_ROWS] for part in parts]
+
+    # A block, such as an embedding, is not judged. Its first columns bear witness for others.
+    samples = [(p.values[:, :5] if p.cells is None else p.cells)[:SAMPLE_ROWS] for p in parts]
     owner = np.repeat(np.arange(len(parts)), [cells.shape[1] for cells in samples])
     if len(owner) > MOST_JUDGED or len(samples[0]) < FEWEST_ROWS:
         return np.ones(len(parts))
-    cells = np.hstack(samples)
-    is_ordered = np.array([part.is_ordered for part in parts])[owner]
-    is_stepped = np.array([part.spacing > 0 for part in parts])[owner]
-    tells, n_copies, is_lone = _measure(cells, is_ordered, is_stepped, owner)
+    cells, spacings = np.hstack(samples, dtype=float), np.array([part.spacing for part in parts])
+    is_ordered, is_stepped = np.array([p.is_ordered for p in parts])[owner], spacings[owner] > 0
+    tells, n_copies, is_lone = _measure(cells, is_ordered, is_stepped, owner, is_plain)
     tells[np.array([part.cells is None for part in parts])[owner]] = 1
     if not tells.any():  # then all count alike, but for those whose steps or zeros would be cuts
         is_piled = (cells == np.fmin.reduce(cells)).mean(axis=0) > _PILE
@@ -94,27 +62,25 @@ def weigh(parts: list[Part], kept: Bools) -> Floats:
         tells[:] = is_smooth if is_smooth.any() else 1 if is_stepped.all() else ~is_stepped
     floor = _weight_of_noise(tells[~is_stepped], len(cells))
     tells = np.where(is_stepped & ~kept[owner], tells, np.maximum(tells, floor))
-    weights = np.zeros(len(parts))
-    np.maximum.at(weights, owner, tells / np.sqrt(n_copies))
-    firsts = np.unique(owner, return_index=True)[1]
-    is_single = np.bincount(owner) == 1
+
+    # From columns to parts. One of several columns counts in full, if any of them tells.
+    firsts, is_single = np.unique(owner, return_index=True)[1], np.bincount(owner) == 1
+    weights = np.maximum.reduceat(tells / np.sqrt(n_copies), firsts)
     weights = np.where(is_single, weights / weights.max(), weights > 0)
     is_lone = is_lone[firsts] & is_single & (weights > 0)
-    if is_lone.any() and weights[~is_stepped[firsts]].any():
+    if is_lone.any() and weights[spacings == 0].any():
         longest = _longest_steps(parts, weights, is_lone) / np.sqrt(n_copies[firsts])
-        spacings = np.array([part.spacing for part in parts])
         weights[is_lone] = np.minimum(weights[is_lone], longest[is_lone] / spacings[is_lone])
     return _rounded(weights)
 
 
 def weights_within(values: Floats) -> Floats:
     """For columns in one unit, which stay as they are unless a good part of them tell little."""
-    values = values[:SAMPLE_ROWS]
+    values, weights = values[:SAMPLE_ROWS], np.ones(values.shape[1])
     varying = np.flatnonzero(values.min(axis=0) < values.max(axis=0))
-    weights = np.ones(values.shape[1])
     if 2 * PARTNERS < len(varying) <= MOST_JUDGED and len(values) >= FEWEST_ROWS:
-        every = np.ones(len(varying), bool)
-        tells, n_copies, _ = _measure(values[:, varying].astype(float), every, ~every, varying)
+        cells, every = values[:, varying].astype(float), np.ones(len(varying), bool)
+        tells, n_copies, _ = _measure(cells, every, ~every, varying, is_plain=False)
         found = np.maximum(tells, _weight_of_noise(tells, len(values))) / np.sqrt(n_copies)
         weights[varying] = _rounded(found) if tells.any() else 1
     return weights if (weights < 0.4).mean() >= 0.5 else np.ones(len(weights))
@@ -153,13 +119,8 @@ def _weight_of_noise(measurements: Floats, n_rows: int) -> float:
     return float(np.clip(max(weight, 20 / n_rows), NOISE[0], 1))
 
 
-def _cells_of(part: Part) -> Floats:
-    """A block, such as an embedding, is not judged. Its first columns bear witness for others."""
-    return part.values[:, :5].astype(float) if part.cells is None else part.cells
-
-
 def _measure(
-    cells: Floats, is_ordered: Bools, is_stepped: Bools, owner: Ints
+    cells: Floats, is_ordered: Bools, is_stepped: Bools, owner: Ints, is_plain: bool
 ) -> tuple[Floats, Floats, Bools]:
     """Of each column: what it tells, from 0 to 1; how many say the same; whether it is lone."""
     relations = Relations.of(cells, is_ordered)
@@ -173,8 +134,9 @@ def _measure(
         np.interp(relations.correlation**2, SAME_AMOUNT, (0, 0.97)),
         np.interp(strength, SAME_CATEGORY, (0, 1)) * np.outer(is_stepped, is_stepped),
     )
-    same = np.where(is_own, np.eye(len(owner)), same)
+    same = np.where(is_own | is_plain, np.eye(len(owner)), same)
     n_copies = same.sum(axis=1)
+    # A column is borne out by those that go with it and say something else; copies share a vote.
     votes = (strength > 0) * (1 - same) / n_copies
     borne_out = np.sqrt((strength * votes).sum(axis=1))
 
@@ -185,6 +147,8 @@ def _measure(
     if relations.is_any_sure or peaks.max() == 1:
         best = np.quantile(borne_out[borne_out > 0], 0.9) if borne_out.any() else 0
         tells = np.maximum(peaks, np.minimum(borne_out / max(FULL_SHARE * best, LEAST_FULL), 1))
+    if is_plain:  # numbers count in full, but for unrelated ratings
+        tells = np.where(is_ordered, ~is_stepped | (borne_out > 0), tells)
 
     # Steps are gaps only if the evidence for them comes mostly from columns that are as coarse.
     is_as_coarse = is_stepped & (~is_ordered | (n_levels <= 2 * np.maximum(n_levels, 3)[:, None]))
@@ -227,6 +191,38 @@ def _longest_steps(parts: list[Part], weights: Floats, is_lone: Bools) -> Floats
     ]
     longest = LONE_STEP * reach[np.clip(ranks, _NEIGHBOURS, len(reach) - 1)]
     return np.where(longest > 0, longest, np.inf)
+
+
+class Relations(NamedTuple):
+    """Between each two columns."""
+
+    strength: Floats  # Cramér's V², less what chance gives; 0 if it may be chance
+    correlation: Floats
+    is_any_sure: bool  # some relation is beyond chance, even among so many pairs
+
+    @classmethod
+    def of(cls, cells: Floats, is_ordered: Bools) -> "Relations":
+        """`cells` has a column for each, with NaN for a gap. A pair's gaps are left out."""
+        codes = [
+            _coded(column, ordered) for column, ordered in zip(cells.T, is_ordered, strict=True)
+        ]
+        blocks = [column[:, None] == np.arange(max(1, column.max() + 1)) for column in codes]
+        owner = np.repeat(np.arange(len(codes)), [block.shape[1] for block in blocks])
+        by_column = (owner[:, None] == np.arange(len(codes))).astype(float)
+        marks = np.hstack(blocks).astype(np.float32)
+        counts = (marks.T @ marks).astype(float)  # every pair's table
+        margins = counts @ by_column
+        totals = np.maximum(by_column.T @ margins, 1)
+        expected = margins[:, owner] * margins[:, owner].T / totals[owner][:, owner]
+        # The floor keeps one chance meeting of two rare levels from counting as evidence.
+        chi2 = by_column.T @ ((counts - expected) ** 2 / np.maximum(expected, 2)) @ by_column
+        np.fill_diagonal(chi2, 0)
+        free = np.maximum(by_column.T @ (margins > 0) - 1, 1)
+        strength = np.maximum(chi2 - free * free.T, 0) / totals / np.minimum(free, free.T)
+        chances = chdtrc(free * free.T, chi2) * max(1, len(codes) - 1)
+        strength *= (chances < FALSE_ALARMS) & (strength >= WEAKEST_RELATION**2)
+        is_any_sure = bool((strength * (chances * len(codes) < FALSE_ALARMS)).any())
+        return cls(strength, _correlations(cells), is_any_sure)
 
 
 def _coded(cells: Floats, is_ordered: bool) -> Ints:

@@ -25,20 +25,14 @@ _MOST_STEMS = 30_000
 _MOST_FITTED = 20_000  # texts from which the directions are found
 # scikit-learn's list of stop words has these, which can be what a text is about.
 _TELLING_WORDS = frozenset(
-    re.findall(
-        r"\w+",
-        "amount back bill bottom call cry detail empty fill fire front full interest mill move "
-        "name part side system thick thin top",
-    )
+    """amount back bill bottom call cry detail empty fill fire front full interest mill move name
+    part side system thick thin top""".split()  # noqa: SIM905
 )
 _FOREIGN_WORDS = frozenset(
-    re.findall(
-        r"\w+",
-        "de la le les des du un une et est pas je ne que qui pour dans mon el los las en por una "
-        "con para mi es se der die das und ist nicht ich ein eine mit zu mein meine il di che non "
-        "per sono het een van niet ik mijn não uma com meu och att inte jag og ikke jeg er ei ja "
-        "nie się na jest bir ve bu yang dan tidak saya",
-    )
+    """de la le les des du un une et est pas je ne que qui pour dans mon el los las en por una con
+    para mi es se der die das und ist nicht ich ein eine mit zu mein meine il di che non per sono
+    het een van niet ik mijn não uma com meu och att inte jag og ikke jeg er ei ja nie się na jest
+    bir ve bu yang dan tidak saya""".split()  # noqa: SIM905
 )
 
 
@@ -71,29 +65,28 @@ class WordSpace:
                 "Cluster them by meaning, with --embed or embed=True."
             )
         idf = (1 + np.log((1 + len(texts)) / (1 + n_texts.to_numpy()))).astype(np.float32)
-        weights = _tf_idf(n_texts.index.get_indexer(stems), stem_rows, len(texts), idf)
+        weights = _tf_idf(_counts(n_texts.index, stems, stem_rows, len(texts)), idf)
         report("Finding the words that go together")
         count = min(RESOLUTIONS[-1], *weights.shape)
         directions = randomized_svd(weights, count, n_iter=4, random_state=0)[2].T
         centre = weights.mean(axis=0) @ directions
-        common = sorted(stop_words.intersection(words))
-        marks = _marks(common, words, rows, len(texts))[np.diff(weights.indptr) > 0]
-        places = weights[np.diff(weights.indptr) > 0] @ directions - centre
+        common, has_stem = tuple(sorted(stop_words.intersection(words))), weights.sum(axis=1) > 0
+        marks = _counts(common, words, rows, len(texts)).sign()[has_stem]
+        places = weights[has_stem] @ directions - centre
         # Over the root of their number, a word that goes with no subject comes to little.
         leanings = marks.T @ places / np.sqrt(np.maximum(marks.sum(axis=0), 1))[:, None]
         directions = np.ascontiguousarray(directions)
-        return cls(
-            tuple(n_texts.index), stop_words, idf, directions, centre, tuple(common), leanings
-        )
+        return cls(tuple(n_texts.index), stop_words, idf, directions, centre, common, leanings)
 
     def place(self, texts: Sequence[str]) -> tuple[Floats, Bools]:
         """Unit vectors, and whether each text has any word that is known."""
         words, rows = split_words(texts)
         stems, stem_rows = _stems(words, rows, self.stop_words)
-        weights = _tf_idf(pd.Index(self.stems).get_indexer(stems), stem_rows, len(texts), self.idf)
+        weights = _tf_idf(_counts(self.stems, stems, stem_rows, len(texts)), self.idf)
         places, is_placed = weights @ self.directions - self.centre, np.diff(weights.indptr) > 0
         if self.common and not is_placed.all():
-            leaning = _marks(self.common, words, rows, len(texts))[~is_placed] @ self.leanings
+            marks = _counts(self.common, words, rows, len(texts)).sign()
+            leaning = marks[~is_placed] @ self.leanings
             places[~is_placed], is_placed[~is_placed] = leaning, leaning.any(axis=1)
         scales = np.zeros_like(places)
         for count in RESOLUTIONS:  # as if the leading parts stood side by side, each of length 1
@@ -153,19 +146,16 @@ def _texts_with_each(words: pd.Series, rows: Ints) -> pd.Series:
     return pairs.groupby("word").size().sort_values(ascending=False, kind="stable")
 
 
-def _marks(known: Sequence[str], words: pd.Series, rows: Ints, n_texts: int) -> sparse.csr_array:
-    """1 where a text has one of the known words."""
+def _counts(known: Sequence[str], words: pd.Series, rows: Ints, n_texts: int) -> sparse.csr_array:
+    """How often each text has each of the known words."""
     columns = pd.Index(known, dtype="str").get_indexer(words)
-    found = np.ones((columns >= 0).sum(), bool), (rows[columns >= 0], columns[columns >= 0])
-    return sparse.csr_array(found, (n_texts, len(known))).astype(np.float32)
+    places = rows[columns >= 0], columns[columns >= 0]
+    return sparse.csr_array((np.ones(len(places[0]), np.float32), places), (n_texts, len(known)))
 
 
-def _tf_idf(columns: Ints, rows: Ints, n_texts: int, idf: Floats) -> sparse.csr_array:
-    """(1 + log count) · idf, each row at length 1. A column of -1 is an unknown word."""
+def _tf_idf(counts: sparse.csr_array, idf: Floats) -> sparse.csr_array:
+    """(1 + log count) · idf, each row at length 1. It takes the place of the counts."""
     from sklearn.preprocessing import normalize
 
-    is_known = columns >= 0
-    ones = np.ones(is_known.sum(), np.float32)
-    weights = sparse.csr_array((ones, (rows[is_known], columns[is_known])), (n_texts, len(idf)))
-    weights.data = (1 + np.log(weights.data)) * idf[weights.indices]
-    return normalize(weights, copy=False)
+    counts.data = (1 + np.log(counts.data)) * idf[counts.indices]
+    return normalize(counts, copy=False)

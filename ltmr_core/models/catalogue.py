@@ -16,7 +16,7 @@ _TEXT_FILES = (
     WEIGHTS,
 )
 # Where a model may keep its length and its prompts. Those that we know by name need neither.
-_FURTHER_TEXT_FILES = ("tokenizer_config.json", "config_sentence_transformers.json")
+FURTHER_TEXT_FILES = ("tokenizer_config.json", "config_sentence_transformers.json")
 _HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*")
 
 
@@ -32,7 +32,7 @@ class Model:
 
     @property
     def optional_files(self) -> tuple[str, ...]:
-        return _FURTHER_TEXT_FILES if self.files == _TEXT_FILES and not self.revision else ()
+        return FURTHER_TEXT_FILES if self.files == _TEXT_FILES and not self.revision else ()
 
     @property
     def short_name(self) -> str:

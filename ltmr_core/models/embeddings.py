@@ -3,8 +3,8 @@
 import hashlib
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from threading import Lock
 from typing import Any
 
@@ -31,36 +31,23 @@ _lock = Lock()
 class Embeddings:
     keys: NDArray[np.uint8]  # (n, 16), digests of the model's name and each item
     vectors: Floats  # (n, width), float32; zeros for a picture that cannot be read
-    weights: bytes = b""  # the digest of the model's weights, which a project of version 2 lacks
-    witness: bytes = b""  # without that: one of the items, whose vector the model must give again
+    weights: str = ""  # the digest of the model's weights, which a project of version 2 lacks
+    witness: NDArray[np.uint8] | None = None  # then: an item whose vector the model must give again
 
-    @cached_property
-    def digest(self) -> str:
-        return hashlib.sha256(
-            self.keys.tobytes() + self.vectors.tobytes() + self.weights
-        ).hexdigest()
-
-    def as_arrays(self) -> dict[str, NDArray[Any]]:
-        """For a project file."""
-        return {
-            "embedding_keys": self.keys,
-            "embeddings": self.vectors,
-            "embedding_weights": np.frombuffer(self.weights, np.uint8),
-            "embedding_witness": np.frombuffer(self.witness, np.uint8),
-        }
+    def __post_init__(self) -> None:
+        """They may come from a damaged project."""
+        keys, vectors = self.keys, self.vectors
+        is_whole = vectors.ndim == 2 and vectors.size and keys.shape == (len(vectors), _KEY_BYTES)
+        are_typed = (keys.dtype, vectors.dtype) == (np.uint8, np.float32)
+        if not (is_whole and are_typed and np.abs(vectors).max() < 1.01):
+            raise ValueError("not unit vectors under their keys")
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Embeddings | None":
-        """None if there are none, or if they are damaged: the model can make them again."""
-        keys, vectors = arrays.get("embedding_keys"), arrays.get("embeddings")
-        if keys is None or vectors is None or vectors.ndim != 2 or not vectors.size:
-            return None
-        is_whole = keys.shape == (len(vectors), _KEY_BYTES) and keys.dtype == np.uint8
-        is_sound = vectors.dtype == np.float32 and bool((np.abs(vectors) < 1.01).all())
-        weights, witness = (
-            bytes(arrays.get(f"embedding_{n}", b"")) for n in ("weights", "witness")
-        )
-        return cls(keys, vectors, weights, witness) if is_whole and is_sound else None
+        """Of a project of version 2. If it has none, or damaged ones, the model makes them anew."""
+        with suppress(KeyError, ValueError):
+            return cls(arrays["embedding_keys"], arrays["embeddings"])
+        return None
 
 
 def embed_once(
@@ -70,18 +57,18 @@ def embed_once(
     keys = [key_of(model, item) for item in items]
     found = dict(zip(map(bytes, known.keys), known.vectors, strict=True)) if known else {}
     if new := {key: item for key, item in zip(keys, items, strict=True) if key not in found}:
-        digest = weights_digest(model)
-        weights, witness = bytes.fromhex(digest), b""
+        weights, witness = weights_digest(model), None
         if known and not _is_same_model(model, known, weights, found, compute):
             raise InputError(
                 f"The project's embeddings are from another model than the one that is now called "
                 f"{model.name}. Put that model back, or cluster the data again."
             )
-        found |= _computed(new, digest, compute)
+        found |= _computed(new, weights, compute)
     else:
         assert known is not None
         readable = (item for key, item in zip(keys, items, strict=True) if found[key].any())
-        weights, witness = known.weights, b"" if known.weights else next(readable, b"")
+        weights = known.weights
+        witness = None if weights else np.frombuffer(next(readable, b""), np.uint8)
     table = np.frombuffer(b"".join(keys), np.uint8).reshape(len(keys), _KEY_BYTES)
     return Embeddings(table, np.array([found[key] for key in keys], np.float32), weights, witness)
 
@@ -91,11 +78,12 @@ def key_of(model: Model, item: bytes) -> bytes:
 
 
 def _is_same_model(
-    model: Model, known: Embeddings, weights: bytes, found: dict[bytes, Floats], compute: Compute
+    model: Model, known: Embeddings, weights: str, found: dict[bytes, Floats], compute: Compute
 ) -> bool:
     if known.weights:
         return known.weights == weights
-    [(_, now)], then = compute([known.witness]), found.get(key_of(model, known.witness))
+    witness = b"" if known.witness is None else known.witness.tobytes()
+    [(_, now)], then = compute([witness]), found.get(key_of(model, witness))
     return then is not None and now.shape == then.shape and bool(now @ then > 0.999)
 
 

@@ -93,7 +93,7 @@ def read_weights(model: Model, folder: Path) -> Weights:
     """From the bytes, since safetensors' loader for NumPy cannot read bfloat16."""
     from safetensors import SafetensorError, deserialize
 
-    _sound_digest(model, folder)
+    _read(_sound_digest, model, folder)
     try:
         tensors = deserialize((folder / WEIGHTS).read_bytes())
     except SafetensorError as error:
@@ -118,25 +118,20 @@ def _read(read: Callable[[Model, Path], Loaded], model: Model, folder: Path) -> 
     return _read_once(read, model, folder, tuple(map(_stamp, files)))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)  # four models, and their digests
 def _read_once(read: Callable[[Model, Path], Any], model: Model, folder: Path, _: object) -> Any:
     return read(model, folder)
 
 
 def _sound_digest(model: Model, folder: Path) -> str:
-    digest = _file_digest(path := folder / WEIGHTS, _stamp(path))
+    try:
+        digest = file_digest(path := folder / WEIGHTS)
+    except OSError as error:
+        raise DamagedModel(folder / WEIGHTS) from error
     # A user's own folder may hold weights that they have tuned.
     if folder.name == model.revision and digest != model.checksum:
         raise DamagedModel(path)
     return digest
-
-
-@lru_cache(maxsize=8)
-def _file_digest(path: Path, _: object) -> str:
-    try:
-        return file_digest(path)
-    except OSError as error:
-        raise DamagedModel(path) from error
 
 
 def _stamp(path: Path) -> tuple[int, ...]:
@@ -146,7 +141,7 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 def download(model: Model, *, again: bool = False) -> Path:
     """Fetch the files into Hugging Face's cache. It reports progress, and so can be abandoned."""
-    from huggingface_hub import hf_hub_download
+    from huggingface_hub import constants, hf_hub_download
     from huggingface_hub.errors import RemoteEntryNotFoundError
     from tqdm import tqdm
 
@@ -178,16 +173,16 @@ def download(model: Model, *, again: bool = False) -> Path:
         except Exception as error:  # the hub, its HTTP client and the disk each have their own
             fetched.set_exception(error)
 
-    # In a thread of its own, since a stalled connection would otherwise hold up the cancelling.
-    stage = f"Downloading {model.short_name}"
-    report(stage, 0.0)
-    with _without_xet():
-        Thread(target=fetch, daemon=True).start()
-        try:
-            while wait([fetched], _POLL_SECONDS).not_done:
-                report(stage, min(received / model.megabytes / 1e6, 1) if model.megabytes else None)
-        finally:
-            abandoned.set()
+    report(stage := f"Downloading {model.short_name}", 0.0)
+    # The hub's usual transport, Xet, cannot be stopped from a progress bar, and counts bytes twice.
+    was_off, constants.HF_HUB_DISABLE_XET = constants.HF_HUB_DISABLE_XET, True
+    try:
+        Thread(target=fetch, daemon=True).start()  # a stalled connection must not hold up Cancel
+        while wait([fetched], _POLL_SECONDS).not_done:
+            report(stage, min(received / model.megabytes / 1e6, 1) if model.megabytes else None)
+    finally:
+        abandoned.set()
+        constants.HF_HUB_DISABLE_XET = was_off
     if error := fetched.exception():
         check = "the connection and the free space" if model.revision else "the name and connection"
         raise InputError(
@@ -195,18 +190,6 @@ def download(model: Model, *, again: bool = False) -> Path:
             f"Check {check}. {_by_hand(model)}"
         ) from error
     return fetched.result()
-
-
-@contextmanager
-def _without_xet() -> Iterator[None]:
-    """The hub's usual transport cannot be stopped from a progress bar, and counts bytes twice."""
-    from huggingface_hub import constants
-
-    before, constants.HF_HUB_DISABLE_XET = constants.HF_HUB_DISABLE_XET, True
-    try:
-        yield
-    finally:
-        constants.HF_HUB_DISABLE_XET = before
 
 
 def _by_hand(model: Model) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.errors import InputError
-from ltmr_core.models.catalogue import Model
+from ltmr_core.models.catalogue import FURTHER_TEXT_FILES, Model
 from ltmr_core.models.layers import attention, feed_forward, layer_norm, linear
 from ltmr_core.models.loading import DamagedModel, Weights, load, read_weights
 from ltmr_core.progress import report
@@ -116,9 +116,8 @@ def _read(model: Model, folder: Path) -> SentenceEncoder:
         config, modules, reading, pooling = (
             json.loads((folder / name).read_bytes()) for name in model.files[:4]
         )
-        _check_family(model, config, modules, pooling)
-        _check_usage(model, _optional(folder / "config_sentence_transformers.json"))
-        tokenizing = _optional(folder / "tokenizer_config.json")
+        tokenizing, usage = (_optional(folder / name) for name in FURTHER_TEXT_FILES)
+        _check_design(model, config, modules, pooling, usage)
         encoder = SentenceEncoder(
             _tokenizer(folder / "tokenizer.json"),
             read_weights(model, folder),
@@ -145,9 +144,14 @@ def _tokenizer(path: Path) -> Callable[[str], Any]:
     return tokenizer.encode
 
 
-def _check_family(model: Model, config: Any, modules: Any, pooling: Any) -> None:
+def _check_design(model: Model, config: Any, modules: Any, pooling: Any, usage: Any) -> None:
+    """What is not computed here is refused, since the vectors would be wrong in silence."""
     steps = {module["type"].rpartition(".")[2] for module in modules}
-    if (
+    if (usage.get("prompts") or {}).get(usage.get("default_prompt_name")):
+        why = "puts a prompt before every text"
+    elif usage.get("truncate_dim"):
+        why = "cuts its embeddings short"
+    elif (
         config["model_type"] not in _ATTENTION
         or config["hidden_act"] != "gelu"
         or config.get("position_embedding_type", "absolute") != "absolute"
@@ -155,22 +159,12 @@ def _check_family(model: Model, config: Any, modules: Any, pooling: Any) -> None
         or not steps <= {"Transformer", "Pooling", "Normalize"}
         or _pooling_mode(pooling) not in ("mean", "cls")
     ):
-        raise InputError(
-            f"{model.name} is of a design that cannot be run here. Choose a sentence-transformers "
-            "model built on BERT, MiniLM or MPNet, such as all-MiniLM-L12-v2."
-        )
-
-
-def _check_usage(model: Model, usage: dict[str, Any]) -> None:
-    if (usage.get("prompts") or {}).get(usage.get("default_prompt_name")):
-        step = "puts a prompt before every text"
-    elif usage.get("truncate_dim"):
-        step = "cuts its embeddings short"
+        why = "is not a plain sentence-transformers model built on BERT, MiniLM or MPNet"
     else:
         return
     raise InputError(
-        f"{model.name} {step}, and so cannot be run here. Choose another model, or embed the "
-        "texts with sentence-transformers and cluster the array."
+        f"{model.name} {why}, and so cannot be run here. Choose another, such as "
+        "all-MiniLM-L12-v2, or embed the texts yourself and cluster the array."
     )
 
 

@@ -31,22 +31,15 @@ def load_vision(model: Model = VISION) -> Weights:
 
 def patch_tokens(pixels: Ints, weights: Weights, layers: tuple[int, ...]) -> Floats:
     """What the given layers, from 1, make of 8-bit RGB: (height / 14, width / 14, layers, 384)."""
-    tokens, kept = _embed(pixels, weights), []
-    for layer in range(max(layers)):
-        report("Recognising objects", layer / max(layers))
-        tokens = _layer(tokens, len(tokens), weights, layer)
-        if layer + 1 in layers:
-            kept.append(layer_norm(tokens[1:], weights, "layernorm"))
+    states = _states(pixels, weights, max(layers))
+    kept = [layer_norm(states[layer][1:], weights, "layernorm") for layer in layers]
     grid = pixels.shape[0] // PATCH, pixels.shape[1] // PATCH
     return np.stack(kept, axis=1).reshape(*grid, len(layers), WIDTH)
 
 
 def class_token(pixels: Ints, weights: Weights) -> Floats:
     """The model's summary of a whole picture, whose sides are multiples of 14."""
-    tokens = _embed(pixels, weights)
-    for layer in range(N_LAYERS):
-        tokens = _layer(tokens, len(tokens), weights, layer)
-    return layer_norm(tokens[:1], weights, "layernorm")[0]
+    return layer_norm(_states(pixels, weights, stage="")[-1][:1], weights, "layernorm")[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +54,13 @@ class LastLayer:
 
 
 def last_layer(pixels: Ints, weights: Weights) -> LastLayer:
-    tokens, last = _embed(pixels, weights), N_LAYERS - 1
-    for layer in range(last):
-        report("Recognising objects", layer / N_LAYERS)
-        tokens = _layer(tokens, len(tokens), weights, layer)
-    name = f"encoder.layer.{last}"
-    normal = layer_norm(tokens, weights, f"{name}.norm1")
+    *_, before, after = _states(pixels, weights)
+    name = f"encoder.layer.{N_LAYERS - 1}"
+    normal = layer_norm(before, weights, f"{name}.norm1")
     query = linear(normal[:1], weights, f"{name}.attention.attention.query")
     keys = linear(normal[1:], weights, f"{name}.attention.attention.key")
     scores = (keys * query).reshape(len(keys), N_HEADS, -1).sum(axis=2) / (WIDTH / N_HEADS) ** 0.5
-    tokens = layer_norm(_layer(tokens, len(tokens), weights, last), weights, "layernorm")
+    tokens = layer_norm(after, weights, "layernorm")
     grid = pixels.shape[0] // PATCH, pixels.shape[1] // PATCH
     return LastLayer(grid, tokens[1:], keys, scores, tokens[0])
 
@@ -86,6 +76,18 @@ def _read(model: Model, folder: Path) -> Weights:
             f"here; nor can DINOv2 with registers. Use {VISION.name}, or a tuned copy of it."
         )
     return weights
+
+
+def _states(
+    pixels: Ints, weights: Weights, n_layers: int = N_LAYERS, stage: str = "Recognising objects"
+) -> list[Floats]:
+    """The tokens before the first layer, and after each."""
+    states = [_embed(pixels, weights)]
+    for layer in range(n_layers):
+        if stage:
+            report(stage, layer / n_layers)
+        states.append(_layer(states[-1], weights, f"encoder.layer.{layer}"))
+    return states
 
 
 def _embed(pixels: Ints, weights: Weights) -> Floats:
@@ -115,14 +117,13 @@ def _bicubic(new: int, old: int) -> Floats:
     return matrix
 
 
-def _layer(tokens: Floats, length: int, weights: Weights, index: int) -> Floats:
-    name = f"encoder.layer.{index}"
+def _layer(tokens: Floats, weights: Weights, name: str) -> Floats:
     normal = layer_norm(tokens, weights, f"{name}.norm1")
     queries, keys, values = (
         linear(normal, weights, f"{name}.attention.attention.{part}")
         for part in ("query", "key", "value")
     )
-    heads = attention(queries, keys, values, N_HEADS, length)
+    heads = attention(queries, keys, values, N_HEADS, len(tokens))
     attended = linear(heads, weights, f"{name}.attention.output.dense")
     tokens = tokens + weights[f"{name}.layer_scale1.lambda1"] * attended
     normal = layer_norm(tokens, weights, f"{name}.norm2")

@@ -102,9 +102,8 @@ class OneOf:
             return f"{_brief(self.name)} {self._choice}"
         own = [word for word in _brief(self.name).split() if word not in _brief(self.rival).split()]
         is_clear = own and all(len(word) > 2 for word in own)
-        return (
-            f"{' '.join(own) if is_clear else _brief(self.name)} " * bool(self.rival) + self._choice
-        )
+        name = " ".join(own) if is_clear else _brief(self.name)
+        return f"{name} {self._choice}" if self.rival else self._choice
 
     @property
     def _choice(self) -> str:
@@ -163,9 +162,7 @@ class BinnedColumns:
         """(n_columns, N_BINS + 1): how many of these rows are in each bin."""
         shape = len(self.columns), N_BINS + 1
         cells = self.codes[np.flatnonzero(rows)] + shape[1] * np.arange(shape[0], dtype=np.int32)
-        return (
-            np.bincount(cells.ravel(), minlength=shape[0] * shape[1]).reshape(shape).astype(float)
-        )
+        return np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape).astype(float)
 
     def traits(self, inside: Floats, outside: Floats, columns: Ints, most: int) -> list[Trait]:
         """From two groups' `counts`, the strongest of these columns' traits."""
@@ -194,15 +191,8 @@ class BinnedColumns:
         known = self.categories[column]
         name, levels = self.columns[column].name, tuple(known[each] for each in bins)
         rivals = (other for level in levels for other in self._holders[level] if other != name)
-        return OneOf(
-            column,
-            name,
-            levels,
-            tuple(bins),
-            is_negated,
-            is_flag=sorted(known) == ["0", "1"],
-            rival=next(rivals, ""),
-        )
+        is_flag = sorted(known) == ["0", "1"]
+        return OneOf(column, name, levels, tuple(bins), is_negated, is_flag, next(rivals, ""))
 
     def holds(self, condition: Condition) -> Bools:
         """For each row."""

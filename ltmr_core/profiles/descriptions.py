@@ -10,7 +10,7 @@ from scipy import sparse
 from ltmr_core.arrays import Ints, members_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.profiles.columns import Condition, Trait
-from ltmr_core.profiles.markers import Marker, MarkerRule, Markers
+from ltmr_core.profiles.markers import Marker
 from ltmr_core.profiles.profile import Describer, Profile
 from ltmr_core.profiles.rules import (
     TRIES_IN_A_COLUMN,
@@ -106,9 +106,9 @@ def _describe(profile: Profile, rule: list[Condition]) -> list[str]:
     markers, telling = describer.markers, profile.markers(_N_MARKERS)
     fit = Fit.of(fitted_by(describer.binned, rule), profile.is_member)
     if markers and telling:
-        found, best = markers.rule(telling, profile.is_member), telling[0]
-        if describer.has_only_markers or (markers.is_used and (not rule or found.fit.f1 >= fit.f1)):
-            profile.rule, profile.fit = _marker_text(markers, found), _fit_text(profile, found.fit)
+        (text, found), best = markers.rule(telling, profile.is_member), telling[0]
+        if describer.has_only_markers or (markers.is_used and (not rule or found.f1 >= fit.f1)):
+            profile.rule, profile.fit = text, _fit_text(profile, found)
             names = _names_from_markers(telling)
         elif not markers.is_used and best.inside - best.outside >= _LEAST_EFFECT:
             asides.append(_with_shares(f"{shortened(markers.source, 40)} has “{best.text}”", best))
@@ -153,15 +153,6 @@ def _fit_text(profile: Profile, fit: Fit) -> str:
     return f"fits {members} {fit.size:,}, and {others_text}"
 
 
-def _marker_text(markers: Markers, rule: MarkerRule) -> str:
-    verb, form = ("says", "“{}”") if markers.noun == "word" else ("high in", "{}")
-    text = " or ".join(map(form.format, rule.any_of))
-    if rule.always:
-        text = f"{form.format(rule.always)}, with {text}"
-    mark = "" if markers.is_used else f" ({shortened(markers.source, 24)} was not used)"
-    return f"{verb} {text}{mark}"
-
-
 def _with_shares(text: str, found: Trait | Marker) -> str:
     return f"{text} ({share_text(found.inside)} vs {share_text(found.outside)})"
 
@@ -186,9 +177,8 @@ def _names_from_rule(profile: Profile, rule: list[Condition], fit: Fit) -> list[
 def _names_from_markers(telling: list[Marker]) -> list[str]:
     """A phrase of three words stands alone; else the next one joins it, if it is about as good."""
     texts = [marker.text for marker in telling]
-    is_joined = (
-        texts[0].count(" ") < 2 and telling[1:] and telling[1].inside > telling[0].inside / 3
-    )
+    is_as_good = len(telling) > 1 and telling[1].inside > telling[0].inside / 3
+    is_joined = is_as_good and texts[0].count(" ") < 2
     return [", ".join(texts[:count]) for count in range(2 if is_joined else 1, 5)]
 
 

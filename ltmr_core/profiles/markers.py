@@ -13,6 +13,10 @@ from scipy import sparse
 from ltmr_core.arrays import Bools, Ints
 from ltmr_core.features.prepared import Variable
 from ltmr_core.profiles.rules import Fit, is_beyond_chance
+from ltmr_core.wording import shortened
+
+if TYPE_CHECKING:  # pandas would delay the first chart
+    from ltmr_core.data import NamedMatrix
 
 _MOST_IN_A_RULE, _LEAST_GAIN = 4, 0.01
 _LEAST_LIFT = 2
@@ -36,12 +40,7 @@ _STOP_WORDS = frozenset(
     would yet you your yours""".split()  # noqa: SIM905
 )
 _CONTRACTIONS = ("n't", "'m", "'ve", "'d", "'ll", "'re")
-_PARTICLES = {"up", "out", "off", "down"}  # may end a phrase, as in "top up"
-
-if TYPE_CHECKING:  # pandas would delay the first chart
-    from ltmr_core.data import NamedMatrix
-
-_MOST_ENTRIES = 20_000_000
+_PARTICLES = ("up", "out", "off", "down")  # may end a phrase, as in "top up"
 
 
 @dataclass(frozen=True)
@@ -50,13 +49,6 @@ class Marker:
     text: str
     inside: float  # the share of the group's rows that have it
     outside: float
-
-
-@dataclass(frozen=True)
-class MarkerRule:
-    always: str | None
-    any_of: list[str]
-    fit: Fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,18 +90,17 @@ class Markers:
                 said.append(parts)
         return markers
 
-    def rule(self, markers: Sequence[Marker], is_member: Bools) -> MarkerRule:
+    def rule(self, markers: Sequence[Marker], is_member: Bools) -> tuple[str, Fit]:
         """Any of a few markers; or, if that fits better, the first one with any of a few."""
-        holds = np.zeros((len(markers), len(is_member)), bool)
-        for row, marker in zip(holds, markers, strict=True):
-            start, stop = self.marks.indptr[marker.index : marker.index + 2]
-            row[self.marks.indices[start:stop]] = True
+        holds = self.marks[:, [marker.index for marker in markers]].toarray().T > 0
+        verb, form = ("says", "“{}”") if self.noun == "word" else ("high in", "{}")
+        texts = [form.format(marker.text) for marker in markers]
         chosen, fit = _cover(holds, is_member, _MOST_IN_A_RULE)
-        rule = MarkerRule(None, [markers[at].text for at in chosen], fit)
-        chosen, fit = _cover(holds[1:] & holds[0], is_member, _MOST_IN_A_RULE - 1)
-        if fit.f1 > rule.fit.f1 + _LEAST_GAIN:
-            return MarkerRule(markers[0].text, [markers[at + 1].text for at in chosen], fit)
-        return rule
+        beside, narrower = _cover(holds[1:] & holds[0], is_member, _MOST_IN_A_RULE - 1)
+        if narrower.f1 > fit.f1 + _LEAST_GAIN:
+            verb, chosen, fit = f"{verb} {texts[0]}, with", [at + 1 for at in beside], narrower
+        mark = "" if self.is_used else f" ({shortened(self.source, 24)} was not used)"
+        return f"{verb} {' or '.join(texts[at] for at in chosen)}{mark}", fit
 
 
 def _cover(holds: Bools, is_member: Bools, most: int) -> tuple[list[int], Fit]:
@@ -149,7 +140,9 @@ def terms_of(column: Variable) -> Markers:
     tokens = np.array([numbers.setdefault(word, len(numbers)) for text in texts for word in text])
     words, rows = list(numbers), np.repeat(np.arange(len(texts)), [len(text) for text in texts])
     stems = _stems(words, np.bincount(tokens))[tokens]
-    is_word, is_telling, is_particle = (kind[tokens] for kind in _kinds(words))
+    is_word = np.array([word[0].isalpha() for word in words])[tokens]
+    is_empty = [len(w) < 2 or w in _STOP_WORDS or w.endswith(_CONTRACTIONS) for w in words]
+    is_telling, is_particle = ~np.array(is_empty)[tokens], np.isin(words, _PARTICLES)[tokens]
 
     blocks, places = [], []
     starts = np.flatnonzero(is_telling)
@@ -188,24 +181,8 @@ def _stems(words: list[str], counts: Ints) -> Ints:
     common = np.argsort(-counts, kind="stable")[:_MOST_STEMMED].tolist()
     stems = dict(zip(common, stemmer("english").stemWords(words[i] for i in common), strict=True))
     numbers: dict[str, int] = {}
-    return np.array(
-        [numbers.setdefault(stems.get(i, word), len(numbers)) for i, word in enumerate(words)]
-    )
-
-
-def _kinds(words: list[str]) -> tuple[Bools, Bools, Bools]:
-    """Which tokens are words, which of those say something, and which are particles."""
-    is_empty = [len(w) < 2 or w in _STOP_WORDS or w.endswith(_CONTRACTIONS) for w in words]
-    return (
-        np.array([word[0].isalpha() for word in words]),
-        ~np.array(is_empty),
-        np.array([word in _PARTICLES for word in words]),
-    )
-
-
-def most_gene_rows(counts: "NamedMatrix") -> int:
-    """How many rows can do the describing."""
-    return max(1_000, _MOST_ENTRIES * counts.matrix.shape[0] // max(counts.matrix.nnz, 1))
+    found = (stems.get(index, word) for index, word in enumerate(words))
+    return np.array([numbers.setdefault(stem, len(numbers)) for stem in found])
 
 
 def genes_of(counts: "NamedMatrix", rows: Ints) -> Markers:

@@ -135,9 +135,8 @@ def _share(column: str, level: str, hits: Floats, counts: Ints) -> Measure:
 def _means(column: str, values: Floats, labels: Ints, counts: Ints) -> Outcome:
     means = total_by_group(values, labels, len(counts)) / counts
     squares = total_by_group((values - means[labels]) ** 2, labels, len(counts))
-    reach = special.stdtrit(counts - 1, (1 + CONFIDENCE) / 2) * np.sqrt(
-        squares / (counts - 1) / counts
-    )
+    errors = np.sqrt(squares / (counts - 1) / counts)
+    reach = special.stdtrit(counts - 1, (1 + CONFIDENCE) / 2) * errors
     n_groups = np.count_nonzero(counts)
     between, within = n_groups - 1, len(values) - n_groups
     ratio = np.nansum(counts * (means - values.mean()) ** 2) / between / (squares.sum() / within)

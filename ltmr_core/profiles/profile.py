@@ -12,18 +12,11 @@ from ltmr_core.cache import Cache
 from ltmr_core.features.prepared import Prepared, Variable, parts_of
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.profiles.columns import BinnedColumns, Trait
-from ltmr_core.profiles.markers import (
-    Marker,
-    Markers,
-    genes_of,
-    most_gene_rows,
-    prose_column,
-    terms_of,
-)
+from ltmr_core.profiles.markers import Marker, Markers, genes_of, prose_column, terms_of
 from ltmr_core.profiles.pictures import find_pictures, photographs_of
 from ltmr_core.wording import shortened
 
-MAX_ROWS, MAX_CELLS = 50_000, 4_000_000
+MAX_ROWS, MAX_CELLS, MAX_ENTRIES = 50_000, 4_000_000, 20_000_000  # the last of a sparse matrix
 _MANY_COLUMNS = 40  # beside a text, more are its embedding
 _MAX_TEXTS_ON_HOVER = _MAX_AVERAGED = 5_000
 _MOST_IN_OVERVIEW, _MOST_CLUSTERS_IN_OVERVIEW = 12, 100
@@ -43,7 +36,8 @@ class Describer:
         self.columns = self._telling_columns()
         self._genes = dataset.counts
         most = min(MAX_ROWS, max(1_000, MAX_CELLS // max(len(self.columns), 1)))
-        most = min(most, most_gene_rows(self._genes)) if self._genes else most
+        if genes := self._genes:
+            most = min(most, max(1_000, MAX_ENTRIES * dataset.n_points // max(genes.matrix.nnz, 1)))
         self.sample = thin(dataset.n_points, most)
         # The labels that were described last: most moves of δ leave them as they were.
         self.latest: tuple[Ints, list[Profile]] | None = None
@@ -91,9 +85,8 @@ class Describer:
             return [column for column in columns if column.role != "number" or not column.is_used]
         if self.prose or any(column.is_used for column in columns):
             return columns
-        return columns + [
-            part for c in dataset.variables if c.role == "vector" for part in parts_of(c)
-        ]
+        vectors = (column for column in dataset.variables if column.role == "vector")
+        return columns + [part for vector in vectors for part in parts_of(vector)]
 
 
 def describer_of(cache: Cache, dataset: Prepared) -> Describer:

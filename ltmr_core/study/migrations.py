@@ -88,10 +88,10 @@ def _fitting_dataset(
         embeddings = _embeddings(project, data, parsed)
         for options in _meanings(data, parsed, is_version_1):
             try:
-                dataset = prepare(data, options, embeddings=embeddings)
+                dataset = prepare(data, options, embeddings=embeddings, is_plain=True)
                 if dataset.n_rows == len(project.labels) and misfit(project.labels, dataset):
                     options = replace(options, missing="keep")
-                    dataset = prepare(data, options, embeddings=embeddings)
+                    dataset = prepare(data, options, embeddings=embeddings, is_plain=True)
             except InputError as error:
                 errors.append(error)
                 continue

@@ -11,7 +11,11 @@ from ltmr_core.metrics import adjusted_rand_index
 from tests.features.test_texts import TOPIC, messages
 
 FOOTERS = ["", "\n\nSent from my phone on 3 May.", "\n--\nAcme Ltd. Think before you print!"]
-WRAPPINGS = ["{}", '<div dir="ltr"><p>{}&nbsp;</p></div>', "{} https://acme.example/help?id=7"]
+WRAPPINGS = [
+    "{}",
+    '<post-body dir="ltr"><p>{}&nbsp;</p></post-body>',
+    "{} https://acme.example/help?id=7",
+]
 
 
 @pytest.mark.parametrize(
@@ -35,6 +39,13 @@ def test_dressed_texts_have_the_clusters_and_the_names_of_plain_ones(forms):
     assert adjusted_rand_index(TOPIC, study.labels) == 1
     assert set(study.clusters.name) == set(plain.clusters.name)
     assert study.assign([forms[2].format(messages()[0])]).cluster[0] == study.labels[0]
+
+
+def test_a_footer_needs_no_full_stop_before_it():
+    footer = " this mail has been scanned for viruses by the office server"
+    texts = [text[:-1] + footer * (row % 2) for row, text in enumerate(messages())]
+    for kept, text in zip(Content.fit(texts, (), Notes()).of(texts), messages(), strict=True):
+        assert text.startswith(kept) and len(kept.split()) >= len(text.split()) - 1
 
 
 def test_sentences_that_are_all_a_text_says_are_no_footers():

@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 from ltmr_core import InputError, cluster
 from ltmr_core.cli import main
 from ltmr_core.features.kinds import KINDS
-from ltmr_core.features.preparation import Preparation, prepare_new
+from ltmr_core.features.preparation import Preparation, prepare, prepare_new
 from ltmr_core.features.weights import VALLEY, valley_depth
 from ltmr_core.io import ReadOptions, read_data
 from ltmr_core.metrics import adjusted_rand_index
@@ -64,6 +64,8 @@ def test_every_kind_can_be_asked_for():
     [
         ("pickup_hour", range(24), "cycle"),
         ("hour", range(9, 18), "amount"),
+        ("start_hour_utc", range(24), "cycle"),
+        ("talk time", ["00:00:20", "00:03:05", "00:25:00"], "duration"),
         ("hours", range(24), "amount"),
         ("miles per hour", range(24), "amount"),
         ("day", ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], "cycle"),
@@ -144,6 +146,26 @@ def test_random_account_numbers_change_nothing(low, high, rng):
     data = read(table.assign(konto=rng.integers(low, high, 400)))
     np.testing.assert_allclose(data.values, read(table).values, atol=1e-12)
     assert data.preparation.columns[-1].reason == "identifiers"
+
+
+def test_the_order_of_the_columns_changes_no_weight(rng):
+    table = TABLES["a marketing table"](rng, GROUP)
+    assert weights(read(table)) == weights(read(table.iloc[:, ::-1]))
+
+
+def test_two_columns_of_like_bands_or_clock_times_are_no_edge_list(rng):
+    for spell in ("{0}0-{0}9".format, "0{}:30".format):
+        cells = pd.DataFrame(rng.integers(1, 10, (200, 2)), columns=["a", "b"]).map(spell)
+        assert read(cells).kind == "points"
+
+
+def test_a_plain_preparation_is_that_of_the_earlier_release(rng):
+    """Standardised numbers and an indicator for each flag, all in full."""
+    table = TABLES["one-hot"](rng, GROUP).assign(hour=rng.uniform(0, 24, 400))
+    data = prepare(as_data(table), is_plain=True)
+    expected = table - table.mean()
+    expected /= np.where(table.nunique() == 2, 0.5**0.5, table.std(ddof=0))
+    np.testing.assert_allclose(pdist(data.values), pdist(expected))
 
 
 def test_noise_counts_for_little_and_ten_copies_as_one(rng):

@@ -99,3 +99,25 @@ def test_direction_is_ignored_with_a_remark_and_can_be_used():
 def test_an_undirected_list_gets_no_remark_on_direction():
     links = np.argwhere(np.triu(np.random.default_rng(0).random((90, 90)) < 0.1, 1))
     assert not cluster(pd.DataFrame(links, columns=["source", "target"])).whole_dataset.alternatives
+
+
+def distances(name):
+    points = np.random.default_rng(0).normal(np.c_[9 * GROUPS, 8 * (GROUPS == 1)])
+    starts, ends = np.triu_indices(90, 1)
+    return pd.DataFrame({"from": starts, "to": ends, name: cdist(points, points)[starts, ends]})
+
+
+@pytest.mark.parametrize("name", ["dist_km", "minutes", "snps"])
+def test_distances_are_known_by_their_name_or_by_their_triangles(name):
+    study = reopened(cluster(distances(name)))
+    assert adjusted_rand_score(GROUPS, study.labels) == 1
+    (other,) = study.whole_dataset.alternatives
+    strengths = study.with_settings(**other.options).dataset.values
+    assert strengths[0, 1] == pytest.approx(distances(name)[name][0])
+
+
+@pytest.mark.parametrize("name", ["weight", "minutes", "calls"])
+def test_strengths_stay_strengths(name):
+    edges = distances(name)
+    edges[name] = edges[name] if name == "weight" else 1 / edges[name] ** 2
+    assert cluster(edges).dataset.values[0, 1] == pytest.approx(edges[name][0])

@@ -8,6 +8,7 @@ import pytest
 from safetensors.numpy import load_file, save_file
 
 from ltmr_core import InputError
+from ltmr_core.features.stored import from_record, to_record
 from ltmr_core.features.texts import embed_texts
 from ltmr_core.models.catalogue import ENGLISH, VISION, WEIGHTS, text_model, vision_model
 from ltmr_core.models.embeddings import Embeddings
@@ -107,11 +108,10 @@ def test_bfloat16_is_read(tmp_path):
 @pytest.mark.parametrize("has_digest", [True, False])
 def test_a_replaced_model_does_not_embed_beside_the_earlier_one(tmp_path, has_digest):
     model, texts = text_model(copy_of(ENGLISH, tmp_path)), ["a lost card", "a new loan"]
-    arrays = embed_texts(texts, model).as_arrays()
+    fitted = embed_texts(texts, model)
     if not has_digest:  # as in a project of version 2
-        arrays = {name: arrays[name] for name in ("embedding_keys", "embeddings")}
-    fitted = embed_texts(texts, model, Embeddings.from_arrays(arrays))
-    fitted = Embeddings.from_arrays(fitted.as_arrays())
+        fitted = embed_texts(texts, model, Embeddings(fitted.keys, fitted.vectors))
+    fitted = from_record(to_record(fitted), Embeddings)
     before = embed_texts(["a stolen card"], model, fitted).vectors
     name = "embeddings.word_embeddings.weight"
     copy_of(ENGLISH, tmp_path, lambda old: old | {name: old[name][::-1].copy()})
