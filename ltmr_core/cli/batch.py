@@ -106,7 +106,7 @@ def segment_file(file: File, settings: Any) -> Outcome:
 
 def sweep(arguments: Namespace) -> int:
     grid = _grid(given(arguments, Settings))
-    study = read_study(input_file(arguments.file), arguments, asdict(next(iter(grid.values()))))
+    study = read_study(input_file(arguments.file), arguments, list(grid.values()))
     dataset, read = study.dataset, study.whole_dataset
     used = {t: study.using(asked, is_similarity_named=True).settings for t, asked in grid.items()}
     inputs = read.source.digest, read.key, read.label_column, arguments.confidence

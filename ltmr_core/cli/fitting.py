@@ -2,6 +2,8 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import asdict
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ltmr_core.present.answer import cluster_rows, count_text, stability_text, v
 from ltmr_core.present.outliers import oddest_rows, outliers_text
 from ltmr_core.readers.options import File, ReadOptions
 from ltmr_core.readers.unpacking import read_stream
-from ltmr_core.settings import Settings
+from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.labelled_rows import shares
 from ltmr_core.study.study import Study, new_study
 from ltmr_core.wording import count_of, number_text, quoted
@@ -33,13 +35,19 @@ def read_options(arguments: Namespace) -> ReadOptions:
     return ReadOptions(**given(arguments, ReadOptions))
 
 
-def read_study(file: File, arguments: Namespace, settings: dict | None = None) -> Study:
+def read_study(file: File, arguments: Namespace, grid: Sequence[Settings] = ()) -> Study:
+    """`grid` has the settings of a sweep, of which the study takes the first."""
+    settings = asdict(grid[0]) if grid else given(arguments, Settings)
     with showing_stages(quiet=arguments.quiet):
-        study = new_study(file, settings or given(arguments, Settings), read_options(arguments))
+        study = new_study(file, settings, read_options(arguments))
         read = study.whole_dataset
     if not arguments.quiet:
         for line in (*describe(read), *(f"Note: {remark}" for remark in read.remarks)):
             say(line)
+        used = {name for each in grid or [study.settings] for name in METHODS[each.method].reads}
+        for name, flag in (("delta", "--delta"), ("n_eigenvectors", "-K")):
+            if getattr(arguments, name) and name not in used:
+                say(f"Note: This method does not use {flag}. --method paper and containment do.")
     return study
 
 

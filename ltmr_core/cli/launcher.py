@@ -1,23 +1,57 @@
-"""Start the app, on loopback unless asked otherwise, and with no request to the outside."""
+"""`ltmr [FILE]`: the app, on loopback unless asked otherwise, with no request to the outside."""
 
 import errno
 import ipaddress
 import os
 import runpy
+import secrets
 import signal
 import socket
 import sys
 import threading
 import time
 import webbrowser
+from argparse import Namespace
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
 from ltmr_core.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8501
+PROJECT_VARIABLE, PROJECT_KEY_VARIABLE = "LTMR_PROJECT", "LTMR_PROJECT_KEY"
+_QUICK_BYTES = 20_000_000
 _PACKAGE = Path(__file__).parents[1]
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.version:
+        print(f"ltmr {version('ltm-rounding-explorer')}")
+        return 0
+    query = ""
+    if arguments.project:
+        _check(arguments.project)
+        os.environ[PROJECT_VARIABLE] = str(arguments.project.resolve())
+        if not is_loopback(arguments.host):  # other visitors must not get the file
+            os.environ[PROJECT_KEY_VARIABLE] = key = secrets.token_urlsafe(16)
+            query = f"/?project={key}"
+    launch(arguments.host, arguments.port, open_browser=not arguments.no_browser, query=query)
+    return 0
+
+
+def _check(path: Path) -> None:
+    """Refuse a bad file here, in one line. A large table is left to the app, to be read once."""
+    from ltmr_core.readers.options import File, is_picture
+    from ltmr_core.readers.reading import as_data
+    from ltmr_core.study.project_file import SUFFIX, is_project, read_project
+
+    if path.suffix.lower() == SUFFIX:
+        read_project(path)
+    elif is_project((file := File.of(path)).content):
+        read_project(file.content)
+    elif not is_picture(file) and len(file.content) < _QUICK_BYTES:
+        as_data(file)
 
 
 def app_folder() -> Path:
@@ -26,9 +60,7 @@ def app_folder() -> Path:
     return installed if (installed / "app.py").is_file() else _PACKAGE.parent
 
 
-def launch(
-    host: str = LOOPBACK, port: int | None = None, *, open_browser: bool = True, query: str = ""
-) -> None:
+def launch(host: str, port: int | None, *, open_browser: bool, query: str) -> None:
     """Serve the app until Ctrl-C. `query` ends the address that is opened on this machine."""
     port = choose_port(host, port)
     threading.Thread(target=_announce, args=(host, port, open_browser, query), daemon=True).start()

@@ -63,7 +63,7 @@ Cluster one file with every combination of the values given, and compare the res
 summary.csv. Run the same command again to go on after an interruption.
 
 example:
-  ltmr sweep data.csv -o results --delta 0.05,0.1,0.2 --n-neighbors 10,20"""
+  ltmr sweep data.csv -o results --method paper --delta 0.05,0.1,0.2 --n-neighbors 10,20"""
 _SITE = """\
 Write the lessons, the glossary and the samples' boards as web pages, which work from the
 folder or on any web host. Only pages of an earlier run are replaced.
@@ -115,7 +115,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="ltmr", description=_ABOUT, epilog=_EXAMPLES)
     parser.add_argument("--project", type=Path, help=argparse.SUPPRESS)
     add_options(parser, options.APP)
-    parser.set_defaults(run="serve:run", host=LOOPBACK)
+    parser.set_defaults(run="launcher:run", host=LOOPBACK)
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
 
     def command(name: str, module: str, own: options.Options) -> argparse.ArgumentParser:

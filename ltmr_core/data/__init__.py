@@ -1,4 +1,5 @@
 """What was read: a typed table, a graph or a picture. Nothing here opens or parses a file."""
+# ruff: noqa: F401
 
 from ltmr_core.data.model import (
     MANY_COLUMNS,
@@ -15,23 +16,3 @@ from ltmr_core.data.model import (
 )
 from ltmr_core.data.notes import Alternative, Guess, Notes, Treatment
 from ltmr_core.data.numbers import TEXT, Numbers
-
-__all__ = [
-    "MANY_COLUMNS",
-    "MARKED",
-    "TEXT",
-    "UNASSIGNED",
-    "WRITTEN_NAMES",
-    "Album",
-    "Alternative",
-    "Column",
-    "ColumnGroup",
-    "Data",
-    "Guess",
-    "NamedMatrix",
-    "Notes",
-    "Numbers",
-    "Treatment",
-    "check_size",
-    "unique_names",
-]

@@ -198,17 +198,15 @@ def _dense_vectors(column: pa.StructArray, name: str, notes: Notes) -> pa.Array:
     lengths = np.unique(np.where(is_sparse, sizes.fill_null(0).to_numpy(), counts)[is_known])
     if not lengths.any():
         return values
-    misfit = InputError(
-        f"The vectors in {quoted(name)} differ in size, or have wrong indices. Save them again."
-    )
-    if len(lengths) > 1 or (n_indices != counts * is_sparse).any():
-        raise misfit
-    rows = np.repeat(np.arange(len(column)), counts)
+    fits = len(lengths) == 1 and (n_indices == counts * is_sparse).all()
+    rows, width = np.repeat(np.arange(len(column)), counts), int(lengths[0])
     positions = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-    positions[is_sparse[rows]] = indices.flatten().to_numpy()
-    width = int(lengths[0])
-    if ((positions < 0) | (positions >= width)).any():
-        raise misfit
+    if fits:
+        positions[is_sparse[rows]] = indices.flatten().to_numpy()
+    if not fits or ((positions < 0) | (positions >= width)).any():
+        raise InputError(
+            f"The vectors in {quoted(name)} differ in size, or have wrong indices. Save them again."
+        )
     if width > MAX_COLUMNS or width * len(column) > MAX_CELLS:  # as hashed words are
         used, positions = np.unique(positions, return_inverse=True)
         notes.remark(

@@ -97,9 +97,8 @@ def _from_channels(values: Any, stretch: Stretch) -> Picture:
 def _inks(count: int) -> Ints:
     if count <= len(INKS):
         return np.array(list(INKS.values())[:count])
-    return (255 * np.array([colorsys.hsv_to_rgb(n / count, 1, 1) for n in range(count)])).astype(
-        int
-    )
+    hues = np.array([colorsys.hsv_to_rgb(n / count, 1, 1) for n in range(count)])
+    return (255 * hues).astype(int)
 
 
 def _own_range(plane: Any) -> tuple[float, float]:

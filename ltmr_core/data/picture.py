@@ -18,6 +18,7 @@ SKIP_ROWS_ABOVE = 6_000_000  # pixels
 DAMAGED = "The image is cut short or damaged. Copy or export it again."
 _BACKDROPS = (255, 128, 0)
 _DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+_PLAIN_MODES = (*_DEEP_MODES, "L", "RGB", "RGBA")
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,17 +136,10 @@ def pillow_values(image: Image.Image) -> tuple[Any, bytes | None, tuple[str, ...
     remarks: tuple[str, ...] = ()
     if image.mode == "CMYK":
         (image, remarks), profile = in_srgb(image, profile), None
-    elif image.mode not in (*_DEEP_MODES, "L", "RGB", "RGBA") or "transparency" in image.info:
-        image = _in_colour(image)
+    elif image.mode not in (_DEEP_MODES if "transparency" in image.info else _PLAIN_MODES):
+        image = image.convert("LA") if image.mode == "La" else image
+        image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     return upright(np.asarray(image), orientation), profile, remarks
-
-
-def _in_colour(image: Image.Image) -> Image.Image:
-    if image.mode in _DEEP_MODES:
-        return image
-    if image.mode == "La":
-        image = image.convert("LA")
-    return image.convert("RGBA" if image.has_transparency_data else "RGB")
 
 
 def from_values(values: Any, stretch: Stretch, profile: bytes | None = None) -> Picture:
@@ -171,12 +165,8 @@ def from_values(values: Any, stretch: Stretch, profile: bytes | None = None) -> 
     if profile and not remarks:  # stretched values are no longer those that it describes
         converted, remarks = in_srgb(Image.fromarray(pixels), profile)
         pixels, is_changed = np.asarray(converted), True
-    picture = Picture(
-        pixels,
-        remarks=remarks,
-        values=colours if is_changed or has_opacity else None,
-        black_and_white=ends,
-    )
+    measured = colours if is_changed or has_opacity else None
+    picture = Picture(pixels, remarks=remarks, values=measured, black_and_white=ends)
     if not has_opacity:
         return picture
     opacity = to_bytes(values[..., -1], *black_and_white(values[..., -1:], "none")[0])

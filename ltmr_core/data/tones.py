@@ -85,10 +85,8 @@ def _telling_range(values: Any, enough: float) -> tuple[float, float, str]:
     rows = values[:: 1 + len(values) // 64].astype(float)
     if high - low <= _ONLY_NOISE * np.abs(np.diff(rows, axis=1)).mean():
         # What fills a block of 2 × 2 is no hot or dead pixel.
-        least, most = (
-            float(_in_blocks(values, np.maximum).min()),
-            float(_in_blocks(values, np.minimum).max()),
-        )
+        least = float(_in_blocks(values, np.maximum).min())
+        most = float(_in_blocks(values, np.minimum).max())
         if max(most, high) - min(least, low) > 1.5 * (high - low):
             return min(least, low), max(most, high), "over all the values but single pixels"
     return low, high, how
@@ -117,23 +115,20 @@ def _remark(how: str, black: float, white: float) -> str:
 
 def in_srgb(image: Image.Image, profile: bytes | None) -> tuple[Image.Image, tuple[str, ...]]:
     """Convert grey, RGB or CMYK pixels to RGB, by the profile if there is one."""
-    remarks: tuple[str, ...] = ()
-    if profile:
-        try:
-            source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
-            if not _is_srgb(source):
-                is_grey = source.profile.xcolor_space.strip() == "GRAY"
-                converted = ImageCms.profileToProfile(
-                    image.convert("L") if is_grey else image,
-                    source,
-                    ImageCms.createProfile("sRGB"),
-                    outputMode="RGB",
-                )
-                assert converted is not None
-                return converted, ()
-        except (OSError, TypeError, ValueError, ImageCms.PyCMSError):
-            remarks = (UNUSABLE,)
-    return image.convert("RGB"), remarks
+    try:
+        source = ImageCms.ImageCmsProfile(io.BytesIO(profile)) if profile else None
+        if source is None or _is_srgb(source):
+            return image.convert("RGB"), ()
+        is_grey = source.profile.xcolor_space.strip() == "GRAY"
+        return _converted(image.convert("L") if is_grey else image, source), ()
+    except (OSError, TypeError, ValueError, ImageCms.PyCMSError):
+        return image.convert("RGB"), (UNUSABLE,)
+
+
+def _converted(image: Image.Image, source: ImageCms.ImageCmsProfile) -> Any:
+    return ImageCms.profileToProfile(
+        image, source, ImageCms.createProfile("sRGB"), outputMode="RGB"
+    )
 
 
 def _is_srgb(source: ImageCms.ImageCmsProfile) -> bool:
@@ -141,7 +136,5 @@ def _is_srgb(source: ImageCms.ImageCmsProfile) -> bool:
     if source.profile.xcolor_space.strip() != "RGB":
         return False
     probes = bytes([200, 60, 60, 60, 200, 60, 60, 60, 200, 40, 40, 40, 128, 128, 128])
-    target = ImageCms.createProfile("sRGB")
-    seen = ImageCms.profileToProfile(Image.frombytes("RGB", (5, 1), probes), source, target)
-    assert seen is not None
-    return all(abs(a - b) <= 1 for a, b in zip(seen.tobytes(), probes, strict=True))
+    seen = _converted(Image.frombytes("RGB", (5, 1), probes), source).tobytes()
+    return all(abs(a - b) <= 1 for a, b in zip(seen, probes, strict=True))

@@ -6,8 +6,9 @@ Orange has three header rows (names, types, flags), or flags in names, as in mS#
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import zip_longest
+from typing import NamedTuple
 
 from ltmr_core.data import Data, Notes, check_size
 from ltmr_core.errors import InputError
@@ -21,15 +22,8 @@ _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"(?im)^[ \t]*@attribute\s+({_QUOTED}|[^\s{{]+)[ \t]*(.*)")
 _CELL = re.compile(rf"(?:^|[,\t]) *({_QUOTED}|[^,\t]*)")
 _SPARSE_CELL = re.compile(rf"(\d+)\s+({_QUOTED}|[^,}}]*)")
-_TYPES = {
-    "continuous": "c",
-    "discrete": "d",
-    "string": "s",
-    "text": "s",
-    "time": "t",
-    "basket": "s",
-}
-_TYPES |= {"numeric": "c", "categorical": "d"} | {letter: letter for letter in "cdst"}
+_TYPES = {"continuous": "c", "numeric": "c", "discrete": "d", "categorical": "d", "time": "t"}
+_TYPES |= {"string": "s", "text": "s", "basket": "s"} | {letter: letter for letter in "cdst"}
 _FLAGS = {"class": "c", "meta": "m", "weight": "w", "ignore": "i"} | {f: f for f in "cmwi"}
 _PREFIXED = re.compile(r"([cmiw][CDST]?|[CDST][cmiw]?)#(.+)")
 _ROLES = {
@@ -61,21 +55,12 @@ def read_arff(text: str, options: ReadOptions, notes: Notes) -> Data:
             f"Line {lines[wrong][0]} has {grid.widths[wrong][0]} values for {len(types)} "
             "attributes. Give one value for each, with ? for a missing one."
         )
-    return Data(
-        [_unquote(name) for name, _ in attributes],
-        [grid.column(index) for index in range(len(types))],
-        lines,
-        _declared_roles(types),
-    )
-
-
-def _declared_roles(types: list[str]) -> dict[int, tuple[str, str]]:
-    """By Weka's custom, the last attribute is the class."""
-    is_coded = [kind.lower().startswith(("{", "s")) for kind in types]
-    roles = {index: ("category", "categories") for index, coded in enumerate(is_coded) if coded}
-    if types[-1].startswith("{"):
+    coded = (index for index, kind in enumerate(types) if kind.lower().startswith(("{", "s")))
+    roles = dict.fromkeys(coded, _ROLES["D"])
+    if types[-1].startswith("{"):  # by Weka's custom, the last attribute is the class
         roles[len(types) - 1] = "label", "class labels"
-    return roles
+    columns = [grid.column(index) for index in range(len(types))]
+    return Data([_unquote(name) for name, _ in attributes], columns, lines, roles)
 
 
 def _arff_rows(lines: list[str], types: list[str]) -> Iterator[list[str]]:
@@ -96,13 +81,8 @@ def _arff_rows(lines: list[str], types: list[str]) -> Iterator[list[str]]:
             yield row
         else:
             cells = _CELL.findall(re.sub(r",\t+", ",", line))
-            yield [
-                _unquote(cell) for cell in (cells if len(cells) > 1 else _split_bare(line, types))
-            ]
-
-
-def _split_bare(line: str, types: list[str]) -> list[str]:
-    return line.split() if len(types) > 1 else [line]
+            is_spaced = len(cells) == 1 < len(types)
+            yield list(map(_unquote, line.split() if is_spaced else cells))
 
 
 def _unquote(cell: str) -> str:
@@ -112,8 +92,7 @@ def _unquote(cell: str) -> str:
     return cell
 
 
-@dataclass(frozen=True)
-class _Header:
+class _Header(NamedTuple):
     separator: str
     marks: dict[str, str]  # by column name, a key of _ROLES or else ""
     extra_lines: tuple[int, int]  # those of the types and the flags, from 0
@@ -141,9 +120,8 @@ def with_prefixed_flags(data: Data) -> Data:
 
 
 def _marked(data: Data, marks: list[str]) -> Data:
-    return replace(
-        data, declared={i: _ROLES[mark] for i, mark in enumerate(marks) if mark in _ROLES}
-    )
+    roles = {index: _ROLES[mark] for index, mark in enumerate(marks) if mark in _ROLES}
+    return replace(data, declared=roles)
 
 
 def find_orange_header(text: str) -> _Header | None:

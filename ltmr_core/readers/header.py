@@ -1,12 +1,12 @@
 """Tell column names from titles above them, units below them, and the data itself."""
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats
+from ltmr_core.arrays import Bools
 from ltmr_core.data.numbers import is_missing, is_number, name_words, unit_of
 
 Row = list[str]
@@ -16,23 +16,14 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _ELEMENTS = ("Na", "Nd")  # not missing values
-_EDGE_ENDS = {
-    ("source", "target"),
-    ("source", "destination"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("vertex1", "vertex2"),
-    ("id1", "id2"),
-    ("protein1", "protein2"),
-}
+_EDGE_ENDS = (
+    "from:to id1:id2 node1:node2 nodea:nodeb protein1:protein2 source:destination source:target "
+    "src:dest src:dst vertex1:vertex2"
+)
 _FEW = 0.1  # of the rows below may share the pattern by chance
 
 
-@dataclass(frozen=True)
-class Top:
+class Top(NamedTuple):
     header: int | None  # the row that holds the names
     first: int  # the first row of data
     doubtful: bool = False  # names that are numbers could also be data
@@ -42,7 +33,7 @@ def edge_ends(names: Row) -> tuple[int, int] | None:
     """The positions of two columns named like the ends of an edge."""
     keys = ["".join(name_words(name)) for name in names]
     for spelled in (keys, [re.sub(r"(?:node)?(?:id)?$", "", key) for key in keys]):
-        for start, end in sorted(_EDGE_ENDS):
+        for start, end in (pair.split(":") for pair in _EDGE_ENDS.split()):
             if start in spelled and end in spelled:
                 return spelled.index(start), spelled.index(end)
     return None
@@ -79,7 +70,9 @@ def find_top(rows: list[Row], usual: int) -> Top:
     if _names_are_numbers(padded[solid], padded[solid + 1 :], numeric):
         return Top(solid, solid + 1, doubtful=bool(padded[solid][0]))
     first = solid
-    while first and len(rows[first - 1]) >= usual and not _is_title(rows[first - 1], numeric):
+    while first and len(above := rows[first - 1]) >= usual:
+        if _n_filled(above) == 1 and len(numeric) > 1 and not any(map(is_number, above)):
+            break  # a title
         first -= 1
     return Top(None, first)
 
@@ -170,10 +163,6 @@ def _is_units(row: Row, numeric: list[int]) -> bool:
     return 2 * n_units > len(numeric)
 
 
-def _is_title(row: Row, numeric: list[int]) -> bool:
-    return _n_filled(row) == 1 and len(numeric) > 1 and not any(map(is_number, row))
-
-
 def _names_are_numbers(row: Row, below: list[Row], numeric: list[int]) -> bool:
     """pandas' 0, 1, 2, years, or a matrix whose first row repeats its first column."""
     if not below:
@@ -185,7 +174,7 @@ def _names_are_numbers(row: Row, below: list[Row], numeric: list[int]) -> bool:
         if 0 in numeric and _is_series(row[1:]):
             return True
     named = [column for column in numeric if is_number(row[column])]
-    if is_axis([row[c] for c in named], [[other[c] for c in named] for other in below]):
+    if _is_axis([row[c] for c in named], [[other[c] for c in named] for other in below]):
         return True
     names = [row[column] for column in numeric if row[column]]
     cells = [other[column] for other in below for column in numeric if row[column]]
@@ -217,7 +206,7 @@ def _top_of_text(rows: list[Row], usual: int) -> Top:
 
 
 @np.errstate(all="ignore")
-def is_axis(names: list[str], below: list[list[str]]) -> bool:
+def _is_axis(names: list[str], below: list[list[str]]) -> bool:
     """Whether the numbers are in order, in a way that chance and the other rows do not explain."""
     if len(names) < 2 or len(below) < 3:
         return False
@@ -235,16 +224,13 @@ def is_axis(names: list[str], below: list[list[str]]) -> bool:
     slack = 1.25 if len(names) >= 8 else 1.001  # an instrument's steps drift
     if (is_telling or len(names) >= 6) and _is_alone(is_ordered & (most <= slack * least)):
         return True
-    return len(names) >= 8 and _is_alone(is_ordered) and _are_shuffled(steps[1:])
+    # Nearly every other row must step back often, as no noisy copy of a rising row would.
+    are_shuffled = ((steps[1:] <= 0).mean(axis=1) >= 0.25).mean() > 1 - 2 * _FEW
+    return bool(len(names) >= 8 and _is_alone(is_ordered) and are_shuffled)
 
 
 def _is_alone(has_pattern: Bools) -> bool:
     return bool(has_pattern[0] and has_pattern[1:].mean() < _FEW)
-
-
-def _are_shuffled(steps: Floats) -> bool:
-    """Whether nearly every row steps back often, as no noisy copy of a rising row would."""
-    return bool(((steps <= 0).mean(axis=1) >= 0.25).mean() > 1 - 2 * _FEW)
 
 
 def _value(cell: str) -> float:

@@ -89,7 +89,7 @@ class Grid:
 def find_table(grid: Grid, options: ReadOptions, notes: Notes, sheet: Sheet | None = None) -> Data:
     """`sheet` has the same cells in their own types, if they are a workbook's."""
     whole, is_text = grid, sheet is None
-    grid, comments = split_off_comments(grid[grid.n_filled > 0])
+    grid, comments = _split_off_comments(grid[grid.n_filled > 0])
     grid = _without_rules(grid)
     if not len(grid):
         raise InputError("The file has no rows of data, only empty or comment lines. Check it.")
@@ -105,9 +105,9 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes, sheet: Sheet | No
         )
     usual = body.usual_width()
     above = comments[comments.lines < body.lines[0]]
-    if names is None and options.header is not False and (names := commented_names(above, usual)):
+    if names is None and options.header is not False and (names := _commented_names(above, usual)):
         comments = comments[comments.lines != above.lines[-1]]
-    report_comments(comments, notes)
+    _report_comments(comments, notes)
     _describe_top(grid, top, names is not None, options, notes)
     if names is not None:
         if len(names) == usual - 1 and _starts_with_row_names(body):
@@ -281,7 +281,7 @@ def _own_types(cells: list[Any]) -> pd.Series | None:
     return pd.Series([None if cell == "" else cell for cell in cells], dtype=object)
 
 
-def split_off_comments(grid: Grid) -> tuple[Grid, Grid]:
+def _split_off_comments(grid: Grid) -> tuple[Grid, Grid]:
     first = grid.column(0)
     is_comment = as_mask(pc.match_substring_regex(first, COMMENT))
     if is_comment.any():
@@ -311,7 +311,7 @@ def _are_named_rows(suspects: Grid, others: Grid) -> Bools:
     return has_name & (has_number | (is_below_the_top & is_all_words))
 
 
-def report_comments(comments: Grid, notes: Notes) -> None:
+def _report_comments(comments: Grid, notes: Notes) -> None:
     comments = comments[~as_mask(pc.starts_with(comments.column(0), "```"))]
     if len(comments):
         first = quoted(" ".join(comments.row(0, 8)))
@@ -321,7 +321,7 @@ def report_comments(comments: Grid, notes: Notes) -> None:
         )
 
 
-def commented_names(comments: Grid, width: int) -> list[str] | None:
+def _commented_names(comments: Grid, width: int) -> list[str] | None:
     """NumPy and others write the names as the last comment above the data."""
     if not len(comments):
         return None

@@ -26,7 +26,9 @@ from ltmr_core.readers.options import IMAGE_TYPES
 # Only these decoders see users' files: some of Pillow's others start outside programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "TIFF", "BMP", "GIF", "AVIF", "HEIF")
 _JPEG, _TIFFS = b"\xff\xd8\xff", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_SIGNATURES = (_JPEG, b"\x89PNG", b"GIF8", *_TIFFS)
+_SIGNATURE = re.compile(
+    rb"(?s)\xff\xd8\xff|\x89PNG|GIF8|II[*+]\0|MM\0[*+]|.{4}ftyp(hei|avi)|.{8}WEBP"
+)
 _JPEG_MARKER = re.compile(rb"\xff[^\0\xd0-\xd8\xff]")
 _COLOUR_SEGMENTS = (b"JFIF\0", b"ICC_PROFILE\0", b"Adobe")
 _EXIF, _GPS = 0x8769, 0x8825
@@ -173,11 +175,7 @@ def _open(content: bytes) -> Image.Image:
         # Pillow stumbles on some cameras' notes.
         if content.startswith(_JPEG) and (plain := _jpeg_picture(content)) != content:
             return _open(plain)
-        if (
-            content.startswith(_SIGNATURES)
-            or content[4:11] in (b"ftyphei", b"ftypavi")
-            or content[8:12] == b"WEBP"
-        ):
+        if _SIGNATURE.match(content):
             raise InputError(DAMAGED) from error
         raise InputError(f"The file is not an image. Choose a {IMAGE_TYPES} file.") from error
 

@@ -108,7 +108,7 @@ def from_counts(counts: Counts, options: ReadOptions, notes: Notes) -> Data:
     notes.sheets = ("cells", GENES_AS_ROWS, *notes.sheets, *feature_sheets(types))
     if options.sheet not in (None, *notes.sheets):
         raise InputError(
-            f"There is no part {quoted(options.sheet)}. Choose from {listed(notes.sheets)}."
+            f"There is no part {quoted(options.sheet)}. Choose {listed(notes.sheets)}."
         )
     if genes is None:
         notes.remark(
@@ -176,12 +176,9 @@ def _read_cells(file: Any, n_bytes: int, options: ReadOptions, notes: Notes) -> 
         if var is not None:
             names = list(map(str, _column(var, _index_name(var), n_bytes).to_pylist()))
         types = _feature_types(var, n_bytes) or [""] * len(names)
-        if {len(names), len(types)} != {shapes[name][1]} or {*map(len, columns)} != {
-            shapes[name][0]
-        }:
-            raise InputError(
-                f"The shape of {quoted(name)} does not fit obs and var. Save it again."
-            )
+        n_cells, n_genes = shapes[name]
+        if {len(names), len(types)} != {n_genes} or set(map(len, columns)) != {n_cells}:
+            raise InputError(f"{quoted(name)} does not fit obs and var. Save the file again.")
         values, kept = _matrix(matrices[name], shapes[name]), chosen_features(types, sheet, notes)
         return (values, names) if kept is None else (values[:, kept], [names[i] for i in kept])
 
@@ -291,10 +288,7 @@ def _index_name(frame: Any) -> str:
 
 def _annotations(obs: Any, n_bytes: int) -> tuple[list[str], list[pa.Array]]:
     index = _index_name(obs)
-    names = [
-        index,
-        *(name for name in map(str, obs.attrs.get("column-order", ())) if name != index),
-    ]
+    names = list(dict.fromkeys([index, *map(str, obs.attrs.get("column-order", ()))]))
     columns, size = [], 0
     for name in names:
         columns.append(_column(obs, name, n_bytes))

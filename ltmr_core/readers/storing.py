@@ -16,19 +16,10 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from ltmr_core.data import (
-    TEXT,
-    Album,
-    Column,
-    ColumnGroup,
-    Data,
-    Guess,
-    NamedMatrix,
-    Notes,
-    Numbers,
-    check_size,
-)
 from ltmr_core.data.building import digest_of, frame_of, numbers_of_blocks
+from ltmr_core.data.model import Album, Column, ColumnGroup, Data, NamedMatrix, check_size
+from ltmr_core.data.notes import Guess, Notes
+from ltmr_core.data.numbers import TEXT, Numbers
 from ltmr_core.data.pages import Page
 from ltmr_core.data.true_types import arrow_column
 from ltmr_core.errors import InputError
@@ -390,11 +381,6 @@ def _page(record: Record) -> Page:
     check_bytes(n_bytes := math.prod(shape) * kind.itemsize, " once unpacked")
     _require(kind.kind in "buif", len(shape) == 3, n_bytes > 0)
     values = np.frombuffer(zlib.decompressobj().decompress(record["values"], n_bytes), kind)
-    return Page(
-        values.reshape(shape),
-        record["meaning"],
-        record["colour_table"],
-        record["profile"],
-        record["no_data"] and float(record["no_data"]),
-        tuple(map(str, record["remarks"])),
-    )
+    no_data, remarks = record["no_data"] and float(record["no_data"]), map(str, record["remarks"])
+    looks = record["meaning"], record["colour_table"], record["profile"]
+    return Page(values.reshape(shape), *looks, no_data, tuple(remarks))

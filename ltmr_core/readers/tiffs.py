@@ -17,6 +17,7 @@ _PREMULTIPLIED, _OPACITY = 1, 2  # among the meanings of extra samples
 _JPEG = (6, 7)  # compressions whose YCbCr is decoded to RGB
 _GDAL_NO_DATA = 42113
 _IN_A_PAGE = "YXCS"  # in tifffile's letters: height, width, channels and samples
+_WITH_AXES = ("imagej", "ome", "lsm", "shaped", "stk", "qpi")
 _MOST_CHANNELS = 64
 
 
@@ -66,14 +67,10 @@ class _Stack:
         return values.transpose(order).reshape(sizes["Y"], sizes["X"], -1)
 
 
-def _has_axes(tiff: Any) -> bool:
-    kinds = "imagej", "ome", "lsm", "shaped", "stk", "qpi"
-    return any(getattr(tiff, f"is_{kind}") for kind in kinds)
-
-
 def _stacks(tiff: Any) -> list[_Stack] | None:
     """None for the usual file, in which each directory is one page."""
-    if _has_axes(tiff):  # after its scan, a QPTIFF has a thumbnail and photographs of the slide
+    if any(getattr(tiff, f"is_{kind}") for kind in _WITH_AXES):
+        # After its scan, a QPTIFF has a thumbnail and photographs of the slide.
         return [_of_series(tiff, series) for series in tiff.series[: 1 if tiff.is_qpi else None]]
     return list(map(_of_directory, tiff.pages)) if tiff.pages.first.imagedepth > 1 else None
 

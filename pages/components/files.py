@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import streamlit as st
 
 from ltmr_core import InputError
-from ltmr_core.cli.serve import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
+from ltmr_core.cli.launcher import PROJECT_KEY_VARIABLE, PROJECT_VARIABLE
 from ltmr_core.readers.options import File, is_picture
 from ltmr_core.study.project_file import SUFFIX, is_project, read_project
 from ltmr_core.study.study import Study

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from ltmr_core import cluster, open_study
-from ltmr_core.cli import serve
+from ltmr_core.cli import launcher
 
 CUSTOMERS = Path(__file__).parents[2] / "sample_data" / "customers.csv"
 
@@ -49,10 +49,10 @@ def test_a_bad_request_is_refused(ltmr, arguments, cause):
 
 
 def test_any_readable_file_is_handed_to_the_app_and_no_other(ltmr, monkeypatch):
-    monkeypatch.setattr(serve, "launch", lambda *_, **__: None)
-    monkeypatch.setenv(serve.PROJECT_VARIABLE, "")
+    monkeypatch.setattr(launcher, "launch", lambda *_, **__: None)
+    monkeypatch.setenv(launcher.PROJECT_VARIABLE, "")
     assert ltmr(CUSTOMERS).status == 0
-    assert serve.os.environ[serve.PROJECT_VARIABLE] == str(CUSTOMERS)
+    assert launcher.os.environ[launcher.PROJECT_VARIABLE] == str(CUSTOMERS)
     Path("empty.csv").touch()
     run = ltmr("empty.csv")
     assert run.status == 2 and "empty" in run.err and "zip" not in run.err

@@ -54,6 +54,13 @@ def test_an_outcome_and_a_least_size(ltmr):
     assert "(75 + 50 rows)" in run.err and "40% have left = 1. The clusters differ" in run.err
 
 
+def test_a_setting_that_the_method_ignores_is_pointed_out(ltmr, write_points):
+    write_points()
+    describe = ("cluster", "points.csv", "--describe", "--delta", 0.3)
+    assert "does not use --delta" in ltmr(*describe).err
+    assert "does not use" not in ltmr(*describe, "--method", "paper").err
+
+
 def test_same_labels_as_the_estimator(ltmr, write_points):
     points = write_points(sample="blobs")
     options = "--method paper --similarity knn --n-neighbors 7 -K 10 --delta 0.2 --seed 3"

@@ -30,15 +30,13 @@ def test_an_impossible_port_is_refused(ltmr, port):
 
 
 def test_a_project_is_checked_and_kept_from_other_visitors(ltmr, tmp_path, monkeypatch):
-    from ltmr_core.cli import serve
-
     launches, environment = [], {}
-    monkeypatch.setattr(serve, "launch", lambda *_, query, **options: launches.append(query))
-    monkeypatch.setattr(serve, "os", SimpleNamespace(environ=environment))
+    monkeypatch.setattr(launcher, "launch", lambda *_, query, **options: launches.append(query))
+    monkeypatch.setattr(launcher, "os", SimpleNamespace(environ=environment))
     (tmp_path / "data.ltmr").write_text("x,y\n1,2")
     assert "not a whole project" in ltmr(tmp_path / "data.ltmr").err
     assert "Cannot read" in ltmr(tmp_path / "gone.ltmr").err
     assert "invalid choice" in ltmr("clutser").err
     project = Path(__file__).parents[1] / "project" / "version-1.ltmr"
     assert ltmr(project).status == ltmr("--host", "0.0.0.0", project).status == 0
-    assert launches == ["", f"/?project={environment[serve.PROJECT_KEY_VARIABLE]}"]
+    assert launches == ["", f"/?project={environment[launcher.PROJECT_KEY_VARIABLE]}"]

@@ -108,6 +108,17 @@ def test_the_subject_as_a_mask_and_a_cutout(ltmr):
     assert cutout[[75, 10], [20, 110], 3].tolist() == [255, 0]
 
 
+def test_pictures_together_share_their_labels_and_one_project(ltmr):
+    pixels = load_image_sample("cameraman").pixels[::8, ::8]
+    for name in ("a.png", "b.png"):
+        Image.fromarray(pixels).save(name)
+    run = ltmr("segment", "a.png", "--together", "b.png", "-o", "labels.png", "--save", "w.ltmr")
+    assert "in 2 pictures" in run.err
+    labels, width = np.asarray(Image.open("labels.png")), pixels.shape[1]
+    assert labels.max() and (labels[:, :width] == labels[:, -width:]).mean() > 0.9
+    assert np.array_equal(open_study("w.ltmr").labels, labels)
+
+
 def test_the_table_of_a_region_lists_only_its_things(ltmr):
     Image.fromarray(load_image_sample("coins").pixels).save("coins.png")
     corners = "0,0", "0,383", "90,383", "90,0"

@@ -122,7 +122,7 @@ LARGE = {
 def test_embeddings_past_the_limit_on_cells_stay_one_float32_array(form, monkeypatch):
     # In this process, where the lowered limits hold.
     monkeypatch.setattr("ltmr_core.readers.detecting.run_isolated", lambda _, f, *a: f(*a))
-    array = np.random.default_rng(0).normal(size=(20_000, 128)).astype(np.float32)
+    array = np.random.default_rng(0).normal(size=(80_000, 128)).astype(np.float32)
     array /= np.linalg.norm(array, axis=1, keepdims=True)
     content = LARGE[form](array)
     read_raw(LARGE[form](array[:50]), options=AUTO)  # imports are not counted
@@ -132,7 +132,7 @@ def test_embeddings_past_the_limit_on_cells_stay_one_float32_array(form, monkeyp
         monkeypatch.setattr(f"ltmr_core.{name}", 10**5)
     tracemalloc.start()
     data = read_raw(content, options=AUTO)
-    result = table_bytes(data.with_clusters(np.arange(20_000) % 2))
+    result = table_bytes(data.with_clusters(np.arange(80_000) % 2))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     np.testing.assert_array_equal(data.values, array, strict=True)
