@@ -20,6 +20,8 @@ from ltmr_core.cli.folders import Draft, Outcome, Record, Run, content_digest, d
 from ltmr_core.cli.outputs import STANDARD_OUTPUT, check_outputs
 from ltmr_core.cli.sampling import SAMPLE_NAME, Part, sample_of
 from ltmr_core.cli.workers import Workers, open_workers
+from ltmr_core.data import Data
+from ltmr_core.data.frames import from_table
 from ltmr_core.errors import InputError
 from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.files import DRAFTS, draft_for, file_digest, write_whole
@@ -179,13 +181,14 @@ def label_part(part: Part, output: Path, sha256: str) -> Outcome:
 
     def labelled() -> Iterator[Any]:
         read = partial(read_new_rows, name="", preparation=labeller.preparation)
-        for table, stored in pieces_of(part.path, read):
-            new = labeller.assign_table(table)
+        for piece in pieces_of(part.path, read):
+            is_text = isinstance(piece, Data)
+            new = labeller.assign_table(piece if is_text else from_table(piece))
             start = f"Counting from row {sizes.sum() + 1:,}: " if sizes.any() else ""
             remarks.extend(start + remark for remark in new.reading_remarks)
             sizes[:] += cluster_sizes(new.labels, len(names))
             n_unlike.append(int(new.is_outlier.sum()))
-            yield assigned_cells(new, names) if stored is None else _widened(stored, new, names)
+            yield assigned_cells(new, names) if is_text else _widened(piece, new, names)
 
     tables, target, draft = labelled(), output / part.name, None
     if (first := next(tables, None)) is not None:

@@ -11,21 +11,23 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ltmr_core.arrays import Floats
 from ltmr_core.cli.console import Tell, teller
 from ltmr_core.cli.folders import Record, job_key
 from ltmr_core.cli.workers import Job, Workers
-from ltmr_core.data import TEXT
+from ltmr_core.data import TEXT, Data
 from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_ROWS
 from ltmr_core.readers.options import File, ReadOptions
-from ltmr_core.readers.pieces import Piece, is_parquet, parquet_bytes, pieces_of
+from ltmr_core.readers.pieces import is_parquet, pieces_of
 from ltmr_core.readers.reading import read_file
 from ltmr_core.wording import count_of, listed
 
@@ -139,7 +141,8 @@ def draw_sample(
     further = sorted(set(names).difference(layout.names))
     rows = drawn.rows.select([*(name for name in layout.names if name in names), *further])
     if all(is_parquet(part.path) for part in parts):
-        return parquet_bytes(rows), drawn.n_seen, failures
+        pq.write_table(rows, stream := BytesIO())
+        return stream.getvalue(), drawn.n_seen, failures
     text = "\n" * (options.skip_rows or 0) + rows.to_pandas(ignore_metadata=True).to_csv(
         sep=layout.separator, header=layout.options.header, index=False, lineterminator="\n"
     )
@@ -162,18 +165,19 @@ def _first_layout(parts: list[Part], options: ReadOptions) -> Layout:
     for part in parts:
         try:
             for piece in pieces_of(part.path, partial(read_file, options=options)):
-                pinned = replace(options, header=piece.table.headers is not None)
-                separator = piece.table.notes.separator or ","
+                is_text = isinstance(piece, Data)
+                pinned = replace(options, header=not is_text or piece.headers is not None)
+                separator = (is_text and piece.notes.separator) or ","
                 return Layout(part.name, _rows(piece).column_names, pinned, separator)
         except InputError as error:
             errors.append(f"{part.name}: {error}")
     raise InputError(errors[0] if errors else "The parts have no rows. Choose another folder.")
 
 
-def _rows(piece: Piece) -> pa.Table:
-    if piece.stored is not None:
-        return piece.stored
-    return pa.table({name: pa.array(cells).cast(TEXT) for name, cells in piece.table.frame.items()})
+def _rows(piece: Data | pa.Table) -> pa.Table:
+    if not isinstance(piece, Data):
+        return piece
+    return pa.table({name: pa.array(cells).cast(TEXT) for name, cells in piece.frame.items()})
 
 
 def _joined(tables: list[pa.Table]) -> pa.Table:

@@ -62,7 +62,8 @@ def _settings(arguments: Namespace) -> dict[str, Any]:
         raise InputError(f"--{tasks[0]} and --{tasks[1]} are different tasks. Choose one.")
     clicks = [(*place, True) for place in arguments.keep or ()]
     clicks += [(*place, False) for place in arguments.drop or ()]
-    settings = given(arguments, ImageSettings) | {"task": (*tasks, "auto")[0], "clicks": clicks}
+    settings = given(arguments, ImageSettings)
+    settings.update(task=tasks[0] if tasks else "auto", clicks=clicks)
     if not arguments.subject and (clicks or arguments.cutout or "threshold" in settings):
         raise InputError(
             "--keep, --drop, --threshold and --cutout are for the subject. Add --subject."

@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ltmr_core.data.building import from_memory
+from ltmr_core.data.building import from_memory, understood
 from ltmr_core.data.model import MANY_COLUMNS, ColumnGroup, Data, check_size, unique_names
 from ltmr_core.data.notes import Notes
 from ltmr_core.data.numbers import TEXT
@@ -39,18 +39,24 @@ def from_frame(frame: pd.DataFrame) -> Data:
     if names.has_duplicates:
         raise InputError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")
     table = pa.table([arrow_column(column) for _, column in frame.items()], names=list(names))
-    notes, at_once = Notes(), 1 + CELLS_AT_ONCE // len(names)
-    found = from_arrow(
-        list(table.schema), len(table), lambda some: table.select(some).to_batches(at_once), notes
-    )
+    found = _from_table(table, notes := Notes())
     return from_memory(replace(found, typed=frame.copy(deep=False), is_given=True), notes)
 
 
-def from_arrow(fields: list[pa.Field], n_rows: int, batches: Batches, notes: Notes) -> Data:
+def from_table(table: pa.Table) -> Data:
+    return understood(_from_table(table, notes := Notes()), notes)
+
+
+def _from_table(table: pa.Table, notes: Notes) -> Data:
+    size = 1 + CELLS_AT_ONCE // table.num_columns
+    return from_arrow(table.schema, len(table), lambda n: table.select(n).to_batches(size), notes)
+
+
+def from_arrow(schema: pa.Schema, n_rows: int, batches: Batches, notes: Notes) -> Data:
     headers: list[str] = []
     cells: list[Any] = []
-    declared, typed, blocks, codes = {}, {}, [], _lists_of_codes(fields, batches)
-    for is_array, run in field_runs(fields):
+    declared, typed, blocks, codes = {}, {}, [], _lists_of_codes(schema, batches)
+    for is_array, run in field_runs(schema):
         names = [field.name for field in run]
         values = _one_array(run, n_rows, batches) if is_array else None
         if values is not None:
@@ -103,9 +109,9 @@ def _loses_its_type(column: pa.Array, cells: pa.Array) -> bool:
     return bool(column.null_count or is_number.true_count)
 
 
-def _lists_of_codes(fields: list[pa.Field], batches: Batches) -> set[str]:
+def _lists_of_codes(schema: pa.Schema, batches: Batches) -> set[str]:
     """Lists of whole numbers, such as token ids and masks, in a table that has an embedding too."""
-    lists = {f.name: f.type.value_type for f in fields if isinstance(f.type, _LISTS)}
+    lists = {f.name: f.type.value_type for f in schema if isinstance(f.type, _LISTS)}
     floats = [name for name, kind in lists.items() if pa.types.is_floating(kind)]
     whole = {name for name, kind in lists.items() if pa.types.is_integer(kind)}
     if not (floats and whole):
@@ -115,8 +121,11 @@ def _lists_of_codes(fields: list[pa.Field], batches: Batches) -> set[str]:
     return whole if longest >= MANY_COLUMNS else set(filter(_TOKENS.search, whole))
 
 
-def field_runs(fields: list[pa.Field]) -> list[tuple[bool, list[pa.Field]]]:
+def field_runs(schema: pa.Schema) -> list[tuple[bool, list[pa.Field]]]:
     """Neighbouring fields, and whether they may be one array of floats."""
+    # pandas stores its index last, but shows it first.
+    index = (schema.pandas_metadata or {}).get("index_columns", [])
+    fields = sorted(schema, key=lambda field: field.name not in index)
     are_distinct = len({field.name for field in fields}) == len(fields)
     runs: list[tuple[bool, list[pa.Field]]] = []
     for kind, group in groupby(fields, key=lambda field: field.type):

@@ -118,7 +118,7 @@ def usual_limits(content: bytes | str) -> Limits:
 
 
 _idle: list[Helper] = []
-atexit.register(lambda: [helper.close() for helper in _idle])
+atexit.register(lambda: list(map(Helper.close, _idle)))
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)  # two processes must not share a pipe
 

@@ -18,10 +18,8 @@ _MOST_ROWS_AT_ONCE = 4096  # a text that is stored once may be long, and in ever
 
 def read_parquet(data: bytes, options: ReadOptions, notes: Notes) -> Data:
     file = pq.ParquetFile(pa.BufferReader(data))
-    index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-    # pandas stores its index last, but shows it first.
-    fields = sorted(file.schema_arrow, key=lambda field: field.name not in index)
-    in_arrays = {field.name for is_array, run in field_runs(fields) if is_array for field in run}
+    schema = file.schema_arrow
+    in_arrays = {field.name for is_array, run in field_runs(schema) if is_array for field in run}
     n_rows, n_cells = file.metadata.num_rows, _count_cells(file.metadata, in_arrays, len(data))
     at_once, text_size = min(_MOST_ROWS_AT_ONCE, 1 + CELLS_AT_ONCE * n_rows // n_cells), 0
 
@@ -34,7 +32,7 @@ def read_parquet(data: bytes, options: ReadOptions, notes: Notes) -> Data:
                 batch.select(names) if len(set(batch.schema.names)) == batch.num_columns else batch
             )
 
-    return from_arrow(fields, n_rows, batches, notes)
+    return from_arrow(schema, n_rows, batches, notes)
 
 
 def _count_cells(about: Any, in_arrays: set[str], file_size: int) -> int:

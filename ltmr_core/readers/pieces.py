@@ -5,9 +5,8 @@ import os
 import re
 import zlib
 from collections.abc import Callable, Iterator
-from io import BufferedIOBase, BytesIO
+from io import BufferedIOBase
 from pathlib import Path
-from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,7 +14,7 @@ import pyarrow.parquet as pq
 from ltmr_core.data import Data
 from ltmr_core.errors import InputError
 from ltmr_core.files import start_of
-from ltmr_core.readers.unpacking import load_bytes
+from ltmr_core.readers.unpacking import read_stream
 
 CELLS_IN_A_PIECE = 2_000_000
 BYTES_IN_A_PIECE = 24_000_000
@@ -23,11 +22,6 @@ BYTES_IN_A_PIECE = 24_000_000
 # RFC 4180: a quote opens a field only at its start, and a line break inside does not end the row.
 _QUOTED_FIELD = re.compile(rb'(?:^|(?<=[,;\t|\n]))"[^"]*(?:""[^"]*)*(?:"|\Z)')
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
-
-
-class Piece(NamedTuple):
-    table: Data
-    stored: pa.Table | None  # the same rows in their own types, if the file is Parquet
 
 
 def is_parquet(path: Path) -> bool:
@@ -41,23 +35,17 @@ def is_part(path: Path) -> bool:
     return suffix in (".csv", ".tsv", "") or is_parquet(path)
 
 
-def pieces_of(path: Path, read: Callable[[bytes], Data]) -> Iterator[Piece]:
-    """`read` is given each piece as a small file of the same layout. An empty file has none."""
+def pieces_of(path: Path, read: Callable[[bytes], Data]) -> Iterator[Data | pa.Table]:
+    """Parquet's rows come as they are stored. Text is given to `read`, as small whole files."""
     try:
         if is_parquet(path):
-            yield from (Piece(read(parquet_bytes(rows)), rows) for rows in _stored_rows(path))
+            yield from _stored_rows(path)
         else:
             with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
-                yield from (Piece(table, None) for table in _written_rows(file, path, read))
+                yield from _written_rows(file, read)
     except (OSError, EOFError, zlib.error, pa.ArrowException) as error:
         cause = getattr(error, "strerror", None) or "it is damaged or cut short"
         raise InputError(f"The file cannot be read: {cause}. Copy or export it again.") from None
-
-
-def parquet_bytes(rows: pa.Table) -> bytes:
-    """Unpacked, which is quickest to write and read."""
-    pq.write_table(rows, stream := BytesIO(), compression="none", use_dictionary=False)
-    return stream.getvalue()
 
 
 def _stored_rows(path: Path) -> Iterator[pa.Table]:
@@ -73,12 +61,10 @@ def _stored_rows(path: Path) -> Iterator[pa.Table]:
             yield pa.Table.from_batches([batch])
 
 
-def _written_rows(
-    file: BufferedIOBase, path: Path, read: Callable[[bytes], Data]
-) -> Iterator[Data]:
+def _written_rows(file: BufferedIOBase, read: Callable[[bytes], Data]) -> Iterator[Data]:
     text, heading = file.read(BYTES_IN_A_PIECE), None
     if text.startswith(_UTF16_MARKS):  # whose line breaks are not single bytes
-        yield read(load_bytes(path))
+        yield read(text + read_stream(file))
         return
     while more := file.read(BYTES_IN_A_PIECE):
         if end := end_of_last_row(text):

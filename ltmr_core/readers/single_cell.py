@@ -107,9 +107,8 @@ def from_counts(counts: Counts, options: ReadOptions, notes: Notes) -> Data:
     matrix, genes, barcodes, types = counts.checked()
     notes.sheets = ("cells", GENES_AS_ROWS, *notes.sheets, *feature_sheets(types))
     if options.sheet not in (None, *notes.sheets):
-        raise InputError(
-            f"There is no part {quoted(options.sheet)}. Choose {listed(notes.sheets)}."
-        )
+        choices = listed(notes.sheets)
+        raise InputError(f"There is no part {quoted(options.sheet)}. Choose from {choices}.")
     if genes is None:
         notes.remark(
             "A matrix alone does not say which of its rows are genes, so any antibodies, guides "

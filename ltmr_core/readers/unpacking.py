@@ -100,7 +100,7 @@ def _pack_cell_ranger(folder: Path, sample: str | None = None) -> bytes | None:
     return content.getvalue()
 
 
-def read_stream(stream: IO[bytes]) -> bytes:
+def read_stream(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     """Read to the end, or to the limit: a pipe does not say how long it is."""
     content, start = io.BytesIO(), b""
     while piece := stream.read(_PIECE):

@@ -114,8 +114,8 @@ def test_pictures_together_share_their_labels_and_one_project(ltmr):
         Image.fromarray(pixels).save(name)
     run = ltmr("segment", "a.png", "--together", "b.png", "-o", "labels.png", "--save", "w.ltmr")
     assert "in 2 pictures" in run.err
-    labels, width = np.asarray(Image.open("labels.png")), pixels.shape[1]
-    assert labels.max() and (labels[:, :width] == labels[:, -width:]).mean() > 0.9
+    left, right = np.hsplit(labels := np.asarray(Image.open("labels.png")), 2)
+    assert labels.max() and (left == right).mean() > 0.9
     assert np.array_equal(open_study("w.ltmr").labels, labels)
 
 

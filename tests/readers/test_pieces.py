@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ltmr_core import InputError
+from ltmr_core.data.frames import from_table
 from ltmr_core.io import read_file
 from ltmr_core.readers import pieces
 from ltmr_core.readers.pieces import end_of_last_row, pieces_of
@@ -43,7 +44,8 @@ def test_a_cut_text_ends_where_pythons_writer_ended_a_row(rows, data):
 def test_the_pieces_hold_every_row_once(name, content, tmp_path, monkeypatch):
     monkeypatch.setattr(pieces, "BYTES_IN_A_PIECE", 2_000)
     (tmp_path / name).write_bytes(content)
-    tables = [piece.table for piece in pieces_of(tmp_path / name, read_file)]
+    tables = list(pieces_of(tmp_path / name, read_file))
+    tables = list(map(from_table, tables)) if name.endswith(".parquet") else tables
     assert len(tables) > 2
     assert np.concatenate([t.numbers["x"].values for t in tables]).tolist() == FRAME.x.tolist()
     assert pd.concat(t.frame for t in tables).note.tolist() == FRAME.note.tolist()
