@@ -19,7 +19,7 @@ from ltmr_core.present.comparison import COMPARED, NAIVE, ON_DATA, TOLD_K, Trial
 from ltmr_core.present.plots.point_map import thumbnail
 from ltmr_core.present.plots.style import ZERO, match_slots, slot_rgb, to_rgb
 from ltmr_core.rivals.on_data import NOISE, hdbscan_work
-from ltmr_core.settings import Settings
+from ltmr_core.settings import SIMILARITIES, Settings
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, score_text, share_text
 from pages.components import state
@@ -54,8 +54,7 @@ def show_comparison() -> None:
         _show_agreement(dataset, trials)
     st.caption(
         "Methods agree when they find as many clusters, and every two have an ARI of at least "
-        f"{comparison.ALIKE_ARI}. The spectral ones share one graph"
-        f"{'' if study.is_similarity_named else ', but the published one uses its own'}. "
+        f"{comparison.ALIKE_ARI}. {_graphs_in_use(study)} "
         + "k-means and HDBSCAN on the data need columns, and this is a graph."
         * dataset.is_graph
     )
@@ -66,6 +65,20 @@ def show_comparison() -> None:
     _show_table(dataset, trials)
     _show_noise_sweep(study, k, [trial.method for trial in trials])
     finish_map(projection)
+
+
+def _graphs_in_use(study: Study) -> str:
+    def name(method: str) -> str:
+        analysis = study.analysis.using(_settings_for(method, study, 0))
+        count = analysis.graph.n_neighbors
+        return SIMILARITIES[analysis.settings.similarity].title + f", {count} neighbours" * bool(
+            count
+        )
+
+    if study.is_similarity_named or study.dataset.is_graph:
+        return "The spectral ones share one graph."
+    shared, own = name("refined"), name("paper")
+    return f"The spectral ones share a graph ({shared}), but the published one has its own ({own})."
 
 
 def _choose_told_k(study: Study) -> int:

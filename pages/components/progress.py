@@ -40,7 +40,7 @@ def showing_progress() -> Iterator[None]:
     def listen(stage: str) -> None:
         nonlocal shown
         # Streamlit stops a stale run when it touches the session's state.
-        st.session_state.get("settings")
+        st.session_state.get("run")
         share = share_done()
         line = f"{stage}: {int(share * 20) * 5}%" if share else f"{stage}…"
         if line != shown and time.monotonic() >= _quiet_until.get():

@@ -152,7 +152,9 @@ def _show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...])
             st.button("Reset", on_click=state.reset, icon=":material/restart_alt:", width="stretch")
     if "metric" in used:
         with of_graph:  # last, since it waits for the graph
-            _choose_similarity(settings)
+            _choose_similarity(
+                settings, is_one_graph="method" in used or state.current_study().is_similarity_named
+            )
 
 
 def setting(name: str, settings: object) -> dict[str, Any]:
@@ -172,12 +174,12 @@ def choose_eigenvectors(count: int, most: int = _SLIDER_EIGENVECTORS) -> None:
     live_slider("Eigenvectors K", *limits, count, 1, key="eigenvectors", help=help, on_change=store)
 
 
-def _choose_similarity(settings: Settings) -> None:
-    """What is automatic is shown with the number that the graph has."""
+def _choose_similarity(settings: Settings, *, is_one_graph: bool) -> None:
+    """What is automatic is shown as it is in the graph, unless each method has its own."""
     study = state.current_study()
     row = st.container(horizontal=True, wrap=False, gap="xsmall", key="similarity")
     shown = settings.similarity if study.is_similarity_named else "auto"
-    usual = SIMILARITIES[usual_similarity(settings.method)].title
+    usual = SIMILARITIES[usual_similarity(settings.method)].title if is_one_graph else "by method"
     with row:
         titles, help = {"auto": f"Automatic: {usual}"} | _SIMILARITIES, explain("similarity")
         choose_one("Similarity", titles, shown, _setter("similarity"), "set-similarity", help=help)
@@ -200,7 +202,7 @@ def _choose_similarity(settings: Settings) -> None:
         count,
         1,
         key="neighbours",
-        text=f"automatic ({count})" * is_automatic,
+        text=("automatic" + f" ({count})" * is_one_graph) * is_automatic,
         on_change=_setter("n_neighbors"),
         on_automatic=None if is_automatic else lambda: state.change_settings(n_neighbors=None),
     )

@@ -33,7 +33,9 @@ def glossary_help(*keys: str) -> str:
 def show_headline(answer: str, detail: str) -> Any:
     """What this returns takes buttons, which stand beside it."""
     bar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="answer")
-    bar.html(f'<h1 aria-live="polite">{escape(answer)}</h1><p>{escape(detail)}</p>')
+    # app.css keeps it on one line, so that the page does not jump when it grows by a few words.
+    heading = f'<h1 aria-live="polite" style="--letters: {len(answer)}">{escape(answer)}</h1>'
+    bar.html(f"{heading}<p>{escape(detail)}</p>")
     return bar
 
 

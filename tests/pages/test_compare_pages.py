@@ -59,6 +59,7 @@ def test_refined_on_a_given_graph_has_nothing_to_sweep_and_offers_a_method_that_
 def test_compare_gives_the_papers_method_its_own_graph():
     app = open_page("compare", DATASETS["no labels"])
     assert "methods that find k agree on 6 clusters" in page_html(app)
+    assert "its own (Plain k-NN, 10 neighbours)" in app.main.caption[0].value
     settings = app.button("open-paper").click().run().session_state["workspace"].study.settings
     assert (settings.method, settings.similarity) == ("paper", "knn")
 

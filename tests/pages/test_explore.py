@@ -254,7 +254,9 @@ def test_one_click_takes_the_other_reading_and_one_undo_leaves_it(view):
     rows = (shapes * np.geomspace(1, 100, 40)[:, None]).round(3)
     app = start(as_csv([[f"t{i}" for i in range(12)], *rows]))
     app.session_state["view"] = view
-    app = run(run(app).button(key=f"reading-{view}-0").click())
+    offers = [text(each) for each in run(app).markdown if "alt_route" in each.value]
+    assert offers and "--" not in offers[0]
+    app = run(app.button(key=f"reading-{view}-0").click())
     assert (study(app).settings.metric, study(app).options.scale) == ("correlation", "none")
     assert not [button for button in app.button if "reading-" in (button.key or "")]
     before = app.session_state["workspace"].undo().study

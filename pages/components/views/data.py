@@ -14,7 +14,6 @@ from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.limits import MAX_PASTE_BYTES
 from ltmr_core.present.maps import principal_components
 from ltmr_core.present.plots.point_map import png_address, thumbnail
-from ltmr_core.present.plots.points import cluster_figure
 from ltmr_core.present.plots.style import colour_of, slot_rgb
 from ltmr_core.study.project_file import SUFFIX
 from ltmr_core.study.sources import Pasted, dataset_of
@@ -23,7 +22,7 @@ from pages.components import files, state
 from pages.components.text import literal, show_remarks, tell
 from pages.components.views import reading
 from pages.components.views.columns import show_columns
-from pages.components.views.scene import Scene, show_map
+from pages.components.views.scene import Scene, show_clusters
 from pages.components.web import mount
 from pages.components.widgets import Tile, choose_button, show_gallery, side_by_side
 
@@ -191,8 +190,7 @@ def _show_result(scene: Scene, source: str) -> None:
 
     dataset = scene.dataset
     note = SAMPLES[dataset.sample.key].description if dataset.sample else "As it is clustered now."
-    figure = cluster_figure(scene.map, scene.labels, slots=scene.slots, names=scene.legend)
-    show_map(scene, figure, dataset.name, note, height=280 if scene.study.is_preparable else 360)
+    show_clusters(scene, note, height=280 if scene.study.is_preparable else 360)
     if source == "samples" and dataset.sample and dataset.n_points <= _MAX_AS_TABLE:
         st.button("Choose its columns and scaling", on_click=open_as_table)
 

@@ -1,5 +1,6 @@
 """What the reader understood about a table, and a control to override each guess."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -40,6 +41,7 @@ _MENUS: dict[str, tuple[str, Mapping[Any, str]]] = {
     "scale": ("Scaling", SCALES),
     "missing": ("Missing values", _MISSING),
 }
+_HOW_BY_COMMAND = re.compile(r"(?<=\.) (?:(?!\. ).)*: --.*")  # a last sentence, with flags
 _NEVER_GUESSED = ("transpose", "directed", "scale", "missing")
 
 
@@ -60,7 +62,8 @@ def offer_other_readings(understood: "Prepared | Notes", place: str) -> None:
     """Each remark that names another fair reading, beside a button that chooses it."""
     for number, other in enumerate(understood.alternatives):
         key, changes = f"reading-{place}-{number}", state.current_study().options.changes_for(other)
-        box = notice(key, f":material/alt_route: {literal(other.remark)}", wrap=place == "data")
+        remark = _HOW_BY_COMMAND.sub("", other.remark)
+        box = notice(key, f":material/alt_route: {literal(remark)}", wrap=place == "data")
         box.button(literal(other.label), on_click=change_reading, kwargs=changes, key=key)
 
 
