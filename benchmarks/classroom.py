@@ -48,7 +48,7 @@ class Student:
 
     def note_screen(self) -> None:
         delta = float(self.page.get_by_role("slider", name="Threshold δ").input_value())
-        self.seen.append((delta, on_board(self.page, "model.search.bics")))
+        self.seen.append((delta, on_board(self.page, "model.answer.curves[0].values")))
 
     def count_faults(self) -> int:
         faults = self.n_errors

@@ -14,10 +14,12 @@ from starlette.responses import Response
 
 from ltmr_core import InputError
 from ltmr_core.arrays import Ints
+from ltmr_core.progress import report
 from ltmr_core.study.project_file import SUFFIX, project_bytes
 from ltmr_core.study.study import Study
 from ltmr_core.wording import file_stem
 from pages.components import state
+from pages.components.progress import expect_long_work
 from pages.components.server import DOWNLOADS, uninterrupted
 from pages.components.text import tell_error
 
@@ -30,6 +32,8 @@ def offer_download(label: str, name: str, make: Callable[[], str | bytes], **loo
     look.setdefault("icon", ":material/download:")
     st.button(label, on_click=wanted.add, args=(wish,), **look)
     if wish in wanted:
+        expect_long_work()
+        report("Making the file")
         try:
             content = make()
         except InputError as error:

@@ -151,10 +151,9 @@ def _show_settings(dataset: Prepared, settings: Settings, hide: tuple[str, ...])
             _choose_rare_settings(dataset, settings, used)
             st.button("Reset", on_click=state.reset, icon=":material/restart_alt:", width="stretch")
     if "metric" in used:
+        is_one_graph = "method" in used or state.current_study().is_similarity_named
         with of_graph:  # last, since it waits for the graph
-            _choose_similarity(
-                settings, is_one_graph="method" in used or state.current_study().is_similarity_named
-            )
+            _choose_similarity(settings, is_one_graph=is_one_graph)
 
 
 def setting(name: str, settings: object) -> dict[str, Any]:
@@ -194,7 +193,8 @@ def _choose_similarity(settings: Settings, *, is_one_graph: bool) -> None:
         look["help"] = f"Left empty, it is automatic: now {hint}."
         row.number_input(_REACHES[name], value=None, **look)
         return
-    count, is_automatic = settings.n_neighbors or in_use or 1, settings.n_neighbors is None
+    is_automatic = settings.n_neighbors is None
+    count = settings.n_neighbors or in_use or 1  # 1 if there is no graph to tell
     live_slider(
         "Neighbours",
         1,

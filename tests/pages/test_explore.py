@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from ltmr_core import InputError
 from ltmr_core.readers.options import File
 from ltmr_core.settings import METHODS
 from pages.components.keeping import Arrival
@@ -342,3 +343,36 @@ def test_the_eigenvectors_open_on_the_second():
     assert charts(start(sample="moons", view="eigenvectors"))["eigenvector"]["title"].endswith(
         " e2"
     )
+
+
+def saved(app, label):
+    """What the browser would fetch after a click on this button."""
+    *_, (_, response) = run(button(app, label).click()).session_state["sent_files"].values()
+    return response.body
+
+
+def test_the_report_holds_a_column_only_once_it_is_added_beside_the_button():
+    rows = [(f"p{number}@example.invalid", *row[:2]) for number, row in enumerate(_RANDOM)]
+    app = start(as_csv([("email", "x", "y"), *rows]))
+    app.session_state["view"] = "export"
+    assert b"p7@example" not in saved(run(app), "Report")
+    assert b"p7@example" in saved(app, "CSV")
+    menu(app.multiselect, "Columns to add").select("email")
+    assert b"p7@example" in saved(app, "Report")
+
+
+def test_a_file_that_cannot_be_made_says_why_once(monkeypatch):
+    def refuse(project):
+        raise InputError("It is too large.")
+
+    monkeypatch.setattr("pages.components.downloads.project_bytes", refuse)
+    app = run(button(start(**SMALL), "Save project").click())
+    assert text(app.toast[0]) == "It is too large." and "sent_files" not in app.session_state
+    assert not run(app).toast
+
+
+def test_a_damaged_project_leaves_the_open_work_alone(monkeypatch, tmp_path):
+    (path := tmp_path / "work.ltmr").write_bytes(b"x,y\n1,2")
+    monkeypatch.setenv("LTMR_PROJECT", str(path))
+    app = start()
+    assert "project" in text(app.toast[0]) and study(app).dataset.sample

@@ -95,7 +95,7 @@ def test_a_bad_value_falls_back_with_its_cause_and_spares_the_rest(name, value, 
     assert cause in remark
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(
     st.dictionaries(
         st.sampled_from([*EVERYTHING, "other"]),

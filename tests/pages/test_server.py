@@ -14,7 +14,8 @@ from unittest.mock import Mock
 
 import pytest
 import streamlit as st
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Router
 from streamlit import net_util
 from websockets.sync.client import connect
 
@@ -69,6 +70,20 @@ def test_every_private_name_in_the_source_is_checked():
     source = Path(server.__file__).read_text()
     used = set(re.findall(r"(?:\.(?=_[a-z])|_this_run\(\)\.)(\w+)", source))
     assert {"session_id", "_yield_callback"} <= used <= set().union(*server.PRIVATE_PARTS.values())
+
+
+@pytest.mark.parametrize("base", ["/", "/course/app/"])
+def test_a_file_is_handed_over_once_and_only_for_its_secret(run_async, base):
+    server.DOWNLOADS["secret"] = held = Response(b"rows")
+    bodies = []
+
+    async def send(message):
+        bodies.append(message.get("body"))
+
+    for secret in ("other", "secret", "secret"):
+        request = {"type": "http", "method": "GET", "path": f"{base}download/{secret}"}
+        run_async(Router(server.ROUTES)(request, None, send))
+    assert [body == held.body for body in bodies if body] == [False, True, False]
 
 
 def test_a_browser_opens_unless_headless(run_async, monkeypatch):

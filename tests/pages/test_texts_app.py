@@ -111,3 +111,11 @@ def test_a_project_shows_without_the_model_and_asks_for_it_to_search(request):
     app = start(project)
     assert len(search(app, "bone")) == 3 and not len(search(app, "a loan for my home"))
     assert len(press(app, "Search by meaning").dataframe[0].value) and fetched == [ENGLISH.name]
+
+
+def test_stop_words_are_typed_in_and_describe_nothing():
+    app = start(File("tickets.csv", table(TEXTS)))
+    assert "dog" in " ".join(app.session_state["workspace"].study.result.names)
+    assert not app.text_input("stop-words").input("dog, bank").run().exception
+    study = app.session_state["workspace"].study
+    assert study.options.stop_words == ("dog", "bank") and "dog" not in " ".join(study.result.names)

@@ -1,7 +1,6 @@
-// The control for fewer or more clusters. The mark follows the hand at once; the server is sent one
-// value at a time, as by the sliders.
+// The control for fewer or more clusters. The mark follows the hand at once.
 
-const PATIENCE_MS = 1200;
+import { Sender } from "./sending.js";
 
 function mark(control) {
   const { root, data, value } = control;
@@ -15,25 +14,10 @@ function mark(control) {
   for (const offer of control.offers.children) offer.ariaPressed = offer.count === value;
 }
 
-function send(control) {
-  if (control.waiting || control.value === control.sent) return;
-  control.sent = control.value;
-  control.at = Date.now();
-  control.waiting = setTimeout(() => stopWaiting(control), PATIENCE_MS);
-  control.root.ariaBusy = true;
-  control.report("moved", { value: control.value, at: control.at });
-}
-
-function stopWaiting(control) {
-  control.waiting = clearTimeout(control.waiting);
-  control.root.ariaBusy = false;
-  send(control);
-}
-
 function choose(control, value) {
   control.value = Math.max(1, Math.min(value, control.data.most));
   mark(control);
-  send(control);
+  control.sender.sendInTurn();
 }
 
 function build(parent) {
@@ -69,8 +53,7 @@ function build(parent) {
     event.preventDefault();
     choose(control, control.value + step);
   };
-  control.finished = ({ detail: at }) => control.waiting && at === control.at && stopWaiting(control);
-  window.addEventListener("ltmr-finished", control.finished);
+  control.sender = new Sender(root, () => control.value);
   return control;
 }
 
@@ -85,17 +68,16 @@ export default function ({ parentElement, data: { json }, setStateValue }) {
   const data = JSON.parse(json);
   const control = (parentElement.control ??= build(parentElement));
   const earlier = control.data;
-  Object.assign(control, { data, report: setStateValue });
+  control.data = data;
+  control.sender.report = setStateValue;
   if (data.svg !== earlier?.svg) control.track.firstChild.innerHTML = data.svg;
   if (JSON.stringify(data.offers) !== JSON.stringify(earlier?.offers)) {
     control.offers.replaceChildren(...data.offers.map((each) => offer(control, each)));
   }
-  if (!control.waiting) control.value = control.sent = data.value;
+  if (!control.sender.isWaiting) control.value = control.sender.sent = data.value;
   mark(control);
   return () => {
-    window.removeEventListener("ltmr-finished", control.finished);
-    clearTimeout(control.waiting);
-    control.root.remove();
+    control.sender.remove();
     delete parentElement.control;
   };
 }

@@ -1,30 +1,13 @@
-// A range input that reports during the drag. A new value aborts the run in progress, so values are
-// sent one run at a time: otherwise a steady drag would never let a picture finish.
+// A range input that reports during the drag.
 
-const PATIENCE_MS = 1200;
-
-function send(slider) {
-  if (Number(slider.input.value) === slider.sent) return;
-  slider.sent = Number(slider.input.value);
-  clearTimeout(slider.waiting);
-  slider.waiting = setTimeout(() => stopWaiting(slider), PATIENCE_MS);
-  slider.at = Date.now();
-  slider.root.ariaBusy = true;
-  slider.report("moved", { value: slider.sent, at: slider.at });
-}
-
-function stopWaiting(slider) {
-  slider.waiting = clearTimeout(slider.waiting);
-  slider.root.ariaBusy = false;
-  send(slider);
-}
+import { Sender } from "./sending.js";
 
 // The server's value wins, unless it may be the echo of a place that the hand has since left.
 function followServer(slider) {
-  const { input, data } = slider;
-  if (slider.held || slider.waiting) return;
+  const { input, data, sender } = slider;
+  if (slider.held || sender.isWaiting) return;
   input.value = data.value;
-  slider.sent = Number(input.value);
+  sender.sent = Number(input.value);
   showValue(slider, data.text);
 }
 
@@ -39,21 +22,16 @@ function build(parent) {
   root.className = "ltmr-slider";
   root.innerHTML = "<div><span></span><b></b></div><input type='range'><small></small>";
   const input = root.querySelector("input");
-  const slider = { root, input, data: undefined };
+  const follow = () => setTimeout(() => followServer(slider), 200);
+  const sender = new Sender(root, () => Number(input.value), follow);
+  const slider = { root, input, sender, data: undefined };
   input.oninput = () => {
     showValue(slider, Number(input.value).toFixed(slider.data.decimals));
-    if (!slider.waiting) send(slider);
+    sender.sendInTurn();
   };
-  input.onchange = () => send(slider);
+  input.onchange = () => sender.send();
   input.onpointerdown = () => (slider.held = true);
   input.onpointerup = input.onpointercancel = input.onblur = () => (slider.held = false);
-
-  slider.finished = ({ detail: at }) => {
-    if (!slider.waiting || at !== slider.at) return;
-    stopWaiting(slider);
-    setTimeout(() => followServer(slider), 200);
-  };
-  window.addEventListener("ltmr-finished", slider.finished);
   return slider;
 }
 
@@ -61,16 +39,15 @@ export default function ({ parentElement, data, setStateValue }) {
   const slider = (parentElement.slider ??= build(parentElement));
   const { root, input } = slider;
   const isNews = data.text !== slider.data?.text || data.readings !== slider.data.readings;
-  Object.assign(slider, { data, report: setStateValue });
+  slider.data = data;
+  slider.sender.report = setStateValue;
   Object.assign(input, { min: data.min, max: data.max, step: data.step });
   input.setAttribute("aria-label", data.label);
   root.querySelector("span").textContent = data.label;
   root.querySelector("small").textContent = data.help;
   if (isNews) followServer(slider);
   return () => {
-    window.removeEventListener("ltmr-finished", slider.finished);
-    clearTimeout(slider.waiting);
-    root.remove();
+    slider.sender.remove();
     delete parentElement.slider;
   };
 }
