@@ -66,6 +66,11 @@ class PointGround:
         metric = [f"{settings.metric} distance"] * (settings.metric != "euclidean")
         return [self.similarities[self.similarity], size, *metric]
 
+    @cached_property
+    def cuts(self) -> list[tuple[Floats, Ints]]:
+        """The refined method's rounds: each point's Fiedler value, and its piece after the cut."""
+        return [(one.fiedler, one.pieces) for one in self.analysis.hierarchy.halvings]
+
     def places(self, points: Ints) -> Ints:
         """x and y from 0 to FULL_SIDE, with y downwards."""
         drawn = self.view.coordinates[self.rows, :2]
@@ -142,6 +147,16 @@ class PictureGround:
             return "The drawing's own patches."
         return "You chose their number." if self.level else ""
 
+    @cached_property
+    def cuts(self) -> list[tuple[Floats, Ints]]:
+        """Only a field's clumps are cut so. Other pictures go by the whole graph's eigenvectors."""
+        from ltmr_core.images.things.necks import clump_fiedler_vectors
+
+        if self._found.task != "count":
+            return []
+        pieces = self.analysis.hierarchy.leaf_of_point
+        return [(clump_fiedler_vectors(self.analysis.graph.matrix), pieces)]
+
     def places(self, points: Ints) -> Ints:
         superpixels = self._found.scene.superpixels
         return _whole(((superpixels.centres[points] + 0.5) / superpixels.index.shape)[:, ::-1])
@@ -164,9 +179,11 @@ class PictureGround:
         return Part(version_of(self.subject, self.places(self.rows)), fields)
 
     def colours(self, slots: Ints) -> list[str]:
+        """A field's ground has none."""
         from ltmr_core.images.painting import tints
 
-        return [f"#{tint.tobytes().hex()}" for tint in tints(int(slots.max()) + 1)[slots]]
+        colours = [f"#{tint.tobytes().hex()}" for tint in tints(int(slots.max()) + 1)[slots]]
+        return ["" if n == self._found.ground else colour for n, colour in enumerate(colours)]
 
     def spread(self, labels: Ints) -> Ints:
         """From superpixels to pixels, which outlast a change of the superpixels."""

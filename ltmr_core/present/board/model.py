@@ -98,7 +98,7 @@ class Board:
         if self.analysis.held_q or (self.method in CRITERIA and "method" in acting):
             own = ["eigenvectors", "bits", "choice"]
         elif tree is not None and tree.n_leaves > 1:
-            first = ["eigenvectors"] if self.study.is_picture else ["cuts"] * bool(tree.halvings)
+            first = ["cuts"] if self.ground.cuts else ["eigenvectors"] * self.study.is_picture
             own = [*first, "dendrogram", "levels"]
         elif self.method == "refined" or "method" not in acting:
             own = ["eigenvectors"] * self.study.is_picture
@@ -232,7 +232,8 @@ class Board:
 
     def _summary(self, count: str, labels: Ints) -> str:
         cut = self.analysis.graph.normalised_cut(labels)
-        return f"{count}. Ncut {cut:.2f}." if cut >= 0.1 else f"{count}. Ncut {round(cut, 9):.2g}."
+        text = f"{cut:.2f}" if cut >= 0.1 else f"{round(cut, 9):.2g}"
+        return f"{count}. Ncut {'under 0.0001' if 1e-9 < cut < 1e-4 else text}."
 
     def _settings_words(self) -> list[str]:
         """Two answers are told apart by the words that they do not share."""

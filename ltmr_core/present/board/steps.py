@@ -117,16 +117,16 @@ def _curve(name: str, title: str, scores: dict[int, float], best: int, is_in_use
 
 
 def cuts_fields(ground: Ground) -> Fields:
-    rounds, rows = ground.analysis.hierarchy.halvings, ground.rows
-    fiedlers = np.array([one.fiedler[rows] for one in rounds])
+    rounds, rows = ground.cuts, ground.rows
+    fiedlers = np.array([fiedler[rows] for fiedler, _ in rounds])
     # Most of a Fiedler vector is far below its peak, and its sign is what should show.
     usual = np.abs(fiedlers).mean(axis=1, keepdims=True) + 1e-300
     shares = np.minimum(np.abs(fiedlers) / usual, 1)
     return {
         "peak": _FIEDLER_PEAK,
         "fiedlers": (np.sign(fiedlers) * np.ceil(_FIEDLER_PEAK * shares)).astype(np.int8),
-        "pieces": compact(np.array([one.pieces[rows] for one in rounds])),
-        "counts": [int(one.pieces.max()) + 1 for one in rounds],
+        "pieces": compact(np.array([pieces[rows] for _, pieces in rounds])),
+        "counts": [int(pieces.max()) + 1 for _, pieces in rounds],
     }
 
 

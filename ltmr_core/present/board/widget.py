@@ -10,7 +10,6 @@ import numpy as np
 import traitlets
 from anywidget import AnyWidget
 
-from ltmr_core.arrays import Ints
 from ltmr_core.errors import InputError
 from ltmr_core.files import write_page
 from ltmr_core.present.board.grounds import PointGround
@@ -87,8 +86,8 @@ class BoardWidget(AnyWidget):
                 "Save on the board, or use study.plot."
             )
         grid: dict[str, Any] = {"deltas": deltas, "eigenvectors": eigenvectors}
-        words: dict[str, Any] = {"title": title, "question": question, "names": names}
-        write_page(Path(path), web_page(self._board, **words, **grid, neighbours=neighbours))
+        grid["neighbours"] = neighbours
+        write_page(path, web_page(self._board, title=title, question=question, names=names, **grid))
 
     def _grant_wishes(self, _: object) -> None:
         for wish in self._wishes:
@@ -122,13 +121,9 @@ class BoardWidget(AnyWidget):
             for name, packed in changed.items():
                 setattr(self, f"_{name}", packed)
         self.set_trait("study", board.study)
-        self.set_trait("selected", _rows_selected(board))
+        points = [] if board.selection is None else board.selection
+        rows = board.study.dataset.row_numbers[points] - 1 if len(points) else np.empty(0, np.intp)
+        self.set_trait("selected", rows)
 
     def __repr__(self) -> str:
         return f"<The board of {self.study.name!r}>"
-
-
-def _rows_selected(board: Board) -> Ints:
-    if board.selection is None:
-        return np.array([], np.intp)
-    return board.study.dataset.row_numbers[board.selection] - 1

@@ -57,7 +57,7 @@ function addCurves(board, parent, isOfLevels) {
       ticks: roundTicks(curve.range[0], curve.range[1], clamp(Math.floor(laneHeight / (2.2 * small)), 3, 4)),
     }));
     const longest = Math.max(
-      isOfLevels && model.tree.hasChance ? 5 : 3,
+      isOfLevels && model.tree.hasChance ? 6 : 3,
       ...lanes.flatMap(({ ticks }) => ticks.map((tick) => tickText(tick).length)),
     );
     const [left, right] = [(0.6 + 0.6 * longest) * small, width - 2];

@@ -4,7 +4,7 @@ import { levelTicks, linkChoices } from "./curves.js";
 import { addStrip, PointMap, signedLooks } from "./maps.js";
 import { clustersOfGroups } from "./model.js";
 import { boxPath, discPath, linePath, Plate } from "./plates.js";
-import { add, countOf, GREY, memo, rgb, SIGNS, write } from "./tools.js";
+import { add, countOf, FAINT, GREY, memo, rgb, SIGNS, write } from "./tools.js";
 
 const FOOT = 7; // pixels under the dendrogram, for the colour of each leaf
 
@@ -27,18 +27,28 @@ export function cutsPanel(board, panel) {
   function piecesAfter(round) {
     const [{ palette }, { cuts }] = [model.page, model];
     const colours = Array.from({ length: cuts.counts[round] }, (_, piece) => rgb(palette[piece % palette.length]));
-    return { codes: model.row(cuts.pieces, round), colours };
+    if (model.ground.owners) colours[cuts.pieces[0]] = FAINT; // the first superpixel is the ground
+    return { codes: model.row(cuts.pieces, round), colours, hasBorders: true };
   }
 
   return () => {
     const { cuts } = model;
     const round = Math.min(opened, cuts.counts.length - 1);
-    panel.say(
-      "A piece's second eigenvector, its Fiedler vector, cuts it in two.",
-      `After ${countOf(cuts.counts.length, "round")}: ${countOf(cuts.counts.at(-1), "small piece")}.`,
-    );
-    write(vector.caption, `Round ${round + 1}: red parts from blue`);
-    write(pieces.caption, `Tidied up: ${countOf(cuts.counts[round], "piece")}`);
+    if (model.ground.owners) {
+      panel.say(
+        "A clump's second eigenvector, its Fiedler vector, finds its neck.",
+        "It is cut there, if that is narrow.",
+      );
+      write(vector.caption, "Red parts from blue");
+      write(pieces.caption, "The pieces");
+    } else {
+      panel.say(
+        "A piece's second eigenvector, its Fiedler vector, cuts it in two.",
+        `After ${countOf(cuts.counts.length, "round")}: ${countOf(cuts.counts.at(-1), "small piece")}.`,
+      );
+      write(vector.caption, `Round ${round + 1}: red parts from blue`);
+      write(pieces.caption, `Tidied up: ${countOf(cuts.counts[round], "piece")}`);
+    }
     vector.map.paint([cuts, round], () => signedLooks(model.row(cuts.fiedlers, round), 0, cuts.peak));
     pieces.map.paint([cuts, round], () => piecesAfter(round));
     for (const { map } of [vector, pieces]) map.ringPoint();

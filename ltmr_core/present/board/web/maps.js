@@ -92,7 +92,7 @@ class Dots extends Painter {
     );
     pen.text(roughly(low), left, y + 0.8 * small, GREY);
     pen.text(roughly(high), right, y + 0.8 * small, GREY, { anchor: "end" });
-    pen.text(name, (left + right) / 2, y + 1.9 * small, GREY, { anchor: "middle" });
+    pen.text(name, (left + right) / 2, y + 1.9 * small, GREY, { anchor: "middle", room: left + right });
   }
 
   pointAt(x, y) {

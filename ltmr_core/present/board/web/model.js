@@ -1,7 +1,7 @@
 // What the panels show, worked out from Python's parts, the values asked for since, and whatever is pointed at.
 // ../model.py makes the parts, and says what each field is.
 
-import { clamp, countOf, memo, rgb, total } from "./tools.js";
+import { clamp, countOf, FAINT, memo, rgb, total } from "./tools.js";
 
 /**
  * How two labellings overlap. `flows` lists each pair of clusters that share points, the largest first. Going
@@ -229,7 +229,11 @@ export class Model {
     return this.page.palette.map((hex) => rgb(hex));
   }
 
-  #answer = memo(({ labels, colours }) => ({ labels, count: colours.length, colours: colours.map((hex) => rgb(hex)) }));
+  #answer = memo(({ labels, colours }) => ({
+    labels,
+    count: colours.length,
+    colours: colours.map((hex) => (hex ? rgb(hex) : FAINT)),
+  }));
   #besideShown = memo((beside, answer) => colouredLike(beside.labels, beside.nLabels, answer, this.#palette()));
   #comparison = memo((shown, beside) => compare(shown.labels, shown.count, beside.labels));
   #changes = memo((shown, earlier) => compare(shown.labels, shown.count, earlier.labels));

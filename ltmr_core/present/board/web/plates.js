@@ -58,8 +58,8 @@ class CanvasPen {
     this.context.stroke(new Path2D(path));
   }
 
-  /** `anchor` is "start", "middle" or "end". A halo in the page's colour keeps it clear of lines. */
-  text(text, x, y, colour, { anchor = "start", isBold = false, isTurned = false } = {}) {
+  /** `anchor` is "start", "middle" or "end". A halo in the page's colour keeps it clear of lines. It is squeezed into `room`. */
+  text(text, x, y, colour, { anchor = "start", isBold = false, isTurned = false, room = 1e4 } = {}) {
     const { context, theme } = this;
     context.save();
     context.translate(x, y);
@@ -74,8 +74,8 @@ class CanvasPen {
       lineJoin: "round",
       fillStyle: css(colour),
     });
-    if (isBold) context.strokeText(text, 0, 0);
-    context.fillText(text, 0, 0);
+    if (isBold) context.strokeText(text, 0, 0, room);
+    context.fillText(text, 0, 0, room);
     context.restore();
   }
 

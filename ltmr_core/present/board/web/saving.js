@@ -46,10 +46,13 @@ class SvgPen {
     addShape(this.group, "path", { d, fill: "none", ...paintOf("stroke", colour), ...line });
   }
 
-  text(text, x, y, colour, { anchor = "start", isBold = false, isTurned = false } = {}) {
+  text(text, x, y, colour, { anchor = "start", isBold = false, isTurned = false, room = 1e4 } = {}) {
     const { small, family } = this.theme;
     const weight = isBold ? 600 : 400;
-    const { width } = Object.assign(probe(), { font: `${weight} ${small}px ${family}` }).measureText(text);
+    const width = Math.min(
+      room,
+      Object.assign(probe(), { font: `${weight} ${small}px ${family}` }).measureText(text).width,
+    );
     const left = x - width * { start: 0, middle: 0.5, end: 1 }[anchor];
     const element = this.words(text, { left, middle: y, width, size: small, weight, colour });
     if (isTurned) element.setAttribute("transform", `rotate(90 ${x} ${y})`);
