@@ -71,12 +71,9 @@ class Study(plain.Study):
         return figure_of(self, what, vectors=vectors, q=q, color=color)
 
     def compare(self, other: plain.Study) -> "Comparison":
-        """How the clusters changed: `.ari`, the mask `.moved`, and a flow chart from `.plot()`.
+        """How the clusters of `other`, a study of the same rows or picture, differ from these.
 
-        Parameters
-        ----------
-        other
-            A study of the same rows, or of the same picture.
+        It has `.ari`, the mask `.moved`, and a flow chart from `.plot()`.
         """
         from ltmr_core.present.changes import compare
 
@@ -85,10 +82,7 @@ class Study(plain.Study):
     def board(self, pinned: "Study | None" = None) -> "BoardWidget":
         """The steps of the method on one screen, live in a notebook. Its `save` writes a web page.
 
-        Parameters
-        ----------
-        pinned
-            Another study of the same data, to hold in the last panel.
+        Its last panel holds `pinned`, another study of the same data, if that is given.
         """
         from ltmr_core.present.board.widget import BoardWidget
 
@@ -153,9 +147,10 @@ def cluster(data: Any, **settings: Any) -> Study:
         A DataFrame, which may have categories and gaps; an array; a sparse matrix; a NetworkX
         graph; a list of texts; a Pillow image; or the path, or the bytes, of any file that the app
         reads. A folder of photographs gives a row for each, and a picture a label for each pixel.
-    method, similarity, n_neighbors, sigma, metric, n_eigenvectors, delta, n_clusters, solver, \\
-random_state
-        How to cluster, as for `LTMRounding`.
+    similarity, n_neighbors, sigma, epsilon, metric
+        How points are linked, as for `LTMRounding`. These and the rest are the `settings`.
+    method, laplacian, n_eigenvectors, delta, n_clusters, solver, random_state
+        How the graph is clustered, likewise.
     min_cluster_size
         A cluster with fewer rows joins the one that it has most links to.
     outcome
@@ -165,6 +160,8 @@ random_state
     scale, treat, missing
         How all the columns are scaled ("auto", "none", "standard", "range", "robust" or "counts"),
         how single ones are (`{column: how}`), and whether gaps are filled or their rows skipped.
+    weights
+        How much single columns count, as `{column: weight}`, in place of what the data suggests.
     name_column, label_column
         The column that names the rows, and one of known classes. "" says that there is none.
     kind, directed, bipartite, distances
@@ -176,7 +173,7 @@ random_state
         Words or phrases that are taken out of texts.
     encoding, separator, decimal, header, skip_rows, sheet, transpose
         How a file is written, in place of the reader's guesses.
-    page, stretch, spread, n_segments, thing_size
+    task, page, stretch, spread, n_segments, thing_size, region, clicks, threshold
         For a picture, as for `segment_image`, which also lists its similarities.
 
     Examples
@@ -192,13 +189,7 @@ random_state
 
 
 def open_study(path: bytes | str | PathLike[str]) -> Study:
-    """The study in a project file, with the labels that were saved.
-
-    Parameters
-    ----------
-    path
-        The file's path, or its bytes.
-    """
+    """The study in a project file, with its saved labels. `path` may also be its bytes."""
     return _public(study_of(read_project(path), Cache()))
 
 

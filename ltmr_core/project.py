@@ -24,13 +24,7 @@ class _OfStoredData(bytes):
 
 
 def read_project(source: bytes | str | PathLike[str]) -> Project:
-    """The project in a file. Raises `InputError` for an unusable one.
-
-    Parameters
-    ----------
-    source
-        The file's path, or its bytes.
-    """
+    """The project in `source`, a path or bytes. Raises `InputError` for an unusable one."""
     project = project_file.read_project(source)
     if project.data is None:
         return project

@@ -1,10 +1,15 @@
+import inspect
 import re
 import shutil
 from pathlib import Path
 
 import pytest
 
+import ltmr_core
 from ltmr_core import LTMRounding, Study
+from ltmr_core.present.board.widget import BoardWidget
+from ltmr_core.study.pictures import PICTURE_SETTING_NAMES
+from ltmr_core.study.study import ALL_NAMES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,3 +57,27 @@ def test_the_reference_names_nothing_that_a_study_lacks():
     names = {name for cell in cells for name in re.findall(r"`(\w+)[`(]", cell)}
     assert len(names) > 20
     assert [name for name in names if not hasattr(Study, name)] == []
+
+
+def public_callables():
+    """Those that the reference shows, by their names there."""
+    shown = set(re.findall(r"(\w+)\(", TEXTS["python.md"] + TEXTS["board.md"]))
+    homes = ltmr_core, ltmr_core.io, ltmr_core.project, ltmr_core.metrics, ltmr_core.datasets
+    found = {getattr(home, name, None) for home in (*homes, Study, BoardWidget) for name in shown}
+    return [one for one in found if inspect.isfunction(one) and "ltmr_core" in one.__module__]
+
+
+def test_public_functions_name_their_parameters():
+    lacking = [
+        (function.__qualname__, name)
+        for function in public_callables()
+        for name in inspect.signature(function).parameters
+        if name != "self" and not re.search(rf"\b{name}\b", function.__doc__ or "")
+    ]
+    assert len(public_callables()) > 25
+    assert lacking == []
+
+
+def test_cluster_lists_every_setting():
+    listed = set(re.findall(r"\w+", ltmr_core.cluster.__doc__))
+    assert (ALL_NAMES | PICTURE_SETTING_NAMES) - listed == set()

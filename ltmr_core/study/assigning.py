@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -65,10 +65,8 @@ class Screening:
         return Assignment(table, new.frame, labels, remarks, {SCORE_COLUMN: scores}, tuple(flagged))
 
 
-class Labeller(Protocol):
-    """All that assigning needs of a study. It pickles, so that workers can be handed it."""
-
-    def assign(self, source: File | Data) -> Assignment: ...
+# All that assigning needs of a study. It pickles, so that workers can be handed it.
+Labeller: TypeAlias = "RowLabeller | NodeLabeller | MatrixLabeller"
 
 
 def labeller_of(study: Study) -> Labeller:

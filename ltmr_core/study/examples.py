@@ -38,10 +38,12 @@ def known_examples(result: Result, given: Mapping[str, Ints]) -> dict[str, Ints]
 
 
 def with_followers(edit: Edit, result: Result, choices: Hashable) -> Edit:
-    """An edit of examples, in which the other rows follow as they do in this result's graph.
+    """If the edit is of examples, the other rows follow them as they do under these choices.
 
     Among several groups every row follows one. A single group takes only the rows around it.
     """
+    if not edit.names or edit.under == choices:
+        return edit
     examples = [_points(result, rows) for rows in edit.chosen]
     if not all(map(len, examples)):  # a group is wholly set aside, so it has nothing to teach
         return replace(edit, under=choices)

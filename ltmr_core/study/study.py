@@ -18,28 +18,14 @@ from ltmr_core.features.prepared import Prepared, SampleChoice
 from ltmr_core.pipeline import Analysis
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.settings import Settings
+from ltmr_core.study import examples as teaching
+from ltmr_core.study import sources
 from ltmr_core.study.edits import NO_CORRECTIONS, Corrections, Edit, tidy_name
-from ltmr_core.study.examples import (
-    following_last_move,
-    known_examples,
-    rows_to_ask,
-    with_followers,
-)
 from ltmr_core.study.kept import Kept, carried_to
 from ltmr_core.study.outliers import Outliers, find_outliers
 from ltmr_core.study.project_file import Project, write_project
 from ltmr_core.study.result import Result, Split, find_split
-from ltmr_core.study.sources import (
-    Origin,
-    Source,
-    Stored,
-    data_of,
-    dataset_of,
-    file_or_data,
-    is_picture_source,
-    origin_of,
-    other_options,
-)
+from ltmr_core.study.sources import Origin, Source, Stored
 from ltmr_core.study.stability import Resampling, Stability, stability_of
 
 if TYPE_CHECKING:
@@ -76,7 +62,7 @@ class Study:
     cache: Cache = field(default_factory=Cache)
 
     def __post_init__(self) -> None:
-        if self.segmenting is None and is_picture_source(self.source):
+        if self.segmenting is None and sources.is_picture_source(self.source):
             from ltmr_core.study.pictures import Segmenting
 
             object.__setattr__(self, "segmenting", Segmenting())
@@ -99,7 +85,7 @@ class Study:
 
     @property
     def origin(self) -> Origin:
-        return self.stored.origin if self.stored else origin_of(self.source)
+        return self.stored.origin if self.stored else sources.origin_of(self.source)
 
     @property
     def has_edits(self) -> bool:
@@ -112,7 +98,7 @@ class Study:
     def data(self) -> "Data":
         """What was read. It is known even if it cannot be prepared."""
         if not isinstance(self.source, SampleChoice | Prepared):
-            return data_of(self.cache, self.source, self.options)
+            return sources.data_of(self.cache, self.source, self.options)
         if self.is_picture:
             from ltmr_core.data.building import from_pictures
 
@@ -127,7 +113,7 @@ class Study:
                 "This study is of a picture, which has pixels and no rows. "
                 "Use `labels`, `clusters`, `plot` or `with_marks`."
             )
-        return dataset_of(self.cache, self.source, self.options, self.stored)
+        return sources.dataset_of(self.cache, self.source, self.options, self.stored)
 
     @cached_property
     def dataset(self) -> Prepared:
@@ -151,12 +137,11 @@ class Study:
 
     @property
     def choices(self) -> tuple[object, ...]:
-        """All that decides the clusters before the edits."""
         return self.dataset.key, *self.choices_for_any_rows
 
     @property
     def choices_for_any_rows(self) -> tuple[object, ...]:
-        """`choices`, but for the rows that are set aside."""
+        """All that decides the clusters before the edits, but for the rows that are set aside."""
         whole = self.whole_dataset
         return whole.key, whole.identity, self.settings, self.q, self.level, self.min_cluster_size
 
@@ -180,26 +165,16 @@ class Study:
 
     @cached_property
     def result(self) -> Result:
-        found, q, level = self._found()
+        found, choices = self.analysis, self.choices_for_any_rows
+        q = self.q if self.q and self.q in found.candidates else None  # if this data still has it
+        found, level = found.at_q(q), self.level
+        if found.clustering.hierarchy is None or (level or 0) > found.graph.n_nodes:
+            level = None
+        found = found.at_level(level) if level else found
         result = Result(self.dataset, found, (), q, level, None, self.cache, self.min_cluster_size)
-        result, choices = (
-            kept.standing_in(result) if (kept := self.kept) else result,
-            self.choices_for_any_rows,
-        )
-        edits = (
-            with_followers(edit, result, choices) if edit.names and edit.under != choices else edit
-            for edit in self.valid_corrections.edits
-        )
+        result = kept.standing_in(result) if (kept := self.kept) else result
+        edits = (teaching.with_followers(e, result, choices) for e in self.valid_corrections.edits)
         return replace(result, edits=tuple(edits))
-
-    def _found(self) -> tuple[Analysis, int | None, int | None]:
-        """The method's answer, and the q and the level chosen, where this data still has them."""
-        own = self.analysis
-        q = self.q if self.q is not None and self.q in own.candidates else None
-        found, level = own.at_q(q), self.level
-        if found.clustering.hierarchy is None or level is None or level > own.graph.n_nodes:
-            return found, q, None
-        return found.at_level(level), q, level
 
     @cached_property
     def segments(self) -> "Segments":
@@ -285,7 +260,7 @@ class Study:
     # Other choices
 
     def with_settings(self, **changes: Any) -> Self:
-        """With other settings, or other reading options. The edits find their clusters again."""
+        """With `changes` to any of the settings of `cluster`. Edits find their clusters again."""
         if self.is_picture:
             return self._with_picture_settings(changes)
         check_names(changes, ALL_NAMES)
@@ -326,13 +301,13 @@ class Study:
                 f"A sample is clustered as it is, so {min(changes)} does not apply. "
                 "Give its points as an array."
             )
-        old, new = self.options, other_options(self.options, self.stored, **changes)
+        old, new = self.options, sources.other_options(self.options, self.stored, **changes)
         if (new.parsing(), new.kind) == (old.parsing(), old.kind):
             return replace(self, options=new)
         return replace(self, options=new, q=None, level=None)
 
     def at_level(self, n_clusters: int | None) -> Self:
-        """With this many clusters from the same hierarchy, or with None the method's own choice."""
+        """With `n_clusters` from the same hierarchy, or with None the method's own choice."""
         if self.is_picture:
             return self.with_settings(n_segments=n_clusters)
         if n_clusters is None:
@@ -352,30 +327,31 @@ class Study:
         return study
 
     def at_q(self, q: int | None) -> Self:
-        """With the classes of q eigenvectors, or with None those that BIC chooses."""
+        """With the classes of `q` eigenvectors, or with None the method's own choice."""
         study = replace(self, q=q)
         if study.result.chosen_q != q:
             offered = study.result.analysis.candidates
             raise InputError(f"q must be from {min(offered)} to {max(offered)}, but is {q!r}.")
         return study
 
-    # Edits. A cluster is given by its number or its name, and rows by their positions or a mask.
+    # Edits
 
     def rename(self, cluster: int | str, name: str) -> Self:
-        """An empty name takes the user's own away."""
+        """Give `cluster`, a number or a name, this `name`. An empty one takes yours away."""
         number = self._number(cluster)
         if " ".join(str(name).split()) == self.result.edited.names.get(number, ""):
             return self
         return self._edited(Edit("rename", (self.result.rows_of(number),), str(name)))
 
     def merge(self, *clusters: int | str) -> Self:
+        """Make one of two or more `clusters`, each given by its number or its name."""
         numbers = dict.fromkeys(map(self._number, clusters))
         if len(numbers) < 2:
             raise InputError("Give two or more different clusters to merge, such as merge(0, 2).")
         return self._edited(Edit("merge", tuple(map(self.result.rows_of, numbers))))
 
     def split(self, cluster: int | str, *, alone: bool = False) -> Self:
-        """Along the hierarchy, or by clustering its members alone."""
+        """Divide `cluster` along the hierarchy, or with `alone` by clustering just its members."""
         parts = self.find_split(self._number(cluster), alone=alone).parts
         return self._edited(Edit("split", tuple(self.dataset.row_numbers[p] - 1 for p in parts)))
 
@@ -383,7 +359,15 @@ class Study:
         return find_split(self.cache, self.result, cluster, alone=alone)
 
     def move(self, rows: Any, to: int | str | None = None) -> Self:
-        """Put rows into a cluster, or with None into a new one."""
+        """Put rows into another cluster.
+
+        Parameters
+        ----------
+        rows
+            Their positions from 0, or a mask. A pandas mask or Index goes by the data's index.
+        to
+            The cluster's number or name, or None for a new one.
+        """
         moved = self._rows(rows)
         if not len(moved) or (self.labels[moved] < 0).any():
             raise InputError("Give one or more rows to move, and none that is set aside.")
@@ -409,10 +393,10 @@ class Study:
             raise InputError("Give each group of examples a name of its own.")
         if not all(len(rows) and not is_aside[rows].any() for rows in given.values()):
             raise InputError("Give each group one or more rows, and none that is set aside.")
-        if not (known := known_examples(self.result, given)):
+        if not (known := teaching.known_examples(self.result, given)):
             raise InputError('There are no examples yet. Give some, as in {"Regulars": [3, 17]}.')
         edit = Edit("examples", (*known.values(), *known.values()), names=tuple(known))
-        edit = with_followers(edit, self.result, self.choices_for_any_rows)
+        edit = teaching.with_followers(edit, self.result, self.choices_for_any_rows)
         return self._edited(edit) if len(known) == 1 else self._corrected(edits=(edit,))
 
     def let_others_follow(self) -> Self:
@@ -424,14 +408,14 @@ class Study:
             )
         if self.result.is_taught:
             return self.with_examples({})
-        return self._edited(following_last_move(self.result))
+        return self._edited(teaching.following_last_move(self.result))
 
     def rows_to_ask(self, count: int = 10) -> Ints:
-        """The positions of the rows that would teach most as examples, the best first."""
-        return rows_to_ask(self.result, count)
+        """The positions of the `count` rows that would teach most as examples, the best first."""
+        return teaching.rows_to_ask(self.result, count)
 
     def set_aside(self, rows: Any) -> Self:
-        """Give these rows the label -1 too.
+        """Give these `rows`, chosen as for `move`, the label -1 too.
 
         Once there are names or edits the clusters stay. Until then the rest is clustered anew.
         """
@@ -459,7 +443,7 @@ class Study:
         return self.kept or Kept.of(self.result, self.choices_for_any_rows)
 
     def with_marks(self, marks: Any) -> Self:
-        """Of a picture: whole numbers on a sheet that covers it, as for `segment_image`."""
+        """Of a picture: `marks` are whole numbers on a sheet over it, as for `segment_image`."""
         marked = self._segmenting.with_marks(marks)
         return self if marked is self.segmenting else replace(self, segmenting=marked)
 
@@ -515,7 +499,7 @@ class Study:
         """
         from ltmr_core.study.labelled_rows import assigned_rows
 
-        assignment = self.labeller.assign(file_or_data(new_rows))
+        assignment = self.labeller.assign(sources.file_or_data(new_rows))
         for remark in assignment.remarks:
             warnings.warn(remark, stacklevel=2)
         return assigned_rows(assignment, self.result.names)
@@ -532,7 +516,7 @@ class Study:
         return project_of(self)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a project file whole, or else leave any earlier one as it was."""
+        """Write a project to `path`, whole or not at all. It replaces only a project."""
         write_project(self.to_project(), path)
 
     def __repr__(self) -> str:

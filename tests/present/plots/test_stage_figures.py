@@ -95,7 +95,7 @@ def test_spill_is_the_support_outside_its_main_cluster():
 
 def test_the_profile_colours_exactly_the_binary_vectors(analysis):
     vector = analysis.spectrum.vectors[:, 6]
-    figure = spectrum.profile_figure(vector, delta=0.1)
+    figure = spectrum.profile_figure(vector, np.zeros(len(vector), int), delta=0.1)
     rows = {trace.marker.color: trace.customdata for trace in figure.data}
     np.testing.assert_array_equal(rows[POSITIVE], np.flatnonzero(analysis.bits.positive[:, 6]))
     np.testing.assert_array_equal(rows[NEGATIVE], np.flatnonzero(analysis.bits.negative[:, 6]))
