@@ -16,8 +16,11 @@ from ltmr_core.arrays import Bools, Floats, Ints
 Random = np.random.Generator
 
 
-def dish(random: Random) -> Specimen:
-    """Colonies on agar, inside a rim that glints, on a table. Some have the table's colour."""
+def dish(random: Random, room: tuple[float, float] = (10, 40)) -> Specimen:
+    """Colonies on agar, inside a rim that glints, on a table. Some have the table's colour.
+
+    Each colony has `room` of between so many times its width squared.
+    """
     side = int(random.choice([360, 500, 800]))
     agar, colony = _one_of(
         random,
@@ -27,7 +30,7 @@ def dish(random: Random) -> Specimen:
         ((45, 45, 50), (200, 200, 180)),
     )
     shape, width = (side, int(side * random.uniform(1, 1.4))), side / random.uniform(35, 80)
-    count = int(shape[0] * shape[1] / width**2 / random.uniform(10, 40))
+    count = int(shape[0] * shape[1] / width**2 / random.uniform(*room))
     recipe = Recipe(shape, count, width, 0.2, 1, 0.05, 0.08, agar, (colony,), shade=0.2, noise=3)
     rows, columns = (
         np.indices(shape) - np.multiply(shape, random.uniform(0.47, 0.53, 2))[:, None, None]
@@ -39,6 +42,11 @@ def dish(random: Random) -> Specimen:
     is_rim = ((out > 1) & (out < 1.025)) | ((out > 1.05) & (out < 1.065))
     around[is_rim] = glint[is_rim, None]
     return _inside(draw(recipe, _seed(random)), out <= 1, out < 0.96, around, random)
+
+
+def crowded(random: Random) -> Specimen:
+    """A dish with hundreds of colonies, which from afar are only a texture."""
+    return dish(random, (3.5, 5))
 
 
 def sheet(random: Random) -> Specimen:
@@ -82,7 +90,10 @@ def captioned(random: Random) -> Specimen:
 
 
 def packed(random: Random) -> Specimen:
-    """Cells that fill the picture, between bright or dark walls of uneven strength."""
+    """Cells that fill the picture, between bright or dark walls of uneven strength.
+
+    In half of the pictures their nuclei show too.
+    """
     shape, width = _one_of(random, (288, 384), (512, 512), (600, 900)), random.uniform(18, 55)
     lattice = np.mgrid[: shape[0] + width : width, : shape[1] + width : width].reshape(2, -1).T
     centres = lattice + random.uniform(-0.4, 0.4, lattice.shape) * width
@@ -92,6 +103,9 @@ def packed(random: Random) -> Specimen:
     shade = (
         walls * (1 + 0.15 * clouds(shape, 12, random))
         + random.uniform(0, 0.12, len(centres) + 1)[things]
+    )
+    shade += (
+        0.35 * (random.random() < 0.5) * np.exp(-((6 * gaps[:, 0] / width) ** 4)).reshape(shape)
     )
     pixels = 35 + 140 * shade + random.normal(0, random.uniform(3, 10), shape)
     pixels = pixels if random.random() < 0.7 else 255 - pixels
@@ -114,7 +128,7 @@ def sky(random: Random) -> Specimen:
 
 
 KINDS: dict[str, Callable[[Random], Specimen]] = {
-    kind.__name__: kind for kind in (dish, sheet, captioned, packed, sky)
+    kind.__name__: kind for kind in (dish, crowded, sheet, captioned, packed, sky)
 }
 
 

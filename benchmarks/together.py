@@ -34,7 +34,7 @@ def mirrored_crop(values: Ints) -> Ints:
 
 def trial_of(pixels: Ints, other: Ints) -> Trial:
     pictures = pixels, (0.65 * mirrored_crop(pixels)).astype(np.uint8), other
-    mosaic = together.mosaic_of(lambda index: as_picture(pictures[index]), 3)
+    mosaic = together.mosaic_of(pictures, as_picture)
     return mosaic, together.survey_tiles(mosaic)
 
 

@@ -20,7 +20,7 @@ from benchmarks.bsds import Photograph, photographs
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.images import network
 from ltmr_core.images.boundaries import halve, local_cues, to_lab
-from ltmr_core.images.network import LAYERS, run_network
+from ltmr_core.images.network import run_network
 
 OUTPUT = Path(network.__file__).parent / "weights" / "boundaries.npz"
 ZOOMS = (0.8, 1.0, 1.25)
@@ -28,6 +28,26 @@ CROP, BATCH, N_PROBES, N_PEOPLE = 256, 6, 96, 5
 BOUNDARY_WEIGHT = 3.0  # boundaries are rare, so missing one costs more than inventing one
 
 Example = tuple[Floats, Floats, Ints]  # Lab planes, boundary target, people's segmentations
+
+N_APPEARANCE = 8
+# name: (channels in, channels out, side of the kernel)
+LAYERS = {
+    "down1": (8, 16, 3),
+    "down2a": (16, 32, 3),
+    "down2b": (32, 32, 3),
+    "down3a": (32, 32, 3),
+    "down3b": (32, 32, 3),
+    "down4a": (32, 32, 3),
+    "down4b": (32, 32, 3),
+    "down5a": (32, 32, 3),
+    "down5b": (32, 32, 3),
+    "up4": (32, 32, 3),
+    "up3": (32, 32, 3),
+    "up2": (32, 16, 3),
+    "up1": (16, 16, 3),
+    "boundary": (16, 1, 1),
+    "appearance": (32, N_APPEARANCE, 1),
+}
 
 
 class TorchOperations:

@@ -35,7 +35,6 @@ _RGB_TO_XYZ = np.array(
     dtype=np.float32,
 )
 _ROOTS_TO_LAB = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]], dtype=np.float32)
-_BLOCK = 8192  # pixels at a time, which keeps the work within the processor's cache
 _LEVELS = np.arange(256, dtype=np.float32) / 255
 _LINEAR = np.where(_LEVELS > 0.04045, ((_LEVELS + 0.055) / 1.055) ** 2.4, _LEVELS / 12.92)
 
@@ -109,13 +108,9 @@ def to_lab(pixels: Ints) -> Floats:
 
     It equals `skimage.color.rgb2lab`, which takes six times as long.
     """
-    colours = pixels.reshape(-1, 3)
-    lab = np.empty((3, len(colours)), dtype=np.float32)
-    for start in range(0, len(colours), _BLOCK):
-        xyz = _RGB_TO_XYZ @ _LINEAR.take(colours[start : start + _BLOCK]).T
-        roots = np.exp(np.log(np.maximum(xyz, 0.008856)) / 3)  # np.cbrt is far slower
-        roots += 7.787 * np.minimum(xyz - 0.008856, 0)
-        lab[:, start : start + _BLOCK] = _ROOTS_TO_LAB @ roots
+    xyz = _RGB_TO_XYZ @ _LINEAR.take(pixels.reshape(-1, 3)).T
+    roots = np.exp(np.log(np.maximum(xyz, 0.008856)) / 3)  # np.cbrt is far slower
+    lab = _ROOTS_TO_LAB @ (roots + 7.787 * np.minimum(xyz - 0.008856, 0))
     lab[0] -= 16
     return lab.reshape(3, *pixels.shape[:2])
 
@@ -159,9 +154,7 @@ def histograms(cues: Floats) -> Floats:
 
 def gradient_strength(bins: Floats) -> Floats:
     """From 0 to 1: how fast the histograms change in the steepest direction, over all scales."""
-    floor = np.repeat(
-        _FAINT * np.array(_SHARES, dtype=np.float32), [count for _, _, count in _BINS]
-    )
+    floor = np.repeat(_FAINT * np.array(_SHARES, np.float32), [count for *_, count in _BINS])
     used = bins.any(axis=(1, 2))
     bins = bins[used] + floor[used, None, None]
     down, across, both = np.sum([_structure_tensor(bins, scale) for scale in SCALES], axis=0)

@@ -7,9 +7,7 @@ from functools import lru_cache
 from os import PathLike
 from typing import Any
 
-import numpy as np
-
-from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.arrays import Bools, Ints
 from ltmr_core.cache import Cache
 from ltmr_core.data.picture import Picture, as_picture
 from ltmr_core.data.tones import Stretch
@@ -17,7 +15,7 @@ from ltmr_core.errors import InputError
 from ltmr_core.images.marks import as_marks
 from ltmr_core.images.segmentation import Segmentation, segment, steer
 from ltmr_core.images.settings import ImageSettings
-from ltmr_core.images.together import MAX_PICTURES, Mosaic, mosaic_of
+from ltmr_core.images.together import MAX_PICTURES, mosaic_of
 from ltmr_core.readers.pictures import read_image
 
 
@@ -139,13 +137,6 @@ class SharedSegmentation:
     def n_segments(self) -> int:
         return self.mosaic.n_segments
 
-    @property
-    def eigenvectors(self) -> list[Floats]:
-        """For each picture, (rows, columns, K) on a coarse grid that covers it."""
-        scene = self.mosaic.scene
-        assert isinstance(scene.picture, Mosaic)
-        return scene.picture.tiles(scene.on_grid(self.mosaic.spectrum.vectors.astype(np.float32)))
-
 
 def segment_together(
     pictures: Any,
@@ -177,14 +168,15 @@ def segment_together(
         random_state=random_state,
     )
     if isinstance(pictures, str | bytes | PathLike):
-        mosaic = mosaic_of(lambda n: read_image(pictures, page=n + 1), read_image(pictures).n_pages)
+        pages = range(1, read_image(pictures).n_pages + 1)
+        mosaic = mosaic_of(pages, lambda page: read_image(pictures, page=page))
     else:
         given = list(pictures) if isinstance(pictures, Iterable) else []
         if not 1 <= len(given) <= MAX_PICTURES:
             raise InputError(
                 f"Give a list of 1 to {MAX_PICTURES} pictures, or the path of a GIF or stack."
             )
-        mosaic = mosaic_of(lambda n: _picture(given[n]), len(given))
+        mosaic = mosaic_of(given, _picture)
     found = segment(mosaic, settings)
     return SharedSegmentation(found.labels_of_parts, found)
 

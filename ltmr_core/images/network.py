@@ -13,27 +13,7 @@ from numpy.lib.stride_tricks import as_strided
 from ltmr_core.arrays import Floats
 
 STRIDE = 32  # the sides of the network's picture are multiples of this
-N_APPEARANCE = 8
 _BLOCK = 8192  # values at a time, whose nine neighbours then fit the processor's cache
-
-# name: (channels in, channels out, side of the kernel)
-LAYERS = {
-    "down1": (8, 16, 3),
-    "down2a": (16, 32, 3),
-    "down2b": (32, 32, 3),
-    "down3a": (32, 32, 3),
-    "down3b": (32, 32, 3),
-    "down4a": (32, 32, 3),
-    "down4b": (32, 32, 3),
-    "down5a": (32, 32, 3),
-    "down5b": (32, 32, 3),
-    "up4": (32, 32, 3),
-    "up3": (32, 32, 3),
-    "up2": (32, 16, 3),
-    "up1": (16, 16, 3),
-    "boundary": (16, 1, 1),
-    "appearance": (32, N_APPEARANCE, 1),
-}
 
 
 class Operations(Protocol):
@@ -67,7 +47,7 @@ class NumpyOperations:
     def convolve(self, name: str, planes: Floats) -> Floats:
         kernel, bias = self._weights[name], self._weights[f"{name}_bias"]
         n_in, height, width = planes.shape
-        if LAYERS[name][2] == 1:
+        if kernel.shape[1] == n_in:
             return (kernel @ planes.reshape(n_in, -1) + bias[:, None]).reshape(-1, height, width)
         # In a padded plane laid out flat, each of the nine neighbours is a plain slice.
         pitch, length = width + 2, height * (width + 2)

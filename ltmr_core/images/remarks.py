@@ -30,7 +30,7 @@ BLOB_CONTRAST = 35  # the least, in grey levels
 
 
 def remarks_on(scene: Scene, settings: ImageSettings, segments: Ints) -> Iterator[str]:
-    """`segments` is each superpixel's."""
+    """`segments` is each superpixel's, before any marks."""
     n_segments = int(segments.max()) + 1
     if isinstance(scene, Field):
         yield from _on_a_field(scene, settings, n_segments)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -55,9 +55,8 @@ def draw_landscape() -> Picture:
 def draw_textures() -> Picture:
     """Three textures of one mean colour, which colour alone cannot tell apart."""
     y, x = np.indices((HEIGHT, WIDTH))
-    shade = np.zeros((HEIGHT, WIDTH))
     speckle = np.random.default_rng(1).normal(0, 38, (HEIGHT // 2, WIDTH // 2))
-    shade = np.where(np.hypot(x - 165, y - 190) < 120, speckle[y // 2, x // 2], shade)
+    shade = np.where(np.hypot(x - 165, y - 190) < 120, speckle[y // 2, x // 2], 0)
     stripes = 50 * np.sin(1.1 * x + 0.5 * y)
     shade = np.where((np.abs(x - 450) < 100) & (np.abs(y - 210) < 130), stripes, shade)
     return _with_grain(shade[..., None] + (150, 135, 115))
@@ -72,10 +71,8 @@ def draw_cells() -> Picture:
         centre = complex(*random.uniform(20, (WIDTH - 20, HEIGHT - 20)))
         if all(abs(centre - other) > 22 for other in centres):
             centres.append(centre)
-            box = np.s_[
-                int(centre.imag) - 20 : int(centre.imag) + 21,
-                int(centre.real) - 20 : int(centre.real) + 21,
-            ]
+            row, column = int(centre.imag), int(centre.real)
+            box = np.s_[row - 20 : row + 21, column - 20 : column + 21]
             turned = (x[box] + 1j * y[box] - centre) * np.exp(1j * random.uniform(0, np.pi))
             out = np.hypot(turned.real / 1.2, turned.imag) / random.triangular(9, 14, 16)
             shade = random.uniform(0.6, 1) * (1 - 0.3 * out**2) * (8 - 8 * out).clip(0, 1)
@@ -130,7 +127,7 @@ def draw_cats() -> Picture:
         draw_cat("#f3efe6", "#4d8a4a", "#6fa3dc", (220, 250), 1.0),
         draw_cat("#8a5632", "#eef3f7", "#a9bdd6", (310, 215), -1.45),
     ]
-    return mosaic_of(cats.__getitem__, len(cats))
+    return mosaic_of(cats, as_picture)
 
 
 def _with_grain(pixels: np.ndarray) -> Picture:
@@ -138,55 +135,35 @@ def _with_grain(pixels: np.ndarray) -> Picture:
     return as_picture(np.rint(pixels + grain).clip(0, 255).astype(np.uint8))
 
 
-def _photographs() -> dict[str, ImageSample]:
-    """Those that the installed versions hold, found without importing their packages."""
-    folders = {"scikit-image": ("skimage", "data"), "scikit-learn": ("sklearn", "datasets/images")}
-    found = {}
-    for key, title, source, file, credit in _PHOTOGRAPHS:
-        package, folder = folders[source]
-        spec = find_spec(package)
-        path = Path(spec.origin if spec and spec.origin else package).parent / folder / file
-        if path.is_file():
-            found[key] = ImageSample(title, f"{credit}, from {source}.", partial(read_image, path))
-    return found
+def _photographs(title: str, credit: str, package: str, *files: str) -> ImageSample | None:
+    """One, or a set. None if the installed version of the package lacks one."""
+    (source, folder), spec = _PACKAGES[package], find_spec(package)  # without importing it
+    paths = [Path((spec and spec.origin) or package).parent / folder / file for file in files]
+
+    def load() -> Picture:
+        return mosaic_of(paths, read_image) if paths[1:] else read_image(paths[0])
+
+    sample = ImageSample(
+        title, f"{credit}, from {source}.", load, "together" if paths[1:] else "auto"
+    )
+    return sample if all(path.is_file() for path in paths) else None
 
 
-_PHOTOGRAPHS = (
-    (
-        "astronaut",
-        "Astronaut",
-        "scikit-image",
-        "astronaut.png",
-        "Eileen Collins. NASA, public domain",
-    ),
-    ("coffee", "Coffee", "scikit-image", "coffee.png", "Photograph by Rachel Michetti, CC0"),
-    (
-        "flower",
-        "Flower",
-        "scikit-learn",
-        "flower.jpg",
-        "Photograph by vultilion on Flickr, CC BY 2.0",
-    ),
-    ("temple", "Temple", "scikit-learn", "china.jpg", "Photograph by danielbuechele, CC BY 2.0"),
-    ("cameraman", "Cameraman", "scikit-image", "camera.png", "Photograph by Lav Varshney, CC0"),
-    ("coins", "Coins", "scikit-image", "coins.png", "Brooklyn Museum, no known restrictions"),
-)
-
-
-def _portraits() -> Picture:
-    from skimage import data
-
-    photographs = data.astronaut, data.camera, data.chelsea
-    return mosaic_of(lambda index: as_picture(photographs[index]()), len(photographs))
-
-
-IMAGE_SAMPLES = _photographs() | {
-    "portraits": ImageSample(
+_PACKAGES = {"skimage": ("scikit-image", "data"), "sklearn": ("scikit-learn", "datasets/images")}
+_PHOTOGRAPHS = {
+    "astronaut": ("Astronaut", "Eileen Collins. NASA, public domain", "skimage", "astronaut.png"),
+    "coffee": ("Coffee", "Photograph by Rachel Michetti, CC0", "skimage", "coffee.png"),
+    "flower": ("Flower", "Photograph by vultilion on Flickr, CC BY 2.0", "sklearn", "flower.jpg"),
+    "temple": ("Temple", "Photograph by danielbuechele, CC BY 2.0", "sklearn", "china.jpg"),
+    "cameraman": ("Cameraman", "Photograph by Lav Varshney, CC0", "skimage", "camera.png"),
+    "coins": ("Coins", "Brooklyn Museum, no known restrictions", "skimage", "coins.png"),
+    "portraits": (
         "Three portraits",
-        "NASA, public domain; Lav Varshney and Stéfan van der Walt, CC0; from scikit-image.",
-        _portraits,
-        "together",
+        "NASA, public domain; Lav Varshney and Stéfan van der Walt, CC0",
+        *("skimage", "astronaut.png", "camera.png", "chelsea.png"),
     ),
+}
+IMAGE_SAMPLES = {key: one for key, row in _PHOTOGRAPHS.items() if (one := _photographs(*row))} | {
     "set": ImageSample("Four cats", "Drawn by this project.", draw_cats, "together"),
     "cells": ImageSample("Touching cells", "Drawn by this project.", draw_cells),
     "landscape": ImageSample("Shaded landscape", "Drawn by this project.", draw_landscape),
@@ -208,6 +185,5 @@ def load_image_sample(key: str) -> Picture:
 
 def sample_pages(key: str) -> list[Page]:
     picture = load_image_sample(key)
-    return [
-        Page(part.pixels) for part in (picture.parts if isinstance(picture, Mosaic) else [picture])
-    ]
+    parts = picture.parts if isinstance(picture, Mosaic) else [picture]
+    return [Page(part.pixels) for part in parts]

@@ -157,7 +157,7 @@ class Segmentation:
         is_taught = isinstance(self.scene, Field) and self.scene.n_taught
         if wanted not in (None, found) and self.task != "subject" and not is_taught:
             remarks += (f"{wanted:,} segments were asked for, and {found:,} found.",)
-        return (*remarks, *remarks_on(self.scene, self.settings, self.segment_of_superpixel))
+        return (*remarks, *remarks_on(self.scene, self.settings, self.analysis.clustering.labels))
 
     @property
     def acting(self) -> frozenset[str]:

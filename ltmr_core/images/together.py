@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import legvander2d
@@ -52,22 +53,19 @@ class Mosaic(Picture):
     parts: tuple[Picture, ...]
     boxes: tuple[Box, ...]  # where each lies in the pixels; all edges are even
 
-    def tiles(self, on_grid: np.ndarray) -> list[np.ndarray]:
-        """Each picture's part of an array on the mosaic's grid, which has half its size."""
-        return [on_grid[_halved(box)] for box in self.boxes]
-
     def labels_of_parts(self, on_grid: Ints) -> list[Ints]:
         """Labels on the mosaic's grid, as an array for each picture at its own size."""
         return [
-            resample(enlarge(tile, part), part.shape).astype(np.int32)
-            for tile, part in zip(self.tiles(on_grid), self.parts, strict=True)
+            resample(enlarge(on_grid[_halved(box)], part), part.shape).astype(np.int32)
+            for box, part in zip(self.boxes, self.parts, strict=True)
         ]
 
 
-def mosaic_of(picture_at: Callable[[int], Picture], count: int) -> Mosaic:
-    """Of the pictures 0 … count − 1, or of `MAX_PICTURES` evenly spaced ones."""
+def mosaic_of(sources: Sequence[Any], read: Callable[[Any], Picture]) -> Mosaic:
+    """Of all the sources, or of `MAX_PICTURES` evenly spaced ones."""
+    count = len(sources)
     taken = np.linspace(0, count - 1, min(count, MAX_PICTURES)).round().astype(int).tolist()
-    parts = tuple(map(picture_at, taken))
+    parts = tuple(read(sources[index]) for index in taken)
     boxes = _lay_out(np.array([part.shape[1] / part.shape[0] for part in parts]))
     pixels = np.full((boxes[-1][0].stop, boxes[-1][1].stop, 3), 255, dtype=np.uint8)
     for part, box in zip(parts, boxes, strict=True):

@@ -181,7 +181,8 @@ class Segments:
 
     def _read(self) -> Picture:
         if self.settings.task == "together":
-            return mosaic_of(lambda n: picture_of(self.pages, n + 1, self.stretch), len(self.pages))
+            numbers = range(1, len(self.pages) + 1)
+            return mosaic_of(numbers, lambda n: picture_of(self.pages, n, self.stretch))
         return picture_of(self.pages, self.page, self.stretch)
 
     @property

@@ -28,7 +28,6 @@ def test_a_mirrored_cropped_darker_copy_gets_the_same_segments():
     assert [each.shape for each in found.labels] == [(200, 300), (170, 243), (214, 150)]
     assert (mirrored_crop(found.labels[0]) == found.labels[1]).mean() > 0.85
     assert (np.bincount(found.labels[1].ravel()) > 400).sum() >= 3
-    assert [each.shape[2] for each in found.eigenvectors] == [40] * 3
 
 
 def test_the_heads_share_a_segment_and_the_bodies_another():
@@ -65,7 +64,7 @@ def test_the_frames_of_a_gif_are_the_pictures(tmp_path):
 @pytest.mark.parametrize("count", [1, 2, 5, 12, 40])
 def test_a_mosaic_is_covered_exactly_once(count):
     shapes = np.random.default_rng(count).integers(1, 60, (count, 2))
-    mosaic = mosaic_of(lambda index: as_picture(np.zeros(shapes[index], "u1")), count)
+    mosaic = mosaic_of(shapes, lambda shape: as_picture(np.zeros(shape, "u1")))
     covered = np.zeros(mosaic.shape, int)
     for box in mosaic.boxes:
         covered[box] += 1

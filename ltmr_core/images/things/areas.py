@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image, ImageDraw
 from scipy import ndimage
 from scipy.spatial import ConvexHull
@@ -12,7 +13,7 @@ from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
 
-LOOKS = ((70 * 70, 5), (150 * 150, 1))  # cells, and the side of a median that hides the things
+LOOKS = ((70 * 70, 5), (150 * 150, 1))  # cells, and the side of a window that hides the things
 OUTLINE_AREA = 300 * 300  # cells of the look that places a ground's outline
 SMALLEST_GROUND, LARGEST_GROUND = 0.04, 0.96  # shares of the picture
 WIDEST_STRIP = 0.25  # of the picture's height
@@ -91,15 +92,13 @@ class Patch:
         return self.colours[self.cells].mean(axis=0)
 
 
-def smooth_patches(picture: Picture, area: Area, n_cells: int, median: int) -> list[Patch]:
+def smooth_patches(picture: Picture, area: Area, n_cells: int, window: int) -> list[Patch]:
     """The largest first."""
     colours = reduced_to(picture, n_cells)
     if min(colours.shape[:2]) < 16:
         return []
-    if median > 1:
-        padded = np.pad(colours, [(median // 2,) * 2] * 2 + [(0, 0)], "edge")
-        windows = np.lib.stride_tricks.sliding_window_view(padded, (median, median), (0, 1))
-        colours = np.sort(windows.reshape(*colours.shape, -1).astype("f4"))[..., median**2 // 2]
+    if window > 1:
+        colours = _commonest(picture, colours.shape[:2], window)
     smooth = ndimage.uniform_filter(colours.astype(np.float32), (2, 2, 0))
     change = np.hypot(*np.gradient(smooth, axis=(0, 1))).max(axis=2)
     is_calm = change < np.clip(3 * np.quantile(change, 0.4) + 1, 2, 10)
@@ -111,6 +110,19 @@ def smooth_patches(picture: Picture, area: Area, n_cells: int, median: int) -> l
     found = ((pieces == n + 1, _hull(pieces == n + 1)) for n in wide)
     patches = (Patch(cells, colours, Area((hull,)).mask(cells.shape)) for cells, hull in found)
     return [patch for patch in patches if patch.hull.mean() > SMALLEST_GROUND]
+
+
+def _commonest(picture: Picture, shape: tuple[int, ...], window: int) -> Floats:
+    """Around each cell, the middle of the narrowest range that holds 40% of a channel's values.
+
+    They are single pixels, since a reduced copy would blur a crowd of things into its ground.
+    """
+    planes = resample(np.moveaxis(picture.pixels, 2, 0), (2 * shape[0], 2 * shape[1]))
+    padded = np.pad(planes, [(0, 0), *[(window - 1, window - 1)] * 2], "edge").astype(np.float32)
+    windows = sliding_window_view(padded, (2 * window, 2 * window), (1, 2))[:, ::2, ::2]
+    ordered, n = np.sort(windows.reshape(3, *shape, -1)), int(0.4 * (2 * window) ** 2)
+    start = (ordered[..., n:] - ordered[..., :-n]).argmin(axis=3, keepdims=True)
+    return np.moveaxis(np.take_along_axis(ordered, start + n // 2, 3)[..., 0], 0, 2)
 
 
 def outlined(picture: Picture, patch: Patch) -> Floats:

@@ -13,6 +13,7 @@ from ltmr_core.arrays import Bools, Floats, Ints, renumber
 from ltmr_core.data.picture import Picture
 from ltmr_core.hierarchy.hierarchy import Hierarchy
 from ltmr_core.images.enlarging import edges, enlarge, resample
+from ltmr_core.images.painting import thin_outlines
 from ltmr_core.images.scene import Scene, hierarchy_of
 from ltmr_core.images.superpixels import (
     POSITION,
@@ -63,11 +64,24 @@ class Field(Scene):
         picture, n_rows = picture or self.picture, len(self.superpixels.index)
         if self.picture.void is not None and self.picture.is_cut_out:
             return labels[self._within(~resample(self.picture.void, picture.shape))]
+        if self.glance and self.glance.walls:
+            return self._with_void(self._up_to_the_walls(labels, picture), labels)
         if picture.shape[0] < 1.5 * n_rows:
             return labels[self.superpixel_sheet(picture.shape)]
         start = [level for level in picture.pyramid if len(level) >= n_rows][-1]
         coarse = labels[self._smooth_sheet(start.shape[:2])]
         return self._with_void(enlarge(coarse, picture), labels)
+
+    def _up_to_the_walls(self, labels: Ints, picture: Picture) -> Ints:
+        """Packed cells meet in the middle of their walls, where a line of ground remains."""
+        from skimage.segmentation import expand_labels
+
+        figures = self.figures
+        grown = (
+            expand_labels(self.superpixels.index * figures.mask, figures.width / 4) * figures.seen
+        )
+        sheet = resample(labels[grown], picture.shape)
+        return np.where(thin_outlines(sheet), labels[GROUND], sheet)
 
     def _smooth_sheet(self, shape: tuple[int, ...]) -> Ints:
         """Each pixel's superpixel, with outlines finer than the cells. A void is left as ground."""

@@ -64,6 +64,7 @@ def find_figures(picture: Picture, glance: Glance, given_size: float | None) -> 
     blur = max(0.6, width / 25)
     if glance.walls:  # cells are whatever lies between the walls, bright or dark
         walls = wall_strength(planes, glance.walls, odd(max(0.4 * width, 5)))
+        walls *= ndimage.maximum_filter(at_least(walls > 0.25, width**2 / 2), 3)  # not nuclei
         planes, blur = 100 * (1 - 1.5 * walls[None]).clip(0), 0.5
     offsets: Floats = (planes - ground.surface(seen.shape)) * seen
     offsets = ndimage.gaussian_filter(offsets, (0, blur, blur), truncate=3)

@@ -17,8 +17,10 @@ FEWEST_INSIDE = 3  # separate things that make a dish or a sheet the ground
 CROWD = 12  # separate things that make any patch the ground, and are counted even under a horizon
 LIKE_GROUNDS = 25  # grey levels between the wells of one plate
 WRITING_AREA = 1100 * 1100  # cells of the look for text
+THIN = 0.02  # of the picture's side: the width of print
 WALLS_AREA, WIDEST_WALL = 200 * 200, 9  # cells of the look for walls
 LEAST_SKEW = 0.3
+BRICK = 1.9  # cells that are mostly longer than this many widths are taken for masonry
 FEWEST_PACKED, LEAST_PACKED = 12, 0.7  # compact cells, and their share of all between the walls
 
 
@@ -30,7 +32,7 @@ def find_field(picture: Picture, region: Polygon | None = None, *, is_told: bool
         return glance_at(picture)
     else:
         glance = _on_its_ground(picture, areas.without_strips(picture), is_told)
-    if not glance.is_clear_field and (packed := _between_walls(picture, glance.area)):
+    if not glance.is_clear_field and (packed := _between_walls(picture, glance.area, is_told)):
         return packed
     return _without_writing(picture, glance, is_told)
 
@@ -64,7 +66,8 @@ def _glance_inside(
     if is_no_clearer and (not is_dish or inner.n_ovals < 0.7 * whole.n_ovals):
         return None
     has_enough = inner.n_ovals >= (FEWEST_INSIDE if is_dish or is_told else CROWD)
-    is_field = inner.is_field if is_told else inner.is_clear_field
+    is_plain_dish = is_dish and share > 0.25 and inner.clearness >= 15  # perhaps with a glare
+    is_field = inner.is_field if is_told or is_plain_dish else inner.is_clear_field
     return inner if is_field and has_enough and inner.clearness >= (6 if is_dish else 12) else None
 
 
@@ -84,20 +87,21 @@ def _possible_grounds(patches: list[Patch]) -> list[list[Patch]]:
 
 def _has_horizon(patches: list[Patch]) -> bool:
     """Whether two grounds share the picture's edge, as sky and land do."""
-    colours = [p.colour for p in patches if p.share_of_frame > 0.2 and p.cells.mean() > 0.08]
+    colours = [p.colour for p in patches if p.share_of_frame > 0.2 and p.cells.mean() > 0.05]
     return len(colours) > 1 and np.ptp(colours, axis=0).max() > LIKE_GROUNDS
 
 
 def _without_writing(picture: Picture, glance: Glance, is_told: bool) -> Glance:
-    if (
-        not (is_told or glance.is_field or (glance.clearness >= 10 and glance.n_ovals >= 3))
-        or not glance.width
-    ):
+    side = max(picture.shape)
+    is_only_print = not glance.is_field and glance.width < THIN * side  # which hides dim things
+    may_be_field = glance.clearness >= 10 and (glance.n_ovals >= 3 or is_only_print)
+    if not (glance.width and (is_told or glance.is_field or may_be_field)):
         return glance
     zoom = zoom_for(picture, WRITING_AREA)
     planes, seen = planes_at(picture, zoom, glance.area)
     strength = lengths(planes - glance.ground.surface(seen.shape)) * seen
-    area = areas.without_writing(glance.area, strength, glance.contrast, glance.width * zoom)
+    width = 2.5 * glance.width if is_only_print else glance.width
+    area = areas.without_writing(glance.area, strength, glance.contrast, width * zoom)
     if area is glance.area:
         return glance
     again = replace(glance_at(picture, area), has_horizon=glance.has_horizon)
@@ -106,7 +110,7 @@ def _without_writing(picture: Picture, glance: Glance, is_told: bool) -> Glance:
     return again if is_told or (is_field and not is_print) else glance
 
 
-def _between_walls(picture: Picture, area: Area) -> Glance | None:
+def _between_walls(picture: Picture, area: Area, is_told: bool) -> Glance | None:
     """Cells that fill the picture between thin walls: seen from afar, or else in the middle."""
     zoom = zoom_for(picture, WALLS_AREA)
     views = [(picture, area, zoom)]
@@ -122,12 +126,12 @@ def _between_walls(picture: Picture, area: Area) -> Glance | None:
             continue
         side = 1 if third_moment > 0 else -1
         is_open = seen & (wall_strength(planes, side, WIDEST_WALL) < 0.4)
-        if width := _width_of_packed_cells(is_open, int(seen.sum())):
+        if width := _width_of_packed_cells(is_open, int(seen.sum()), is_told):
             return Glance(Ground(np.zeros((1, 1, 1)), 1), zoom, area, width / zoom, walls=side)
     return None
 
 
-def _width_of_packed_cells(is_open: np.ndarray, n_seen: int) -> float:
+def _width_of_packed_cells(is_open: np.ndarray, n_seen: int, is_told: bool) -> float:
     """0 unless the open places are many compact cells of about one size."""
     cells, count = ndimage.label(is_open)
     if count < FEWEST_PACKED or is_open.sum() < 0.5 * n_seen:
@@ -138,4 +142,6 @@ def _width_of_packed_cells(is_open: np.ndarray, n_seen: int) -> float:
     fill, elongation = ellipses(sums)
     is_cell = (fill > 0.8) & (elongation < 5) & (sizes > usual / 6) & (sizes < 5 * usual)
     is_packed = is_cell.sum() >= FEWEST_PACKED and sizes[is_cell].sum() > LEAST_PACKED * sizes.sum()
-    return float(usual**0.5) if is_packed and usual >= 20 else 0
+    if not is_packed or usual < 20 or (np.median(elongation[is_cell]) > BRICK and not is_told):
+        return 0
+    return float(usual**0.5)

@@ -76,7 +76,7 @@ def glance_at(picture: Picture, area: Area = WHOLE) -> Glance:
     if not glance.is_field and (close := _zoom_on_a_crowd(picture, zoom, area)):
         return _look(picture, min(close, closest), area)
     while glance.width * zoom < RESOLVED and zoom < closest:
-        if glance.clearness < 10 and glance.ovals < 0.4:
+        if glance.clearness < (6 if area.polygons else 10) and glance.ovals < 0.4:
             break
         zoom = min(closest, 2 * zoom)
         glance = _look(picture, zoom, area)

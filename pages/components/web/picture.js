@@ -83,9 +83,10 @@ function paint(view) {
 // The picture beside it lights the segment at the same place.
 function pointAt(view, place) {
   view.hand = place;
-  for (const { parentElement } of document.querySelectorAll(".ltmr-picture")) {
-    parentElement.view.echo = place;
-    paint(parentElement.view);
+  for (const figure of document.querySelectorAll(".ltmr-picture")) {
+    const other = /** @type {any} */ (figure.parentElement).view;
+    other.echo = place;
+    paint(other);
   }
 }
 
