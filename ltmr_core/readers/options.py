@@ -26,7 +26,7 @@ FILE_TYPES = (
 )
 IMAGE_TYPES = "JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
 IMAGE_SUFFIXES = (
-    *(".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff"),
+    *(".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".qptiff", ".btf"),
     *(".bmp", ".gif", ".heic", ".heif", ".avif"),
 )
 NO_SEPARATOR = "none"

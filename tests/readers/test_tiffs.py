@@ -11,7 +11,9 @@ from skimage import data
 from benchmarks.fields import f1
 from ltmr_core import InputError, segment_image
 from ltmr_core.images import read_image, segment_table
+from ltmr_core.readers.options import File
 from ltmr_core.readers.pictures import FilePages, read_marks
+from ltmr_core.readers.reading import as_data
 
 RANDOM = np.random.default_rng(0)
 Y, X = np.indices((80, 160))
@@ -85,6 +87,11 @@ def test_channels_are_one_page_however_they_were_saved(n_channels, axis, options
     picture = read_image(tiff(np.moveaxis(values, 2, axis), **options))
     assert (picture.n_pages, picture.opacity, picture.is_recoloured) == (1, None, True)
     assert np.array_equal(picture.values, values)
+
+
+@pytest.mark.parametrize("name", ["scan.qptiff", "big.btf"])
+def test_the_other_names_of_a_tiff_are_pictures(name):
+    assert len(as_data(File(name, tiff(DISCS.astype(np.uint8)))).pages) == 1
 
 
 def test_a_true_opacity_of_16_bits_stays_one():
