@@ -68,13 +68,14 @@ class Segmentation:
     @cached_property
     def labels(self) -> Ints:
         """Each pixel's segment, (height, width), numbered from 0 and about in order of size."""
-        return self.labels_for(self.picture).astype(np.int32)
+        return self.labels_for(self.picture)
 
     def labels_for(self, picture: Picture) -> Ints:
         """The labels at the size of `picture`, a reduced copy of the one that was segmented."""
         if (regions := self._flat_regions) is not None and self.marked is None:
-            return resample(regions, picture.shape)
-        labels = self.scene.on_pixels(self.segment_of_superpixel, picture)
+            return resample(regions, picture.shape).astype(np.int32)
+        # Enlarging works in the narrowest type, in which a caller's −1 or +1 would wrap round.
+        labels = self.scene.on_pixels(self.segment_of_superpixel, picture).astype(np.int32)
         if self.task == "subject":
             return with_clicks(labels, self.settings.clicks, self.picture.shape)
         return labels if self.marked is None else self.marked.imposed_on(labels)

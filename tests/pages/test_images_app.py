@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 from streamlit.testing.v1 import AppTest
 
-from ltmr_core import pipeline
-from ltmr_core.images.painting import png_bytes
+from ltmr_core import pipeline, segment_image
+from ltmr_core.images.painting import paint, png_bytes
 from ltmr_core.images.samples import load_image_sample
 from ltmr_core.models import loading
 from ltmr_core.readers.options import File
@@ -217,6 +217,14 @@ def test_a_project_reopens_with_its_stored_labels(monkeypatch, shown, similarity
 )
 def test_a_field_can_be_shown_in_every_way(choices):
     assert "<h1" in headline(open_with(CELLS, n_eigenvectors=8, **choices))
+
+
+def test_the_page_shows_the_overlay_of_its_segments(shown):
+    picture = load_image_sample("coffee")
+    open_with(picture.pixels)
+    assert np.array_equal(
+        shown["image-result"]["pixels"], paint(picture, segment_image(picture).labels)
+    )
 
 
 def test_a_tint_does_not_depend_on_what_was_shown_before(shown):
