@@ -1,6 +1,6 @@
 """What might give a better answer, each with a remedy that takes one click."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,21 +33,20 @@ class Advice:
 
 def advise(dataset: Prepared, analysis: Analysis) -> list[Advice]:
     """The earliest stage first, since mending it often mends the rest."""
-    fragments = list(_fragments(analysis))
-    rounding = fragments or _few_eigenvectors(analysis)
-    return [*_dominant_column(dataset), *rounding]
+    found = _dominant_column(dataset), _fragments(analysis) or _few_eigenvectors(analysis)
+    return list(filter(None, found))
 
 
-def graph_remedy(analysis: Analysis, paper: PaperAnswer) -> Advice | None:
-    """What to offer in place of a larger K, which cannot mend a graph that is in fragments."""
-    if paper.is_still_rising and analysis.spectrum.n_components <= max(paper.candidates):
+def graph_remedy(analysis: Analysis, paper: PaperAnswer | None = None) -> Advice | None:
+    """For a graph in fragments, unless the `paper`'s search only needs a larger K."""
+    if paper and paper.is_still_rising and analysis.spectrum.n_components <= max(paper.candidates):
         return None
-    return next(_fragments(analysis), None)
+    return _fragments(analysis)
 
 
-def _dominant_column(dataset: Prepared) -> Iterator[Advice]:
+def _dominant_column(dataset: Prepared) -> Advice | None:
     if dataset.is_generated or dataset.is_graph or dataset.options.scale != "none":
-        return
+        return None
     widest = int(dataset.spreads.argmax())
     others = np.delete(dataset.spreads, widest)
     others = others[others > 0]
@@ -56,31 +55,33 @@ def _dominant_column(dataset: Prepared) -> Iterator[Advice]:
             f"The column “{dataset.features[widest]}” varies {ratio:,.0f} times as much as "
             "a typical other one, so it all but decides which points are close."
         )
-        yield Advice("scale", problem, "Scale the columns", reading={"scale": "auto"})
+        return Advice("scale", problem, "Scale the columns", reading={"scale": "auto"})
+    return None
 
 
-def _fragments(analysis: Analysis) -> Iterator[Advice]:
+def _fragments(analysis: Analysis) -> Advice | None:
     """Pieces hardly larger than a neighbourhood are accidents of the graph, rarely clusters."""
     graph = analysis.graph
     if graph.similarity == "precomputed":
-        return
+        return None
     pieces = analysis.remember("pieces", lambda: connected_components(graph.matrix, False)[1])
     sizes, n_neighbours = np.bincount(pieces[graph.node_of_point]), graph.n_neighbors or 10
     if (n_tiny := int((sizes < min(max(12, 1.5 * n_neighbours), graph.n_points / 20)).sum())) < 2:
-        return
+        return None
     problem = f"The graph is in {len(sizes):,} pieces, and {n_tiny:,} of them are tiny."
     for name, symbol in (("sigma", "σ"), ("epsilon", "ε")):
         if width := getattr(graph, name):
             wider = float(f"{2 * width:.2g}")
-            yield Advice("fragments", problem, f"Widen {symbol} to {wider:g}", {name: wider})
+            return Advice("fragments", problem, f"Widen {symbol} to {wider:g}", {name: wider})
     if graph.n_neighbors and (more := max(10, 2 * n_neighbours)) <= MAX_ADVISED_NEIGHBOURS:
-        yield Advice("fragments", problem, f"Link {more} neighbours", {"n_neighbors": more})
+        return Advice("fragments", problem, f"Link {more} neighbours", {"n_neighbors": more})
+    return None
 
 
-def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
+def _few_eigenvectors(analysis: Analysis) -> Advice | None:
     """The paper asks that K/2 be safely above the number of clusters. `refined` has no K."""
     if analysis.settings.method == "refined":
-        return
+        return None
     count = analysis.spectrum.n_eigenvectors
     found = analysis.spectrum.n_components
     if analysis.settings.method not in _SHATTERING:
@@ -91,7 +92,8 @@ def _few_eigenvectors(analysis: Analysis) -> Iterator[Advice]:
             f"K = {count} is small for {found:,} groups: q goes only up to {count // 2} "
             "eigenvectors, and it takes about one for each cluster."
         )
-        yield Advice("eigenvectors", problem, f"Raise K to {more}", {"n_eigenvectors": more})
+        return Advice("eigenvectors", problem, f"Raise K to {more}", {"n_eigenvectors": more})
+    return None
 
 
 @dataclass(frozen=True)

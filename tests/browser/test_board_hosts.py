@@ -19,7 +19,7 @@ from scipy.cluster.hierarchy import cut_tree
 import ltmr_core
 from ltmr_core.datasets import load_sample
 from ltmr_core.metrics import adjusted_rand_index
-from scripts.browser import LAPTOP, PATIENCE_SECONDS, ROOT, on_board, place_on_board
+from scripts.browser import LAPTOP, PATIENCE_SECONDS, ROOT, download, on_board, place_on_board
 
 pytestmark = pytest.mark.browser
 
@@ -142,6 +142,20 @@ def test_the_board_and_a_panel_save_as_svg_and_png_from_an_iframe(open_file, sav
     assert colours >= set(
         frame.locator(".ltmr-board").evaluate("(one) => one.model.answer.colours")
     )
+
+
+def test_a_saved_picture_has_the_whole_title_of_a_pin(open_file, moons, tmp_path):
+    changes = {"similarity": "local", "n_neighbors": 15, "delta": 0.3, "n_eigenvectors": 20}
+    board = moons.with_settings(method="containment", **changes).board(pinned=moons)
+    board.save(tmp_path / "pin.html", deltas=[], eigenvectors=[], neighbours=[])
+    page = open_file(tmp_path / "pin.html")
+    page.get_by_role("button", name="Save").click()
+    picture = ElementTree.parse(download(page, "board as SVG").path()).getroot()
+    texts = list(picture.iter(f"{SVG}text"))
+    assert "10 neighbours, δ = 0.10, K = 40" in " ".join(text.text for text in texts)
+    left, _, width, _ = map(float, picture.get("viewBox").split())
+    upright = (text for text in texts if not text.get("transform"))
+    assert max(float(t.get("x")) + float(t.get("textLength")) for t in upright) <= left + width
 
 
 @pytest.fixture

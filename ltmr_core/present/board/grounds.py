@@ -89,7 +89,8 @@ class PointGround:
     @cached_property
     def part(self) -> Part:
         view, rows = self.view, self.rows
-        drawn, names = view.coordinates[rows, :2], [] if view.names is None else view.names[rows]
+        drawn = view.coordinates[rows, :2]
+        names: list[str] = [] if view.names is None else view.names[rows].tolist()
 
         def fields() -> Fields:
             width, height = np.ptp(drawn, axis=0).tolist()
@@ -102,7 +103,7 @@ class PointGround:
                 "names": [shortened(name, _NAME) for name in names] or None,
             }
 
-        look = view.keep_aspect, view.axis_names, list(names[:20])
+        look = view.keep_aspect, view.axis_names, names[:20]
         return Part(version_of(self.subject, drawn, look), fields)
 
     def colours(self, slots: Ints) -> list[str]:

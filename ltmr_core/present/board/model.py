@@ -14,7 +14,7 @@ import numpy as np
 from ltmr_core.arrays import Ints, renumber
 from ltmr_core.limits import MIN_EIGENVECTORS
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.advice import graph_remedy
+from ltmr_core.present.advice import Advice, graph_remedy
 from ltmr_core.present.board import steps
 from ltmr_core.present.board.grounds import MAX_POINTS, Ground, PictureGround, PointGround
 from ltmr_core.present.board.packing import Fields, Part, compact, part_of, version_of
@@ -23,7 +23,7 @@ from ltmr_core.present.glossary import GLOSSARY
 from ltmr_core.present.maps import map_of
 from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.style import COLOURS, match_slots
-from ltmr_core.settings import LAPLACIANS, METHODS, Settings
+from ltmr_core.settings import METHODS, Settings
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of
 
@@ -127,7 +127,7 @@ class Board:
         if "cuts" in self.steps:
             parts["cuts"] = Part(version_of(graph, "cuts"), partial(steps.cuts_fields, ground))
         if "dendrogram" in self.steps:
-            parts["tree"] = part_of(steps.tree_fields(ground))
+            parts["tree"] = part_of(steps.tree_fields(ground, self._remedy))
         return parts
 
     def page(self, offered: Mapping[str, Sequence[Any]] | None = None) -> Fields:
@@ -142,7 +142,7 @@ class Board:
             "hasDelta": "delta" in ground.acting or "bits" in self.steps,
             "values": self.values | look | {"held": self._held},
             "controls": self._controls(offered),
-            "offers": self._offers() if "choice" in self.steps else [],
+            "offers": self._offers(),
             "hints": _HINTS,
             "palette": COLOURS,
         }
@@ -242,18 +242,24 @@ class Board:
         words += [f"δ = {_text_of('delta', settings.delta)}"] * ("delta" in acting)
         words += [f"K = {settings.n_eigenvectors}"] * ("n_eigenvectors" in acting)
         if "laplacian" in acting and settings.laplacian != Settings.laplacian:
-            words.append(f"{LAPLACIANS[settings.laplacian]} Laplacian")
+            words.append(f"{settings.laplacian} Laplacian")
         if self._held:
             is_q = "choice" in self.steps
             words.append(f"q = {self._held}" if is_q else f"level of {self.ground.count}")
         return words
 
-    # Choosing q
+    # Choosing q, or a level
+
+    @cached_property
+    def _remedy(self) -> Advice | None:
+        if "choice" in self.steps:
+            return graph_remedy(self.analysis, self.analysis.paper)
+        return graph_remedy(self.analysis) if "levels" in self.steps else None
 
     def _search_note(self) -> str:
         analysis, paper = self.analysis, self.analysis.paper
         n_pieces = analysis.spectrum.n_components
-        if graph_remedy(analysis, paper):
+        if self._remedy:
             note = f"The graph is in {n_pieces:,} pieces, too many for any q to tell apart."
         elif n_pieces > max(paper.candidates):
             note = f"K is too small for {n_pieces:,} pieces: each takes an eigenvector."
@@ -268,8 +274,10 @@ class Board:
     def _offers(self) -> list[Fields]:
         """What one click changes."""
         analysis, ground = self.analysis, self.ground
-        if advice := graph_remedy(analysis, analysis.paper):  # for fragments, which no K mends
+        if advice := self._remedy:  # for fragments, which no K mends
             return [{"label": advice.remedy, "values": dict(advice.settings)}]
+        if "choice" not in self.steps:
+            return []
         offers: list[Fields] = []
         if analysis.disagreement:
             is_papers = self.method == "paper"

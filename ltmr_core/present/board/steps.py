@@ -10,6 +10,7 @@ from scipy import sparse
 from ltmr_core.arrays import Floats, Ints, members_of
 from ltmr_core.graph.tallies import components_of
 from ltmr_core.pipeline import Analysis
+from ltmr_core.present.advice import Advice
 from ltmr_core.present.board.grounds import Ground
 from ltmr_core.present.board.packing import Fields, compact
 from ltmr_core.present.plots.candidates import telling_range
@@ -130,12 +131,14 @@ def cuts_fields(ground: Ground) -> Fields:
     }
 
 
-def tree_fields(ground: Ground) -> Fields:
+def tree_fields(ground: Ground, remedy: Advice | None) -> Fields:
     tree = ground.analysis.hierarchy
     has_chance = not ground.study.is_picture  # a picture's levels are scored by their borders
     note = "Above the dashed line, a level beats chance."
     if not has_chance:
         note = "The highest is taken, unless you hold another."
+    elif remedy:
+        note = remedy.problem
     elif not tree.has_structure:
         note = "No structure was found, so it stays whole."
     return {

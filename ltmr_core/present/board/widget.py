@@ -80,7 +80,7 @@ class BoardWidget(AnyWidget):
             The values of δ, K and the neighbours to offer beside the study's own. Every
             combination is worked out now, so fewer save time.
         """
-        if Path(path).suffix.lower() in (".svg", ".png", ".pdf"):
+        if (path := Path(path)).suffix.lower() in (".svg", ".png", ".pdf"):
             raise InputError(
                 "save writes a web page, so give a name that ends in .html. For a picture, press "
                 "Save on the board, or use study.plot."
@@ -121,8 +121,8 @@ class BoardWidget(AnyWidget):
             for name, packed in changed.items():
                 setattr(self, f"_{name}", packed)
         self.set_trait("study", board.study)
-        points = [] if board.selection is None else board.selection
-        rows = board.study.dataset.row_numbers[points] - 1 if len(points) else np.empty(0, np.intp)
+        points = np.empty(0, np.intp) if board.selection is None else board.selection
+        rows = board.study.dataset.row_numbers[points] - 1 if len(points) else points
         self.set_trait("selected", rows)
 
     def __repr__(self) -> str:

@@ -187,7 +187,7 @@ def tree_figure(
         ),
     ]
     if opened in leaves:
-        traces.append(marks([leaves[opened]], style.RING))
+        traces.append(marks([leaves[opened]], style.RING | {"size": 15}))
     return make_figure(
         traces,
         xaxis={"visible": False, "range": [-0.55, max(*hubs, *leaves.values())[0] + 1]},

@@ -101,6 +101,14 @@ def test_one_click_takes_the_answer_that_stood_beside_and_another_takes_it_back(
     assert board.method == "paper"
 
 
+def test_levels_of_a_shattered_graph_claim_nothing_and_are_offered_more_neighbours(moons):
+    board = Board(moons.with_settings(method="refined", n_neighbors=1))
+    assert "tiny" in drawn(board)["tree"]["note"]
+    mended = board.with_values(board.page()["offers"][0]["values"])
+    assert mended.values["n_neighbors"] == 10
+    assert "beats chance" in drawn(mended)["tree"]["note"] and not mended.page()["offers"]
+
+
 def test_a_held_q_or_level_is_the_studys_and_the_look_is_not(moons):
     board = Board(moons).with_values({"held": 3})
     assert adjusted_rand_index(board.study.labels, moons.analysis.candidates[3].labels) == 1

@@ -4,14 +4,14 @@
 import { discPath, linePath, Plate, ring } from "./plates.js";
 import { add, clamp, FAINT, GREY, memo, number, SIGNS, weakened } from "./tools.js";
 
-/** About `most` round numbers from `low` to `high`. */
+/** About `most` round numbers from `low` to `high`. One alone would give no scale. */
 function roundTicks(low, high, most) {
   const unit = 10 ** Math.floor(Math.log10((high - low) / most));
   const step = unit * [1, 2, 5, 10].find((factor) => (high - low) / (unit * factor) <= most + 0.5);
   const ticks = [];
   for (let count = Math.ceil(low / step); count * step <= high; count++)
     ticks.push(Number((count * step).toPrecision(12)));
-  return ticks;
+  return ticks.length > 1 || most > 5 ? ticks : roundTicks(low, high, most + 1);
 }
 
 const tickText = (value) => (value % 1 ? String(value).replace("-", "−") : number(value));
@@ -170,28 +170,33 @@ function addCurves(board, parent, isOfLevels) {
   };
 }
 
-export function choicePanel(board, panel) {
-  const drawCurves = addCurves(board, panel.body, false);
+/** Buttons for what one click would mend. Gives the function that draws them. */
+function addOffers(board, panel) {
   const offers = add(panel.tools, "span", { className: "offers" });
-  const drawOffers = memo((listed) => {
+  const draw = memo((listed) => {
     offers.replaceChildren();
     for (const { label, values } of JSON.parse(listed)) {
       add(offers, "button", { className: "pill strong", textContent: label, onclick: () => board.set(values) });
     }
   });
+  return () => draw(JSON.stringify(board.model.page.offers));
+}
+
+export function choicePanel(board, panel) {
+  const [drawCurves, drawOffers] = [addCurves(board, panel.body, false), addOffers(board, panel)];
   return () => {
-    const { search, page } = board.model;
-    panel.say(search.note);
-    drawOffers(JSON.stringify(page.offers));
+    panel.say(board.model.search.note);
+    drawOffers();
     drawCurves();
   };
 }
 
 export function levelsPanel(board, panel) {
-  const drawCurves = addCurves(board, panel.body, true);
+  const [drawCurves, drawOffers] = [addCurves(board, panel.body, true), addOffers(board, panel)];
   return () => {
     const { tree } = board.model;
     panel.say(`How well each number of ${tree.unit}s stands out.`, tree.note);
+    drawOffers();
     drawCurves();
   };
 }
