@@ -45,7 +45,7 @@ _IS_IDLE = """(quietMs) => {
   const idle = document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('[data-testid="stMain"] [data-testid="stElementContainer"]')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-    && !document.querySelector(':is(.ltmr-slider, .ltmr-levels, .ltmr-sketch)[aria-busy="true"]')
+    && !document.querySelector(':is(.ltmr-slider, .ltmr-levels, .ltmr-stage)[aria-busy="true"]')
     && !document.querySelector('.ltmr-progress, .ltmr-board[aria-busy="true"]')
     && !document.querySelector(':is(.ltmr-picture, .ltmr-clusters)[aria-busy="true"]')
     && !(performance.now() - (window.askedAt ?? NaN) < 3000)

@@ -81,13 +81,6 @@ _COMMANDS = {  # their operands, summaries and descriptions
 _FILE = f"{FILE_TYPES}; a folder of pictures, or of Parquet or CSV parts; - is standard input"
 _READING, _FINDING = "reading the file (each is guessed if left out)", "finding the clusters"
 
-_SITE = """\
-Write the lessons, the glossary and the samples' boards as web pages, which work from the
-folder or on any web host. Only pages of an earlier run are replaced.
-
-example:
-  ltmr site -o course"""
-
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **how: Any) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 # What a reader types who has no Greek keys, or spells otherwise.
-_SPELLED = {"δ": "delta", "σ": "sigma", "λ": "lambda", "neighbour": "neighbor", "-": " ", "_": " "}
+_SPELLED = {"δ": "delta", "σ": "sigma", "λ": "lambda", "ε": "epsilon"}
+_SPELLED |= {"neighbour": "neighbor", "normalis": "normaliz", "–": " ", "-": " ", "_": " "}
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ def find_terms(wanted: str) -> list[Term]:
     return sorted(found, key=lambda term: (wanted not in _spelled(term.name), term.name.casefold()))
 
 
+def terms_of(slug: str) -> list[Term]:
+    """Those that a lesson brings in."""
+    return [term for term in GLOSSARY.values() if term.lesson == slug]
+
+
 def _spelled(text: str) -> str:
     text = text.casefold()
     for written, typed in _SPELLED.items():
@@ -57,6 +63,13 @@ GLOSSARY = {
         "Gaussian similarity",
         "Nearly 1 for points that almost touch, fading smoothly with distance at a rate set by σ.",
         lesson="graph",
+    ),
+    "epsilon": Term("ε-graph", "Links every two points that are at most ε apart.", lesson="graphs"),
+    "mutual": Term(
+        "Mutual k-NN graph",
+        "Links two points only if each is among the other's k nearest neighbours.",
+        "It seldom joins places of different density.",
+        "graphs",
     ),
     "local": Term(
         "Local similarity",
@@ -96,7 +109,7 @@ GLOSSARY = {
         "Bridge",
         "A link between two clusters.",
         "It lifts an eigenvalue off 0: the stronger the bridge, the further.",
-        "drag",
+        "graceful",
     ),
     "embedding": Term(
         "Spectral embedding",
@@ -137,11 +150,62 @@ GLOSSARY = {
         "The smaller it is, the less the eigenvector changes along links.",
         "laplacian",
     ),
+    "fiedler": Term(
+        "Fiedler vector",
+        "The second eigenvector, e2: the smoothest pattern that is not flat.",
+        "Its sign cuts a connected graph in two.",
+        "laplacian",
+    ),
+    "cut": Term(
+        "Cut",
+        "A division of a graph's points, or the total weight of the links that it breaks.",
+        "MinCut seeks the lowest, which often parts just one point from the rest.",
+        "cuts",
+    ),
+    "ratiocut": Term(
+        "RatioCut",
+        "The sum, over the clusters, of the weight that leaves each, divided by its size.",
+        lesson="cuts",
+    ),
+    "ncut": Term(
+        "Ncut, the normalised cut",
+        "The sum, over the clusters, of the weight that leaves each, divided by its volume.",
+        "A cluster's volume is the sum of its degrees. Each term is a walk's chance to leave.",
+        "cuts",
+    ),
+    "relaxation": Term(
+        "Relaxation",
+        "An easier problem, which allows any number on each point in place of a cluster.",
+        "Relaxed, the lowest Ncut or RatioCut is given by eigenvectors, which are then rounded.",
+        "cuts",
+    ),
+    "unnormalized": Term(
+        "Unnormalised Laplacian",
+        "D − S, whose eigenvectors relax RatioCut.",
+        "Those whose eigenvalues reach the smallest degree turn into spikes on single points.",
+        "laplacians",
+    ),
+    "symmetric": Term(
+        "Symmetric Laplacian",
+        "I − D^-½ S D^-½: the random-walk Laplacian, with each entry of a vector times √degree.",
+        lesson="laplacians",
+    ),
+    "perturbation": Term(
+        "Perturbation",
+        "A change to a matrix, such as the links between clusters that spoil the ideal case.",
+        lesson="eigengap",
+    ),
+    "davis-kahan": Term(
+        "Davis–Kahan bound",
+        "The sine of the angle by which eigenvectors turn is at most a perturbation's size "
+        "over the gap to the other eigenvalues.",
+        lesson="eigengap",
+    ),
     "eigengap": Term(
         "Eigengap",
         "The step from one eigenvalue to the next.",
         "A few tiny eigenvalues and then a large step suggest that many clusters.",
-        "bridge",
+        "eigengap",
     ),
     "primary": Term(
         "Primary vector",
@@ -183,14 +247,19 @@ GLOSSARY = {
     "q": Term(
         "Eigenvectors used, q",
         "How many of the first eigenvectors the clusters are made from.",
-        "It need not equal the number of clusters. "
-        "The refined method only takes its first cuts from this q's classes.",
+        "It need not equal the number of clusters.",
         "overlay",
     ),
     "containment": Term(
         "Containment test",
         "Passes when the support of each later binary vector lies inside a single cluster.",
         lesson="overlay",
+    ),
+    "containment-score": Term(
+        "Containment score",
+        "This project's rival to BIC: high if later vectors stay inside the clusters, the first "
+        "are flat on them, and their Ncut is low.",
+        lesson="choosing-q",
     ),
     "latent-class": Term(
         "Latent class model",
@@ -238,8 +307,7 @@ GLOSSARY = {
         "Refined method",
         "This project's method: cuts the graph into small pieces, merges them into a hierarchy, "
         "and takes the level with the highest score.",
-        "The graph's links decide. The latent classes make only the first cuts, and on real data "
-        "it does about as well without them.",
+        "It cuts along Fiedler vectors, and uses no δ, q or latent classes.",
         "refined",
     ),
     "hierarchy": Term(

@@ -4,24 +4,21 @@ import pytest
 from playwright.sync_api import expect
 
 from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.controls import Slider, never
+from ltmr_core.present.lessons.controls import Choice, Slider
 from scripts.browser import LAPTOP, settle, type_into
 
 pytestmark = pytest.mark.browser
 
-ESSENTIALS = ".ltmr-chart, .ltmr-sketch, .ltmr-verdict, .ltmr-slider, [data-testid='stButtonGroup']"
+ESSENTIALS = ".ltmr-sketch, .ltmr-verdict, .ltmr-stage .words > *"
 PHONE = LAPTOP | {"width": 390}
-# The texts of the pictures that leave the screen, or lie on one another or on a small named mark.
+# The texts of the pictures that leave the screen, or lie on one another.
 CLASHES = """() => {
-  const texts = [...document.querySelectorAll('.ltmr-sketch svg text, .main-svg text')]
+  const texts = [...document.querySelectorAll('.ltmr-sketch svg text')]
     .map((text) => [text.textContent, text.getBoundingClientRect()])
     .filter(([, box]) => box.width);
   const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
     && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.4 * a.height;
-  const marks = [...document.querySelectorAll('.trace:has(.textpoint) .point')]
-    .map((mark) => mark.getBoundingClientRect()).filter(({width}) => width < 20);
   return texts.filter(([, box], i) => box.left < 0 || box.right > innerWidth
-    || marks.some((mark) => meet(box, mark))
     || texts.some(([, other], j) => i !== j && meet(box, other))).map(([text]) => text);
 }"""
 # How many of the rings have a part that no dot covers.
@@ -40,9 +37,7 @@ def button(page, name):
 
 
 def pictures(page):
-    return page.locator(".js-plotly-plot, .ltmr-sketch").evaluate_all(
-        "parts => JSON.stringify(parts.map(part => part.data ?? part.innerHTML))"
-    )
+    return page.locator(".ltmr-stage .charts").inner_html()
 
 
 def lowest_edge(page):
@@ -65,14 +60,10 @@ def slide(page, control, value):
 def operate(page, control, value):
     if isinstance(control, Slider):
         slide(page, control, value)
-    elif control.shown is never:
-        button(page, "Show me").click()
-    elif isinstance(value, frozenset):
-        for option in sorted(value ^ control.default):
-            page.get_by_text(option, exact=True).click()
-            settle(page)
+    elif isinstance(control, Choice):
+        page.get_by_role("radio", name=control.options[value], exact=True).click()
     else:
-        page.get_by_text(control.options[value], exact=True).click()
+        button(page, "Show me").click()
     settle(page)
 
 
@@ -115,7 +106,7 @@ def test_a_reader_goes_from_the_overview_through_a_lesson_and_back(visit):
     expect(page).to_have_url(re.compile(r"/learn\?lesson=graph&k=2$"))
 
     button(page, "Next").click()
-    expect(page).to_have_url(re.compile(r"lesson=walk$"))
+    expect(page).to_have_url(re.compile(r"lesson=graphs$"))
     settle(page)
     page.go_back()
     expect(page.get_by_role("slider", name="Neighbours k")).to_have_value("2")
@@ -131,7 +122,7 @@ def test_a_link_is_checked_and_its_state_reaches_the_explorer(visit):
 
 
 def test_a_presentation_has_large_type_and_turns_pages_by_key(visit):
-    page = visit("/learn?lesson=graph&present=1")
+    page = visit("/learn?lesson=graphs&present=1")
     size = verdict(page).evaluate("verdict => parseFloat(getComputedStyle(verdict).fontSize)")
     assert size > 19
     expect(page.get_by_test_id("stHeader")).to_be_hidden()
@@ -177,7 +168,7 @@ def test_a_link_leads_to_a_lesson_that_stays_and_also_to_the_one_just_left(visit
     page = visit("/learn?lesson=glossary")
     type_into(page.get_by_role("textbox", name="Find a word"), "lambda")
     expect(page.get_by_role("link", name=re.compile(r"Lesson \d"))).to_have_count(1)
-    page.get_by_role("link", name="Lesson 3").click()
+    page.get_by_role("link", name="Lesson 4").click()
     move_a_slider_by_key(page)
     expect(page).to_have_url(re.compile(r"lesson=laplacian&vector=3$"))
     button(page, "All lessons").click()
@@ -193,7 +184,7 @@ def test_the_points_that_the_verdict_calls_ringed_show_their_rings(visit):
 
 def test_the_merging_shows_as_many_colours_as_its_title_counts(visit):
     page = visit("/learn?lesson=refined&merged=80")
-    film = page.locator(".st-key-refined-merging")
+    film = page.locator('[data-key="merging"]')
     for _ in range(8):
         page.get_by_role("slider", name="Merged").press("ArrowRight")
         colours = film.locator(".dots circle").evaluate_all("all => all.map(dot => dot.shown.fill)")

@@ -1,5 +1,7 @@
 """The Learn page's ways to and from a visitor's own data, and its glossary."""
 
+import json
+
 import numpy as np
 from streamlit.testing.v1 import AppTest
 
@@ -11,7 +13,7 @@ from ltmr_core.readers.options import File
 from ltmr_core.study.study import Study
 from ltmr_core.study.workspace import Workspace, fresh_study
 from pages.components.learn import place
-from pages.components.learn.lesson import OWN_DATA
+from pages.components.learn.own_data import OWN_DATA
 from pages.components.router import PAGES_FOLDER
 from pages.components.state import CACHE
 
@@ -32,8 +34,9 @@ def open_learn(slug, own=None, **state):
 
 def try_own(app):
     assert not app.toggle(OWN_DATA).set_value(True).run().exception
-    verdict = next(e.proto.body for e in app.get("html") if 'class="ltmr-verdict' in e.proto.body)
-    return verdict, app.info[0].value.replace("\\", "")
+    mounted = (each.proto.json for each in app.get("bidi_component"))
+    stage = json.loads(json.loads(next(text for text in mounted if "display" in text))["json"])
+    return stage["display"]["check"], app.info[0].value.replace("\\", "")
 
 
 def open_in_explorer(app):
@@ -42,14 +45,14 @@ def open_in_explorer(app):
 
 def test_unlabelled_data_is_checked_against_the_explorers_clusters():
     verdict, note = try_own(open_learn("zeros", Prepared.of("mine", DISCS.points)))
-    assert "Holds" in verdict and "for 6 true clusters" in verdict
+    assert verdict["holds"] and "6 components" in verdict["finding"]
     assert "It has no labels" in note
 
 
 def test_a_graph_cannot_be_linked_anew_and_the_lesson_goes_on():
     graph = Prepared.of("mine", 1 - np.eye(30), graph_settings={"similarity": "precomputed"})
     verdict, note = try_own(open_learn("graph", graph))
-    assert "3 pieces" in verdict and "a graph already" in note
+    assert "3 pieces" in verdict["finding"] and "a graph already" in note
 
 
 def test_the_image_lesson_takes_the_picture_from_the_images_page():
@@ -81,11 +84,10 @@ def test_the_glossary_can_be_searched():
     assert [entry.value.split(".")[0] for entry in app.markdown] == ["**BIC"]
 
 
-def test_a_move_that_arrives_after_the_page_was_turned_is_dropped(monkeypatch):
+def test_a_move_that_arrives_after_the_page_was_turned_is_dropped():
     here = place.Place("tree", LESSONS["tree"].defaults)
-    monkeypatch.setattr(place, "place", lambda: here)
-    place.set_values(LESSONS["latent-class"], {"step": 7})
-    place.set_values(LESSONS["tree"], {"q": 5})
+    here.take(LESSONS["tree"], {"q": "5"}, 1)
+    here.take(LESSONS["latent-class"], {"step": "7"}, 2)
     assert here.values == {"step": "1", "q": 5}
 
 

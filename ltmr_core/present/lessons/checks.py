@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.graph import SimilarityGraph
+from ltmr_core.arrays import Bools, Ints
 from ltmr_core.present.plots.style import match_slots
-from ltmr_core.wording import share_text
+from ltmr_core.wording import count_of, share_text
 
 # Anything smaller, beside the largest value of its kind, is rounding error.
 TOLERANCE = 1e-8
@@ -31,6 +30,14 @@ def misplaced(labels: Ints, truth: Ints) -> Ints:
     return np.flatnonzero(match_slots(labels, truth)[labels] != truth)
 
 
+def check_pieces(components: Ints, truth: Ints) -> Check:
+    count, wrong = int(components.max()) + 1, misplaced(components, truth)
+    finding = f"{count_of(count, 'piece')} for {truth.max() + 1} true clusters. "
+    if len(wrong):
+        finding += f"That leaves {count_of(len(wrong), 'point')} in the wrong piece."
+    return Check(len(wrong) == 0, count, wrong, finding)
+
+
 def not_ideal(components: Ints, truth: Ints) -> str:
     """For `Check.removed`: nothing in the ideal case, and otherwise that it has been left."""
     return (
@@ -42,12 +49,6 @@ def cut_off(labels: Ints, truth: Ints) -> Ints:
     """The points that `labels` parts from most of their true cluster. None, for unions."""
     usual = [np.bincount(labels[truth == cluster]).argmax() for cluster in range(truth.max() + 1)]
     return np.flatnonzero(labels != np.array(usual)[truth])
-
-
-def wrong_side(vector: Floats, groups: Ints) -> Ints:
-    """The fewest points that keep `vector > 0` from being exactly one of the groups 0 and 1."""
-    above = vector > TOLERANCE
-    return min((np.flatnonzero(above != (groups == group)) for group in (0, 1)), key=len)
 
 
 def spilled(support: Bools, labels: Ints) -> Ints:
@@ -62,14 +63,6 @@ def worst_spill(matrix: Bools, labels: Ints, first: int) -> int:
     return first + max(
         range(len(later)), key=lambda i: (len(spilled(later[i], labels)), later[i].sum())
     )
-
-
-def eigen_error(graph: SimilarityGraph, vectors: Floats, value: float) -> float:
-    """The largest entry of L v − λ v, beside that of v: 0 for eigenvectors of that eigenvalue."""
-    on_nodes = vectors.reshape(len(vectors), -1)[graph.point_of_node()]
-    degrees = graph.matrix.sum(axis=1)[:, None]
-    differences = (degrees * on_nodes - graph.matrix @ on_nodes) / np.where(degrees, degrees, 1)
-    return float(np.abs(differences - value * on_nodes).max() / np.abs(on_nodes).max())
 
 
 def share_against(share: float, bar: float) -> str:

@@ -1,48 +1,43 @@
 """What a reader can change in a lesson. A control's name and values appear in links."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
 
 from ltmr_core.errors import InputError
-from ltmr_core.present.lessons.lab import Lab
+from ltmr_core.wording import listed
 
 Values = Mapping[str, Any]
 Move = tuple[str, float, float]  # a point's letter, and its x and y
 
-_MOST_LISTED = 15
 
+@dataclass(frozen=True)
+class _Control:
+    name: str
+    _: KW_ONLY
+    when: Mapping[str, str] = field(default_factory=dict)  # the choices under which it acts
+    needs: Literal["", "points", "the lesson's data"] = ""
+    is_local: bool = False  # whether the browser can follow it without a new `Display`
 
-def always(lab: Lab, values: Values) -> bool:
-    return True
+    def acts(self, values: Values) -> bool:
+        return all(values[name] == chosen for name, chosen in self.when.items())
 
-
-def never(lab: Lab, values: Values) -> bool:
-    """For controls that are worked on a sketch alone."""
-    return False
-
-
-def with_points(lab: Lab, values: Values) -> bool:
-    """For controls of the similarity, which a ready-made graph does not have."""
-    return lab.own is None or not lab.own.dataset.is_graph
-
-
-def with_lesson_data(lab: Lab, values: Values) -> bool:
-    return not lab.has_own
+    def described(self) -> dict[str, Any]:
+        about = {name: value for name, value in vars(self).items() if name != "default"}
+        return about | {"kind": type(self).__name__}
 
 
 @dataclass(frozen=True)
-class Slider:
-    name: str
+class Slider(_Control):
     label: str
     low: float
     high: float
     default: float
     step: float = 1  # an int makes the values whole
     help: str = ""
-    shown: Callable[[Lab, Values], bool] = always
-    readings: Callable[[Values], Sequence[str]] | None = None  # shown in place of each position
+    readings: Sequence[str] = ()  # shown in place of each position
+    saved_step: float = 0  # a coarser step, for the static site
 
     def parse(self, text: str) -> float:
         """The nearest position to the number in a link.
@@ -63,15 +58,17 @@ class Slider:
 
 
 @dataclass(frozen=True)
-class Choice:
-    name: str
+class Choice(_Control):
     label: str
     options: Mapping[str, str]  # value and title; the first is the default
-    shown: Callable[[Lab, Values], bool] = always
 
     @property
     def default(self) -> str:
         return next(iter(self.options))
+
+    def described(self) -> dict[str, Any]:
+        """JavaScript would sort the keys that look like numbers."""
+        return super().described() | {"options": list(self.options.items())}
 
     def parse(self, text: str) -> str:
         if text not in self.options:
@@ -83,22 +80,18 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Switches:
-    """Any number of `options` may be on."""
+class Switches(_Control):
+    """Any number of `options` may be on. They are switched on a picture."""
 
-    name: str
-    label: str
     options: tuple[str, ...]
-    default: frozenset[str]
-    shown: Callable[[Lab, Values], bool] = always
+    default: frozenset[str] = frozenset()
+    is_local: bool = field(default=True, kw_only=True)
 
     def parse(self, text: str) -> frozenset[str]:
         chosen = frozenset(text.split("-")) - {"none"}
         if not chosen <= set(self.options):
-            known = ", ".join(self.options[:_MOST_LISTED]) + ", …" * (
-                len(self.options) > _MOST_LISTED
-            )
-            raise InputError(f"{self.name} must be 'none', or some of {known} joined by '-'.")
+            known = listed(self.options, 15)
+            raise InputError(f"{self.name} must be 'none', or some of {known}, joined by '-'.")
         return chosen
 
     def format(self, value: frozenset[str]) -> str:
@@ -106,14 +99,13 @@ class Switches:
 
 
 @dataclass(frozen=True)
-class Moves:
+class Moves(_Control):
     """Where the points that have been dragged now lie."""
 
-    name: str
     letters: tuple[str, ...]
     bounds: tuple[float, float, float, float]  # left, bottom, right, top
     default: tuple[Move, ...] = ()
-    shown: Callable[[Lab, Values], bool] = never
+    is_local: bool = field(default=True, kw_only=True)
 
     def parse(self, text: str) -> tuple[Move, ...]:
         """
@@ -143,6 +135,6 @@ class Moves:
 Control = Slider | Choice | Switches | Moves
 
 
-def neighbours_slider(default: int, shown: Callable[[Lab, Values], bool] = with_points) -> Slider:
+def neighbours_slider(default: int, **when: str) -> Slider:
     help = "Each point is linked to this many of its nearest points."
-    return Slider("k", "Neighbours k", 1, 30, default, help=help, shown=shown)
+    return Slider("k", "Neighbours k", 1, 30, default, help=help, when=when, needs="points")

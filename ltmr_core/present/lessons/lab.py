@@ -1,7 +1,8 @@
 """What a lesson works with: its data or the reader's, and the explorer's own stages."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,13 @@ from ltmr_core.features.prepared import Prepared, SampleChoice, sample_dataset
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.pipeline import Analysis
-from ltmr_core.present.lessons.figures import LessonMap
 from ltmr_core.settings import Settings
 from ltmr_core.spectrum import Spectrum
 
 # What of a reader's data a lesson can draw and recompute while a slider moves.
 FEWEST_POINTS, MOST_POINTS, MOST_NODES = 20, 1_500, 5_000
 MOST_CLUSTERS = 15  # fewer than the points, so that there is always a secondary eigenvector
+FAINT_LINK = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,6 @@ class Subject:
     @property
     def n_clusters(self) -> int:
         return int(self.truth.max()) + 1
-
-    def map(self, ringed: Ints | None = None) -> LessonMap:
-        return LessonMap(self.places, names=self.dataset.names, selected=ringed)
 
     def using(self, **settings: Any) -> "Subject":
         return replace(self, settings=replace(self.settings, **settings))
@@ -72,6 +70,10 @@ class Lab:
         dataset = subject.dataset
         return Analysis(dataset.values, subject.settings, cache=self.cache, key=dataset.key)
 
+    def key_of(self, subject: Subject) -> tuple[Hashable, bytes]:
+        """For `remember`: what stands for the subject's graph and its true clusters."""
+        return self.analysis(subject).graph_key, subject.truth.tobytes()
+
     def remember(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         return self.cache.get(key, compute)
 
@@ -91,6 +93,34 @@ def as_graph(subject: Subject, matrix: Any) -> Subject:
     old, demands = subject.dataset, {"similarity": "precomputed"}
     dataset = Prepared.of(old.name, matrix, (), subject.truth, old.names, graph_settings=demands)
     return replace(subject, dataset=dataset).using(**demands)
+
+
+def lettered(name: str, places: Floats, similarity: Floats, groups: Ints) -> Subject:
+    """A graph that is small enough to call its points A, B, …"""
+    points = Prepared.of(name, places, names=np.array(list(ascii_uppercase[: len(places)])))
+    return as_graph(Subject(points, groups, places), similarity).using(n_eigenvectors=8)
+
+
+def linking(pairs: Iterable[str], n_points: int) -> Floats:
+    """The similarity matrix of links such as "AB".
+
+    >>> linking(["AC"], 3).tolist()
+    [[0.0, 0.0, 1.0], [0.0, 0.0, 0.0], [1.0, 0.0, 0.0]]
+    """
+    matrix = np.zeros((n_points, n_points))
+    for pair in pairs:
+        i, j = map(ascii_uppercase.index, pair)
+        matrix[i, j] = matrix[j, i] = 1
+    return matrix
+
+
+def without_faint_links(lab: Lab, subject: Subject) -> Subject:
+    """The Gaussian similarity is never quite 0, so pieces show only without its faintest links."""
+    graph = lab.graph(subject)
+    matrix = graph.matrix[graph.node_of_point][:, graph.node_of_point]
+    matrix.data[matrix.data < FAINT_LINK] = 0
+    matrix.eliminate_zeros()
+    return as_graph(subject, matrix)
 
 
 def own_subject(dataset: Prepared, settings: Settings, truth: Ints, places: Floats) -> Subject:

@@ -1,66 +1,49 @@
-"""Pictures that the browser draws itself, so that they follow a hand or a clock at once.
+"""The lessons' pictures, as plain data. The browser draws them, so they follow a hand at once.
 
-Each function here prepares the data of one module in pages/components/web/sketches.
+A sketch's `kind` names the function in `web` that draws it.
 """
 
 from base64 import b64encode
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints, thin
+from ltmr_core.arrays import Bools, Floats, Ints, thin
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.present.lessons.checks import TOLERANCE, spilled
+from ltmr_core.present.lessons.lab import Subject
 from ltmr_core.present.plots.points import links_to_draw
-from ltmr_core.present.plots.style import COLOURS, MUTED, diverging_rgb, match_slots, slot_rgb
+from ltmr_core.present.plots.style import (
+    ACCENT,
+    MUTED,
+    ZERO,
+    colour_of,
+    diverging_rgb,
+    match_slots,
+    slot_rgb,
+    to_rgb,
+)
 
 MOST_LINKS = 3000  # that can be drawn anew sixty times a second
 USUAL_SIZE = 64  # of a mark, in a byte
 NOBODY: Ints = np.zeros(0, dtype=np.intp)
 
 
-@dataclass(frozen=True, eq=False)
-class Still:
-    """What a thumbnail needs."""
-
-    places: Floats
-    rgb: Ints
-    ends: Ints | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Sketch:
-    kind: str  # the module that draws it
+class Sketch(NamedTuple):
+    kind: str
     spec: dict[str, Any]  # plain JSON
     follows: str = ""  # a slider, which it may also move
-    edits: tuple[str, ...] = ()  # other controls that it changes
-    still: Still | None = None
+    thumbnail: Callable[[], str] = str  # makes a `data:` address
 
 
-@dataclass(frozen=True, eq=False)
-class Links:
+# Maps of points
+
+
+class Links(NamedTuple):
     ends: Ints  # (n_links, 2)
-    colour: str | None = f"{MUTED}80"  # None for the colour of text
+    colour: str = f"{MUTED}80"
     widths: Sequence[float] = (1,)  # by frame
-
-
-@dataclass(frozen=True)
-class Curve:
-    values: Sequence[float]  # evenly spread from one end of the slider to the other
-    colour: str
-    name: str = ""
-    dashed: bool = False
-
-
-def ends_of(graph: SimilarityGraph) -> Ints:
-    ends = links_to_draw(graph).ends
-    return ends[thin(len(ends), MOST_LINKS)]
-
-
-def partition_rgb(labels: Ints, truth: Ints) -> Ints:
-    """Each group in the colour of the true cluster that it is most like."""
-    return slot_rgb(match_slots(labels, truth))[labels]
 
 
 def film(
@@ -70,6 +53,7 @@ def film(
     sizes: Sequence[Floats] | None = None,
     links: Sequence[Links] = (),
     rings: Sequence[Ints] = (),
+    crosses: Ints = NOBODY,
     walker: Sequence[int] = (),
     titles: Sequence[str] = (),
     axes: Sequence[str] = (),
@@ -77,7 +61,7 @@ def film(
     seconds: float = 0,
     are_clusters: bool = False,
 ) -> Sketch:
-    """Every sequence but `links` and `axes` has an entry for each of its frames.
+    """Points that move and change. All but `links`, `crosses` and `axes` have an entry per frame.
 
     The frames are spread over the slider that the film follows, and blended in between. Without a
     slider it swings from the last frame to the first and back. With `seconds` it has a Play button.
@@ -90,100 +74,178 @@ def film(
     spec = {
         "count": frames.shape[1],
         "places": _packed(frames, "<u2"),
-        "bounds": _bounds(frames.reshape(-1, 2)),
+        "bounds": bounds_of(frames.reshape(-1, 2)),
         "colours": _packed(colours, "u1"),
         "areClusters": are_clusters,
         "sizes": _packed(USUAL_SIZE * factors, "u1"),
         "largest": float(factors.max()),
-        "links": [asdict(each) | {"ends": each.ends.tolist()} for each in links],
+        "links": [each._asdict() | {"ends": _packed(each.ends, "<u2")} for each in links],
         "rings": [rows.tolist() for rows in rings],
+        "crosses": crosses.tolist(),
         **{"walker": list(walker), "titles": list(titles), "axes": list(axes), "seconds": seconds},
     }
-    still = Still(frames[-1], colours[-1].astype(int), links[0].ends if links else None)
-    return Sketch("film", spec, follows, still=still)
+    return Sketch("film", spec, follows, lambda: thumbnail_of(frames[-1], colours[-1], links))
 
 
-def curves(
-    lines: Sequence[Curve],
+def partition_rgb(labels: Ints, truth: Ints) -> Ints:
+    """Each group in the colour of the true cluster that it is most like."""
+    return slot_rgb(match_slots(labels, truth))[labels]
+
+
+def partition_map(subject: Subject, labels: Ints, **extras: Any) -> Sketch:
+    return film([subject.places], [partition_rgb(labels, subject.truth)], **extras)
+
+
+def value_map(subject: Subject, vector: Floats) -> Sketch:
+    return film([subject.places], [diverging_rgb(vector)])
+
+
+def spill_map(subject: Subject, support: Bools, labels: Ints) -> Sketch:
+    """A support in its clusters' colours, with crosses where it spills out of the main one."""
+    rgb = np.where(support[:, None], partition_rgb(labels, subject.truth), to_rgb(ZERO))
+    sizes = [np.where(support, 1.1, 0.55)]
+    return film([subject.places], [rgb], sizes=sizes, crosses=spilled(support, labels))
+
+
+def ends_of(graph: SimilarityGraph) -> Ints:
+    ends = links_to_draw(graph).ends
+    return ends[thin(len(ends), MOST_LINKS)]
+
+
+def components_map(places: Floats, ends: Ints, components: Ints, truth: Ints) -> Sketch:
+    """Each component's links in its colour. Those between true clusters stand out."""
+    slots = match_slots(components, truth)[components]
+    joins = truth[ends[:, 0]] != truth[ends[:, 1]]
+    inside, across = (part[thin(len(part), MOST_LINKS)] for part in (ends[~joins], ends[joins]))
+    home = slots[inside[:, 0]]
+    links = [Links(inside[home == slot], f"{colour_of(slot)}90") for slot in np.unique(home)]
+    links.append(Links(across, "currentColor", [1.5 if len(across) < 60 else 0.3]))
+    return film([places], [slot_rgb(slots)], sizes=[np.full(len(truth), 0.85)], links=links)
+
+
+# An eigenvector against δ
+
+
+def profile(
+    vector: Floats,
+    truth: Ints,
     *,
-    levels: dict[float, str],
-    ticks: dict[int, str],
-    axis: str,
-    follows: str,
-    seconds: float = 0,
+    name: str = "",
+    peak: float = 0,
+    delta: float = 0,
+    rings: Ints = NOBODY,
+    follows: str = "",
 ) -> Sketch:
-    """`levels` label the heights, and span the chart. `ticks` label some of the values' indices."""
-    spec = {
-        "curves": [asdict(line) | {"values": [*map(float, line.values)]} for line in lines],
-        "levels": sorted(levels.items()),
-        "ticks": list(ticks.items()),
-        "axis": axis,
-        "seconds": seconds,
-    }
-    return Sketch("curves", spec, follows)
-
-
-def thresholds(vector: Floats, name: str, truth: Ints, *, follows: str) -> Sketch:
-    """A vector's values, cluster by cluster, between δ lines that can be dragged."""
+    """A vector's values, cluster by cluster, coloured where they pass δ. It may follow δ."""
     spec = {
         "ranks": np.argsort(np.argsort(truth, kind="stable")).tolist(),
         "borders": (np.cumsum(np.bincount(truth))[:-1] - 0.5).tolist(),
+        "peak": peak or float(np.abs(vector).max()),
+        "delta": delta,
     }
-    return Sketch("threshold", spec | _vector(vector, NOBODY) | {"name": name}, follows)
+    return Sketch("threshold", spec | _vector(vector, name, rings), follows)
 
 
-def marks(vector: Floats, name: str, places: Floats, rings: Ints, *, follows: str) -> Sketch:
-    """Where a vector passes δ."""
-    spec = _map(places) | _vector(vector, rings) | {"name": name}
-    return Sketch("threshold", spec, follows, still=Still(places, diverging_rgb(np.sign(vector))))
+def marks(vector: Floats, name: str, places: Floats, rings: Ints) -> Sketch:
+    """Where a vector passes the δ of the slider."""
+    spec = {"places": places.round(9).tolist(), "bounds": bounds_of(places)}
+    signs = diverging_rgb(np.sign(vector))
+    spec |= _vector(vector, name, rings)
+    return Sketch("threshold", spec, "delta", lambda: thumbnail_of(places, signs))
 
 
-def switchboard(
-    places: Floats, pairs: Sequence[str], vector: Floats, texts: Sequence[str], rings: Ints
-) -> Sketch:
-    """Points A, B, … with a number each. It edits the control `edges`, which holds some `pairs`."""
-    spec = _map(places) | _vector(vector, rings) | {"pairs": list(pairs), "texts": list(texts)}
-    still = Still(places, diverging_rgb(vector), ends_of_pairs(pairs))
-    return Sketch("switchboard", spec, edits=("edges",), still=still)
+def _vector(vector: Floats, name: str, rings: Ints) -> dict[str, Any]:
+    exact = np.where(np.abs(vector) > TOLERANCE, vector, 0)  # rounding error has no sign
+    return {"values": _brief(exact), "name": name, "rings": rings.tolist()}
 
 
-def playground(
-    homes: Floats,
-    still: Still,
-    rings: Ints,
+# Charts with axes
+
+
+class Series(NamedTuple):
+    x: Any
+    y: Any
+    colour: str = ACCENT
+    style: str = "line"  # or "dashed", "dots" or "stems"
+    name: str = ""
+    texts: Sequence[str] = ()  # one above each dot
+    fills_to: int | None = None  # the index of a series, up to which it is shaded
+
+
+def plot(
+    series: Sequence[Series],
     *,
-    bounds: Sequence[float],
-    sigma: float,
-    weakest: float,
-    follows: str,
+    axis: str = "",
+    ticks: Mapping[Any, str] | None = None,
+    levels: Mapping[Any, str] | None = None,
+    follows: str = "",
+    seconds: float = 0,
 ) -> Sketch:
-    """Points A, B, … under the Gaussian similarity. It edits `moved`, `added` and `removed`."""
-    spec = {"places": homes.tolist(), "bounds": list(bounds), "sigma": sigma, "weakest": weakest}
-    pale = [f"color-mix(in srgb, {colour} 78%, white)" for colour in COLOURS]  # under dark letters
-    spec |= {"colours": pale, "rings": rings.tolist()}
-    return Sketch("playground", spec, follows, ("moved", "added", "removed"), still)
+    """`ticks` label the places along x, and `levels` the heights. By default both are round.
 
-
-def ends_of_pairs(pairs: Sequence[str] | frozenset[str]) -> Ints:
+    If it follows a slider, x is in that slider's units, and a drag along the chart moves it.
     """
-    >>> ends_of_pairs(["AB", "CE"]).tolist()
-    [[0, 1], [2, 4]]
-    """
-    rows = [ord(letter) - ord("A") for pair in pairs for letter in pair]
-    return np.array(rows, dtype=np.intp).reshape(-1, 2)
+    spec = {
+        "series": [s._asdict() | {"x": _brief(s.x), "y": _brief(s.y)} for s in series if len(s.x)],
+        "ticks": ticks and sorted((float(x), text) for x, text in ticks.items()),
+        "levels": levels and sorted((float(y), text) for y, text in levels.items()),
+        "axis": axis,
+        "seconds": seconds,
+    }
+
+    def thumbnail() -> str:
+        places = np.vstack([np.c_[each.x, each.y] for each in series])
+        rgb = [to_rgb(each.colour) for each in series for _ in each.x]
+        return thumbnail_of(places / np.ptp(places, axis=0) * (2, 1), rgb)
+
+    return Sketch("plot", spec, follows, thumbnail)
 
 
-def _map(places: Floats) -> dict[str, Any]:
-    return {"places": places.tolist(), "bounds": _bounds(places)}
+def eigenvalues(
+    values: Floats, colours: Any = None, *extra: Series, first: int = 1, follows: str = ""
+) -> Sketch:
+    """Dots on stems, with e1 at x = `first`. Without colours, the zeros stand out."""
+    x = first + np.arange(len(values))
+    colours = np.where(values, MUTED, ACCENT) if colours is None else np.array(colours)
+    stems = [Series(x[colours == c], values[colours == c], c, "stems") for c in np.unique(colours)]
+    ticks = {place: f"e{number}" for number, place in enumerate(x, 1)}
+    return plot([*extra, *stems], ticks=ticks, follows=follows)
 
 
-def _vector(vector: Floats, rings: Ints) -> dict[str, Any]:
-    return {"values": vector.tolist(), "rings": rings.tolist()}
+PERCENT = {0: "0%", 0.5: "50%", 1: "100%"}
 
 
-def _bounds(places: Floats) -> list[float]:
+# Pictures
+
+
+def picture(*layers: str, is_stretched: bool = False) -> Sketch:
+    """Images at `data:` addresses, each on top of the one before."""
+    return Sketch("picture", {"layers": layers, "isStretched": is_stretched}, "", lambda: layers[0])
+
+
+def thumbnail_of(places: Floats, rgb: Any, links: Sequence[Links] = ()) -> str:
+    """A small map of points, as the `data:` address of an SVG."""
+    size = np.array([280, 120])
+    zoom = ((size - 14) / np.maximum(np.ptp(places, axis=0), 1e-12)).min()
+    middle = (places.min(axis=0) + places.max(axis=0)) / 2
+    at = [f"{x:.1f} {y:.1f}" for x, y in (places - middle) * (zoom, -zoom) + size / 2]
+    lines = "".join(f"M{at[i]}L{at[j]}" for each in links for i, j in each.ends.tolist())
+    paths = [f'<path d="{lines}" stroke="{MUTED}" stroke-width=".7" opacity=".7"/>']
+    width = np.clip(65 / len(places) ** 0.5, 2.5, 10)
+    for place, colour in zip(at, np.array(rgb, np.uint8), strict=True):
+        paths.append(f'<path d="M{place}h0" stroke="#{colour.tobytes().hex()}"/>')
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 280 120" stroke-linecap="round" '
+    svg += f'stroke-width="{width:.1f}">{"".join(paths)}</svg>'
+    return f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
+
+
+def bounds_of(places: Floats) -> list[float]:
     return [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()]
 
 
-def _packed(numbers: Floats, dtype: str) -> str:
+def _brief(numbers: Any) -> list[float]:
+    return [float(f"{number:.6g}") for number in np.asarray(numbers, dtype=float).tolist()]
+
+
+def _packed(numbers: Any, dtype: str) -> str:
     return b64encode(numbers.round().astype(dtype).tobytes()).decode()

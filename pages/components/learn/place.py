@@ -7,15 +7,12 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from ltmr_core.present.lessons.catalogue import LESSONS
-from ltmr_core.present.lessons.controls import Values
+from ltmr_core.present.lessons.catalogue import LESSONS, current_link
 from ltmr_core.present.lessons.lesson import Lesson
 from pages.components.keeping import write_address
 from pages.components.web import mount, read_asset
 
-GLOSSARY_SLUG = "glossary"
 LEARN_PAGE = Path(__file__).parents[2] / "learn.py"
-LAPTOP_HEIGHT = 768
 
 
 @dataclass
@@ -23,7 +20,13 @@ class Place:
     slug: str
     values: dict[str, Any] = field(default_factory=dict)
     complaints: list[str] = field(default_factory=list)  # about the link that led here
-    guess: bool | None = None  # whether the reader predicted that the check would hold
+    edited_at: int = 0  # by the browser's clock
+
+    def take(self, lesson: Lesson, texts: dict[str, str], at: int) -> None:
+        """A move can arrive after the reader has turned to another lesson, and is then dropped."""
+        if lesson.slug == self.slug:
+            self.values, self.complaints = lesson.read_link(texts)
+            self.edited_at = at
 
 
 class Turn(NamedTuple):
@@ -37,13 +40,13 @@ def arrive() -> str:
     """The slug in the address. Its values are read on arrival, and only written after that."""
     st.html(f"<style>{read_asset('learn.css')}</style>")
     is_turning, has_place = "turn" in st.session_state, "learn-place" in st.session_state
-    if has_place and not is_turning and st.query_params.get("lesson", "") != place().slug:
+    if has_place and not is_turning and _link().get("lesson", "") != place().slug:
         _turn_to(st.query_params.to_dict())  # the browser forgets a link within the same page
     with st.container(key="learn-turn"):
         _hold_turn()
-    slug = st.query_params.get("lesson", "")
+    slug = _link().get("lesson", "")
     if not has_place or place().slug != slug:
-        found = LESSONS[slug].read_link(st.query_params.to_dict()) if slug in LESSONS else ({}, [])
+        found = LESSONS[slug].read_link(_link()) if slug in LESSONS else ({}, [])
         st.session_state["learn-place"] = Place(slug, *found)
     update_address()
     return slug
@@ -51,13 +54,6 @@ def arrive() -> str:
 
 def place() -> Place:
     return st.session_state["learn-place"]
-
-
-def set_values(lesson: Lesson, values: Values) -> None:
-    """A move can arrive after the reader has turned to another lesson, and is then dropped."""
-    if place().slug == lesson.slug:
-        place().values.update(values)
-        place().complaints.clear()
 
 
 def is_presenting() -> bool:
@@ -87,16 +83,8 @@ def update_address() -> None:
     write_address(link)
 
 
-def window_height() -> int:
-    """In pixels, as last reported by the browser."""
-
-    def resized() -> None:
-        if reported := st.session_state["learn-window"].get("resized"):
-            st.session_state["learn-height"] = int(reported)
-
-    height = st.session_state.get("learn-height", LAPTOP_HEIGHT)
-    mount("height", key="learn-window", data=height, on_resized_change=resized)
-    return height
+def _link() -> dict[str, str]:
+    return current_link(st.query_params.to_dict())
 
 
 def _turn_to(link: dict[str, str]) -> None:

@@ -2,18 +2,17 @@
 
 import json
 
-import plotly.graph_objects as go
 import pytest
 
 from ltmr_core.present.glossary import GLOSSARY
-from ltmr_core.present.lessons.catalogue import LESSONS
+from ltmr_core.present.lessons.catalogue import LESSONS, current_link
 from ltmr_core.present.lessons.controls import Choice, Moves, Slider
 from ltmr_core.present.lessons.lab import Subject
-from ltmr_core.present.lessons.sketches import Sketch
-from ltmr_core.present.lessons.thumbnails import thumbnail_of
 from pages.components.shell import ROW_VIEWS
-from pages.components.web import WEB_FOLDER
 
+# The browser gives the verdict on a graph that is edited by hand: see tests/browser.
+CHECKED = {slug: each for slug, each in LESSONS.items() if slug not in ("laplacian", "cuts")}
+every_check = pytest.mark.parametrize("lesson", CHECKED.values(), ids=CHECKED)
 every_lesson = pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 
 # Links that people have saved depend on these names.
@@ -33,10 +32,16 @@ PUBLISHED = {
     "graceful": ["disturbance", "level", "K"],
     "refined": ["shape", "spread", "merged"],
     "images": ["picture", "vector", "similarity"],
+    "graphs": ["similarity", "k"],
+    "cuts": ["graph", "cost", "side"],
+    "laplacians": ["sigma", "vector"],
+    "eigengap": ["strength"],
+    "choosing-q": ["score", "n", "q"],
 }
 # Each prediction's explanation is written for this outcome.
-PREDICTIONS_THAT_FAIL = {"graph", "overlay", "bridge", "tree", "refined", "images"}
-THEOREMS = {"zeros", "vibrations", "binarize", "overlay"}
+PREDICTIONS_THAT_FAIL = {"graph", "graphs", "laplacians", "overlay", "tree", "choosing-q"}
+PREDICTIONS_THAT_FAIL |= {"refined", "images"}
+THEOREMS = {"vibrations", "binarize", "overlay"}
 
 
 def extremes(control):
@@ -50,34 +55,33 @@ def extremes(control):
     return [frozenset(), frozenset(control.options)]
 
 
-def test_published_lessons_keep_their_names_and_order():
-    names = {slug: [control.name for control in LESSONS[slug].controls] for slug in PUBLISHED}
-    assert names == PUBLISHED
-    assert [slug for slug in LESSONS if slug in PUBLISHED] == list(PUBLISHED)
+@pytest.mark.parametrize("slug", PUBLISHED)
+def test_published_lessons_keep_their_names(slug):
+    assert set(PUBLISHED[slug]) <= set(LESSONS[current_link({"lesson": slug})["lesson"]].defaults)
 
 
-@every_lesson
+@every_check
 def test_the_check_holds_at_first(lesson, lab):
     check = lesson.run(lab).check
     assert check.holds, check.finding
 
 
-@every_lesson
+@every_check
 def test_the_check_can_be_broken_and_names_the_culprits(lesson, lab):
     check = lesson.run(lab, **lesson.breaking).check
     assert not check.holds, check.finding
-    assert len(check.culprits) > 0
+    assert len(check.culprits) > 0 or lesson.slug == "eigengap"  # a turn is no point's fault
     assert bool(check.removed) == (lesson.slug in THEOREMS)
     assert check.number != lesson.run(lab).check.number
 
 
-@pytest.mark.parametrize("slug", PUBLISHED)
+@pytest.mark.parametrize("slug", CHECKED)
 def test_the_prediction_comes_out_as_its_explanation_says(slug, run):
     check = run(slug, **LESSONS[slug].prediction.setting).check
     assert check.holds == (slug not in PREDICTIONS_THAT_FAIL)
 
 
-@every_lesson
+@every_check
 def test_the_ends_of_every_control_give_a_verdict(lesson, lab):
     for control in lesson.controls:
         for value in extremes(control):
@@ -88,20 +92,11 @@ def test_the_ends_of_every_control_give_a_verdict(lesson, lab):
 
 
 @every_lesson
-def test_the_figures_can_be_drawn(lesson, lab):
-    for chart in lesson.run(lab, **lesson.breaking).charts.values():
-        assert chart.sets in ("", *lesson.defaults)
-        if isinstance(sketch := chart.figure, Sketch):
-            assert json.loads(json.dumps(sketch.spec, allow_nan=False))
-            assert (WEB_FOLDER / "sketches" / f"{sketch.kind}.js").is_file()
-            assert {sketch.follows, *sketch.edits} <= {"", *lesson.defaults}
-        else:
-            assert go.Figure(chart.figure.to_dict()).data
-
-
-@every_lesson
-def test_one_to_three_controls_are_shown(lesson, lab):
-    assert sum(control.shown(lab, lesson.defaults) for control in lesson.controls) in (1, 2, 3)
+def test_the_display_is_plain_json_and_follows_only_sliders(lesson, lab):
+    display = lesson.run(lab, **lesson.breaking)
+    assert json.dumps([display.described(), lesson.described(lab)], allow_nan=False)
+    for chart in display.charts.values():
+        assert not chart.sketch.follows or isinstance(lesson.control(chart.sketch.follows), Slider)
 
 
 @every_lesson
@@ -113,10 +108,10 @@ def test_the_explorer_can_open_it(lesson, lab):
 
 
 def test_every_lesson_has_a_thumbnail_of_its_own(lab):
-    thumbnails = {thumbnail_of(lesson, lab) for lesson in LESSONS.values()}
+    thumbnails = {lesson.thumbnail(lab) for lesson in LESSONS.values()}
     assert len(thumbnails) == len(LESSONS)
     assert all(address.startswith("data:image/") for address in thumbnails)
 
 
 def test_the_glossary_points_at_lessons_that_exist():
-    assert set(PUBLISHED) <= {term.lesson for term in GLOSSARY.values()} <= {"", *LESSONS}
+    assert {term.lesson for term in GLOSSARY.values()} == {"", *LESSONS}

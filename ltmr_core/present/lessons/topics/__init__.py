@@ -1,1 +1,1 @@
-"""One module for each lesson, holding a `LESSON`. The file names give the order."""
+"""One module for each lesson, holding a `LESSON`. catalogue.py puts them in order."""

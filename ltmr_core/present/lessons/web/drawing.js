@@ -4,15 +4,16 @@ export const POSITIVE = "#e0502f";
 export const NEGATIVE = "#2f7fe0";
 export const ZERO = "#b4b7bd";
 export const MUTED = "#8a909c";
+export const ACCENT = "#4a7be0";
 
 /** Make the group `name` hold one `tag` for each set of attributes. `text` is the content. */
 export function paint(svg, name, tag, items) {
-  const add = (parent, kind) => parent.appendChild(document.createElementNS(svg.namespaceURI, kind));
-  const group = ((svg.groups ??= {})[name] ??= add(svg, "g"));
+  const append = (parent, kind) => parent.appendChild(document.createElementNS(svg.namespaceURI, kind));
+  const group = ((svg.groups ??= {})[name] ??= append(svg, "g"));
   group.setAttribute("class", name);
   while (group.children.length > items.length) group.lastChild.remove();
   return items.map((attributes, index) => {
-    const element = group.children[index] ?? add(group, tag);
+    const element = group.children[index] ?? append(group, tag);
     const shown = (element.shown ??= {});
     for (const [key, value] of Object.entries(attributes)) {
       if (shown[key] === value) continue;
@@ -50,7 +51,7 @@ export function fit(bounds, width, height, margin) {
 /** A dot's radius: larger where there is room, and on a projector. */
 export function radiusFor(count, { width, height, rem }) {
   return Math.min(
-    Math.max(0.15 * Math.sqrt((Math.min(width, 2 * height) * Math.min(height, width)) / count), 0.12 * rem),
+    Math.max(0.17 * Math.sqrt((Math.min(width, 2 * height) * Math.min(height, width)) / count), 0.12 * rem),
     0.36 * rem,
   );
 }
@@ -71,6 +72,7 @@ export function draggable(element, svg, { start, move, end }) {
   element.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false }); // no scrolling
   element.onpointerdown = (event) => {
     if (event.button) return;
+    event.stopPropagation();
     element.setPointerCapture(event.pointerId);
     element.onpointermove = (moved) => move(pointerIn(svg, moved));
     start(pointerIn(svg, event));
@@ -93,7 +95,7 @@ function prefersStillness() {
 /** `phase` counts the turns of the clock. */
 export function addPlayer(host) {
   const { slider, signal } = host;
-  const button = host.root.insertAdjacentElement("afterbegin", document.createElement("button"));
+  const button = host.caption.insertAdjacentElement("afterbegin", document.createElement("button"));
   const player = { phase: 0 };
   let request;
 

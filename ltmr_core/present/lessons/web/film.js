@@ -1,4 +1,4 @@
-// Points that move and change colour from frame to frame. The server sends every frame at once.
+// Points that move and change colour from frame to frame. Every frame comes at once.
 
 import { addPlayer, fit, MUTED, paint, radiusFor, segments } from "./drawing.js";
 
@@ -34,7 +34,11 @@ export function film(host) {
         [spec.colours, Uint8Array, 3],
         [spec.sizes, Uint8Array, 1],
       ];
-      unpacked = { spec, tracks: tracks.map(([text, Numbers, each]) => unpack(text, Numbers, each * spec.count)) };
+      unpacked = {
+        spec,
+        tracks: tracks.map(([text, Numbers, each]) => unpack(text, Numbers, each * spec.count)),
+        ends: spec.links.map(({ ends }) => unpack(ends, Uint16Array, 2)),
+      };
     }
     const share = host.slider?.share ?? (1 + Math.cos(2 * Math.PI * (player?.phase ?? 0))) / 2;
     const [places, blended, sizes] = unpacked.tracks.map((frames) => between(frames, share));
@@ -55,9 +59,9 @@ export function film(host) {
       svg,
       "links",
       "path",
-      spec.links.map(({ ends, colour, widths }) => ({
-        d: segments(ends.map(([from, other]) => [at[from], at[other]])),
-        stroke: colour ?? "currentColor",
+      spec.links.map(({ colour, widths }, index) => ({
+        d: segments(unpacked.ends[index].map(([from, other]) => [at[from], at[other]])),
+        stroke: colour,
         "stroke-width":
           (between(
             widths.map((width) => [width]),
@@ -80,6 +84,9 @@ export function film(host) {
       "circle",
       (nearest(spec.rings, share) ?? []).map((row) => dot(row, 1)),
     );
+    const arms = (row) =>
+      `M${at[row][0] - radius} ${at[row][1] - radius}l${2 * radius} ${2 * radius}m0 ${-2 * radius}l${-2 * radius} ${2 * radius}`;
+    paint(svg, "crosses", "path", [{ d: spec.crosses.map(arms).join("") }]);
     drawWalker(
       host,
       spec.walker.map((row) => at[row]),

@@ -1,7 +1,11 @@
-// Lettered points whose links can be switched: by a click between two, or by choosing one and then the other.
+// Lettered points and their links. A scene says what may be done to them, by the functions that it has:
+//   toggle(pair)      a link is switched, by a click between two points or by choosing one and then the other
+//   move(row, place)  a point is dragged
+//   pick(row)         a point is clicked
+//   divide(sides)     a line is drawn through the graph
 // A pair is named by its two letters, in order.
 
-import { diverging, draggable, fit, paint, pointerIn, segments } from "./drawing.js";
+import { draggable, fit, paint, pointerIn, segments } from "./drawing.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const SLIP_PX = 5; // less movement than this is a click
@@ -25,10 +29,44 @@ function distanceToSegment(place, from, to) {
     : Infinity;
 }
 
-/** Returns the function that draws a scene: {at, radius, nodes, pairs, dotted, weights}. `move` is optional. */
-export function addNetwork(host, { toggle, move = undefined }) {
+/** Whether each place is inside a loop or, if the stroke is open, on one side of it as it runs on straight. */
+function sidesOf(places, stroke) {
+  const [first, last] = [stroke[0], stroke.at(-1)];
+  const isLoop = distance(first, last) < 0.4 * Math.max(...stroke.map((place) => distance(first, place)));
+  const [dx, dy] = last.map((end, axis) => (1e5 * (end - first[axis])) / distance(first, last));
+  const farAround = [
+    [last[0] + dx, last[1] + dy],
+    [last[0] - dy, last[1] + dx],
+    [first[0] - dx, first[1] - dy],
+  ];
+  const outline = new Path2D(`M${[...stroke, ...(isLoop ? [] : farAround)].join("L")}Z`);
+  const canvas = document.createElement("canvas").getContext("2d");
+  return places.map(([x, y]) => canvas.isPointInPath(outline, x, y, "evenodd"));
+}
+
+/** Its spec is a scene: {places, bounds, size, nodes, weights, pairs, dotted, marked}, and the functions above. */
+export function network(host) {
   const { svg } = host;
-  let scene, hovered, chosen;
+  let scene, hovered, chosen, to;
+  let stroke = [];
+  let isDragged = false;
+  const toggle = (pair) => scene.toggle(pair);
+  const move = host.spec.move && ((row, pixel) => scene.move(row, to.back(pixel)));
+
+  if (host.spec.divide) {
+    svg.style.cursor = "crosshair";
+    draggable(svg, svg, {
+      start: (place) => (stroke = [place]),
+      move: (place) => {
+        stroke.push(place);
+        if (stroke.some((other) => distance(other, stroke[0]) > 3 * SLIP_PX)) scene.divide(sidesOf(scene.at, stroke));
+      },
+      end: () => {
+        stroke = [];
+        host.draw();
+      },
+    });
+  }
 
   /** Of the pairs whose line passes near, the shortest and closest. */
   function pairAt(place) {
@@ -44,6 +82,7 @@ export function addNetwork(host, { toggle, move = undefined }) {
   }
 
   function choose(row) {
+    if (scene.pick) return scene.pick(row);
     const pair = chosen !== undefined && pairOf(chosen, row);
     const completes = scene.pairs.includes(pair);
     chosen = completes || chosen === row ? undefined : row;
@@ -56,17 +95,16 @@ export function addNetwork(host, { toggle, move = undefined }) {
     draggable(node, svg, {
       start: (place) => ([origin, offset] = [place, scene.at[row].map((centre, axis) => centre - place[axis])]),
       move: (place) => {
-        host.isHeld ||= move && distance(place, origin) > SLIP_PX;
-        if (host.isHeld)
+        isDragged ||= move && distance(place, origin) > SLIP_PX;
+        if (isDragged)
           move(
             row,
             place.map((pixel, axis) => pixel + offset[axis]),
           );
       },
       end: () => {
-        if (!host.isHeld) return choose(row);
-        host.isHeld = false;
-        host.edit();
+        if (!isDragged) choose(row);
+        isDragged = false;
       },
     });
     node.onkeydown = (event) => {
@@ -90,16 +128,25 @@ export function addNetwork(host, { toggle, move = undefined }) {
     host.draw();
   }
 
-  svg.onpointermove = (event) =>
-    hover(host.isHeld || event.pointerType === "touch" ? undefined : pairAt(pointerIn(svg, event)));
-  svg.onpointerleave = () => hover(undefined);
-  svg.onclick = (event) => {
-    const pair = !event.target.closest(".nodes") && pairAt(pointerIn(svg, event));
-    if (pair) toggle(pair);
-  };
+  if (host.spec.toggle) {
+    svg.onpointermove = (event) =>
+      hover(isDragged || event.pointerType === "touch" ? undefined : pairAt(pointerIn(svg, event)));
+    svg.onpointerleave = () => hover(undefined);
+    svg.onclick = (event) => {
+      const pair = !event.target.closest(".nodes") && pairAt(pointerIn(svg, event));
+      if (pair) toggle(pair);
+    };
+  }
 
-  return (next) => {
-    const { at, radius, nodes, weights } = (scene = next);
+  return () => {
+    const { spec } = host;
+    const radius = Math.min(
+      spec.size * host.rem,
+      host.width / (spec.places.length + 8) + (spec.divide ? 0 : 0.3 * host.rem),
+    );
+    to = fit(spec.bounds, host.width, host.height, radius + 4);
+    scene = { dotted: [], marked: [], ...spec, radius, at: spec.places.map(to) };
+    const { at, nodes, weights } = scene;
     const line = (pair) => segments([endsOf(pair).map((row) => at[row])]);
     paint(
       svg,
@@ -121,9 +168,13 @@ export function addNetwork(host, { toggle, move = undefined }) {
         d: line(pair),
         "stroke-width": host.rem * (0.04 + 0.24 * weight),
         "data-pair": pair,
+        class: scene.marked.includes(pair) ? "marked" : "",
       })),
     );
-    const hint = `${move ? "Arrow keys move it. " : ""}Enter here and on another point switches their link.`;
+    const isActive = Boolean(scene.toggle ?? scene.pick);
+    const hint = scene.pick
+      ? "Enter moves it to the other side."
+      : `${move ? "Arrow keys move it. " : ""}Enter here and on another point switches their link.`;
     paint(
       svg,
       "nodes",
@@ -134,13 +185,15 @@ export function addNetwork(host, { toggle, move = undefined }) {
         r: radius,
         fill,
         class: `${isRinged ? "ringed" : ""} ${move ? "movable" : ""}`,
-        tabindex: 0,
-        role: "button",
-        "aria-label": `Point ${letterOf(row)}`,
-        "aria-description": hint,
-        "aria-pressed": chosen === row,
+        ...(isActive && {
+          tabindex: 0,
+          role: "button",
+          "aria-label": `Point ${letterOf(row)}`,
+          "aria-description": hint,
+          "aria-pressed": chosen === row,
+        }),
       })),
-    ).forEach(letHold);
+    ).forEach((node, row) => isActive && letHold(node, row));
     paint(
       svg,
       "letters",
@@ -148,7 +201,7 @@ export function addNetwork(host, { toggle, move = undefined }) {
       nodes.map(({ text }, row) => ({
         x: at[row][0],
         y: at[row][1] - (text ? 0.4 * host.rem : 0),
-        text: letterOf(row),
+        text: radius < 0.5 * host.rem ? "" : letterOf(row),
       })),
     );
     paint(
@@ -157,35 +210,6 @@ export function addNetwork(host, { toggle, move = undefined }) {
       "text",
       nodes.map(({ text = "" }, row) => ({ x: at[row][0], y: at[row][1] + 0.4 * host.rem, text })),
     );
-  };
-}
-
-// A small graph with a number on each point, and edges to switch. The numbers come from the server.
-
-export function switchboard(host) {
-  const draw = addNetwork(host, {
-    toggle(pair) {
-      const edges = readPairs(host.values.edges);
-      if (!edges.delete(pair)) edges.add(pair);
-      host.edit({ edges: writePairs(edges) });
-    },
-  });
-
-  return () => {
-    const { spec, rem } = host;
-    const edges = readPairs(host.values.edges);
-    const peak = Math.max(...spec.values.map(Math.abs));
-    draw({
-      at: spec.places.map(fit(spec.bounds, host.width, host.height, 1.6 * rem)),
-      radius: 1.25 * rem,
-      nodes: spec.values.map((value, row) => ({
-        fill: diverging(value / peak),
-        text: spec.texts[row],
-        isRinged: spec.rings.includes(row),
-      })),
-      pairs: spec.pairs,
-      dotted: spec.pairs.filter((pair) => !edges.has(pair)),
-      weights: new Map([...edges].map((pair) => [pair, 1])),
-    });
+    paint(svg, "stroke", "path", stroke.length ? [{ d: `M${stroke.join("L")}` }] : []);
   };
 }

@@ -1,10 +1,13 @@
 """The lessons' cache, and the way between a lesson and the visitor's own data."""
 
+from functools import cache
+
 import streamlit as st
 
 from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.images.settings import ImageSettings
+from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.lab import Lab, Subject, own_subject
 from ltmr_core.present.lessons.lesson import Lesson
 from ltmr_core.present.maps import Projection, kinds_for, map_of
@@ -14,6 +17,12 @@ from pages.components.learn.place import LEARN_PAGE, place
 # Apart from the shared cache, so that a long drag cannot push a visitor's results out of that.
 _CACHE = Cache(max_bytes=300_000_000, max_entries=400)
 LAB = Lab(_CACHE)
+OWN_DATA = "learn-own-data"  # the key of the switch
+
+
+@cache
+def thumbnail(slug: str) -> str:
+    return LESSONS[slug].thumbnail(LAB)
 
 
 def own_lab(lesson: Lesson) -> tuple[Lab, str]:

@@ -1,32 +1,23 @@
-"""Lesson 11: Proposition 4, EM step by step, and BIC."""
+"""Proposition 4, EM step by step, and BIC."""
 
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-import plotly.graph_objects as go
 
 from ltmr_core.arrays import Bools, Ints
-from ltmr_core.ltm.binarize import BinaryVectors, binarize, binary_vector_name
+from ltmr_core.ltm.binarize import BinaryVectors, binarize
 from ltmr_core.ltm.class_search import search_classes
 from ltmr_core.ltm.latent_class import LatentClassModel, em_steps
 from ltmr_core.ltm.naive import naive_rounding1
 from ltmr_core.ltm.patterns import Patterns, find_patterns
 from ltmr_core.present.lessons.checks import Check, misplaced, ringed, share_against
 from ltmr_core.present.lessons.controls import Slider
-from ltmr_core.present.lessons.figures import TIGHT, partition_figure
 from ltmr_core.present.lessons.lab import Lab, Subject, sample
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import Curve, curves, film
-from ltmr_core.present.plots.candidates import bic_by_k_figure
-from ltmr_core.present.plots.style import (
-    ACCENT,
-    PAPER,
-    POSITIVE,
-    make_figure,
-    match_slots,
-    slot_rgb,
-)
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import Series, Sketch, film, partition_map, picture, plot
+from ltmr_core.present.plots.point_map import png_address
+from ltmr_core.present.plots.style import ACCENT, MUTED, POSITIVE, match_slots, slot_rgb, to_rgb
 
 N_STEPS, N_STARTS, ENOUGH = 12, 40, 0.95
 SETTLED = 1e-3  # a step that gains less in log-likelihood per point has converged
@@ -80,23 +71,16 @@ def check_forgiven(wrong: Ints, flipped: Bools, cause: str) -> Check:
     return Check(share >= ENOUGH, share, wrong, finding)
 
 
-def bits_picture(bits: BinaryVectors, flipped: Bools) -> go.Figure:
-    colours = (PAPER, ACCENT, "#f3c9bd", POSITIVE)
-    cells = {
-        "type": "heatmap",
-        "z": (bits.matrix + 2 * flipped).T.astype(np.uint8),
-        "y": [binary_vector_name(column) for column in range(flipped.shape[1])],
-        "colorscale": [[level / 3, colour] for level, colour in enumerate(colours)],
-        **{"zmin": 0, "zmax": 3, "showscale": False, "ygap": 1, "hoverinfo": "skip"},
-    }
-    rows = {"autorange": "reversed", "showgrid": False}
-    return make_figure([cells], xaxis={"visible": False}, yaxis=rows, margin=TIGHT)
+def bits_picture(bits: BinaryVectors, flipped: Bools) -> Sketch:
+    shades = (MUTED, 30), (ACCENT, 255), (POSITIVE, 80), (POSITIVE, 255)
+    rgba = np.array([(*to_rgb(colour), opacity) for colour, opacity in shades], np.uint8)
+    return picture(png_address(rgba[(bits.matrix + 2 * flipped).T]), is_stretched=True)
 
 
 def show(lab: Lab, flips: int, step: int) -> Display:
     subject = sample("six-discs", 240).with_neighbours(10).using(method="paper")
     (bits, flipped), truth = spoiled_bits(lab, subject, flips), subject.truth
-    models, bic_by_k = lab.remember(("lesson EM", flips), lambda: fit(bits))
+    models, bic_by_k = lab.remember(("EM", flips), lambda: fit(bits))
     posteriors = [model.posterior(bits.matrix) for model in models]
     wrong = [misplaced(posterior.argmax(axis=1), truth) for posterior in posteriors]
     cause = cause_of_errors(models, step, bic_by_k, subject.n_clusters)
@@ -113,49 +97,39 @@ def show(lab: Lab, flips: int, step: int) -> Display:
         follows="step",
         seconds=8,
     )
-    climb = curves(
-        [Curve(fits, ACCENT)],
-        levels={fit: f"−{-fit:,.0f}" for fit in (fits[0], fits[-1])},
-        ticks={at: str(at) for at in range(0, N_STEPS + 1, 2)},
-        axis="EM step",
-        follows="step",
-    )
+    climb = plot([Series(range(N_STEPS + 1), fits)], axis="EM step", follows="step")
     overlay = naive_rounding1(bits, subject.n_clusters)
-    naive = partition_figure(subject.map(), overlay, truth)
+    scores = [Series([*bic_by_k], [*bic_by_k.values()]), Series([k], [bic_by_k[k]], style="dots")]
+    ticks = {count: str(count) for count in bic_by_k}
     legend = "Blue: 1. Flipped to 1: red. To 0: pink."
-    scores = bic_by_k_figure(bic_by_k, k).update_layout(margin=TIGHT)
-    columns = [
-        [
-            Chart(
-                "bits",
-                "The bits: a column for each point",
-                bits_picture(bits, flipped),
-                legend,
-                1.35,
-            ),
-            Chart("overlay", f"The overlay makes {overlay.max() + 1} groups", naive),
-            Chart("bic", f"BIC first falls after {k} classes", scores),
-        ],
-        [
-            Chart("classes", "The classes", classes, "A mixed colour is a point in doubt.", 1.8),
-            Chart("fit", "The fit (log-likelihood) only ever rises", climb),
-        ],
+    side = [
+        Chart("bits", "The bits: a column for each point", bits_picture(bits, flipped), legend),
+        Chart(
+            "overlay", f"The overlay: {overlay.max() + 1} groups", partition_map(subject, overlay)
+        ),
+        Chart("bic", f"BIC first falls after {k} classes", plot(scores, ticks=ticks)),
     ]
-    return Display(check, columns, subject, widths=(2, 3))
+    main = [
+        Chart("classes", "The classes", classes, "A mixed colour is a point in doubt.", 1.8),
+        Chart("fit", "The fit (log-likelihood) only ever rises", climb),
+    ]
+    return Display(check, [side, main], subject, widths=(2, 3))
 
 
 LESSON = Lesson(
     slug="latent-class",
+    topic="Latent classes",
     title="A latent class model forgives wrong bits",
-    text="""Call each 0 or 1 a **bit**, and flip some at random. The overlay makes a new group for
-every slip. A **latent class model** asks only that a class's points *usually* agree. **EM** fits
-it by turns: share the points among the classes, then update each class's typical bits. The score
-**BIC** picks the number of classes: it rewards fit, and charges for each class.""",
+    text="""Real clusters touch, and their marks, or **bits**, go astray. So flip some at random.
+The overlay makes a new group for every slip. A **latent class model** asks only that a class's
+points *usually* agree. **EM** fits it by turns: share the points among the classes, then update
+each class's typical bits. The score **BIC** picks the number of classes: it rewards fit, and
+charges for each class.""",
     gist="Each class has typical marks, or bits. EM takes turns: share out the points, update the "
     "classes. The score BIC picks how many.",
     statement=f"the model puts at least {ENOUGH:.0%} of the points in their true cluster",
     controls=(
-        Slider("flips", "Bits flipped, in %", 0, 40, 3),
+        Slider("flips", "Bits flipped, in %", 0, 40, 3, saved_step=2),
         Slider("step", "EM step", 0, N_STEPS, N_STEPS),
     ),
     show=show,
@@ -166,6 +140,13 @@ it by turns: share the points among the classes, then update each class's typica
     ),
     challenge="Flip more, until the wrong bits win the vote.",
     breaking={"flips": 16},
+    exercises=[
+        Exercise(
+            "How many free parameters has the model that BIC chooses?",
+            "77",
+            "Six classes have 5 free shares, and 12 bit probabilities each.",
+        ),
+    ],
     formulas=r"""A hidden class $Y$ has $k$ states. Given the class, a point's bits
 $b_1, \dots, b_{2q}$ are independent:
 
@@ -183,10 +164,10 @@ $$
 
 and $k$ rises from 2 until BIC falls. With no bit flipped, the best model gives the same partition
 as the overlay: that is Proposition 4. The bits here come from the six primary eigenvectors, rotated
-as in lesson 4 so that each cluster has several marks. EM starts here from a random sharing of the
+so that each cluster has several marks. EM starts here from a random sharing of the
 points, and the best of 40 runs is shown. The explorer starts it from better guesses, and flips no
 bits.""",
-    section="Section 4, Proposition 4",
+    source="Proposition 4 of the paper",
     cover="classes",
     cover_setting={"flips": 18},
 )

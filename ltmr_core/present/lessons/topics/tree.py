@@ -1,6 +1,4 @@
-"""Lesson 12: the latent tree, built in the paper's three steps."""
-
-from dataclasses import replace
+"""The latent tree, built in the paper's three steps."""
 
 import numpy as np
 
@@ -9,11 +7,10 @@ from ltmr_core.ltm.binarize import BinaryVectors, binary_vector_name
 from ltmr_core.ltm.candidates import Candidate
 from ltmr_core.present.lessons.checks import Check, spilled, worst_spill
 from ltmr_core.present.lessons.controls import Choice, Slider
-from ltmr_core.present.lessons.figures import TIGHT, partition_figure, scores_figure, spill_map
 from ltmr_core.present.lessons.lab import Lab, sample
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.candidates import tree_figure
-from ltmr_core.present.plots.style import match_slots
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import Series, Sketch, partition_map, plot, spill_map
+from ltmr_core.present.plots.style import MUTED, colour_of, match_slots
 
 STEPS = {"1": "Branch", "2": "Attach", "3": "Score"}
 NOTES = {
@@ -33,13 +30,19 @@ def check_contained(candidate: Candidate, bits: BinaryVectors, best: Candidate) 
     return Check(len(culprits) == 0, tree.misfit, culprits, finding)
 
 
-def tree_chart(candidate: Candidate, truth: Ints, step: str, witness: int) -> Chart:
-    if step == "1":
-        bare = replace(candidate.tree, attached_to=candidate.tree.attached_to[:0])
-        candidate = replace(candidate, tree=bare)
-    figure = tree_figure(candidate, slots=match_slots(candidate.labels, truth), opened=witness)
-    figure.update_layout(margin=TIGHT, yaxis={"range": [0, 1.1]})
-    return Chart("tree", f"The tree for q = {candidate.q}", figure, NOTES[step], share=1.5)
+def tree_sketch(candidate: Candidate, truth: Ints, is_attached: bool, witness: int) -> Sketch:
+    """The root with its own leaves, and then a branch for each cluster."""
+    n_primary, tree = 2 * candidate.q, candidate.tree
+    spills = np.r_[np.zeros(n_primary), tree.spill]
+    families = [("Y", MUTED, np.arange(n_primary))]
+    for cluster, slot in enumerate(match_slots(candidate.labels, truth)):
+        hanging = np.flatnonzero((tree.attached_to == cluster) & is_attached)
+        families.append((f"Y{cluster + 1}", colour_of(slot), n_primary + hanging))
+    branches = [
+        [name, colour, [[binary_vector_name(c), spills[c], c == witness] for c in leaves.tolist()]]
+        for name, colour, leaves in families
+    ]
+    return Sketch("tree", {"branches": branches})
 
 
 def show(lab: Lab, q: int, step: str) -> Display:
@@ -52,24 +55,28 @@ def show(lab: Lab, q: int, step: str) -> Display:
     check = check_contained(candidate, bits, candidates[analysis.clustering.q])
 
     witness = worst_spill(bits.matrix, labels, 2 * q)
-    clusters = partition_figure(subject.map(), labels, truth)
-    main = [tree_chart(candidate, truth, step, witness)]
-    side = [Chart("clusters", f"Its {candidate.n_clusters} clusters", clusters)]
+    branches = tree_sketch(candidate, truth, step != "1", witness)
+    main = [Chart("tree", f"The tree for q = {q}", branches, NOTES[step], share=1.5)]
+    side = [
+        Chart("clusters", f"Its {candidate.n_clusters} clusters", partition_map(subject, labels))
+    ]
     if step != "1":
         name, index = binary_vector_name(witness), witness - 2 * q
         spill = f"spills most: {tree.spill[index]:.0f} marks (×)"
         title = f"{name} {spill if tree.spill[index] else 'stays inside its cluster'}"
         odds = f"Chance of a mark: {tree.inside[index]:.0%} in, {tree.outside[index]:.0%} out."
-        support = spill_map(subject.map(), bits.matrix[:, witness], labels, truth)
+        support = spill_map(subject, bits.matrix[:, witness], labels)
         side.append(Chart("witness", title, support, odds if step == "3" else ""))
     if step == "3":
         title = f"The vote: q = {analysis.clustering.q} scores highest"
-        main.append(Chart("bic", title, scores_figure(analysis, opened=q), sets="q"))
-    return Display(check, [main, side], subject, widths=(2, 1))
+        scores = Series(list(analysis.bic), list(analysis.bic.values()), name="BIC")
+        main.append(Chart("bic", title, plot([scores], axis="q", follows="q")))
+    return Display(check, [main, side], subject, widths=(3, 2))
 
 
 LESSON = Lesson(
     slug="tree",
+    topic="The latent tree",
     title="Later eigenvectors vote on q",
     text="""The containment test let one mark veto the clusters. A **latent tree** takes a vote
 instead. Give each cluster a branch, attach each later binary vector to the cluster that holds most
@@ -90,6 +97,13 @@ score, and so do clusters that are too coarse. The best q wins: this is LTM-Roun
     ),
     challenge="At the last step, raise q and watch the score.",
     breaking={"q": 6, "step": "3"},
+    exercises=[
+        Exercise(
+            "For which q does no later vector spill? Why does only one of them win?",
+            "2, 3, 4",
+            "A coarse cluster contains its vectors, but predicts their marks less sharply.",
+        ),
+    ],
     formulas=r"""Start from the latent class model of the first $q$ eigenvectors, with clusters
 $C_1, \dots, C_k$.
 
@@ -105,9 +119,9 @@ $$
 
 LTM-Rounding does this for $q = 2, \dots, \lfloor K/2 \rfloor$, and keeps the tree with the highest
 BIC. The lesson's own data uses $K = 20$, which keeps the tree small enough to read.""",
-    section="Section 5, equations 1 to 3",
+    source="Section 5 of the paper",
     view="tree",
-    cover="tree",
-    cover_setting={"step": "2"},
+    cover="clusters",
+    cover_setting={"q": 5},
     takes="points or a graph",
 )

@@ -1,4 +1,4 @@
-"""Lesson 6: the rows of the eigenvectors as new coordinates."""
+"""The rows of the eigenvectors as new coordinates."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -7,9 +7,8 @@ from ltmr_core.arrays import Floats, Ints, sum_by_group
 from ltmr_core.present.lessons.checks import TOLERANCE, Check, not_ideal, ringed
 from ltmr_core.present.lessons.controls import Slider, neighbours_slider
 from ltmr_core.present.lessons.lab import Lab, sample
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import Links, ends_of, film
-from ltmr_core.present.plots.points import value_figure
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import Links, ends_of, film, value_map
 from ltmr_core.present.plots.style import MUTED, slot_rgb
 
 
@@ -52,7 +51,7 @@ def show(lab: Lab, flight: int, k: int) -> Display:
         seconds=3,
     )
     sources = [
-        Chart(way, f"{name} gives the new {way}", value_figure(subject.map(), vector, scale=False))
+        Chart(way, f"{name} gives the new {way}", value_map(subject, vector))
         for way, name, vector in zip("xy", names, spectrum.vectors.T[columns], strict=True)
     ]
     note = "Coloured by true cluster."
@@ -67,6 +66,7 @@ def show(lab: Lab, flight: int, k: int) -> Display:
 
 LESSON = Lesson(
     slug="embedding",
+    topic="The embedding",
     title="In eigenvector coordinates, clusters collapse to spots",
     text="""Each eigenvector gives every point a number. Use those numbers as new coordinates, and
 let the points fly there: this is the **spectral embedding**. Where the eigenvectors are flat on a
@@ -74,7 +74,7 @@ cluster, all its points get the same coordinates, whatever its shape. Even k-mea
 What remains is **rounding**: how many eigenvectors, and how many spots?""",
     gist="Each eigenvector gives every point a number. Use two of them as the point's new x and y.",
     statement="every point lands nearest to the centre of its own cluster",
-    controls=(Slider("flight", "Flight, in %", 0, 100, 0), neighbours_slider(6)),
+    controls=(Slider("flight", "Flight, in %", 0, 100, 0, is_local=True), neighbours_slider(6)),
     show=show,
     prediction=Prediction(
         "The rings share one centre, so no straight line parts them. Will they land apart?",
@@ -83,6 +83,13 @@ What remains is **rounding**: how many eigenvectors, and how many spots?""",
     ),
     challenge="Add links until the spots smear into one another.",
     breaking={"flight": 100, "k": 20},
+    exercises=[
+        Exercise(
+            "What is the largest k at which each ring lands on exactly one spot?",
+            "11",
+            "It is the last k at which the graph's pieces are the rings.",
+        ),
+    ],
     formulas=r"""Make the first $k$ eigenvectors the columns of a matrix $U$. Point $i$ moves to row
 $i$ of it:
 
@@ -91,8 +98,8 @@ x_i \;\mapsto\; y_i = (e_{1i}, e_{2i}, \dots, e_{ki}) .
 $$
 
 The textbook method is told $k$, the number of clusters, and runs k-means on the $y_i$. The check
-uses all $k$ coordinates, and the picture two of them. The lessons that follow find $k$ as well.""",
-    section="Section 2, the matrix U",
+uses all $k$ coordinates, and the picture two of them. The second course finds $k$ as well.""",
+    source="von Luxburg, Section 4",
     view="eigenvectors",
     cover="flight",
     cover_setting={"k": 13},

@@ -1,4 +1,4 @@
-"""Lesson 7: Proposition 1.2, and why it needs distinct eigenvalues."""
+"""Proposition 1.2, and why it needs distinct eigenvalues."""
 
 from dataclasses import replace
 
@@ -6,11 +6,10 @@ import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
 from ltmr_core.present.lessons.checks import TOLERANCE, Check, not_ideal, ringed
-from ltmr_core.present.lessons.controls import Slider, with_lesson_data
-from ltmr_core.present.lessons.figures import eigenvalues_figure, values_figure
+from ltmr_core.present.lessons.controls import Slider
 from ltmr_core.present.lessons.lab import Lab, Subject, made_up
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import Links, ends_of, film
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import Links, eigenvalues, ends_of, film, profile
 from ltmr_core.present.plots.style import colour_of, diverging_rgb
 from ltmr_core.spectrum import Spectrum
 
@@ -61,10 +60,10 @@ def show(lab: Lab, mode: int, lower: int) -> Display:
         title = f"A blend of e{equal[0] + 1} and e{equal[1] + 1}, which share an eigenvalue"
         removed = "the eigenvalues above 0 are not all different"
         now = "But here two pitches are equal, so both at once is a vibration too."
-    check = replace(check, removed=removed)
+
     swing = np.outer(vector / np.abs(vector).max(), (0, np.ptp(subject.places, axis=0).max() / 11))
     pitch = np.sqrt(spectrum.values[column] / (spectrum.values[subject.n_clusters] or 1))
-    colours = film(
+    swinging = film(
         [subject.places - swing, subject.places + swing],
         [diverging_rgb(vector)],
         links=[Links(ends_of(lab.graph(subject)))],
@@ -72,25 +71,19 @@ def show(lab: Lab, mode: int, lower: int) -> Display:
         seconds=float(2.4 / np.sqrt(np.clip(pitch, 1, 9))),
     )
     homes = [colour_of(home_of(each, truth)) for each in spectrum.vectors.T]
-    values = eigenvalues_figure(spectrum.values, homes, opened=column)
-    columns = [
-        [
-            Chart(
-                "map", title, colours, "Each point swings by its value: red +, blue −, grey 0.", 1.5
-            ),
-            Chart("values", "Its values, cluster by cluster", values_figure(vector, truth)),
-        ],
-        [
-            Chart(
-                "eigenvalues", "The eigenvalues", values, "Coloured by the cluster that moves most."
-            )
-        ],
+    values = eigenvalues(spectrum.values, homes, first=1 - subject.n_clusters, follows="mode")
+    main = [
+        Chart("map", title, swinging, "Each point swings by its value: red +, blue −.", 1.5),
+        Chart("values", "Its values, cluster by cluster", profile(vector, truth)),
     ]
-    return Display(check, columns, subject, widths=(3, 2), now=now)
+    note = "Coloured by the cluster that moves most."
+    columns = [main, [Chart("eigenvalues", "The eigenvalues: click one", values, note)]]
+    return Display(replace(check, removed=removed), columns, subject, widths=(3, 2), now=now)
 
 
 LESSON = Lesson(
     slug="vibrations",
+    topic="Vibrations",
     title="Each later eigenvector lives inside one cluster",
     text="""After the zeros come the **secondary** eigenvectors. Think of two guitar strings: pluck
 one, and the other stays still, because nothing links them. A secondary eigenvector is a
@@ -108,7 +101,8 @@ wiggles, or a shorter string, make it higher.""",
             UPPER,
             55,
             help=f"The upper string has {UPPER}.",
-            shown=with_lesson_data,
+            needs="the lesson's data",
+            saved_step=5,
         ),
     ),
     show=show,
@@ -119,6 +113,13 @@ wiggles, or a shorter string, make it higher.""",
     ),
     challenge="Make the strings identical. Equal pitches can sound together.",
     breaking={"lower": UPPER},
+    exercises=[
+        Exercise(
+            "How many of the first ten vibrations belong to the upper string? Why not five?",
+            "6",
+            "It is longer, so its pitches are lower and closer together.",
+        ),
+    ],
     formulas=r"""With the points in order of cluster, the Laplacian is made of blocks. An
 eigenvector of one block, padded with zeros, is an eigenvector of the whole:
 
@@ -131,9 +132,9 @@ If both blocks have the same eigenvalue, then any blend $a e + b e'$ of their ei
 too, and it covers both clusters. That is why the paper assumes that the eigenvalues above 0 are
 distinct. The explorer avoids blends by solving each component on its own; this lesson shows the
 blend that another solver could return.""",
-    section="Section 2, Proposition 1.2",
+    source="Proposition 1.2 of the paper",
     view="eigenvectors",
-    cover="values",
-    cover_setting={"mode": 5},
+    cover="map",
+    cover_setting={"mode": 4},
     takes="points or a graph",
 )

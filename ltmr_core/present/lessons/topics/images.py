@@ -1,19 +1,22 @@
-"""Lesson 15: the eigenvectors of a picture."""
+"""The eigenvectors of a picture."""
 
 import numpy as np
+from PIL import Image
 
 from ltmr_core.arrays import Bools, Floats, Ints, digest
+from ltmr_core.data.picture import Picture
 from ltmr_core.images import segment_image
 from ltmr_core.images.enlarging import edges, resample
 from ltmr_core.images.samples import IMAGE_SAMPLES, load_image_sample
 from ltmr_core.images.scene import Scene
 from ltmr_core.ltm.binarize import binarize
+from ltmr_core.present.lessons import sketches
 from ltmr_core.present.lessons.checks import Check, share_against
-from ltmr_core.present.lessons.controls import Choice, Slider, with_lesson_data
-from ltmr_core.present.lessons.figures import eigenvalues_figure
+from ltmr_core.present.lessons.controls import Choice, Slider
 from ltmr_core.present.lessons.lab import Lab
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.images import eigenvector_image, image_figure
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.plots.images import eigenvector_image, jpeg_address
+from ltmr_core.present.plots.point_map import png_address
 from ltmr_core.spectrum import Spectrum
 
 N_VECTORS, ENOUGH = 16, 0.9
@@ -52,53 +55,56 @@ def by_peak(vector: Floats) -> Floats:
     return vector / np.where(vector < 0, -vector.min(), vector.max())
 
 
-def with_borders(pixels: Ints, cut: Bools, plain: Bools) -> Ints:
-    from scipy.ndimage import binary_dilation
+def lines_over(*layers: tuple[Bools, tuple[int, int, int]]) -> str:
+    """A picture that is clear but where each mask has its colour."""
+    rgba = np.zeros((*layers[0][0].shape, 4), np.uint8)
+    for where, colour in layers:
+        rgba[where] = *colour, 255
+    return png_address(rgba)
 
-    drawn = pixels.copy()
-    for where, colour in ((cut, (255, 255, 255)), (plain, (255, 0, 140))):
-        drawn[binary_dilation(resample(where, pixels.shape[:2]))] = colour
-    return drawn
+
+def survey(source: Picture, similarity: str) -> tuple[Scene, Spectrum, list[str]]:
+    """With the picture, its patches and its outlines as `data:` addresses."""
+    found = segment_image(source, similarity=similarity, n_eigenvectors=N_VECTORS)
+    pixels, scene = source.reduced(520).pixels, found.scene
+    seams = edges(resample(scene.superpixels.index, pixels.shape[:2]))
+    darkness = (255 * (1 - scene.superpixels.strength)).astype(np.uint8)
+    pictures = pixels, np.where(seams[..., None], pixels // 2, pixels), darkness
+    return scene, found.spectrum, [jpeg_address(Image.fromarray(each)) for each in pictures]
 
 
 def show(lab: Lab, picture: str, vector: int, similarity: str) -> Display:
     source = lab.own_picture or load_image_sample(picture)
-
-    def solve() -> tuple[Scene, Spectrum]:
-        found = segment_image(source, similarity=similarity, n_eigenvectors=N_VECTORS)
-        return found.scene, found.spectrum
-
-    scene, spectrum = lab.remember(("lesson image", digest(source.pixels), similarity), solve)
+    key = "image", digest(source.pixels), similarity
+    scene, spectrum, (photo, patches, outlines) = lab.remember(
+        key, lambda: survey(source, similarity)
+    )
     column = min(vector, spectrum.n_eigenvectors) - 1
     bits = binarize(spectrum, delta=0.1)
     cut, plain = cut_and_plain(scene, bits.positive[:, column] + 2 * bits.negative[:, column])
 
-    pixels = source.reduced(600).pixels
-    borders = image_figure(with_borders(pixels, cut, plain))
-    colours = image_figure(eigenvector_image(scene, by_peak(spectrum.vectors[:, column])))
-    seams = edges(resample(scene.superpixels.index, pixels.shape[:2]))
-    patches = image_figure(np.where(seams[..., None], pixels // 2, pixels))
-    values = eigenvalues_figure(spectrum.values, opened=column)
+    borders = sketches.picture(photo, lines_over((cut, (255, 255, 255)), (plain, (255, 0, 140))))
+    heat = Image.fromarray(eigenvector_image(scene, by_peak(spectrum.vectors[:, column])))
+    colours = sketches.picture(jpeg_address(heat))
+    values = sketches.eigenvalues(spectrum.values, follows="vector")
     credit = "" if lab.has_own else IMAGE_SAMPLES[picture].credit
-    legend = "White follows an outline, and pink does not."
-    darkness = (255 * (1 - scene.superpixels.strength)).astype(np.uint8)
-    outlines = image_figure(np.dstack([darkness] * 3))
-    columns = [
-        [
-            Chart("patches", f"1. {len(scene.superpixels):,} patches", patches, credit, 1.3),
-            Chart("outlines", "2. Outlines weaken the links", outlines, share=1.15),
-            Chart("eigenvalues", "3. The eigenvalues: click one", values, sets="vector"),
-        ],
-        [
-            Chart("vector", f"4. e{column + 1} as a picture: red +, grey 0, blue −", colours),
-            Chart("borders", "5. The border of its marks", borders, legend, 1.1),
-        ],
+    count = f"1. {len(scene.superpixels):,} patches"
+    left = [
+        Chart("patches", count, sketches.picture(patches), credit, 1.3),
+        Chart("outlines", "2. Outlines weaken the links", sketches.picture(outlines), share=1.15),
+        Chart("eigenvalues", "3. The eigenvalues: click one", values),
     ]
-    return Display(check_outlines(cut, plain), columns, picture, now=SOURCES[similarity])
+    legend = "White follows an outline, and pink does not."
+    right = [
+        Chart("vector", f"4. e{column + 1} as a picture: red +, grey 0, blue −", colours),
+        Chart("borders", "5. The border of its marks", borders, legend, 1.1),
+    ]
+    return Display(check_outlines(cut, plain), [left, right], picture, now=SOURCES[similarity])
 
 
 LESSON = Lesson(
     slug="images",
+    topic="Pictures",
     title="An image is a graph too, and its eigenvectors outline objects",
     text="""Cut a picture into small patches, and call each a point. Link nearby patches strongly,
 unless an outline runs between them. Objects are then clusters joined by weak bridges, and the first
@@ -107,12 +113,7 @@ eigenvectors light them up. But a wide, plain area has slow vibrations of its ow
     "gradients with learned outlines.",
     statement=f"at least {ENOUGH:.0%} of this eigenvector's border follows the picture's outlines",
     controls=(
-        Choice(
-            "picture",
-            "Picture",
-            {key: title for key, title in PICTURES.items() if key in IMAGE_SAMPLES},
-            shown=with_lesson_data,
-        ),
+        Choice("picture", "Picture", PICTURES, needs="the lesson's data"),
         Slider("vector", "Eigenvector", 2, N_VECTORS, 2),
         Choice("similarity", "Outlines", OUTLINES),
     ),
@@ -124,6 +125,13 @@ eigenvectors light them up. But a wide, plain area has slow vibrations of its ow
     ),
     challenge="Find the first eigenvector that splits a plain area.",
     breaking={"vector": 6},
+    exercises=[
+        Exercise(
+            "Which is the first eigenvector that splits the landscape's sky?",
+            "e6",
+            "The five before it tell the five things apart.",
+        ),
+    ],
     formulas=r"""The patches are **superpixels**. Let $b_{ij}$, from 0 to 1, be the strength of the
 strongest outline on the straight line between patches $i$ and $j$. For nearby patches,
 
@@ -138,7 +146,7 @@ outlines chosen, so it does not rank the two kinds.
 The paper notes that uniform regions are broken up, and leaves it at that. The Images page merges
 such pieces again. By default it uses the learned outlines, whose network was fitted on the Berkeley
 segmentations (Arbeláez, Maire, Fowlkes and Malik, 2011).""",
-    section="Section 6.8",
+    source="Section 6.8 of the paper",
     cover="vector",
     cover_setting={"vector": 3},
     takes="a picture",

@@ -1,4 +1,4 @@
-"""Lesson 8: Proposition 2."""
+"""Proposition 2."""
 
 from dataclasses import replace
 
@@ -9,8 +9,8 @@ from ltmr_core.ltm.binarize import BinaryVectors
 from ltmr_core.present.lessons.checks import Check, cut_off, not_ideal, ringed, spilled
 from ltmr_core.present.lessons.controls import Slider, neighbours_slider
 from ltmr_core.present.lessons.lab import Lab, sample
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import marks, thresholds
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import marks, profile
 
 
 def broken_off(bits: BinaryVectors, column: int, truth: Ints) -> Ints:
@@ -46,11 +46,11 @@ def show(lab: Lab, delta: float, k: int) -> Display:
         ("secondary", secondary, strays),
     ):
         name, vector = f"e{column + 1}", spectrum.vectors[:, column]
-        lines = thresholds(vector, name, truth, follows="delta")
+        lines = profile(vector, truth, name=name, follows="delta")
         title = f"{name} would be {kind} in the ideal case" if removed else f"{name} is {kind}"
         note = "Its values, cluster by cluster. Drag a δ line."
         profiles.append(Chart(f"{kind}-values", title, lines, note))
-        marked = marks(vector, name, subject.places, faults(bits, column, truth), follows="delta")
+        marked = marks(vector, name, subject.places, faults(bits, column, truth))
         maps.append(Chart(f"{kind}-marks", f"{name}⁺ in red, and {name}⁻ in blue", marked))
     check = replace(check_marks(bits, primary, secondary, truth), removed=removed)
     return Display(check, [profiles, maps], subject)
@@ -58,6 +58,7 @@ def show(lab: Lab, delta: float, k: int) -> Display:
 
 LESSON = Lesson(
     slug="binarize",
+    topic="Binary vectors",
     title="Marked yes or no, eigenvectors still respect the clusters",
     text="""Clusters need a yes or a no, but an eigenvector holds all sorts of numbers. So draw two
 lines, at a share δ of its highest and of its lowest value. Mark the points above the upper line
@@ -66,7 +67,10 @@ give e⁻. The marked points are a binary vector's **support**.""",
     gist="Mark the points that pass a share δ of the highest value (e⁺), or of the lowest (e⁻). "
     "Primary means flat; secondary, a vibration.",
     statement="primary marks cover whole clusters, and secondary marks stay inside one",
-    controls=(Slider("delta", "Threshold δ", 0.01, 0.99, 0.1, 0.01), neighbours_slider(8)),
+    controls=(
+        Slider("delta", "Threshold δ", 0.01, 0.99, 0.1, 0.01, saved_step=0.05),
+        neighbours_slider(8),
+    ),
     show=show,
     prediction=Prediction(
         "Raise δ all the way to 0.9. Will the marks still respect the clusters?",
@@ -75,6 +79,13 @@ give e⁻. The marked points are a binary vector's **support**.""",
     ),
     challenge="Raise k until the stripes join, and then try δ again.",
     breaking={"k": 14},
+    exercises=[
+        Exercise(
+            "How many points does e5 mark at δ = 0.1, and how many at δ = 0.9?",
+            "58 and 23",
+            "All of them lie in one stripe.",
+        ),
+    ],
     formulas=r"""For eigenvector $e_i$, with the value $e_{ij}$ at point $j$, and $0 < \delta < 1$:
 
 $$
@@ -88,7 +99,7 @@ $$
 In the ideal case, the support of a primary binary vector is a true cluster or a union of them, and
 that of a secondary one lies inside one true cluster. The lesson shows the last eigenvector that
 should be primary, and the first that should be secondary.""",
-    section="Section 3, Proposition 2",
+    source="Proposition 2 of the paper",
     view="bits",
     cover="secondary-marks",
     takes="points or a graph",

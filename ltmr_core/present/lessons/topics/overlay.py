@@ -1,20 +1,24 @@
-"""Lesson 9: Proposition 3, and NAIVE-ROUNDING2 step by step."""
+"""Proposition 3, and NAIVE-ROUNDING2 step by step."""
 
 from dataclasses import replace
 from itertools import islice
 
-import plotly.graph_objects as go
-
 from ltmr_core.arrays import Ints
 from ltmr_core.ltm.binarize import binary_vector_name
 from ltmr_core.ltm.naive import NaiveSearch, NaiveStep, naive_rounding2, naive_steps
-from ltmr_core.present.explanations import count_of
 from ltmr_core.present.lessons.checks import Check, cut_off, not_ideal, ringed, spilled, worst_spill
 from ltmr_core.present.lessons.controls import Slider
-from ltmr_core.present.lessons.figures import TIGHT, marks_figure, partition_figure, spill_map
 from ltmr_core.present.lessons.lab import Lab, sample
-from ltmr_core.present.lessons.lesson import Chart, Display, Lesson, Prediction
-from ltmr_core.present.plots.style import ACCENT, MUTED, POSITIVE, make_figure
+from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
+from ltmr_core.present.lessons.sketches import (
+    Series,
+    Sketch,
+    partition_map,
+    plot,
+    spill_map,
+    value_map,
+)
+from ltmr_core.wording import count_of
 
 MOST_Q = 12
 
@@ -38,26 +42,14 @@ def search_so_far(search: NaiveSearch, q: int) -> str:
     return "From q = 2 on, it stops at the first pass (✓) before a failure (✗)."
 
 
-def tests_figure(steps: list[NaiveStep]) -> go.Figure:
+def tests_plot(steps: list[NaiveStep]) -> Sketch:
     """How many later vectors straddle each overlay so far. The search leaves out q = 1."""
     counts = [len(step.straddling) for step in steps]
-    verdicts = [(f"✗ {count}", POSITIVE) if count else ("✓", ACCENT) for count in counts[1:]]
-    texts, colours = zip(("–", MUTED), *verdicts, strict=True)
-    marks = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": [step.q for step in steps],
-        "y": counts,
-        "text": texts,
-        "textposition": "top center",
-        "marker": {"size": 11, "color": colours},
-        "cliponaxis": False,
-        "hovertemplate": "q = %{x}: %{y} straddle<extra></extra>",
-    }
-    top = max(*counts, 1)
-    xaxis = {"range": [0.4, MOST_Q + 0.6], "dtick": 1, "showgrid": False, "title": {"text": "q"}}
-    yaxis = {"range": [-0.15 * top, 1.35 * top], "visible": False}
-    return make_figure([marks], xaxis=xaxis, yaxis=yaxis, margin=TIGHT)
+    texts = ["–", *(f"✗{count}" if count else "✓" for count in counts[1:])]
+    dots = Series([step.q for step in steps], counts, style="stems", texts=texts)
+    ticks = {q: str(q) for q in range(1, MOST_Q + 1)}
+    levels = {0: "", 1.25 * max(*counts, 1): ""}
+    return plot([dots], ticks=ticks, levels=levels, axis="q", follows="q")
 
 
 def show(lab: Lab, q: int) -> Display:
@@ -74,29 +66,23 @@ def show(lab: Lab, q: int) -> Display:
     name, support = binary_vector_name(witness), bits.matrix[:, witness]
     n_out = len(spilled(support, labels))
     story = f"{name} straddles a cut (×)" if n_out else f"{name} fits in one group"
-    state = search_so_far(naive_rounding2(bits), q)
-    added = marks_figure(subject.map(), bits, q - 1)
-    overlay = partition_figure(subject.map(check.culprits), labels, truth)
-    test = spill_map(subject.map(), support, labels, truth)
-    columns = [
-        [
-            Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added),
-            Chart("witness", f"3. Test later ones: {story}", test),
-        ],
-        [
-            Chart(
-                "overlay",
-                f"2. Overlay all so far: {count_of(steps[-1].n_clusters, 'group')}",
-                overlay,
-            ),
-            Chart("tests", "4. Count the later vectors that straddle", tests_figure(steps), state),
-        ],
+    added = value_map(subject, 1.0 * bits.positive[:, q - 1] - bits.negative[:, q - 1])
+    overlay = partition_map(subject, labels, rings=[check.culprits])
+    groups, state = count_of(steps[-1].n_clusters, "group"), search_so_far(naive_rounding2(bits), q)
+    left = [
+        Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added),
+        Chart("witness", f"3. Test later ones: {story}", spill_map(subject, support, labels)),
     ]
-    return Display(check, columns, subject)
+    right = [
+        Chart("overlay", f"2. Overlay all so far: {groups}", overlay),
+        Chart("tests", "4. Count the later vectors that straddle", tests_plot(steps), state),
+    ]
+    return Display(check, [left, right], subject)
 
 
 LESSON = Lesson(
     slug="overlay",
+    topic="The naive method",
     title="Overlaid binary vectors give true clusters, or unions of them",
     text="""Lay the marks of the first **q** eigenvectors over one another, and group the points
 whose marks all agree. In the ideal case, primary ones cut no cluster. But when should we stop? Ask
@@ -118,6 +104,13 @@ have cut too far. This **containment test** completes the paper's **naive method
     ),
     challenge="Cut a crescent. Does the test notice?",
     breaking={"q": 6},
+    exercises=[
+        Exercise(
+            "What is the smallest q whose overlay parts all five crescents? Why is it not 5?",
+            "4",
+            "The last crescent is the group that nothing marks.",
+        ),
+    ],
     formulas=r"""**NAIVE-ROUNDING1** makes the partition $P_q$: two points share a group when they
 agree in all of $e_1^+, e_1^-, \dots, e_q^+, e_q^-$. With $K$ eigenvectors computed (here 40), the
 containment test passes when
@@ -129,7 +122,7 @@ $$
 
 **NAIVE-ROUNDING2** tries $q = 2, \dots, \lfloor K/2 \rfloor$, and returns the first $P_q$ that
 passes while $P_{q+1}$ fails.""",
-    section="Section 3, Proposition 3 and Figure 3",
+    source="Proposition 3 and Figure 3 of the paper",
     cover="overlay",
     cover_setting={"q": 6},
     takes="points or a graph",
