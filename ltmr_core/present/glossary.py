@@ -187,7 +187,7 @@ GLOSSARY = {
     ),
     "symmetric": Term(
         "Symmetric Laplacian",
-        "I − D^-½ S D^-½: the random-walk Laplacian, with each entry of a vector times √degree.",
+        "I − √D⁻¹ S √D⁻¹: the random-walk Laplacian, with each entry of a vector times √degree.",
         lesson="laplacians",
     ),
     "perturbation": Term(

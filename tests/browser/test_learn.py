@@ -21,6 +21,9 @@ CLASHES = """() => {
   return texts.filter(([, box], i) => box.left < 0 || box.right > innerWidth
     || texts.some(([, other], j) => i !== j && meet(box, other))).map(([text]) => text);
 }"""
+# The pictures that reach out of the space that they are given, and so lie on something else.
+OVERFLOWING = """(sketches) => sketches.filter((sketch) => sketch.getBoundingClientRect().bottom
+  > sketch.parentElement.getBoundingClientRect().bottom + 1).map(({dataset}) => dataset.key)"""
 # How many of the rings have a part that no dot covers.
 RINGS_IN_SIGHT = """(rings) => rings.filter((ring) => {
   const {right, top, height} = ring.getBoundingClientRect();
@@ -75,6 +78,7 @@ def test_each_lesson_fits_a_laptop_and_a_phone_and_can_be_broken(visit):
         page.set_viewport_size(PHONE)
         settle(page, quiet_ms=400)
         clashes += [(lesson.slug, text) for text in page.evaluate(CLASHES)]
+        assert not page.locator(".ltmr-sketch").evaluate_all(OVERFLOWING), lesson.slug
         page.set_viewport_size(LAPTOP)
         button(page, re.compile("Next|Finish")).click()
     assert not clashes

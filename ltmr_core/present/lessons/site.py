@@ -109,7 +109,9 @@ def with_formulas(markdown: str) -> str:
         convert(latex, display="block" if dollars == "$$" else "inline")
         for dollars, latex in _FORMULA.findall(markdown)
     )
-    return re.sub(r"\$", lambda _: next(formulas), MARKDOWN.render(_FORMULA.sub("$", markdown)))
+    html = re.sub(r"\$", lambda _: next(formulas), MARKDOWN.render(_FORMULA.sub("$", markdown)))
+    # As an identifier, a function's name would run into the letters beside it.
+    return re.sub("<mi>(log|exp|sin)</mi>", r'<mo lspace=".15em" rspace=".15em">\1</mo>', html)
 
 
 def _board_page(key: str) -> str:

@@ -72,10 +72,11 @@ LESSON = Lesson(
     topic="Choosing q",
     title="BIC cuts up two moons, and containment does not",
     text="""Each q gives a candidate, and both scores judge the same ones. A long cluster's
-vibrations mark stretches of it, so shorter pieces predict the bits better. That gain grows with
-every point, and **BIC**'s penalty hardly does. This project's **containment** score asks instead
-what true clusters look like: later vectors inside them, first vectors flat on them, a low Ncut.""",
-    gist="Finer pieces always predict the bits better, so BIC cuts long clusters up. Containment "
+vibrations mark stretches of it. The first cuts spoil the fit, but many short pieces predict those
+marks better than the whole. That gain grows with every point, and **BIC**'s penalty hardly does.
+This project's **containment** score asks instead what true clusters look like: later vectors inside
+them, first vectors flat on them, a low Ncut.""",
+    gist="Many short pieces predict the bits better, so BIC cuts long clusters up. Containment "
     "asks what true clusters look like.",
     statement=f"the q that this score chooses places {ENOUGH:.0%} of the points rightly",
     controls=(
@@ -87,7 +88,7 @@ what true clusters look like: later vectors inside them, first vectors flat on t
     prediction=Prediction(
         "More data should help. Will BIC find the two moons in 800 points?",
         {"score": "bic", "n": 800},
-        "More points make every small gain in fit count for more, so it cuts as finely as it can.",
+        "More points make every small gain in fit count for more, and the penalty for less.",
     ),
     challenge="Let BIC choose.",
     breaking={"score": "bic"},
@@ -114,7 +115,7 @@ better model of the bits: it is only not the clustering. For $k$ clusters, conta
 
 The first two are the paper's Proposition 1. The weights were fitted to example data, and no term
 grows with $n$. It too can cut up clusters that are noisy or thinly sampled.""",
-    source="docs/method.md; containment is not in the paper",
+    source="docs/method.md of the explorer; containment is not in the paper",
     view="why-q",
     cover="bic",
     takes="points or a graph",

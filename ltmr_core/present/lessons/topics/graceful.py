@@ -119,7 +119,7 @@ LESSON = Lesson(
     text="""Both methods get the same bits, and in the ideal case both are exact. Once clusters
 touch, vibrations leak across. The naive method lets one leaked mark veto the right answer.
 LTM-Rounding takes a vote, and lasts far longer. That much of the paper reproduces. **Its published
-lead over rival methods did not**: under heavy noise, k-means does better here.""",
+lead over rival methods did not**: under heavy noise, spectral k-means, told k, does better.""",
     gist="Both get the same bits: one lets a leaked mark veto the answer, the other takes a vote. "
     "The paper's lead over its rivals did not reproduce.",
     statement=f"the chosen method misplaces at most {TOLERATED:.0%} of the points",
@@ -165,7 +165,7 @@ The noisy data is our reconstruction of the paper's eight sets. As there, the id
 neighbours, and the others have the Gaussian similarity with $\sigma = 0.2$. In the paper's Table 1,
 LTM-Rounding leads its rivals on them. On ours it is about level with ROT-Rounding, and on the
 noisiest it is behind k-means and a Gaussian mixture, which are told $k$.""",
-    source="Sections 4 and 6.2 of the paper; our measurements are in docs/paper.md",
+    source="Sections 4 and 6.2 of the paper; docs/paper.md of the explorer has our measurements",
     view="why-q",
     cover="naive",
 )

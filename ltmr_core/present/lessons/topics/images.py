@@ -88,7 +88,7 @@ def show(lab: Lab, picture: str, vector: int, similarity: str) -> Display:
     colours = sketches.picture(jpeg_address(heat))
     values = sketches.eigenvalues(spectrum.values, follows="vector")
     credit = "" if lab.has_own else IMAGE_SAMPLES[picture].credit
-    count = f"1. {len(scene.superpixels):,} patches"
+    count = f"1. Cut it into {len(scene.superpixels):,} patches"
     left = [
         Chart("patches", count, sketches.picture(patches), credit, 1.3),
         Chart("outlines", "2. Outlines weaken the links", sketches.picture(outlines), share=1.15),

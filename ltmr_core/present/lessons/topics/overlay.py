@@ -69,15 +69,15 @@ def show(lab: Lab, q: int) -> Display:
     added = value_map(subject, 1.0 * bits.positive[:, q - 1] - bits.negative[:, q - 1])
     overlay = partition_map(subject, labels, rings=[check.culprits])
     groups, state = count_of(steps[-1].n_clusters, "group"), search_so_far(naive_rounding2(bits), q)
-    left = [
-        Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added),
-        Chart("witness", f"3. Test later ones: {story}", spill_map(subject, support, labels)),
+    columns = [
+        [Chart("added", f"1. Add e{q}⁺ (red) and e{q}⁻ (blue)", added)],
+        [Chart("overlay", f"2. Overlay all so far: {groups}", overlay)],
     ]
-    right = [
-        Chart("overlay", f"2. Overlay all so far: {groups}", overlay),
+    below = [
+        Chart("witness", f"3. Test later ones: {story}", spill_map(subject, support, labels)),
         Chart("tests", "4. Count the later vectors that straddle", tests_plot(steps), state),
     ]
-    return Display(check, [left, right], subject)
+    return Display(check, columns, subject, below=below)
 
 
 LESSON = Lesson(

@@ -144,7 +144,7 @@ $$
 
 so a good cluster is easy to cut out, and hard to cut in two. Further terms correct it for the
 data's shape.""",
-    source="docs/method.md; it is not in the paper",
+    source="docs/method.md of the explorer; the method is not in the paper",
     cover="paper",
     takes="points or a graph",
 )

@@ -55,7 +55,7 @@ def show(lab: Lab, mode: int, lower: int) -> Display:
     title = f"e{column + 1}, with eigenvalue {spectrum.values[column]:.3g}"
     removed, now = not_ideal(spectrum.component_of_point, truth), ""
     if removed:
-        now = "Here the graph's pieces are not the clusters, so a vibration can reach across."
+        now = "Here the graph's pieces are not the clusters, and vibrations keep to pieces."
     elif len(equal) > 1:
         title = f"A blend of e{equal[0] + 1} and e{equal[1] + 1}, which share an eigenvalue"
         removed = "the eigenvalues above 0 are not all different"

@@ -66,7 +66,7 @@ def show(lab: Lab, k: int, angle: int) -> Display:
         vector, name = vectors[:, column], f"e{column + 1}{', rotated' if angle else ''}"
         maps.append(Chart(f"map-{place}", f"{name}: red +, blue −", value_map(subject, vector)))
         heights = profile(vector, truth, peak=peak, rings=check.culprits)
-        profiles.append(Chart(f"values-{place}", "Its values, by cluster", heights))
+        profiles.append(Chart(f"values-{place}", f"e{column + 1}, cluster by cluster", heights))
     now = "Here those are the clusters." if check.holds else "Here those are not the true clusters."
     return Display(check, [overview, maps, profiles], subject, now=now)
 

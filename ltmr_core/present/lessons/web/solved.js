@@ -98,10 +98,10 @@ function matrices({ places, pairs: possible }, values, set) {
     [chartOf("graph", title, "network", scene, { note: "Click between two points." })],
     [
       chartOf("s", "S: who is linked", "table", matrixTable(similarity)),
-      chartOf("l", "L = I − D⁻¹S: the Laplacian", "table", matrixTable(laplacian)),
+      chartOf("d", "D: how many links", "table", matrixTable(diagonal)),
     ],
     [
-      chartOf("d", "D: how many links", "table", matrixTable(diagonal)),
+      chartOf("l", "L = I − D⁻¹S: the Laplacian", "table", matrixTable(laplacian)),
       chartOf("vectors", "Eigenvalues over eigenvectors", "table", vectors),
     ],
   ];

@@ -88,8 +88,8 @@ export class Stage {
       parent.style.setProperty("--share", share);
       for (const chart of members) this.#sketches.push(new Sketch(parent, chart, this.#controls[chart.follows]));
     };
-    const above = add(this.charts, "div", { className: "above" });
-    columns.forEach((column, index) => fill(add(above, "div"), column, widths[index] ?? 1));
+    const above = add(this.charts, "div");
+    columns.forEach((column, index) => fill(add(above, "div", { className: "column" }), column, widths[index] ?? 1));
     if (below.length) fill(add(this.charts, "div", { className: "below" }), below, below[0].share);
     return charts;
   }
