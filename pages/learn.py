@@ -32,7 +32,7 @@ def show_overview() -> None:
         for lesson in course.lessons:
             with cards.container(border=True, key=f"learn-card-{lesson.slug}"):
                 slots[lesson.slug] = st.html('<div class="ltmr-thumbnail"></div>')
-                link_to(lesson.slug, f"**{NUMBERS[lesson.slug]}. {lesson.topic}.** {lesson.title}")
+                link_to(lesson.slug, f"**{NUMBERS[lesson.slug]}. {lesson.topic}** {lesson.title}")
     # The links work at once, while a new server is still computing the pictures.
     for slug, slot in slots.items():
         slot.html(f'<img class="ltmr-thumbnail" alt="" src="{thumbnail(slug)}">')
