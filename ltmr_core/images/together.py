@@ -79,9 +79,9 @@ def mosaic_of(sources: Sequence[Any], read: Callable[[Any], Picture]) -> Mosaic:
 
 
 def _lay_out(aspects: Floats) -> tuple[Box, ...]:
-    """Rows of one width, each as high as its pictures then are, about 3 : 2 in all."""
+    """Rows of one width, each as high as its pictures then are, about 4 : 3 in all."""
     aspects = aspects.clip(1 / MOST_STRETCHED, MOST_STRETCHED)
-    n_rows = int(np.clip((aspects.sum() / 1.5) ** 0.5 + 0.35, 1, len(aspects)))
+    n_rows = int(np.clip(round((aspects.sum() / 1.3) ** 0.5), 1, len(aspects)))
     rows = np.array_split(aspects, n_rows)
     width = (WORKING_AREA * len(aspects) / sum(1 / row.sum() for row in rows)) ** 0.5
     boxes, top = [], 0

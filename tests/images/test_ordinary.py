@@ -49,6 +49,21 @@ def test_only_a_drawn_region_is_counted():
         segment_image(CELLS.pixels, region=[(0, 0), (5, 5), (9, 9)])
 
 
+@pytest.mark.parametrize("kind", ["dish", "sheet"])
+def test_a_loose_loop_leaves_out_the_table_and_what_lies_outside_it(kind):
+    specimen = KINDS[kind](np.random.default_rng(1))
+    height, width = specimen.things.shape
+    edge = int(0.6 * width)
+    found = segment_image(specimen.pixels, region=[(0, 0), (0, edge), (height, edge), (height, 0)])
+    assert (found.labels[:, edge + 3 :] == found.ground).all()
+    assert f1(found.labels[:, :edge], specimen.things[:, :edge]) > 0.9
+
+
+def test_packed_cells_are_counted_whole_though_their_nuclei_show():
+    specimen = KINDS["packed"](np.random.default_rng(201))
+    assert f1(segment_image(specimen.pixels).labels, specimen.things) > 0.9
+
+
 @pytest.mark.parametrize("size", [6, 12, 30])
 def test_camera_noise_holds_no_things_of_any_size(size):
     noise = np.random.default_rng(size).poisson(200, (200, 300)).astype(np.uint16)

@@ -27,9 +27,8 @@ class Area:
     """Places are rows and columns as shares of the picture's height and width."""
 
     polygons: tuple[Floats, ...] = ()  # each (corners, 2); with none, the whole picture
-    captions: tuple[
-        Floats, ...
-    ] = ()  # boxes that are left out, each [[top, left], [bottom, right]]
+    captions: tuple[Floats, ...] = ()  # boxes left out, each [[top, left], [bottom, right]]
+    loops: tuple[Floats, ...] = ()  # drawn polygons, outside which nothing counts
 
     def mask(self, shape: tuple[int, ...]) -> Bools:
         image = Image.new("1", (shape[1], shape[0]), not self.polygons)
@@ -38,13 +37,11 @@ class Area:
             pen.polygon((corners * shape).clip(-1e6, 1e6)[:, ::-1].ravel().tolist(), 1)
         for box in self.captions:
             pen.rectangle((box * shape)[:, ::-1].ravel().tolist(), 0)
-        return np.array(image)
+        return np.array(image) & Area(self.loops).mask(shape) if self.loops else np.array(image)
 
     def in_window(self, start: Floats, size: Floats) -> "Area":
-        polygons, captions = (
-            tuple((each - start) / size for each in kind) for kind in (self.polygons, self.captions)
-        )
-        return Area(polygons, captions)
+        kinds = self.polygons, self.captions, self.loops
+        return Area(*(tuple((each - start) / size for each in kind) for kind in kinds))
 
 
 WHOLE = Area()

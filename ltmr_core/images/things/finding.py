@@ -15,11 +15,13 @@ from ltmr_core.images.things.ground import Ground, lengths, wall_strength
 
 FEWEST_INSIDE = 3  # separate things that make a dish or a sheet the ground
 CROWD = 12  # separate things that make any patch the ground, and are counted even under a horizon
+FILLS_A_LOOP, ALL_OF_A_LOOP = 0.4, 0.98  # the shares of it between which a ground is a dish
 LIKE_GROUNDS = 25  # grey levels between the wells of one plate
 WRITING_AREA = 1100 * 1100  # cells of the look for text
 THIN = 0.02  # of the picture's side: the width of print
 WALLS_AREA, WIDEST_WALL = 200 * 200, 9  # cells of the look for walls
 LEAST_SKEW = 0.3
+WEB = 0.4  # if less of what stands out is compact, the rest may be walls
 BRICK = 1.9  # cells that are mostly longer than this many widths are taken for masonry
 FEWEST_PACKED, LEAST_PACKED = 12, 0.7  # compact cells, and their share of all between the walls
 
@@ -27,14 +29,29 @@ FEWEST_PACKED, LEAST_PACKED = 12, 0.7  # compact cells, and their share of all b
 def find_field(picture: Picture, region: Polygon | None = None, *, is_told: bool = False) -> Glance:
     """The most telling glance. `is_told` says that things are to be counted, field or not."""
     if region is not None:
-        glance = glance_at(picture, Area((np.array(region) / picture.shape,)))
+        glance = _in_a_loop(picture, Area((np.array(region) / picture.shape,)))
     elif picture.is_cut_out:
         return glance_at(picture)
     else:
         glance = _on_its_ground(picture, areas.without_strips(picture), is_told)
-    if not glance.is_clear_field and (packed := _between_walls(picture, glance.area, is_told)):
+    # Where packed cells show their nuclei, those pass for a field, but most of it is a web.
+    may_be_web = not glance.is_clear_field or max(glance.in_discs, glance.in_lumps) < WEB
+    if may_be_web and (packed := _between_walls(picture, glance.area, is_told)):
         return packed
     return _without_writing(picture, glance, is_told)
+
+
+def _in_a_loop(picture: Picture, drawn: Area) -> Glance:
+    """A hand draws loosely. If a dish or a sheet fills much of the loop, its table is left out."""
+    for look in areas.LOOKS:
+        for grounds in _possible_grounds(areas.smooth_patches(picture, drawn, *look))[:1]:
+            inside = drawn.mask(grounds[0].cells.shape)
+            if sum(patch.hull.sum() for patch in grounds) > FILLS_A_LOOP * inside.sum():
+                polygons = tuple(areas.outlined(picture, patch) for patch in grounds)
+                ground = Area(polygons, loops=drawn.polygons)
+                if ground.mask(inside.shape).sum() < ALL_OF_A_LOOP * inside.sum():
+                    return glance_at(picture, ground)
+    return glance_at(picture, drawn)
 
 
 def _on_its_ground(picture: Picture, area: Area, is_told: bool) -> Glance:

@@ -66,7 +66,10 @@ function paint(view) {
     .map((point) => segmentAt(labels, point));
   const isSubject = data.task === "subject"; // which is lit already
   const veil = (segment) => veilOf(labels, segment, data.task === "together" && (data.tool ?? "select") === "select");
-  for (const segment of new Set(isSubject ? [] : lit)) pen.drawImage(veil(segment).canvas, 0, 0);
+  for (const segment of new Set(isSubject ? [] : lit)) {
+    // A field's ground lies under the pointer most of the time, and lit it would fog the picture.
+    if (segment !== data.ground || view.first) pen.drawImage(veil(segment).canvas, 0, 0);
+  }
   if (hand && !view.stroke) {
     const segment = lit.at(-1),
       percent = 100 * veil(segment).share;
