@@ -69,7 +69,7 @@ def _on_what_is_missed(scene: Scene, settings: ImageSettings, segments: Ints) ->
     if n_blobs >= max(FEWEST_BLOBS, BLOBS_PER_SEGMENT * n_segments):
         return (
             "The segments pass over many light or dark blobs. If those are packed cells or "
-            "other things, this is no count of them. Choose the task Count, or mark each one."
+            "other things, this is no count of them. Try the task Count, or mark each one."
         )
     return ""
 

@@ -114,7 +114,9 @@ def _show(
     view: Shown, pixels: Ints, title: str, note: str, key: str = _BESIDE_KEY, **more: Any
 ) -> None:
     ground = 0 if view.task == "subject" else view.found and view.found.ground
-    show_picture(pixels, key, title, note, view.labels, task=view.task, ground=ground, **more)
+    # A selection darkens the rest already, so the pointer's spotlight would leave it black.
+    task = "regions" if view.task == "together" and view.selected else view.task
+    show_picture(pixels, key, title, note, view.labels, task=task, ground=ground, **more)
 
 
 def _painted(view: Shown) -> Ints:
