@@ -10,7 +10,6 @@ from ltmr_core.errors import InputError
 from ltmr_core.files import write_whole
 from ltmr_core.images import cutout_png, labels_png, mask_png, overlay_png
 from ltmr_core.images.marks import as_marks
-from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.settings import TASKS, ImageSettings
 from ltmr_core.readers.options import File, is_picture
 from ltmr_core.readers.pictures import read_marks
@@ -45,7 +44,7 @@ def segment(arguments: Namespace) -> int:
         "output": lambda: mask_png(labels == 1) if arguments.subject else labels_png(labels),
         "overlay": lambda: overlay_png(picture, labels, arguments.overlay_style or "tint"),
         "cutout": lambda: cutout_png(picture, labels, soft=True),
-        "table": lambda: segments_csv(picture, labels, study.segments.things),
+        "table": study.segments.csv,
     }
     for name, path in outputs.items():
         write_whole(path, contents[name]())

@@ -77,6 +77,7 @@ def segment_image(
         For arrays and Pillow images: "auto" stretches a dim picture between percentiles, "none"
         does not, and a pair gives the values that are black and white.
 
+    >>> import numpy as np
     >>> flag = np.zeros((60, 90, 3), dtype=np.uint8)
     >>> flag[:, 60:] = 200, 30, 30
     >>> segment_image(flag).labels[0, [0, 59, 60, 89]].tolist()

@@ -49,12 +49,3 @@ def segment_table(
         table |= dict(zip(("mean_red", "mean_green", "mean_blue"), channels, strict=True))
     fill, elongation = ellipses(sums[:6, present].T)
     return table | {"diameter": 2 * np.sqrt(area / np.pi), "roundness": fill / elongation}
-
-
-def segments_csv(picture: Picture, labels: Ints, things: Ints | None = None) -> bytes:
-    table = segment_table(picture, labels, things)
-    rows = (
-        ",".join("" if np.isnan(value) else f"{value:.9g}" for value in row)
-        for row in zip(*table.values(), strict=True)
-    )
-    return ("\n".join([",".join(table), *rows]) + "\n").encode()

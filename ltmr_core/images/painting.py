@@ -76,11 +76,11 @@ def tints(count: int) -> Ints:
     return np.rint(255 * np.array(colours).reshape(-1, 3)).astype(np.uint8)
 
 
-def cutout_pixels(
-    picture: Picture, labels: Ints, segments: Iterable[int], *, soft: bool = False
-) -> Ints:
-    """The picture as (height, width, 4) bytes, transparent and blank outside `segments`."""
-    kept = np.isin(np.arange(labels.max() + 1), list(segments))[labels]
+def cutout_png(
+    picture: Picture, labels: Ints, segments: Iterable[int] = (1,), *, soft: bool = False
+) -> bytes:
+    """The `segments`, or what a mask holds, on a transparent ground. A `soft` edge fades out."""
+    kept = np.isin(labels.astype(np.int32), list(segments))
     result = np.empty((*picture.shape, 4), dtype=np.uint8)
     is_stretched = picture.values is not None and picture.black_and_white != (0, 255)
     as_it_came = is_stretched and picture.values.dtype == np.uint8 and not picture.is_recoloured
@@ -92,7 +92,7 @@ def cutout_pixels(
         kept = _soften(result, kept)
     # Blank, so that what was cut away cannot be recovered from the file.
     result *= (kept & (result[..., 3] > 0))[..., None]
-    return result
+    return png_bytes(result)
 
 
 def labels_png(labels: Ints, colours: Ints | None = None) -> bytes:
@@ -113,13 +113,6 @@ def labels_png(labels: Ints, colours: Ints | None = None) -> bytes:
 
 def overlay_png(picture: Picture, labels: Ints, style: str = "tint") -> bytes:
     return png_bytes(paint(picture, labels, style))
-
-
-def cutout_png(
-    picture: Picture, labels: Ints, segments: Iterable[int] = (1,), *, soft: bool = False
-) -> bytes:
-    """The `segments`, or what a mask holds, on a transparent ground. A `soft` edge fades out."""
-    return png_bytes(cutout_pixels(picture, labels.astype(np.int32), segments, soft=soft))
 
 
 def mask_png(mask: Bools) -> bytes:

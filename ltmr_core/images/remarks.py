@@ -13,8 +13,9 @@ from ltmr_core.images.enlarging import resample
 from ltmr_core.images.scene import Scene
 from ltmr_core.images.settings import ImageSettings
 from ltmr_core.images.subject import Subject
+from ltmr_core.images.things.areas import zoom_for
 from ltmr_core.images.things.field import Field
-from ltmr_core.images.things.glance import look_at_middle, planes_at, zoom_for
+from ltmr_core.images.things.glance import look_at_middle, planes_at
 from ltmr_core.limits import MAX_THINGS
 from ltmr_core.wording import count_of
 

@@ -140,10 +140,8 @@ class Segmentation:
         """What found the result, in plain words."""
         found, method = self.analysis.clustering, self.settings.method
         if self.task == "subject":
-            clicks = count_of(len(self.settings.clicks), "click")
-            return found.reason + f" Your {clicks} corrected the guess." * bool(
-                self.settings.clicks
-            )
+            n = len(self.settings.clicks)
+            return found.reason + f" Your {count_of(n, 'click')} corrected the guess." * (n > 0)
         reason = found.reason
         if method != "refined" and reason != FLAT:
             used = count_of(found.q, "eigenvector") if found.q else "the eigenvectors"
@@ -181,10 +179,8 @@ def segment(
     cache, similarity, n_wanted = cache or Cache(), settings.graph_choice, settings.n_segments or 1
     has_enough = n_wanted <= usual_count(math.prod(grid_shape(picture.shape)))
     n_least = 1 if has_enough or similarity in ("subject", "together") else n_wanted
-    size, region = (
-        (settings.thing_size, settings.region) if similarity == "things" else (None, None)
-    )
-    options = size, region, n_least
+    of_things = (settings.thing_size, settings.region) if similarity == "things" else (None, None)
+    options = *of_things, n_least
     scene = cache.get(
         ("scene", key, similarity, options), lambda: survey(picture, similarity, *options)
     )

@@ -21,6 +21,12 @@ _REST = 0.65  # the share of a segment, farthest from a stroke, that stands for 
 _SHORT_WALK = 0.01  # a walker's chance to stop at each step, which keeps it near its start
 
 
+def pixel_at(shape: tuple[int, ...], x: float, y: float) -> tuple[int, int]:
+    """The row and the column of a place given as shares of the width and height."""
+    row, column = np.clip(np.multiply(shape, (y, x)), 0, np.subtract(shape, 1)).astype(int)
+    return int(row), int(column)
+
+
 @dataclass(frozen=True, eq=False)
 class Gesture:
     """What the hand did, on a copy of the picture that has the size of the marks."""
@@ -43,9 +49,7 @@ class Gesture:
 
     @cached_property
     def places(self) -> list[tuple[int, int]]:
-        places = np.array(self.points)[:, ::-1] * self.sheet.shape
-        inside = places.clip(0, np.array(self.sheet.shape) - 1).astype(int)
-        return [(row, column) for row, column in inside.tolist()]
+        return [pixel_at(self.sheet.shape, *point) for point in self.points]
 
     def brushed(self, places: Sequence[tuple[int, int]]) -> Bools:
         radius = int(self.radius * max(self.sheet.shape))

@@ -198,11 +198,8 @@ def _looks(tiles: Sequence[Tile], is_subject: Floats) -> Floats:
     grids = [tile.superpixels for tile in tiles]
     blend = sparse.block_diag([one.linked(np.exp(-one.contours / BLENDING_SCALE)) for one in grids])
     blend += sparse.eye_array(len(is_subject))
-    blend, is_ground, parts = (
-        (blend / blend.sum(axis=1)[:, None]).tocsr(),
-        1 - is_subject[:, None],
-        [],
-    )
+    blend = (blend / blend.sum(axis=1)[:, None]).tocsr()
+    is_ground, parts = 1 - is_subject[:, None], []
     for kind, places in enumerate(_place_directions()):
         features = blend @ np.vstack([tile.features[kind] for tile in tiles])
         features += is_ground * (blend @ (blend @ (blend @ features)) - features)

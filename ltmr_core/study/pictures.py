@@ -140,18 +140,6 @@ class Segments:
     cache: Cache
 
     @property
-    def page(self) -> int:
-        return self.segmenting.page
-
-    @property
-    def stretch(self) -> Stretch:
-        return self.segmenting.stretch
-
-    @property
-    def spread(self) -> bool:
-        return self.segmenting.spread
-
-    @property
     def on_page(self) -> Page:
         return self.segmenting.on_page
 
@@ -168,22 +156,23 @@ class Segments:
         """Stands for the pixels in cache keys."""
         source = self.source
         content = source.key if isinstance(source, SampleChoice) else source.digest
-        return content, self.segmenting.sheet, self.stretch
+        return content, self.segmenting.sheet, self.segmenting.stretch
 
     @property
     def choices(self) -> Hashable:
         """All that decides the segments."""
-        return self.key, self.settings, self.on_page.marks, self.spread
+        return self.key, self.settings, self.on_page.marks, self.segmenting.spread
 
     @cached_property
     def picture(self) -> Picture:
         return self.cache.get(("image", self.key), self._read)
 
     def _read(self) -> Picture:
+        page, stretch = self.segmenting.page, self.segmenting.stretch
         if self.settings.task == "together":
             numbers = range(1, len(self.pages) + 1)
-            return mosaic_of(numbers, lambda n: picture_of(self.pages, n, self.stretch))
-        return picture_of(self.pages, self.page, self.stretch)
+            return mosaic_of(numbers, lambda n: picture_of(self.pages, n, stretch))
+        return picture_of(self.pages, page, stretch)
 
     @property
     def pages(self) -> Sequence[PicturePage]:
@@ -202,7 +191,7 @@ class Segments:
     @cached_property
     def result(self) -> Segmentation:
         """As it is computed now, with the marks."""
-        return steer(self.unsteered, self.on_page.marks_array(), spread=self.spread)
+        return steer(self.unsteered, self.on_page.marks_array(), spread=self.segmenting.spread)
 
     @property
     def saved_labels(self) -> Ints | None:
@@ -229,11 +218,7 @@ class Segments:
         if self.things is not None:
             return len(self.things)
         saved = self.saved_labels
-        return (
-            self.result.n_segments
-            if saved is None
-            else int(np.count_nonzero(np.bincount(saved.ravel())))
-        )
+        return self.result.n_segments if saved is None else len(np.unique(saved))
 
     @property
     def reason(self) -> str:
@@ -252,3 +237,6 @@ class Segments:
         key = "image table", self.choices, self.saved_labels is not None and self.on_page
         table = self.cache.get(key, lambda: segment_table(self.picture, self.labels, self.things))
         return pd.DataFrame(table).set_index("segment")
+
+    def csv(self) -> bytes:
+        return self.table.to_csv(float_format="%.9g", lineterminator="\n").encode()

@@ -136,10 +136,10 @@ def _picture_parts(study: Study) -> dict[str, Any]:
     return {
         "kind": "picture",
         "data": to_record(study.data),
-        "options": {"page": shown.page, "stretch": shown.stretch},
+        "options": {"page": shown.segmenting.page, "stretch": shown.segmenting.stretch},
         "settings": asdict(shown.settings),
         "choices": {
-            "spread": shown.spread,
+            "spread": shown.segmenting.spread,
             "things": None if shown.things is None else shown.things.tolist(),
             "pages": {str(n): dict(page.settings) for n, page in others.items() if page.settings},
         },

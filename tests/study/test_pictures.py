@@ -14,7 +14,7 @@ RELEASED = Path(__file__).with_name("picture-version-1.ltmr")  # the last channe
 def test_a_released_project_opens_on_its_slice_with_its_labels_and_marks():
     study = ltmr_core.open_study(RELEASED)
     assert np.array_equal(study.labels, read_project(RELEASED).labels)
-    assert (study.segments.page, study.segments.settings.similarity) == (2, "contour")
+    assert (study.segments.segmenting.page, study.segments.settings.similarity) == (2, "contour")
     assert study.segments.on_page.marks_array()[[2, 37], 2].tolist() == [1, 2]
     assert study.clusters["mean_channel_2"].max() == 3200
 

@@ -47,9 +47,12 @@ class Area:
 WHOLE = Area()
 
 
-def reduced_to(picture: Picture, area: int) -> Ints:
-    """The pixels, at no more than about so many."""
-    zoom = min(1, (area / (picture.shape[0] * picture.shape[1])) ** 0.5)
+def zoom_for(picture: Picture, area: int) -> float:
+    """At which it has no more than about so many pixels."""
+    return min(1, (area / (picture.shape[0] * picture.shape[1])) ** 0.5)
+
+
+def pixels_at(picture: Picture, zoom: float) -> Ints:
     height, width = (max(1, round(side * zoom)) for side in picture.shape)
     return picture.pixels if zoom == 1 else picture.resized((height, width))
 
@@ -91,7 +94,7 @@ class Patch:
 
 def smooth_patches(picture: Picture, area: Area, n_cells: int, window: int) -> list[Patch]:
     """The largest first."""
-    colours = reduced_to(picture, n_cells)
+    colours = pixels_at(picture, zoom_for(picture, n_cells))
     if min(colours.shape[:2]) < 16:
         return []
     if window > 1:
@@ -109,7 +112,7 @@ def smooth_patches(picture: Picture, area: Area, n_cells: int, window: int) -> l
     return [patch for patch in patches if patch.hull.mean() > SMALLEST_GROUND]
 
 
-def _commonest(picture: Picture, shape: tuple[int, ...], window: int) -> Floats:
+def _commonest(picture: Picture, shape: tuple[int, ...], window: int) -> np.ndarray:
     """Around each cell, the middle of the narrowest range that holds 40% of a channel's values.
 
     They are single pixels, since a reduced copy would blur a crowd of things into its ground.
@@ -124,7 +127,7 @@ def _commonest(picture: Picture, shape: tuple[int, ...], window: int) -> Floats:
 
 def outlined(picture: Picture, patch: Patch) -> Floats:
     """The corners of a patch's hull, once it has grown up to its edge at a closer look."""
-    pixels = reduced_to(picture, OUTLINE_AREA)
+    pixels = pixels_at(picture, zoom_for(picture, OUTLINE_AREA))
     shape, zoom = pixels.shape[:2], len(pixels) / len(patch.cells)
     nearest = ndimage.distance_transform_edt(~patch.cells, None, False, return_indices=True)
     own = resample(np.moveaxis(patch.colours[tuple(nearest)], 2, 0), shape).astype(np.float32)

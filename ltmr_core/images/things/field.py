@@ -43,7 +43,8 @@ class Field(Scene):
     n_taught: int  # clumps that were found by their likeness to marked ones
 
     task, ground, lets_marks_spread = "count", GROUND, False
-    reads = ()  # there are more clumps than eigenvectors, so each has a Fiedler vector of its own
+    # There are more clumps than eigenvectors, so each has a Fiedler vector of its own.
+    reads = ()  # type: ignore[assignment]
 
     def links(self) -> sparse.csr_array:
         regions = self.superpixels.regions
@@ -76,11 +77,8 @@ class Field(Scene):
         """Packed cells meet in the middle of their walls, where a line of ground remains."""
         from skimage.segmentation import expand_labels
 
-        figures = self.figures
-        grown = (
-            expand_labels(self.superpixels.index * figures.mask, figures.width / 4) * figures.seen
-        )
-        sheet = resample(labels[grown], picture.shape)
+        grown = expand_labels(self.superpixels.index * self.figures.mask, self.figures.width / 4)
+        sheet = resample(labels[grown * self.figures.seen], picture.shape)
         return np.where(thin_outlines(sheet), labels[GROUND], sheet)
 
     def _smooth_sheet(self, shape: tuple[int, ...]) -> Ints:

@@ -10,7 +10,8 @@ from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
-from ltmr_core.images.things.glance import MAX_AREA, Glance, planes_at, zoom_for
+from ltmr_core.images.things.areas import zoom_for
+from ltmr_core.images.things.glance import MAX_AREA, Glance, planes_at
 from ltmr_core.images.things.ground import (
     contrast_of,
     lengths,

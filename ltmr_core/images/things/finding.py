@@ -9,8 +9,8 @@ from ltmr_core.data.picture import Picture
 from ltmr_core.images.settings import Polygon
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
 from ltmr_core.images.things import areas
-from ltmr_core.images.things.areas import Area, Patch
-from ltmr_core.images.things.glance import Glance, glance_at, middle_of, planes_at, zoom_for
+from ltmr_core.images.things.areas import Area, Patch, zoom_for
+from ltmr_core.images.things.glance import Glance, glance_at, middle_of, planes_at
 from ltmr_core.images.things.ground import Ground, lengths, wall_strength
 
 FEWEST_INSIDE = 3  # separate things that make a dish or a sheet the ground

@@ -9,7 +9,7 @@ from ltmr_core.arrays import Bools, Floats
 from ltmr_core.data.picture import Picture
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.superpixels import ellipses, moments, region_sums
-from ltmr_core.images.things.areas import WHOLE, Area
+from ltmr_core.images.things.areas import WHOLE, Area, pixels_at, zoom_for
 from ltmr_core.images.things.ground import Ground, contrast_of, fit_ground, strong_level
 
 FIRST_AREA = 140 * 140  # pixels, of the first look and of each window
@@ -83,18 +83,13 @@ def glance_at(picture: Picture, area: Area = WHOLE) -> Glance:
     return glance
 
 
-def zoom_for(picture: Picture, area: int) -> float:
-    return min(1, (area / (picture.shape[0] * picture.shape[1])) ** 0.5)
-
-
 def planes_at(picture: Picture, zoom: float, area: Area = WHOLE) -> tuple[Floats, Bools]:
     """The colours as (1 or 3, rows, columns), and where they are in the area and no void."""
-    height, width = (max(1, round(side * zoom)) for side in picture.shape)
-    seen = area.mask((height, width))
+    pixels = pixels_at(picture, zoom)
+    seen = area.mask(pixels.shape[:2])
     if picture.is_cut_out:  # the ground is what is transparent, whatever colours the things have
         assert picture.opacity is not None
         return resample(picture.opacity, seen.shape)[None].astype(np.float32), seen
-    pixels = picture.pixels if zoom == 1 else picture.resized((height, width))
     if picture.void is not None:  # the backdrop bleeds a little in resizing
         seen &= ~ndimage.maximum_filter(resample(picture.void, seen.shape), 1 if zoom == 1 else 5)
     is_grey = (pixels[..., 1:] == pixels[..., :1]).all()

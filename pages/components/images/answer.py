@@ -13,7 +13,6 @@ from ltmr_core import InputError
 from ltmr_core.arrays import Ints
 from ltmr_core.images import cutout_png, labels_png
 from ltmr_core.images.enlarging import resample
-from ltmr_core.images.measuring import segments_csv
 from ltmr_core.images.painting import mask_png, png_bytes, tints
 from ltmr_core.images.samples import IMAGE_SAMPLES
 from ltmr_core.images.settings import SCENE_SIMILARITIES, ImageSettings
@@ -103,7 +102,7 @@ def _offer_downloads(view: Shown) -> None:
     study, segments, found = view.study, view.segments, view.found
     picture, marks = segments.picture, segments.on_page.marks_array()
     is_page = picture.n_pages > 1 and view.task != "together"
-    stem = file_stem(study.name) + f"-page-{segments.page}" * is_page
+    stem = file_stem(study.name) + f"-page-{segments.segmenting.page}" * is_page
 
     def offer(label: str, holds: str, make: Callable[[Ints], bytes], suffix: str = "png") -> None:
         name = f"{stem}-{label.lower()}.{suffix}"
@@ -129,12 +128,16 @@ def _offer_downloads(view: Shown) -> None:
         offer("Labels", holds, lambda _: _zipped(found.labels_of_parts), "zip")
     elif not is_subject:
         offer("Labels", "A PNG whose pixel values are the segments' numbers.", labels_png)
-        table = partial(segments_csv, picture, things=segments.things)
-        offer("Table", "The size, place, shape and intensity of each.", table, "csv")
+        offer(
+            "Table",
+            "The size, place, shape and intensity of each.",
+            lambda _: segments.csv(),
+            "csv",
+        )
     if not is_subject:
         offer("Overlay", "The picture with its segments, as shown.", overlay_png)
         if marks.any():
-            flags = "--marks FILE" + " --no-spread" * (not segments.spread)
+            flags = "--marks FILE" + " --no-spread" * (not segments.segmenting.spread)
             offer("Marks", f"Your marks, for `ltmr segment {flags}`.", marks_png)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         offer_project(width=135)

@@ -62,7 +62,9 @@ def choose_picture() -> None:
         )
         segments, n_pages = state.current_study().segments, _count_pages()
         if n_pages > 1 and segments.settings.task != "together":  # even if this one is unreadable
-            st.number_input(f"Page, of {n_pages:,}", 1, n_pages, **setting("page", segments))
+            st.number_input(
+                f"Page, of {n_pages:,}", 1, n_pages, **setting("page", segments.segmenting)
+            )
         if current not in keys and not state.absent_work():
             close_button()
     update_address()
@@ -152,7 +154,7 @@ def _choose_tool(view: Shown) -> None:
                 "Let the marks spread",
                 help="Two or more marks also take over the unmarked segments, unless those are "
                 "firmly walled off. Then one dot in each thing is enough.",
-                **setting("spread", segments),
+                **setting("spread", segments.segmenting),
             )
             if segments.on_page.marks:
                 offer("Remove all marks", study.with_page(marks=b""))
@@ -189,7 +191,8 @@ def choose_settings(view: Shown | None) -> None:
         if "n_eigenvectors" in acting:
             choose_eigenvectors(settings.n_eigenvectors, MAX_PICTURE_EIGENVECTORS)
         if is_folded and view.task != "subject":
-            st.selectbox("Show segments as", STYLES, format_func=STYLES.get, **_looking("style"))
+            style = _looking("style")
+            st.selectbox("Show segments as", STYLES, format_func=STYLES.__getitem__, **style)
         if is_folded and state.workspace().current not in IMAGE_SAMPLES:
             _choose_stretch(view)
         st.caption(f"The graph links {scene.about.links}. {scene.about.learned}")
@@ -224,12 +227,14 @@ def _choose_stretch(view: Shown) -> None:
         state.change_settings(stretch=value)
 
     black, white = map(float, view.segments.picture.black_and_white)
-    kind = stretch if isinstance(stretch := view.segments.stretch, str) else "own"
+    kind = stretch if isinstance(stretch := view.segments.segmenting.stretch, str) else "own"
     chosen = bound(
         "image-stretch-kind", kind, lambda new: store((black, white) if new == "own" else new)
     )
     hint = "Automatic stretches a dim picture between the percentiles 0.1 and 99.9."
-    st.selectbox("Contrast stretch", _STRETCHES, format_func=_STRETCHES.get, help=hint, **chosen)
+    st.selectbox(
+        "Contrast stretch", _STRETCHES, format_func=_STRETCHES.__getitem__, help=hint, **chosen
+    )
     if kind == "own":
         left, right = st.columns(2)
         look: dict[str, Any] = {"format": "%g", "step": float(f"{(white - black) / 20:.1g}")}

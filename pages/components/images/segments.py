@@ -14,7 +14,7 @@ from ltmr_core.images import Segmentation
 from ltmr_core.images.drawings import Drawing
 from ltmr_core.images.enlarging import resample
 from ltmr_core.images.samples import IMAGE_SAMPLES
-from ltmr_core.images.strokes import DOT, TOOLS, Gesture
+from ltmr_core.images.strokes import DOT, TOOLS, Gesture, pixel_at
 from ltmr_core.images.things.field import Field
 from ltmr_core.present.plots.bars import size_bins, sizes_figure
 from ltmr_core.present.plots.images import (
@@ -32,7 +32,7 @@ from ltmr_core.wording import count_of
 from pages.components import state
 from pages.components.chart import show_chart
 from pages.components.images.controls import AS_BUTTONS, tool_of
-from pages.components.images.shown import Shown, pixel_at, show_picture
+from pages.components.images.shown import Shown, show_picture
 from pages.components.link import BESIDE
 from pages.components.text import tell
 from pages.components.widgets import choose_one, live_slider
@@ -150,7 +150,7 @@ def _act(view: Shown, tool: str, points: Sequence[Sequence[float]], radius: floa
         else:
             marks = resample(segments.on_page.marks_array(), view.sheet.shape)
             gesture = Gesture(
-                segments.unsteered, view.sheet, marks, segments.spread, points, radius
+                segments.unsteered, view.sheet, marks, segments.segmenting.spread, points, radius
             )
             state.commit(study.with_marks(TOOLS[tool](gesture)))
     except InputError as error:
@@ -238,7 +238,7 @@ def _show_beside(view: Shown) -> None:
     else:
         picture, sample = view.segments.picture, IMAGE_SAMPLES.get(state.workspace().current)
         title = "Original, {1:,} × {0:,}".format(*picture.shape)
-        title += f", page {view.segments.page:,}" * (picture.n_pages > 1)
+        title += f", page {view.segments.segmenting.page:,}" * (picture.n_pages > 1)
         title = "The pictures" if view.task == "together" else title
         _show(view, pixels, title, sample.credit if sample else view.study.name)
 

@@ -95,12 +95,6 @@ class Shown:
         state.commit(study.with_selection(np.isin(self.labels, list(segments))), "selection")
 
 
-def pixel_at(shape: tuple[int, ...], x: float, y: float) -> tuple[int, int]:
-    """The row and the column of a place given as shares of the width and height."""
-    row, column = np.clip(np.multiply(shape, (y, x)), 0, np.subtract(shape, 1)).astype(int)
-    return int(row), int(column)
-
-
 def show_picture(
     pixels: Ints,
     key: str,
