@@ -17,7 +17,7 @@ from scipy import sparse
 from benchmarks.data import REAL_KINDS, RealSet, find_real_sets
 from ltmr_core.arrays import Floats, Ints, members_of
 from ltmr_core.metrics import adjusted_rand_index
-from ltmr_core.study.following import WEIGHTS, Weights, leading_directions, shares_of_groups
+from ltmr_core.study.examples import WEIGHTS, Weights, leading_directions, shares_of_groups
 from ltmr_core.study.study import Study
 
 SCORED_DRAWS, FITTED_DRAWS = (101, 102, 103), (0, 1)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.features.prepared import Prepared
+from ltmr_core.graph.tallies import components_of
 from ltmr_core.limits import MAX_EIGENVECTORS
 from ltmr_core.ltm.candidates import PaperAnswer
 from ltmr_core.models.catalogue import ENGLISH, MULTILINGUAL, Model, text_model
@@ -64,7 +64,7 @@ def _fragments(analysis: Analysis) -> Advice | None:
     graph = analysis.graph
     if graph.similarity == "precomputed":
         return None
-    pieces = analysis.remember("pieces", lambda: connected_components(graph.matrix, False)[1])
+    pieces = analysis.remember("pieces", lambda: components_of(graph.matrix))
     sizes, n_neighbours = np.bincount(pieces[graph.node_of_point]), graph.n_neighbors or 10
     if (n_tiny := int((sizes < min(max(12, 1.5 * n_neighbours), graph.n_points / 20)).sum())) < 2:
         return None

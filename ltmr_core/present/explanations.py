@@ -68,15 +68,6 @@ def larger_k(paper: PaperAnswer, spectrum: Spectrum, most: int) -> int | None:
     return larger if paper.is_still_rising and larger // 2 > count // 2 else None
 
 
-def search_summary(paper: PaperAnswer) -> str:
-    sentences = [f"The paper's method takes the q with the highest BIC, here q = {paper.q}."]
-    if paper.is_still_rising:
-        sentences.append("That is the last q: BIC is still rising, and a larger K may find more.")
-    if paper.sample_size:
-        sentences.append(f"Its classes were fitted on a sample of {paper.sample_size:,} points.")
-    return " ".join(sentences)
-
-
 def search_role(analysis: Analysis) -> str:
     """How the method in use chooses q, if it does."""
     method = analysis.settings.method
@@ -86,10 +77,15 @@ def search_role(analysis: Analysis) -> str:
             "This method takes the q whose classes have the highest containment, here "
             f"q = {analysis.q_by_containment}. {meanings}"
         )
-    if method == "paper":
-        return search_summary(analysis.paper)
-    unused = f"The method in use, {METHODS[method].title}, does not use this choice."
-    return f"{search_summary(analysis.paper)} {unused}"
+    paper = analysis.paper
+    sentences = [f"The paper's method takes the q with the highest BIC, here q = {paper.q}."]
+    if paper.is_still_rising:
+        sentences.append("That is the last q: BIC is still rising, and a larger K may find more.")
+    if paper.sample_size:
+        sentences.append(f"Its classes were fitted on a sample of {paper.sample_size:,} points.")
+    if method != "paper":
+        sentences.append(f"The method in use, {METHODS[method].title}, does not use this choice.")
+    return " ".join(sentences)
 
 
 def against_runner_up(analysis: Analysis, q: int) -> str:

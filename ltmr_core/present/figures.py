@@ -125,7 +125,7 @@ class Figures:
             return spectrum.eigenvector_grid(pictures, titles)
         view = replace(self.view, numbered=False, small=count > 1)
         n_columns = 2 if count == 4 else min(count, 3)
-        figures = [points.value_figure(view, vector, scale=False) for vector in chosen.T]
+        figures = [points.value_figure(view, vector) for vector in chosen.T]
         height = (400 if count == 1 else 240) * -(-count // n_columns) + 40
         return panels(figures, n_columns, titles).update_layout(height=height)
 
@@ -136,8 +136,8 @@ class Figures:
     def bic(self) -> go.Figure:
         """Beside containment. The q that was asked for is marked, or else that of the clusters."""
         q, word = (self.q, "shown") if self.q else (self.analysis.clustering.q, "in use")
-        bic = candidates.bic_figure(self.analysis.candidates, q, word=word)
-        return panels([bic, candidates.containment_figure(self.analysis, q, word=word)], 2)
+        draws = candidates.bic_figure, candidates.containment_figure
+        return panels([draw(self.analysis, q, word=word) for draw in draws], 2)
 
     def tree(self) -> go.Figure:
         """A class has the colour of the cluster that holds most of it."""

@@ -18,6 +18,7 @@ from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.preparation import Preparation, prepare, prepare_new
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.graph.assign import Assigner
+from ltmr_core.graph.tallies import membership
 from ltmr_core.readers.options import File, ReadOptions, is_picture
 from ltmr_core.readers.reading import album_of, as_data
 from ltmr_core.study.outliers import OUTLYING, SCORE_COLUMN, NodeScorer, Scorer
@@ -175,9 +176,7 @@ class NodeLabeller:
         links = sparse.csr_array(new.values)
         while len(rows := np.flatnonzero(is_open & (links @ (labels >= 0) > 0))):
             voters = np.flatnonzero(labels >= 0)
-            ballots = sparse.csr_array(
-                (np.ones(len(voters)), (np.arange(len(voters)), labels[voters]))
-            )
+            ballots = membership(labels[voters])
             labels[rows], is_open[rows] = (links[rows][:, voters] @ ballots).argmax(axis=1), False
         remarks = (
             f"No path leads from {count_of(int(is_open.sum()), 'new node')} to a node of the study,"
@@ -237,9 +236,7 @@ def _node_names(graph: Prepared) -> pd.Index:
 def _fingerprints(values: Any) -> NDArray[np.uint64]:
     """Equal for rows that agree to a float32's digits, since a matrix product's last ones vary."""
     prints = np.zeros(values.shape[0], np.uint64)
-    factors = (
-        2 * np.random.default_rng(0).integers(2**62, size=values.shape[1], dtype=np.uint64) + 1
-    )
+    factors = 2 * np.random.default_rng(0).integers(2**62, None, values.shape[1], np.uint64) + 1
     for start in range(0, len(prints), n_rows := max(1, 1_000_000 // values.shape[1])):
         block = values[start : start + n_rows]
         with np.errstate(over="ignore"):

@@ -136,10 +136,8 @@ class _Draft:
         if edit.kind == "follow":
             return self._move(groups[1], groups[0], EXAMPLES)
         if edit.kind == "examples":
-            for name, examples, followers in zip(
-                edit.names, groups, groups[len(edit.names) :], strict=False
-            ):
-                self._teach(name, examples, followers)
+            for number, name in enumerate(edit.names):
+                self._teach(name, groups[number], groups[len(edit.names) + number])
             return True
         if edit.kind == "merge" and any(map(len, groups)):
             groups = [group for group in groups if len(group)]  # one may be wholly set aside
@@ -162,10 +160,8 @@ class _Draft:
         return cluster if self._jaccard(cluster, members) > 0.5 else None
 
     def _jaccard(self, cluster: int, members: Ints) -> float:
-        shared, size = (
-            int(np.sum(self.labels[members] == cluster)),
-            int(np.sum(self.labels == cluster)),
-        )
+        is_in = self.labels == cluster
+        shared, size = int(is_in[members].sum()), int(is_in.sum())
         return shared / max(len(members) + size - shared, 1)
 
     def _rename(self, cluster: int, members: Ints, name: str) -> None:

@@ -64,10 +64,8 @@ def carried_to(rows: Ints, kept: Kept, result: "Result") -> tuple[Kept, tuple[Ed
 
     (found, edits), before = carried(kept, result.edits), result.by_row(result.labels)
     is_in_use = np.isin(np.arange(len(before)), rows)
-    after, stays = (
-        apply_edits(np.where(is_in_use, found.labels, -1), edits),
-        is_in_use & (before >= 0),
-    )
+    after = apply_edits(np.where(is_in_use, found.labels, -1), edits)
+    stays = is_in_use & (before >= 0)
     if np.array_equal(renumber(before[stays]), renumber(after.labels[stays])):
         return found, edits
     # An edit has lost the rows by which it knew a cluster, so the edited clusters are kept instead.

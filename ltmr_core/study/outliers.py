@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Bools, Floats, Ints, members_of, renumber
 from ltmr_core.graph.dimension import intrinsic_dimension
 from ltmr_core.graph.neighbours import Space, known_metric
 from ltmr_core.graph.nodes import merge_at_no_distance, merge_copies
 from ltmr_core.graph.order import order_of
+from ltmr_core.graph.tallies import components_of
 from ltmr_core.progress import report
 from ltmr_core.settings import Settings
 
@@ -235,7 +235,7 @@ def _among_nodes(matrix: sparse.csr_array) -> Outliers:
     links = matrix - sparse.diags_array(matrix.diagonal())
     links = links / 2 + links.T / 2
     links.eliminate_zeros()
-    piece = connected_components(links, directed=False)[1]
+    piece = components_of(links)
     sizes = np.bincount(piece)
     is_anchor = (sizes[piece] > largest_fragment(sizes.max())).astype(float)
     pull = links @ is_anchor

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from ltmr_core.arrays import (
     Floats,
@@ -22,6 +21,8 @@ from ltmr_core.cache import Cache
 from ltmr_core.errors import InputError
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.graph.coarsen import contract
+from ltmr_core.hierarchy.dendrogram import add_up
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
 from ltmr_core.pipeline import Analysis, analyse
 from ltmr_core.profiles.descriptions import profiles_of
@@ -174,8 +175,7 @@ def without_small(labels: Ints, least: int, graph: SimilarityGraph, points: Floa
     One with no links joins the nearest by their means; in a graph, the next smallest.
     """
     sizes, of_node = np.bincount(labels), labels[graph.point_of_node()]
-    edges = graph.matrix.tocoo()
-    between = sparse.csr_array((edges.data, (of_node[edges.row], of_node[edges.col]))).tocoo()
+    between = contract(graph.matrix, of_node, len(sizes)).tocoo()
     links: list[Counter[int]] = [Counter() for _ in sizes]
     for one, other, weight in zip(between.row, between.col, between.data, strict=True):
         links[one][other] = weight
@@ -217,12 +217,9 @@ def parts_along_hierarchy(result: Result, cluster: int) -> list[Ints] | None:
     tree, rows = result.hierarchy, result.members(cluster)
     if tree is None:
         return None
-    sizes = np.bincount(tree.leaf_of_point[rows], minlength=tree.n_leaves).tolist()
-    merges = tree.merges.tolist()
-    for one, other in merges:
-        sizes.append(sizes[one] + sizes[other])
-    for n_clusters, pair in enumerate(reversed(merges), start=2):
-        if min(sizes[group] for group in pair) > _LEAST_SHARE * len(rows):
+    sizes = add_up(tree.merges, np.bincount(tree.leaf_of_point[rows], minlength=tree.n_leaves))
+    for n_clusters, pair in enumerate(tree.merges[::-1], start=2):
+        if sizes[pair].min() > _LEAST_SHARE * len(rows):
             labels = tree.level_at(n_clusters).labels[rows]
             is_second = labels == np.argsort(-np.bincount(labels, minlength=2), kind="stable")[1]
             return [rows[~is_second], rows[is_second]] if is_second.any() else None

@@ -25,39 +25,20 @@ _ROW_PIXELS, _ROWS_ABOVE_LEAVES = 17, 3.6
 Place = tuple[float, float]
 
 
-def bic_figure(
-    candidates: Mapping[int, Candidate],
-    chosen: int | None = None,
-    *,
-    opened: int | None = None,
-    word: str = "chosen",
-) -> go.Figure:
-    """BIC against q, with the chosen and the highest marked. `customdata` is q."""
-    bic = {q: candidate.bic for q, candidate in candidates.items()}
-    figure = _criterion_figure("BIC", ",.0f", bic, candidates, chosen, word)
-    if opened in bic:
-        figure.add_trace(dots([opened], [bic[opened]], style.RING, name="Shown"))
-    return figure
+def bic_figure(analysis: Analysis, chosen: int, *, word: str = "chosen") -> go.Figure:
+    return _criterion_figure("BIC", ",.0f", analysis.bic, analysis, chosen, word)
 
 
-def containment_figure(
-    analysis: Analysis, chosen: int | None = None, *, word: str = "chosen"
-) -> go.Figure:
-    """Likewise."""
-    scores = analysis.containment
-    return _criterion_figure("Containment", ".2f", scores, analysis.candidates, chosen, word)
+def containment_figure(analysis: Analysis, chosen: int, *, word: str = "chosen") -> go.Figure:
+    return _criterion_figure("Containment", ".2f", analysis.containment, analysis, chosen, word)
 
 
 def _criterion_figure(
-    name: str,
-    number_format: str,
-    scores: Mapping[int, float],
-    candidates: Mapping[int, Candidate],
-    chosen: int | None,
-    word: str,
+    name: str, form: str, scores: Mapping[int, float], analysis: Analysis, chosen: int, word: str
 ) -> go.Figure:
+    """A score against q, with the chosen and the highest marked. `customdata` is q."""
     highest, (low, high) = max(scores, key=scores.__getitem__), telling_range(scores, [chosen])
-    texts = {q: f"{candidates[q].n_clusters} classes, {scores[q]:{number_format}}" for q in scores}
+    texts = {q: f"{analysis.candidates[q].n_clusters} classes, {scores[q]:{form}}" for q in scores}
     # A score below the scale has an arrow at the foot, so that it can still be read and clicked.
     below = {q: low + 0.025 * (high - low) for q in scores if scores[q] < low}
     hover = "q = %{x}: %{text}"
@@ -80,7 +61,7 @@ def _criterion_figure(
     return make_figure(traces, xaxis=xaxis, yaxis=yaxis, annotations=notes, showlegend=False)
 
 
-def telling_range(scores: Mapping[int, float], keep: list[int | None]) -> list[float]:
+def telling_range(scores: Mapping[int, float], keep: list[int]) -> list[float]:
     """Leave out the few scores so low that they would flatten the differences at the top."""
     lowest, quartile, top = np.quantile(list(scores.values()), [0, 0.25, 1]).tolist()
     floor = max(lowest, top - 4 * (top - quartile)) if top > quartile else lowest

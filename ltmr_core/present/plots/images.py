@@ -1,11 +1,10 @@
-"""The stages of an image's segmentation as RGB arrays, and a figure that shows such an array."""
+"""The stages of an image's segmentation as RGB arrays."""
 
 import base64
 import io
 from collections.abc import Iterable
 
 import numpy as np
-import plotly.graph_objects as go
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from scipy import ndimage
@@ -21,7 +20,7 @@ from ltmr_core.images.settings import Click
 from ltmr_core.images.things.field import GROUND
 from ltmr_core.images.things.necks import clump_fiedler_vectors
 from ltmr_core.present.plots.point_map import png_address
-from ltmr_core.present.plots.style import ZERO, diverging_rgb, make_figure, to_rgb
+from ltmr_core.present.plots.style import ZERO, diverging_rgb, to_rgb
 from ltmr_core.spectrum import Spectrum
 
 Pixels = NDArray[np.uint8]
@@ -118,25 +117,6 @@ def on_chequers(pixels: Ints, shown: Bools) -> Ints:
     side = max(1, max(shown.shape) // 48)
     ground = np.where((rows // side + columns // side) % 2, 205, 235).astype(np.uint8)
     return np.where(shown[..., None], pixels, ground[..., None])
-
-
-def image_figure(pixels: Ints) -> go.Figure:
-    """An RGB array, to scale and without axes."""
-    height, width = pixels.shape[:2]
-    trace = {
-        "type": "image",
-        "source": jpeg_address(Image.fromarray(pixels)),
-        "zsmooth": "fast" if max(height, width) > 100 else False,
-        "hoverinfo": "skip",
-    }
-    hidden = {"visible": False, "constrain": "domain"}
-    return make_figure(
-        [trace],
-        xaxis=hidden | {"range": [-0.5, width - 0.5], "constraintoward": "left"},
-        yaxis=hidden | {"range": [height - 0.5, -0.5], "constraintoward": "top"},
-        margin={"l": 0, "r": 0, "t": 2, "b": 0},
-        uirevision=f"{height}x{width}",
-    )
 
 
 def labels_address(labels: Ints) -> str:

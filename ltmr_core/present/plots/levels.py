@@ -71,9 +71,7 @@ def nest(hierarchy: Hierarchy) -> Nesting:
     return Nesting(bands, np.array(leaf_of_line), parent_of_line)
 
 
-def levels_figure(
-    hierarchy: Hierarchy, shown: int | None = None, *, of_picture: bool = False
-) -> go.Figure:
+def levels_figure(hierarchy: Hierarchy, shown: int, *, of_picture: bool = False) -> go.Figure:
     """Score against number of clusters, with the best marked. `customdata` is that number."""
     scores, best = dict(enumerate(hierarchy.scores.tolist(), 1)), hierarchy.best + 1
     noun, zero = ("segments", "one segment") if of_picture else ("clusters", "chance")

@@ -106,11 +106,6 @@ class PointMap:
         return {"xaxis": axes[0] | frame, "yaxis": axes[1] | frame | aspect, "dragmode": "lasso"}
 
 
-def as_map(points: "PointMap | Floats") -> PointMap:
-    """Figures take a `PointMap`, or plain (n_points, 2) coordinates."""
-    return points if isinstance(points, PointMap) else PointMap(np.asarray(points)[:, :2])
-
-
 def _compact(coordinates: Floats) -> Floats:
     """Single precision halves what is sent, unless it would blur points far from the origin."""
     if len(coordinates) < 1000:

@@ -1,6 +1,6 @@
 """The points and their links, coloured by cluster, by an eigenvector or by a binary vector."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ltmr_core.arrays import Bools, Floats, Ints, number_by_size, thin
 from ltmr_core.features.prepared import Variable
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.present.plots import style
-from ltmr_core.present.plots.point_map import PointMap, as_map
+from ltmr_core.present.plots.point_map import PointMap
 from ltmr_core.present.plots.style import FAINT, INK, MUTED, POSITIVE, Trace, colour_of, plain
 from ltmr_core.present.plots.tags import thumbnail_layout
 
@@ -27,13 +27,15 @@ _NEGLIGIBLE = 0.01  # of a node's strongest link
 _BOLD_CUTS = 50  # any more cut links fade, or they would bury the clusters
 _LINK_COLOUR = "rgba(138,144,156,0.45)"
 
+Names = Sequence[str] | None  # of the clusters; without them, numbers will do
+
 
 def cluster_figure(
-    points: PointMap | Floats,
+    view: PointMap,
     labels: Ints,
     *,
     slots: Ints | None = None,
-    names: Sequence[object] | None = None,
+    names: Names = None,
     legend: bool = True,
     tags: Sequence[Trace] = (),
     only: Sequence[int] = (),
@@ -42,8 +44,7 @@ def cluster_figure(
 
     With `only`, the other clusters fade.
     """
-    view = as_map(points)
-    traces = cluster_traces(view, labels, slots=slots, names=names)
+    traces = _cluster_traces(view, labels, slots, names)
     for cluster, trace in enumerate(traces if only else ()):
         trace["marker"]["opacity"] = 0.9 if cluster in only else 0.12
     has_legend = legend and not tags and len(traces) <= MAX_IN_LEGEND
@@ -51,13 +52,8 @@ def cluster_figure(
     return view.figure(traces, showlegend=has_legend, annotations=list(tags), **thumbnails)
 
 
-def cluster_traces(
-    view: PointMap,
-    labels: Ints,
-    *,
-    slots: Ints | None = None,
-    names: Sequence[object] | None = None,
-    word: str = "Cluster",
+def _cluster_traces(
+    view: PointMap, labels: Ints, slots: Ints | None, names: Names, word: str = "Cluster"
 ) -> list[Trace]:
     sizes = np.bincount(labels)
     slots = np.arange(len(sizes)) if slots is None else slots
@@ -79,9 +75,8 @@ def cluster_traces(
     return traces
 
 
-def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = True) -> go.Figure:
+def value_figure(view: PointMap, values: Floats) -> go.Figure:
     """An eigenvector as in the paper's Figure 1: red above zero, blue below, grey at zero."""
-    view = as_map(points)
     rows = view.drawn[np.argsort(np.abs(values[view.drawn]), kind="stable")]
     peak = float(np.abs(values).max()) or 1.0
     marker = {
@@ -89,8 +84,6 @@ def value_figure(points: PointMap | Floats, values: Floats, *, scale: bool = Tru
         "colorscale": [[0, style.NEGATIVE], [0.5, _ZERO_FADED], [1, POSITIVE]],
         "cmin": -peak,
         "cmax": peak,
-        "showscale": scale,
-        "colorbar": _BAR,
     }
     return view.figure([view.trace(rows, marker, "Value %{marker.color:.3g}")], showlegend=False)
 
@@ -117,43 +110,32 @@ def column_figure(view: PointMap, column: Variable) -> go.Figure:
     return view.figure(traces, showlegend=False)
 
 
-def support_figure(
-    points: PointMap | Floats, support: Bools, *, colour: str = POSITIVE
-) -> go.Figure:
+def support_figure(view: PointMap, support: Bools, *, colour: str) -> go.Figure:
     """A binary vector: coloured where it is 1, faint where it is 0."""
-    view = as_map(points)
-    on = support[view.drawn]
-    traces = [
-        view.trace(view.drawn[~on], {"color": FAINT}, "0", name="0"),
-        view.trace(view.drawn[on], {"color": colour}, "1", name="1"),
-    ]
-    return view.figure(traces, showlegend=False)
+    parts = {"0": (~support, {"color": FAINT}), "1": (support, {"color": colour})}
+    return view.figure(_part_traces(view, parts), showlegend=False)
 
 
 def spill_figure(
-    points: PointMap | Floats,
-    support: Bools,
-    labels: Ints,
-    *,
-    slots: Ints | None = None,
-    word: str = "cluster",
+    view: PointMap, support: Bools, labels: Ints, *, slots: Ints, word: str = "cluster"
 ) -> go.Figure:
     """A binary vector's support: in the cluster that holds most of it, and spilling out of it."""
-    view = as_map(points)
     home = int(np.bincount(labels[support], minlength=1).argmax())
-    at_home = (labels == home) & support.any()
-    colour = colour_of(home if slots is None else slots[home])
-    parts = (
-        (~support & ~at_home, "Other points", {"color": FAINT}),
-        (~support & at_home, f"Rest of {word} {home}", {"color": colour, "opacity": 0.25}),
-        (support & at_home, "Support", {"color": colour, "opacity": 1}),
-        (support & ~at_home, "Spill", {"color": INK, "symbol": "x", "opacity": 1}),
-    )
-    traces = [
+    at_home, colour = (labels == home) & support.any(), colour_of(slots[home])
+    parts: dict[str, tuple[Bools, Trace]] = {
+        "Other points": (~support & ~at_home, {"color": FAINT}),
+        f"Rest of {word} {home}": (~support & at_home, {"color": colour, "opacity": 0.25}),
+        "Support": (support & at_home, {"color": colour, "opacity": 1}),
+        "Spill": (support & ~at_home, {"color": INK, "symbol": "x", "opacity": 1}),
+    }
+    return view.figure(_part_traces(view, parts), showlegend=True)
+
+
+def _part_traces(view: PointMap, parts: Mapping[str, tuple[Bools, Trace]]) -> list[Trace]:
+    return [
         view.trace(view.drawn[where[view.drawn]], marker, name, name=name)
-        for where, name, marker in parts
+        for name, (where, marker) in parts.items()
     ]
-    return view.figure(traces, showlegend=True)
 
 
 def _with_small_clusters(view: PointMap, labels: Ints, sizes: Ints) -> Ints:
@@ -186,52 +168,45 @@ def links_to_draw(graph: SimilarityGraph) -> Links:
 
 
 def graph_figure(
-    points: PointMap | Floats,
+    view: PointMap,
     graph: SimilarityGraph | Links,
     groups: Ints,
     *,
     slots: Ints | None = None,
     clusters: Ints | None = None,
     group_word: str = "Cluster",
-    names: Sequence[str] | None = None,
+    names: Names = None,
     tags: Sequence[Trace] = (),
 ) -> go.Figure:
     """Points coloured by `groups`. Links between `clusters` (by default the groups) are red."""
-    view = as_map(points)
     ends = (graph if isinstance(graph, Links) else links_to_draw(graph)).ends
     clusters = groups if clusters is None else clusters
     is_cut = clusters[ends[:, 0]] != clusters[ends[:, 1]]
-    marks = cluster_traces(view, groups, slots=slots, names=names, word=group_word)
+    marks = _cluster_traces(view, groups, slots, names, group_word)
     has_legend = group_word == "Cluster" and not tags and len(marks) <= MAX_IN_LEGEND // 2
     for trace in marks:
         trace["marker"]["size"] = max(view.mark_size * (0.7 if len(ends) > 1_000 else 1), 2.5)
         trace["showlegend"] = has_legend
-    inner = link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
-    cut = link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
+    inner = _link_trace(view, ends[~is_cut], _LINK_COLOUR, 0.7)
+    cut = _link_trace(view, ends[is_cut], POSITIVE, 1) | {"name": "Cut link", "showlegend": True}
     cut["opacity"] = max(0.25, min(1.0, _BOLD_CUTS / max(int(is_cut.sum()), 1)))
     traces = [inner, *([cut] if is_cut.any() else []), *marks]
     return view.figure(traces, showlegend=True, annotations=list(tags))
 
 
 def neighbours_figure(
-    view: PointMap,
-    labels: Ints,
-    row: int,
-    neighbours: Ints,
-    *,
-    slots: Ints | None = None,
-    names: Sequence[str] | None = None,
+    view: PointMap, labels: Ints, row: int, neighbours: Ints, *, slots: Ints, names: Names = None
 ) -> go.Figure:
     """The clusters, with lines from one point to its neighbours."""
-    marks = cluster_traces(view, labels, slots=slots, names=names)
+    marks = _cluster_traces(view, labels, slots, names)
     for trace in marks:
         trace["marker"]["opacity"] = 0.55
     ends = np.column_stack([np.full(len(neighbours), row), neighbours])
-    traces = [*marks, link_trace(view, ends, INK, 1.2)]
+    traces = [*marks, _link_trace(view, ends, INK, 1.2)]
     return view.figure(traces, showlegend=len(marks) <= MAX_IN_LEGEND)
 
 
-def link_trace(view: PointMap, ends: Ints, colour: str, width: float) -> Trace:
+def _link_trace(view: PointMap, ends: Ints, colour: str, width: float) -> Trace:
     """One broken line through all the links, which is far lighter than a trace for each."""
     path = np.full((len(ends), 3, view.coordinates.shape[1]), np.nan)
     path[:, :2] = view.coordinates[ends]

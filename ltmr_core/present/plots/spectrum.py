@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ltmr_core.arrays import Floats, Ints, sum_by_group, thin
 from ltmr_core.graph import SimilarityGraph
+from ltmr_core.graph.tallies import membership
 from ltmr_core.ltm.binarize import BinaryVectors, binary_vector_name
 from ltmr_core.present.plots import style
 from ltmr_core.present.plots.point_map import MAX_AS_SVG, MAX_DRAWN
@@ -34,14 +34,14 @@ def eigenvalue_figure(values: Floats, *, q: int = 0, opened: int | None = None) 
 
 
 def profile_figure(
-    values: Floats, labels: Ints, *, delta: float | None = None, selected: Ints | None = None
+    values: Floats, labels: Ints, *, delta: float, selected: Ints | None = None
 ) -> go.Figure:
     """The second form of the paper's Figure 1: value against point, grouped by `labels`.
 
-    With `delta`, the two thresholds are drawn, and the points beyond them are coloured.
+    The two thresholds are drawn, and the points beyond them are coloured.
     """
     place, rows = np.argsort(np.argsort(labels, kind="stable")), thin(len(values), MAX_DRAWN // 2)
-    high, low = (delta or 0) * values.max(initial=0), (delta or 0) * values.min(initial=0)
+    high, low = delta * values.max(initial=0), delta * values.min(initial=0)
     look = {"type": "scatter" if len(values) <= MAX_AS_SVG else "scattergl"}
     look["hovertemplate"] = "Value %{y:.3g}<extra></extra>"
 
@@ -55,7 +55,8 @@ def profile_figure(
         ringed, is_one = selected[thin(len(selected), MAX_DRAWN // 4)], len(selected) == 1
         ring = {"color": INK, "symbol": "circle-open", "size": 14 if is_one else 7}
         traces.insert(len(traces) * is_one, marks(ringed, ring) | {"name": "Selected"})
-    (xaxis, shapes), notes = _group_axis(labels), []
+    xaxis, shapes = _group_axis(labels)
+    notes: list[Trace] = []
     sides = (high, colours[1], "↑ e⁺", "bottom"), (low, colours[2], "↓ e⁻", "top")
     for level, colour, text, anchor in (side for side in sides if side[0]):
         shapes.insert(len(notes), _rule(level, colour, "dash"))
@@ -105,7 +106,7 @@ def similarity_figure(
     place = np.argsort(along_links[np.argsort(node_labels[along_links], kind="stable")])
     n_cells = min(graph.n_nodes, MAX_CELLS)
     cell = place * n_cells // graph.n_nodes
-    in_cell = sparse.csr_array((np.ones(len(cell)), (np.arange(len(cell)), cell)))
+    in_cell = membership(cell)
     sums = (in_cell.T @ (graph.matrix @ in_cell)).toarray()
     means = sums / np.outer(np.bincount(cell), np.bincount(cell))
     step = graph.n_nodes / n_cells

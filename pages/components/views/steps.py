@@ -78,7 +78,7 @@ def _show_eigenvector(scene: Scene, index: int) -> None:
     spectrum, bits, name = scene.analysis.spectrum, scene.analysis.bits, f"e{index + 1}"
     values, view = spectrum.vectors[:, index], replace(scene.map, small=True)
     note = f"Eigenvalue {spectrum.values[index]:.3g}. Red is +, blue is −."
-    figure = points.value_figure(view, values, scale=False)
+    figure = points.value_figure(view, values)
     show_map(scene, figure, f"Eigenvector {name}", note, "eigenvector", _SMALL)
     show_chart(
         plots.profile_figure(values, scene.labels, delta=bits.delta, selected=view.selected),

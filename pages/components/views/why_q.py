@@ -83,7 +83,7 @@ def show_criterion(scene: Scene, method: str, height: int = _HEIGHT) -> None:
     analysis, note = scene.analysis, "Click another q to use its clusters."
     word = "in use" if analysis.q == analysis.clustering.q else "shown"
     if method == "paper":
-        figure = plots.bic_figure(analysis.candidates, analysis.q, word=word)
+        figure = plots.bic_figure(analysis, analysis.q, word=word)
         _show_by_q(figure, "bic", "BIC, the paper's criterion", note, height)
     else:
         figure = plots.containment_figure(analysis, analysis.q, word=word)

@@ -33,20 +33,21 @@ def test_every_figure_passes_the_validation_that_the_app_skips(sample, analysis,
     selected, labels = np.array([3, 4]), analysis.clustering.labels
     view = PointMap(places, ("a", "b", "c")[:dimensions], sample.labels.astype(str), selected)
     vector, bits = analysis.spectrum.vectors[:, 5], analysis.bits.matrix[:, 10]
+    slots = np.arange(labels.max() + 1)
     figures = [
         points.cluster_figure(view, labels),
         points.cluster_figure(view, np.arange(160)),
         points.value_figure(view, vector),
-        points.support_figure(replace(view, small=True), bits),
-        points.spill_figure(view, bits, labels),
+        points.support_figure(replace(view, small=True), bits, colour=POSITIVE),
+        points.spill_figure(view, bits, labels, slots=slots),
         points.graph_figure(view, analysis.graph, labels),
-        points.neighbours_figure(view, labels, 0, selected),
+        points.neighbours_figure(view, labels, 0, selected, slots=slots),
     ]
     if dimensions == 2:
         figures += [
             spectrum.eigenvalue_figure(analysis.spectrum.values, q=3, opened=4),
             spectrum.profile_figure(vector, labels, delta=0.2, selected=selected),
-            candidates.bic_figure(analysis.candidates, 2, opened=3),
+            candidates.bic_figure(analysis, 2),
             candidates.score_parts_figure(analysis.candidates),
             candidates.bic_by_k_figure({2: -5.0, 3: -4.0}, 3),
             spectrum.similarity_figure(analysis.graph, labels, selected=selected),
@@ -60,7 +61,7 @@ def test_every_figure_passes_the_validation_that_the_app_skips(sample, analysis,
 
 
 def test_each_point_is_drawn_once_in_its_cluster_and_to_scale(sample):
-    figure = points.cluster_figure(sample.points, sample.labels)
+    figure = points.cluster_figure(PointMap(sample.points), sample.labels)
     for cluster, trace in enumerate(figure.data):
         rows = np.flatnonzero(sample.labels == cluster)
         np.testing.assert_array_equal(trace.customdata, rows)
@@ -72,7 +73,7 @@ def test_each_point_is_drawn_once_in_its_cluster_and_to_scale(sample):
 def test_thinning_keeps_a_tiny_cluster_and_the_precision_of_far_points():
     places = np.random.default_rng(0).normal(size=(200_000, 2)) + 1e9
     labels = np.r_[np.zeros(199_997, int), 1, 1, 1]
-    large, tiny = points.cluster_figure(places, labels).data
+    large, tiny = points.cluster_figure(PointMap(places), labels).data
     assert MAX_DRAWN - 3 <= len(large.x) <= MAX_DRAWN
     np.testing.assert_array_equal(tiny.x, places[-3:, 0])
 
@@ -87,7 +88,8 @@ def test_users_text_is_escaped():
 
 def test_spill_is_the_support_outside_its_main_cluster():
     labels, support = np.array([0, 0, 1, 1, 1, 2]), np.array([1, 0, 1, 1, 0, 0], bool)
-    drawn = traces(points.spill_figure(np.arange(12.0).reshape(6, 2), support, labels))
+    view = PointMap(np.arange(12.0).reshape(6, 2))
+    drawn = traces(points.spill_figure(view, support, labels, slots=np.arange(3)))
     assert list(drawn["Support"].customdata) == [2, 3]
     assert list(drawn["Spill"].customdata) == [0]
     assert list(drawn["Rest of cluster 1"].customdata) == [4]
@@ -105,12 +107,12 @@ def test_the_profile_colours_exactly_the_binary_vectors(analysis):
 
 def test_a_choice_other_than_the_highest_bic_marks_both_within_the_axis(analysis):
     ranked = sorted(analysis.candidates.values(), key=lambda candidate: candidate.bic)
-    figure = candidates.bic_figure(analysis.candidates, ranked[0].q)
+    figure = candidates.bic_figure(analysis, ranked[0].q)
     assert list(traces(figure)["Chosen"].x) == [ranked[0].q]
     assert list(traces(figure)["Highest BIC"].x) == [ranked[-1].q]
     low, high = figure.layout.yaxis.range
     assert low < ranked[0].bic < ranked[-1].bic < high
-    assert "Highest BIC" not in traces(candidates.bic_figure(analysis.candidates, ranked[-1].q))
+    assert "Highest BIC" not in traces(candidates.bic_figure(analysis, ranked[-1].q))
 
 
 def test_a_small_graph_is_drawn_with_all_its_links(analysis):
