@@ -96,9 +96,8 @@ def _first_board(board: Board, names: bool) -> Board:
     if study.result.chosen_q and board.method not in CRITERIA:  # a q's classes are the paper's
         study = replace(study, own_settings=replace(study.own_settings, method="paper"))
     view = ground.view if names else replace(ground.view, names=None)
-    return replace(
-        board, study=replace(study, is_similarity_named=bool(ground.similarities)), view=view
-    )
+    is_named = study.is_similarity_named or bool(ground.similarities)
+    return replace(board, study=replace(study, is_similarity_named=is_named), view=view)
 
 
 def _grid_of(

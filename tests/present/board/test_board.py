@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from sklearn.metrics.pairwise import rbf_kernel
 
 import ltmr_core
 from ltmr_core.datasets import load_sample
@@ -107,6 +108,12 @@ def test_levels_of_a_shattered_graph_claim_nothing_and_are_offered_more_neighbou
     mended = board.with_values(board.page()["offers"][0]["values"])
     assert mended.values["n_neighbors"] == 10
     assert "beats chance" in drawn(mended)["tree"]["note"] and not mended.page()["offers"]
+
+
+def test_a_saved_page_keeps_the_graph_of_the_users_function(moons):
+    study = moons.with_settings(similarity=lambda points: rbf_kernel(points, gamma=40))
+    parts = unpack(content_of(web_page(study, **NO_GRID)))["parts"].values()
+    assert {part["note"].split(":")[0] for part in parts if "ends" in part} == {"Your function"}
 
 
 def test_a_held_q_or_level_is_the_studys_and_the_look_is_not(moons):
