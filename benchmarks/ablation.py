@@ -27,7 +27,7 @@ VARIANTS = {
     "One Lanczos step for a Fiedler vector": Parameters(lanczos_steps=1),
     "No modularity moves": Parameters(moves=0),
     "No degree correction": Parameters(degree_power=0),
-    "No test for structure": Parameters(test_weights={kind: {"prior": 1} for kind in TEST_WEIGHTS}),
+    "No test for structure": Parameters(test_weights={kind: {"bar": 1} for kind in TEST_WEIGHTS}),
 }
 
 

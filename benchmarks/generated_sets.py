@@ -82,6 +82,17 @@ def boxes(seed: int) -> list[PointSet]:
     return sets
 
 
+def wide_sets(seed: int) -> list[PointSet]:
+    """One cloud in more columns than it has rows."""
+    rng, sets = np.random.default_rng(seed), []
+    for n, d in product((30, 60, 150), (200, 1000)):
+        noise = rng.normal(size=(n, d))
+        clouds = {"gaussian": noise, "uniform": rng.random((n, d)), "skewed": np.exp(noise / 2)}
+        clouds["factors"] = noise + rng.normal(size=(n, 5)) @ rng.normal(size=(5, d)) / 3
+        sets += [PointSet("none", f"{k}{d}d_{n}", x, [np.ones(n, int)]) for k, x in clouds.items()]
+    return sets
+
+
 def one_factor_sets(seed: int) -> list[PointSet]:
     """Columns that all share one normal factor, which makes one long cloud."""
     rng, sets = np.random.default_rng(seed), []

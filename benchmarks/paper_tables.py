@@ -51,7 +51,7 @@ TABLE_2 = {
 }
 
 
-LTM_METHODS = ("refined", "paper")
+LTM_METHODS = ("containment", "paper")  # those that respond to δ and K
 
 
 def measure(points: Floats, truth: Ints, variants: Sequence[Settings]) -> Floats:

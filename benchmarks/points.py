@@ -1,6 +1,9 @@
 """Clustering quality on labelled point sets, beside HDBSCAN and SpectralClustering.
 
 python -m benchmarks.points --data DIR [--only refined] [--each]
+python -m benchmarks.points [--seeds 3]
+
+Without DIR, only the generated data that has no clusters is run.
 """
 
 import argparse
@@ -19,6 +22,7 @@ from benchmarks.generated_sets import (
     one_factor_sets,
     random_graphs,
     structureless_sets,
+    wide_sets,
 )
 from ltmr_core import LTMRounding
 from ltmr_core.arrays import Floats, Ints
@@ -41,6 +45,13 @@ METHODS: dict[str, tuple[bool, Clusterer]] = {
             k, affinity="nearest_neighbors", random_state=0
         ).fit_predict(x),
     ),
+}
+STRUCTURELESS = {
+    "Gaussians and cubes": structureless_sets,
+    "Rectangles, boxes, and other clouds": boxes,
+    "Curves": curves,
+    "Columns that share one factor": one_factor_sets,
+    "More columns than rows": wide_sets,
 }
 
 
@@ -78,33 +89,32 @@ def print_digits(data_dir: Path, methods: list[str]) -> None:
         )
 
 
-def print_structureless() -> None:
-    def counts_of(sets: list[PointSet]) -> dict[str, int]:
-        return {data.name: LTMRounding().fit(data.points).n_clusters_ for data in sets}
-
-    clouds = counts_of(structureless_sets(UNSEEN_SEED))
-    for name, matrix in random_graphs(UNSEEN_SEED).items():
-        clouds[name] = LTMRounding(similarity="precomputed").fit(matrix).n_clusters_
-    for kind, counts in (
-        ("structureless sets", clouds),
-        ("boxes and other clouds", counts_of(boxes(UNSEEN_SEED))),
-        ("curves", counts_of(curves(UNSEEN_SEED))),
-        ("clouds with one factor", counts_of(one_factor_sets(UNSEEN_SEED))),
-    ):
-        cut = [name for name, count in counts.items() if count > 1]
-        print(f"\nOne cluster for {len(counts) - len(cut)} of {len(counts)} {kind}. Cut: {cut}")
+def print_structureless(n_seeds: int) -> None:
+    seeds, cuts = range(UNSEEN_SEED, UNSEEN_SEED + n_seeds), {}
+    for kind, make in STRUCTURELESS.items():
+        sets = (data for seed in seeds for data in make(seed))
+        cuts[kind] = [(data.name, LTMRounding().fit(data.points).n_clusters_ > 1) for data in sets]
+    model = LTMRounding(similarity="precomputed")
+    graphs = (item for seed in seeds for item in random_graphs(seed).items())
+    cuts["Random graphs"] = [(name, model.fit(links).n_clusters_ > 1) for name, links in graphs]
+    print("\n| Generated data without clusters | Stays one cluster | Cut |\n|---|---|---|")
+    for kind, outcomes in cuts.items():
+        cut = [name for name, is_cut in outcomes if is_cut]
+        print(f"| {kind} | {len(outcomes) - len(cut)} of {len(outcomes)} | {', '.join(cut)} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--data", type=Path, metavar="DIR")
+    parser.add_argument("--seeds", type=int, default=3, help="of the data without clusters")
     parser.add_argument("--only", choices=METHODS, action="append", help="run only this method")
     parser.add_argument("--each", action="store_true", help="print every set's score")
     options = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)  # the peer's, about disconnected graphs
-    print_point_sets(options.data, options.only or list(METHODS), each=options.each)
-    print_digits(options.data, options.only or list(METHODS))
-    print_structureless()
+    if options.data:
+        print_point_sets(options.data, options.only or list(METHODS), each=options.each)
+        print_digits(options.data, options.only or list(METHODS))
+    print_structureless(options.seeds)
 
 
 if __name__ == "__main__":

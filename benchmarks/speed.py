@@ -14,7 +14,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -74,7 +74,7 @@ class Measured:
     seconds: float
     ari: float
     gigabytes: float
-    stages: list[float] = field(default_factory=list)  # graph, spectrum, rounding, δ change
+    linking: float = 0  # the seconds of those that the graph took
     n_clusters: int = 0
 
 
@@ -88,16 +88,13 @@ def ours(case: str, n: int, method: str) -> Measured:
     data, truth = CASES[case](n)
     runs = []
     for _ in range(_repeats(n)):
-        clock = [time.perf_counter()]
-        found = Analysis(data, settings)
-        for stage in ("graph", "spectrum", "clustering"):
-            getattr(found, stage)
-            clock.append(time.perf_counter())
-        clustering, _ = found.clustering, found.with_settings(delta=0.15).clustering
-        runs.append(np.diff([*clock, time.perf_counter()]))
-    stages = np.median(runs, axis=0).tolist()
+        found, start = Analysis(data, settings), time.perf_counter()
+        _, linked = found.graph, time.perf_counter()
+        clustering = found.clustering
+        runs.append((time.perf_counter() - start, linked - start))
+    seconds, linking = np.median(runs, axis=0).tolist()
     ari = adjusted_rand_index(truth, clustering.labels)
-    return Measured(sum(stages[:3]), ari, _peak_gigabytes(), stages, clustering.n_clusters)
+    return Measured(seconds, ari, _peak_gigabytes(), linking, clustering.n_clusters)
 
 
 def peer(case: str, n: int, solver: str) -> Measured:
@@ -157,8 +154,7 @@ def print_row(case: str, n: int, method: str, solvers: list[str]) -> None:
         name,
         f"{n:,}",
         f"**{us.seconds / them.seconds:.2f}×**",
-        f"{us.stages[3] / them.seconds:.2f}×",
-        " + ".join(f"{seconds:.2f}" for seconds in us.stages[:3]),
+        f"{us.linking:.2f} + {us.seconds - us.linking:.2f}",
         f"{them.seconds:.3g} ({solver})",
         f"{us.gigabytes:.2f} / {them.gigabytes:.2f}",
         f"{us.ari:.3f} / {them.ari:.3f}",
@@ -198,7 +194,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--sizes", nargs="+", type=int, default=[10_000, 100_000])
-    parser.add_argument("--method", choices=["refined", "paper"], default="refined")
+    parser.add_argument("--method", choices=["refined", "containment", "paper"], default="refined")
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS, help="the peer's")
     parser.add_argument("--agreement", action="store_true", help="compare with the exact solver")
     options = parser.parse_args()
@@ -209,8 +205,8 @@ def main() -> None:
     if "embeddings" in options.cases and not find_spec("evoc"):
         parser.error("The embeddings need their peer: pip install '.[benchmarks]'")
     print(
-        "| Data | Points | Fit ÷ peer | δ change ÷ peer | Graph + spectrum + rounding, s | Peer, s "
-        "| Peak GB, ours / peer | ARI, ours / peer | Clusters |\n" + "|---" * 9 + "|"
+        "| Data | Points | Fit ÷ peer | Graph + clusters, s | Peer, s | Peak GB, ours / peer "
+        "| ARI, ours / peer | Clusters |\n" + "|---" * 8 + "|"
     )
     for case in options.cases:
         for n in options.sizes:

@@ -1,7 +1,6 @@
 """Array types, and small helpers that every stage shares."""
 
 import hashlib
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,14 +58,7 @@ def thin(count: int, most: int) -> Ints:
     """0 … count − 1, or always the same ordered sample of `most` of them."""
     if count <= most:
         return np.arange(count)
-    return _fixed_sample(count, most)
-
-
-@lru_cache(maxsize=16)
-def _fixed_sample(count: int, size: int) -> Ints:
-    sample = np.sort(np.random.default_rng(0).choice(count, size, replace=False))
-    sample.flags.writeable = False
-    return sample
+    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
 def digest(*arrays: NDArray[Any]) -> str:

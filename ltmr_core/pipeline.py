@@ -70,12 +70,6 @@ class Analysis:
     held_level: int | None = None
     held_clustering: Clustering | None = None
 
-    def __post_init__(self) -> None:
-        if self.cache is None:
-            object.__setattr__(self, "cache", Cache())
-        if self.key is None:
-            object.__setattr__(self, "key", object())
-
     # The stages
 
     @cached_property
@@ -202,8 +196,8 @@ class Analysis:
             q = self.q_by_containment
             reason = (
                 f"The classes of q = {q} have the highest containment score. It asks that the "
-                "first eigenvectors be flat on the clusters, that later ones stay inside them, and "
-                "that the cut be low."
+                "first eigenvectors be flat on the clusters, that the binary vectors stay inside "
+                "them, and that the cut be low."
             )
             return adopt(self.candidates[q], self.bits, reason=reason)
         return run_rival(

@@ -21,6 +21,12 @@ LAPLACIANS = {
 }
 _OF_BITS = ("laplacian", "n_eigenvectors", "delta")
 MAX_SEED = 2**32 - 1
+_WHOLE_NUMBERS = {  # what a message calls each, its least and its most, and a value to try
+    "n_neighbors": ("The number of neighbours", 1, None, 10),
+    "n_eigenvectors": ("The number of eigenvectors K", MIN_EIGENVECTORS, MAX_EIGENVECTORS, 40),
+    "random_state": ("The seed", 0, MAX_SEED, 0),
+    "n_clusters": ("The number of clusters", 1, None, 2),
+}
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ METHODS = {
     "containment": Method(
         "LTM by containment",
         "This project's choice of q: the paper's binary vectors and latent classes, and the q "
-        "whose clusters best contain the later eigenvectors.",
+        "whose clusters best contain those vectors.",
         reads=(*_OF_BITS, "random_state"),
     ),
     "paper": Method(
@@ -105,38 +111,23 @@ class Similarity:
     summary: str  # follows its name in a sentence
     parameters: tuple[str, ...] = ()  # the settings that it reads; the app shows the first
 
-    @property
-    def is_for_points(self) -> bool:
-        return "metric" in self.parameters
 
-
+_NEAREST = ("n_neighbors", "metric", "solver")
 SIMILARITIES = {
     "local": Similarity(
-        "Local k-NN",
-        "(default) adapts to the density around each point",
-        ("n_neighbors", "metric", "solver"),
+        "Local k-NN", "(default) adapts to the density around each point", _NEAREST
     ),
-    "knn": Similarity(
-        "Plain k-NN",
-        "is the paper's k-NN, and the default of its method",
-        ("n_neighbors", "metric", "solver"),
-    ),
+    "knn": Similarity("Plain k-NN", "is the paper's k-NN, and the default of its method", _NEAREST),
     "mutual": Similarity(
-        "Mutual k-NN",
-        "links two points only if each is among the other's nearest",
-        ("n_neighbors", "metric", "solver"),
+        "Mutual k-NN", "links two points only if each is among the other's nearest", _NEAREST
     ),
     "epsilon": Similarity(
-        "ε-neighbourhood",
-        "links all points that are at most ε apart",
-        ("epsilon", "n_neighbors", "metric", "solver"),
+        "ε-neighbourhood", "links all points that are at most ε apart", ("epsilon", *_NEAREST)
     ),
-    "gaussian": Similarity(
-        "Gaussian", "is the paper's exp(-d²/σ²)", ("sigma", "n_neighbors", "metric", "solver")
-    ),
+    "gaussian": Similarity("Gaussian", "is the paper's exp(-d²/σ²)", ("sigma", *_NEAREST)),
     "precomputed": Similarity("Given", "says that the data is a square matrix of similarities"),
 }
-POINT_SIMILARITIES = tuple(name for name, each in SIMILARITIES.items() if each.is_for_points)
+POINT_SIMILARITIES = tuple(name for name, each in SIMILARITIES.items() if each.parameters)
 
 
 def similarity_named(name: object) -> Similarity:
@@ -173,18 +164,17 @@ class Settings:
         _check_choice("laplacian", self.laplacian, tuple(LAPLACIANS))
         if isinstance(self.n_neighbors, str) and self.n_neighbors in ("auto", "automatic"):
             object.__setattr__(self, "n_neighbors", None)
-        if self.n_neighbors is not None:
-            _check_whole(
-                "The number of neighbours (n_neighbors)", self.n_neighbors, 1, None, usual=10
-            )
-        _check_whole(
-            "The number of eigenvectors K (n_eigenvectors)",
-            self.n_eigenvectors,
-            MIN_EIGENVECTORS,
-            MAX_EIGENVECTORS,
-            usual=40,
-        )
-        _check_whole("The seed (random_state)", self.random_state, 0, MAX_SEED, usual=0)
+        for name, (title, least, most, usual) in _WHOLE_NUMBERS.items():
+            value = getattr(self, name)
+            if value is None and name in ("n_neighbors", "n_clusters"):
+                continue
+            if not (isinstance(value, Integral) and least <= int(value) <= (most or math.inf)):
+                span = f"from {least} to {most}" if most else f"of at least {least}"
+                raise InputError(
+                    f"{title} ({name}) must be a whole number {span}, but is {value!r}. "
+                    f"Try {usual}."
+                )
+            object.__setattr__(self, name, int(value))  # numpy's small integers overflow in sizes
         if not (isinstance(self.delta, Real) and 0 < float(self.delta) < 1):
             raise InputError(
                 f"δ (delta) must lie strictly between 0 and 1, but is {self.delta!r}. Try 0.1."
@@ -195,16 +185,12 @@ class Settings:
                     f"{name} must be a positive number, but is {reach!r}. "
                     "Leave it out to derive it from the data."
                 )
-        if self.n_clusters is not None:
-            _check_whole("The number of clusters (n_clusters)", self.n_clusters, 1, None, usual=2)
-        elif METHODS[self.method].needs_n_clusters and not METHODS[self.method].assumed_n_clusters:
+        method = METHODS[self.method]
+        if method.needs_n_clusters and not (self.n_clusters or method.assumed_n_clusters):
             raise InputError(
                 f"The method {self.method!r} must be told the number of clusters. "
                 "Give n_clusters, or use 'refined', which finds it."
             )
-        for name in ("n_neighbors", "n_eigenvectors", "n_clusters", "random_state"):
-            if getattr(self, name) is not None:  # numpy's small integers overflow in sizes
-                object.__setattr__(self, name, int(getattr(self, name)))
 
     @property
     def similarity_name(self) -> str:
@@ -236,9 +222,3 @@ def usual_similarity(method: str) -> str:
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if not (isinstance(value, str) and value in choices):
         raise InputError(f"Unknown {name} {value!r}. Choose one of: {', '.join(choices)}.")
-
-
-def _check_whole(name: str, value: object, least: int, most: int | None, *, usual: int) -> None:
-    if not (isinstance(value, Integral) and least <= int(value) <= (most or math.inf)):
-        span = f"of at least {least}" if most is None else f"from {least} to {most}"
-        raise InputError(f"{name} must be a whole number {span}, but is {value!r}. Try {usual}.")

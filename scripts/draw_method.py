@@ -21,15 +21,15 @@ def main() -> None:
     analysis = analyse(points, Settings())
     result, tree = analysis.clustering, analysis.clustering.hierarchy
     assert tree is not None
-    classes = analysis.candidates[result.q]
+    first = tree.halvings[0].pieces
     titles = (
-        f"1. First cuts: {classes.n_clusters} latent classes",
-        f"2. Divided into {tree.n_leaves} leaves",
+        "1. Halved by the Fiedler vector",
+        f"2. Halved again, into {tree.n_leaves} leaves",
         "3. Merged, with a score for each level",
         f"4. The best level: {result.n_clusters} clusters",
     )
     figure = make_subplots(1, 4, subplot_titles=titles, horizontal_spacing=0.03)
-    for column, labels in ((1, classes.labels), (2, tree.leaf_of_point), (4, result.labels)):
+    for column, labels in ((1, first), (2, tree.leaf_of_point), (4, result.labels)):
         marker = {"size": 5, "color": [colour_of(int(label)) for label in labels]}
         figure.add_scatter(
             x=points[:, 0], y=points[:, 1], mode="markers", marker=marker, row=1, col=column

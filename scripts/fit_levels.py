@@ -9,8 +9,8 @@ decide how fine the leaves are grown, so run it again after a large change.
 import argparse
 import json
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -21,17 +21,18 @@ from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.graph import SimilarityGraph
-from ltmr_core.hierarchy.method import Growth, grow, judge
+from ltmr_core.hierarchy.hierarchy import Hierarchy
+from ltmr_core.hierarchy.method import grow, judge
 from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS, TEST_WEIGHTS, Parameters
 from ltmr_core.hierarchy.scoring import Cuts, best_count, score_levels, terms_of
-from ltmr_core.hierarchy.structure import is_in_doubt, kind_of, log_odds, signs_of
+from ltmr_core.hierarchy.structure import is_in_doubt, kind_of, signs_of, with_score
 from ltmr_core.pipeline import Analysis
 from ltmr_core.settings import Settings
 from scripts.level_examples import IMPORTANCE, Example, examples, folds
 
 TEMPERATURES = (0.2, 0.07)  # of the softmax over levels, in units of the score
 RIDGE, TEST_RIDGE = 0.01, 1e-4  # on the weights of the standardised terms, and signs
+CAUTION = 1.5  # cutting points that have no clusters counts as so many other mistakes
 
 Weights = dict[str, float]
 
@@ -39,45 +40,45 @@ Weights = dict[str, float]
 @dataclass(frozen=True)
 class Case:
     example: Example  # without its data
-    graph: SimilarityGraph
-    growth: Growth
+    tree: Hierarchy
+    cuts: Cuts
     ari: Floats  # of each level, before its borders are settled
     _signs: dict[int, Weights] = field(default_factory=dict)
 
     @cached_property
     def terms(self) -> dict[str, Floats]:
-        return terms_of(self.growth.cuts)
+        return terms_of(self.cuts)
 
-    def count(self, weights: Weights) -> int:
-        return best_count(self.growth.cuts, score_levels(self.growth.cuts, weights))
-
-    def signs(self, count: int) -> Weights:
+    def choice(self, weights: Mapping[str, float]) -> tuple[int, Weights | None]:
+        """The best level's number of clusters, and its signs if it is in doubt."""
+        scores, tree = score_levels(self.cuts, weights), self.tree
+        count = best_count(self.cuts, scores)
+        if not is_in_doubt(self.cuts, count):
+            return count, None
         if count not in self._signs:
-            growth = self.growth
-            self._signs[count] = signs_of(self.graph, growth.cuts, growth.leaf_of_node, count)
-        return self._signs[count]
+            self._signs[count] = signs_of(tree.graph, self.cuts, tree.leaf_of_node, count)
+        return count, with_score(self._signs[count], scores[count - 1])
 
     def ari_with(self, parameters: Parameters) -> float:
         """For a whole public set, that of the labels which a user would get."""
         if self.example.kind in ("real", "points"):
-            tree = judge(self.graph, self.growth, parameters)
+            scores = score_levels(self.cuts, parameters.level_weights)
+            tree = judge(replace(self.tree, scores=scores, parameters=parameters), self.cuts)
             return self.example.ari(tree.levels[tree.best].labels)
-        count, test = self.count(dict(parameters.level_weights)), parameters.test_weights
-        cuts = self.growth.cuts
-        fails = (
-            is_in_doubt(cuts, count) and log_odds(self.signs(count), test[kind_of(self.graph)]) <= 0
-        )
-        return float(self.ari[(cuts.n_components if fails else count) - 1])
+        count, signs = self.choice(parameters.level_weights)
+        test = parameters.test_weights[kind_of(self.tree.graph)]
+        if signs and sum(weight * signs[name] for name, weight in test.items()) <= 0:
+            count = self.cuts.n_components
+        return float(self.ari[count - 1])
 
 
 def measure(example: Example) -> Case:
-    graph = Analysis(example.data, Settings(**example.settings)).graph
-    growth = grow(graph, Parameters())
-    leaves, cuts = growth.leaf_of_node[graph.node_of_point], growth.cuts
-    ari = (np.arange(len(cuts.merges) + 1) == 0) * 1.0
+    tree, cuts = grow(Analysis(example.data, Settings(**example.settings)).graph, Parameters())
+    ari = (np.arange(tree.n_leaves) == 0) * 1.0
     if example.references:
-        ari = np.max([_ari_by_level(cuts, leaves, known) for known in example.references], axis=0)
-    return Case(example._replace(data=None), graph, growth, ari)
+        each = [_ari_by_level(cuts, tree.leaf_of_point, known) for known in example.references]
+        ari = np.max(each, axis=0)
+    return Case(example._replace(data=None), tree, cuts, ari)
 
 
 def _ari_by_level(cuts: Cuts, leaves: Ints, classes: Ints) -> Floats:
@@ -97,17 +98,7 @@ def fit(cases: list[Case], names: Sequence[str] = tuple(LEVEL_WEIGHTS)) -> Param
     counts = Counter(case.example.kind for case in cases)
     weighted = [(case, IMPORTANCE[case.example.kind] / counts[case.example.kind]) for case in cases]
     level = fit_level([pair for pair in weighted if pair[0].example.references], names)
-    tested = [
-        (case, importance)
-        for case, importance in weighted
-        if is_in_doubt(case.growth.cuts, case.count(level))
-    ]
-    test = {
-        kind: fit_test(
-            [pair for pair in tested if kind_of(pair[0].graph) == kind], level, list(signs)
-        )
-        for kind, signs in TEST_WEIGHTS.items()
-    }
+    test = {kind: fit_test(weighted, level, kind) for kind in TEST_WEIGHTS}
     return Parameters(level_weights=level, test_weights=test)
 
 
@@ -118,7 +109,7 @@ def fit_level(weighted: list[tuple[Case, float]], names: Sequence[str]) -> Weigh
     The search starts from the first term alone, and owes nothing to the present weights.
     """
     cases, importance = [case for case, _ in weighted], np.array([each for _, each in weighted])
-    firsts = [min(max(case.growth.cuts.n_components, 2), len(case.ari)) - 1 for case in cases]
+    firsts = [min(max(case.cuts.n_components, 2), len(case.ari)) - 1 for case in cases]
     kept = list(zip(cases, firsts, strict=True))
     terms = np.hstack([[case.terms[name][first:] for name in names] for case, first in kept])
     ari = np.concatenate([case.ari[first:] for case, first in kept])
@@ -141,22 +132,25 @@ def fit_level(weighted: list[tuple[Case, float]], names: Sequence[str]) -> Weigh
     return _rounded(names, [LEVEL_WEIGHTS[names[0]], *(weights / spread[1:])])
 
 
-def fit_test(weighted: list[tuple[Case, float]], level: Weights, names: list[str]) -> Weights:
+def fit_test(weighted: list[tuple[Case, float]], level: Weights, kind: str) -> Weights:
     """A logistic regression, in which an example counts for the ARI that a wrong answer loses."""
-    names, rows, gains = names[1:], [], []
+    names, rows, gains = [name for name in TEST_WEIGHTS[kind] if name != "bar"], [], []
     for case, importance in weighted:
-        count = case.count(level)
-        rows.append([case.signs(count)[name] for name in names])
-        gains.append(
-            importance * (case.ari[count - 1] - case.ari[case.growth.cuts.n_components - 1])
-        )
+        if kind_of(case.tree.graph) != kind:
+            continue
+        count, signs = case.choice(level)
+        if signs:
+            rows.append([signs[name] for name in names])
+            gain = importance * (case.ari[count - 1] - case.ari[case.cuts.n_components - 1])
+            gains.append(gain * (1 if case.example.references or kind == "graph" else CAUTION))
     spread, stakes = np.std(rows, axis=0), np.abs(gains) / np.abs(gains).sum()
     model = LogisticRegression(C=1 / TEST_RIDGE, tol=1e-8, max_iter=1000)
     model.fit(rows / spread, np.greater(gains, 0), sample_weight=stakes)
-    return _rounded(["prior", *names], [*model.intercept_, *(model.coef_[0] / spread)])
+    weights = np.r_[model.coef_[0] / spread, model.intercept_]
+    return _rounded([*names, "bar"], weights / weights[0])
 
 
-def _rounded(names: Sequence[str], values: Sequence[float]) -> Weights:
+def _rounded(names: Sequence[str], values: Iterable[float]) -> Weights:
     return {name: float(f"{value:.3g}") for name, value in zip(names, values, strict=True)}
 
 

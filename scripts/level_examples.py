@@ -21,6 +21,7 @@ from benchmarks.generated_sets import (
     planted_graph,
     random_graphs,
     structureless_sets,
+    wide_sets,
 )
 from ltmr_core.arrays import Bools, Ints
 from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
@@ -36,7 +37,8 @@ IMPORTANCE = {
     "real": 4,
     "nine tenths of real": 8,
     "classes of real": 3,
-    "points": 12,
+    "points": 6,
+    "nine tenths of points": 8,
     "generated": 3,
     "buried": 1,
     "plain": 2,
@@ -58,6 +60,7 @@ IMPORTANCE = {
     "boxes": 3.5,
     "random graphs": 1.5,
     "one factor": 1,
+    "wide": 1,
 }
 
 
@@ -96,6 +99,9 @@ def examples(data_dir: Path) -> Iterator[Example]:
         yield from _parts(whole)
     for data in load_point_sets(data_dir):
         yield Example("points", data.points, {}, data.references, data.name)
+        for rows in (nine_tenths(len(data.points), seed) for seed in (100, 101)):
+            references = [known[rows] for known in data.references]
+            yield Example("nine tenths of points", data.points[rows], {}, references, data.name)
     yield from _mall_customers(data_dir)
     for data in (*generated_sets(SEED), *generated_sets(SEED + 1), *buried_sets(SEED)):
         yield Example(data.battery, data.points, {}, data.references)
@@ -103,6 +109,7 @@ def examples(data_dir: Path) -> Iterator[Example]:
         yield from (Example("none", data.points, {}, []) for data in structureless_sets(seed))
         yield from (Example("none", links, GRAPH, []) for links in random_graphs(seed).values())
         yield from (Example("one factor", data.points, {}, []) for data in one_factor_sets(seed))
+        yield from (Example("wide", data.points, {}, []) for data in wide_sets(seed))
     for seed in range(SEED, SEED + 3):
         yield from (Example("boxes", data.points, {}, []) for data in boxes(seed))
     yield from _other_graphs(SEED + 2)
@@ -224,10 +231,15 @@ def _plain_examples(
         spots = make_blobs(n, centers=centres, cluster_std=spread, random_state=seed)[0]
         points = np.vstack([spots, rng.uniform(0, 10, (int(noise * n), 2))])
         yield "hot spots", points, {}, [pairwise_distances_argmin(points, centres) + 1]
-    for n in (300, 1000, 5000):
+    for n in (150, 300, 1000, 5000):
         for k, apart in ((2, 4), (2, 5), (3, 4.5), (3, 6), (3, 9), (4, 12), (6, 5), (6, 6)):
             classes = rng.integers(k, size=n)
             yield "columns", (apart * classes + rng.normal(size=n))[:, None], {}, [classes + 1]
+        for k in (3, 3, 4, 5):  # of unlike sizes and spreads, and plainly apart
+            classes = rng.choice(k, n, p=rng.dirichlet(np.full(k, 5)))
+            centres, spreads = np.cumsum(rng.uniform(6, 14, k)), rng.uniform(0.6, 1.2, k)
+            values = rng.normal(centres[classes], spreads[classes])
+            yield "columns", values[:, None], {}, [classes + 1]
         for draw in (rng.normal, rng.uniform, rng.exponential) * 2:
             yield "columns", draw(size=(n, 1)), {}, []
     for side, spacing in ((5, 5), (7, 5), (7, 6.5)):

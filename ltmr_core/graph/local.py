@@ -16,7 +16,7 @@ from ltmr_core.graph.similarity_graph import SimilarityGraph
 from ltmr_core.graph.tallies import directed, either_way
 from ltmr_core.limits import MAX_EDGES
 
-WIDENING_ON_A_CURVE = 5  # times the usual neighbours, up to a quarter of the nodes
+WIDENING_ON_A_CURVE = 5  # times the usual neighbours, up to a seventh of the nodes
 FEWER_ON_A_CURVE = (6, 4)
 EVEN_STEPS = 1.3  # the second neighbour's distance over the first's; at random steps it is 2
 CURVE_DIMENSION = 1.8  # with more intrinsic dimensions, no curve is looked for
@@ -55,7 +55,7 @@ def _neighbours_on_a_curve(nodes: Nodes) -> int:
     distances, usual = nodes.around[0], USUAL_NEIGHBOURS
     if nodes.space.n_features > 1 and nodes.dimension > CURVE_DIMENSION:
         return 0
-    most = min(WIDENING_ON_A_CURVE * usual, len(nodes) // 4, MAX_EDGES // len(nodes))
+    most = min(WIDENING_ON_A_CURVE * usual, len(nodes) // 7, MAX_EDGES // len(nodes))
     for k in (most, most // 2):
         if k > usual and is_straight(nodes.space, k) and is_unbroken(nodes.space, usual, k):
             return k

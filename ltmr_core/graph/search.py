@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ltmr_core.arrays import Bools, Floats, Ints, members_of, sum_by_group
+from ltmr_core.arrays import Bools, Floats, Ints, members_of, sum_by_group, thin
 from ltmr_core.threads import in_parallel
 
 STAGE = "Linking similar points"
@@ -21,6 +21,7 @@ _TREE_QUERIES_AT_ONCE = 1024
 _CACHED_ENTRIES = 500_000
 _LEAST_FOR_PRODUCTS = 3e7  # queries × nodes × features; below it, differences are as quick
 _CELL_SIZE = 600  # nodes, or √n if that is more: in smaller cells, selecting outweighs comparing
+_WIDE = 200  # features; with more, comparing costs so much that cells of 2√n nodes are quicker
 _FEWEST_CELLS = 8
 _MOST_PROBES = (13, 20)  # cells searched by one query, while they are of that size and beyond
 _RECALL = 0.98  # of the neighbours that searching that many would find
@@ -49,11 +50,6 @@ class Rows:
             block = block - self.shift[rows].astype(precision)
         divisor = self.divisor[rows] if isinstance(self.divisor, np.ndarray) else self.divisor
         return np.divide(block, np.asarray(divisor, precision), out=np.empty_like(block, dtype))
-
-    def sample(self, count: int) -> Ints:
-        """Ascending, and the same every time."""
-        count = min(count, len(self))
-        return np.sort(np.random.default_rng(0).choice(len(self), count, replace=False))
 
 
 class Tile(NamedTuple):
@@ -129,7 +125,7 @@ def by_brute_force(nodes: Rows, queries: Rows, k: int, power: float = 2) -> tupl
     everyone = np.arange(len(queries))
     if power == 2 and len(nodes) * nodes.values.shape[1] * len(queries) > _LEAST_FOR_PRODUCTS:
         nearest = Nearest(nodes, queries, k)
-        centre = np.median(nodes.take(nodes.sample(255)), axis=0)
+        centre = np.median(nodes.take(thin(len(nodes), 255)), axis=0)
         nearest.compare([Tile(everyone, np.arange(len(nodes)), centre)])
         return np.sqrt(nearest.squares), nearest.found
     all_nodes = nodes.take()
@@ -183,9 +179,10 @@ def by_cells(nodes: Rows, queries: Rows, k: int) -> tuple[Floats, Ints]:
     shows how near is near enough. So data in clear groups is searched faster than data without.
     """
     root = len(nodes) ** 0.5
-    centres = _centres(nodes, int(min(root, max(_FEWEST_CELLS, len(nodes) / _CELL_SIZE))))
-    n_probes = int(np.clip(_MOST_PROBES[1] * root / _CELL_SIZE, *_MOST_PROBES))
-    probes, borders = _nearest_cells(queries, centres, n_probes)
+    size = min(_CELL_SIZE, 2 * root) if nodes.values.shape[1] > _WIDE else _CELL_SIZE
+    centres = _centres(nodes, int(min(root, max(_FEWEST_CELLS, len(nodes) / size))))
+    n_probes = np.clip(_MOST_PROBES[1] * root / _CELL_SIZE, *_MOST_PROBES)
+    probes, borders = _nearest_cells(queries, centres, int(n_probes * min(_CELL_SIZE / size, 2)))
     cell = (probes if nodes is queries else _nearest_cells(nodes, centres, 1)[0])[:, 0]
     members = members_of(cell)
     nearest = Nearest(nodes, queries, k, centres.dtype)
@@ -200,7 +197,7 @@ def by_cells(nodes: Rows, queries: Rows, k: int) -> tuple[Floats, Ints]:
     search(is_own, STAGE)
     borders /= np.sqrt(np.maximum(nearest.squares[:, -1:], np.finfo(centres.dtype).tiny))
     in_sample = np.zeros((len(queries), 1), dtype=bool)
-    in_sample[sample := queries.sample(_SAMPLE_SIZE)] = True
+    in_sample[sample := thin(len(queries), _SAMPLE_SIZE)] = True
     search(in_sample & ~is_own, STAGE)
     gave_neighbour = cell[nearest.found[sample], None] == probes[sample, None]
     needed = np.broadcast_to(borders[sample, None], gave_neighbour.shape)[gave_neighbour]
@@ -215,9 +212,9 @@ def by_cells(nodes: Rows, queries: Rows, k: int) -> tuple[Floats, Ints]:
 
 def _centres(nodes: Rows, n_cells: int) -> Floats:
     """A few rounds of k-means on a sample, in the precision that the search needs."""
-    sample = nodes.take(nodes.sample(_TRAINING_PER_CELL * n_cells), _precision(nodes))
+    sample = nodes.take(thin(len(nodes), _TRAINING_PER_CELL * n_cells), _precision(nodes))
     training = Rows(sample, 1)
-    centres = sample[training.sample(n_cells)]
+    centres = sample[thin(len(sample), n_cells)]
     for _ in range(_TRAINING_ROUNDS):
         cell = _nearest_cells(training, centres, 1)[0][:, 0]
         sizes = np.bincount(cell, minlength=len(centres)).astype(sample.dtype)
@@ -227,7 +224,7 @@ def _centres(nodes: Rows, n_cells: int) -> Floats:
 
 def _precision(nodes: Rows) -> Any:
     """Single, unless a wild value or far-flung groups would leave it too few digits."""
-    sample = nodes.take(nodes.sample(100))
+    sample = nodes.take(thin(len(nodes), 100))
     gaps = np.sort(cdist(sample, sample), axis=1)[:, 1]
     reach = np.sqrt(row_squares(sample))
     is_safe = (gaps > 1e-9) & (gaps > 1e-2 * reach)

@@ -6,39 +6,26 @@ from scipy import sparse
 from ltmr_core.arrays import Floats, Ints, first_of_each
 from ltmr_core.graph.coarsen import coarsest
 from ltmr_core.graph.tallies import best_in_rows, membership, own_in_rows, rows_of
-from ltmr_core.hierarchy.leaves import degree_corrected, modularity_moves
 from ltmr_core.hierarchy.parameters import Parameters
 
 _LAZINESS = 0.1  # keeps a walk on a lattice from seeing only every other node
 _NODES_PER_STEP = 6  # the long walk takes a step for every so many nodes of a mean cluster
-_ROUNDS = 2  # of each walk; the long one has twice as many in flat data
+_SHORT_ROUNDS, _LONG_ROUNDS = 2, 4
 
 
 def settle(
-    matrix: sparse.csr_array,
-    labels: Ints,
-    parameters: Parameters,
-    *,
-    is_flat: bool,
-    coarse: tuple[sparse.csr_array, Ints] | None = None,
+    matrix: sparse.csr_array, labels: Ints, parameters: Parameters, *, is_flat: bool
 ) -> tuple[Ints, Floats]:
     """Move the nodes near a border, and say how sure each label is. No cluster vanishes.
 
-    Merged leaves have a ragged border, which a long walk straightens and a short one settles.
-    `coarse` is `coarsest` of a flat graph, if the caller has it.
+    In flat data, merged leaves have a ragged border, which a long walk straightens first.
     """
-    longest = parameters.long_walk[is_flat]
-    if is_flat:
-        links, supernode = coarse or coarsest(matrix, parameters.most_supernodes)
+    if is_flat and len(_near_a_border(matrix, labels, 0)):
+        links, supernode = coarsest(matrix, parameters.most_supernodes)
         of_supernode = labels[first_of_each(supernode)]
         if np.bincount(of_supernode, minlength=labels.max() + 1).all():
-            labels = _long_walk(links, of_supernode, longest, 2 * _ROUNDS)[supernode]
-    elif len(labels) <= parameters.most_supernodes:
-        labels = _long_walk(matrix, labels, longest, _ROUNDS)
-        corrected = degree_corrected(matrix, np.ones(len(labels)), parameters.degree_power)
-        moved = modularity_moves(corrected, labels, 2 * parameters.moves)
-        labels = moved if moved.max() == labels.max() else labels
-    return short_walk(matrix, labels, parameters.short_walk[is_flat], _ROUNDS)
+            labels = _long_walk(links, of_supernode, parameters.long_walk)[supernode]
+    return short_walk(matrix, labels, parameters.short_walk[is_flat], _SHORT_ROUNDS)
 
 
 def short_walk(
@@ -70,15 +57,13 @@ def short_walk(
     return labels, confidence
 
 
-def _long_walk(matrix: sparse.csr_array, labels: Ints, longest: int, rounds: int) -> Ints:
+def _long_walk(matrix: sparse.csr_array, labels: Ints, longest: int) -> Ints:
     """Let a walk choose each node's cluster, the longer the larger the clusters are."""
     clusters = np.arange(labels.max() + 1)
     steps = min(longest, len(labels) // len(clusters) // _NODES_PER_STEP)
     band = np.flatnonzero(np.diff(matrix.indptr))
-    if not (steps and len(_near_a_border(matrix, labels, 0))):
-        return labels
     walk, staying = _walk_within(matrix, band), np.ones(len(labels))
-    for _ in range(rounds):
+    for _ in range(_LONG_ROUNDS if steps else 0):
         ends, moved = membership(labels[band], len(clusters)).toarray(), labels.copy()
         for _ in range(steps):
             ends = walk @ ends

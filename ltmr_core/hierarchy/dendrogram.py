@@ -186,14 +186,12 @@ def crossing(merges: Ints, first: Ints, second: Ints, weight: Floats) -> tuple[F
     return between, add_up(merges, np.r_[ends, -2 * between[n_leaves:]])
 
 
-def _lowest_common_ancestor(merges: Ints, first: Ints, second: Ints) -> Ints:
+def _lowest_common_ancestor(merges: Ints, one: Ints, other: Ints) -> Ints:
     """The smallest group that holds both leaves of each pair."""
     n_leaves = len(merges) + 1
-    pairs, pair_of_link = np.unique(first.astype(np.int64) * n_leaves + second, return_inverse=True)
     parent = np.full(2 * n_leaves - 1, 2 * n_leaves - 2)
     parent[merges] = np.arange(n_leaves, 2 * n_leaves - 1)[:, None]
-    one, other = np.divmod(pairs, n_leaves)
     while (one != other).any():
         low, other = np.minimum(one, other), np.maximum(one, other)
         one = np.where(low < other, parent[low], low)
-    return one[pair_of_link]
+    return one

@@ -9,7 +9,6 @@ from functools import cached_property
 from math import nan
 
 import numpy as np
-from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, first_of_each, number_by_size, renumber
 from ltmr_core.errors import InputError
@@ -17,9 +16,8 @@ from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
 from ltmr_core.hierarchy.borders import settle, short_walk
 from ltmr_core.hierarchy.clarity import CHANCE, TOUCHING, WELL_SEPARATED, standings
-from ltmr_core.hierarchy.coarse_graph import CoarseGraph
 from ltmr_core.hierarchy.dendrogram import add_up, crossing, groups_at
-from ltmr_core.hierarchy.leaves import Halving, halve_until
+from ltmr_core.hierarchy.leaves import CoarseGraph, Halving, halve_until
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.progress import report
 
@@ -47,12 +45,6 @@ class Level:
         """The standing of the cluster that stands out least."""
         words = standings(self.hierarchy.graph, self.labels, beats_chance=self.score > 0)
         return next(word for word in (CHANCE, TOUCHING, WELL_SEPARATED) if word in words)
-
-    @property
-    def cut(self) -> float:
-        """The share of the link weight between its groups of leaves. NaN below the leaves."""
-        is_a_level = self.n_clusters <= self.hierarchy.n_leaves
-        return float(self.hierarchy.cuts[self.n_clusters - 1]) if is_a_level else nan
 
     @cached_property
     def cluster_of_leaf(self) -> Ints:
@@ -116,7 +108,7 @@ class Hierarchy:
         if self.coarse is None:
             return []
         supernode = self.coarse.supernode_of_node[self.graph.node_of_point]
-        return [each.through(supernode) for each in self.rounds]
+        return [each.at(supernode) for each in self.rounds]
 
     @property
     def linkage(self) -> Floats:
@@ -131,9 +123,9 @@ class Hierarchy:
     @cached_property
     def cuts(self) -> Floats:
         """For 1, 2, … clusters, the share of the link weight that runs between them."""
-        links = sparse.triu(contract(self.graph.matrix, self.leaf_of_node, self.n_leaves), 1)
+        links = contract(self.graph.matrix, self.leaf_of_node, self.n_leaves).tocoo()
         between = crossing(self.merges, links.row, links.col, links.data)[0][self.n_leaves :]
-        return np.r_[0, np.cumsum(between[::-1])] * 2 / (self.graph.matrix.data.sum() or 1)
+        return np.r_[0, np.cumsum(between[::-1])] / (links.sum() or 1)
 
     # The levels
 
@@ -183,14 +175,8 @@ class Hierarchy:
         """Each node's group at that level, and how sure it is."""
         tops = groups_at(self.merges, self.settled_count)[: self.n_leaves]
         groups, labels = np.unique(tops, return_inverse=True)
-        coarse = self.coarse and (self.coarse.matrix, self.coarse.supernode_of_node)
-        labels, confidence = settle(
-            self.graph.matrix,
-            labels[self.leaf_of_node],
-            self.parameters,
-            is_flat=self.graph.is_flat,
-            coarse=coarse,
-        )
+        graph, labels = self.graph, labels[self.leaf_of_node]
+        labels, confidence = settle(graph.matrix, labels, self.parameters, is_flat=graph.is_flat)
         return groups[labels], confidence
 
     def group_of_node(self, n_clusters: int) -> Ints:

@@ -1,12 +1,14 @@
 """The leaves of the dendrogram: recursive spectral bisection, with modularity moves between."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import breadth_first_order
 
-from ltmr_core.arrays import Floats, Ints, first_of_each, renumber, total_by_group
+from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, renumber, total_by_group
+from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import coarsest
 from ltmr_core.graph.tallies import (
     best_in_rows,
@@ -16,9 +18,11 @@ from ltmr_core.graph.tallies import (
     own_in_rows,
     rows_of,
 )
+from ltmr_core.hierarchy.dendrogram import join_unlinked
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.progress import report
 
+_SMALLEST_COMPONENT = (3, 8)  # points: n/8 within these bounds
 _MOST_HALVINGS = 12  # a cut may peel off one small cluster, and leave the rest as large as before
 _MOST_LEAVES = 1000  # their links are a dense matrix
 _INERTIA = 0.03  # of a node's degree; all move at once, and without it pairs would swap for ever
@@ -27,34 +31,62 @@ _SAME_EIGENVALUE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Halving:
-    """One round of cuts. It is made on units, which are nodes or groups of them."""
+class CoarseGraph:
+    """The graph without its strays, coarsened into supernodes if it is large and flat."""
 
-    value_of_unit: Floats
-    piece_of_unit: Ints
-    unit_of_point: Ints
+    matrix: sparse.csr_array  # the weight inside a supernode is on the diagonal
+    sizes: Floats  # how many of the graph's nodes each supernode holds
+    spacing: Floats  # the mean of `SimilarityGraph.spacing` in each supernode, less that of all
+    supernode_of_node: Ints  # a stray has the nearest supernode
+    strays: Ints  # the nodes of components that are too small to be clusters
+    component: Ints  # of each supernode
+    component_merges: Ints  # the order in which the components join
 
-    @property
-    def fiedler(self) -> Floats:
-        """Each point's entry in its piece's Fiedler vector. It is 0 in a piece left whole."""
-        return self.value_of_unit[self.unit_of_point]
 
-    @property
-    def pieces(self) -> Ints:
-        """Each point's piece, after the cut and the moves."""
-        return self.piece_of_unit[self.unit_of_point]
+def coarse_graph_of(graph: SimilarityGraph, most_supernodes: int) -> CoarseGraph:
+    # In many dimensions, coarsening joins nodes across borders, and every cut would look poor.
+    matrix, supernode = coarsest(graph.matrix, most_supernodes if graph.is_flat else graph.n_nodes)
+    component, sizes = components_of(matrix), np.bincount(supernode, graph.sizes).astype(float)
+    spacing = np.zeros(graph.n_nodes) if graph.spacing is None else graph.spacing
+    spacing = total_by_group(spacing, supernode) / np.bincount(supernode)
+    spacing -= np.average(spacing, weights=sizes)
+    is_kept = ~_is_stray(graph, component[supernode])[component]
+    strays, settled = np.flatnonzero(~is_kept[supernode]), np.flatnonzero(is_kept[supernode])
+    if len(strays) and graph.space is not None:
+        supernode[strays] = supernode[settled[graph.space.between(strays, settled, 1)[1][:, 0]]]
+        matrix, supernode = matrix[is_kept][:, is_kept], renumber(supernode)
+        component = renumber(component[is_kept])
+    return CoarseGraph(
+        matrix=matrix,
+        sizes=sizes[is_kept],
+        spacing=spacing[is_kept],
+        supernode_of_node=supernode,
+        strays=strays,
+        component=component.astype(np.intp),
+        component_merges=join_unlinked(graph.space, component[supernode]),
+    )
 
-    def through(self, unit_of_finer: Ints) -> "Halving":
-        return replace(self, unit_of_point=self.unit_of_point[unit_of_finer])
+
+def _is_stray(graph: SimilarityGraph, component_of_node: Ints) -> Bools:
+    """Which components are too small to be clusters. In a given graph, none: nothing is near."""
+    sizes = np.bincount(component_of_node[graph.node_of_point])
+    is_small = sizes < np.clip(graph.n_points // 8, *_SMALLEST_COMPONENT)
+    is_rare = sizes[is_small].sum() < graph.n_points / 2
+    return is_small & (graph.space is not None and is_rare)
+
+
+class Halving(NamedTuple):
+    """One round of cuts."""
+
+    fiedler: Floats  # each node's entry in its piece's Fiedler vector; 0 in a piece left whole
+    pieces: Ints  # each node's piece, after the cut and the moves
+
+    def at(self, nodes: Ints) -> "Halving":
+        return Halving(self.fiedler[nodes], self.pieces[nodes])
 
 
 def find_leaves(
-    matrix: sparse.csr_array,
-    sizes: Floats,
-    component: Ints,
-    parameters: Parameters,
-    *,
-    is_flat: bool,
+    matrix: sparse.csr_array, sizes: Floats, component: Ints, parameters: Parameters, is_flat: bool
 ) -> list[Halving]:
     """Halve each component, and then the large pieces again and again.
 
@@ -72,9 +104,9 @@ def find_leaves(
         coarse, unit = matrix, np.arange(len(sizes))
         rough = replace(parameters, moves=0, lanczos_steps=-(-parameters.lanczos_steps // 2))
     rounds = _bisect(coarse, total_by_group(sizes, unit), component[first_of_each(unit)], rough)
-    *earlier, last = (each.through(unit) for each in rounds)
+    *earlier, last = (each.at(unit) for each in rounds)
     leaves = _tidy(matrix, sizes, last.pieces, replace(parameters, moves=3 * parameters.moves // 2))
-    return [*earlier, Halving(last.fiedler, leaves, np.arange(len(sizes)))]
+    return [*earlier, Halving(last.fiedler, leaves)]
 
 
 def _bisect(
@@ -105,7 +137,7 @@ def halve(
     halves = renumber(2 * pieces + (fiedler > 0))
     if parameters.moves:
         halves = _tidy(matrix, sizes, halves, parameters)
-    return Halving(fiedler, halves, np.arange(len(sizes)))
+    return Halving(fiedler, halves)
 
 
 def _tidy(matrix: sparse.csr_array, sizes: Floats, pieces: Ints, parameters: Parameters) -> Ints:
@@ -159,15 +191,29 @@ def _end_to_end(links: sparse.csr_array, labels: Ints, degrees: Floats) -> Float
         lowest = np.full(labels.max() + 1, np.inf)
         np.minimum.at(lowest, labels, keys)
         ends = np.flatnonzero(keys == lowest[labels])
-        ends = ends[first_of_each(labels[ends])]
-        steps = dijkstra(links, indices=ends, min_only=True, unweighted=True)
-        return np.where(np.isfinite(steps), steps, -1)
+        return steps_to_nearest(links, ends[first_of_each(labels[ends])])
 
     nudge = 1e-3 * np.log(degrees).round(9)  # breaks ties by the graph, and not by rounding errors
     from_one = steps_from(nudge)
     # In a full matrix every node is one step away, and the least linked of them is the farthest.
     pull = links @ (from_one == 0) / degrees
     return from_one - steps_from(nudge - from_one + pull / 2) + nudge
+
+
+def steps_to_nearest(links: sparse.csr_array, ends: Ints) -> Floats:
+    """Each node's steps to one of `ends`, or −1. A third of the time of SciPy's `dijkstra`."""
+    root, index = links.shape[0], links.indices.dtype  # a new node, linked to the ends
+    columns = np.concatenate([links.indices, ends], dtype=index)
+    starts = np.concatenate([links.indptr, [len(columns)]], dtype=index)
+    rooted = sparse.csr_array((np.empty(len(columns)), columns, starts), (root + 1, root + 1))
+    order, parent = breadth_first_order(rooted, root)
+    # The order goes step by step, and each step holds the children of the one before.
+    reached = np.cumsum(np.bincount(parent[order[1:]], minlength=root + 1)[order])
+    bounds, steps = [0], np.full(root, -1.0)
+    while bounds[-1] < len(order) - 1:
+        bounds.append(reached[bounds[-1]])
+    steps[order[1:]] = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    return steps
 
 
 def degree_corrected(matrix: sparse.csr_array, sizes: Floats, power: float) -> sparse.csr_array:

@@ -3,28 +3,21 @@
 graph → Fiedler cuts → leaves → dendrogram → the best level → the test for structure → borders
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints, first_of_each, total_by_group
+from ltmr_core.arrays import Floats, first_of_each, total_by_group
 from ltmr_core.clustering import Clustering
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
+from ltmr_core.hierarchy import leaves as bisection
 from ltmr_core.hierarchy.clarity import CHANCE
-from ltmr_core.hierarchy.coarse_graph import CoarseGraph, coarse_graph_of
 from ltmr_core.hierarchy.dendrogram import merge_leaves
 from ltmr_core.hierarchy.hierarchy import Hierarchy, Level
-from ltmr_core.hierarchy.leaves import (
-    Halving,
-    degree_corrected,
-    fiedler_vectors,
-    find_leaves,
-    halve,
-)
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.hierarchy.scoring import Cuts, best_count, measure_cuts, score_levels
-from ltmr_core.hierarchy.structure import is_in_doubt, kind_of, log_odds, signs_of
+from ltmr_core.hierarchy.structure import is_in_doubt, kind_of, signs_of, with_score
 from ltmr_core.threads import one_blas_thread
 
 _MOST_FURTHER_HALVINGS = 3
@@ -32,64 +25,57 @@ _SOLID = 0.25  # a leaf whose halves have a higher conductance holds only one cl
 _MARGIN = 0.1  # by which the test moves the best score to its side of 0
 
 
-@dataclass(frozen=True, eq=False)
-class Growth:
-    """A dendrogram, and what was measured of it."""
-
-    coarse: CoarseGraph
-    rounds: tuple[Halving, ...]
-    leaf_of_node: Ints
-    cuts: Cuts
-
-
 def grow_hierarchy(graph: SimilarityGraph, parameters: Parameters | None = None) -> Hierarchy:
     """The scored dendrogram, whose best level is the answer."""
-    parameters = parameters or Parameters()
     with one_blas_thread():
-        return judge(graph, grow(graph, parameters), parameters)
+        return judge(*grow(graph, parameters or Parameters()))
 
 
-def grow(graph: SimilarityGraph, parameters: Parameters) -> Growth:
-    coarse = coarse_graph_of(graph, parameters.most_supernodes)
-    matrix = degree_corrected(coarse.matrix, coarse.sizes, parameters.degree_power)
-    rounds = find_leaves(matrix, coarse.sizes, coarse.component, parameters, is_flat=graph.is_flat)
+def grow(graph: SimilarityGraph, parameters: Parameters) -> tuple[Hierarchy, Cuts]:
+    """The dendrogram with its scores before the test, and what was measured of it."""
+    coarse = bisection.coarse_graph_of(graph, parameters.most_supernodes)
+    sizes = coarse.sizes
+    matrix = bisection.degree_corrected(coarse.matrix, sizes, parameters.degree_power)
+    rounds = bisection.find_leaves(matrix, sizes, coarse.component, parameters, graph.is_flat)
     for further in range(_MOST_FURTHER_HALVINGS, -1, -1):
         leaves = rounds[-1].pieces
         n_leaves, component = int(leaves.max()) + 1, coarse.component[first_of_each(leaves)]
-        links = contract(matrix, leaves, n_leaves)
-        sizes = total_by_group(coarse.sizes, leaves)
-        merges = merge_leaves(links, sizes, component, coarse.component_merges)
-        fiedler = fiedler_vectors(matrix, leaves, parameters.lanczos_steps)
+        links, leaf_sizes = contract(matrix, leaves, n_leaves), total_by_group(sizes, leaves)
+        merges = merge_leaves(links, leaf_sizes, component, coarse.component_merges)
+        fiedler = bisection.fiedler_vectors(matrix, leaves, parameters.lanczos_steps)
         cuts = measure_cuts(graph, coarse, matrix, leaves, fiedler > 0, merges)
+        scores = score_levels(cuts, parameters.level_weights)
         # If the best level is nearly the finest, some leaves may still hold several clusters.
-        count = best_count(cuts, score_levels(cuts, parameters.level_weights))
         is_loose = cuts.inner[:n_leaves] < _SOLID
-        if not (further and is_loose.any() and count > parameters.nearly_finest * n_leaves):
+        is_fine = best_count(cuts, scores) > parameters.nearly_finest * n_leaves
+        if not (further and is_fine and is_loose.any()):
             break
-        finer = halve(matrix, coarse.sizes, leaves, fiedler * is_loose[leaves], parameters)
+        finer = bisection.halve(matrix, sizes, leaves, fiedler * is_loose[leaves], parameters)
         if finer.pieces.max() < n_leaves:
             break
         rounds.append(finer)
-    return Growth(coarse, tuple(rounds), leaves[coarse.supernode_of_node], cuts)
-
-
-def judge(graph: SimilarityGraph, growth: Growth, parameters: Parameters) -> Hierarchy:
-    """Score the levels, and test the best."""
-    cuts = growth.cuts
-    scores = score_levels(cuts, parameters.level_weights)
-    count, passes = best_count(cuts, scores), True
-    if is_in_doubt(cuts, count):
-        signs = signs_of(graph, cuts, growth.leaf_of_node, count)
-        passes = log_odds(signs, parameters.test_weights[kind_of(graph)]) > 0
-    return Hierarchy(
+    tree = Hierarchy(
         graph=graph,
-        leaf_of_node=growth.leaf_of_node,
-        merges=cuts.merges,
-        scores=_against_chance(scores, count, cuts.n_components, passes=passes),
+        leaf_of_node=leaves[coarse.supernode_of_node],
+        merges=merges,
+        scores=scores,
         parameters=parameters,
-        coarse=growth.coarse,
-        rounds=growth.rounds,
+        coarse=coarse,
+        rounds=tuple(rounds),
     )
+    return tree, cuts
+
+
+def judge(tree: Hierarchy, cuts: Cuts) -> Hierarchy:
+    """Test the best level for structure."""
+    count, passes = best_count(cuts, tree.scores), True
+    if is_in_doubt(cuts, count):
+        signs = signs_of(tree.graph, cuts, tree.leaf_of_node, count)
+        signs = with_score(signs, tree.scores[count - 1])
+        weights = tree.parameters.test_weights[kind_of(tree.graph)]
+        passes = sum(weight * signs[name] for name, weight in weights.items()) > 0
+    scores = _against_chance(tree.scores, count, cuts.n_components, passes=passes)
+    return replace(tree, scores=scores)
 
 
 def _against_chance(scores: Floats, count: int, n_components: int, *, passes: bool) -> Floats:

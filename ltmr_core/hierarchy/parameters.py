@@ -6,46 +6,27 @@ from dataclasses import dataclass, field
 # Of the terms in scoring.py, with "outer" as the unit.
 LEVEL_WEIGHTS = {
     "outer": -1.0,
-    "inner": 0.807,
-    "valley": 1.84,
-    "modularity": 1.8,
-    "sharpness": 10.0,
-    "dimension": 1.16,
-    "unevenness": -102.0,
-    "count": -2.18,
-    "thinness": 0.483,
-    "scatter": -1.21,
+    "inner": 0.676,
+    "gap": 0.978,
+    "modularity": 2.72,
+    "sharpness": 11.9,
+    "dimension": 1.11,
+    "unevenness": -86.8,
+    "count": -1.12,
 }
 
-# Of the signs in structure.py, for each kind of data. They give the log of the odds of structure.
+# Of the signs in structure.py, with "score" as the unit. A sum above 0 means structure.
 TEST_WEIGHTS = {
-    "flat points": {
-        "prior": -7.57,
-        "contrast": 2.34,
-        "dip": 0.528,
-        "tube dip": 1.56,
-        "overlap": 20.2,
-        "sparseness": 2.98,
-        "curve": -6.02,
-        "column": 2.98,
+    "points": {
+        "score": 1.0,
+        "valley": 1.66,
+        "dip": 0.452,
+        "overlap": 3.99,
+        "length": -1.89,
+        "size": -0.207,
+        "bar": -0.613,
     },
-    "other points": {
-        "prior": -13.6,
-        "valley": 11.5,
-        "inner": 11.2,
-        "dip": 2.54,
-        "tube dip": 1.01,
-        "overlap": 16.6,
-        "smallness": 32.6,
-    },
-    "flat graph": {"prior": -2.39, "contrast": 2.28, "modularity": 2.94, "smallness": -27.3},
-    "other graph": {
-        "prior": 9.79,
-        "contrast": 13.2,
-        "modularity": 17.7,
-        "sharpness": 70.5,
-        "smallness": -62.4,
-    },
+    "graph": {"score": 1.0, "flatness": -0.502, "bar": -0.945},
 }
 
 
@@ -67,8 +48,8 @@ class Parameters:
     nearly_finest: float = 0.6  # clusters for each leaf, beyond which the leaves are halved again
 
     # The borders
-    long_walk: tuple[int, int] = (16, 48)  # most steps, in many dimensions and in flat data
-    short_walk: tuple[int, int] = (2, 4)  # steps, likewise; it also gives the confidence
+    long_walk: int = 48  # steps at the most, in flat data
+    short_walk: tuple[int, int] = (2, 4)  # steps, in many dimensions and in flat data
 
     # The score
     level_weights: Mapping[str, float] = field(default_factory=LEVEL_WEIGHTS.copy)

@@ -13,14 +13,14 @@ from ltmr_core.arrays import Bools, Floats, Ints, total_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.dimension import MOST_DIMENSIONS
 from ltmr_core.graph.tallies import membership, rows_of
-from ltmr_core.hierarchy.coarse_graph import CoarseGraph
 from ltmr_core.hierarchy.dendrogram import add_up, crossing, mass_of
+from ltmr_core.hierarchy.leaves import CoarseGraph
 
 LEAST_CUT = 0.05  # of one point's links: a cut any thinner is as good as none
 LEAST_CONDUCTANCE = 0.003  # in many dimensions, any lower is no better
 _FAINT_BORDER = 0.01  # of one point's links: a border any fainter shows no valley
-_SCATTER = 0.5  # of the mean degree; a sparser cluster may be a mere patch of background
-_THICK = 3.0  # points' links across a typical cut; chance leaves gaps in any thinner shape
+_SAMPLE_SIZE = 6000
+_WIDEST_GAP = 2  # as a logarithm; any wider is no better
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,8 @@ class Cuts:
     size: Floats
     outer: Floats  # the conductance between the group and everything else
     inner: Floats  # the conductance between the group's two parts
-    thickness: Floats  # how many points' links a typical cut inside the group crosses
     sharpness: Floats  # of its border; see `sharpness_of`
-    valley: Floats  # −1 to 1: how much sparser the data is on its border than in it and overall
-    own_valley: Floats  # likewise, than in it alone
-    mean_degree: Floats  # of the group's nodes, where that of all is 1
+    valley: Floats  # −1 to 1: how much sparser the points are on its border than in it
     n_components: int
     dimension: float
     flatness: float
@@ -43,14 +40,6 @@ class Cuts:
     @property
     def share(self) -> Floats:
         return self.size / self.size[-1]
-
-    @property
-    def log_inner(self) -> Floats:
-        return np.log(self.inner + LEAST_CUT / self.size)
-
-    @property
-    def log_outer(self) -> Floats:
-        return np.log(self.outer + LEAST_CUT / self.size + (1 - self.flatness) * LEAST_CONDUCTANCE)
 
     def by_level(self, values: Floats) -> Floats:
         """Add up a value over the clusters of each level, for 1, 2, … clusters."""
@@ -82,22 +71,22 @@ def terms_of(cuts: Cuts) -> dict[str, Floats]:
     def total(values: Floats) -> Floats:
         return discount * cuts.by_level(information * values)
 
-    thinness = np.log(np.maximum(_THICK / cuts.thickness, 1))
-    modularity = cuts.by_level(share * (1 - share) * (1 - cuts.outer))
-    dimension = cuts.dimension / MOST_DIMENSIONS
+    inner = np.log(cuts.inner + LEAST_CUT / cuts.size)
+    outer = np.log(cuts.outer + LEAST_CUT / cuts.size + depth * LEAST_CONDUCTANCE)
+    # The linkage of each split, from the top down, and last that of the weakest inside a leaf.
+    leaves, splits = np.split(inner - np.log(share), [len(n_clusters)])
+    gaps = np.diff(np.r_[0, splits[::-1], leaves.min()])
     terms = {
-        "outer": total(cuts.log_outer),
-        "inner": total(cuts.log_inner),
-        "valley": total(cuts.valley),
-        "modularity": (flatness + depth * dimension) * modularity,
+        "outer": total(outer),
+        "inner": total(inner),
+        "gap": np.clip(gaps, -_WIDEST_GAP, _WIDEST_GAP),
+        "modularity": cuts.by_level(share * (1 - share) * (1 - cuts.outer)),
         # In many dimensions
         "sharpness": depth * total(cuts.sharpness),
-        "dimension": depth * dimension * collision_entropy,
+        "dimension": depth * cuts.dimension / MOST_DIMENSIONS * collision_entropy,
         "unevenness": depth * (entropy - collision_entropy) / cuts.size[-1] ** 0.5,
         # In flat data
-        "count": flatness * np.log(n_clusters),
-        "thinness": flatness * cuts.by_level(share * thinness * (cuts.log_inner - cuts.log_outer)),
-        "scatter": flatness * total(np.log(np.maximum(_SCATTER / cuts.mean_degree, 1))),
+        "count": flatness * (np.log(n_clusters) + entropy),
     }
     return {name: np.where(n_clusters > 1, term, 0.0) for name, term in terms.items()}
 
@@ -120,9 +109,7 @@ def measure_cuts(
     pairs, pair = np.unique(leaves[one] * n_leaves + leaves[other], return_inverse=True)
 
     def across(weights: Floats) -> tuple[Floats, Floats]:
-        return crossing(
-            merges, *np.divmod(pairs, n_leaves), total_by_group(weights, pair, len(pairs))
-        )
+        return crossing(merges, *np.divmod(pairs, n_leaves), total_by_group(weights, pair))
 
     half_size = total_by_group(coarse.sizes, half, 2 * n_leaves).reshape(-1, 2)
     size = add_up(merges, half_size.sum(axis=1))
@@ -135,17 +122,13 @@ def measure_cuts(
     outer = out / mass / np.maximum(1 - size / size[-1], 1e-9)
     # Self-loops lower every conductance alike, and coarsening a graph makes heavy ones.
     pace = max(1 - corrected.diagonal().sum() / size[-1], 1e-6)
-    logs = np.log(between + LEAST_CUT)
     midway = (coarse.spacing[one] + coarse.spacing[other]) / 2
     on_border = across(corrected.data[apart] * midway)[1]
     within = add_up(merges, total_by_group(coarse.sizes * coarse.spacing, leaves)) / size
+    links_per_node = _links_per_node(graph.matrix)
     # The neighbours of a tiny group lie outside it, so their distance says nothing of it.
-    is_telling = np.maximum(1 - coarse.links_per_node / size, 0)
-
-    def valley_below(spacing: Floats) -> Floats:
-        sparser = (on_border - out * spacing) / (out + _FAINT_BORDER)
-        return np.tanh(graph.dimension * sparser) * is_telling
-
+    is_telling = np.maximum(1 - links_per_node / size, 0)
+    sparser = (on_border - out * within) / (out + _FAINT_BORDER)
     sharpness: Floats = np.zeros(len(size))
     if not graph.is_flat:
         sharpness = sharpness_of(graph.matrix, leaves[coarse.supernode_of_node], merges)
@@ -154,11 +137,8 @@ def measure_cuts(
         size=size,
         outer=np.minimum(outer / pace, 1),
         inner=np.minimum(inner / pace, 1),
-        thickness=np.exp(add_up(merges, size * logs) / add_up(merges, size)),
-        sharpness=sharpness / coarse.links_per_node**0.5,
-        valley=valley_below(within / 2),
-        own_valley=valley_below(within),
-        mean_degree=np.maximum(add_up(merges, half_volume.sum(axis=1)) / size, 1e-3),
+        sharpness=sharpness / links_per_node**0.5,
+        valley=np.tanh(graph.dimension * sparser) * is_telling,
         n_components=len(coarse.component_merges) + 1,
         dimension=graph.dimension,
         flatness=graph.flatness,
@@ -183,3 +163,11 @@ def sharpness_of(matrix: sparse.csr_array, leaves: Ints, merges: Ints) -> Floats
 
     after_a_step = sparse.diags_array(1 / degrees) @ to_leaves
     return np.log(rate_of_leaving(after_a_step, 2) / rate_of_leaving(member, 1))
+
+
+def _links_per_node(matrix: sparse.csr_array) -> float:
+    """The mean of (Σw)² / Σw², which is the number of links where all weigh the same."""
+    rows = matrix[:: max(1, matrix.shape[0] // _SAMPLE_SIZE)]
+    shares = rows.data / np.repeat(rows.sum(axis=1), np.diff(rows.indptr))
+    squares = total_by_group(shares**2, rows_of(rows))
+    return float(np.mean(1 / squares[squares > 0])) if rows.nnz else 1.0

@@ -5,8 +5,6 @@ such as a Gaussian or a uniform box, has one peak along every line too. So where
 places, the test also looks for a dip between the two sides of each cut.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ltmr_core.arrays import Floats, Ints
@@ -15,20 +13,19 @@ from ltmr_core.graph.dimension import is_band
 from ltmr_core.hierarchy.dendrogram import groups_at
 from ltmr_core.hierarchy.scoring import Cuts
 
-_SPREAD = 16  # places
-_NEARLY_ALL = 0.9
-_SMALL = 100  # nodes
-_MOST_SPLITS = 8
+_SPREAD = 16  # places over which the copies of a rounded value are spread
+_NEARLY_ALL = 0.9  # of the points
+_STRAIGHT = 0.97  # of the variance along one line: a curve with so much has no bend
+_MOST_SPLITS = 8  # that are looked along
 _SAMPLE_CELLS, _SAMPLE_SIZE = 1_000_000, (1000, 6000)
 _TUBE = 0.6  # the share of the two sides' points in the tube round the line between them
 _BINS, _WINDOWS = 48, (3, 5, 8, 12)  # over twice the distance between the two centres
-_USUAL_DIP, _CERTAIN_DIP = 2, 6  # standard errors; the deepest of so many windows is often 2
+_USUAL_DIP, _CERTAIN_DIP = 2, 10  # standard errors; the deepest of so many windows is often 2
 
 
 def kind_of(graph: SimilarityGraph) -> str:
     """A key of `TEST_WEIGHTS`."""
-    shape = "flat" if graph.flatness > 0.5 else "other"
-    return f"{shape} graph" if graph.space is None else f"{shape} points"
+    return "graph" if graph.space is None else "points"
 
 
 def is_in_doubt(cuts: Cuts, count: int) -> bool:
@@ -37,48 +34,38 @@ def is_in_doubt(cuts: Cuts, count: int) -> bool:
     return count > cuts.n_components and bool(cuts.share[components].max() > _NEARLY_ALL)
 
 
-def log_odds(signs: Mapping[str, float], weights: Mapping[str, float]) -> float:
-    """Above 0, there is structure."""
-    return sum(weight * signs[name] for name, weight in weights.items())
-
-
 def signs_of(
     graph: SimilarityGraph, cuts: Cuts, leaf_of_node: Ints, count: int
 ) -> dict[str, float]:
-    """What speaks for or against the level with `count` clusters."""
-    clusters = np.unique(groups_at(cuts.merges, count)[: len(cuts.merges) + 1])
-    share = cuts.share[clusters]
-    information = -share * np.log(share)
-
-    def mean(values: Floats) -> float:
-        return float(np.average(values[clusters], weights=information))
-
-    signs = {
-        "prior": 1.0,
-        "contrast": mean(cuts.log_inner - cuts.log_outer),
-        "inner": mean(cuts.inner),
-        "sharpness": mean(cuts.sharpness),
-        "modularity": float((share * (1 - share)) @ (1 - cuts.outer[clusters])),
-        "smallness": float(max(cuts.size[-1], _SMALL) ** -0.5),
-    }
+    """What speaks for or against the level with `count` clusters, besides its score."""
     if graph.space is None:
-        return signs
-    return signs | {
-        "valley": float(cuts.own_valley[clusters].max()),
-        "sparseness": -float(np.log(cuts.mean_degree[clusters].min())),
-        "curve": float(graph.is_curve or (graph.is_flat and is_band(graph.space))),
-        "column": float(graph.space.n_features == 1),
-        **_along_lines(graph, cuts, leaf_of_node, count),
+        return {"bar": 1.0, "flatness": graph.flatness}  # in a plane any cut is thin
+    clusters = groups_at(cuts.merges, count)[: len(cuts.merges) + 1]
+    dip, overlap, length = _along_lines(graph, cuts, leaf_of_node, count)
+    if dip and graph.is_flat and length < _STRAIGHT and (graph.is_curve or is_band(graph.space)):
+        dip = 0  # a straight line leaves a curve at every bend
+    return {
+        "bar": 1.0,
+        "valley": float(cuts.valley[clusters].max()),
+        "dip": dip,
+        "overlap": overlap * graph.flatness,
+        "length": length,
+        "size": float(np.log(graph.n_nodes)),
     }
+
+
+def with_score(signs: dict[str, float], score: float) -> dict[str, float]:
+    """A long cloud can score very high, so the score counts as about its logarithm."""
+    return signs | {"score": float(np.arcsinh(score))}
 
 
 def _along_lines(
     graph: SimilarityGraph, cuts: Cuts, leaf_of_node: Ints, count: int
-) -> dict[str, float]:
+) -> tuple[float, float, float]:
     """Look along the line between the centres of the two sides, for some of the level's splits.
 
-    A dip is sought among the points of the two sides, and among all in a tube round the line.
-    Sides that overlap along it, as two rings do, were not parted by a slice through one cloud.
+    Returns the deepest dip among the points in a tube round a line; how far the sides overlap, as
+    two rings do, and slices do not; and the share of the variance along the first split's line.
     """
     assert graph.space is not None and graph.spacing is not None
     most = int(np.clip(_SAMPLE_CELLS // graph.space.n_features, *_SAMPLE_SIZE))
@@ -95,17 +82,19 @@ def _along_lines(
     sides = np.array([groups_at(merges, k)[leaves] == merges[1 - k, :, None] for k in levels])
     sides = sides[sides.any(axis=2).all(axis=1)]
     squares = graph.space.squares_to_centres(nodes, sides.reshape(-1, len(nodes)))
-    dips, overlaps = [(0.0, 0.0)], []
+    dip, overlaps, lengths = float(_USUAL_DIP), [], []
     for (one, other), (to_one, to_other) in zip(sides, squares.reshape(sides.shape), strict=True):
-        length = max(np.mean(to_other[one] - to_one[one]), 1e-100)  # of the line, squared
-        along = (to_one - to_other + length) / (2 * length)
-        across, both = to_one - along**2 * length, one | other
-        in_tube = across <= np.quantile(across[both], _TUBE) + 1e-9 * length
-        places = along[:, None] + offsets / length**0.5
-        dips.append((_dip(places[both], sizes[both]), _dip(places[in_tube], sizes[in_tube])))
+        apart = max(np.mean(to_other[one] - to_one[one]), 1e-100)  # the centres, squared
+        along = (to_one - to_other + apart) / (2 * apart)
+        across, both = to_one / apart - along**2, one | other
         overlaps.append(np.searchsorted(np.sort(along[other]), along[one]).mean() / other.sum())
-    dip, tube_dip = np.clip(np.max(dips, axis=0), _USUAL_DIP, _CERTAIN_DIP) - _USUAL_DIP
-    return {"dip": dip, "tube dip": tube_dip, "overlap": float(np.mean(overlaps or [0])) ** 0.5}
+        lengths.append(along[both].var() / max(along[both].var() + across[both].mean(), 1e-100))
+        in_tube = across <= np.quantile(across[both], _TUBE) + 1e-9
+        # Each point draws its own centre towards it. In wide data that alone would make a dip.
+        along += across * (one / max(one.sum() - 1, 1) - other / max(other.sum() - 1, 1))
+        dip = max(dip, _dip(along[in_tube, None] + offsets / apart**0.5, sizes[in_tube]))
+    dip = min(dip, _CERTAIN_DIP) - _USUAL_DIP
+    return dip, float(np.mean(overlaps or [0])) ** 0.5, float(lengths[0]) if lengths else 0.5
 
 
 def _dip(places: Floats, sizes: Floats) -> float:

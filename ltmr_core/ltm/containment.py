@@ -26,25 +26,24 @@ class Term(NamedTuple):
 
 TERMS = {
     "contained": Term(
-        "Later vectors stay inside",
-        "Each later binary vector should lie inside one cluster, which says the more, the smaller "
-        "that cluster is.",
+        "Binary vectors stay inside",
+        "Each binary vector should lie inside one cluster, which says the more, the smaller that "
+        "cluster is.",
         1.0,
     ),
     "flat": Term(
         "First vectors are flat",
         "With k clusters, each of the first k eigenvectors should be constant on every cluster.",
-        0.241,
+        0.201,
     ),
     "cut": Term(
         "The cut is low",
         "The normalised cut of k clusters is at least the sum of the first k eigenvalues, and "
         "should come close to it.",
-        0.471,
+        0.245,
     ),
 }
 _AS_GOOD_AS_NONE = 0.01  # a roughness, an eigenvalue or a cluster's cut
-_FEWEST_LATER = 8  # binary vectors; otherwise two for each cluster
 
 
 def containment_terms(
@@ -72,7 +71,7 @@ def containment_terms(
         leaving, volumes = cuts_and_volumes(links, labels)
         normalised_cut = (leaving / np.maximum(volumes, 1e-300)).mean()
         measures = {
-            "contained": _contained(sum_by_group(ones[:, 2 * first :], labels, k), counts),
+            "contained": _contained(sum_by_group(ones[:, 2:], labels, k), counts),
             "flat": -np.log(
                 _roughness(sum_by_group(sums[:, :first], labels, k), counts) + _AS_GOOD_AS_NONE
             ),
@@ -86,14 +85,15 @@ def containment_terms(
 
 
 def _contained(ones: Floats, sizes: Floats) -> float:
-    """The mean, over the next binary vectors, of (the share in the best cluster) · log(1 / p).
+    """The mean, over 4k + 8 binary vectors, of (the share in the best cluster) · log(1 / p).
 
-    `ones` holds how many points of each cluster have each later bit, and p is a cluster's share.
+    `ones` holds how many points of each cluster have each bit from e₂'s on. p is a cluster's share,
+    but at least 1/k, or a vector that marks a few stray points would earn them a cluster.
     """
-    ones = ones[:, ones.any(axis=0)][:, : max(2 * len(sizes), _FEWEST_LATER)]
+    ones = ones[:, ones.any(axis=0)][:, : 4 * len(sizes) + 8]
     if not ones.size:
         return 0.0
-    surprise = np.log(sizes.sum() / sizes[ones.argmax(axis=0)])
+    surprise = np.log(np.minimum(sizes.sum() / sizes[ones.argmax(axis=0)], len(sizes)))
     return float(np.mean(ones.max(axis=0) / ones.sum(axis=0) * surprise))
 
 
@@ -116,7 +116,7 @@ def why_they_differ(
         return ""
     gains = {name: terms[by_containment.q][name] - terms[by_bic.q][name] for name in TERMS}
     why = {
-        "contained": "the later vectors stay inside them better",
+        "contained": "the binary vectors stay inside them better",
         "flat": "the first eigenvectors are flatter on them",
         "cut": "their cut is closer to the lowest possible",
     }[max(gains, key=gains.__getitem__)]

@@ -14,8 +14,8 @@ from ltmr_core.spectrum import Spectrum
 N_START_VECTORS = 10
 # Exaggeration and number of steps. Some stays to the end, since on as few neighbours as the graph
 # has, plain t-SNE crumbles every cluster.
-_PHASES = ((8.0, 80), (1.5, 220))
-_N_SLOWING = 100  # the last steps grow shorter, which averages out the noise of sampling
+_PHASES = ((8.0, 40), (1.5, 140))
+_N_SLOWING = 70  # the last steps grow shorter, which averages out the noise of sampling
 _STEPS_AT_ONCE, _ROWS_AT_ONCE = 20, 512
 _N_PUSHING = 200  # nodes, drawn afresh at each step, whose repulsion stands for that of all
 _MOMENTUM, _LONGEST_STEP = 0.8, 5

@@ -25,7 +25,7 @@ from ltmr_core.study.result import Result
 STAGE = "Measuring stability"
 MOST_ROUNDS, FEWEST_ROUNDS = 20, 5
 MOST_POINTS = 5_000  # in a resample
-_BUDGET = 30_000  # points in all the resamples
+_BUDGET = 20_000  # points in all the resamples
 _IN_A_BOOTSTRAP = 1 - np.exp(-1)  # the share of the rows that are drawn at least once
 _LEAST_DEGREE = 20  # below which leaving out nodes would tear a graph apart
 _LEAST_PIECE = 0.1  # of an edited cluster

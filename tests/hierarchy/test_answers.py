@@ -5,7 +5,7 @@ from scipy.stats import special_ortho_group
 from sklearn.datasets import load_digits, load_iris, make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
-from benchmarks.generated_sets import boxes, curves, planted_graph, random_graphs
+from benchmarks.generated_sets import boxes, curves, planted_graph, random_graphs, wide_sets
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.datasets import CRESCENT_SIGMA, noisy_crescents
 from ltmr_core.metrics import rand_index
@@ -54,6 +54,14 @@ def test_rounding_makes_no_clusters_and_hides_none(n):
 def test_uniform_boxes_and_other_clouds_without_a_hollow_are_seldom_cut():
     clouds = [data.points for data in boxes(7) if len(data.points) in (200, 1000)]
     assert sum(LTMRounding().fit(points).n_clusters_ > 1 for points in clouds) <= 2
+
+
+def test_more_columns_than_rows_seldom_make_clusters_and_hide_none():
+    clouds = [data.points for data in wide_sets(7) if len(data.points) == 60]
+    assert sum(LTMRounding().fit(points).n_clusters_ > 1 for points in clouds) <= 1
+    rng, truth = np.random.default_rng(0), np.arange(60) % 3
+    points = 0.4 * rng.normal(size=(3, 1000))[truth] + rng.normal(size=(60, 1000))
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(points)) == 1
 
 
 def test_a_long_thin_shape_is_seldom_cut():
@@ -310,6 +318,18 @@ def test_four_cliques_in_a_ring(size):
         matrix[one, other] = matrix[other, one] = 1
     labels = LTMRounding(similarity="precomputed").fit_predict(matrix)
     assert adjusted_rand_score(np.arange(4 * size) // size, labels) == 1
+
+
+def test_small_groups_in_one_column_are_not_bridged_by_a_curves_many_neighbours():
+    truth = np.arange(5).repeat([88, 66, 57, 47, 42])
+    values = np.random.default_rng(0).normal(10.0 * truth)
+    assert adjusted_rand_score(truth, LTMRounding().fit_predict(values[:, None])) == 1
+
+
+def test_clouds_that_no_link_joins_lose_no_crumb():
+    rng, truth = np.random.default_rng(0), np.arange(3000) % 6
+    points = rng.normal(size=(6, 48))[truth] + 0.4 * rng.normal(size=(3000, 48))
+    assert adjusted_rand_score(truth, LTMRounding(metric="cosine").fit_predict(points)) == 1
 
 
 @pytest.mark.parametrize("k", [3, 4, 7])

@@ -7,15 +7,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, sparse
 from scipy.cluster.hierarchy import dendrogram, fcluster
+from scipy.sparse.csgraph import dijkstra
 from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 from ltmr_core import InputError, LTMRounding
 from ltmr_core.datasets import load_sample
 from ltmr_core.graph import build_graph
-from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
 from ltmr_core.hierarchy.dendrogram import clusters_of_leaves, merge_leaves
-from ltmr_core.hierarchy.leaves import degree_corrected, fiedler_vectors
+from ltmr_core.hierarchy.leaves import (
+    coarse_graph_of,
+    degree_corrected,
+    fiedler_vectors,
+    steps_to_nearest,
+)
 from ltmr_core.hierarchy.method import grow_hierarchy
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.hierarchy.scoring import LEAST_CONDUCTANCE, measure_cuts, sharpness_of
@@ -73,13 +78,13 @@ def test_sharpness_compares_walks_of_one_step_and_of_two(seed):
         assert sharpness[group] == pytest.approx(np.log(rates[1] / rates[0]))
 
 
-@pytest.mark.parametrize(("apart", "sign"), [(0, -1), (5, 1)])
-def test_a_border_between_two_clouds_is_a_valley_and_one_through_a_cloud_is_not(apart, sign):
+@pytest.mark.parametrize(("apart", "is_valley"), [(0, False), (5, True)])
+def test_a_border_between_two_clouds_is_a_valley_and_one_through_a_cloud_is_not(apart, is_valley):
     points = make_blobs(2000, centers=[(-apart / 2, 0), (apart / 2, 0)], random_state=0)[0]
     graph = build_graph(points)
     leaves, side = (points[graph.point_of_node()] > 0).T
     cuts = cuts_of(graph, leaves.astype(int), side, [[0, 1]])
-    assert (sign * cuts.valley[:2] > 0.1).all()
+    assert (cuts.valley[:2] > 0.3).all() if is_valley else (cuts.valley[:2] < 0).all()
 
 
 @given(st.integers(0, 999))
@@ -210,3 +215,13 @@ def test_a_plane_is_flat_however_it_is_given():
     cloud = build_graph(np.random.default_rng(0).normal(size=(600, 8)))
     assert not cloud.is_flat and 6 < cloud.dimension < 10
     assert not build_graph(cloud.matrix, similarity="precomputed").is_flat
+
+
+@pytest.mark.parametrize("ends", [[0], [3, 40, 41]])
+@pytest.mark.parametrize("n_neighbors", [1, 3])
+def test_steps_to_the_nearest_end_are_those_of_dijkstra(ends, n_neighbors):
+    links = build_graph(make_blobs(90, random_state=0)[0], n_neighbors=n_neighbors).matrix
+    expected = dijkstra(links, indices=ends, min_only=True, unweighted=True)
+    assert np.array_equal(
+        steps_to_nearest(links, np.array(ends)), np.nan_to_num(expected, posinf=-1)
+    )

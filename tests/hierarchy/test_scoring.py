@@ -8,8 +8,7 @@ from scipy.spatial.distance import cdist
 from sklearn.datasets import make_blobs, make_circles
 
 from ltmr_core.graph import build_graph
-from ltmr_core.hierarchy.coarse_graph import coarse_graph_of
-from ltmr_core.hierarchy.leaves import degree_corrected
+from ltmr_core.hierarchy.leaves import coarse_graph_of, degree_corrected
 from ltmr_core.hierarchy.method import grow_hierarchy
 from ltmr_core.hierarchy.parameters import LEVEL_WEIGHTS, Parameters
 from ltmr_core.hierarchy.scoring import Cuts, best_count, measure_cuts, score_levels, terms_of
@@ -28,11 +27,8 @@ def cuts_of(within_leaves=0.3, between_leaves=0.2, between_pairs=0.01, size=250.
         outer=np.repeat(
             [(2 * between_leaves + 2 * between_pairs) / 3, between_pairs, 0], [4, 2, 1]
         ),
-        thickness=np.full(7, 10.0),
         sharpness=np.zeros(7),
         valley=np.zeros(7),
-        own_valley=np.zeros(7),
-        mean_degree=np.ones(7),
         n_components=1,
         dimension=8.0,
         flatness=0.0,
@@ -62,22 +58,20 @@ def test_the_best_level_is_where_borders_are_thin_and_insides_are_not(flatness):
 def test_terms_are_sums_over_the_clusters_of_each_level():
     rng = np.random.default_rng(0)
     sizes = np.array([10.0, 30, 25, 135, 40, 160, 200])
-    cuts = replace(cuts_of(flatness=0.25), size=sizes, valley=rng.uniform(-1, 1, 7))
+    cuts = replace(cuts_of(flatness=0.25), size=sizes, sharpness=rng.uniform(-1, 1, 7))
     terms = terms_of(cuts)
     assert list(terms) == list(LEVEL_WEIGHTS)
     for level, clusters in enumerate(LEVELS[1:], 1):
         p = sizes[clusters] / 200
         entropy, collision = -p @ np.log(p), -np.log(p @ p)
-        valley = -(p * np.log(p)) @ cuts.valley[clusters]
-        assert terms["valley"][level] == pytest.approx(valley * (0.25 + 0.75 * collision / entropy))
+        total = -(p * np.log(p)) @ cuts.sharpness[clusters] * (0.25 + 0.75 * collision / entropy)
+        assert terms["sharpness"][level] == pytest.approx(0.75 * total)
         assert terms["unevenness"][level] == pytest.approx(0.75 * (entropy - collision) / 200**0.5)
 
 
 @pytest.mark.parametrize(
     ("given", "worse"),
     [
-        ({}, {"valley": at(PAIRS, -0.5)}),
-        ({"flatness": 1}, {"valley": at(PAIRS, -0.5)}),
         ({}, {"sharpness": at(PAIRS, -0.2)}),
         ({}, {"dimension": 4}),
     ],
@@ -85,6 +79,12 @@ def test_terms_are_sums_over_the_clusters_of_each_level():
 def test_what_makes_a_border_less_credible_lowers_its_score(given, worse):
     low, high = (score_levels(cuts_of(**each), LEVEL_WEIGHTS) for each in (given | worse, given))
     assert low[1] < high[1]
+
+
+def test_the_gap_is_how_much_more_firmly_the_next_split_holds_than_the_last():
+    gaps = terms_of(cuts_of(0.3, 0.1, 0.05, size=1e9))["gap"]
+    # A group's linkage is its conductance over its share: 0.05 / 1, 0.1 / 0.5 and 0.3 / 0.25.
+    assert gaps == pytest.approx(np.log([1, 0.2 / 0.05, 1, 1.2 / 0.2]), abs=1e-6)
 
 
 def test_components_are_never_joined():
@@ -116,8 +116,8 @@ def test_rings_overlap_along_every_line():
     assert signs_of_halves(points, ring)["overlap"] > 0.6
 
 
-@pytest.mark.parametrize("prior", [-1, 1])
-def test_the_test_alone_says_whether_there_is_more_than_one_cluster(prior):
+@pytest.mark.parametrize("bar", [-1, 1])
+def test_the_test_alone_says_whether_there_is_more_than_one_cluster(bar):
     graph = build_graph(make_blobs(300, centers=[(0, 0), (5, 0)], random_state=0)[0])
-    tree = grow_hierarchy(graph, Parameters(test_weights={"flat points": {"prior": prior}}))
-    assert tree.has_structure == (prior > 0) and tree.scores[0] == 0 and tree.settled_count == 2
+    tree = grow_hierarchy(graph, Parameters(test_weights={"points": {"bar": bar}}))
+    assert tree.has_structure == (bar > 0) and tree.scores[0] == 0 and tree.settled_count == 2

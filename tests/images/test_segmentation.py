@@ -69,7 +69,7 @@ def test_refined_is_the_best_level_over_the_classes_of_its_q():
     assert adjusted_rand_index(level.labels, result.segment_of_superpixel) == 1
     links = result.analysis.graph.matrix.toarray()
     crossing = links[level.labels[:, None] != level.labels].sum()
-    assert level.cut == pytest.approx(crossing / links.sum())
+    assert level.hierarchy.cuts[level.n_clusters - 1] == pytest.approx(crossing / links.sum())
 
 
 @pytest.mark.parametrize(

@@ -18,13 +18,14 @@ def test_the_terms_follow_their_definitions():
     for q, candidate in found.candidates.items():
         clusters = [candidate.labels == label for label in range(candidate.n_clusters)]
         k, first = len(clusters), min(len(clusters), 10)
-        later = [bit for bit in found.bits.matrix.T[2 * first :] if bit.any()][: max(2 * k, 8)]
-        homes = [max(clusters, key=lambda cluster: cluster[bit].sum()) for bit in later]
+        bits = [bit for bit in found.bits.matrix.T[2:] if bit.any()][: 4 * k + 8]
+        homes = [max(clusters, key=lambda cluster: cluster[bit].sum()) for bit in bits]
+        surprises = [-np.log(max(home.mean(), 1 / k)) for home in homes]
         flattened = sum(np.outer(each, vectors[each, :first].mean(axis=0)) for each in clusters)
         cut = sum(links[each][:, ~each].sum() / links[each].sum() for each in clusters)
         expected = {
             "contained": np.mean(
-                [c[bit].mean() * -np.log(c.mean()) for c, bit in zip(homes, later, strict=True)]
+                [c[bit].mean() * s for c, bit, s in zip(homes, bits, surprises, strict=True)]
             ),
             "flat": -np.log(((vectors[:, :first] - flattened) ** 2).sum() / first + 0.01),
             "cut": np.log((found.spectrum.values[:k].mean() + 0.01) / (cut / k + 0.01)),
