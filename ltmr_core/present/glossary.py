@@ -257,8 +257,8 @@ GLOSSARY = {
     ),
     "containment-score": Term(
         "Containment score",
-        "This project's rival to BIC: high if later vectors stay inside the clusters, the first "
-        "are flat on them, and their Ncut is low.",
+        "This project's rival to BIC: high if binary vectors stay inside the clusters, the first "
+        "eigenvectors are flat on them, and their Ncut is low.",
         lesson="choosing-q",
     ),
     "latent-class": Term(

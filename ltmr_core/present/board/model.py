@@ -47,7 +47,7 @@ _HINTS = {  # shown on pointing at a panel's words
     "graph": "k-NN: each point is linked to its nearest neighbours. The eigenvalues are those of "
     "the graph's Laplacian, which has a zero for each separate piece.",
     "choice": f"BIC, the Bayesian information criterion: {GLOSSARY['bic'].short}\nContainment: "
-    "how well later binary vectors stay inside one cluster, and the first are flat on each.\n"
+    "how well binary vectors stay inside one cluster, and first eigenvectors are flat on each.\n"
     f"{_Q}\nA dashed curve is the pinned result's, on a scale of its own.",
     "clusters": f"{_NCUT}\n{_Q}",
     "beside": f"ARI, the adjusted Rand index: {GLOSSARY['ari'].short}\n{_NCUT}",

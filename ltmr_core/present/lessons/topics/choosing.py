@@ -74,7 +74,7 @@ LESSON = Lesson(
     text="""Each q gives a candidate, and both scores judge the same ones. A long cluster's
 vibrations mark stretches of it. The first cuts spoil the fit, but many short pieces predict those
 marks better than the whole. That gain grows with every point, and **BIC**'s penalty hardly does.
-This project's **containment** score asks instead what true clusters look like: later vectors inside
+This project's **containment** score asks instead what true clusters look like: the bits inside
 them, first vectors flat on them, a low Ncut.""",
     gist="Many short pieces predict the bits better, so BIC cuts long clusters up. Containment "
     "asks what true clusters look like.",
