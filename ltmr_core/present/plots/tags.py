@@ -23,7 +23,7 @@ _TAG: Trace = {
 }
 
 # In cells of 7 pixels, which is about the width of a letter.
-_CHART = (84, 58)
+_CHART = (70, 42)  # the smallest in which a map is named: beside the levels, on a laptop
 _MARGIN, _LINE_HEIGHT, _LETTERS_IN_A_LINE = 3, 2.3, 24
 _LONGEST_LEADER = 12
 _MOST_TAKEN = 0.2  # of the chart, by all the labels
