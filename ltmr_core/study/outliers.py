@@ -34,7 +34,7 @@ _LEAST_THINNING, _LEAST_THRESHOLD = 6, 1.4  # of the density, and of the distanc
 _LEAST_ON_A_LINE = 25  # in one column, a normal tail is that much sparser than its core
 _THINNING_OF_SCATTER, _LEAST_SCATTER, _LEAST_DIP = 30, 0.05, 2.5
 _NEAR_COPIES = 5  # the odd rows' share, times their distance apart over the spacing of the rest
-_THICKEST_TRACK = 1.5  # dimensions
+_THICKEST_TRACK, _THICKEST_GROUP = 1.5, 3  # dimensions
 _SAME_PLACE = 1e-5  # of the distance to the farthest neighbour
 _LARGEST_SCORE = 1e12
 _LARGEST_FRAGMENT, _FRAGMENTS_IN_THE_LARGEST = 12, 10
@@ -155,7 +155,7 @@ def _fit_points(data: Any, metric: str) -> tuple[PointScorer, Floats | None]:
     remoteness = scorer.remoteness(distances, found)
     threshold = _threshold(np.log(remoteness), dimension)
     is_odd = remoteness > threshold
-    if _are_ordinary(is_odd, distances[:, 1:], usual, may_be_a_track=n_features > 1):
+    if _are_ordinary(is_odd, distances[:, 1:], usual, 2 if is_square else n_features):
         scorer = replace(scorer, usual=np.maximum(usual, np.quantile(spacing[is_odd], _CORE)))
         remoteness = scorer.remoteness(distances, found)
         threshold = max(np.exp(_fence(np.log(remoteness[is_odd]))), _LEAST_THINNING)
@@ -165,17 +165,21 @@ def _fit_points(data: Any, metric: str) -> tuple[PointScorer, Floats | None]:
     return replace(scorer, threshold=threshold), scores
 
 
-def _are_ordinary(is_odd: Bools, distances: Floats, usual: Floats, *, may_be_a_track: bool) -> bool:
+def _are_ordinary(is_odd: Bools, distances: Floats, usual: Floats, n_columns: int) -> bool:
     """Whether many rows only seem odd beside near-copies, as a GPS track does beside its rests.
 
-    They are then far apart for the rest's spacing, or lie along a line as scatter does not.
+    They are then far apart for the rest's spacing. Or, as scatter does not, they lie along a line,
+    or in small tight groups among many columns, as the rarer mixes of categories do.
     """
     k, share = distances.shape[1], is_odd.mean()
     if is_odd.sum() <= 2 * k or share < _LEAST_SCATTER:
         return False
     gap = np.median(distances[is_odd, 0]) / np.exp(np.median(usual[~is_odd]))
-    is_track = may_be_a_track and intrinsic_dimension(distances[is_odd], k) < _THICKEST_TRACK
-    return bool(is_track or gap * share > _NEAR_COPIES)
+    is_track = n_columns > 1 and intrinsic_dimension(distances[is_odd], k) < _THICKEST_TRACK
+    # In scatter of d dimensions, the nearest of k neighbours is k^(−1/d) as far as the last.
+    nearness = np.median(distances[is_odd, 0]) / np.median(distances[is_odd, -1])
+    are_grouped = n_columns > 2 * _THICKEST_GROUP and nearness < k ** (-1 / _THICKEST_GROUP)
+    return bool(is_track or are_grouped or gap * share > _NEAR_COPIES)
 
 
 def _spacing(distances: Floats) -> Floats:

@@ -139,3 +139,11 @@ def test_a_track_is_not_odd_beside_the_places_where_it_rests(n_moving, jitter):
     rests = track[[0, n_moving // 2]].repeat(400, axis=0) + rng.normal(0, jitter, (800, 2))
     points = np.vstack([track.max(axis=0) + 5000, track, rests])
     assert find_outliers(points, Settings()).points.tolist() == [0]
+
+
+def test_rarer_mixes_of_categories_are_no_scatter():
+    rng = np.random.default_rng(0)
+    mixes = rng.integers(2, size=(30, 16)).repeat([60] * 10 + [8] * 20, axis=0)
+    points = np.c_[mixes, rng.normal(0, 0.05, (len(mixes), 4))]
+    points[0, -1] = 500
+    assert find_outliers(points, Settings()).points.tolist() == [0]
