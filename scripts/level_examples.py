@@ -237,8 +237,8 @@ def _plain_examples(
             yield "columns", (apart * classes + rng.normal(size=n))[:, None], {}, [classes + 1]
         for k in (3, 3, 4, 5):  # of unlike sizes and spreads, and plainly apart
             classes = rng.choice(k, n, p=rng.dirichlet(np.full(k, 5)))
-            centres, spreads = np.cumsum(rng.uniform(6, 14, k)), rng.uniform(0.6, 1.2, k)
-            values = rng.normal(centres[classes], spreads[classes])
+            peaks, widths = np.cumsum(rng.uniform(6, 14, k)), rng.uniform(0.6, 1.2, k)
+            values = rng.normal(peaks[classes], widths[classes])
             yield "columns", values[:, None], {}, [classes + 1]
         for draw in (rng.normal, rng.uniform, rng.exponential) * 2:
             yield "columns", draw(size=(n, 1)), {}, []

@@ -175,9 +175,9 @@ class Hierarchy:
         """Each node's group at that level, and how sure it is."""
         tops = groups_at(self.merges, self.settled_count)[: self.n_leaves]
         groups, labels = np.unique(tops, return_inverse=True)
-        graph, labels = self.graph, labels[self.leaf_of_node]
-        labels, confidence = settle(graph.matrix, labels, self.parameters, is_flat=graph.is_flat)
-        return groups[labels], confidence
+        graph, before = self.graph, labels[self.leaf_of_node]
+        after, confidence = settle(graph.matrix, before, self.parameters, is_flat=graph.is_flat)
+        return groups[after], confidence
 
     def group_of_node(self, n_clusters: int) -> Ints:
         """Each node's group of the dendrogram, at a level that is no finer than the leaves."""

@@ -80,7 +80,7 @@ def _along_lines(
     steps = np.geomspace(1, count - cuts.n_components, _MOST_SPLITS).round().astype(int)
     merges, levels = cuts.merges, cuts.n_components + np.unique(steps)
     sides = np.array([groups_at(merges, k)[leaves] == merges[1 - k, :, None] for k in levels])
-    sides = sides[sides.any(axis=2).all(axis=1)]
+    sides = sides[sides.sum(axis=2).min(axis=1) > 0]
     squares = graph.space.squares_to_centres(nodes, sides.reshape(-1, len(nodes)))
     dip, overlaps, lengths = float(_USUAL_DIP), [], []
     for (one, other), (to_one, to_other) in zip(sides, squares.reshape(sides.shape), strict=True):

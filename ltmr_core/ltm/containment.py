@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints, first_of_each, renumber, sum_by_group
+from ltmr_core.arrays import Floats, Ints, first_of_each, renumber, sum_by_group, total_by_group
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import contract
 from ltmr_core.graph.tallies import cuts_and_volumes
@@ -57,7 +57,7 @@ def containment_terms(
     atom: Ints = np.zeros(graph.n_points, dtype=np.intp)
     for candidate in candidates.values():
         atom = renumber(atom * candidate.n_clusters + candidate.labels)
-    sizes, half = np.bincount(atom), max(spectrum.n_eigenvectors // 2, 1)
+    sizes, half = np.bincount(atom).astype(float), max(spectrum.n_eigenvectors // 2, 1)
     sums = sum_by_group(spectrum.vectors[:, :half].astype(float), atom, len(sizes))
     ones = sum_by_group(bits.matrix.astype(np.float32), atom, len(sizes))
     links = contract(graph.matrix, atom[graph.point_of_node()], len(sizes))
@@ -67,7 +67,7 @@ def containment_terms(
 
     def terms_of(labels: Ints) -> dict[str, float]:
         k = int(labels.max()) + 1
-        first, counts = min(k, half), np.bincount(labels, sizes)
+        first, counts = min(k, half), total_by_group(sizes, labels)
         leaving, volumes = cuts_and_volumes(links, labels)
         normalised_cut = (leaving / np.maximum(volumes, 1e-300)).mean()
         measures = {
