@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from ltmr_core.cli import main
 from ltmr_core.present.lessons import site
 from ltmr_core.present.lessons.catalogue import LESSONS
 
@@ -50,3 +51,17 @@ def test_every_link_leads_to_a_page_of_the_site(name, lab):
     links = set(re.findall(r'<a href="(.+?)"', pages[name]()))
     assert {f"{slug}.html" for slug in LESSONS} <= links <= set(pages)
     assert name != "index.html" or links == set(pages)
+
+
+def test_the_command_writes_each_kind_of_page_and_can_run_again(tmp_path, monkeypatch, capsys):
+    names = ["cuts.html", "glossary.html", "boards/iris.html"]  # all of them would take a minute
+    monkeypatch.setattr(
+        "ltmr_core.cli.site.site_pages", lambda lab: {n: site.site_pages(lab)[n] for n in names}
+    )
+    assert main(["site", "-o", str(tmp_path)]) == 0
+    assert "Wrote 3 pages" in capsys.readouterr().err
+    for name, word in zip(names, ("RatioCut", "Fiedler vector", "Iris"), strict=True):
+        page = (tmp_path / name).read_text(encoding="utf-8")
+        assert word in page and "default-src 'none'" in page
+    names.pop()
+    assert main(["site", "-o", str(tmp_path)]) == 0

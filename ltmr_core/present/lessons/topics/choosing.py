@@ -88,7 +88,7 @@ them, first vectors flat on them, a low Ncut.""",
     prediction=Prediction(
         "More data should help. Will BIC find the two moons in 800 points?",
         {"score": "bic", "n": 800},
-        "More points make every small gain in fit count for more, and the penalty for less.",
+        "More points make every small gain in fit count for more, while the penalty hardly grows.",
     ),
     challenge="Let BIC choose.",
     breaking={"score": "bic"},

@@ -10,7 +10,9 @@ function roundTicks(low, high, most, least = 0) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => {
+  const length = Math.floor(high / step + 1e-9) - first + 1;
+  if (length < 2 && most < 8) return roundTicks(low, high, most + 1, least); // one number gives no scale
+  return Array.from({ length }, (_, index) => {
     const value = (first + index) * step || 0;
     return [value, value.toLocaleString("en", { maximumSignificantDigits: 6 }).replace("-", "−")];
   });
