@@ -120,6 +120,7 @@ def test_a_link_is_checked_and_its_state_reaches_the_explorer(visit):
     page = visit("/learn?lesson=binarize&delta=0.35&k=999")
     expect(page.get_by_text("k must be a number from 1 to 30")).to_be_visible()
     expect(page).to_have_url(re.compile(r"lesson=binarize&delta=0.35$"))
+    assert lowest_edge(page) <= LAPTOP["height"]
     button(page, "Open in the explorer").click()
     expect(page).to_have_url(re.compile(r"sample=stripes"))
     assert {"delta=0.35", "n_neighbors=8", "n_points=240"} <= set(re.split("[?&]", page.url))

@@ -112,9 +112,14 @@ def ends_of(graph: SimilarityGraph) -> Ints:
     return ends[thin(len(ends), MOST_LINKS)]
 
 
-def components_map(places: Floats, ends: Ints, components: Ints, truth: Ints) -> Sketch:
+def components_map(
+    places: Floats, ends: Ints, components: Ints, truth: Ints, only: Bools | None = None
+) -> Sketch:
     """Each component's links in its colour. Those between true clusters stand out."""
     slots = match_slots(components, truth)[components]
+    if only is not None:
+        ends = (np.cumsum(only) - 1)[ends[only[ends].all(axis=1)]]
+        places, slots, truth = places[only], slots[only], truth[only]
     joins = truth[ends[:, 0]] != truth[ends[:, 1]]
     inside, across = (part[thin(len(part), MOST_LINKS)] for part in (ends[~joins], ends[joins]))
     home = slots[inside[:, 0]]

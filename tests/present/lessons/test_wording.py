@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from base64 import b64decode
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from ltmr_core.features.prepared import Prepared
 from ltmr_core.present.glossary import GLOSSARY, find_terms
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.lab import Lab, own_subject
-from ltmr_core.present.lessons.topics import images, latent_class, refined, walk
+from ltmr_core.present.lessons.topics import graph, images, latent_class, refined, walk
 from ltmr_core.settings import Settings
 
 N = 20_000
@@ -102,3 +103,13 @@ def test_the_glossary_puts_the_term_itself_first(typed, key):
 def test_the_glossary_has_the_words_of_the_standard_syllabus(word):
     term = find_terms(word)[0]
     assert term.name.startswith(word) and word.lower() in LESSONS[term.lesson].text.lower()
+
+
+@pytest.mark.parametrize("k", [2, 12])
+def test_the_close_up_has_the_colours_of_the_whole_graph(run, k):
+    display = run("graph", k=k)
+    whole, close = (
+        np.frombuffer(b64decode(display.charts[key].sketch.spec["colours"]), "u1").reshape(-1, 3)
+        for key in ("graph", "close")
+    )
+    assert np.array_equal(close, whole[graph.near_corner(display.subject.places)])

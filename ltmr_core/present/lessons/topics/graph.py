@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ltmr_core.arrays import Floats, Ints
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.present.lessons.checks import check_pieces, cut_off, misplaced
 from ltmr_core.present.lessons.controls import Choice, Slider, neighbours_slider
 from ltmr_core.present.lessons.lab import FAINT_LINK, Lab, sample, without_faint_links
 from ltmr_core.present.lessons.lesson import Chart, Display, Exercise, Lesson, Prediction
-from ltmr_core.present.lessons.sketches import Sketch, components_map, partition_map
+from ltmr_core.present.lessons.sketches import components_map, partition_map
 from ltmr_core.present.plots.points import links_to_draw
 from ltmr_core.wording import count_of
 
@@ -19,13 +19,11 @@ def kmeans(points: Floats, k: int) -> Ints:
     return vq.vq(points, vq.kmeans(points, k, rng=0)[0])[0]
 
 
-def close_up(places: Floats, ends: Ints, components: Ints, truth: Ints) -> Sketch:
+def near_corner(places: Floats) -> Bools:
     """The sixth of the points that lies nearest to the top right, so that single links show."""
     corner = places.min(axis=0) + 0.8 * np.ptp(places, axis=0)
     distances = np.abs(places - corner).max(axis=1)
-    is_near = distances <= np.quantile(distances, 1 / 6)
-    inner = (np.cumsum(is_near) - 1)[ends[is_near[ends].all(axis=1)]]
-    return components_map(places[is_near], inner, components[is_near], truth[is_near])
+    return distances <= np.quantile(distances, 1 / 6)
 
 
 def show(lab: Lab, similarity: str, k: int, sigma: float) -> Display:
@@ -47,8 +45,9 @@ def show(lab: Lab, similarity: str, k: int, sigma: float) -> Display:
     graph = subject.places, links_to_draw(lab.graph(linked)).ends, components, truth
     rival = lab.remember(("raw k-means", subject.dataset.key, count), lambda: kmeans(points, count))
     score = f"Told to find {count}, it misplaces {len(misplaced(rival, truth)):,} points."
+    close_up = components_map(*graph, only=near_corner(subject.places))
     beside = [
-        Chart("close", "The top right, close up", close_up(*graph)),
+        Chart("close", "The top right, close up", close_up),
         Chart("kmeans", "k-means on the raw points", partition_map(subject, rival), score),
     ]
     main = Chart("graph", "The graph", components_map(*graph), note)
