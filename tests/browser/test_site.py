@@ -8,8 +8,14 @@ from playwright.sync_api import expect
 from ltmr_core.present.lessons.catalogue import LESSONS
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.site import lesson_page
+from scripts.firefox import find_firefox, firefox_tab
 
 pytestmark = pytest.mark.browser
+
+# With the text as narrow as on a phone: whether the page overflows, or a formula's start is lost.
+IS_CUT = """(document.body.style.cssText = 'width: 358px; margin: 0; padding: 0',
+  document.body.scrollWidth > 358
+  || [...document.querySelectorAll('mi')].some((part) => part.getBoundingClientRect().x < -1))"""
 
 
 @pytest.fixture
@@ -52,3 +58,16 @@ def test_a_saved_lesson_explains_a_bad_link_and_judges_a_prediction(open_saved):
     expect(page.get_by_text("You were right.")).to_be_visible()
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_long_formula_scrolls_by_itself_in_either_browser(open_saved):
+    page, verdict = open_saved("overlay")
+    expect(verdict).to_contain_text("Holds")
+    page.locator("#stage").evaluate("stage => stage.remove()")
+    assert not page.evaluate(IS_CUT)
+    if (program := find_firefox()) is None:
+        pytest.skip("Firefox is not installed.")
+    with firefox_tab(program) as firefox:
+        firefox.goto(page.url)
+        firefox.evaluate("document.getElementById('stage').hidden = true")
+        assert not firefox.evaluate(IS_CUT)

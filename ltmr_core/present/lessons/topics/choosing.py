@@ -108,7 +108,7 @@ $$
 The first part grows as $n$, and the second as $\log n$. BIC is right that the finer tree is the
 better model of the bits: it is only not the clustering. For $k$ clusters, containment adds:
 
-1. **Inside.** For each of the next binary vectors, its share in its best cluster, times
+1. **Inside.** For each of the first binary vectors, its share in its best cluster, times
    $\log(1/p)$, where that cluster has the share $p$ of the points. Small clusters earn more.
 2. **Flat.** $-\log$ of how much the first $k$ eigenvectors vary within the clusters.
 3. **Low cut.** $\log((\lambda_1 + \dots + \lambda_k) / \text{Ncut})$, as no Ncut is below that sum.
