@@ -145,7 +145,7 @@ def test_the_look_survives_a_reload_and_a_link_and_a_presentation_has_every_cont
     expect(shown).to_have_count(0)
 
 
-def test_one_click_takes_the_other_peak_and_the_board_is_saved_as_a_page(visit):
+def test_one_click_takes_the_other_peak_and_the_board_is_saved_as_a_page(visit, tmp_path):
     page = visit("/?sample=moons&n_points=150&method=paper&view=board")
     expect(part(page, ".beside")).to_contain_text("Containment clusters")
     beside = on_board(page, "[...model.beside.labels]")
@@ -159,8 +159,9 @@ def test_one_click_takes_the_other_peak_and_the_board_is_saved_as_a_page(visit):
     expect(page.locator(".st-key-web-page")).to_contain_text("holds only what it draws")
     type_into(page.get_by_role("textbox", name="Title"), "Week <3>", last_key=None)
     type_into(page.get_by_role("textbox", name="A question"), "Why two?", last_key=None)
-    saved = download(page, "Save the page").path().read_text()
-    assert "<title>Week &lt;3&gt;</title>" in saved and "Why two?" in saved
+    download(page, "Save the page").save_as(saved := tmp_path / "board.html")
+    page.goto(saved.as_uri())
+    expect(part(page, "hgroup")).to_have_text("Week <3>Why two?")
 
 
 def test_the_refined_board_of_a_real_table_holds_a_level_and_its_titles_change_nothing(visit):
