@@ -44,7 +44,7 @@ def test_figures_import_nothing_that_is_built_on_them():
     sources = " ".join(
         p.read_text("utf-8") for p in (ROOT / "ltmr_core/present/plots").glob("*.py")
     )
-    assert set(re.findall(r"ltmr_core\.present\.(\w+)", sources)) == {"plots", "wording"}
+    assert set(re.findall(r"ltmr_core\.present\.(\w+)", sources)) == {"plots"}
 
 
 def test_every_file_of_the_product_is_installed(site):
