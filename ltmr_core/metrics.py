@@ -29,7 +29,7 @@ class ConfusionTable:
 
 
 def agreement(truth: ArrayLike, labels: ArrayLike) -> Agreement:
-    """All three scores at once. Memory grows with the points, however many groups there are.
+    """All three scores of `labels` against `truth`. Memory grows only with the points.
 
     >>> agreement(["a", "a", "b", "b"], [1, 1, 0, 0])
     Agreement(ri=1.0, ari=1.0, vi=0.0)

@@ -151,7 +151,9 @@ def load_sample(
     noise: float | None = None,
     seed: int = 0,
 ) -> LabelledPoints:
-    """The points and true labels of a sample. What is left out takes the sample's default.
+    """The points and true labels of the sample `key`, drawn from `seed`.
+
+    Where `n_points` or `noise` is left out, it takes the sample's default.
 
     >>> load_sample("moons", 200).points.shape
     (200, 2)

@@ -200,7 +200,7 @@ def two_spirals(n_points: int = 500, *, noise: float = 0.005, seed: int = 0) -> 
 
 
 def noisy_crescents(level: int, *, seed: int = 0) -> LabelledPoints:
-    """Set 1 to 8 of Table 1 and Figure 7."""
+    """The set of Table 1 and Figure 7 at this `level`, from 1 to 8, drawn from `seed`."""
     if level not in range(1, len(NOISE_LEVELS) + 1):
         raise InputError(f"The noise level must be one of 1 to 8, but is {level!r}.")
     return crescents(noise=NOISE_LEVELS[int(level) - 1], seed=seed)

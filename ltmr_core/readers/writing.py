@@ -50,7 +50,7 @@ def output_format(path: Path) -> str:
 
 
 def table_bytes(frame: pd.DataFrame, suffix: str = ".csv") -> bytes:
-    """The content of a .csv, .tsv, .xlsx, .parquet or .json file that holds `frame`."""
+    """A file that holds `frame`. Its `suffix` is .csv, .tsv, .xlsx, .parquet or .json."""
     return b"".join(table_pieces([frame], output_format(Path(f"table{suffix}"))))
 
 

@@ -217,7 +217,7 @@ def parts_along_hierarchy(result: Result, cluster: int) -> list[Ints] | None:
     tree, rows = result.hierarchy, result.members(cluster)
     if tree is None:
         return None
-    sizes = add_up(tree.merges, np.bincount(tree.leaf_of_point[rows], minlength=tree.n_leaves))
+    sizes = add_up(tree.merges, np.bincount(tree.leaf_of_point[rows]).astype(float))
     for n_clusters, pair in enumerate(tree.merges[::-1], start=2):
         if sizes[pair].min() > _LEAST_SHARE * len(rows):
             labels = tree.level_at(n_clusters).labels[rows]
