@@ -12,7 +12,15 @@ from ltmr_core.present.lessons.catalogue import COURSES, INTRODUCTION, LESSONS, 
 from ltmr_core.present.lessons.lab import Lab
 from ltmr_core.present.lessons.lesson import WEB_FOLDER, Display, Lesson
 from pages.components.learn.own_data import LAB, OWN_DATA, open_elsewhere, own_lab, thumbnail
-from pages.components.learn.place import arrive, go_to, is_presenting, link_to, place, present
+from pages.components.learn.place import (
+    arrive,
+    go_to,
+    is_presenting,
+    is_turning,
+    link_to,
+    place,
+    present,
+)
 from pages.components.router import ensure_routed
 from pages.components.text import literal
 from pages.components.web import mount
@@ -23,6 +31,8 @@ GLOSSARY = "glossary"
 def show_overview() -> None:
     st.header(TITLE, anchor=False)
     st.markdown(INTRODUCTION)
+    if is_turning():
+        return
     link_to(GLOSSARY, "**Glossary.** Every term, in plain words", icon=":material/menu_book:")
     slots = {}
     for number, course in enumerate(COURSES):

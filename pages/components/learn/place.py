@@ -39,8 +39,8 @@ class Turn(NamedTuple):
 def arrive() -> str:
     """The slug in the address. Its values are read on arrival, and only written after that."""
     st.html(f"<style>{read_asset('learn.css')}</style>")
-    is_turning, has_place = "turn" in st.session_state, "learn-place" in st.session_state
-    if has_place and not is_turning and _link().get("lesson", "") != place().slug:
+    has_place = "learn-place" in st.session_state
+    if has_place and not is_turning() and _link().get("lesson", "") != place().slug:
         _turn_to(st.query_params.to_dict())  # the browser forgets a link within the same page
     with st.container(key="learn-turn"):
         _hold_turn()
@@ -54,6 +54,11 @@ def arrive() -> str:
 
 def place() -> Place:
     return st.session_state["learn-place"]
+
+
+def is_turning() -> bool:
+    """If so, a click on a link would be overruled, and another run follows this one."""
+    return "turn" in st.session_state
 
 
 def is_presenting() -> bool:
