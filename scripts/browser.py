@@ -239,6 +239,7 @@ def open_view(page: Page, title: str) -> None:
 
 def open_menu(menu: Locator) -> None:
     """A menu closes at a scroll, which the browser reports a frame late. So scroll first."""
+    menu.evaluate("menu => menu.scrollIntoView({block: 'center'})")
     menu.focus()
     menu.evaluate("() => new Promise(go => requestAnimationFrame(() => requestAnimationFrame(go)))")
     menu.press("ArrowDown")

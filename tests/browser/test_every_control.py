@@ -135,6 +135,9 @@ def test_every_choice_on_every_page(visit, name):
     visitor.done("closing the menu")
 
     for title in (*ROW_VIEWS.tabs.values(), *ROW_VIEWS.stages.values()):
+        if title == "Eigenvectors":  # Refined, under which a file opens, has none
+            page.get_by_test_id("stSidebar").get_by_role("radio", name="Paper").press("Space")
+            visitor.done("the paper's method")
         open_view(page, title)
         if title == "Data":
             main.get_by_text("Change how it is read").click()
