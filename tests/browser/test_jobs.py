@@ -146,9 +146,9 @@ def test_work_on_a_graph_outlasts_the_server(visit, tmp_path):
         page = visit("/compare?sample=iris&n_eigenvectors=16&delta=9", server=restarted)
         expect(page.get_by_text("must lie strictly between 0 and 1")).to_be_visible()
         expect(page).to_have_url(re.compile(r"/compare\?sample=iris&n_eigenvectors=16$"))
-        page.get_by_test_id("stToast").get_by_role("button").click()
         page.get_by_role("link", name="Explore").click()
         settle(page)
+        page.get_by_test_id("stToast").get_by_role("button").click()
         upload(page, "club.ltmr", path.read_bytes())
         assert labels(page).equals(before)
 
