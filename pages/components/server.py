@@ -134,7 +134,11 @@ def _echoes(widgets: Any) -> list[Any]:
         keys[identity] not in unconfirmed for identity in changed & before.keys()
     )
     unconfirmed -= {keys[identity] for identity in changed}
-    return [widget for widget in widgets if has_news and keys[widget.id] in unconfirmed]
+    # Streamlit forgets a widget that a run left out, and would take its old value for a new one.
+    drawn_in, run = st.session_state.get("drawn_in", {}), st.session_state.get("run", 0)
+    left_out = {keys[each] for each in now.keys() - changed if drawn_in.get(keys[each], run) < run}
+    echoes = left_out | unconfirmed if has_news else left_out - unconfirmed
+    return [widget for widget in widgets if keys[widget.id] in echoes]
 
 
 def _own_names_only(app: ASGIApp) -> ASGIApp:
