@@ -25,7 +25,8 @@ pytestmark = pytest.mark.browser
 
 def upload(page, name, content):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator(".st-key-other-data input").set_input_files(file)
+    # The used uploader stays on the page, as a stale one, until the run has ended.
+    page.locator('.st-key-other-data [data-stale="false"] input').set_input_files(file)
 
 
 def saved(page, label):

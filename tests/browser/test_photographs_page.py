@@ -12,6 +12,7 @@ from scripts.browser import settle
 
 pytestmark = pytest.mark.browser
 
+THUMBNAIL = ".st-key-map .imagelayer image"
 POINT_SHOWN = "image => image.href.baseVal.split('#').pop()"
 
 
@@ -33,8 +34,9 @@ def test_uploads_are_clustered_and_a_thumbnail_opens_on_images(visit):
     settle(page)
     expect(page.get_by_text("1 picture could not be read: 'broken.jpg'")).to_be_visible()
 
-    thumbnail = page.locator(".st-key-map .imagelayer image").first
+    thumbnail = page.locator(THUMBNAIL).first
     name = sorted(file["name"] for file in files)[1:][int(thumbnail.evaluate(POINT_SHOWN))]
-    box = thumbnail.bounding_box()
+    # Plotly replaces its images whenever it draws, so the place is read in one step.
+    box = page.evaluate(f"document.querySelector({THUMBNAIL!r}).getBoundingClientRect().toJSON()")
     page.mouse.click(box["x"] + box["width"] / 4, box["y"] + box["height"] / 4)
-    expect(page.get_by_role("combobox", name="Picture shown")).to_have_value(name)
+    expect(page.get_by_role("combobox", name="Picture shown")).to_have_value(f"Yours: {name}")
