@@ -36,13 +36,13 @@ class Visitor:
     def wait_for_text(self, selector, text):
         self.wait_for(f"document.querySelector({selector!r})?.textContent.includes({text!r})")
 
-    def place(self, selector, x=0.5, y=0.5, text="", block="center"):
+    def place(self, selector, x=0.5, y=0.5, text=""):
         element = (
             f"[...document.querySelectorAll({selector!r})]"
             f".find((one) => one.textContent.includes({text!r}))"
         )
         self.wait_for(f"{element} && {IS_IDLE}")
-        self.evaluate(f"{element}.scrollIntoView({{block: {block!r}, behavior: 'instant'}})")
+        self.evaluate(f"{element}.scrollIntoView({{block: 'center', behavior: 'instant'}})")
         box = self.evaluate(f"{element}.getBoundingClientRect().toJSON()")
         return np.array([box["x"] + x * box["width"], box["y"] + y * box["height"]])
 
@@ -113,8 +113,10 @@ def test_the_brush_joins_two_segments(arrive):
     visitor = arrive("/images?picture=landscape")
     visitor.wait_for_text("h1", "5 segments")
     visitor.tap(visitor.place(".st-key-image-task [data-testid=stSelectbox] button"))
-    # A menu closes at a scroll.
-    visitor.tap(visitor.place('[role="option"]', text="Brush together", block="nearest"))
+    # The menu is Streamlit's own. What is tested by hand is the brush.
+    option = "document.querySelectorAll('[role=option]')[1]"
+    visitor.wait_for(f"{option}?.textContent.includes('Brush together')")
+    visitor.evaluate(f"{option}.click()")
     canvas = '.ltmr-picture[data-ready][data-tool="together"] canvas'
     visitor.slide(visitor.place(canvas, 0.2, 0.86), visitor.place(canvas, 0.6, 0.86))
     visitor.wait_for_text("h1", "4 segments")
