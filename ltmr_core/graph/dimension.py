@@ -17,6 +17,7 @@ MOST_DIMENSIONS = 20.0  # ten neighbours cannot tell more apart
 DENSITY_RANK = 10  # the neighbour at which density and dimension are measured
 FLAT_GROWTH = 4.5  # two steps reach about 3 times as many nodes as one in a plane, 4 in space
 LEAST_FLAT_GROWTH = 1.3  # and three steps reach so many times as many as two, unlike in a clique
+MOST_DEAD_ENDS = 0.2  # of the nodes; with more, a graph grows slowly because it is sparse
 VARIANCE_ACROSS_A_CURVE = 0.05  # of that along it, in a straight neighbourhood
 BENT_SHARE = 0.02  # of a curve's neighbourhoods may be otherwise
 LEAP_ON_A_CURVE = 2  # a distance that grows twice as fast as the rank has crossed a gap
@@ -88,6 +89,8 @@ def is_flat_space(space: Space) -> bool:
 def is_flat_graph(matrix: sparse.csr_array) -> bool:
     """Whether neighbourhoods along the strongest links grow as slowly as they do in a plane."""
     n_nodes = matrix.shape[0]
+    if np.mean(np.diff(matrix.indptr) == 1) > MOST_DEAD_ENDS:
+        return False
 
     @cache
     def strongest(node: int) -> set[int]:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 # Of the terms in scoring.py, with "outer" as the unit.
 LEVEL_WEIGHTS = {
     "outer": -1.0,
-    "inner": 0.676,
-    "gap": 0.978,
-    "modularity": 2.72,
-    "sharpness": 11.9,
-    "dimension": 1.11,
-    "unevenness": -86.8,
+    "inner": 0.675,
+    "gap": 0.955,
+    "modularity": 2.66,
+    "sharpness": 11.7,
+    "dimension": 1.09,
+    "unevenness": -83.4,
     "count": -1.12,
 }
 
@@ -21,12 +21,12 @@ TEST_WEIGHTS = {
         "score": 1.0,
         "valley": 1.66,
         "dip": 0.452,
-        "overlap": 3.99,
+        "overlap": 4.06,
         "length": -1.89,
-        "size": -0.207,
-        "bar": -0.613,
+        "size": -0.206,
+        "bar": -0.607,
     },
-    "graph": {"score": 1.0, "flatness": -0.502, "bar": -0.945},
+    "graph": {"score": 1.0, "flatness": -0.59, "bar": -0.926},
 }
 
 

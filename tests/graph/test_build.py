@@ -202,3 +202,11 @@ def test_settings_with_the_same_graph_parameters_give_the_same_graph(name, chang
         assert is_same
     elif copies == 1:
         assert not is_same
+
+
+def test_a_graph_with_many_dead_ends_is_not_flat_however_slowly_it_grows():
+    links = build_graph(np.random.default_rng(0).random((600, 2))).matrix
+    twigs = sparse.eye_array(600, 300) * links.max()
+    with_twigs = sparse.block_array([[links, twigs], [twigs.T, None]])
+    assert build_graph(links, similarity="precomputed").is_flat
+    assert not build_graph(with_twigs, similarity="precomputed").is_flat
