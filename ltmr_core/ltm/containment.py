@@ -120,6 +120,7 @@ def why_they_differ(
         "flat": "the first eigenvectors are flatter on them",
         "cut": "their cut is closer to the lowest possible",
     }[max(gains, key=gains.__getitem__)]
-    bic = "predict the bits better" if k >= other else "cost fewer parameters"
+    bic = "which predict the binary vectors better" if k >= other else "which cost fewer parameters"
+    bic = "as finer pieces predict the binary vectors better" if k > other else bic
     others = f"{other:,} others" if k == other else f"{other:,}"
-    return f"BIC takes {k:,} clusters, which {bic}. Containment takes {others}: {why}."
+    return f"BIC takes {k:,} clusters, {bic}. Containment takes {others}: {why}."

@@ -52,7 +52,7 @@ def verdict(result: Result, stability: Stability | None = None) -> str:
     if result.is_taught:
         clarity = ", following your examples"
     elif _edited_clusters(result):
-        clarity = ", as you edited them" if result.n_clusters > 1 else ", as edited"
+        clarity = ", as edited"
     elif result.kept and result.kept.is_from_project:
         clarity = ", as saved"
     elif result.n_clusters == 1:
@@ -68,7 +68,8 @@ def verdict(result: Result, stability: Stability | None = None) -> str:
         clarity += ", though resamples often split"
     elif n_unstable:
         is_all = n_unstable == counts.total()
-        clarity += f"; {'' if is_all else f'{n_unstable:,} '}{UNSTABLE}"
+        clarity += ", but " if clarity == f", {WELL_SEPARATED}" else "; "
+        clarity += f"{'' if is_all else f'{n_unstable:,} '}{UNSTABLE}"
     return count_text(result) + clarity
 
 
@@ -94,7 +95,7 @@ def stability_text(result: Result, stability: Stability) -> str:
     if fewest == most == result.n_clusters:
         return f"{text} in resamples"
     span = f"{fewest:,} to " * (fewest < most) + count_of(most, "cluster")
-    return f"{text} in resamples, which by themselves give {span}"
+    return f"{text} in resamples. Left to choose, those take {span}"
 
 
 def _stability_counts(result: Result, stability: Stability | None) -> Counter[str]:

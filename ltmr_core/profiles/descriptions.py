@@ -25,7 +25,7 @@ from ltmr_core.wording import count_of, share_text, shortened
 MAX_DESCRIBED = 300  # of the clusters, the largest first
 _MOST_SEARCHED = 12  # columns, of which a rule is made
 _LEAST_EFFECT = 0.25  # for a remark on a column that was not used
-_LEAST_F1_OF_A_NAME, _NEARLY_AS_GOOD, _MOST_OF_THEM = 0.4, 0.9, 2 / 3
+_LEAST_F1_OF_A_NAME, _NEARLY_AS_GOOD, _MOST_OF_THEM = 0.4, 0.9, 0.8
 _N_ASIDES, _N_MARKERS = 2, 10
 _LONG_NAME, _LONGEST_NAME = 45, 72
 _NAMELESS = re.compile(r"[xyz]|(x|column[ _]?)?\d+|.* \[\d+\]", re.IGNORECASE)  # y, x17, v [217]

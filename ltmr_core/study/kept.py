@@ -47,7 +47,7 @@ class Kept:
             confidence=self.confidence[rows],
             reason="These are the clusters that the project holds."
             if self.is_from_project
-            else "These clusters were kept when rows were set aside or brought back.",
+            else "They were found before rows were set aside or brought back, and then kept.",
             remarks=(),
             hierarchy=None,
         )

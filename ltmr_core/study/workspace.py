@@ -108,8 +108,12 @@ def fresh_study(source: Source, cache: Cache) -> Study:
 
 
 def carried_over(study: Study, source: Source) -> Study:
-    """Other data, with the same settings. A σ, a count and a sample's hints stay behind."""
-    if is_picture_source(source) != study.is_picture:
+    """Other data, with the same settings. A σ, a count and a sample's hints stay behind.
+
+    So does all that was tried on a sample, when the user's own data comes, and the other way round.
+    """
+    usual = _usual_method(source)
+    if is_picture_source(source) != study.is_picture or usual != _usual_method(study.source):
         return fresh_study(source, study.cache)
     if study.segmenting:
         carried = study.segmenting.carried()
@@ -117,8 +121,7 @@ def carried_over(study: Study, source: Source) -> Study:
         return moved.with_settings(**_suggested(source))
     left_behind = (*_suggested(study.source), "sigma", "epsilon", "n_clusters")
     changes = {name: getattr(Settings, name) for name in left_behind} | _suggested(source)
-    usual = _usual_method(source)
-    if METHODS[study.own_settings.method].needs_n_clusters or usual != _usual_method(study.source):
+    if METHODS[study.own_settings.method].needs_n_clusters:
         changes["method"] = usual
     moved = Study(source, study.own_settings, study.is_similarity_named, cache=study.cache)
     return moved.with_settings(**changes)

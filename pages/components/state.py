@@ -227,6 +227,7 @@ class Focus:
 
     points: tuple[Hashable, ...] = ()  # which points and columns all this is about
     columns: tuple[str, ...] = ()
+    rows: Ints = field(default_factory=lambda: np.empty(0, int), repr=False)
 
     def select(self, points: Ints | None) -> None:
         self.selection = self.listed = points if points is not None and len(points) else None
@@ -249,10 +250,13 @@ def settle_focus(dataset: Prepared) -> None:
         old = focus()
         look = Focus(projection=old.projection, colour_by=old.colour_by, columns=old.columns)
         is_same_data = points[:2] == old.points[:2]  # with other rows set aside
+        if is_same_data and old.slot_of_point is not None:
+            nearest = np.searchsorted(old.rows, dataset.row_numbers)
+            look.slot_of_point = old.slot_of_point.take(nearest, mode="clip")
         use_focus(look if is_same_data else Focus())
     if focus().columns not in ((), dataset.features):
         focus().projection = None
-    focus().points, focus().columns = points, dataset.features
+    focus().points, focus().columns, focus().rows = points, dataset.features, dataset.row_numbers
 
 
 def stable_slots(labels: Ints, *, remember: bool = False) -> Ints:

@@ -108,9 +108,9 @@ def test_the_topic_of_a_sentence_is_found_among_embeddings_and_split(visit):
     page.get_by_label(f"Edit cluster {before[604]}").press("ArrowDown")
     expect(page.get_by_role("menuitem", name="Split along the hierarchy")).to_be_focused()
     settle(page)
-    expect(headline(page)).not_to_contain_text("as you edited them")
+    expect(headline(page)).not_to_contain_text("as edited")
     page.keyboard.press("Enter")
-    expect(headline(page)).to_contain_text("as you edited them")
+    expect(headline(page)).to_contain_text("as edited")
     settle(page)
     after = labels(page)
     is_battery = topic == 4

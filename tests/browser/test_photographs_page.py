@@ -31,6 +31,7 @@ def test_uploads_are_clustered_and_a_thumbnail_opens_on_images(visit):
     files = [FilePayload(name=n, mimeType="image/jpeg", buffer=b) for n, b in photographs()]
     page.locator(".st-key-other-data input").set_input_files(files)
     expect(page.locator(".st-key-answer")).to_contain_text("Your pictures · 6 points")
+    expect(page.locator(".st-key-findings")).not_to_contain_text("Measuring")  # which redraws
     settle(page)
     expect(page.get_by_text("1 picture could not be read: 'broken.jpg'")).to_be_visible()
 

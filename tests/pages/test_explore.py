@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 
 from ltmr_core import InputError
 from ltmr_core.readers.options import File
-from ltmr_core.settings import METHODS
+from ltmr_core.settings import METHODS, Settings
 from pages.components.keeping import Arrival
 from pages.components.shell import ROW_VIEWS
 
@@ -157,8 +157,9 @@ def test_advice_is_followed_in_one_click_and_reset_undoes_it():
 
 
 def test_what_a_graph_or_a_sample_demands_goes_when_it_goes():
-    app = start(AWKWARD["distances"], delta="0.3")
+    app = start(AWKWARD["distances"])
     run(menu(app.selectbox, "Data shown").set_value("noisy-crescents"))
+    commit(app, study(app).with_settings(delta=0.3))
     assert study(app).settings.similarity == "gaussian"
     settings = study(run(menu(app.selectbox, "Data shown").set_value("moons"))).settings
     assert (settings.similarity, settings.sigma, settings.metric) == ("knn", None, "euclidean")
@@ -315,6 +316,21 @@ def test_samples_open_under_the_papers_method_and_own_data_under_refined():
     app.session_state["opened"] = "table", File("mine.csv", AWKWARD["one column"])
     assert study(run(app)).settings.method == "refined"
     assert sliders(app) == {"Neighbours": f"automatic ({study(app).analysis.graph.n_neighbors})"}
+
+
+def test_what_was_tried_on_a_sample_does_not_reach_ones_own_file():
+    app = start(**SMALL, similarity="gaussian", delta="0.6")
+    app.session_state["opened"] = "table", File("mine.csv", AWKWARD["one column"])
+    assert study(run(app)).settings == Settings()
+
+
+def test_clusters_keep_their_colours_when_rows_go_aside():
+    app = start(**SMALL)
+    focus = app.session_state["focus"]
+    focus.slot_of_point = focus.slot_of_point.max() - focus.slot_of_point  # not by size
+    before = run(app).session_state["focus"].slot_of_point
+    commit(app, study(app).rename(0, "First").set_aside([0, 1]))
+    assert app.session_state["focus"].slot_of_point.tolist() == before[2:].tolist()
 
 
 def test_a_number_of_neighbours_is_used_until_it_is_handed_back():

@@ -44,7 +44,7 @@ def test_the_verdict_says_how_clear_the_answer_is_and_whose(crescents):
     assert offered_levels(crescents.hierarchy)[5] == "5 groups"
     merge = Edit("merge", (crescents.rows_of(0), crescents.rows_of(1)))
     edited = replace(crescents, edits=(merge,))
-    assert headline(edited) == "4 clusters, as you edited them"
+    assert headline(edited) == "4 clusters, as edited"
     assert details(edited).endswith("1 edit by you")
     assert path_to_cluster(edited, crescents.members(1)[0]) == "You put it there."
 
@@ -80,7 +80,7 @@ def test_the_headline_counts_what_the_rows_say():
     assert verdict(result) == "3 clusters: 1 well separated, 2 touching"
     assert verdict(result, stability).endswith("2 touching; 1 unstable")
     assert stability_text(result, stability).startswith(
-        "1 stable, 1 doubtful, 1 unstable in resamples, which by themselves give 2 to 3 clusters"
+        "1 stable, 1 doubtful, 1 unstable in resamples. Left to choose, those take 2 to 3 clusters"
     )
 
 

@@ -40,11 +40,12 @@ _MOST_OUTLIERS = 20
 
 def show(scene: Scene) -> None:
     result = scene.result
-    offer_other_readings(scene.dataset, "clusters")
+    if not scene.study.has_edits:  # whoever works on these clusters has made their choice
+        offer_other_readings(scene.dataset, "clusters")
     left, right = side_by_side(400)
     with left:
-        drag = "turn the picture" if scene.map.is_3d else "select some"
-        show_clusters(scene, f"Click a point, or drag to {drag}.", height=_MAP_HEIGHT)
+        drag = "to turn the picture" if scene.map.is_3d else "around some to select them"
+        show_clusters(scene, f"Click a point, or drag {drag}.", height=_MAP_HEIGHT)
     with right:
         if result.is_taught:  # later edits go too, since they were made on the examples' groups
             untaught = replace(scene.study, corrections=replace(scene.study.corrections, edits=()))

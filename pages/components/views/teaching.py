@@ -12,7 +12,7 @@ from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, shortened
 from pages.components import state
 from pages.components.edits import edit
-from pages.components.text import literal
+from pages.components.text import literal, tell
 from pages.components.views.scene import Scene
 from pages.components.widgets import bound, choose_one, quiet_button, row
 
@@ -53,6 +53,8 @@ def choose_outcome_and_size(scene: Scene) -> None:
     study, whole, outcome = scene.study, scene.study.whole_dataset, scene.result.outcome
 
     def change(name: str, value: object) -> None:
+        if name == "outcome" and any(value in step.columns for step in whole.treatments):
+            tell(f"The clusters are found anew, without “{value}”.", duration="long")
         edit(Study.with_settings, **{name: value or None})
 
     def outcomes() -> dict[str, str]:

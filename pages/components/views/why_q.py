@@ -19,6 +19,7 @@ from pages.components.views.scene import Scene
 
 _HEIGHT = 290
 _MAX_OBJECTIONS = 8
+_LESSON = {"lesson": "choosing-q"}
 
 
 def show(scene: Scene) -> None:
@@ -70,6 +71,7 @@ def _explain(scene: Scene) -> None:
         changes = {"method": other, "similarity": settings.similarity}
         box = notice("criterion", as_prose(analysis.disagreement))
         box.button(f"Choose q by {CRITERIA[other]}", on_click=change_settings, kwargs=changes)
+        box.page_link(state.PAGES_FOLDER / "learn.py", label="The lesson", query_params=_LESSON)
 
 
 def offer_own_q(scene: Scene) -> None:

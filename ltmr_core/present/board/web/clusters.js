@@ -40,7 +40,8 @@ function liveLooks(model) {
 function changeText(model) {
   const { changes, page, beside, before, ground, size } = model;
   const who = countOf(changes.nMoved, `${ground.owners ? "hatched" : "ringed"} ${page.noun}`);
-  const since = beside.isPinned ? "the pin" : model.differences(before)[0];
+  const former = beside.isPinned ? "the pin" : model.differences(before)[0];
+  const since = !beside.isPinned && former === before.settings[0] ? "the change of method" : former;
   return `${who}${size < page.nPoints ? " of those drawn" : ""} moved${since ? ` since ${since}` : ""}.`;
 }
 
