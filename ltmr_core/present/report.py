@@ -91,6 +91,8 @@ def optional_columns(dataset: Prepared) -> list[str]:
     """Those that a report leaves out unless they are added. A graph is its nodes' names."""
     if dataset.sample is not None:
         return []
+    if dataset.album:  # the pictures were clustered, and not their paths
+        return [column.name for column in dataset.variables]
     own = dataset.name_column if dataset.is_graph else None
     return [c.name for c in dataset.variables if not c.is_used and c.name != own]
 

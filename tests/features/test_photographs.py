@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ltmr_core import InputError
+from ltmr_core import InputError, cluster
 from ltmr_core.features.new_rows import read_new_rows
 from ltmr_core.features.preparation import prepare_new
 from ltmr_core.images.samples import load_image_sample
@@ -77,3 +77,11 @@ def test_nothing_is_downloaded_unasked(monkeypatch, tmp_path):
     Image.new("RGB", (9, 9), "teal").save(tmp_path / "new.png")
     with pytest.raises(InputError, match=r"88 MB.*--embed"):
         read_data(tmp_path)
+
+
+def test_a_report_names_no_file_or_folder_unless_asked(folder, tmp_path):
+    study, page = cluster(folder, embed=True), tmp_path / "report.html"
+    study.report(page)
+    assert "a.JPG" not in page.read_text() and "coffee" not in page.read_text()
+    study.report(page, columns=["file"])
+    assert "a.JPG" in page.read_text()
