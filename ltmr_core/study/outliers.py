@@ -169,7 +169,8 @@ def _are_ordinary(is_odd: Bools, distances: Floats, usual: Floats, n_columns: in
     """Whether many rows only seem odd beside near-copies, as a GPS track does beside its rests.
 
     They are then far apart for the rest's spacing. Or, as scatter does not, they lie along a line,
-    or in small tight groups among many columns, as the rarer mixes of categories do.
+    or among many columns they lie in small tight groups, as the rarer mixes of categories do, or
+    are most of the distinct rows, as the sick are beside the healthy, whose ratings are all low.
     """
     k, share = distances.shape[1], is_odd.mean()
     if is_odd.sum() <= 2 * k or share < _LEAST_SCATTER:
@@ -178,8 +179,9 @@ def _are_ordinary(is_odd: Bools, distances: Floats, usual: Floats, n_columns: in
     is_track = n_columns > 1 and intrinsic_dimension(distances[is_odd], k) < _THICKEST_TRACK
     # In scatter of d dimensions, the nearest of k neighbours is k^(−1/d) as far as the last.
     nearness = np.median(distances[is_odd, 0]) / np.median(distances[is_odd, -1])
-    are_grouped = n_columns > 2 * _THICKEST_GROUP and nearness < k ** (-1 / _THICKEST_GROUP)
-    return bool(is_track or are_grouped or gap * share > _NEAR_COPIES)
+    are_grouped = nearness < k ** (-1 / _THICKEST_GROUP)
+    are_a_class = n_columns > 2 * _THICKEST_GROUP and (are_grouped or share > 0.5)
+    return bool(is_track or are_a_class or gap * share > _NEAR_COPIES)
 
 
 def _spacing(distances: Floats) -> Floats:

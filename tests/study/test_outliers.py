@@ -147,3 +147,10 @@ def test_rarer_mixes_of_categories_are_no_scatter():
     points = np.c_[mixes, rng.normal(0, 0.05, (len(mixes), 4))]
     points[0, -1] = 500
     assert find_outliers(points, Settings()).points.tolist() == [0]
+
+
+def test_a_broad_class_is_not_odd_beside_one_whose_ratings_are_all_low():
+    rng = np.random.default_rng(0)
+    healthy, sick = rng.poisson(0.25, (450, 9)), rng.integers(10, size=(250, 9))
+    points = np.vstack([np.full(9, 300.0), healthy, sick])
+    assert find_outliers(points, Settings()).points.tolist() == [0]
