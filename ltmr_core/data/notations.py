@@ -5,6 +5,7 @@ Each function takes trimmed cells, and gives floats, with NaN where a cell has a
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -92,11 +93,13 @@ def _each(cells: Iterable[str], read: Callable[[str], float]) -> Floats:
     return np.array([read(cell) if len(cell) <= _LONGEST else np.nan for cell in cells], float)
 
 
-def is_day_first(cells: pd.Series) -> bool:
-    """Whether 02/03/2025 is in March. If no day is past the 12th, dots say so and slashes not."""
+def is_day_first(cells: pd.Series) -> bool | None:
+    """Whether 02/03/2025 is in March. If no day is past the 12th, dots say so; else it is None."""
     parts = cells.astype(object).str.extract(f"^{_NUMBERED_DATE}").dropna()
     n_first, n_second = ((parts[column].astype(int) > 12).sum() for column in (0, 2))
-    return bool(n_first > n_second or (n_first == n_second and (parts[1] == ".").any()))
+    if n_first != n_second or parts.empty:
+        return bool(n_first > n_second)
+    return True if (parts[1] == ".").any() else None
 
 
 def timestamps(cells: pd.Series, day_first: bool) -> Floats:
@@ -220,3 +223,21 @@ def coordinates(cells: pd.Series) -> Floats:
         return np.nan, np.nan
 
     return np.array([read(cell[:_LONGEST]) for cell in cells], float).reshape(-1, 2)
+
+
+class Notation(NamedTuple):
+    kind: str
+    read: Callable[[pd.Series], Floats]
+    units: tuple[str, ...] = ()  # in which it describes the clusters
+
+
+NOTATIONS = {
+    "bands": Notation("band", band_middles),
+    "ranks": Notation("band", scale_ranks),
+    "coordinates": Notation("place", coordinates, ("latitude", "longitude")),
+    "clock": Notation("cycle", clock_hours, ("hour",)),
+    "turns": Notation("cycle", turns),
+    "duration": Notation("duration", lambda c: duration_seconds(c) / 60, ("minutes",)),
+    "month first": Notation("time", lambda cells: timestamps(cells, day_first=False)),
+    "day first": Notation("time", lambda cells: timestamps(cells, day_first=True)),
+}

@@ -268,12 +268,19 @@ def tag_separator(table: Data, name: str) -> str | None:
         lists = [list(split_tags(cell, separator)) for cell in cells]
         mentions = [tag for tags in lists for tag in tags]
         n_tags, n_lists = len(set(mentions)), len(set(map(frozenset, lists)))
-        if n_tags < 3 or len(mentions) < 3 * n_tags or _are_fields(lists):
+        if n_tags < 3 or len(mentions) < 3 * n_tags or _are_fields(lists) or _are_texts(lists):
             continue
         is_short = np.mean([len(tag.split()) for tag in mentions]) <= most_words
         if is_short and (n_lists > n_tags or n_lists > len(lists) / 2):
             return separator
     return None
+
+
+def _are_texts(lists: list[list[str]]) -> bool:
+    """Most have a sentence of their own, and what recurs is only a footer's lines or markup."""
+    counts = Counter(tag for tags in lists for tag in tags)
+    has_own = [any(counts[tag] == 1 and len(tag.split()) > 3 for tag in tags) for tags in lists]
+    return sum(has_own) > len(lists) / 2
 
 
 def _are_fields(lists: list[list[str]]) -> bool:

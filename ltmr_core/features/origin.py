@@ -21,13 +21,14 @@ from ltmr_core.data import (
     NamedMatrix,
     Notes,
 )
+from ltmr_core.data.notations import NOTATIONS
 from ltmr_core.errors import InputError
 from ltmr_core.features.categories import MOST_LEVELS, TagEncoder, as_category, find_category
 from ltmr_core.features.counts import as_counts
 from ltmr_core.features.edge_lists import Graph
 from ltmr_core.features.matrices import KIND_NAMES
 from ltmr_core.features.prepared import Prepared, Variable
-from ltmr_core.features.quantities import NOTATIONS, NotationEncoder
+from ltmr_core.features.quantities import NotationEncoder
 from ltmr_core.features.steps import Names, vector_names
 from ltmr_core.features.texts import TextColumns
 from ltmr_core.features.vectors import read_vector

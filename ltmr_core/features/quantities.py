@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Floats
 from ltmr_core.data import Data, Notes, notations
+from ltmr_core.data.notations import NOTATIONS
 from ltmr_core.data.numbers import MISSING_WORDS, is_missing
 from ltmr_core.errors import InputError
 from ltmr_core.features import amounts
@@ -33,24 +33,6 @@ _PERIODS = {
     r"(.+ )?(weekday|dow|day ?of ?(the )?week)": 7,
     r"(.+ )?(doy|day ?of ?year)": 366,
     r"(.+ )?(bearing|heading|direction|dir|wd|azimuth|aspect|course|angle|hue)( \w+)?": 360,
-}
-
-
-class Notation(NamedTuple):
-    kind: str
-    read: Callable[[pd.Series], Floats]
-    units: Names = ()  # in which it describes the clusters
-
-
-NOTATIONS = {
-    "bands": Notation("band", notations.band_middles),
-    "ranks": Notation("band", notations.scale_ranks),
-    "coordinates": Notation("place", notations.coordinates, ("latitude", "longitude")),
-    "clock": Notation("cycle", notations.clock_hours, ("hour",)),
-    "turns": Notation("cycle", notations.turns),
-    "duration": Notation("duration", lambda c: notations.duration_seconds(c) / 60, ("minutes",)),
-    "month first": Notation("time", lambda cells: notations.timestamps(cells, day_first=False)),
-    "day first": Notation("time", lambda cells: notations.timestamps(cells, day_first=True)),
 }
 
 
@@ -116,8 +98,13 @@ def _part(job: Fitting, names: Names, kind: str, text: str) -> tuple[Part, str |
             f"Too few cells of {quoted(names[0])} are written as a {kind}. Choose another kind for "
             "that column, or leave it out."
         )
-    if kind == "time" and notations.is_day_first(table.text(names[0]).iloc[job.rows]):
-        key = "day first"
+    if kind == "time":
+        if (is_day_first := notations.is_day_first(table.text(names[0]).iloc[job.rows])) is None:
+            job.notes.remark(
+                f"The dates in {quoted(names[0])} read both ways, and were read month first. "
+                "If the day is first, write them as 2025-03-02."
+            )
+        key = "day first" if is_day_first else key
     words = tuple(sorted(_some_cells(table, names))) if key == "ranks" else ()
     encoder = NotationEncoder(names, key, np.empty(0), words)
     medians = amounts.medians_of(encoder.read(table, job.notes)[job.rows])

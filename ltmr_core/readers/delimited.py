@@ -9,10 +9,11 @@ from itertools import chain, islice
 from statistics import median
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ltmr_core.data import TEXT, Data, Notes, check_size
+from ltmr_core.data import TEXT, Data, Notes, check_size, notations
 from ltmr_core.data.numbers import is_number, is_word
 from ltmr_core.errors import InputError
 from ltmr_core.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES
@@ -161,8 +162,8 @@ def guess_separator(lines: list[str]) -> str:
         return next((fit.separator for fit in rarer if fit.numeric), ",")
     marked = [fit for fit in even if fit.separator != " "]
     is_prose = best.evenness < 0.5 and best.numeric < 0.2 and len(lines[0].split()) == 1
-    if best.separator == " " and is_prose and not marked:
-        return ","  # one column of sentences, under its name
+    if best.separator == " " and not marked and (is_prose or _is_one_written_column(lines)):
+        return ","  # the spaces lie within the cells of a single column
     if best.separator == " " and marked:
         # Spaces also occur inside names, so they win only over commas that are decimal marks,
         # or where tabs and spaces are mixed among nothing but numbers.
@@ -205,6 +206,18 @@ def _is_one_column_of_numbers(lines: list[str]) -> bool:
         and not name.strip().count(" ")
         and all(re.fullmatch(r"-?[\d.]+(,\d+)?", cell) and is_number(cell) for cell in cells)
     )
+
+
+def _is_one_written_column(lines: list[str]) -> bool:
+    """Each line is one quantity, such as 2025-03-02 10:15, 5:38 pm, 1h 20m or POINT (8 50)."""
+    cells = pd.Series([line.strip() for line in lines[1:][-20:]], dtype=object)
+    words = [cell.split() for cell in cells]
+    if not cells.str.contains(r"[^-+.,\d\seE]").any():
+        return False  # plain numbers, although two may look like a place
+    if any(len(row) == len(lines[0].split()) and is_number(row[-1]) for row in words):
+        return False  # a measurement, after its date
+    found = (notation.read(cells) for notation in notations.NOTATIONS.values())
+    return any(np.isfinite(values).mean() >= 0.8 for values in found)
 
 
 def find_spans(lines: list[str]) -> list[Span] | None:

@@ -152,8 +152,8 @@ def _choose_top(grid: Grid, usual: int, options: ReadOptions) -> Top:
     rows = [grid.row(index, HEAD_COLUMNS) for index in range(min(len(grid), HEAD_ROWS))]
     top = find_top(rows, min(usual, HEAD_COLUMNS))
     if usual == 1 and top == Top(0, 1) and len(rows) > 2 and is_word(rows[1][0]):
-        is_title = grid.lines[1] > grid.lines[0] + 1 or " " in rows[0][0]
-        top = Top(1, 2) if is_title else top
+        is_over_a_name = " " in rows[0][0] and not is_word(rows[2][0])
+        top = Top(1, 2) if is_over_a_name or grid.lines[1] > grid.lines[0] + 1 else top
     start = top.first if top.header is None else top.header
     if options.skip_rows is not None and start > 0:
         start, top = 0, Top(0, 1) if top.header is not None else Top(None, 0)

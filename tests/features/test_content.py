@@ -16,6 +16,7 @@ WRAPPINGS = [
     '<post-body dir="ltr"><p>{}&nbsp;</p></post-body>',
     "{} https://acme.example/help?id=7",
 ]
+LIKE_LISTS = ["&lt;div class=&quot;post&quot;&gt;{}&lt;/div&gt;"] * 3  # with their semicolons
 
 
 @pytest.mark.parametrize(
@@ -32,7 +33,7 @@ def test_markup_and_links_go_and_talk_of_them_stays(text, plain):
     assert without_markup(text) == (plain or text)
 
 
-@pytest.mark.parametrize("forms", [WRAPPINGS, ["{}" + footer for footer in FOOTERS]])
+@pytest.mark.parametrize("forms", [WRAPPINGS, ["{}" + f for f in FOOTERS], LIKE_LISTS])
 def test_dressed_texts_have_the_clusters_and_the_names_of_plain_ones(forms):
     dressed = [forms[row // 3 % 3].format(text) for row, text in enumerate(messages())]
     study, plain = cluster(dressed), cluster(messages())

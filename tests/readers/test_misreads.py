@@ -138,3 +138,24 @@ def test_embeddings_past_the_limit_on_cells_stay_one_float32_array(form, monkeyp
     np.testing.assert_array_equal(data.values, array, strict=True)
     assert result.startswith(b"row,cluster\n1,0\n2,1\n")
     assert peak < array.nbytes * (0.8 if form == "npy" else 1.8)
+
+
+@pytest.mark.parametrize("name", ["taken", "when it was"])
+@pytest.mark.parametrize(
+    "form", ["2025-03-02 10:{}:07", "03/22/2025 5:{} PM", "5:{} pm", "1h {}m", "POINT (8.{} 50.1)"]
+)
+def test_one_column_is_not_cut_at_the_spaces_in_its_cells(name, form):
+    cells = [form.format(number) for number in range(10, 50)]
+    assert read_raw("\n".join([name, *cells]).encode(), options=AUTO).frame[name].tolist() == cells
+
+
+def test_a_date_and_a_measurement_are_cut_at_the_space():
+    rows = "".join(f"2025-03-{day} {day % 7 + 10}\n" for day in range(10, 30))
+    assert read_raw(f"day level\n{rows}".encode()).frame.columns.tolist() == ["day", "level"]
+
+
+@pytest.mark.parametrize(("last_day", "is_in_doubt"), [(12, True), (13, False)])
+def test_dates_that_read_both_ways_are_remarked_on(last_day, is_in_doubt):
+    rows = "".join(f"{day}/03/2025\n" for day in range(1, last_day + 1))
+    remarks = read_raw(f"taken\n{rows}".encode(), options=AUTO).remarks
+    assert any("read both ways" in remark for remark in remarks) == is_in_doubt
