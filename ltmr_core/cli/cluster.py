@@ -13,8 +13,9 @@ from ltmr_core.cli.options import given
 from ltmr_core.cli.outputs import check_table_output, write_table
 from ltmr_core.cli.parts import assign_parts, cluster_parts, holds_parts
 from ltmr_core.errors import InputError
+from ltmr_core.features.origin import written_with
 from ltmr_core.settings import Settings
-from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes, written_with
+from ltmr_core.study.labelled_rows import assigned_cells, cluster_sizes
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.project_file import read_project
 from ltmr_core.study.saving import study_of

@@ -24,18 +24,14 @@ from ltmr_core.data import Data
 from ltmr_core.data.frames import from_table
 from ltmr_core.errors import InputError
 from ltmr_core.features.new_rows import read_new_rows
+from ltmr_core.features.origin import earlier_names
 from ltmr_core.files import DRAFTS, draft_for, file_digest, write_whole
 from ltmr_core.readers.albums import pictures_among
 from ltmr_core.readers.pieces import is_parquet, is_part, pieces_of
 from ltmr_core.readers.unpacking import cell_ranger_files
 from ltmr_core.readers.writing import output_format, table_pieces
 from ltmr_core.study.assigning import Assignment, RowLabeller
-from ltmr_core.study.labelled_rows import (
-    added_columns,
-    assigned_cells,
-    cluster_sizes,
-    earlier_names,
-)
+from ltmr_core.study.labelled_rows import added_columns, assigned_cells, cluster_sizes
 from ltmr_core.study.study import Study
 from ltmr_core.wording import count_of, listed, quoted
 

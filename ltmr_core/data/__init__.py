@@ -15,4 +15,4 @@ from ltmr_core.data.model import (
     unique_names,
 )
 from ltmr_core.data.notes import Alternative, Guess, Notes, Treatment
-from ltmr_core.data.numbers import TEXT, Numbers
+from ltmr_core.data.numbers import TEXT, Numbers, words_of

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Floats
+from ltmr_core.data.numbers import MONTH
 
 _ISO_DATE = r"\d{4}-\d\d(?:-\d\d(?:[T ]\d.*)?)?"
 _EXIF_DATE = r"^(\d{4})[:/.](\d\d?)[:/.](\d\d?)(?=$|[T ])"
 _LOG_DATE = r"^(\d\d?)/([A-Za-z]{3})/(\d{4}):?"  # as web servers write it
 _NUMBERED_DATE = r"(\d\d?)([-/.])(\d\d?)\2(?:\d{4}|\d\d)(?:$|[T ,])"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_WORDED_DATE = rf"(?i)(?:\w+,? )?(?:\d\d?\w*[- ]{_MONTH}[- ,]+\d\d|{_MONTH} (?:.* )?\d{{4}}\b)"
+_WORDED_DATE = rf"(?i)(?:\w+,? )?(?:\d\d?\w*[- ]{MONTH}[- ,]+\d\d|{MONTH} (?:.* )?\d{{4}}\b)"
 _CLOCK = re.compile(r"(?i)(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)? ?(?:([ap])\.?m\.?)?")
 _STOPWATCH = re.compile(r"(?:(\d+) days?,? )?(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)")
 _SPAN = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]+)(?:,? ?(?:and )?)")

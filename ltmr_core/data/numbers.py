@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ltmr_core.arrays import Bools, Floats
+from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data.notes import Notes
 from ltmr_core.wording import quoted
 
@@ -46,10 +46,10 @@ REWRITES = (
     (r"^([\d.,' ]*\d)-$", r"-\1"),
 )
 _WITH_UNIT = re.compile(rf"(?:{NUMBER['.']}|{NUMBER[',']})(?: ?({UNIT}))??", re.ASCII)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
     r"\d{4}[-/]\d\d?(?:[-/]\d\d?)?\b|\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?:\d\d"
-    rf"|\d\d?[- ]{_MONTH}[- ,]+\d\d|{_MONTH}[- ]\d",
+    rf"|\d\d?[- ]{MONTH}[- ,]+\d\d|{MONTH}[- ]\d",
     re.IGNORECASE,
 )
 _LONGEST = 400
@@ -85,10 +85,10 @@ def is_word(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
 
 
-def name_words(name: str) -> list[str]:
-    """The words of a column name: "customerID" and "Customer id" give the same."""
+def words_of(name: str) -> str:
+    """For matching: "customerID" and "Customer id" both give "customer id"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    return re.findall(r"[^\W_]+", spaced.casefold())
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +100,11 @@ class Numbers:
     is_complete: bool = False  # known to have no gap and no word, so that nobody need look
     mark: str = "."  # the decimal mark that it was read with
     unit: str = ""  # dropped from the end of its cells
+
+    @property
+    def strays(self) -> Ints:
+        """The rows that hold a word."""
+        return np.flatnonzero(np.isnan(self.values) & ~self.missing)
 
 
 @dataclass(frozen=True, eq=False)

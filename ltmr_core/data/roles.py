@@ -20,9 +20,9 @@ from ltmr_core.data.numbers import (
     TEXT,
     Numbers,
     is_date,
-    name_words,
     spread_sample,
     without_missing,
+    words_of,
 )
 
 Verdict = tuple[str, str] | None  # a role and its reason
@@ -68,7 +68,7 @@ class _Candidate:
 
     @cached_property
     def words(self) -> str:
-        return " ".join(name_words(self.header or ""))
+        return words_of(self.header or "")
 
     @cached_property
     def is_whole(self) -> bool:
@@ -156,11 +156,11 @@ def final_roles(
 
 
 def is_class_name(name: str) -> bool:
-    return is_label_name(name) and not _LOOSE_LABEL.fullmatch(" ".join(name_words(name)))
+    return is_label_name(name) and not _LOOSE_LABEL.fullmatch(words_of(name))
 
 
 def is_label_name(name: str) -> bool:
-    words = " ".join(name_words(name))
+    words = words_of(name)
     return bool(_LABEL.fullmatch(words)) and not _COUNT.fullmatch(words)
 
 
@@ -186,7 +186,7 @@ def _by_content(column: pa.Array, numbers: Numbers | None) -> Verdict:
 
 def _earlier_results(names: list[str], numbers: list[Numbers | None]) -> set[str]:
     """The columns that we write. Those with everyday names count only beside the others."""
-    words = {name: _PREVIOUS.sub("", " ".join(name_words(name))) for name in names}
+    words = {name: _PREVIOUS.sub("", words_of(name)) for name in names}
     sure = {
         name
         for name, found in zip(names, numbers, strict=True)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltmr_core.arrays import Floats
-from ltmr_core.data import MANY_COLUMNS, Data, Notes
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, words_of
 from ltmr_core.errors import InputError
 from ltmr_core.features import weights
 from ltmr_core.features.gaps import far_codes, report_strays
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import (
     SKEWED,
     Logarithm,

@@ -11,12 +11,12 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.data import MANY_COLUMNS, Data, Notes, check_size
+from ltmr_core.data import MANY_COLUMNS, Data, Notes, check_size, words_of
 from ltmr_core.data.numbers import MISSING_WORDS, is_missing
 from ltmr_core.errors import InputError
 from ltmr_core.features.amounts import axes_of, unit_groups
 from ltmr_core.features.counts import Composition
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import UnitLength
 from ltmr_core.wording import count_of, listed, quoted
 

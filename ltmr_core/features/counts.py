@@ -10,11 +10,11 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints
-from ltmr_core.data import MANY_COLUMNS, Data, NamedMatrix, Notes
+from ltmr_core.data import MANY_COLUMNS, Data, NamedMatrix, Notes, words_of
 from ltmr_core.errors import InputError
 from ltmr_core.features.amounts import stem
 from ltmr_core.features.series import are_times, is_smooth
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import UnitLength
 from ltmr_core.wording import count_of, quoted
 

@@ -10,11 +10,10 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Floats
-from ltmr_core.data import Data, Notes
+from ltmr_core.data import Data, Notes, words_of
 from ltmr_core.errors import InputError
 from ltmr_core.features import edge_weights
 from ltmr_core.features.quantities import notation_of
-from ltmr_core.features.steps import words_of
 from ltmr_core.readers.header import edge_ends
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import count_of, flag_value, quoted

@@ -8,9 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from ltmr_core.arrays import Bools, Floats, Ints
-from ltmr_core.data import Notes
+from ltmr_core.data import Notes, words_of
 from ltmr_core.errors import InputError
-from ltmr_core.features.steps import words_of
 from ltmr_core.limits import MAX_EDGES
 from ltmr_core.readers.options import ReadOptions
 from ltmr_core.wording import quoted

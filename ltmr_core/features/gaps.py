@@ -90,17 +90,12 @@ def _rows_have(table: Data, rows: Ints, what: str) -> str:
 
 def report_mixed_columns(table: Data, columns: list[Column], notes: Notes) -> None:
     for column in [column for column in columns if column.role == "mixed"][:_MOST_SHOWN]:
-        rows = _stray_rows(table, column.name)
+        rows = table.numbers[column.name].strays
         notes.remark(
             f"The column {quoted(column.name)} was left out, because {len(rows):,} of its cells "
             f"are not numbers, such as {_cell_and_place(table, column.name, rows[0])}. "
             "Choose it as a feature to count those as missing."
         )
-
-
-def _stray_rows(table: Data, name: str) -> Ints:
-    numbers = table.numbers[name]
-    return np.flatnonzero(np.isnan(numbers.values) & ~numbers.missing)
 
 
 def _cell_and_place(table: Data, name: str, row: int) -> str:
@@ -120,7 +115,7 @@ def _refuse_infinity(table: Data, features: list[str]) -> None:
 def report_strays(table: Data, features: Sequence[str], notes: Notes) -> None:
     found = []
     for name in features:
-        infinite, strays = np.isinf(table.numbers[name].values), _stray_rows(table, name)
+        infinite, strays = np.isinf(table.numbers[name].values), table.numbers[name].strays
         for rows, what in ((np.flatnonzero(infinite), "is infinity"), (strays, "is not a number")):
             if len(rows):
                 more = f", like {len(rows) - 1:,} more there" if len(rows) > 1 else ""

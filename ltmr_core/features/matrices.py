@@ -211,8 +211,7 @@ def _without_dust(matrix: Floats) -> Floats:
 def _filled(table: Data, names: list[str], kind: str, notes: Notes) -> Floats:
     written = _stack(table, names)
     for name in filter(table.numbers.__contains__, names):
-        numbers = table.numbers[name]
-        if len(rows := np.flatnonzero(np.isnan(numbers.values) & ~numbers.missing)):
+        if len(rows := table.numbers[name].strays):
             raise InputError(
                 f"{quoted(table.frame[name].iloc[rows[0]])} in {table.place(rows[0])}, column "
                 f"{quoted(name)}, is not a number. Correct that entry of the matrix."

@@ -1,19 +1,18 @@
 """Where prepared numbers came from, and the way back to the user's own rows and columns."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ltmr_core.arrays import Bools, Floats, Ints
+from ltmr_core.arrays import Bools
 from ltmr_core.data import (
     MANY_COLUMNS,
     MARKED,
-    UNASSIGNED,
     WRITTEN_NAMES,
     Column,
     Data,
@@ -126,32 +125,38 @@ class Origin:
             return found
         return replace(found, matrix=found.matrix[usable])
 
-    def with_clusters(
-        self, usable: Bools, labels: Ints, confidence: Floats | None, alternatives: Sequence[Ints]
-    ) -> pd.DataFrame:
-        added: dict[str, NDArray[Any]] = {}
-        if confidence is not None:
-            added["confidence"] = np.full(len(self.frame), np.nan)
-            added["confidence"][usable] = np.round(confidence, 4)
-        others = {f"alternative_{rank}": other for rank, other in enumerate(alternatives, 1)}
-        for name, column in (others | {"cluster": labels}).items():
-            added[name] = np.full(len(self.frame), UNASSIGNED)
-            added[name][usable] = column
-        renamed = {name: self._free_name(name) for name in added if name in self.frame.columns}
-        cells = self.source.written_frame() if self.frame is self.source.frame else self.frame
-        result = cells.rename(columns=renamed).assign(**added)
-        written = self.frame.attrs.get(WRITTEN_NAMES, {})
-        result.attrs = {WRITTEN_NAMES: {k: v for k, v in written.items() if v not in added}}
-        if self.source.notes.has_byte_order_mark:
-            result.attrs[MARKED] = True
-        return result
 
-    def _free_name(self, name: str) -> str:
-        free, number = f"previous_{name}", 1
-        while free in self.frame.columns:
-            number += 1
-            free = f"previous_{name}_{number}"
-        return free
+class Rows(Protocol):
+    """The fitted rows, or new ones."""
+
+    @property
+    def source(self) -> Data: ...
+
+    @property
+    def frame(self) -> pd.DataFrame: ...
+
+
+def earlier_names(columns: Collection[Any], added: Iterable[str]) -> dict[str, str]:
+    """A column of an added one's name is kept, with `previous_` before its name."""
+    renamed = {}
+    for name in set(added).intersection(columns):
+        earlier = (f"{'previous_' * count}{name}" for count in range(1, len(columns) + 1))
+        renamed[name] = next(free for free in earlier if free not in columns)
+    return renamed
+
+
+def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
+    renamed = earlier_names(frame.columns, added)
+    return pd.concat([frame.rename(columns=renamed), pd.DataFrame(added, frame.index)], axis=1)
+
+
+def written_with(new: Rows, added: Mapping[str, Any]) -> pd.DataFrame:
+    """For a file: the cells as they were written, or a graph's nodes, and then these columns."""
+    frame = new.source.written_frame() if new.frame is new.source.frame else new.frame
+    cells = with_columns(frame, added)
+    written = {k: v for k, v in new.frame.attrs.get(WRITTEN_NAMES, {}).items() if v not in added}
+    cells.attrs = {WRITTEN_NAMES: written, MARKED: new.source.notes.has_byte_order_mark}
+    return cells
 
 
 def _read(table: Data, column: Column, how: str | None) -> tuple[str, NDArray[Any]]:

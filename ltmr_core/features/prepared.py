@@ -255,7 +255,19 @@ class Prepared:
         alternatives
             Other labels, which become the columns `alternative_1`, `alternative_2`, …
         """
-        return self.origin.with_clusters(self.usable, labels, confidence, alternatives)
+        from ltmr_core.data import UNASSIGNED
+        from ltmr_core.features.origin import written_with
+
+        def by_row(values: Any, rest: float = UNASSIGNED) -> NDArray[Any]:
+            column = np.full(self.n_rows, rest)
+            column[self.usable] = values
+            return column
+
+        added = {}
+        if confidence is not None:
+            added["confidence"] = by_row(np.round(confidence, 4), np.nan)
+        added |= {f"alternative_{n}": by_row(other) for n, other in enumerate(alternatives, 1)}
+        return written_with(self, added | {"cluster": by_row(labels)})
 
     # Keys
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Floats
-from ltmr_core.data import Data, Notes, notations
+from ltmr_core.data import Data, Notes, notations, words_of
 from ltmr_core.data.notations import NOTATIONS
 from ltmr_core.data.numbers import MISSING_WORDS, is_missing
 from ltmr_core.errors import InputError
 from ltmr_core.features import amounts
 from ltmr_core.features.categories import MOST_LEVELS
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import Interpolate, OnCircle, OnSphere, Rescale
 from ltmr_core.wording import count_of, quoted
 

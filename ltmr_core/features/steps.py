@@ -8,7 +8,6 @@ import numpy as np
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data import Data, Notes, Treatment
-from ltmr_core.data.numbers import name_words
 from ltmr_core.features.stored import Stored
 from ltmr_core.features.transforms import Transform
 from ltmr_core.models.embeddings import Embeddings
@@ -17,11 +16,6 @@ from ltmr_core.readers.options import ReadOptions
 _MOST_FITTED_CELLS = 4_000_000
 
 Names = tuple[str, ...]
-
-
-def words_of(name: str) -> str:
-    """For matching: "customerID" and "Customer id" both give "customer id"."""
-    return " ".join(name_words(name))
 
 
 def vector_names(table: Data) -> dict[str, Names]:

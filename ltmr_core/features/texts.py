@@ -8,11 +8,11 @@ from math import prod
 import numpy as np
 
 from ltmr_core.arrays import Bools, Floats
-from ltmr_core.data import Data, Notes
+from ltmr_core.data import Data, Notes, words_of
 from ltmr_core.errors import InputError
 from ltmr_core.features.categories import find_category, tag_separator
 from ltmr_core.features.content import Content
-from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part, words_of
+from ltmr_core.features.steps import Encoded, Encoder, Fitting, Names, Part
 from ltmr_core.features.transforms import Whitening
 from ltmr_core.features.weights import Relations
 from ltmr_core.features.words import WordSpace, is_english

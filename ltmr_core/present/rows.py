@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Floats, Ints
+from ltmr_core.features.origin import with_columns
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.features.texts import MeaningEncoder, embed_texts
 from ltmr_core.models.catalogue import text_model
 from ltmr_core.study.assigning import Assignment
-from ltmr_core.study.labelled_rows import cluster_columns, input_frame, with_columns
+from ltmr_core.study.labelled_rows import cluster_columns, input_frame
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.result import Result
 

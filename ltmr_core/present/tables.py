@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
+from ltmr_core.features.origin import written_with
 from ltmr_core.features.prepared import Prepared, Variable
 from ltmr_core.pipeline import Analysis
 from ltmr_core.present.answer import edit_mark, settings_used, stability_words, standings
@@ -14,7 +15,6 @@ from ltmr_core.present.outliers import oddest_rows
 from ltmr_core.profiles.profile import Cell, describer_of, overview_of
 from ltmr_core.readers.writing import workbook_bytes
 from ltmr_core.study.edits import PLACERS
-from ltmr_core.study.labelled_rows import written_with
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
 from ltmr_core.study.study import Study
 from ltmr_core.wording import score_text

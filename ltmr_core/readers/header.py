@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltmr_core.arrays import Bools
-from ltmr_core.data.numbers import is_missing, is_number, name_words, unit_of
+from ltmr_core.data.numbers import is_missing, is_number, unit_of, words_of
 
 Row = list[str]
 _UNIT = re.compile(
@@ -31,7 +31,7 @@ class Top(NamedTuple):
 
 def edge_ends(names: Row) -> tuple[int, int] | None:
     """The positions of two columns named like the ends of an edge."""
-    keys = ["".join(name_words(name)) for name in names]
+    keys = [words_of(name).replace(" ", "") for name in names]
     for spelled in (keys, [re.sub(r"(?:node)?(?:id)?$", "", key) for key in keys]):
         for start, end in (pair.split(":") for pair in _EDGE_ENDS.split()):
             if start in spelled and end in spelled:

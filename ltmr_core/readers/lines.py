@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ltmr_core.data import TEXT, Data, Notes, check_size
-from ltmr_core.data.numbers import name_words
+from ltmr_core.data.numbers import words_of
 from ltmr_core.errors import InputError
 from ltmr_core.readers.delimited import sample_lines
 from ltmr_core.readers.options import NO_SEPARATOR, ReadOptions
@@ -117,7 +117,7 @@ def _has_header(text: str, name: str) -> bool:
         return False
     if is_lists(text):
         return first not in {tag for line in others for tag in re.split(r" *[;|] *", line)}
-    if _HEADER.fullmatch(" ".join(name_words(first))):
+    if _HEADER.fullmatch(words_of(first)):
         return True
     is_rare = np.mean([0 < count_words(line) < 2 for line in others] or [True]) < 0.1
     return bool(count_words(first) < 2 and is_rare and not name.lower().endswith(".txt"))

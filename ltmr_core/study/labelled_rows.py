@@ -1,15 +1,15 @@
 """Rows as pandas has them: those that a caller means, and those given back with their clusters."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ltmr_core.arrays import Ints
-from ltmr_core.data import MARKED, WRITTEN_NAMES
 from ltmr_core.data.true_types import with_typed_numbers
 from ltmr_core.errors import InputError
+from ltmr_core.features.origin import with_columns, written_with
 from ltmr_core.features.prepared import Prepared
 from ltmr_core.study.assigning import Assignment
 from ltmr_core.study.outliers import SCORE_COLUMN, for_a_file
@@ -103,29 +103,6 @@ def input_frame(rows: Assignment | Prepared) -> pd.DataFrame:
     nodes = with_typed_numbers(rows.frame)
     nodes.attrs = {}
     return nodes
-
-
-def earlier_names(columns: Collection[Any], added: Iterable[str]) -> dict[str, str]:
-    """A column of an added one's name is kept, with `previous_` before its name."""
-    renamed = {}
-    for name in set(added).intersection(columns):
-        earlier = (f"{'previous_' * count}{name}" for count in range(1, len(columns) + 1))
-        renamed[name] = next(free for free in earlier if free not in columns)
-    return renamed
-
-
-def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
-    renamed = earlier_names(frame.columns, added)
-    return pd.concat([frame.rename(columns=renamed), pd.DataFrame(added, frame.index)], axis=1)
-
-
-def written_with(new: Assignment | Prepared, added: Mapping[str, Any]) -> pd.DataFrame:
-    """For a file: the cells as they were written, or a graph's nodes, and then these columns."""
-    frame = new.source.written_frame() if new.frame is new.source.frame else new.frame
-    cells = with_columns(frame, added)
-    written = {k: v for k, v in new.frame.attrs.get(WRITTEN_NAMES, {}).items() if v not in added}
-    cells.attrs = {WRITTEN_NAMES: written, MARKED: new.source.notes.has_byte_order_mark}
-    return cells
 
 
 def assigned_rows(new: Assignment, names: Sequence[str]) -> pd.DataFrame:
