@@ -1,6 +1,7 @@
 """Bring labels from the coarse grid to the picture's size, moving their edges onto its own."""
 
 import numpy as np
+from scipy import ndimage
 
 from ltmr_core.arrays import Bools, Floats, Ints
 from ltmr_core.data.picture import Picture
@@ -13,6 +14,7 @@ _VOTERS = np.array(
     ]
 )
 N_PASSES = 3  # an edge can move this many pixels at each step
+SPECK = 12  # pixels
 COLOUR_TOLERANCE = 24.0  # the summed difference in R, G and B at which a vote counts half
 
 
@@ -37,6 +39,15 @@ def enlarge(labels: Ints, picture: Picture) -> Ints:
             labels = np.ascontiguousarray(resample(labels, pixels.shape[:2]))
             _settle_edges(labels, pixels)
     return labels
+
+
+def without_specks(mask: Ints) -> Ints:
+    """Of a mask of 0 and 1. Settling the edges strands single pixels on either side."""
+    for side in (1, 0):
+        pieces = ndimage.label(mask == side)[0]
+        is_speck = np.bincount(pieces.ravel()) <= min(SPECK, mask.size / 1000)
+        mask = np.where(is_speck[pieces] & (pieces > 0), 1 - side, mask)
+    return mask
 
 
 def edges(labels: Ints) -> Bools:

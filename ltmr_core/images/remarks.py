@@ -80,7 +80,7 @@ def _on_a_field(field: Field, settings: ImageSettings, n_segments: int) -> Itera
     if field.glance.area.polygons and settings.region is None:
         yield (
             "The things lie on a ground of their own, such as a dish or a sheet, and only those "
-            "on it are counted. Give another region to count elsewhere."
+            "on it are counted. To count elsewhere, draw or give that region."
         )
     if field.glance.area.captions:
         yield "What looks like text, a scale bar or a plain border is not counted."

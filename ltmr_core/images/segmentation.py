@@ -18,7 +18,7 @@ from ltmr_core.graph import build_graph
 from ltmr_core.images.affinities import object_looks
 from ltmr_core.images.boundaries import find_boundaries, find_gradients, grid_shape
 from ltmr_core.images.drawings import FLAT, Drawing, drawing_of, flat_regions
-from ltmr_core.images.enlarging import resample
+from ltmr_core.images.enlarging import resample, without_specks
 from ltmr_core.images.marks import Marked, check_clicks, follow_marks, with_clicks
 from ltmr_core.images.remarks import remarks_on
 from ltmr_core.images.scene import Scene, with_void_apart
@@ -77,7 +77,7 @@ class Segmentation:
         # Enlarging works in the narrowest type, in which a caller's −1 or +1 would wrap round.
         labels = self.scene.on_pixels(self.segment_of_superpixel, picture).astype(np.int32)
         if self.task == "subject":
-            return with_clicks(labels, self.settings.clicks, self.picture.shape)
+            return with_clicks(without_specks(labels), self.settings.clicks, self.picture.shape)
         return labels if self.marked is None else self.marked.imposed_on(labels)
 
     @property

@@ -6,7 +6,7 @@ The pictures lie side by side in a mosaic, which every later stage takes for one
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -79,10 +79,15 @@ def mosaic_of(sources: Sequence[Any], read: Callable[[Any], Picture]) -> Mosaic:
 
 
 def _lay_out(aspects: Floats) -> tuple[Box, ...]:
-    """Rows of one width, each as high as its pictures then are, about 4 : 3 in all."""
-    aspects = aspects.clip(1 / MOST_STRETCHED, MOST_STRETCHED)
-    n_rows = int(np.clip(round((aspects.sum() / 1.3) ** 0.5), 1, len(aspects)))
-    rows = np.array_split(aspects, n_rows)
+    """Rows of one width, broken where the smallest picture is largest on a screen of 4 : 3."""
+
+    def smallest_area(rows: list[Floats]) -> float:
+        width = min(4, 3 / sum(1 / row.sum() for row in rows))
+        return min(row.min() * (width / row.sum()) ** 2 for row in rows)
+
+    aspects, gaps = aspects.clip(1 / MOST_STRETCHED, MOST_STRETCHED), range(1, len(aspects))
+    breaks = (each for count in range(4) for each in combinations(gaps, count))
+    rows = max((np.split(aspects, each) for each in breaks), key=smallest_area)
     width = (WORKING_AREA * len(aspects) / sum(1 / row.sum() for row in rows)) ** 0.5
     boxes, top = [], 0
     for row in rows:

@@ -99,7 +99,7 @@ def against_runner_up(analysis: Analysis, q: int) -> str:
     lead = scores[q] - scores[rival.q]
     better, worse = (candidates[q], rival) if lead >= 0 else (rival, candidates[q])
     opening = (
-        f"The best rival, q = {rival.q} with {count_of(rival.n_clusters, 'class')}, scores "
+        f"The best other answer, q = {rival.q} with {count_of(rival.n_clusters, 'class')}, scores "
         f"{abs(lead):,.{0 if abs(lead) >= 10 else 2}f} {'lower' if lead >= 0 else 'higher'}"
     )
     if not is_bic:

@@ -125,6 +125,6 @@ def _ask_for_web_page(board: Board) -> None:
         names = has_names and st.checkbox("Include the points' names, to show on pointing")
         st.caption(HOLDS)
         with row():
-            name = f"{file_stem(board.study.name)}-board.html"
+            name = f"{file_stem(title or board.study.name)}-board.html"
             offer_download("Save the page", name, make, type="primary")
             quiet_button("Close", st.session_state.pop, _SAVING, None)

@@ -92,7 +92,7 @@ def test_every_panel_of_a_saved_page_follows_its_controls(open_file, saved, moon
     page.mouse.move(*place_on_board(page, ".flow", x=0.02, y=0.03))
     expect(part(page, "output")).to_contain_text("in the last panel went to a live cluster")
 
-    page.get_by_role("button", name="Take containment's q").click()
+    page.get_by_role("combobox", name="Method").select_option(label="Containment")
     taken = other.with_settings(method="containment")
     assert on_board(page, "[...model.shown.labels]") == taken.labels.tolist()
     page.get_by_role("combobox", name="Method").select_option(label="Refined")
@@ -211,11 +211,13 @@ def test_the_example_notebook_runs_and_its_board_is_live(browser, lab, tmp_path)
         page.mouse.up()
         expect(part(page, "output")).to_contain_text("are selected")
         x = load_sample("moons").points[:, 0]
+        settings = {"method": "containment", "similarity": "knn", "delta": 0.2}
+        k = ltmr_core.cluster(load_sample("moons"), **settings).n_clusters
         n_selected = on_board(page, "model.selection.count")
         assert n_selected == pytest.approx((x < (x.min() + x.max()) / 2).sum(), abs=4)
         run("board.selected")
         printed = page.locator(".jp-OutputArea-output pre")
-        expect(printed).to_contain_text(f"containment, δ = 0.2: 2 clusters\n{n_selected} rows")
+        expect(printed).to_contain_text(f"containment, δ = 0.2: {k} clusters\n{n_selected} rows")
         run("board.save")
         expect(page.locator(".jp-CodeCell .jp-InputPrompt").last).to_have_text("[3]:")
         assert "<title>Two moons</title>" in (tmp_path / "moons.html").read_text()

@@ -37,6 +37,12 @@ def test_the_subject_is_found_and_clicks_correct_it_without_the_model(monkeypatc
     assert sizes[0] > sizes[1] > sizes[2] > sizes[3] == 0
 
 
+def test_a_mask_has_no_specks_or_pinholes():
+    mask = cut_out(PIXELS)
+    for side in (mask, ~mask):
+        assert np.bincount(ndimage.label(side)[0].ravel()).min() > 12
+
+
 def test_what_is_cut_is_the_second_eigenvector_that_the_pipeline_finds():
     found = study().with_settings(clicks=[(*GRASS, True)]).segments.result
     strength, vector = found.eigenvector, found.spectrum.vectors[:, 1]

@@ -72,6 +72,12 @@ def test_a_mosaic_is_covered_exactly_once(count):
     assert bool(mosaic.remarks) == (count > 12)
 
 
+def test_an_upright_picture_does_not_dwarf_the_others():
+    mosaic = mosaic_of([(30, 40), (30, 40), (45, 30)], lambda s: as_picture(np.zeros(s, "u1")))
+    areas = [mosaic.pixels[box].size for box in mosaic.boxes]
+    assert max(areas) < 5 * min(areas) and mosaic.shape[0] < 1.5 * mosaic.shape[1]
+
+
 @pytest.mark.parametrize("pictures", [[], [np.zeros((9, 9))] * 13, None])
 def test_too_few_or_too_many_pictures_are_refused(pictures):
     with pytest.raises(InputError, match="1 to 12"):

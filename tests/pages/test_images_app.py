@@ -257,8 +257,8 @@ def test_a_damaged_picture_can_be_closed():
 
 def test_a_control_shows_only_where_it_acts_and_once():
     photograph, field = controls(open_with(THUMBNAIL, view="board")), controls(open_with(CELLS))
-    assert photograph.count("Threshold δ") == 1 and "Size of things" not in photograph
-    assert "Size of things" in field and not {"Threshold δ", "Similarity"} & set(field)
+    assert photograph.count("Threshold δ") == 1 and "Size of things, in pixels" not in photograph
+    assert "Size of things, in pixels" in field and not {"Threshold δ", "Similarity"} & set(field)
 
 
 def test_a_project_keeps_the_selection(shown):

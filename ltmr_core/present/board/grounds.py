@@ -136,7 +136,7 @@ class PictureGround:
         self.similarity, self.acting = found.similarity, set(found.acting)
         left_out = {"auto", "objects"} - {self.similarity}  # the second may need a download
         self.similarities = {n: s.title for n, s in IMAGE_SIMILARITIES.items() if n not in left_out}
-        self.graph_words = [f"{found.scene.about.title} similarity"]
+        self.graph_words = [f"Similarity “{found.scene.about.title}”"]
 
     @property
     def basis(self) -> str:

@@ -33,6 +33,8 @@ def misplaced(labels: Ints, truth: Ints) -> Ints:
 def check_pieces(components: Ints, truth: Ints) -> Check:
     count, wrong = int(components.max()) + 1, misplaced(components, truth)
     finding = f"{count_of(count, 'piece')} for {truth.max() + 1} true clusters. "
+    if len(cut_off(truth, components)):
+        finding += "Some of those share a piece. "
     if len(wrong):
         finding += f"That leaves {count_of(len(wrong), 'point')} in the wrong piece."
     return Check(len(wrong) == 0, count, wrong, finding)

@@ -211,12 +211,12 @@ def _choose_size(size: float) -> None:
         state.change_settings(thing_size=new)
 
     st.number_input(
-        "Size of things",
+        "Size of things, in pixels",
         *THING_SIZES,
         value=None,
         step=1.0,
         format="%g",
-        help="The usual width of the cells, seeds or grains, in pixels. Lower it if small ones "
+        help="The usual width of the cells, seeds or grains. Lower it if small ones "
         "are missed, and empty it to have it measured.",
         **bound("set-thing_size", float(np.clip(size, *THING_SIZES)), use, is_optional=True),
     )

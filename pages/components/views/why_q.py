@@ -35,7 +35,7 @@ def show(scene: Scene) -> None:
             show_criterion(scene, "paper")
             _show_objections(scene)
             figure = plots.score_parts_figure(analysis.candidates)
-            note = "More eigenvectors mean more parameters, and each adds to the penalty."
+            note = "Each parameter adds to the penalty, so it grows with the classes."
             _show_by_q(figure, "parts", "BIC is fit less penalty", note)
             show_criterion(scene, "containment")
         candidate = analysis.candidates[analysis.q]

@@ -39,7 +39,7 @@ export function cutsPanel(board, panel) {
         "A clump's second eigenvector, its Fiedler vector, finds its neck.",
         "It is cut there, if that is narrow.",
       );
-      write(vector.caption, "Red parts from blue");
+      write(vector.caption, "Cuts run between red and blue");
       write(pieces.caption, "The pieces");
     } else {
       panel.say(
@@ -142,7 +142,7 @@ export function dendrogramPanel(board, panel) {
   return () => {
     const { tree } = model;
     panel.say(
-      `${countOf(tree.nLeaves, "piece")} are joined, two at a time.`,
+      `${countOf(tree.nLeaves, "piece")}${tree.uncounted ? ", the ground among them," : ""} are joined, two at a time.`,
       `The dashed line cuts it into ${tree.unit}s.`,
     );
     plate.draw(0, [tree, model.atChoice], drawTree);

@@ -96,7 +96,8 @@ them, first vectors flat on them, a low Ncut.""",
         Exercise(
             "With how many points does BIC find the two moons?",
             "200",
-            "Only with so few does the penalty outweigh the gain in fit.",
+            "With so few, no finer candidate fits better. Where the search at a larger q keeps "
+            "the two moons, that q ties with q = 2.",
         ),
     ],
     formulas=r"""For a tree with $d$ free parameters, and $n$ points,

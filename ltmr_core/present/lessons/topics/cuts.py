@@ -34,7 +34,7 @@ def cockroach() -> Subject:
 
 def show(lab: Lab, graph: str, cost: str, side: frozenset[str]) -> Display:
     subject = cockroach() if graph == "cockroach" else two_groups()
-    subject = subject.using(laplacian=LAPLACIANS[cost])
+    subject = subject.using(laplacian=LAPLACIANS[cost], method="paper", n_clusters=2)
     spectrum = lab.spectrum(subject)
     return solved(
         "cuts",

@@ -66,10 +66,12 @@ def check_turn(turn: Turn) -> Check:
     finding = f"They have turned {turn.angle:.1f}°, and the eigengap is "
     finding += f"{turn.values[3] - turn.values[2]:.2f}. "
     if turn.bound < 90:
-        finding += f"Davis–Kahan promises at most {turn.bound:.1f}°, as ‖H‖ / δ = "
-        finding += f"{turn.size:.2f} / {turn.room:.2f}."
+        finding += f"Davis–Kahan promises at most {turn.bound:.1f}°, whose sine is the "
+        finding += f"perturbation's size, {turn.size:.2f}, over the gap from λ3 to the ideal λ4, "
+        finding += f"{turn.room:.2f}."
     else:
-        finding += f"Davis–Kahan promises nothing here, as ‖H‖ = {turn.size:.1f} is above δ."
+        finding += f"Davis–Kahan promises nothing: the perturbation's size, {turn.size:.1f}, is "
+        finding += "more than the gap from λ3 to the ideal λ4."
     return Check(turn.angle < MOST_TURN, turn.angle, NOBODY, finding)
 
 

@@ -79,7 +79,7 @@ not choose it back, and so the **mutual** k-NN graph drops that link.""",
     ),
     show=show,
     prediction=Prediction(
-        "Widen ε until it holds most of the sparse cloud together. Will the moons stay apart?",
+        "Raise k until ε holds most of the sparse cloud together. Will the moons stay apart?",
         {"similarity": "epsilon", "k": 14},
         "The gaps within the cloud are wider than the gap between the moons, so no ε can work.",
     ),

@@ -14,7 +14,7 @@ from ltmr_core.present.plots.style import ACCENT, MUTED, POSITIVE, colour_of
 N_SHOWN, SPIKE = 6, 0.5
 NAMES = {
     "unnormalized": ("Unnormalised", "D − S"),
-    "symmetric": ("Symmetric", "I − √D⁻¹ S √D⁻¹"),
+    "symmetric": ("Symmetric", "I − D^−½ S D^−½"),
     "random-walk": ("Random walk", "I − D⁻¹S"),
 }
 

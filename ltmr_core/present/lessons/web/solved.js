@@ -247,7 +247,7 @@ function cuts({ places, similarity, vector, value }, values, set) {
   const [mine, theirs] = [yours, its].map((costs) => costs[values.cost].value.toFixed(3));
   const compared = mine === theirs ? `${mine}, just as for e2` : `${mine}, and that of e2 is ${theirs}`;
   const finding = yours.marked.length
-    ? `Your ${COST_NAMES[values.cost]} is ${compared}.`
+    ? `${isCheaper(yours, its, values.cost) ? "You beat e2. " : ""}Your ${COST_NAMES[values.cost]} is ${compared}.`
     : "One side is empty, so that is no cut.";
   const note = "Draw a line or a loop, or click a point to change its side.";
   const matrix = values.cost === "ncut" ? "I − D⁻¹S" : "D − S";
