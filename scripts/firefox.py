@@ -28,9 +28,15 @@ class FirefoxTab:
         self._socket, self._ids = socket, count()
         self._ask("session.new", capabilities={})
         self._context = self._ask("browsingContext.create", type="tab")["context"]
-        self._ask("browsingContext.setViewport", context=self._context, viewport=LAPTOP)
 
     def goto(self, url: str) -> None:
+        """In a new tab, since a used one would bring back its work after the page is drawn."""
+        used, self._context = (
+            self._context,
+            self._ask("browsingContext.create", type="tab")["context"],
+        )
+        self._ask("browsingContext.close", context=used)
+        self._ask("browsingContext.setViewport", context=self._context, viewport=LAPTOP)
         self._ask("browsingContext.navigate", context=self._context, url=url, wait="complete")
 
     def evaluate(self, expression: str) -> Any:

@@ -18,7 +18,9 @@ pytestmark = pytest.mark.browser
 
 MODEL = "document.querySelector('.ltmr-board').model"
 IS_IDLE = """document.querySelector('[data-test-script-state="notRunning"]')
-  && !document.querySelector('[aria-busy="true"], [data-stale="true"]')"""
+  && !document.querySelector('[aria-busy="true"], [data-stale="true"]')
+  && document.fonts.status === "loaded"
+  && !document.getAnimations().some((each) => each instanceof CSSTransition)"""
 
 
 class Visitor:
