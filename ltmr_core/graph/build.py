@@ -39,7 +39,7 @@ def build_graph(data: Any, **settings: Any) -> SimilarityGraph:
 def ordered_graph(data: Any, settings: Settings, names: Any = None) -> SimilarityGraph:
     """The same graph, whatever the order of the rows. `names` are those of a matrix's rows."""
     if names is not None and settings.graph_parameters().get("metric") == "precomputed":
-        order = np.argsort(np.asarray(names).astype(str), kind="stable")
+        order: Ints = np.argsort(np.asarray(names).astype(str), kind="stable")
         graph = _link(data[np.ix_(order, order)], settings)
         return replace(graph, node_of_point=graph.node_of_point[np.argsort(order)])
     graph = _link(data, settings)

@@ -113,7 +113,7 @@ class Nodes:
         )
         space = self.space.subset(kept)
         nodes = Nodes(space, group[self.node_of_point], (*self.remarks, remark))
-        distances, found = (each[kept] for each in self.around)
+        distances, found = self.around[0][kept], self.around[1][kept]
         if space.metric == "precomputed" or len(kept) < 10 * found.shape[1]:
             return nodes
         # Only the nodes that lost a neighbour need a new search.
@@ -170,7 +170,8 @@ class Nodes:
 
     def _with_nearby(self, graph: SimilarityGraph) -> SimilarityGraph:
         """With too few links, a graph falls apart where the data has no gap."""
-        distances, neighbours = (each[:, : self._usual] for each in self.around)
+        distances, neighbours = self.around
+        distances, neighbours = distances[:, : self._usual], neighbours[:, : self._usual]
         reach = np.median(distances[:, 0]) * SIDE_BY_SIDE ** (1 + self.space.is_angular)
         nearby, remarks = either_way(neighbours, 1.0 * (distances <= reach)), graph.remarks
         torn, near = cuts_and_volumes(nearby, components_of(graph.matrix))

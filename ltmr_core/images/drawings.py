@@ -5,7 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, number_by_size, renumber
+from ltmr_core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    first_of_each,
+    number_by_size,
+    renumber,
+    total_by_group,
+)
 from ltmr_core.clustering import Clustering
 from ltmr_core.data.picture import Picture
 from ltmr_core.hierarchy.hierarchy import Hierarchy
@@ -54,7 +62,7 @@ class Drawing(Scene):
     def grow(self, analysis: Analysis) -> Hierarchy:
         """The ratings give an order, but no border is in doubt."""
         tree = super().grow(analysis)
-        areas = np.bincount(tree.leaf_of_node, self.superpixels.regions.areas)
+        areas = total_by_group(self.superpixels.regions.areas, tree.leaf_of_node)
         return replace(tree, scores=level_scores(tree.merges, -np.ones(len(tree.merges)), areas))
 
     def choose(self, analysis: Analysis, n_clusters: int | None) -> Clustering:
@@ -85,8 +93,9 @@ def drawing_of(scene: Scene, boundaries: BoundaryMap, regions: Ints) -> Drawing:
     index, count = scene.superpixels.index, len(scene.superpixels)
     coarse = resample(regions, index.shape).astype(np.intp)
     if len(missed := np.setdiff1d(np.arange(regions.max() + 1), coarse)):
-        places = np.divmod(first_of_each(regions.ravel())[missed], regions.shape[1])
-        coarse[*(places[n] * index.shape[n] // regions.shape[n] for n in (0, 1))] = missed
+        height, width = regions.shape
+        rows, columns = np.divmod(first_of_each(regions.ravel())[missed], width)
+        coarse[rows * len(index) // height, columns * index.shape[1] // width] = missed
     codes, index = np.unique(coarse * count + index, return_inverse=True)
     superpixels = describe_superpixels(index, boundaries)
     return Drawing(scene.picture, scene.similarity, superpixels, regions, codes // count)

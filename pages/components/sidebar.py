@@ -225,9 +225,9 @@ def _choose_rare_settings(dataset: Prepared, settings: Settings, used: set[str])
             store = _use_method if name == "method" else _setter(name)
             choose_one(label, titles, getattr(settings, name), store, f"set-{name}", **look)
 
-    def number(label: str, name: str, *limits: Any, **look: Any) -> None:
+    def number(label: str, name: str, low: Any = None, high: Any = None, **look: Any) -> None:
         if name in used:
-            st.number_input(label, *limits, **setting(name, settings), **look)
+            st.number_input(label, low, high, **setting(name, settings), **look)
 
     menu("Any method", "method", {name: method.title for name, method in METHODS.items()})
     menu("Laplacian", "laplacian", LAPLACIANS)
