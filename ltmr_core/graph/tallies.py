@@ -1,10 +1,16 @@
 """Sparse graphs: making them from lists, and how much link weight goes to each group."""
 
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Floats, Ints, total_by_group
+from ltmr_core.threads import n_threads
+
+LINKS_WORTH_THREADS = 1_000_000
 
 
 def components_of(matrix: sparse.csr_array) -> Ints:
@@ -33,6 +39,15 @@ def membership(labels: Ints, n_groups: int = 0) -> sparse.csr_array:
     return directed(labels[:, None], np.ones(len(labels)), n_groups or int(labels.max()) + 1)
 
 
+def product(matrix: sparse.csr_array, other: sparse.csr_array) -> sparse.csr_array:
+    """`matrix @ other`, with the rows of a large one shared among the cores."""
+    if matrix.nnz <= LINKS_WORTH_THREADS or n_threads() == 1:
+        return matrix @ other
+    bounds = pairwise(np.linspace(0, matrix.shape[0], n_threads() + 1).astype(int))
+    with ThreadPoolExecutor(n_threads()) as pool:
+        return sparse.vstack(list(pool.map(lambda rows: matrix[slice(*rows)] @ other, bounds)))
+
+
 def rows_of(table: sparse.csr_array) -> Ints:
     """The row of each stored entry."""
     return np.repeat(np.arange(table.shape[0]), np.diff(table.indptr))
@@ -54,12 +69,17 @@ def own_in_rows(table: sparse.csr_array, labels: Ints) -> Floats:
     return np.bincount(row, table.data * (table.indices == labels[row]), len(labels)).astype(float)
 
 
-def inside(matrix: sparse.csr_array, labels: Ints) -> sparse.csr_array:
-    """The links whose ends are in one group."""
-    is_inside = np.repeat(labels, np.diff(matrix.indptr)) == labels[matrix.indices]
-    kept = np.flatnonzero(is_inside)
-    starts = np.searchsorted(kept, matrix.indptr).astype(matrix.indices.dtype)
-    return sparse.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
+def inside(matrix: sparse.csr_array, labels: Ints, nodes: Ints | None = None) -> sparse.csr_array:
+    """The links whose ends are in one group. `nodes`, of whole groups, are taken in their order."""
+    small, index = labels.astype(np.int32), matrix.indices.dtype
+    rows, own = (matrix, small) if nodes is None else (matrix[nodes], small[nodes])
+    kept = np.flatnonzero(np.repeat(own, np.diff(rows.indptr)) == small[rows.indices])
+    columns, starts = rows.indices[kept], np.searchsorted(kept, rows.indptr).astype(index)
+    if nodes is not None:
+        place = np.empty(len(labels), index)
+        place[nodes] = np.arange(len(nodes))
+        columns = place[columns]
+    return sparse.csr_array((rows.data[kept], columns, starts), (len(own), len(own)))
 
 
 def cuts_and_volumes(matrix: sparse.csr_array, labels: Ints) -> tuple[Floats, Floats]:

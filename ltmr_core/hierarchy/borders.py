@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ltmr_core.arrays import Floats, Ints, first_of_each
 from ltmr_core.graph.coarsen import coarsest
-from ltmr_core.graph.tallies import best_in_rows, membership, own_in_rows, rows_of
+from ltmr_core.graph.tallies import best_in_rows, membership, own_in_rows, product, rows_of
 from ltmr_core.hierarchy.parameters import Parameters
 
 _LAZINESS = 0.1  # keeps a walk on a lattice from seeing only every other node
@@ -111,5 +111,5 @@ def _walk_within(matrix: sparse.csr_array, band: Ints) -> sparse.csr_array:
 def _walk_ends(walk: sparse.csr_array, labels: Ints, steps: int) -> sparse.csr_array:
     ends = membership(labels)
     for _ in range(steps):
-        ends = walk @ ends
+        ends = product(walk, ends)
     return ends

@@ -11,17 +11,21 @@ from ltmr_core.arrays import Bools, Floats, Ints, first_of_each, renumber, total
 from ltmr_core.graph import SimilarityGraph
 from ltmr_core.graph.coarsen import coarsest
 from ltmr_core.graph.tallies import (
+    LINKS_WORTH_THREADS,
     best_in_rows,
     components_of,
     inside,
     membership,
     own_in_rows,
+    product,
     rows_of,
 )
 from ltmr_core.hierarchy.dendrogram import join_unlinked
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.progress import report
+from ltmr_core.threads import in_parallel, n_threads
 
+_STAGE = "Cutting the graph into small pieces"
 _SMALLEST_COMPONENT = (3, 8)  # points: n/8 within these bounds
 _MOST_HALVINGS = 12  # a cut may peel off one small cluster, and leave the rest as large as before
 _MOST_LEAVES = 1000  # their links are a dense matrix
@@ -115,12 +119,7 @@ def _bisect(
     rounds, fewest = [], 2.0 * parameters.smallest_leaf
     is_large = total_by_group(sizes, pieces) >= fewest
     for _ in range(_MOST_HALVINGS):
-        nodes, fiedler = np.flatnonzero(is_large[pieces]), np.zeros(len(sizes))
-        if len(nodes):
-            among = matrix if is_large.all() else matrix[nodes][:, nodes]
-            fiedler[nodes] = fiedler_vectors(
-                among, renumber(pieces[nodes]), parameters.lanczos_steps
-            )
+        fiedler = fiedler_vectors(matrix, pieces, parameters.lanczos_steps, is_large)
         rounds.append(halve(matrix, sizes, pieces, fiedler, parameters))
         before, pieces = pieces.max(), rounds[-1].pieces
         is_large = total_by_group(sizes, pieces) >= max(fewest, sizes.sum() / parameters.n_leaves)
@@ -133,7 +132,7 @@ def halve(
     matrix: sparse.csr_array, sizes: Floats, pieces: Ints, fiedler: Floats, parameters: Parameters
 ) -> Halving:
     """Cut each piece by the sign of its Fiedler vector, and let single nodes mend the cuts."""
-    report("Cutting the graph into small pieces")
+    report(_STAGE)
     halves = renumber(2 * pieces + (fiedler > 0))
     if parameters.moves:
         halves = _tidy(matrix, sizes, halves, parameters)
@@ -145,13 +144,30 @@ def _tidy(matrix: sparse.csr_array, sizes: Floats, pieces: Ints, parameters: Par
     return _connected(matrix, sizes, moved, parameters)
 
 
-def fiedler_vectors(matrix: sparse.csr_array, labels: Ints, n_steps: int) -> Floats:
-    """Each group's second eigenvector of L_rw, by Lanczos steps in all groups at once.
+def fiedler_vectors(
+    matrix: sparse.csr_array, labels: Ints, n_steps: int, is_wanted: Bools | None = None
+) -> Floats:
+    """The second eigenvector of L_rw in each group, or in each that `is_wanted`, and else 0."""
 
-    The steps are few, so the vector is exact in a small group, and rough in a large one.
-    """
-    links, n_groups = inside(matrix, labels), int(labels.max()) + 1
-    degrees = np.maximum(links.sum(axis=1), 1e-300)
+    def solve(nodes: Ints) -> Floats:
+        return _lanczos(inside(matrix, labels, nodes), renumber(labels[nodes]), n_steps)
+
+    # The groups do not affect each other, so each thread takes some.
+    counts = np.bincount(labels) * (True if is_wanted is None else is_wanted)
+    n_shares = n_threads() if matrix.nnz > LINKS_WORTH_THREADS else 1
+    middles = (counts.cumsum() - counts / 2) / max(counts.sum(), 1)
+    share = np.where(counts, np.floor(n_shares * middles), -1)
+    by_group = np.argsort(labels.astype(np.int32), kind="stable")  # keeps the steps in the cache
+    shares = [by_group[share[labels[by_group]] == each] for each in np.unique(share[share >= 0])]
+    vectors = np.zeros(len(labels))
+    for nodes, vector in zip(shares, in_parallel(solve, shares, _STAGE), strict=True):
+        vectors[nodes] = vector
+    return vectors
+
+
+def _lanczos(links: sparse.csr_array, labels: Ints, n_steps: int) -> Floats:
+    """Steps in all groups at once. They are few, so the vector of a large group is rough."""
+    n_groups, degrees = int(labels.max()) + 1, np.maximum(links.sum(axis=1), 1e-300)
     weights = degrees / total_by_group(degrees, labels)[labels]
 
     def mean(values: Floats) -> Floats:
@@ -229,7 +245,7 @@ def modularity_moves(matrix: sparse.csr_array, labels: Ints, rounds: int) -> Int
     degrees, loops = matrix.sum(axis=1), matrix.diagonal()
     share = degrees / (degrees.sum() or 1)
     for _ in range(rounds):
-        volume, pull = total_by_group(degrees, labels), matrix @ membership(labels)
+        volume, pull = total_by_group(degrees, labels), product(matrix, membership(labels))
         row = rows_of(pull)
         gains = pull.data - share[row] * volume[pull.indices]
         other, gain = best_in_rows(pull, np.where(pull.indices == labels[row], -np.inf, gains))

@@ -225,3 +225,15 @@ def test_steps_to_the_nearest_end_are_those_of_dijkstra(ends, n_neighbors):
     assert np.array_equal(
         steps_to_nearest(links, np.array(ends)), np.nan_to_num(expected, posinf=-1)
     )
+
+
+@pytest.mark.parametrize("count", [2, 5])
+def test_threads_change_nothing(monkeypatch, count):
+    points = load_sample("digits").points[:600]
+    alone = LTMRounding().fit(points)
+    for module in ("ltmr_core.graph.tallies", "ltmr_core.hierarchy.leaves"):
+        monkeypatch.setattr(f"{module}.LINKS_WORTH_THREADS", 0)
+        monkeypatch.setattr(f"{module}.n_threads", lambda: count)
+    shared = LTMRounding().fit(points)
+    assert shared.labels_.tolist() == alone.labels_.tolist()
+    assert shared.confidence_ == pytest.approx(alone.confidence_)
