@@ -93,7 +93,7 @@ def drawing_of(scene: Scene, boundaries: BoundaryMap, regions: Ints) -> Drawing:
     index, count = scene.superpixels.index, len(scene.superpixels)
     coarse = resample(regions, index.shape).astype(np.intp)
     if len(missed := np.setdiff1d(np.arange(regions.max() + 1), coarse)):
-        height, width = regions.shape
+        height, width = len(regions), regions[0].size
         rows, columns = np.divmod(first_of_each(regions.ravel())[missed], width)
         coarse[rows * len(index) // height, columns * index.shape[1] // width] = missed
     codes, index = np.unique(coarse * count + index, return_inverse=True)

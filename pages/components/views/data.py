@@ -84,7 +84,8 @@ def _as_far_as_read() -> tuple[Data | None, Prepared | None]:
 
 
 def _show_samples() -> None:
-    keys, work = list(SAMPLES), state.workspace().current
+    groups, work = [sample.group for sample in SAMPLES.values()], state.workspace().current
+    keys = sorted(SAMPLES, key=lambda key: groups.index(SAMPLES[key].group))
     show_gallery(
         [state.cached(("tile", key), partial(_tile, key)) for key in keys],
         keys.index(work) if work in SAMPLES else None,
