@@ -75,6 +75,14 @@ def in_parallel(
             yield result
 
 
+def on_cores(function: Callable[[Item], Result], shares: list[Item]) -> list[Result]:
+    """A thread for each share of a step that is too short to report its progress."""
+    if len(shares) < 2:
+        return list(map(function, shares))
+    with ThreadPoolExecutor(len(shares)) as pool:
+        return list(pool.map(function, shares))
+
+
 @cache
 def _blas() -> ThreadpoolController:
     import_module("scipy.linalg")  # the controller knows only the libraries that are loaded

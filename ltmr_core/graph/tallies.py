@@ -1,6 +1,5 @@
 """Sparse graphs: making them from lists, and how much link weight goes to each group."""
 
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ltmr_core.arrays import Floats, Ints, total_by_group
-from ltmr_core.threads import n_threads
+from ltmr_core.threads import n_threads, on_cores
 
 LINKS_WORTH_THREADS = 1_000_000
 
@@ -43,9 +42,8 @@ def product(matrix: sparse.csr_array, other: sparse.csr_array) -> sparse.csr_arr
     """`matrix @ other`, with the rows of a large one shared among the cores."""
     if matrix.nnz <= LINKS_WORTH_THREADS or n_threads() == 1:
         return matrix @ other
-    bounds = pairwise(np.linspace(0, matrix.shape[0], n_threads() + 1).astype(int))
-    with ThreadPoolExecutor(n_threads()) as pool:
-        return sparse.vstack(list(pool.map(lambda rows: matrix[slice(*rows)] @ other, bounds)))
+    bounds = list(pairwise(np.linspace(0, matrix.shape[0], n_threads() + 1).astype(int)))
+    return sparse.vstack(on_cores(lambda rows: matrix[slice(*rows)] @ other, bounds))
 
 
 def rows_of(table: sparse.csr_array) -> Ints:

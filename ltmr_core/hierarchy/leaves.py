@@ -23,9 +23,8 @@ from ltmr_core.graph.tallies import (
 from ltmr_core.hierarchy.dendrogram import join_unlinked
 from ltmr_core.hierarchy.parameters import Parameters
 from ltmr_core.progress import report
-from ltmr_core.threads import in_parallel, n_threads
+from ltmr_core.threads import n_threads, on_cores
 
-_STAGE = "Cutting the graph into small pieces"
 _SMALLEST_COMPONENT = (3, 8)  # points: n/8 within these bounds
 _MOST_HALVINGS = 12  # a cut may peel off one small cluster, and leave the rest as large as before
 _MOST_LEAVES = 1000  # their links are a dense matrix
@@ -132,7 +131,7 @@ def halve(
     matrix: sparse.csr_array, sizes: Floats, pieces: Ints, fiedler: Floats, parameters: Parameters
 ) -> Halving:
     """Cut each piece by the sign of its Fiedler vector, and let single nodes mend the cuts."""
-    report(_STAGE)
+    report("Cutting the graph into small pieces")
     halves = renumber(2 * pieces + (fiedler > 0))
     if parameters.moves:
         halves = _tidy(matrix, sizes, halves, parameters)
@@ -160,7 +159,7 @@ def fiedler_vectors(
     by_group = np.argsort(labels.astype(np.int32), kind="stable")  # keeps the steps in the cache
     shares = [by_group[share[labels[by_group]] == each] for each in np.unique(share[share >= 0])]
     vectors = np.zeros(len(labels))
-    for nodes, vector in zip(shares, in_parallel(solve, shares, _STAGE), strict=True):
+    for nodes, vector in zip(shares, on_cores(solve, shares), strict=True):
         vectors[nodes] = vector
     return vectors
 
