@@ -79,10 +79,10 @@ def mosaic_of(sources: Sequence[Any], read: Callable[[Any], Picture]) -> Mosaic:
 
 
 def _lay_out(aspects: Floats) -> tuple[Box, ...]:
-    """Rows of one width, broken where the smallest picture is largest on a screen of 4 : 3."""
+    """Rows of one width, broken where the smallest picture is largest in a square panel."""
 
     def smallest_area(rows: list[Floats]) -> float:
-        width = min(4, 3 / sum(1 / row.sum() for row in rows))
+        width = min(1, 1 / sum(1 / row.sum() for row in rows))
         return min(row.min() * (width / row.sum()) ** 2 for row in rows)
 
     aspects, gaps = aspects.clip(1 / MOST_STRETCHED, MOST_STRETCHED), range(1, len(aspects))

@@ -69,9 +69,10 @@ def _explain(scene: Scene) -> None:
         other = next(method for method in CRITERIA if method != settings.method)
         # On the same graph, so that it gives the q that its curve shows here.
         changes = {"method": other, "similarity": settings.similarity}
-        box = notice("criterion", as_prose(analysis.disagreement))
+        box = notice("criterion", as_prose(analysis.disagreement), wrap=False)
         box.button(f"Choose q by {CRITERIA[other]}", on_click=change_settings, kwargs=changes)
-        box.page_link(state.PAGES_FOLDER / "learn.py", label="The lesson", query_params=_LESSON)
+        learn = state.PAGES_FOLDER / "learn.py"
+        box.page_link(learn, label="The lesson", icon=":material/school:", query_params=_LESSON)
 
 
 def offer_own_q(scene: Scene) -> None:

@@ -192,7 +192,11 @@ export function besidePanel(board, panel) {
     const differences = model.differences(beside).join(", ");
     panel.retitle(beside.isPinned ? `Pinned${differences && `: ${differences}`}` : beside.title);
     unpin.hidden = !beside.isPinned;
-    panel.say(beside.summary, agreementText(model));
+    const hasCurves = beside.isPinned && beside.curves.some(({ name }) => name === model.answer.curves[0]?.name);
+    panel.say(
+      `${beside.summary}${hasCurves ? " Its curves are dashed, to their own scale." : ""}`,
+      agreementText(model),
+    );
     map.paint([shown, pointed.flow], () =>
       pointed.flow ? flowLooks(model, shown) : { codes: shown.labels, colours: shown.colours, hasBorders: true },
     );

@@ -92,10 +92,6 @@ function addCurves(board, parent, isOfLevels) {
     if (!pinned) return;
     const places = choicesOf(pinned).map((choice) => placeIn(lane, pinned, choice));
     pen.stroke(linePath(places), weakened(GREY, 0.55), 1.5, [3, 3]);
-    if (String(pinned.range) !== String(lane.curve.range))
-      pen.text("dashed: pinned, on its own scale", frame().right, lane.bottom - 0.7 * pen.theme.small, GREY, {
-        anchor: "end",
-      });
     if (pinned.best <= frame().last) pen.stroke(discPath(placeIn(lane, pinned, pinned.best), 4), GREY, 1.5);
   }
 
