@@ -22,6 +22,19 @@ IS_IDLE = """document.querySelector('[data-test-script-state="notRunning"]')
   && document.fonts.status === "loaded"
   && !document.getAnimations().some((each) => each instanceof CSSTransition)"""
 
+# A page lays out its drawings in the frames after they arrive, which come late on a busy machine.
+WATCH_BOX = """((find) => {
+  let before, nStill = 0;
+  window.stillBox = null;
+  const look = () => requestAnimationFrame(() => {
+    const box = JSON.stringify(find()?.getBoundingClientRect());
+    [before, nStill] = [box, box && box === before ? nStill + 1 : 0];
+    if (nStill < 20) look();
+    else window.stillBox = JSON.parse(box);
+  });
+  look();
+})"""
+
 
 class Visitor:
     """What the tests need of either browser."""
@@ -45,7 +58,12 @@ class Visitor:
         )
         self.wait_for(f"{element} && {IS_IDLE}")
         self.evaluate(f"{element}.scrollIntoView({{block: 'center', behavior: 'instant'}})")
-        box = self.evaluate(f"{element}.getBoundingClientRect().toJSON()")
+        return self.resting_place(element, x, y)
+
+    def resting_place(self, element, x=0.5, y=0.5):
+        self.evaluate(f"{WATCH_BOX}(() => {element})")
+        self.wait_for("window.stillBox")
+        box = self.evaluate("window.stillBox")
         return np.array([box["x"] + x * box["width"], box["y"] + y * box["height"]])
 
     def slide(self, start, end):
@@ -98,8 +116,7 @@ def test_a_saved_page_works_from_its_file_in_firefox(firefox, tmp_path):
     firefox.goto((tmp_path / "board.html").as_uri())
     visitor = Visitor(firefox.evaluate, firefox.drag)
     visitor.wait_for_text(".clusters", "4 clusters.")
-    box = visitor.evaluate("document.querySelector('.upper span').getBoundingClientRect().toJSON()")
-    grip = np.array([box["x"] + 9, box["y"] + 9])
+    grip = visitor.resting_place("document.querySelector('.upper span')")
     visitor.slide(grip, grip - (0, 36))
     visitor.wait_for_text(".clusters", f"{study.with_settings(delta=0.5).n_clusters} clusters.")
 
